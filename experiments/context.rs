@@ -1,0 +1,28 @@
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+
+use super::ExperimentError;
+use crate::data::Seed;
+
+/// What the harness lends an experiment: its seed, and its threads.
+pub struct Context {
+    pub seed: Seed,
+    pub progress: ProgressBar,
+}
+
+impl Context {
+    /// Does `work` for 0, 1, … `count` − 1 in parallel. Neither the results nor the error reported
+    /// depend on the thread count.
+    pub fn each<T: Send>(
+        &self,
+        stage: &'static str,
+        count: usize,
+        work: impl Fn(usize) -> Result<T, ExperimentError> + Sync,
+    ) -> Result<Vec<T>, ExperimentError> {
+        self.progress.reset();
+        self.progress.set_length(count as u64);
+        self.progress.set_message(stage);
+        let outcomes = (0..count).into_par_iter().with_max_len(1).map(&work);
+        outcomes.inspect(|_| self.progress.inc(1)).collect::<Vec<_>>().into_iter().collect()
+    }
+}

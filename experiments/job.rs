@@ -1,0 +1,146 @@
+//! One experiment with its settings and seed, and its files under an output folder.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::ProgressBar;
+
+use super::{Context, EXPERIMENTS, Experiment, ExperimentError};
+use crate::SettingError;
+use crate::data::Seed;
+use crate::registry::Entry;
+use crate::report::gallery::{self, Exhibit};
+use crate::report::{self, Claim, Frame, ReportError, Results, Table, figure, row};
+
+pub struct Job {
+    pub entry: &'static Entry<dyn Experiment>,
+    pub experiment: Box<dyn Experiment>,
+    pub seed: Seed,
+}
+
+impl Job {
+    pub const DEFAULT_SEED: u64 = 1;
+
+    pub fn new(entry: &'static Entry<dyn Experiment>) -> Self {
+        Self { entry, experiment: (entry.make)(), seed: Seed(Self::DEFAULT_SEED) }
+    }
+
+    /// The job whose results are stored under `out`.
+    pub fn stored(
+        entry: &'static Entry<dyn Experiment>,
+        out: &Path,
+    ) -> Result<Self, ExperimentError> {
+        let mut job = Self::new(entry);
+        let stored = Frame::read(&job.table_path(out, "settings"))?;
+        for (key, value) in stored.texts("key")?.iter().zip(stored.texts("value")?) {
+            if key == "seed" {
+                let (key, expected) = (key.clone(), "a whole number".into());
+                job.seed = Seed(value.parse().map_err(|_| SettingError::Invalid {
+                    key,
+                    value,
+                    expected,
+                })?);
+            } else {
+                job.experiment.set(key, &value)?;
+            }
+        }
+        Ok(job)
+    }
+
+    pub fn results_folder(&self, out: &Path) -> PathBuf {
+        out.join("results").join(self.entry.name)
+    }
+
+    fn table_path(&self, out: &Path, table: &str) -> PathBuf {
+        self.results_folder(out).join(format!("{table}.csv"))
+    }
+
+    /// Key, value and description of the seed and of each setting.
+    fn settings(&self) -> Vec<[String; 3]> {
+        let seed = ["seed".into(), self.seed.0.to_string(), "Root of all random numbers.".into()];
+        let settings = self.experiment.settings().into_iter();
+        [seed].into_iter().chain(settings.map(|s| [s.key, s.value, s.description])).collect()
+    }
+
+    fn tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        let mut tables = self.experiment.run(context)?;
+        tables.push(Claim::table(self.experiment.claims(&Results::of(&tables))?));
+        let settings =
+            self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
+        tables.push(Table::new("settings", ["key", "value", "description"], settings));
+        Ok(tables)
+    }
+
+    /// Writes the tables and figures once all are made, so a failure leaves earlier ones as they
+    /// were. Returns the results and the number of figures.
+    pub fn write(
+        &self,
+        out: &Path,
+        progress: ProgressBar,
+    ) -> Result<(Results, usize), ExperimentError> {
+        let context = Context { seed: self.seed, progress };
+        let tables = self.tables(&context)?;
+        let results = Results::of(&tables);
+        let figures = self.experiment.figures(&results)?;
+        let pictures = context.each("drawing", figures.len(), |i| {
+            let svg = figures[i].svg()?;
+            Ok([("png", figure::png(&svg)?), ("svg", svg.into_bytes())])
+        })?;
+
+        for table in &tables {
+            report::write_whole(&self.table_path(out, &table.name), &table.csv()?)?;
+        }
+        let folder = out.join("figures").join(self.entry.name);
+        for (figure, formats) in figures.iter().zip(&pictures) {
+            for (extension, bytes) in formats {
+                report::write_whole(&folder.join(format!("{}.{extension}", figure.name)), bytes)?;
+            }
+        }
+        Ok((results, figures.len()))
+    }
+
+    /// Recomputes the tables, and describes each way in which the stored ones differ.
+    pub fn verify(
+        &self,
+        out: &Path,
+        progress: ProgressBar,
+    ) -> Result<Vec<String>, ExperimentError> {
+        let mut differences = Vec::new();
+        for table in self.tables(&Context { seed: self.seed, progress })? {
+            differences.extend(report::differences(&table, &self.table_path(out, &table.name))?);
+        }
+        Ok(differences)
+    }
+
+    fn exhibit(&self, out: &Path) -> Result<Exhibit, ExperimentError> {
+        let results = Results::read(&self.results_folder(out))?;
+        results.table("claims")?;
+        let pairs = self.settings().into_iter().zip(Self::new(self.entry).settings());
+        let changed = pairs.filter(|(used, default)| used != default);
+        Ok(Exhibit {
+            name: self.entry.name,
+            title: self.entry.summary,
+            paper: self.experiment.paper(),
+            changed_settings: changed
+                .map(|([key, value, _], _)| format!("{key}={value}"))
+                .collect(),
+            figures: self.experiment.figures(&results)?,
+            results,
+        })
+    }
+}
+
+/// Writes the gallery of every experiment stored under `out`, however many runs made them. Returns
+/// the reason for each one that is there but had to be left out.
+pub fn write_gallery(out: &Path) -> Result<Vec<String>, ReportError> {
+    let (mut exhibits, mut left_out) = (Vec::new(), Vec::new());
+    for entry in EXPERIMENTS.iter().filter(|entry| Job::new(entry).results_folder(out).is_dir()) {
+        match Job::stored(entry, out).and_then(|job| job.exhibit(out)) {
+            Ok(exhibit) => exhibits.push(exhibit),
+            Err(error) => {
+                left_out.push(format!("{} is left out of the gallery: {error}", entry.name))
+            }
+        }
+    }
+    report::write_whole(&out.join("figures/README.md"), gallery::markdown(&exhibits)?.as_bytes())?;
+    Ok(left_out)
+}

@@ -1,0 +1,55 @@
+//! The reproductions. Each goes from settings and a seed to tables, and from those tables alone to
+//! claims and figures.
+
+mod catalytic_rod;
+mod context;
+mod job;
+mod packed_bed;
+mod qi;
+
+pub use context::Context;
+pub use job::{Job, write_gallery};
+
+use crate::data::DataError;
+use crate::estimate::FitError;
+use crate::model::SimulationError;
+use crate::numeric::least_squares::NotFinite;
+use crate::plant::PlantError;
+use crate::registry::Entry;
+use crate::report::figure::Figure;
+use crate::report::{Claim, ReportError, Results, Table};
+use crate::{SettingError, Settings};
+
+pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
+    Entry { name: "catalytic-rod", summary: "Catalytic rod", make: catalytic_rod::experiment },
+    Entry { name: "packed-bed", summary: "Packed-bed reactor", make: packed_bed::experiment },
+];
+
+pub trait Experiment: Settings + Sync {
+    /// The citation, in Markdown.
+    fn paper(&self) -> &'static str;
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError>;
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError>;
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError>;
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ExperimentError {
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    #[error(transparent)]
+    Data(#[from] DataError),
+    #[error(transparent)]
+    Plant(#[from] PlantError),
+    #[error(transparent)]
+    Fit(#[from] FitError),
+    #[error(transparent)]
+    Simulation(#[from] SimulationError),
+    #[error(transparent)]
+    Overflow(#[from] NotFinite),
+    #[error(transparent)]
+    Report(#[from] ReportError),
+}

@@ -1,0 +1,125 @@
+//! Qi, Zhang and Li (2009) run one procedure on two plants. `docs/qi2009.md` explains it.
+
+mod claims;
+mod figures;
+mod sensors;
+mod tables;
+mod trial;
+
+use super::{Context, Experiment, ExperimentError};
+use crate::plant::{Plant, Rod};
+use crate::report::figure::Figure;
+use crate::report::{Claim, ReportError, Results, Table};
+use crate::settings::{choice, settings};
+use crate::{Setting, SettingError, Settings};
+
+/// The paper's model has this many channels, and compares it with fewer.
+const CHANNELS: usize = 3;
+
+/// What differs between the two plants, apart from the settings.
+pub struct Case {
+    pub first_figure: usize,
+    pub length: f64,
+    pub ends: Ends,
+    /// From the number of sensors and the heat of reaction.
+    pub plant: fn(usize, f64) -> Box<dyn Plant>,
+    /// From t and the actuator, counted from 0.
+    pub input: fn(f64, usize) -> f64,
+    pub staircase_levels: (f64, f64),
+    pub printed_sensors: usize,
+    pub output_caption: &'static str,
+    pub sensors_caption: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ends {
+    /// Known to be zero, so no sensor is spent on them.
+    Zero,
+    Measured,
+}
+
+choice! {
+    /// The paper does not say what the t in its inputs counts.
+    pub enum Clock {
+        Samples = "samples",
+        Time = "time",
+    }
+}
+
+settings! {
+    /// The defaults are the rod's.
+    pub(super) struct Study {
+        /// Noise seeds.
+        replicates: usize = 20 => 1..=1000,
+        /// Samples in each record.
+        samples: usize = 501 => 50..=20000,
+        /// Sample time.
+        dt: f64 = 0.01 => 1e-6..=10.0,
+        /// What the t in the input's sine counts: samples or time.
+        clock: Clock = Clock::Samples,
+        /// Evenly spaced sensors.
+        sensors: usize = 19 => 3..=199,
+        /// The sensor counts to compare.
+        sensor_counts: Vec<usize> = vec![3, 4, 5, 6, 8, 10, 12, 14, 16, 19, 25, 39] => 3..=199,
+        /// Bound of the uniform noise at each sensor.
+        noise: f64 = 1e-3 => 0.0..=10.0,
+        /// The plant's heat of reaction.
+        reaction: f64 = Rod::default().reaction => 0.0..=1e4,
+        /// Karhunen-Loève modes.
+        modes: usize = 5 => 1..=12,
+        /// Laguerre filters on each input.
+        terms: usize = 10 => 3..=50,
+        /// Laguerre rate ξ, per unit of time.
+        rate: f64 = 2.05 => 1e-6..=1e6,
+        /// Degree of the polynomials, and so the most channels.
+        degree: usize = 4 => 4..=6,
+        /// Singular values of the regressors below this share of the largest are dropped.
+        cutoff: f64 = 1e-12 => 0.0..=0.5,
+        /// The cutoff when the clock is time, where the input barely moves.
+        time_cutoff: f64 = 1e-4 => 0.0..=0.5,
+        /// Samples for which the fresh staircase input holds each level.
+        hold: usize = 25 => 1..=20000,
+    }
+}
+
+pub struct Reproduction {
+    pub(super) case: &'static Case,
+    pub(super) study: Study,
+}
+
+impl Settings for Reproduction {
+    fn settings(&self) -> Vec<Setting> {
+        self.study.settings()
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
+        self.study.set(key, value)
+    }
+}
+
+impl Experiment for Reproduction {
+    fn paper(&self) -> &'static str {
+        "Qi, Zhang and Li, \"A multi-channel spatio-temporal Hammerstein modeling approach for \
+         nonlinear distributed parameter processes\", *Journal of Process Control*, 2009."
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        let counts = &self.study.sensor_counts;
+        if counts.len() < 2 || !counts.is_sorted_by(|a, b| a < b) {
+            return Err(
+                SettingError::invalid("sensor-counts", counts, "two or more, increasing").into()
+            );
+        }
+        let mut tables = tables::of_trials(self, context)?;
+        tables.extend(sensors::sweep(self, context)?);
+        Ok(tables)
+    }
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
+        claims::all(self.case, results)
+    }
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+        figures::all(self.case, results)
+    }
+}

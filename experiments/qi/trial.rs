@@ -1,0 +1,142 @@
+//! The steps of one identification: simulate the field, measure it, fit, and predict it.
+
+use super::{Case, Clock, Ends, Reproduction};
+use crate::data::{Noise, Record, Seed, Signals, Start};
+use crate::estimate::multichannel::{Design, KarhunenLoeve};
+use crate::estimate::{ChannelSplit, Multichannel, Training};
+use crate::experiments::ExperimentError;
+use crate::model::Model;
+use crate::numeric::least_squares::Svd;
+use crate::numeric::{Matrix, linspace, spline, stats};
+
+/// Points at which a field is known and scored, the ends included.
+pub const POINTS: usize = 201;
+
+impl Case {
+    pub fn grid(&self) -> Vec<f64> {
+        linspace(0.0, self.length, POINTS)
+    }
+
+    /// The ends that have no sensor, on each side.
+    fn unmeasured(&self) -> usize {
+        usize::from(self.ends == Ends::Zero)
+    }
+}
+
+impl Reproduction {
+    /// The paper's input, with its frequency multiplied by `speed`.
+    pub fn sine(&self, clock: Clock, speed: f64) -> Signals {
+        let tick = if clock == Clock::Time { self.study.dt } else { 1.0 };
+        let value = |k: usize, actuator| (self.case.input)(speed * tick * k as f64, actuator);
+        Signals::from_fn(self.study.samples, self.actuators(), value)
+    }
+
+    pub fn actuators(&self) -> usize {
+        (self.case.plant)(self.study.sensors, self.study.reaction).inputs()
+    }
+
+    /// The noise-free field on the grid.
+    pub fn field(&self, inputs: &Signals) -> Result<Record, ExperimentError> {
+        let ends = self.case.unmeasured();
+        let plant = (self.case.plant)(POINTS - 2 * ends, self.study.reaction);
+        let record = plant.simulate(inputs, self.study.dt)?;
+        let inner = record.outputs().0.clone().insert_columns(0, ends, 0.0);
+        Ok(record.with_outputs(Signals(inner.resize_horizontally(POINTS, 0.0)))?)
+    }
+
+    /// The paper's method, with nothing added.
+    pub fn method(&self, clock: Clock) -> Multichannel {
+        let study = &self.study;
+        let cutoff = if clock == Clock::Time { study.time_cutoff } else { study.cutoff };
+        Multichannel::default().terms(study.terms).degree(study.degree).cutoff(cutoff).scale(false)
+    }
+}
+
+pub fn design(method: &Multichannel, field: &Record, rate: f64) -> Result<Design, ExperimentError> {
+    Ok(Design::new(method, Training::new(std::slice::from_ref(field))?, rate)?)
+}
+
+/// Evenly spaced sensors, and the spline through their readings.
+///
+/// The paper's Karhunen-Loève basis is that of the splined snapshots under an integral over x. In
+/// coordinates that are orthonormal for that integral it is a plain SVD, of a narrow matrix.
+pub struct Sensors {
+    clean_readings: Signals,
+    to_coordinates: Matrix,
+    to_grid: Matrix,
+}
+
+impl Sensors {
+    pub fn new(case: &Case, field: &Record, count: usize) -> Result<Self, ExperimentError> {
+        let (grid, ends) = (case.grid(), case.unmeasured());
+        let knots = linspace(0.0, case.length, count + 2 * ends);
+        let read = spline::interpolation(&grid, &knots[ends..][..count]);
+        let splines: Matrix = spline::interpolation(&knots, &grid).columns(ends, count).into();
+        let trapezoid = |i| grid[1] * if i == 0 || i == POINTS - 1 { 0.5 } else { 1.0 };
+        let weighted = Matrix::from_fn(POINTS, count, |i, j| trapezoid(i).sqrt() * splines[(i, j)]);
+        let Svd { u, values, v } = Svd::new(&weighted)?;
+        Ok(Self {
+            clean_readings: Signals(&field.outputs().0 * read.transpose()),
+            to_coordinates: Matrix::from_fn(count, count, |i, j| v[(i, j)] * values[j]),
+            to_grid: Matrix::from_fn(POINTS, count, |i, j| u[(i, j)] / trapezoid(i).sqrt()),
+        })
+    }
+
+    /// The modes of one noisy measurement, with their basis on the grid.
+    pub fn modes(
+        &self,
+        paper: &Reproduction,
+        seed: Seed,
+        replicate: usize,
+    ) -> Result<KarhunenLoeve, ExperimentError> {
+        let noise = Noise::Uniform(paper.study.noise);
+        let readings =
+            noise.add_to(&self.clean_readings, &mut seed.stream("sensor noise", replicate))?;
+        let mut modes =
+            KarhunenLoeve::new(&(readings.0 * &self.to_coordinates), Some(paper.study.modes))?;
+        modes.basis = &self.to_grid * modes.basis;
+        modes.orient();
+        Ok(modes)
+    }
+}
+
+/// A model, and how it does on its training record.
+pub struct Trial {
+    pub model: Model,
+    /// Plant minus model: one row for each sample, one column for each point.
+    pub error: Matrix,
+    pub parameter_error: f64,
+}
+
+impl Trial {
+    pub fn new(
+        field: &Record,
+        design: &Design,
+        modes: &KarhunenLoeve,
+        split: ChannelSplit,
+        count: usize,
+    ) -> Result<Self, ExperimentError> {
+        let channels = design.channels(&modes.coefficients, split, count)?;
+        let model = design.model(&channels, &modes.basis);
+        let parameter_error = design.parameter_error(&modes.coefficients, &channels);
+        Ok(Self { error: error(&model, field)?, model, parameter_error })
+    }
+
+    pub fn rmse(&self) -> f64 {
+        stats::rms(self.error.as_slice())
+    }
+
+    /// The mean absolute error over x, at each instant.
+    pub fn snae(&self) -> Vec<f64> {
+        self.error.abs().column_mean().as_slice().to_vec()
+    }
+
+    /// The mean absolute error over t, at each point.
+    pub fn tnae(&self) -> Vec<f64> {
+        self.error.abs().row_mean().as_slice().to_vec()
+    }
+}
+
+pub fn error(model: &Model, field: &Record) -> Result<Matrix, ExperimentError> {
+    Ok(&field.outputs().0 - model.simulate(field.inputs(), Start::Rest)?.outputs.0)
+}

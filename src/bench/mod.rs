@@ -1,0 +1,5 @@
+//! Scores. Methods never score themselves: the harness applies these to free-run simulations.
+
+mod score;
+
+pub use score::rmse;

@@ -1,0 +1,95 @@
+//! Which errors are the user's to mend (exit 2), and which are a failed job (exit 1).
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use crate::data::read::ReadError;
+use crate::estimate::FitError;
+use crate::experiments::ExperimentError;
+use crate::plant::PlantError;
+use crate::report::ReportError;
+use crate::{SettingError, UnknownName};
+
+pub struct Failure {
+    status: u8,
+    message: String,
+}
+
+impl Failure {
+    pub fn job(cause: impl Display) -> Self {
+        Self { status: 1, message: cause.to_string() }
+    }
+
+    pub fn usage(cause: impl Display) -> Self {
+        Self { status: 2, message: cause.to_string() }
+    }
+
+    /// Names the file, option or experiment concerned.
+    pub fn about(self, subject: impl Display) -> Self {
+        Self { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    pub fn report(self) -> ExitCode {
+        // With stderr closed, the status still tells.
+        let _ = writeln!(std::io::stderr(), "error: {}", self.message);
+        ExitCode::from(self.status)
+    }
+}
+
+macro_rules! usage_errors {
+    ($($error:ty),+) => {
+        $(impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Self::usage(error)
+            }
+        })+
+    };
+}
+
+usage_errors!(ReadError, SettingError, UnknownName);
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        Self::job(error).about("cannot write the output")
+    }
+}
+
+impl From<PlantError> for Failure {
+    fn from(error: PlantError) -> Self {
+        match error {
+            PlantError::Input(_) | PlantError::Setting(_) => Self::usage(error),
+            _ => Self::job(error),
+        }
+    }
+}
+
+impl From<FitError> for Failure {
+    fn from(error: FitError) -> Self {
+        match error {
+            FitError::Overflow => Self::job(error),
+            _ => Self::usage(error),
+        }
+    }
+}
+
+impl From<ReportError> for Failure {
+    fn from(error: ReportError) -> Self {
+        match error {
+            ReportError::File { .. } | ReportError::Unreadable { .. } => Self::usage(error),
+            _ => Self::job(error),
+        }
+    }
+}
+
+impl From<ExperimentError> for Failure {
+    fn from(error: ExperimentError) -> Self {
+        match error {
+            ExperimentError::Setting(_) | ExperimentError::Data(_) => Self::usage(error),
+            ExperimentError::Plant(error) => error.into(),
+            ExperimentError::Fit(error) => error.into(),
+            ExperimentError::Report(error) => error.into(),
+            _ => Self::job(error),
+        }
+    }
+}

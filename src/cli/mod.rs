@@ -1,0 +1,98 @@
+//! The command line: one file for each command, which parses, calls and prints.
+
+mod failure;
+mod list;
+mod options;
+mod run;
+mod simulate;
+mod verify;
+
+use std::io::{BufWriter, Write};
+use std::num::NonZeroU8;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use failure::Failure;
+
+/// Identify block-oriented nonlinear systems, and reproduce the papers that describe how.
+#[derive(Parser)]
+#[command(name = "blockid", version, after_help = EXIT_STATUS, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to use, up to 255; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroU8>,
+}
+
+const EXIT_STATUS: &str = "Results go to stdout; progress and warnings go to stderr.
+Exit status: 0 when done, 1 when the job failed, 2 for bad usage or input.";
+
+#[derive(Subcommand)]
+enum Command {
+    List(list::List),
+    Run(run::Run),
+    Verify(verify::Verify),
+    Simulate(simulate::Simulate),
+}
+
+/// Runs the command that the process was started with. Call it before any thread is started.
+pub fn main() -> ExitCode {
+    // The frames are small, so Polars' own thread pool would only compete with `--threads`.
+    // SAFETY: no other thread exists yet that could read the environment.
+    unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
+    match execute(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
+
+fn execute(arguments: Arguments) -> Result<(), Failure> {
+    let threads = arguments.threads.map_or(0, |threads| threads.get().into());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    pool.map_err(|error| Failure::job(error).about("--threads"))?;
+    let mut out = BufWriter::new(Stdout);
+    let outcome = match arguments.command {
+        Command::List(command) => command.execute(&mut out),
+        Command::Run(command) => command.execute(&mut out),
+        Command::Verify(command) => command.execute(&mut out),
+        Command::Simulate(command) => command.execute(&mut out),
+    };
+    out.flush()?;
+    outcome
+}
+
+/// Standard output that swallows what a closed pipe refuses. A command piped into `head` then still
+/// finishes its files, and exits with its own status.
+struct Stdout;
+
+fn unless_closed<T>(outcome: std::io::Result<T>, otherwise: T) -> std::io::Result<T> {
+    match outcome {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(otherwise),
+        other => other,
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        unless_closed(std::io::stdout().write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        unless_closed(std::io::stdout().flush(), ())
+    }
+}
+
+fn warn(message: impl std::fmt::Display) {
+    // With stderr closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "warning: {message}");
+}
+
+/// A bar on stderr, which is drawn only on a terminal and cleared when dropped.
+fn progress_bar(name: &'static str) -> indicatif::ProgressBar {
+    let style = indicatif::ProgressStyle::with_template("{prefix:16} {bar:30} {pos}/{len} {msg}");
+    indicatif::ProgressBar::new(1)
+        .with_style(style.expect("the template is valid"))
+        .with_prefix(name)
+}

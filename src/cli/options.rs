@@ -1,0 +1,52 @@
+//! Arguments that several commands share.
+
+use std::path::PathBuf;
+
+use super::Failure;
+use crate::experiments::{EXPERIMENTS, Experiment};
+use crate::registry::{self, Entry};
+
+#[derive(clap::Args)]
+pub struct Selection {
+    /// Experiments, as `blockid list` names them [default: all]
+    #[arg(value_name = "EXPERIMENT")]
+    names: Vec<String>,
+
+    /// The folder that holds results/ and figures/
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    pub out: PathBuf,
+}
+
+impl Selection {
+    pub fn entries(&self) -> Result<Vec<&'static Entry<dyn Experiment>>, Failure> {
+        let find = |name: &String| Ok(registry::find(EXPERIMENTS, "experiment", name)?.name);
+        let named = self.names.iter().map(find).collect::<Result<Vec<_>, Failure>>()?;
+        Ok(EXPERIMENTS
+            .iter()
+            .filter(|entry| named.is_empty() || named.contains(&entry.name))
+            .collect())
+    }
+}
+
+/// The value of a `--set`.
+#[derive(Clone)]
+pub struct Assignment {
+    pub key: String,
+    pub value: String,
+}
+
+impl std::str::FromStr for Assignment {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+        Ok(Self { key: key.trim().to_owned(), value: value.to_owned() })
+    }
+}
+
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|x: &f64| *x > 0.0 && x.is_finite())
+        .ok_or("expected a positive number")
+}

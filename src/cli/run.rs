@@ -1,0 +1,78 @@
+use std::io::Write;
+
+use super::options::{Assignment, Selection};
+use super::{Failure, progress_bar, warn};
+use crate::data::Seed;
+use crate::experiments::{Job, write_gallery};
+use crate::report::{Verdict, gallery};
+use crate::{SettingError, UnknownName};
+
+/// Run experiments, and write their tables, claims and figures
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  blockid run
+  blockid run catalytic-rod --set clock=time --seed 2 --out trial")]
+pub struct Run {
+    #[command(flatten)]
+    selection: Selection,
+
+    /// The root of all random numbers
+    #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_SEED)]
+    seed: u64,
+
+    /// Change a setting in each experiment that has it; EXPERIMENT.KEY changes it in one
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<Assignment>,
+}
+
+impl Run {
+    pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
+        let job = |entry| Job { seed: Seed(self.seed), ..Job::new(entry) };
+        let mut jobs: Vec<Job> = self.selection.entries()?.into_iter().map(job).collect();
+        for assignment in &self.set {
+            assign(&mut jobs, assignment)?;
+        }
+        let folder = &self.selection.out;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Failure::usage(error).about(format!("--out {}", folder.display())))?;
+        for job in &jobs {
+            let name = job.entry.name;
+            let outcome = job.write(folder, progress_bar(name));
+            let (results, figures) = outcome.map_err(|error| Failure::from(error).about(name))?;
+            // After each experiment, so that the gallery matches the files if a later one fails.
+            write_gallery(folder)?.into_iter().for_each(warn);
+            let tally = gallery::tally(results.table("claims")?)?.into_iter().zip(Verdict::ALL);
+            let tally = tally.filter(|(count, _)| *count > 0);
+            let tally: Vec<String> =
+                tally.map(|(count, verdict)| format!("{count} {}", verdict.name())).collect();
+            writeln!(out, "{name}: {figures} figures; claims: {}", tally.join(", "))?;
+            out.flush()?;
+        }
+        Ok(writeln!(out, "Gallery: {}", folder.join("figures").join("README.md").display())?)
+    }
+}
+
+fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Result<(), Failure> {
+    let (only, key) =
+        key.split_once('.').map_or((None, key.as_str()), |(name, key)| (Some(name), key));
+    let names: Vec<&str> = jobs.iter().map(|job| job.entry.name).collect();
+    if let Some(name) = only.filter(|name| !names.contains(name)) {
+        return Err(Failure::from(UnknownName::new("experiment of this run", name, names)));
+    }
+    if key == "seed" {
+        return Err(Failure::usage("the seed is no setting; give it with --seed"));
+    }
+    let (mut known, mut taken) = (Vec::new(), false);
+    for job in jobs.iter_mut().filter(|job| only.is_none_or(|name| name == job.entry.name)) {
+        match job.experiment.set(key, value) {
+            Ok(()) => taken = true,
+            Err(SettingError::Unknown(_)) => {
+                known.extend(job.experiment.settings().into_iter().map(|s| s.key))
+            }
+            Err(error) => return Err(Failure::from(error).about(job.entry.name)),
+        }
+    }
+    known.sort();
+    known.dedup();
+    if taken { Ok(()) } else { Err(UnknownName::new("setting", key, known).into()) }
+}

@@ -1,0 +1,73 @@
+//! Records of inputs and outputs, the files that hold them, and the signals that excite a plant.
+
+pub mod excitation;
+mod noise;
+#[cfg(feature = "cli")]
+pub(crate) mod read;
+mod record;
+mod seed;
+mod signals;
+
+pub use noise::Noise;
+pub use record::{Record, Start};
+pub use seed::{Seed, Stream};
+pub use signals::Signals;
+
+/// Why signals, a record or a test signal could not be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DataError {
+    /// Two things that must have the same size do not.
+    #[error("expected {expected} {what}, found {found}")]
+    Size {
+        /// What was counted.
+        what: &'static str,
+        /// The size required.
+        expected: usize,
+        /// The size given.
+        found: usize,
+    },
+    /// A record needs at least one sample, one input and one output.
+    #[error("a record needs at least one sample, one input and one output")]
+    Empty,
+    /// A sample is NaN or infinite.
+    #[error("{signal} is not a finite number at sample {sample}")]
+    NotFinite {
+        /// The signal's name.
+        signal: String,
+        /// The sample, counted from 0.
+        sample: usize,
+    },
+    /// An argument is outside its range.
+    #[error("{what} must be {expected}, not {value}")]
+    OutOfRange {
+        /// The argument.
+        what: &'static str,
+        /// Its range.
+        expected: &'static str,
+        /// The value given.
+        value: f64,
+    },
+}
+
+impl DataError {
+    pub(crate) fn check_size(
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::Size { what, expected, found }) }
+    }
+
+    pub(crate) fn check_sample_time(value: f64) -> Result<(), Self> {
+        if value > 0.0 && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::OutOfRange { what: "the sample time", expected: "positive and finite", value })
+    }
+}
+
+/// `u1`, `u2`, … or `y1`, `y2`, …
+pub(crate) fn numbered(prefix: &str, count: usize) -> Vec<String> {
+    (1..=count).map(|number| format!("{prefix}{number}")).collect()
+}

@@ -1,0 +1,126 @@
+//! Splits text into rows of cells, after finding what separates them.
+
+use super::number;
+
+/// Enough lines to see past any title, and few enough to try each delimiter on.
+pub const SAMPLED_LINES: usize = 400;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Delimiter {
+    Byte(u8),
+    Spaces,
+}
+
+pub struct Row {
+    pub line: usize,
+    /// Without the empty cells at the end.
+    pub cells: Vec<String>,
+    /// The number of cells with those.
+    pub width: usize,
+    pub commented: bool,
+}
+
+impl Delimiter {
+    pub fn detect(text: &str) -> Self {
+        let sample = |delimiter: Self| -> Vec<Row> {
+            delimiter.rows(text).filter(|row| !row.commented).take(SAMPLED_LINES).collect()
+        };
+        let numbers = |row: &Row| row.cells.iter().filter(|c| number::parse(c).is_number()).count();
+        // These never occur within a number, so one that sets numbers apart is the delimiter.
+        for delimiter in [b';', b'\t', b'|'].map(Self::Byte) {
+            let rows = sample(delimiter);
+            let with_digits = |row: &&Row| row.cells.concat().contains(|c: char| c.is_numeric());
+            let split = rows.iter().filter(|row| row.width > 1 && numbers(row) > 0);
+            if split.count() * 3 > rows.iter().filter(with_digits).count() {
+                return delimiter;
+            }
+        }
+        // A comma may be a decimal mark: take the reading that explains more of the text.
+        let explained = |rows: &[Row]| {
+            let cells = rows.iter().flat_map(|row| &row.cells);
+            cells.filter(|c| number::parse(c).is_number()).map(|c| c.len() + 1).sum::<usize>()
+        };
+        let (commas, spaces) = (sample(Self::Byte(b',')), sample(Self::Spaces));
+        let one_name = |row: &Row| row.width == 1 && numbers(row) == 0;
+        let one_column = spaces.first().is_some_and(one_name)
+            && spaces.iter().all(|row| row.width == 1)
+            && commas.iter().all(|row| row.width == 1 || numbers(row) == 2)
+            && commas[0].width == 1;
+        if one_column || explained(&spaces) > explained(&commas) {
+            Self::Spaces
+        } else {
+            Self::Byte(b',')
+        }
+    }
+
+    /// The rows that are not blank.
+    pub fn rows(self, text: &str) -> impl Iterator<Item = Row> {
+        let mut lines = text.lines().zip(1..);
+        let mut splitter = csv_core::ReaderBuilder::new()
+            .delimiter(if let Self::Byte(byte) = self { byte } else { b' ' })
+            .build();
+        let rows = std::iter::from_fn(move || {
+            let (first, line) = lines.next()?;
+            let comment = ["#", "%", "//"].iter().find_map(|mark| first.trim().strip_prefix(mark));
+            // A spreadsheet's error value, such as #N/A, is a cell and no comment.
+            let comment = comment.filter(|rest| !is_error_value(rest));
+            let mut record = comment.unwrap_or(first).to_owned();
+            if comment.is_none() && self != Self::Spaces {
+                join_quoted_lines(&mut record, &mut lines);
+            }
+            if self == Self::Spaces {
+                record = record.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+            }
+            let mut cells = split(&mut splitter, record);
+            let width = cells.len();
+            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |i| i + 1));
+            Some(Row { line, cells, width, commented: comment.is_some() })
+        });
+        rows.filter(|row| !row.cells.is_empty())
+    }
+}
+
+fn is_error_value(after_hash: &str) -> bool {
+    let values = ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!", "####"];
+    values.iter().any(|value| after_hash.starts_with(value))
+        && after_hash.contains(|c: char| c.is_ascii_digit())
+}
+
+/// Extends a record over the line breaks within a quoted cell. A quote that no following line
+/// closes, or that opens no cell (inches, for instance), is left as it is.
+fn join_quoted_lines<'a>(
+    record: &mut String,
+    lines: &mut (impl Iterator<Item = (&'a str, usize)> + Clone),
+) {
+    const MOST_LINES: usize = 20;
+    let odd = |text: &str| text.matches('"').count() % 2 == 1;
+    let opens_cell = |(at, _): (usize, _)| at == 0 || record[..at].ends_with([',', ';', '\t', '|']);
+    if odd(record)
+        && record.match_indices('"').any(opens_cell)
+        && let Some(last) = lines.clone().take(MOST_LINES).position(|(line, _)| odd(line))
+    {
+        for (line, _) in lines.take(last + 1) {
+            *record += " ";
+            *record += line;
+        }
+    }
+}
+
+fn split(splitter: &mut csv_core::Reader, record: String) -> Vec<String> {
+    use csv_core::ReadFieldResult::{Field, InputEmpty};
+    splitter.reset();
+    let (mut rest, mut buffer) = (record.as_bytes(), vec![0; record.len() + 1]);
+    let (mut cells, mut filled) = (Vec::new(), 0);
+    loop {
+        let (result, read, written) = splitter.read_field(rest, &mut buffer[filled..]);
+        (rest, filled) = (&rest[read..], filled + written);
+        match result {
+            InputEmpty => {}
+            Field { .. } => {
+                let cell = String::from_utf8_lossy(&buffer[..std::mem::take(&mut filled)]);
+                cells.push(cell.trim().trim_matches('"').trim().to_owned());
+            }
+            _ => return cells,
+        }
+    }
+}

@@ -1,0 +1,106 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::testing::seeded;
+
+const CLEAN: &str = "t,u1,u2\n0,1.5,-2\n0.5,1250.25,3\n1,0.125,4\n";
+
+/// The sample time, then the two inputs.
+fn read(bytes: &[u8]) -> Result<Vec<f64>, ReadError> {
+    let sheet = Sheet::parse(&decode::text_of(bytes)?)?;
+    let inputs = sheet.numbered_inputs(2)?;
+    Ok([&[sheet.timing(None)?.dt], inputs.channel(0), inputs.channel(1)].concat())
+}
+
+#[test]
+fn every_way_to_save_a_table_reads_the_same() {
+    let european = CLEAN.replace(',', ";").replace('.', ",");
+    let with_header = |header: &str| CLEAN.replace("t,u1,u2", header);
+    let texts = [
+        CLEAN.to_owned(),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace('\n', ",,\n,,\n\n"),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "   "),
+        CLEAN.replace(',', ", "),
+        CLEAN.replace('-', "−"),
+        CLEAN.replace("1250.25", "\"1,250.25\""),
+        CLEAN.replace("1250.25", "1.25025D+03"),
+        CLEAN.replace('\n', ",\"a note, on\ntwo lines\"\n"),
+        CLEAN.replace('\n', ",3\" pipe\n"),
+        format!("\u{feff}{CLEAN}"),
+        format!("Run 7, second try\nGain,10\n# comment\n{CLEAN}# end\n"),
+        format!("sep=;\n{european}"),
+        european.replace(';', " "),
+        european.replace("1250,25", "1.250,25"),
+        european.replace("1250,25", "1 250,25"),
+        with_header("Time [s],U1 (m³/s),u2"),
+        with_header("t,u1,u2\ns,V,kg/h"),
+        with_header("# t,u1,u2"),
+    ];
+    let utf16 = |order: fn(u16) -> [u8; 2]| CLEAN.encode_utf16().flat_map(order).collect();
+    let latin = [b"t,u1 (\xb0C),u2".as_slice(), &CLEAN.as_bytes()[7..]].concat();
+    let encoded: [Vec<u8>; 3] = [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin];
+    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+        let read = read(&bytes).map_err(|error| error.to_string());
+        let expected = vec![0.5, 1.5, 1250.25, 0.125, -2.0, 3.0, 4.0];
+        assert_eq!(read, Ok(expected), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn other_cells_settle_an_ambiguous_number() {
+    let first_input = |text: &str| read(text.as_bytes()).unwrap()[1];
+    assert_eq!(first_input("t;u1;u2\n0;1.250;0,5\n1;2;3\n"), 1250.0);
+    assert_eq!(first_input("t;u1;u2\n0;1,250;0,5\n1;2;3\n"), 1.25);
+    assert_eq!(first_input("t,u1,u2\n0,\"1,250\",0.5\n1,2,3\n"), 1250.0);
+    assert_eq!(first_input("t,u1,u2\n0,1.250,5\n1,2,3\n"), 1.25);
+}
+
+#[test]
+fn one_column_may_have_decimal_commas() {
+    let sheet = Sheet::parse("u\n0,5\n2\n1,25\n").unwrap();
+    assert_eq!(sheet.numbered_inputs(1).unwrap().channel(0), [0.5, 2.0, 1.25]);
+}
+
+#[test]
+fn bad_files_are_refused_with_their_cause() {
+    let long = "t,u1,u2\n0,1,1\n1,1,1\n2,1,1\n3,1,1\n4,1,1\n";
+    let cases = [
+        (String::new(), "no rows of numbers"),
+        ("t,u1,u2\n".into(), "no rows of numbers"),
+        (CLEAN.replace("1.5", "high"), "line 2, column `u1`: `high` is not"),
+        (CLEAN.replace("1.5,-2", "on,off"), "line 2, column `u1`: `on` is not"),
+        (long.replace("1,1,1", "x,y,z"), "line 3, column `u1`: `y` is not"),
+        (long.replace("2,1,1", "#N/A,1,1"), "line 4, column `t`"),
+        (CLEAN.replace("0.125", "inf"), "line 4, column `u1`"),
+        (CLEAN.replace("0.125", ""), "the cell is empty"),
+        (CLEAN.replace(",3\n", "\n"), "line 3 has 2 cells"),
+        (CLEAN.replace("u2", "u1"), "more than one column is named `u1`"),
+        (CLEAN.replace("u2", "flow"), "no column is named `u2`"),
+        (CLEAN.replace("t,u1,u2\n", ""), "no header"),
+        (long.replace("4,1", "7,1"), "line 6, column `t`: time goes from 3 to 7"),
+        (long.replace("3,1", "1,1"), "must increase"),
+        ("t\tu1\tu2\n0\t1,250\t1\n1\t2\t3\n".into(), "may be 1.25 or 1250"),
+        ("PK\0\0\u{3}binary\n".into(), "not a text file"),
+    ];
+    for (text, cause) in cases {
+        let message = read(text.as_bytes()).unwrap_err().to_string();
+        assert!(message.contains(cause), "{text:?}: {message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, ..seeded() })]
+    #[test]
+    fn a_damaged_file_gives_finite_numbers_or_an_error(
+        edits in prop::collection::vec((0..CLEAN.len(), prop::sample::select(b",;\t \"\n#.-e0u(\xff\0".to_vec())), 1..8)
+    ) {
+        let mut bytes = CLEAN.as_bytes().to_vec();
+        for (at, byte) in edits {
+            bytes[at] = byte;
+        }
+        prop_assert!(read(&bytes).iter().flatten().all(|x| x.is_finite()));
+    }
+}

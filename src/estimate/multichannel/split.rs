@@ -1,0 +1,115 @@
+//! From the parameters Θ, in which every power has its own dynamics, to a few channels.
+
+use super::{ChannelSplit, Design};
+use crate::SettingError;
+use crate::estimate::FitError;
+use crate::numeric::least_squares::{NotFinite, Svd};
+use crate::numeric::{Columns, Matrix, side_by_side, stacked};
+
+pub struct Channel {
+    /// β: the coefficient of each power.
+    pub(super) nonlinearity: Vec<f64>,
+    /// α: one row for each filter, one column for each mode.
+    pub(super) weights: Matrix,
+}
+
+impl Channel {
+    /// This channel's part of Θ.
+    fn parameters(&self) -> Matrix {
+        stacked(&self.nonlinearity.iter().map(|beta| &self.weights * *beta).collect::<Vec<_>>())
+    }
+}
+
+impl Design {
+    /// Fits `count` channels to `targets`, which has one column for each mode.
+    pub(crate) fn channels(
+        &self,
+        targets: &Matrix,
+        split: ChannelSplit,
+        count: usize,
+    ) -> Result<Vec<Channel>, FitError> {
+        if count > self.method.degree {
+            let expected = format!("at most the degree, {}", self.method.degree);
+            return Err(SettingError::invalid("channels", &count, expected).into());
+        }
+        Ok(match split {
+            ChannelSplit::Simultaneous => self.leading(&self.solve(targets), count)?,
+            ChannelSplit::Sequential => self.sequential(targets.clone(), count)?,
+            ChannelSplit::Weighted => self.weighted(targets, count)?,
+        })
+    }
+
+    /// The squared distance of the channels from Θ, eq. (30), as a share of ‖Θ‖².
+    pub fn parameter_error(&self, targets: &Matrix, channels: &[Channel]) -> f64 {
+        let theta = self.solve(targets);
+        let missed =
+            channels.iter().fold(theta.clone(), |rest, channel| rest - channel.parameters());
+        missed.norm_squared() / theta.norm_squared()
+    }
+
+    /// Θ_αβ of eq. (26), transposed: one column for each power.
+    fn unfold(&self, theta: &Matrix) -> Matrix {
+        let n = self.filters();
+        let entry = |i: usize, power: usize| theta[(power * n + i % n, i / n)];
+        Matrix::from_fn(n * theta.ncols(), theta.nrows() / n, entry)
+    }
+
+    /// Lemma 1: the best approximation of rank `count`.
+    fn leading(&self, theta: &Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
+        let svd = Svd::new(&self.unfold(theta))?;
+        let channel = |(c, value): (usize, &f64)| Channel {
+            nonlinearity: svd.v.col(c).to_vec(),
+            weights: Matrix::from_column_slice(self.filters(), theta.ncols(), svd.u.col(c))
+                * *value,
+        };
+        Ok(svd.values.iter().enumerate().take(count).map(channel).collect())
+    }
+
+    fn sequential(&self, mut residual: Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
+        let mut channels = Vec::new();
+        for _ in 0..count {
+            let channel = self.leading(&self.solve(&residual), 1)?.remove(0);
+            residual -= &self.regressors * channel.parameters();
+            channels.push(channel);
+        }
+        Ok(channels)
+    }
+
+    /// Lemma 1 treats all parameters alike, though some barely reach the output. Here the SVD is
+    /// taken in coordinates where a parameter's size is its effect.
+    fn weighted(&self, targets: &Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
+        let (samples, n, degree) = (targets.nrows(), self.filters(), self.method.degree);
+        let solve = |regressors: &Matrix| -> Result<Matrix, NotFinite> {
+            Ok(Svd::new(regressors)?.solve(targets, self.method.cutoff, self.method.ridge))
+        };
+        let by_power = Matrix::from_column_slice(samples * n, degree, self.regressors.as_slice());
+        let regressors_of = |polynomials: &Matrix| {
+            let filtered = &by_power * polynomials;
+            Matrix::from_column_slice(samples, n * filtered.ncols(), filtered.as_slice())
+        };
+
+        // Polynomials whose filtered signals are orthonormal.
+        let powers = Svd::new(&by_power)?;
+        let rank = powers.rank(self.method.cutoff.max(f64::EPSILON));
+        let polynomials = Matrix::from_fn(degree, rank, |s, c| powers.v[(s, c)] / powers.values[c]);
+        let regressors = regressors_of(&polynomials);
+        let theta = solve(&regressors)?;
+
+        // Each polynomial's parameters, through a square root of the filters' Gram matrix.
+        let blocks: Vec<Matrix> = (0..rank).map(|c| regressors.columns(c * n, n).into()).collect();
+        let filters = Svd::new(&stacked(&blocks))?;
+        let root = Matrix::from_fn(n, n, |i, j| filters.values[i] * filters.v[(j, i)]);
+        let effects: Vec<Matrix> = (0..rank).map(|c| &root * theta.rows(c * n, n)).collect();
+        let directions = Svd::new(&self.unfold(&stacked(&effects)))?.v;
+
+        let count = count.min(directions.ncols());
+        let chosen: Vec<Matrix> =
+            (0..count).map(|c| &polynomials * directions.columns(c, 1)).collect();
+        let weights = solve(&regressors_of(&side_by_side(&chosen)))?;
+        let channel = |(c, beta): (usize, &Matrix)| Channel {
+            nonlinearity: beta.as_slice().to_vec(),
+            weights: weights.rows(c * n, n).into(),
+        };
+        Ok(chosen.iter().enumerate().map(channel).collect())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `blockid` command.
+
+fn main() -> std::process::ExitCode {
+    blockid::cli::main()
+}

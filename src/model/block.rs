@@ -1,0 +1,131 @@
+//! How blocks connect.
+
+use super::linear::Linear;
+use super::static_map::Static;
+use crate::data::Start;
+use crate::numeric::{Columns, Matrix};
+
+/// A block holds no state of its own. A state is a slice: the parts' states, one after the other.
+#[derive(Debug, Clone)]
+pub enum Block {
+    Static(Static),
+    Linear(Linear),
+    /// Each feeds the next.
+    Series(Vec<Block>),
+    /// All see the same input, and their outputs add.
+    Parallel(Vec<Block>),
+}
+
+impl Block {
+    pub fn then(self, next: impl Into<Self>) -> Self {
+        let next = next.into();
+        debug_assert_eq!(self.outputs(), next.inputs());
+        let parts = |block| match block {
+            Self::Series(parts) => parts,
+            other => vec![other],
+        };
+        Self::Series(parts(self).into_iter().chain(parts(next)).collect())
+    }
+
+    pub fn inputs(&self) -> usize {
+        match self {
+            Self::Static(block) => block.map().inputs(),
+            Self::Linear(block) => block.dynamics().inputs(),
+            Self::Series(parts) | Self::Parallel(parts) => parts[0].inputs(),
+        }
+    }
+
+    pub fn outputs(&self) -> usize {
+        match self {
+            Self::Static(block) => block.map().outputs(),
+            Self::Linear(block) => block.dynamics().outputs(),
+            Self::Series(parts) | Self::Parallel(parts) => parts[parts.len() - 1].outputs(),
+        }
+    }
+
+    pub fn states(&self) -> usize {
+        match self {
+            Self::Static(_) => 0,
+            Self::Linear(block) => block.dynamics().states(),
+            Self::Series(parts) | Self::Parallel(parts) => parts.iter().map(Self::states).sum(),
+        }
+    }
+
+    /// The response to a whole run of inputs.
+    pub fn respond(&self, inputs: &Matrix, start: Start) -> Matrix {
+        let mut state = vec![0.0; self.states()];
+        if start == Start::Steady && inputs.nrows() > 0 {
+            self.settle(&mut state, &inputs.row_vec(0));
+        }
+        self.advance(&mut state, inputs)
+    }
+
+    /// The response from `state`, which is left ready for the sample after the last.
+    pub fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
+        match self {
+            Self::Static(block) => block.map().apply_to_rows(inputs),
+            Self::Linear(block) => block.dynamics().advance(state, inputs),
+            Self::Series(parts) => with_states(parts, state)
+                .fold(inputs.clone(), |signals, (part, state)| part.advance(state, &signals)),
+            Self::Parallel(parts) => {
+                let zero = Matrix::zeros(inputs.nrows(), self.outputs());
+                with_states(parts, state)
+                    .fold(zero, |sum, (part, state)| sum + part.advance(state, inputs))
+            }
+        }
+    }
+
+    /// Sets `state` to the steady state of a constant input.
+    pub fn settle(&self, state: &mut [f64], input: &[f64]) {
+        match self {
+            Self::Static(_) => {}
+            Self::Linear(block) => block.dynamics().settle(state, input),
+            Self::Series(parts) => {
+                let mut signal = Matrix::from_row_slice(1, input.len(), input);
+                for (part, state) in with_states(parts, state) {
+                    part.settle(state, signal.as_slice());
+                    signal = part.advance(&mut state.to_vec(), &signal);
+                }
+            }
+            Self::Parallel(parts) => {
+                with_states(parts, state).for_each(|(part, state)| part.settle(state, input));
+            }
+        }
+    }
+}
+
+fn with_states<'a>(
+    parts: &'a [Block],
+    mut state: &'a mut [f64],
+) -> impl Iterator<Item = (&'a Block, &'a mut [f64])> {
+    parts.iter().map(move |part| {
+        (part, state.split_off_mut(..part.states()).expect("the state has room for every part"))
+    })
+}
+
+/// Declares an enum of the kinds of one sort of block, each of which implements a common trait.
+macro_rules! kinds {
+    ($(#[$meta:meta])* $sort:ident, $accessor:ident -> $common:ident: $($kind:ident),+) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone)]
+        pub enum $sort {
+            $($kind($kind),)+
+        }
+
+        impl $sort {
+            pub fn $accessor(&self) -> &dyn $common {
+                match self {
+                    $(Self::$kind(block) => block,)+
+                }
+            }
+        }
+
+        $(impl From<$kind> for $crate::model::Block {
+            fn from(block: $kind) -> Self {
+                Self::$sort($sort::$kind(block))
+            }
+        })+
+    };
+}
+
+pub(super) use kinds;

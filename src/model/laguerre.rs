@@ -1,0 +1,80 @@
+use super::linear::Dynamics;
+use super::state_space::{StateSpace, hold};
+use crate::numeric::{Matrix, side_by_side};
+
+/// A bank of orthonormal Laguerre filters on each input. The outputs are all the terms of the first
+/// input, then those of the second, and so on.
+#[derive(Debug, Clone)]
+pub struct Laguerre {
+    inputs: usize,
+    filters: StateSpace,
+}
+
+impl Laguerre {
+    /// Term i is √(2ξ) (s − ξ)ⁱ⁻¹ / (s + ξ)ⁱ with ξ = `rate`, exact under a held input.
+    pub fn continuous(inputs: usize, rate: f64, terms: usize, dt: f64) -> Self {
+        let a = Matrix::from_fn(terms, terms, |i, j| match i.cmp(&j) {
+            std::cmp::Ordering::Less => 0.0,
+            std::cmp::Ordering::Equal => -rate,
+            std::cmp::Ordering::Greater => -2.0 * rate,
+        });
+        let (a, b) = hold(&a, &Matrix::from_element(terms, 1, (2.0 * rate).sqrt()), dt);
+        Self::from_states(inputs, a, b)
+    }
+
+    /// The terms are the filters' states.
+    fn from_states(inputs: usize, a: Matrix, b: Matrix) -> Self {
+        let (c, d) = (Matrix::identity(a.nrows(), a.nrows()), Matrix::zeros(a.nrows(), 1));
+        Self { inputs, filters: StateSpace { a, b, c, d } }
+    }
+}
+
+impl Dynamics for Laguerre {
+    fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    fn outputs(&self) -> usize {
+        self.states()
+    }
+
+    fn states(&self) -> usize {
+        self.inputs * self.filters.states()
+    }
+
+    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
+        let states = state.chunks_mut(self.filters.states()).enumerate();
+        let terms =
+            states.map(|(j, state)| self.filters.advance(state, &inputs.columns(j, 1).into()));
+        side_by_side(&terms.collect::<Vec<_>>())
+    }
+
+    fn settle(&self, state: &mut [f64], input: &[f64]) {
+        for (state, input) in state.chunks_mut(self.filters.states()).zip(input) {
+            self.filters.settle(state, &[*input]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Start;
+    use crate::model::Block;
+
+    #[test]
+    fn continuous_step_responses_match_their_closed_forms() {
+        let (rate, dt) = (2.0, 0.3);
+        let bank = Block::from(Laguerre::continuous(1, rate, 2, dt));
+        let step = Matrix::from_element(12, 1, 1.0);
+        let (response, steady) =
+            (bank.respond(&step, Start::Rest), bank.respond(&step, Start::Steady));
+        for k in 0..12 {
+            let x = rate * dt * k as f64;
+            let rise = 1.0 - (-x).exp();
+            assert!((response[(k, 0)] - rise).abs() < 1e-13);
+            assert!((response[(k, 1)] - (2.0 * x * (-x).exp() - rise)).abs() < 1e-13);
+            assert!((steady[(k, 0)] - 1.0).abs() + (steady[(k, 1)] + 1.0).abs() < 1e-13);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The one model that every block-oriented method returns.
+
+mod block;
+mod laguerre;
+mod linear;
+mod polynomial;
+mod state_space;
+mod static_map;
+
+pub(crate) use block::Block;
+pub(crate) use laguerre::Laguerre;
+pub(crate) use polynomial::Polynomial;
+pub(crate) use static_map::Affine;
+
+use crate::data::{DataError, Signals, Start};
+
+/// Static maps and linear blocks, in series and in parallel, at one sample time.
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub(crate) block: Block,
+    dt: f64,
+}
+
+/// A model's free-run response.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// One sample for each sample of the input.
+    pub outputs: Signals,
+}
+
+/// Why a model gave no response.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimulationError {
+    /// The input does not suit the model.
+    #[error(transparent)]
+    Input(#[from] DataError),
+    /// An output overflowed.
+    #[error("the model diverged at sample {sample}")]
+    Diverged {
+        /// The first sample that is not finite, counted from 0.
+        sample: usize,
+    },
+}
+
+impl Model {
+    pub(crate) fn new(block: impl Into<Block>, dt: f64) -> Self {
+        Self { block: block.into(), dt }
+    }
+
+    /// The sample time of the inputs that it takes.
+    pub fn dt(&self) -> f64 {
+        self.dt
+    }
+
+    /// The number of inputs.
+    pub fn inputs(&self) -> usize {
+        self.block.inputs()
+    }
+
+    /// The number of outputs.
+    pub fn outputs(&self) -> usize {
+        self.block.outputs()
+    }
+
+    /// The free-run response. It takes no measured output, so it cannot lean on one.
+    pub fn simulate(&self, inputs: &Signals, start: Start) -> Result<Simulation, SimulationError> {
+        DataError::check_size("inputs", self.inputs(), inputs.channels())?;
+        inputs.check_finite("input")?;
+        let outputs = Signals(self.block.respond(&inputs.0, start));
+        match outputs.first_not_finite() {
+            Some((sample, _)) => Err(SimulationError::Diverged { sample }),
+            None => Ok(Simulation { outputs }),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+use super::static_map::Map;
+use crate::numeric::{Columns, Matrix};
+
+/// A polynomial in several variables, for each of several outputs.
+#[derive(Debug, Clone)]
+pub struct Polynomial {
+    /// For each term, the power of each input.
+    pub exponents: Vec<Vec<u32>>,
+    /// One row for each output, one column for each term.
+    pub coefficients: Matrix,
+}
+
+impl Polynomial {
+    /// The map whose outputs are the terms themselves: the regressors of a fit.
+    pub fn basis(exponents: Vec<Vec<u32>>) -> Self {
+        Self { coefficients: Matrix::identity(exponents.len(), exponents.len()), exponents }
+    }
+
+    /// The terms x₁, x₂, …, then x₁², x₂², …, up to `degree`.
+    pub fn powers(inputs: usize, degree: usize) -> Vec<Vec<u32>> {
+        let term = |power, input| (0..inputs).map(|i| if i == input { power } else { 0 }).collect();
+        (1..=degree as u32).flat_map(|power| (0..inputs).map(move |i| term(power, i))).collect()
+    }
+
+    /// The same curve Σ cₛ xˢ, s = 1, 2, …, on each input.
+    pub fn on_each(inputs: usize, coefficients: &[f64]) -> Self {
+        let curve = Matrix::from_row_slice(1, coefficients.len(), coefficients);
+        Self {
+            exponents: Self::powers(inputs, coefficients.len()),
+            coefficients: curve.kronecker(&Matrix::identity(inputs, inputs)),
+        }
+    }
+}
+
+impl Map for Polynomial {
+    fn inputs(&self) -> usize {
+        self.exponents[0].len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.coefficients.nrows()
+    }
+
+    fn apply(&self, input: &[f64], output: &mut [f64]) {
+        output.fill(0.0);
+        for (j, powers) in self.exponents.iter().enumerate() {
+            let power = |(x, power): (&f64, &u32)| (0..*power).fold(1.0, |product, _| product * x);
+            let term: f64 = input.iter().zip(powers).map(power).product();
+            output.iter_mut().zip(self.coefficients.col(j)).for_each(|(y, c)| *y += c * term);
+        }
+    }
+}

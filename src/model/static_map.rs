@@ -1,0 +1,66 @@
+//! What every static block can do, and the simplest of them.
+
+use super::Polynomial;
+use super::block::kinds;
+use crate::numeric::Matrix;
+
+pub trait Map {
+    fn inputs(&self) -> usize;
+    fn outputs(&self) -> usize;
+    fn apply(&self, input: &[f64], output: &mut [f64]);
+
+    fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
+        let samples = inputs.transpose();
+        let mut outputs = Matrix::zeros(self.outputs(), inputs.nrows());
+        let results = outputs.as_mut_slice().chunks_mut(self.outputs());
+        for (input, output) in samples.as_slice().chunks(self.inputs()).zip(results) {
+            self.apply(input, output);
+        }
+        outputs.transpose()
+    }
+}
+
+kinds! {
+    /// A block without memory.
+    Static, map -> Map: Affine, Polynomial
+}
+
+/// y = W x + offset: a scaling, a mix of filter outputs, or a spatial basis.
+#[derive(Debug, Clone)]
+pub struct Affine {
+    /// One row for each output.
+    pub weights: Matrix,
+    pub offset: Vec<f64>,
+}
+
+impl Affine {
+    pub fn linear(weights: Matrix) -> Self {
+        Self { offset: vec![0.0; weights.nrows()], weights }
+    }
+}
+
+impl Map for Affine {
+    fn inputs(&self) -> usize {
+        self.weights.ncols()
+    }
+
+    fn outputs(&self) -> usize {
+        self.weights.nrows()
+    }
+
+    fn apply(&self, input: &[f64], output: &mut [f64]) {
+        for ((output, row), offset) in
+            output.iter_mut().zip(self.weights.row_iter()).zip(&self.offset)
+        {
+            *output = offset + row.iter().zip(input).map(|(w, x)| w * x).sum::<f64>();
+        }
+    }
+
+    fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
+        let mut outputs = inputs * self.weights.transpose();
+        for (mut output, offset) in outputs.column_iter_mut().zip(&self.offset) {
+            output.add_scalar_mut(*offset);
+        }
+        outputs
+    }
+}

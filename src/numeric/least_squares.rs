@@ -1,0 +1,109 @@
+//! Tall factorisations, on faer. Normal equations are never formed: they would lose every
+//! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
+
+use faer::MatRef;
+
+use super::{Columns, Matrix};
+
+/// A factorisation met a NaN or an infinity.
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+#[error("the numbers overflow; rescale the data or lower the degree")]
+pub struct NotFinite;
+
+fn view(matrix: &Matrix) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
+}
+
+fn owned(matrix: MatRef<'_, f64>) -> Matrix {
+    Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
+}
+
+/// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.
+/// The sign of a singular vector is otherwise arbitrary, and varies between CPUs.
+pub fn orient(vectors: &mut Matrix, partners: &mut Matrix) {
+    for j in 0..vectors.ncols() {
+        let substantial = 0.3 * vectors.column(j).amax();
+        if vectors.col(j).iter().find(|x| x.abs() >= substantial).is_some_and(|x| *x < 0.0) {
+            vectors.column_mut(j).neg_mut();
+            partners.column_mut(j).neg_mut();
+        }
+    }
+}
+
+/// The thin decomposition A = U diag(values) Vᵀ, largest value first, with V [oriented](orient).
+pub struct Svd {
+    pub u: Matrix,
+    pub values: Vec<f64>,
+    pub v: Matrix,
+}
+
+impl Svd {
+    pub fn new(matrix: &Matrix) -> Result<Self, NotFinite> {
+        if !matrix.norm_squared().is_finite() {
+            return Err(NotFinite);
+        }
+        let svd = view(matrix).thin_svd().map_err(|_| NotFinite)?;
+        let (mut u, mut v) = (owned(svd.U()), owned(svd.V()));
+        orient(&mut v, &mut u);
+        Ok(Self { u, values: svd.S().column_vector().iter().copied().collect(), v })
+    }
+
+    /// How many singular values exceed `cutoff` times the largest.
+    pub fn rank(&self, cutoff: f64) -> usize {
+        self.values.iter().take_while(|value| **value > cutoff * self.values[0]).count()
+    }
+
+    /// The X of least norm that minimises ‖AX − targets‖² + (ridge σ₁)² ‖X‖², once the singular
+    /// values below `cutoff` σ₁ are dropped.
+    pub fn solve(&self, targets: &Matrix, cutoff: f64, ridge: f64) -> Matrix {
+        let rank = self.rank(cutoff);
+        let mut weights = self.u.columns(0, rank).tr_mul(targets);
+        for (mut row, value) in weights.row_iter_mut().zip(&self.values) {
+            let damping = ridge * self.values[0];
+            row /= value + damping * (damping / value);
+        }
+        self.v.columns(0, rank) * weights
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::data::Seed;
+    use crate::testing::seeded;
+
+    #[test]
+    fn a_repeated_column_shares_its_weight() {
+        let a = Matrix::from_row_slice(3, 2, &[1.0, 1.0, 2.0, 2.0, 3.0, 3.0]);
+        let svd = Svd::new(&a).unwrap();
+        let x = svd.solve(&Matrix::from_column_slice(3, 1, &[4.0, 8.0, 12.0]), 1e-12, 0.0);
+        assert_eq!(svd.rank(1e-12), 1);
+        assert!((x - Matrix::from_element(2, 1, 2.0)).amax() < 1e-12);
+    }
+
+    #[test]
+    fn ridge_matches_its_closed_form() {
+        let svd = Svd::new(&Matrix::from_row_slice(2, 2, &[2.0, 0.0, 0.0, 1.0])).unwrap();
+        let x = svd.solve(&Matrix::from_element(2, 1, 1.0), 0.0, 0.5);
+        assert!((x - Matrix::from_column_slice(2, 1, &[0.4, 0.5])).amax() < 1e-14);
+    }
+
+    #[test]
+    fn overflow_is_an_error() {
+        assert!(Svd::new(&Matrix::from_element(2, 2, f64::INFINITY)).is_err());
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+        #[test]
+        fn the_residual_is_orthogonal_to_the_columns(seed: u64, rows in 1..30usize, rank in 1..6usize) {
+            let mut stream = Seed(seed).stream("matrix", 0);
+            let mut random = |m, n| Matrix::from_fn(m, n, |_, _| stream.gaussian());
+            let (a, b) = (random(rows, rank) * random(rank, 6), random(rows, 2));
+            let x = Svd::new(&a).unwrap().solve(&b, 1e-12, 0.0);
+            prop_assert!(a.tr_mul(&(&a * x - b)).amax() < 1e-8);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The dense matrix that every layer shares. A signal is a column: rows are samples.
+
+pub type Matrix = nalgebra::DMatrix<f64>;
+
+/// Columns as plain slices, which filters and iterators want.
+pub trait Columns {
+    fn col(&self, index: usize) -> &[f64];
+    fn col_mut(&mut self, index: usize) -> &mut [f64];
+    fn row_vec(&self, index: usize) -> Vec<f64>;
+}
+
+impl Columns for Matrix {
+    fn col(&self, index: usize) -> &[f64] {
+        &self.as_slice()[index * self.nrows()..][..self.nrows()]
+    }
+
+    fn col_mut(&mut self, index: usize) -> &mut [f64] {
+        let rows = self.nrows();
+        &mut self.as_mut_slice()[index * rows..][..rows]
+    }
+
+    fn row_vec(&self, index: usize) -> Vec<f64> {
+        self.row(index).iter().copied().collect()
+    }
+}
+
+/// A matrix from columns of equal length.
+pub fn from_columns(columns: &[impl AsRef<[f64]>]) -> Matrix {
+    let rows = columns.first().map_or(0, |column| column.as_ref().len());
+    let cells = columns.iter().flat_map(|column| column.as_ref()).copied().collect();
+    Matrix::from_vec(rows, columns.len(), cells)
+}
+
+pub fn side_by_side(parts: &[Matrix]) -> Matrix {
+    let columns = parts.iter().flat_map(|part| (0..part.ncols()).map(|j| part.col(j)));
+    from_columns(&columns.collect::<Vec<_>>())
+}
+
+/// One part below the other.
+pub fn stacked(parts: &[Matrix]) -> Matrix {
+    let columns = parts.first().map_or(0, Matrix::ncols);
+    let cells = (0..columns).flat_map(|j| parts.iter().flat_map(move |part| part.col(j)));
+    Matrix::from_vec(parts.iter().map(Matrix::nrows).sum(), columns, cells.copied().collect())
+}
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `count` evenly spaced points, both ends included.
+pub fn linspace(low: f64, high: f64, count: usize) -> Vec<f64> {
+    let last = count.max(2) as f64 - 1.0;
+    (0..count).map(|i| low + (high - low) * (i as f64 / last)).collect()
+}

@@ -1,0 +1,55 @@
+//! Descriptive statistics.
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn rms(values: &[f64]) -> f64 {
+    (super::dot(values, values) / values.len() as f64).sqrt()
+}
+
+/// The population standard deviation: divided by n.
+pub fn deviation(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    (values.iter().map(|x| (x - centre).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// The least and the greatest value, passing over NaN.
+pub fn extent(values: &[f64]) -> (f64, f64) {
+    let widen = |(low, high): (f64, f64), x: &f64| (low.min(*x), high.max(*x));
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+}
+
+/// The quantile with linear interpolation. Infinities take part, so a failure can rank last.
+pub fn quantile(values: &[f64], level: f64) -> f64 {
+    if values.is_empty() {
+        return f64::NAN;
+    }
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let position = level * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    let share = position.fract();
+    if below == above { below } else { (1.0 - share) * below + share * above }
+}
+
+pub fn median(values: &[f64]) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The percentage of the flags that are true.
+pub fn percentage(flags: impl IntoIterator<Item = bool>) -> f64 {
+    100.0 * mean(&flags.into_iter().map(f64::from).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_interpolate_and_keep_failures() {
+        assert_eq!(quantile(&[4.0, 1.0, 2.0, 3.0], 0.25), 1.75);
+        assert_eq!(median(&[f64::NEG_INFINITY, 1.0, 9.0]), 1.0);
+        assert_eq!(quantile(&[f64::NEG_INFINITY, 1.0, 9.0], 0.1), f64::NEG_INFINITY);
+    }
+}

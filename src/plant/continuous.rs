@@ -1,0 +1,52 @@
+//! Runs any plant that is given by differential equations.
+
+use super::{PlantError, Run};
+use crate::data::DataError;
+use crate::numeric::rosenbrock::{Halt, Integrator, Ode};
+
+pub trait Equations: Ode + 'static {
+    const INPUTS: usize;
+    /// The local error allowed in a step; see [`Integrator`].
+    const TOLERANCE: f64;
+    /// What it means that [`Ode::admits`] has become false.
+    const OUT_OF_DOMAIN: &'static str;
+
+    fn outputs(&self, state: &[f64]) -> Vec<f64>;
+}
+
+pub fn start<E: Equations>(
+    equations: E,
+    state: Vec<f64>,
+    dt: f64,
+) -> Result<Box<dyn Run>, PlantError> {
+    DataError::check_sample_time(dt)?;
+    let integrator = Integrator::new(state.len(), E::TOLERANCE);
+    Ok(Box::new(Integration { equations, integrator, state, dt, samples: 0 }))
+}
+
+struct Integration<E> {
+    equations: E,
+    integrator: Integrator,
+    state: Vec<f64>,
+    dt: f64,
+    samples: usize,
+}
+
+impl<E: Equations> Run for Integration<E> {
+    fn outputs(&self) -> Vec<f64> {
+        self.equations.outputs(&self.state)
+    }
+
+    fn advance(&mut self, input: &[f64]) -> Result<(), PlantError> {
+        DataError::check_size("inputs", E::INPUTS, input.len())?;
+        let now = self.samples as f64 * self.dt;
+        self.samples += 1;
+        let outcome = self.integrator.advance(&self.equations, &mut self.state, input, self.dt);
+        outcome.map_err(|halt| match halt {
+            Halt::LeftDomain(elapsed) => {
+                PlantError::OutOfDomain { cause: E::OUT_OF_DOMAIN, time: now + elapsed }
+            }
+            Halt::Stalled(elapsed) => PlantError::Stalled { time: now + elapsed },
+        })
+    }
+}

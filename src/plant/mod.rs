@@ -1,0 +1,96 @@
+//! Simulated processes. Each starts from its own rest state and takes any sample time.
+
+mod continuous;
+mod packed_bed;
+mod rod;
+
+pub use packed_bed::PackedBed;
+pub use rod::Rod;
+
+use crate::data::{DataError, Record, Signals, Start};
+use crate::numeric::Matrix;
+use crate::registry::{self, Entry};
+use crate::{SettingError, Settings, UnknownName};
+
+pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[
+    Entry {
+        name: "rod",
+        summary: "Catalytic rod: 4 coolant temperatures in, 19 rod temperatures out",
+        make: || Box::new(Rod::default()),
+    },
+    Entry {
+        name: "packed-bed",
+        summary: "Packed-bed reactor: jacket temperature in, 16 catalyst temperatures out",
+        make: || Box::new(PackedBed::default()),
+    },
+];
+
+/// The plant that `blockid list` shows under this name, with its default settings.
+pub fn by_name(name: &str) -> Result<Box<dyn NamedPlant>, UnknownName> {
+    Ok((registry::find(PLANTS, "plant", name)?.make)())
+}
+
+/// A plant whose settings can be listed and changed as text.
+pub trait NamedPlant: Plant + Settings {}
+
+impl<T: Plant + Settings> NamedPlant for T {}
+
+/// A process that can be simulated.
+pub trait Plant: Sync {
+    /// The number of inputs.
+    fn inputs(&self) -> usize;
+
+    /// Begins a run from rest, to be advanced by `dt` at a time.
+    fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError>;
+
+    /// The noise-free response from rest.
+    fn simulate(&self, inputs: &Signals, dt: f64) -> Result<Record, PlantError> {
+        DataError::check_size("inputs", self.inputs(), inputs.channels())?;
+        inputs.check_finite("input")?;
+        let mut run = self.start(dt)?;
+        let mut outputs = run.outputs();
+        let channels = outputs.len();
+        // The last input acts only after the last output is read.
+        for k in 1..inputs.samples() {
+            run.advance(&inputs.sample(k - 1))?;
+            outputs.extend(run.outputs());
+        }
+        let outputs = Matrix::from_row_slice(outputs.len() / channels, channels, &outputs);
+        Ok(Record::new(inputs.clone(), Signals(outputs), dt)?.starting(Start::Rest))
+    }
+}
+
+/// A plant in mid-run, as a controller sees it.
+pub trait Run {
+    /// The outputs now.
+    fn outputs(&self) -> Vec<f64>;
+
+    /// Holds `input` for one sample.
+    fn advance(&mut self, input: &[f64]) -> Result<(), PlantError>;
+}
+
+/// Why a plant could not be simulated. Times count from the start of the run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlantError {
+    /// The input does not suit the plant.
+    #[error(transparent)]
+    Input(#[from] DataError),
+    /// A setting is out of range.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    /// The input drove the plant to where its equations do not hold.
+    #[error("{cause} at t = {time:.6}")]
+    OutOfDomain {
+        /// What happened.
+        cause: &'static str,
+        /// When.
+        time: f64,
+    },
+    /// The response is too violent to follow.
+    #[error("the simulation cannot get past t = {time:.6}: the input is too large for this plant")]
+    Stalled {
+        /// The time reached.
+        time: f64,
+    },
+}

@@ -1,0 +1,136 @@
+//! A plot and the layers of data in it.
+
+use plotters::style::Color;
+
+use super::canvas::{Canvas, Point, Rect};
+use super::{Axis, Pen};
+
+pub struct Plot {
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) layers: Vec<Layer>,
+}
+
+impl Plot {
+    pub fn new(x: impl Into<Axis>, y: impl Into<Axis>) -> Self {
+        Self { x: x.into(), y: y.into(), layers: Vec::new() }
+    }
+
+    /// Adds a layer on top of the earlier ones.
+    pub fn with(mut self, layer: Layer) -> Self {
+        self.layers.push(layer);
+        self
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    Line,
+    MarkedLine,
+    Stems,
+    Band,
+    /// A line across the whole panel, at one x or one y.
+    Rule,
+}
+
+#[derive(Clone)]
+pub struct Layer {
+    pub(super) mark: Mark,
+    pub(super) x: Vec<f64>,
+    pub(super) y: Vec<f64>,
+    /// The other edge of a mark that has two.
+    pub(super) base: Vec<f64>,
+    pub(super) pen: Pen,
+    pub(super) label: Option<String>,
+}
+
+impl Layer {
+    fn new(mark: Mark, x: &[f64], y: &[f64], base: &[f64], pen: Pen) -> Self {
+        Self { mark, x: x.to_vec(), y: y.to_vec(), base: base.to_vec(), pen, label: None }
+    }
+
+    pub fn line(x: &[f64], y: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::Line, x, y, y, pen)
+    }
+
+    pub fn marked_line(x: &[f64], y: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::MarkedLine, x, y, y, pen)
+    }
+
+    /// Stems from zero, or from the floor of a logarithmic axis.
+    pub fn stems(x: &[f64], y: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::Stems, x, y, &vec![0.0; x.len()], pen)
+    }
+
+    pub fn band(x: &[f64], low: &[f64], high: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::Band, x, high, low, pen)
+    }
+
+    pub fn vertical(x: f64, pen: Pen) -> Self {
+        Self::new(Mark::Rule, &[x], &[f64::NAN], &[f64::NAN], pen)
+    }
+
+    /// Names the layer in the legend. Layers with one name share an entry.
+    pub fn named(self, label: &str) -> Self {
+        Self { label: Some(label.to_owned()), ..self }
+    }
+
+    /// Whether it reaches sideways from its points, and so needs room at the ends of the x axis.
+    pub(super) fn has_markers(&self) -> bool {
+        matches!(self.mark, Mark::MarkedLine | Mark::Stems)
+    }
+
+    /// Draws with `place` taking data to the page. A value that has no place breaks a line.
+    pub(super) fn draw(&self, canvas: &mut Canvas, place: impl Fn(f64, f64) -> Point, frame: Rect) {
+        if self.mark == Mark::Rule {
+            let ends = match place(self.x[0], self.y[0]) {
+                (x, y) if y.is_nan() => [(x, frame.top), (x, frame.bottom)],
+                (_, y) => [(frame.left, y), (frame.right, y)],
+            };
+            return self.pen.stroke(canvas, &ends);
+        }
+        let floor = if self.mark == Mark::Stems { frame.bottom } else { f64::NAN };
+        let edges = self.x.iter().zip(self.y.iter().zip(&self.base));
+        let pairs: Vec<(Point, Point)> = edges
+            .map(|(x, (y, base))| (place(*x, *y), place(*x, *base)))
+            .map(|(point, (x, base))| (point, (x, if base.is_finite() { base } else { floor })))
+            .collect();
+        let runs = pairs
+            .split(|((x, y), (_, base))| !(x + y + base).is_finite())
+            .filter(|run| !run.is_empty());
+        for run in runs {
+            let (points, bases): (Vec<Point>, Vec<Point>) = run.iter().copied().unzip();
+            match self.mark {
+                Mark::Line | Mark::MarkedLine | Mark::Rule => self.pen.stroke(canvas, &points),
+                Mark::Stems => {
+                    run.iter().for_each(|(point, base)| {
+                        self.pen.solid().stroke(canvas, &[*base, *point])
+                    });
+                }
+                Mark::Band => {
+                    let around: Vec<Point> =
+                        points.iter().chain(bases.iter().rev()).copied().collect();
+                    canvas.polygon(&around, self.pen.colour.mix(0.28));
+                }
+            }
+            if self.has_markers() {
+                let radius = if self.x.len() > 28 { 2.0 } else { 3.2 };
+                points.iter().for_each(|point| self.pen.mark(canvas, *point, radius));
+            }
+        }
+    }
+
+    /// Draws the layer's sample for the legend, from `left` to `right` at height `y`.
+    pub(super) fn draw_key(&self, canvas: &mut Canvas, left: f64, right: f64, y: f64) {
+        let (pen, middle) = (self.pen, (left + right) / 2.0);
+        let key = match self.mark {
+            Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen),
+            Mark::Stems => Self::new(self.mark, &[middle], &[y - 4.0], &[y + 6.0], pen),
+            Mark::Line | Mark::MarkedLine | Mark::Rule => Self::line(&[left, right], &[y; 2], pen),
+        };
+        key.draw(canvas, |x, y| (x, y), Rect { left, top: y, right, bottom: y });
+        if self.mark == Mark::MarkedLine {
+            pen.mark(canvas, (middle, y), 3.2);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! PNG from SVG. plotters' own bitmap backend draws ragged curves.
+
+use resvg::{tiny_skia, usvg};
+
+use crate::report::ReportError;
+
+/// Pixels for each CSS pixel: sharp on a dense screen, and 230 dpi across a journal page.
+const DENSITY: f32 = 2.0;
+
+/// Serves every text, so that the picture does not depend on what is installed.
+struct BuiltInFont;
+
+impl usvg::FontResolver for BuiltInFont {
+    fn select_font(&self, _: &usvg::Font) -> Option<usvg::FontKey> {
+        Some(usvg::FontKey(0))
+    }
+
+    fn select_fallback(
+        &self,
+        _: char,
+        _: &usvg::Font,
+        _: &[usvg::FontKey],
+    ) -> Option<usvg::FontKey> {
+        None
+    }
+
+    fn load(&self, _: usvg::FontKey) -> Option<usvg::FontData> {
+        Some(usvg::FontData::new(dejavu::sans::regular(), 0))
+    }
+}
+
+pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
+    let failed = |error: &dyn std::fmt::Display| ReportError::Drawing(error.to_string());
+    let resolvers = usvg::Resolvers { font: &BuiltInFont, ..Default::default() };
+    let tree = usvg::Tree::from_str(svg, &Default::default(), &resolvers)
+        .map_err(|error| failed(&error))?;
+
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|x| (x * DENSITY) as u32);
+    let mut pixmap =
+        tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
+    resvg::render(&tree, tiny_skia::Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
+
+    // The page is opaque, so the alpha channel is dropped.
+    let colours: Vec<u8> = pixmap.data().chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_filter(png::Filter::NoFilter);
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&colours));
+    written.map_err(|error| failed(&error))?;
+    Ok(bytes)
+}

@@ -1,0 +1,37 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::testing::seeded;
+
+fn labels(axis: Axis, values: &[f64]) -> String {
+    let ticks = axis.scale(values, 0.0, 7).ticks;
+    ticks.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn ticks_are_round_numbers() {
+    assert_eq!(labels("x".into(), &[-0.45, 0.45]), "−0.4 −0.2 0.0 0.2 0.4");
+    assert_eq!(labels("x".into(), &[0.0, 2.1e-5]), "0 0.5×10⁻⁵ 1.0×10⁻⁵ 1.5×10⁻⁵ 2.0×10⁻⁵");
+    assert_eq!(labels(Axis::log("x"), &[0.0, 2e-5, 0.3]), "10⁻⁴ 10⁻³ 10⁻² 10⁻¹");
+    assert_eq!(labels(Axis::log("x"), &[0.8, 12.0]), "1 2 5 10");
+}
+
+#[test]
+fn markup_in_a_label_stays_text() {
+    let name = "<script>ξ & \u{1}\"co\"</script>";
+    let layer = Layer::line(&[0.0, 1.0], &[0.0, 1.0], Pen::series(1)).named(name);
+    let svg =
+        Figure::new("f", name, "").panel(name, Plot::new(name, name).with(layer)).svg().unwrap();
+    assert!(!svg.contains("<script>") && svg.contains("&lt;script&gt;ξ &amp;"));
+    assert!(png(&svg).unwrap().starts_with(b"\x89PNG"));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+    #[test]
+    fn any_numbers_can_be_drawn(values in prop::collection::vec(prop::num::f64::ANY, 0..6), log: bool) {
+        let axis = if log { Axis::log("v") } else { "v".into() };
+        let plot = Plot::new(axis.clone(), axis).with(Layer::stems(&values, &values, Pen::TRUTH));
+        prop_assert!(!Figure::new("f", "", "").panel("", plot).svg().unwrap().contains("NaN"));
+    }
+}

@@ -1,0 +1,157 @@
+//! A freshly computed table, with the tolerance of each column.
+
+use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+
+use super::{Frame, ReportError};
+
+/// Digits stored. More would only record the rounding of one CPU.
+const SIGNIFICANT_DIGITS: usize = 6;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Cell {
+    Text(String),
+    Count(usize),
+    /// Stored as an empty cell if it is NaN.
+    Real(f64),
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<usize> for Cell {
+    fn from(count: usize) -> Self {
+        Self::Count(count)
+    }
+}
+
+impl From<f64> for Cell {
+    fn from(value: f64) -> Self {
+        Self::Real(value)
+    }
+}
+
+impl Cell {
+    /// As a frame shows it.
+    pub(super) fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Count(count) => count.to_string(),
+            Self::Real(value) => value.to_string(),
+        }
+    }
+}
+
+/// One row of a table, from values of mixed types.
+macro_rules! row {
+    ($($value:expr),+ $(,)?) => {
+        [$($crate::report::Cell::from($value)),+]
+    };
+}
+
+pub(crate) use row;
+
+/// Two numbers agree if they differ by at most `relative` × the larger magnitude + `absolute`.
+#[derive(Debug, Clone, Copy)]
+pub struct Tolerance {
+    pub relative: f64,
+    pub absolute: f64,
+}
+
+impl Tolerance {
+    /// A tenth of the 1% change that must be caught, and far above what another CPU does. Values
+    /// below the absolute part are rounding error.
+    const DEFAULT: Self = Self { relative: 1e-3, absolute: 1e-10 };
+
+    pub fn accepts(self, a: f64, b: f64) -> bool {
+        let gap = (a - b).abs();
+        a == b || (gap.is_finite() && gap <= self.relative * a.abs().max(b.abs()) + self.absolute)
+    }
+}
+
+pub struct Table {
+    pub name: String,
+    pub(super) frame: Frame,
+    /// `None` for a column that is not compared.
+    pub(super) tolerances: Vec<Option<Tolerance>>,
+}
+
+impl Table {
+    /// A column's type is that of its first cell.
+    pub fn new<const N: usize>(
+        name: &str,
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [Cell; N]>,
+    ) -> Self {
+        let rows: Vec<[Cell; N]> = rows.into_iter().collect();
+        let column = |(j, name): (usize, &&str)| {
+            let (name, cells) = ((*name).into(), rows.iter().map(|row| &row[j]));
+            match rows.first().map(|row| &row[j]) {
+                Some(Cell::Real(_)) => {
+                    Column::new(name, cells.map(stored_real).collect::<Vec<_>>())
+                }
+                Some(Cell::Count(_)) => {
+                    Column::new(name, cells.map(stored_count).collect::<Vec<_>>())
+                }
+                _ => Column::new(name, cells.map(stored_text).collect::<Vec<_>>()),
+            }
+        };
+        let frame = DataFrame::new(rows.len(), header.iter().enumerate().map(column).collect());
+        let frame = Frame(frame.expect("the columns are equally long, and the names are distinct"));
+        Self { name: name.to_owned(), frame, tolerances: vec![Some(Tolerance::DEFAULT); N] }
+    }
+
+    /// Marks columns that pass through zero, where a relative tolerance means nothing. They may also
+    /// differ by 1e-6 of their largest magnitude.
+    pub fn signals(mut self, columns: &[&str]) -> Self {
+        for column in columns {
+            let values = self.frame.numbers(column).expect("a signal is a column of numbers");
+            let finite = values.iter().filter(|x| x.is_finite());
+            let absolute = 1e-6 * finite.fold(1e-3, |largest: f64, x| largest.max(x.abs()));
+            self.set_tolerance(column, Some(Tolerance { absolute, ..Tolerance::DEFAULT }));
+        }
+        self
+    }
+
+    /// Marks columns that `verify` passes over, because their numbers are not unique.
+    #[cfg(test)]
+    pub fn not_compared(mut self, columns: &[&str]) -> Self {
+        columns.iter().for_each(|column| self.set_tolerance(column, None));
+        self
+    }
+
+    fn set_tolerance(&mut self, column: &str, tolerance: Option<Tolerance>) {
+        let index = self.frame.0.get_column_index(column).expect("the table has this column");
+        self.tolerances[index] = tolerance;
+    }
+
+    pub fn csv(&self) -> Result<Vec<u8>, ReportError> {
+        let mut bytes = Vec::new();
+        CsvWriter::new(&mut bytes).finish(&mut self.frame.0.clone())?;
+        Ok(bytes)
+    }
+}
+
+fn stored_real(cell: &Cell) -> Option<f64> {
+    let Cell::Real(value) = cell else { unreachable!("{cell:?} in a column of reals") };
+    // Adding zero turns −0 into 0.
+    let rounded = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, value + 0.0).parse().ok();
+    rounded.filter(|value: &f64| !value.is_nan())
+}
+
+fn stored_count(cell: &Cell) -> i64 {
+    let Cell::Count(count) = cell else { unreachable!("{cell:?} in a column of counts") };
+    *count as i64
+}
+
+fn stored_text(cell: &Cell) -> Option<String> {
+    Some(cell.text()).filter(|text| !text.is_empty())
+}

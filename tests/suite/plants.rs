@@ -1,0 +1,96 @@
+//! Plants against independently computed trajectories; see `tests/reference/README.md`.
+
+use blockid::Signals;
+use blockid::plant::{self, Plant, PlantError, Rod};
+
+use crate::support::{Csv, blockid, largest_difference, repository};
+
+/// Each plant, and the largest error that its reference allows.
+const REFERENCES: &[(&str, f64)] = &[("rod", 1e-3), ("packed-bed", 5e-4)];
+
+#[test]
+fn every_plant_matches_its_reference() {
+    for (name, tolerance) in REFERENCES {
+        let printed =
+            blockid(repository("tests/reference"), &format!("simulate {name} {name}.csv"), 0);
+        let (ours, reference) = (Csv::parse(&printed.stdout), Csv::reference(name));
+        assert_eq!(ours.numbers("t"), reference.numbers("t"));
+        let error = largest_difference(&ours.signals("y"), &reference.signals("y"));
+        assert!(error < *tolerance, "{name} misses by {error:e}");
+    }
+}
+
+#[test]
+fn a_held_input_gives_the_same_response_at_any_sample_time() {
+    const COARSER: usize = 25;
+    for (name, tolerance) in REFERENCES {
+        let (plant, reference) = (plant::by_name(name).unwrap(), Csv::reference(name));
+        let (dt, levels) = (reference.numbers("t")[1], reference.signals("u"));
+        let level = |k: usize, j| levels.channel(j)[COARSER * k];
+        let fine = Signals::from_fn(8 * COARSER, plant.inputs(), |k, j| level(k / COARSER, j));
+        let fine = plant.simulate(&fine, dt).unwrap();
+        let coarse = plant
+            .simulate(&Signals::from_fn(8, plant.inputs(), level), COARSER as f64 * dt)
+            .unwrap();
+        let every = |k, j| fine.outputs().channel(j)[COARSER * k];
+        let gap = largest_difference(
+            coarse.outputs(),
+            &Signals::from_fn(8, fine.outputs().channels(), every),
+        );
+        assert!(gap < tolerance / 5.0, "{name} differs by {gap:e}");
+    }
+}
+
+#[test]
+fn the_grids_converge_with_order_two() {
+    for (name, coarsest) in [("rod", 20), ("packed-bed", 15)] {
+        let reference = Csv::reference(name);
+        let errors = [1, 2, 4].map(|refinement| {
+            let mut plant = plant::by_name(name).unwrap();
+            plant.set("cells", &(coarsest * refinement).to_string()).unwrap();
+            let record =
+                plant.simulate(&reference.signals("u"), reference.numbers("t")[1]).unwrap();
+            largest_difference(record.outputs(), &reference.signals("y"))
+        });
+        for order in errors.windows(2).map(|pair| (pair[0] / pair[1]).log2()) {
+            assert!((order - 2.0).abs() < 0.15, "{name} has order {order}");
+        }
+    }
+}
+
+fn constant(plant: &dyn Plant, level: f64, dt: f64) -> Result<f64, PlantError> {
+    let record = plant
+        .simulate(&Signals::from_fn((20.0 / dt) as usize, plant.inputs(), |_, _| level), dt)?;
+    Ok(record.outputs().channel(record.outputs().channels() / 2)[record.samples() - 1])
+}
+
+#[test]
+fn the_rod_ignites_or_cools_as_an_independent_solver_finds() {
+    let midpoint = |level| constant(&Rod::default(), level, 0.5).unwrap();
+    assert!((midpoint(0.1) - 14.1).abs() < 0.05 && (midpoint(1.1) - 15.2).abs() < 0.05);
+    assert!((-1.0..0.0).contains(&midpoint(-0.75)));
+}
+
+#[test]
+fn the_singularity_is_an_error_whose_time_does_not_depend_on_the_sampling() {
+    for name in ["rod", "packed-bed"] {
+        let times =
+            [0.01, 5.0].map(|dt| match constant(&*plant::by_name(name).unwrap(), -3.0, dt) {
+                Err(PlantError::OutOfDomain { time, .. }) => time,
+                other => panic!("{name}: {other:?}"),
+            });
+        assert!(times[0] > 0.0 && (times[0] - times[1]).abs() < 1e-4, "{name}: {times:?}");
+    }
+}
+
+#[test]
+fn a_wild_input_gives_numbers_or_an_error() {
+    for ((name, _), level) in
+        REFERENCES.iter().flat_map(|r| [1e4, -1e4, 1e300].map(|level| (r, level)))
+    {
+        match constant(&*plant::by_name(name).unwrap(), level, 5.0) {
+            Ok(output) => assert!(output.is_finite()),
+            Err(error) => assert!(error.to_string().contains("t = "), "{name}: {error}"),
+        }
+    }
+}

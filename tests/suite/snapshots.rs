@@ -1,0 +1,112 @@
+//! Each experiment's key numbers: against its snapshot, and against an independent computation.
+//!
+//! Accept an intended change with `cargo insta review`.
+
+use std::path::Path;
+
+use tempfile::{TempDir, tempdir};
+
+use crate::support::{Csv, assert_within, blockid, repository};
+
+/// As in `blockid verify`: another CPU passes, and a 1% change fails.
+fn agree(a: f64, b: f64) -> bool {
+    a == b || (a - b).abs() < 1e-3 * a.abs().max(b.abs()) + 1e-10
+}
+
+/// The fresh text, with each number that agrees with the stored one spelt as that is. Rounding
+/// before an exact comparison would fail whenever a value sits near a rounding boundary.
+fn reconciled(fresh: &str, stored: &str) -> String {
+    let mut stored = stored.lines();
+    let lines = fresh.lines().map(|line| {
+        let mut old = stored.next().unwrap_or_default().split(',');
+        let cells = line.split(',').map(|cell| match (cell.parse(), old.next()) {
+            (Ok(new), Some(old)) if old.parse().is_ok_and(|old| agree(new, old)) => old,
+            _ => cell,
+        });
+        cells.collect::<Vec<_>>().join(",")
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+struct Outcome {
+    name: &'static str,
+    folder: TempDir,
+}
+
+impl Outcome {
+    fn of(name: &'static str, options: &str) -> Self {
+        let folder = tempdir().unwrap();
+        blockid(&folder, &format!("run {name} {options}"), 0);
+        Self { name, folder }
+    }
+
+    fn table(&self, table: &str) -> Csv {
+        Csv::read(self.folder.path().join(format!("results/{}/{table}.csv", self.name)))
+    }
+
+    /// The summary, and the claims without their prose.
+    fn key_numbers(&self) -> String {
+        let lines = |csv: Csv| {
+            let kept: Vec<bool> =
+                csv.header.iter().map(|name| name != "claim" && name != "note").collect();
+            let line = |row: &Vec<String>| {
+                let cells = row.iter().zip(&kept).filter(|(_, kept)| **kept);
+                cells.map(|(cell, _)| cell.as_str()).collect::<Vec<_>>().join(",")
+            };
+            [&csv.header].into_iter().chain(&csv.rows).map(line).collect::<Vec<_>>().join("\n")
+        };
+        format!("{}\n\n{}", lines(self.table("summary")), lines(self.table("claims")))
+    }
+
+    fn assert_snapshot(&self) {
+        let numbers = reconciled(&self.key_numbers(), &stored_snapshot(self.name));
+        insta::with_settings!({
+            snapshot_path => Path::new("../snapshots"),
+            prepend_module_to_snapshot => false,
+            omit_expression => true,
+        }, { insta::assert_snapshot!(self.name, numbers) });
+    }
+}
+
+fn stored_snapshot(name: &str) -> String {
+    let file = std::fs::read_to_string(repository(&format!("tests/snapshots/{name}.snap")));
+    let body = file.unwrap_or_default().splitn(3, "---").nth(2).unwrap_or_default().to_owned();
+    body.trim().replace('\r', "")
+}
+
+#[test]
+fn a_snapshot_forgives_rounding_but_not_one_percent() {
+    let stored = "rmse,0.125,reproduced";
+    assert_eq!(reconciled("rmse,0.124999,reproduced", stored), stored);
+    assert_ne!(reconciled("rmse,0.12625,reproduced", stored), stored);
+    assert_ne!(reconciled("rmse,0.125,partly", stored), stored);
+}
+
+#[test]
+fn a_coefficient_changed_by_one_percent_breaks_the_snapshot() {
+    let changed = Outcome::of("catalytic-rod", "--set reaction=50.5").key_numbers();
+    let stored = stored_snapshot("catalytic-rod");
+    let reconciled = reconciled(&changed, &stored);
+    assert_eq!(reconciled.lines().count(), stored.lines().count());
+    assert_ne!(reconciled, stored);
+}
+
+// The expected values below come from a separate implementation in SciPy.
+
+#[test]
+fn catalytic_rod() {
+    let outcome = Outcome::of("catalytic-rod", "");
+    let rmse = |variant| outcome.table("summary").only("variant", variant).numbers("rmse");
+    assert_within(&rmse("simultaneous"), &[4.05, 2.18, 0.354, 0.0269], 0.1);
+    assert_within(&rmse("sequential"), &[4.05, 3.62, 3.15, 1.63], 0.1);
+    assert_within(&rmse("weighted"), &[0.0269; 4], 0.1);
+    outcome.assert_snapshot();
+}
+
+#[test]
+fn packed_bed() {
+    let outcome = Outcome::of("packed-bed", "");
+    let rmse = outcome.table("summary").only("variant", "simultaneous").numbers("rmse");
+    assert_within(&rmse, &[0.0350, 0.00695, 0.00115, 0.000628], 0.1);
+    outcome.assert_snapshot();
+}
