@@ -104,9 +104,15 @@ impl Job {
         out: &Path,
         progress: ProgressBar,
     ) -> Result<Vec<String>, ExperimentError> {
+        let tables = self.tables(&Context { seed: self.seed, progress })?;
         let mut differences = Vec::new();
-        for table in self.tables(&Context { seed: self.seed, progress })? {
-            differences.extend(report::differences(&table, &self.table_path(out, &table.name))?);
+        for table in &tables {
+            differences.extend(report::differences(table, &self.table_path(out, &table.name))?);
+        }
+        for (name, path) in Results::files(&self.results_folder(out))? {
+            if tables.iter().all(|table| table.name != name) {
+                differences.push(format!("{}: stored, but not computed", path.display()));
+            }
         }
         Ok(differences)
     }

@@ -3,6 +3,8 @@
 
 mod catalytic_rod;
 mod context;
+mod deviation;
+mod distillation_mpc;
 mod job;
 mod packed_bed;
 mod qi;
@@ -10,6 +12,7 @@ mod qi;
 pub use context::Context;
 pub use job::{Job, write_gallery};
 
+use crate::control::ControlError;
 use crate::data::DataError;
 use crate::estimate::FitError;
 use crate::model::SimulationError;
@@ -23,6 +26,11 @@ use crate::{SettingError, Settings};
 pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
     Entry { name: "catalytic-rod", summary: "Catalytic rod", make: catalytic_rod::experiment },
     Entry { name: "packed-bed", summary: "Packed-bed reactor", make: packed_bed::experiment },
+    Entry {
+        name: "distillation-mpc",
+        summary: "Distillation column and MPC",
+        make: distillation_mpc::experiment,
+    },
 ];
 
 pub trait Experiment: Settings + Sync {
@@ -48,6 +56,8 @@ pub enum ExperimentError {
     Fit(#[from] FitError),
     #[error(transparent)]
     Simulation(#[from] SimulationError),
+    #[error(transparent)]
+    Control(#[from] ControlError),
     #[error(transparent)]
     Overflow(#[from] NotFinite),
     #[error(transparent)]

@@ -26,6 +26,7 @@ pub mod bench;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod control;
 pub mod data;
 pub mod estimate;
 #[cfg(feature = "cli")]

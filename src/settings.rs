@@ -274,7 +274,22 @@ macro_rules! choice {
     };
 }
 
-pub(crate) use {choice, settings};
+/// Implements [`Settings`] for types that have none.
+macro_rules! no_settings {
+    ($($name:ty),+) => {
+        $(impl $crate::Settings for $name {
+            fn settings(&self) -> Vec<$crate::Setting> {
+                Vec::new()
+            }
+
+            fn set(&mut self, key: &str, _: &str) -> Result<(), $crate::SettingError> {
+                Err($crate::UnknownName::new("setting", key, [""; 0]).into())
+            }
+        })+
+    };
+}
+
+pub(crate) use {choice, no_settings, settings};
 
 #[cfg(test)]
 mod tests {

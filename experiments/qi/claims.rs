@@ -15,8 +15,9 @@ pub fn all(case: &Case, results: &Results) -> Result<Vec<Claim>, ReportError> {
         falls_everywhere(results, "snae", "instants")?,
         falls_everywhere(results, "tnae", "positions")?,
         parameter_error_falls(results)?,
-        models_well(results, "training", "its training record")?,
-        models_well(results, "staircase", "a fresh staircase input")?,
+        models_well(results)?,
+        models_fresh_input(results, "slower sine")?,
+        models_fresh_input(results, "staircase")?,
         channels_are_needed(results)?,
         sensors_help(case, results, Clock::Samples)?,
         sensors_help(case, results, Clock::Time)?,
@@ -84,18 +85,38 @@ fn parameter_error_falls(results: &Results) -> Judged {
         "The parameter error falls with each channel (Theorem 1).",
         Spread::of(&errors[CHANNELS - 1]),
         Verdict::holds(falling(&errors) == 100.0),
-        "Eq. (30) for 3 channels, over ‖Θ‖². Reproduced if it falls for every seed.",
+        "Eq. (30) for 3 channels, over ‖Θ‖². Reproduced if it falls for every seed, as an SVD guarantees.",
     ))
 }
 
-fn models_well(results: &Results, input: &str, described: &str) -> Judged {
+fn relative_error(results: &Results, input: &str) -> Result<Spread, ReportError> {
     let scores = results.table("fresh")?.only("input", input)?;
-    let error = Spread::of_ratios(&scores.numbers("rmse")?, &scores.numbers("output_rms")?);
+    Ok(Spread::of_ratios(&scores.numbers("rmse")?, &scores.numbers("output_rms")?))
+}
+
+fn predicts(results: &Results, input: &str) -> Result<bool, ReportError> {
+    Ok(relative_error(results, input)?.median < 0.1)
+}
+
+fn models_well(results: &Results) -> Judged {
+    let training = predicts(results, "training")?;
+    let fresh = predicts(results, "slower sine")? && predicts(results, "staircase")?;
     Ok(Claim::new(
-        &format!("models-{input}"),
-        &format!("Three channels model the plant well: on {described}."),
-        error,
-        Verdict::holds(error.median < 0.1),
+        "models-well",
+        "Three channels model the plant well.",
+        relative_error(results, "training")?,
+        Verdict::graded(training && fresh, training),
+        "Training RMSE over the output's rms. Reproduced if that is below 0.1 on the two fresh inputs \
+         too; partly if only on the training record, which is all that the paper scores.",
+    ))
+}
+
+fn models_fresh_input(results: &Results, input: &str) -> Judged {
+    Ok(Claim::new(
+        &format!("extra-{}", input.replace(' ', "-")),
+        &format!("The same model predicts a {input}."),
+        relative_error(results, input)?,
+        Verdict::holds(predicts(results, input)?),
         "RMSE over the output's rms. Reproduced below 0.1.",
     ))
 }
@@ -123,8 +144,8 @@ fn sensors_help(case: &Case, results: &Results, clock: Clock) -> Judged {
         &format!("More sensors help, up to {printed} (t read as {}).", clock.name()),
         knee,
         Verdict::graded(helps && (knee.median - printed).abs() <= 2.0, helps),
-        "The fewest sensors whose 3-channel RMSE is within 10% of that with the most. Reproduced within \
-         2 of the printed count; partly if sensors help but level off elsewhere.",
+        "Of the counts compared, the first whose 3-channel RMSE is within 10% of the last's, with that \
+         reading's cutoff. Reproduced within 2 of the printed count; partly if sensors help but level off elsewhere.",
     );
     Ok(claim.printed(printed))
 }

@@ -3,11 +3,13 @@
 use super::{Case, Clock};
 use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Field, Figure, Layer, Panel, Pen, Plot};
-use crate::report::{Frame, ReportError, Results};
+use crate::report::{ReportError, Results};
 
 type Drawn = Result<Figure, ReportError>;
 
 const TIME: &str = "Time t (–)";
+const SPREAD: &str =
+    "Lines are medians; the bands that hold 95% of the seeds are mostly thinner than them.";
 const POSITION: &str = "Position x (–)";
 
 pub fn all(case: &Case, results: &Results) -> Result<Vec<Figure>, ReportError> {
@@ -15,7 +17,8 @@ pub fn all(case: &Case, results: &Results) -> Result<Vec<Figure>, ReportError> {
     let fields = results.table("field")?;
     let field = |column, label| Field::new(fields, ["t", "x", column], [TIME, POSITION, label]);
     let range = extent(&[fields.numbers("output")?, fields.numbers("prediction")?].concat());
-    let error = field("error", "Error y − ŷ (–)")?.diverging();
+    let labels = [TIME, POSITION, "Error y − ŷ (–)"];
+    let error = Field::new(results.table("error")?, ["t", "x", "error"], labels)?.diverging();
     Ok(vec![
         Figure::new(&name(0, "output-surface"), "Process output", case.output_caption)
             .panel("", Panel::Surface(field("output", "Temperature y (–)")?.range(range))),
@@ -76,7 +79,7 @@ fn basis(name: &str, results: &Results) -> Drawn {
     let caption = "The first mode is the mean profile, and the others correct it in ever finer detail. The \
         singular values fall quickly to the floor that the sensor noise sets.";
     let figure = Figure::new(name, "Karhunen-Loève basis functions", caption).columns(2);
-    Ok(figure.panel("The kept modes", shapes).panel("Their weights", sizes))
+    Ok(figure.panel("The kept modes", shapes).panel("The weights of all the modes", sizes))
 }
 
 fn by_channels(
@@ -96,30 +99,28 @@ fn by_channels(
     Ok(plot)
 }
 
-fn with_spread(
-    plot: Plot,
-    rows: &Frame,
-    x: &str,
-    pen: Pen,
-    label: &str,
-) -> Result<Plot, ReportError> {
-    let (x, median) = (rows.numbers(x)?, rows.numbers("rmse")?);
-    let band = Layer::band(&x, &rows.numbers("low")?, &rows.numbers("high")?, pen);
-    Ok(plot.with(band).with(Layer::marked_line(&x, &median, pen).named(label)))
-}
-
 fn sensors(name: &str, case: &Case, results: &Results) -> Drawn {
-    let caption = format!("{} Bands hold 95% of the noise seeds.", case.sensors_caption);
+    let caption = format!(
+        "{} In (b), where the regressors are cut at 1e-4, the two curves coincide. {SPREAD}",
+        case.sensors_caption
+    );
     let mut figure = Figure::new(name, "Error against the number of sensors", &caption).columns(2);
+    let (low, high) = extent(&results.table("sensors")?.numbers("rmse")?);
+    let rmse = Axis::log("Training RMSE (–)").range(low / 1.3, high * 1.3);
     for (clock, title) in
         [(Clock::Samples, "t read as the sample index"), (Clock::Time, "t read as time")]
     {
-        let mut plot = Plot::new("Sensors", Axis::log("Training RMSE (–)")).with(
+        let mut plot = Plot::new("Sensors", rmse.clone()).with(
             Layer::vertical(case.printed_sensors as f64, Pen::GUIDE).named("The paper's count"),
         );
         let curves = results.table("sensors")?.only("clock", clock.name())?;
-        for (i, (count, rows)) in curves.groups("channels")?.iter().enumerate() {
-            plot = with_spread(plot, rows, "sensors", Pen::series(i + 2), &channels_label(count))?;
+        for (i, (count, rows)) in curves.groups("channels")?.iter().enumerate().rev() {
+            plot = plot.with_spread(
+                rows,
+                ["sensors", "rmse"],
+                Pen::series(i + 2),
+                &channels_label(count),
+            )?;
         }
         figure = figure.panel(title, plot);
     }
@@ -131,7 +132,7 @@ fn fresh_input(results: &Results) -> Drawn {
         "extra-fresh-input",
         "The 3-channel model on inputs that it has not seen",
         "The temperature at the midpoint. The paper scores only the training record (a). One sine \
-         excites few of the parameters, so the model drifts on a sine at 0.7 times the frequency (b) and \
+         excites few of the parameters, so the model loses accuracy on a sine at 0.7 times the frequency (b) and \
          fails on random steps within the same range (c).",
     );
     let titles = ["Training input", "Slower sine", "Staircase"];
@@ -152,11 +153,13 @@ fn splits(results: &Results) -> Drawn {
     let channels = Axis::from("Channels").ticks(&summary.numbers("channels")?);
     let mut plot = Plot::new(channels, Axis::log("Training RMSE (–)"));
     for (i, (variant, rows)) in summary.groups("variant")?.iter().enumerate() {
-        plot = with_spread(plot, rows, "channels", Pen::series(i), variant)?;
+        plot = plot.with_spread(rows, ["channels", "rmse"], Pen::series(i), variant)?;
     }
-    let caption = "The paper's split is the simultaneous one. Halving ξ or adding a small ridge moves \
-        it by factors, and can reverse its order. The weighted split reaches the error of all four channels \
-        with one or two: the paper truncates in a norm that ignores the output. Bands hold 95% of seeds.";
+    let caption = &format!(
+        "The paper's split is the simultaneous one. Halving ξ or adding a small ridge moves its error by \
+         factors, and one of the two breaks its steady fall. The weighted split reaches the error of all \
+         four channels with one or two: the paper truncates in a norm that ignores the output. {SPREAD}"
+    );
     Ok(Figure::new("extra-channel-splits", "Error against the number of channels", caption)
         .panel("", plot))
 }

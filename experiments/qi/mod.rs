@@ -110,6 +110,11 @@ impl Experiment for Reproduction {
                 SettingError::invalid("sensor-counts", counts, "two or more, increasing").into()
             );
         }
+        if self.study.modes > self.study.sensors {
+            return Err(
+                SettingError::invalid("modes", &self.study.modes, "at most the sensors").into()
+            );
+        }
         let mut tables = tables::of_trials(self, context)?;
         tables.extend(sensors::sweep(self, context)?);
         Ok(tables)

@@ -12,8 +12,8 @@ use crate::report::{Spread, Table, row};
 
 /// The paper's method, and two small changes that should not matter to its conclusion.
 pub const AS_PUBLISHED: &str = "simultaneous";
-pub const HALVED_RATE: &str = "half the rate";
-pub const WITH_RIDGE: &str = "ridge 1e-4";
+pub const HALVED_RATE: &str = "simultaneous with ξ/2";
+pub const WITH_RIDGE: &str = "simultaneous with ridge";
 /// The frequency of the fresh sine, relative to the training input's.
 const SLOWER: f64 = 0.7;
 
@@ -135,13 +135,17 @@ fn picture_tables(
     field: &Record,
     modes: &KarhunenLoeve,
     trials: &[Trial],
-) -> [Table; 5] {
+) -> [Table; 6] {
     let (x, t) = (paper.case.grid(), |k: usize| k as f64 * field.dt());
     let (truth, error) = (&field.outputs().0, &trials[CHANNELS - 1].error);
-    let cells =
-        thinned(field.samples(), 100).flat_map(|k| thinned(POINTS, 20).map(move |i| (k, i)));
+    let cells = |instants, points| {
+        thinned(field.samples(), instants)
+            .flat_map(move |k| thinned(POINTS, points).map(move |i| (k, i)))
+    };
     let surfaces =
-        cells.map(|at @ (k, i)| row![t(k), x[i], truth[at], truth[at] - error[at], error[at]]);
+        cells(100, 20).map(|at @ (k, i)| row![t(k), x[i], truth[at], truth[at] - error[at]]);
+    // The error holds the input's harmonics, so it needs the finer grid.
+    let errors = cells(200, 25).map(|at @ (k, i)| row![t(k), x[i], error[at]]);
     let (mut basis, mut tnae, mut snae) = (Vec::new(), Vec::new(), Vec::new());
     for mode in 0..modes.basis.ncols() {
         basis.extend(thinned(POINTS, 100).map(|i| row![mode + 1, x[i], modes.basis.col(mode)[i]]));
@@ -153,9 +157,10 @@ fn picture_tables(
     }
     let values = &modes.singular_values;
     let spectrum = values.iter().zip(1..).map(|(value, mode)| row![mode, value / values[0]]);
-    let fields = ["output", "prediction", "error"];
     [
-        Table::new("field", ["t", "x", "output", "prediction", "error"], surfaces).signals(&fields),
+        Table::new("field", ["t", "x", "output", "prediction"], surfaces)
+            .signals(&["output", "prediction"]),
+        Table::new("error", ["t", "x", "error"], errors).signals(&["error"]),
         Table::new("basis", ["mode", "x", "value"], basis).signals(&["value"]),
         Table::new("spectrum", ["mode", "relative_singular_value"], spectrum),
         Table::new("tnae", ["channels", "x", "tnae"], tnae),

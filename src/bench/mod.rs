@@ -2,4 +2,4 @@
 
 mod score;
 
-pub use score::rmse;
+pub use score::{fit_percent, nrmse, rmse};

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
+use crate::control::ControlError;
 use crate::data::read::ReadError;
 use crate::estimate::FitError;
 use crate::experiments::ExperimentError;
@@ -67,7 +68,7 @@ impl From<PlantError> for Failure {
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
         match error {
-            FitError::Overflow => Self::job(error),
+            FitError::Overflow | FitError::SingularMixing => Self::job(error),
             _ => Self::usage(error),
         }
     }
@@ -85,7 +86,9 @@ impl From<ReportError> for Failure {
 impl From<ExperimentError> for Failure {
     fn from(error: ExperimentError) -> Self {
         match error {
-            ExperimentError::Setting(_) | ExperimentError::Data(_) => Self::usage(error),
+            ExperimentError::Setting(_)
+            | ExperimentError::Data(_)
+            | ExperimentError::Control(ControlError::Setting(_)) => Self::usage(error),
             ExperimentError::Plant(error) => error.into(),
             ExperimentError::Fit(error) => error.into(),
             ExperimentError::Report(error) => error.into(),

@@ -10,7 +10,7 @@ use crate::registry::{self, Entry};
 pub struct Selection {
     /// Experiments, as `blockid list` names them [default: all]
     #[arg(value_name = "EXPERIMENT")]
-    names: Vec<String>,
+    pub names: Vec<String>,
 
     /// The folder that holds results/ and figures/
     #[arg(long, value_name = "DIR", default_value = ".")]

@@ -35,12 +35,13 @@ impl Run {
         let folder = &self.selection.out;
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::usage(error).about(format!("--out {}", folder.display())))?;
+        let mut left_out = Vec::new();
         for job in &jobs {
             let name = job.entry.name;
             let outcome = job.write(folder, progress_bar(name));
             let (results, figures) = outcome.map_err(|error| Failure::from(error).about(name))?;
             // After each experiment, so that the gallery matches the files if a later one fails.
-            write_gallery(folder)?.into_iter().for_each(warn);
+            left_out = write_gallery(folder)?;
             let tally = gallery::tally(results.table("claims")?)?.into_iter().zip(Verdict::ALL);
             let tally = tally.filter(|(count, _)| *count > 0);
             let tally: Vec<String> =
@@ -48,6 +49,7 @@ impl Run {
             writeln!(out, "{name}: {figures} figures; claims: {}", tally.join(", "))?;
             out.flush()?;
         }
+        left_out.into_iter().for_each(warn);
         Ok(writeln!(out, "Gallery: {}", folder.join("figures").join("README.md").display())?)
     }
 }

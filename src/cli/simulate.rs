@@ -46,9 +46,7 @@ impl Simulate {
         let sheet = read::open(&self.file).map_err(in_file)?;
         let inputs = self.inputs(&sheet, plant.inputs())?;
         let timing = sheet.timing(self.dt).map_err(in_file)?;
-        if timing.assumed {
-            warn(format!("{file} has no column `t`, so the sample time is 1; --dt sets another"));
-        }
+        timing.warnings.iter().for_each(|warning| warn(format!("{file}: {warning}")));
 
         let record = plant.simulate(&inputs, timing.dt).map_err(|mut error| {
             if let PlantError::OutOfDomain { time, .. } | PlantError::Stalled { time } = &mut error

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::options::Selection;
-use super::{Failure, progress_bar};
+use super::{Failure, progress_bar, warn};
 use crate::experiments::Job;
 
 /// Recompute experiments and compare every stored cell; writes nothing
@@ -18,14 +18,22 @@ pub struct Verify {
 impl Verify {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let folder = &self.selection.out;
-        let stored = |entry| {
-            Job::stored(entry, folder).map_err(|error| {
-                let name = Job::new(entry).entry.name;
-                Failure::usage(format!("{name}: cannot read the stored settings ({error}); `blockid run {name}` writes them"))
-            })
-        };
-        let jobs =
-            self.selection.entries()?.into_iter().map(stored).collect::<Result<Vec<_>, _>>()?;
+        let mut entries = self.selection.entries()?;
+        let present = |entry: &&'static _| Job::new(entry).results_folder(folder).is_dir();
+        if self.selection.names.is_empty() && entries.iter().any(present) {
+            for absent in entries.extract_if(.., |entry| !present(entry)) {
+                warn(format!("{} has no stored results, and is not checked", absent.name));
+            }
+        }
+        let mut jobs = Vec::new();
+        for entry in entries {
+            jobs.push(Job::stored(entry, folder).map_err(|error| {
+                let advice =
+                    format!("`blockid run {} --out {}` writes them", entry.name, folder.display());
+                Failure::usage(format!("cannot read the stored settings ({error}); {advice}"))
+                    .about(entry.name)
+            })?);
+        }
         let mut total = 0;
         for job in jobs {
             let name = job.entry.name;

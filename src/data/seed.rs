@@ -1,3 +1,4 @@
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -35,6 +36,11 @@ impl Stream {
     /// A standard normal draw.
     pub fn gaussian(&mut self) -> f64 {
         self.0.sample(StandardNormal)
+    }
+
+    /// Puts the items in a random order.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        items.shuffle(&mut self.0);
     }
 }
 

@@ -1,22 +1,38 @@
 //! Identification methods, behind one interface.
 
+mod fir;
 mod karhunen_loeve;
 pub(crate) mod multichannel;
+pub(crate) mod staged_fir;
 
+pub use fir::Fir;
 pub use multichannel::{ChannelSplit, Multichannel};
+pub use staged_fir::{Mixing, StagedFir, StaticForm};
 
-use crate::data::{Record, Seed};
+use crate::data::{DataError, Record, Seed};
 use crate::model::Model;
 use crate::numeric::least_squares::NotFinite;
 use crate::numeric::{Matrix, stacked};
 use crate::registry::{self, Entry};
 use crate::{SettingError, Settings, UnknownName};
 
-pub(crate) const METHODS: &[Entry<dyn Method>] = &[Entry {
-    name: "multichannel",
-    summary: "Parallel Hammerstein channels on a Karhunen-Loève basis (Qi, Zhang and Li)",
-    make: || Box::new(Multichannel::default()),
-}];
+pub(crate) const METHODS: &[Entry<dyn Method>] = &[
+    Entry {
+        name: "multichannel",
+        summary: "Parallel Hammerstein channels on a Karhunen-Loève basis (Qi, Zhang and Li)",
+        make: || Box::new(Multichannel::default()),
+    },
+    Entry {
+        name: "staged-fir",
+        summary: "Square Hammerstein system from a staged experiment (Jeng and Huang)",
+        make: || Box::new(StagedFir::default()),
+    },
+    Entry {
+        name: "fir",
+        summary: "Linear finite impulse response",
+        make: || Box::new(Fir::default()),
+    },
+];
 
 /// The method that `blockid list` shows under this name, with its default settings.
 pub fn by_name(name: &str) -> Result<Box<dyn Method>, UnknownName> {
@@ -49,12 +65,14 @@ pub struct Fit {
     pub model: Model,
     /// Why the method stopped.
     pub stop: Stop,
+    /// The estimates that the method's paper reports, by name.
+    pub parameters: Vec<(String, f64)>,
 }
 
 impl Fit {
     /// The result of a method that does not iterate.
     pub fn direct(model: Model) -> Self {
-        Self { model, stop: Stop::Converged }
+        Self { model, stop: Stop::Converged, parameters: Vec::new() }
     }
 }
 
@@ -73,6 +91,20 @@ pub enum FitError {
     /// A setting is out of range, or does not suit the records.
     #[error(transparent)]
     Setting(#[from] SettingError),
+    /// Signals derived from the records are not valid.
+    #[error(transparent)]
+    Data(#[from] DataError),
+    /// The method cannot work on records of this kind.
+    #[error("{reason}")]
+    Unsuitable {
+        /// What it needs.
+        reason: String,
+    },
+    /// The matrix P of [`StagedFir`] has no inverse.
+    #[error(
+        "the matrix P is singular, so H = Q P⁻¹ does not exist; choose another `mixing` (the arx choice needs orders that tell the columns apart)"
+    )]
+    SingularMixing,
     /// There is nothing to fit.
     #[error("no records were given")]
     NoRecords,
@@ -117,6 +149,7 @@ pub(crate) struct Training<'a> {
     pub records: &'a [Record],
     pub dt: f64,
     pub inputs: usize,
+    pub outputs: usize,
 }
 
 impl<'a> Training<'a> {
@@ -141,7 +174,7 @@ impl<'a> Training<'a> {
         };
         match (0..inputs).find(constant) {
             Some(j) => Err(FitError::ConstantInput { input: j + 1 }),
-            None => Ok(Self { records, dt, inputs }),
+            None => Ok(Self { records, dt, inputs, outputs }),
         }
     }
 

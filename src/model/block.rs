@@ -75,6 +75,21 @@ impl Block {
         }
     }
 
+    /// The output of a block without memory.
+    pub fn apply(&self, input: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Static(block) => {
+                let mut output = vec![0.0; block.map().outputs()];
+                block.map().apply(input, &mut output);
+                output
+            }
+            Self::Series(parts) => {
+                parts[1..].iter().fold(parts[0].apply(input), |signal, part| part.apply(&signal))
+            }
+            _ => self.advance(&mut [], &Matrix::from_row_slice(1, input.len(), input)).data.into(),
+        }
+    }
+
     /// Sets `state` to the steady state of a constant input.
     pub fn settle(&self, state: &mut [f64], input: &[f64]) {
         match self {

@@ -1,7 +1,7 @@
 //! What every linear block can do.
 
-use super::Laguerre;
 use super::block::kinds;
+use super::{Laguerre, Transfer};
 use crate::numeric::Matrix;
 
 pub trait Dynamics {
@@ -18,5 +18,5 @@ pub trait Dynamics {
 
 kinds! {
     /// A linear, time-invariant block.
-    Linear, dynamics -> Dynamics: Laguerre
+    Linear, dynamics -> Dynamics: Laguerre, Transfer
 }

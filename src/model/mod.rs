@@ -1,16 +1,22 @@
 //! The one model that every block-oriented method returns.
 
 mod block;
+mod hammerstein;
 mod laguerre;
 mod linear;
+mod lookup;
 mod polynomial;
 mod state_space;
 mod static_map;
+mod transfer;
 
 pub(crate) use block::Block;
+pub(crate) use hammerstein::Hammerstein;
 pub(crate) use laguerre::Laguerre;
+pub(crate) use lookup::Lookup;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use static_map::Affine;
+pub(crate) use transfer::{Filter, Transfer};
 
 use crate::data::{DataError, Signals, Start};
 

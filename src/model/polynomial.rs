@@ -22,6 +22,24 @@ impl Polynomial {
         (1..=degree as u32).flat_map(|power| (0..inputs).map(move |i| term(power, i))).collect()
     }
 
+    /// Every term of total degree 1 to `degree`, the lower degrees first.
+    pub fn monomials(inputs: usize, degree: usize) -> Vec<Vec<u32>> {
+        let (mut terms, mut last) = (Vec::new(), vec![vec![0; inputs]]);
+        for _ in 0..degree {
+            // Raising only the last input present, or a later one, reaches each term once.
+            let raised = |term: &Vec<u32>| {
+                let (first, term) =
+                    (term.iter().rposition(|power| *power > 0).unwrap_or(0), term.clone());
+                (first..inputs).map(move |raised| {
+                    (0..inputs).map(|i| term[i] + u32::from(i == raised)).collect()
+                })
+            };
+            last = last.iter().flat_map(raised).collect();
+            terms.extend_from_slice(&last);
+        }
+        terms
+    }
+
     /// The same curve Σ cₛ xˢ, s = 1, 2, …, on each input.
     pub fn on_each(inputs: usize, coefficients: &[f64]) -> Self {
         let curve = Matrix::from_row_slice(1, coefficients.len(), coefficients);

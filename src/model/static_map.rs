@@ -1,8 +1,8 @@
 //! What every static block can do, and the simplest of them.
 
-use super::Polynomial;
 use super::block::kinds;
-use crate::numeric::Matrix;
+use super::{Lookup, Polynomial};
+use crate::numeric::{Columns, Matrix};
 
 pub trait Map {
     fn inputs(&self) -> usize;
@@ -22,7 +22,7 @@ pub trait Map {
 
 kinds! {
     /// A block without memory.
-    Static, map -> Map: Affine, Polynomial
+    Static, map -> Map: Affine, Lookup, Polynomial
 }
 
 /// y = W x + offset: a scaling, a mix of filter outputs, or a spatial basis.
@@ -36,6 +36,28 @@ pub struct Affine {
 impl Affine {
     pub fn linear(weights: Matrix) -> Self {
         Self { offset: vec![0.0; weights.nrows()], weights }
+    }
+
+    pub fn shift(offset: Vec<f64>) -> Self {
+        Self { weights: Matrix::identity(offset.len(), offset.len()), offset }
+    }
+
+    /// (x − centre) / span, for each signal.
+    pub fn normalising(centre: &[f64], spans: &[f64]) -> Self {
+        let weights =
+            Matrix::from_fn(spans.len(), spans.len(), |i, j| f64::from(i == j) / spans[i]);
+        Self {
+            weights,
+            offset: centre.iter().zip(spans).map(|(centre, span)| -centre / span).collect(),
+        }
+    }
+
+    /// Takes `centre` to 0, and each column of `samples` into [−1, 1].
+    pub fn scaling(centre: &[f64], samples: &Matrix) -> Self {
+        let span =
+            |j: usize| samples.col(j).iter().map(|x| (x - centre[j]).abs()).fold(0.0, f64::max);
+        let spans = (0..centre.len()).map(span).map(|span| if span > 0.0 { span } else { 1.0 });
+        Self::normalising(centre, &spans.collect::<Vec<_>>())
     }
 }
 

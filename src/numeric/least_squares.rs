@@ -2,6 +2,7 @@
 //! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
 use faer::MatRef;
+use faer::linalg::solvers::SolveLstsq;
 
 use super::{Columns, Matrix};
 
@@ -16,6 +17,52 @@ fn view(matrix: &Matrix) -> MatRef<'_, f64> {
 
 fn owned(matrix: MatRef<'_, f64>) -> Matrix {
     Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
+}
+
+/// A column of unit norm that adds less than this to the span of the others adds only rounding.
+const DEPENDENT: f64 = 1e-13;
+
+/// The X that minimises ‖AX − targets‖, whatever the units of A's columns. Where columns depend on
+/// each other they share the weight.
+pub fn solve(mut a: Matrix, targets: &Matrix) -> Result<Matrix, NotFinite> {
+    let norms = normalise_columns(&mut a);
+    let scaled = match by_qr(&a, targets) {
+        Some(solution) => solution,
+        None => Svd::new(&a)?.solve(targets, DEPENDENT, 0.0),
+    };
+    unscaled(scaled, &norms).ok_or(NotFinite)
+}
+
+/// As [`solve`], but `None` unless the solution is unique.
+pub fn solve_full_rank(mut a: Matrix, targets: &Matrix) -> Option<Matrix> {
+    let norms = normalise_columns(&mut a);
+    unscaled(by_qr(&a, targets)?, &norms)
+}
+
+/// Returns what each column was divided by.
+pub fn normalise_columns(a: &mut Matrix) -> Vec<f64> {
+    let columns = 0..a.ncols();
+    let normalise = |j| {
+        let norm = Some(a.column(j).norm()).filter(|norm| *norm > 0.0).unwrap_or(1.0);
+        a.col_mut(j).iter_mut().for_each(|x| *x /= norm);
+        norm
+    };
+    columns.map(normalise).collect()
+}
+
+fn unscaled(solution: Matrix, norms: &[f64]) -> Option<Matrix> {
+    Some(solution.map_with_location(|i, _, x| x / norms[i]))
+        .filter(|x| x.iter().all(|x| x.is_finite()))
+}
+
+fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
+    if a.ncols() == 0 {
+        return Some(Matrix::zeros(0, targets.ncols()));
+    }
+    let qr = (a.nrows() >= a.ncols() && a.norm_squared().is_finite()).then(|| view(a).qr())?;
+    // Without pivoting R's diagonal only bounds the least singular value, so it gets a margin.
+    let regular = (0..a.ncols()).all(|j| qr.thin_R()[(j, j)].abs() > 100.0 * DEPENDENT);
+    regular.then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
 }
 
 /// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.
@@ -102,8 +149,10 @@ mod tests {
             let mut stream = Seed(seed).stream("matrix", 0);
             let mut random = |m, n| Matrix::from_fn(m, n, |_, _| stream.gaussian());
             let (a, b) = (random(rows, rank) * random(rank, 6), random(rows, 2));
-            let x = Svd::new(&a).unwrap().solve(&b, 1e-12, 0.0);
-            prop_assert!(a.tr_mul(&(&a * x - b)).amax() < 1e-8);
+            for a in [a, random(rows, rank)] {
+                let x = solve(a.clone(), &b).unwrap();
+                prop_assert!(a.tr_mul(&(&a * x - &b)).amax() < 1e-8);
+            }
         }
     }
 }

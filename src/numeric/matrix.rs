@@ -52,3 +52,12 @@ pub fn linspace(low: f64, high: f64, count: usize) -> Vec<f64> {
     let last = count.max(2) as f64 - 1.0;
     (0..count).map(|i| low + (high - low) * (i as f64 / last)).collect()
 }
+
+/// Every combination of one level from each list, the last list varying fastest.
+pub fn grid_points<T: Clone>(levels: &[Vec<T>]) -> Vec<Vec<T>> {
+    levels.iter().fold(vec![Vec::new()], |points, levels| {
+        let extended =
+            |point: Vec<T>| levels.iter().map(move |x| [&point, std::slice::from_ref(x)].concat());
+        points.into_iter().flat_map(extended).collect()
+    })
+}

@@ -1,10 +1,14 @@
 //! Numerical building blocks that know nothing of models or data.
 
 mod banded;
+pub mod bounded;
 pub mod least_squares;
 mod matrix;
 pub mod rosenbrock;
+pub mod simplex;
 pub mod spline;
 pub mod stats;
 
-pub use matrix::{Columns, Matrix, dot, from_columns, linspace, side_by_side, stacked};
+pub use matrix::{
+    Columns, Matrix, dot, from_columns, grid_points, linspace, side_by_side, stacked,
+};

@@ -11,7 +11,24 @@ pub trait Equations: Ode + 'static {
     /// What it means that [`Ode::admits`] has become false.
     const OUT_OF_DOMAIN: &'static str;
 
+    /// Why an input has no physical meaning, if it has none.
+    fn objection(&self, _input: &[f64]) -> Option<&'static str> {
+        None
+    }
+
     fn outputs(&self, state: &[f64]) -> Vec<f64>;
+}
+
+/// Whether all lie in [0, 1], up to the error of a step.
+pub fn are_fractions<'a>(mut values: impl Iterator<Item = &'a f64>) -> bool {
+    values.all(|x| (-1e-5..=1.0 + 1e-5).contains(x))
+}
+
+/// Where the plant ends under its nominal input. An L-stable step gets there in a few dozen strides.
+pub fn steady_state<E: Equations>(equations: &E, mut state: Vec<f64>, nominal: &[f64]) -> Vec<f64> {
+    let outcome = Integrator::new(state.len(), 1e-4).advance(equations, &mut state, nominal, 1e9);
+    outcome.expect("a plant settles under its nominal input");
+    state
 }
 
 pub fn start<E: Equations>(
@@ -40,6 +57,9 @@ impl<E: Equations> Run for Integration<E> {
     fn advance(&mut self, input: &[f64]) -> Result<(), PlantError> {
         DataError::check_size("inputs", E::INPUTS, input.len())?;
         let now = self.samples as f64 * self.dt;
+        if let Some(cause) = self.equations.objection(input) {
+            return Err(PlantError::OutOfDomain { cause, time: now });
+        }
         self.samples += 1;
         let outcome = self.integrator.advance(&self.equations, &mut self.state, input, self.dt);
         outcome.map_err(|halt| match halt {

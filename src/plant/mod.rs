@@ -1,9 +1,14 @@
 //! Simulated processes. Each starts from its own rest state and takes any sample time.
 
+mod blocks;
+mod column32;
 mod continuous;
+mod jeng;
 mod packed_bed;
 mod rod;
 
+pub use column32::Column32;
+pub use jeng::{JengExample1, JengExample3};
 pub use packed_bed::PackedBed;
 pub use rod::Rod;
 
@@ -22,6 +27,21 @@ pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[
         name: "packed-bed",
         summary: "Packed-bed reactor: jacket temperature in, 16 catalyst temperatures out",
         make: || Box::new(PackedBed::default()),
+    },
+    Entry {
+        name: "column32",
+        summary: "32-stage column: reflux ratio and boil-up in, top and bottom fractions out",
+        make: || Box::new(Column32::default()),
+    },
+    Entry {
+        name: "jeng-example1",
+        summary: "Discrete 2 × 2 Hammerstein system with a cubic and an exponential",
+        make: || Box::new(JengExample1),
+    },
+    Entry {
+        name: "jeng-example3",
+        summary: "Discrete 2 × 2 Hammerstein system with quadratic cross-coupling",
+        make: || Box::new(JengExample3),
     },
 ];
 

@@ -57,6 +57,10 @@ impl Spread {
         }
     }
 
+    pub fn contains(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     /// Of the ratios seed by seed.
     pub fn of_ratios(above: &[f64], below: &[f64]) -> Self {
         Self::of(&above.iter().zip(below).map(|(a, b)| a / b).collect::<Vec<_>>())

@@ -17,8 +17,9 @@ pub struct Exhibit {
 const INTRODUCTION: &str = "# Figures and claims
 
 `blockid run` writes this page, from the tables in [`results/`](../results). Figures carry the numbers
-that they have in the papers, and those marked *Extra* are ours. Each verdict is computed by the rule
-in its note. *Ours* is a median over seeds where a 95% range stands beside it.
+that they have in the papers, and curves show the first seed unless a caption says otherwise. Figures
+and claims marked *Extra* are our own, and are not counted below. Each verdict is computed by the rule
+beside it. *Ours* is a median over seeds where a 95% range stands beside it.
 
 | Experiment | Reproduced | Partly | Not reproduced | Not checkable |
 |---|--:|--:|--:|--:|
@@ -49,9 +50,11 @@ pub fn markdown(exhibits: &[Exhibit]) -> Result<String, ReportError> {
     Ok(page)
 }
 
-/// How many claims have each of [`Verdict::ALL`].
+/// How many of the paper's own claims have each of [`Verdict::ALL`].
 pub fn tally(claims: &Frame) -> Result<[usize; 4], ReportError> {
-    let verdicts = claims.texts("verdict")?;
+    let judged = claims.texts("id")?.into_iter().zip(claims.texts("verdict")?);
+    let verdicts: Vec<String> =
+        judged.filter(|(id, _)| !id.starts_with("extra-")).map(|x| x.1).collect();
     Ok(Verdict::ALL.map(|verdict| verdicts.iter().filter(|name| *name == verdict.name()).count()))
 }
 
@@ -69,6 +72,7 @@ fn claims(frame: &Frame) -> Result<String, ReportError> {
         Ok(frame.texts(column)?.iter().map(|text| text.replace('|', "\\|")).collect())
     };
     let (claims, verdicts, notes) = (texts("claim")?, texts("verdict")?, texts("note")?);
+    let ids = frame.texts("id")?;
     let (printed, ours) = (frame.numbers("printed")?, frame.numbers("reproduced")?);
     let (low, high) = (frame.numbers("low")?, frame.numbers("high")?);
     for (i, claim) in claims.iter().enumerate() {
@@ -77,6 +81,7 @@ fn claims(frame: &Frame) -> Result<String, ReportError> {
             false => format!(" ({} to {})", rounded(low[i], 3), rounded(high[i], 3)),
         };
         let (printed, ours) = (rounded(printed[i], 6), rounded(ours[i], 3));
+        let claim = if ids[i].starts_with("extra-") { &format!("*Extra.* {claim}") } else { claim };
         let verdict = verdicts[i].replace('-', " ");
         table +=
             &format!("| {claim} | **{verdict}** | {printed} | {ours}{range} | {} |\n", notes[i]);

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use polars::prelude::{BooleanChunked, CsvReadOptions, DataFrame, DataType, SerReader};
 
-use super::{Cell, ReportError, Table};
+use super::{Cell, ReportError, Spread, Table};
 
 /// A tidy Polars frame. It behaves the same whether just computed or read back from its file.
 #[derive(Clone)]
@@ -40,6 +40,10 @@ impl Frame {
         self.0.partition_by_stable([column], true)?.into_iter().map(group).collect()
     }
 
+    pub fn spread(&self, column: &str) -> Result<Spread, ReportError> {
+        Ok(Spread::of(&self.numbers(column)?))
+    }
+
     /// An empty cell is NaN.
     pub fn numbers(&self, column: &str) -> Result<Vec<f64>, ReportError> {
         let values = self.0.column(column)?.cast(&DataType::Float64)?;
@@ -59,18 +63,24 @@ impl Results {
         Self(tables.iter().map(|table| (table.name.clone(), table.frame.clone())).collect())
     }
 
-    /// Every CSV file in a folder.
-    pub fn read(folder: &Path) -> Result<Self, ReportError> {
-        let mut frames = BTreeMap::new();
+    /// The name and path of each table in a folder.
+    pub fn files(folder: &Path) -> Result<BTreeMap<String, PathBuf>, ReportError> {
+        let mut files = BTreeMap::new();
         for entry in folder.read_dir().map_err(ReportError::file(folder))? {
             let path = entry.map_err(ReportError::file(folder))?.path();
             if let Some(name) =
                 path.file_name().and_then(|name| name.to_str()?.strip_suffix(".csv"))
             {
-                frames.insert(name.to_owned(), Frame::read(&path)?);
+                files.insert(name.to_owned(), path);
             }
         }
-        Ok(Self(frames))
+        Ok(files)
+    }
+
+    pub fn read(folder: &Path) -> Result<Self, ReportError> {
+        let frames =
+            Self::files(folder)?.into_iter().map(|(name, path)| Ok((name, Frame::read(&path)?)));
+        Ok(Self(frames.collect::<Result<_, ReportError>>()?))
     }
 
     pub fn table(&self, name: &str) -> Result<&Frame, ReportError> {

@@ -2,7 +2,7 @@
 
 use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 
-use super::{Frame, ReportError};
+use super::{Frame, ReportError, Spread};
 
 /// Digits stored. More would only record the rounding of one CPU.
 const SIGNIFICANT_DIGITS: usize = 6;
@@ -107,6 +107,23 @@ impl Table {
         let frame = DataFrame::new(rows.len(), header.iter().enumerate().map(column).collect());
         let frame = Frame(frame.expect("the columns are equally long, and the names are distinct"));
         Self { name: name.to_owned(), frame, tolerances: vec![Some(Tolerance::DEFAULT); N] }
+    }
+
+    /// The median and 95% range of the column `value`, for each distinct combination of `keys`.
+    pub fn summarised(&self, name: &str, keys: &[&str], value: &str) -> Result<Self, ReportError> {
+        let groups = self.frame.0.partition_by_stable(keys.iter().copied(), true)?;
+        let mut frame = self.frame.0.select(keys.iter().copied())?.clear();
+        let mut rows = Vec::new();
+        for group in groups {
+            frame.vstack_mut(&group.select(keys.iter().copied())?.head(Some(1)))?;
+            let Spread { median, low, high } = Frame(group).spread(value)?;
+            rows.push(row![median, low, high]);
+        }
+        let mut frame =
+            frame.hstack(Self::new(name, [value, "low", "high"], rows).frame.0.columns())?;
+        frame.rechunk_mut();
+        let tolerances = vec![Some(Tolerance::DEFAULT); frame.width()];
+        Ok(Self { name: name.to_owned(), frame: Frame(frame), tolerances })
     }
 
     /// Marks columns that pass through zero, where a relative tolerance means nothing. They may also

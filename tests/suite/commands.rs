@@ -58,13 +58,14 @@ fn the_bytes_do_not_depend_on_the_thread_count() {
 fn verify_uses_the_stored_settings_names_a_changed_cell_and_writes_nothing() {
     let folder = tempdir().unwrap();
     blockid(&folder, &format!("{QUICK_ROD} --seed 7 --set rate=3"), 0);
-    blockid(&folder, "verify catalytic-rod", 0);
+    assert!(blockid(&folder, "verify", 0).stderr.contains("packed-bed has no stored results"));
 
     replace_in(&folder.path().join("results/catalytic-rod/spectrum.csv"), "1,1.0", "1,1.01");
+    fs::write(folder.path().join("results/catalytic-rod/stale.csv"), "x\n1\n").unwrap();
     let before = files(folder.path());
     let report = blockid(&folder, "verify catalytic-rod", 1).stdout;
     assert!(report.contains("spectrum.csv: line 2, column relative_singular_value"), "{report}");
-    assert!(report.contains("1 differing"), "{report}");
+    assert!(report.contains("stale.csv") && report.contains("2 differing"), "{report}");
     assert!(files(folder.path()) == before);
 }
 
@@ -113,7 +114,7 @@ fn bad_usage_exits_2_with_its_cause_and_writes_nothing() {
         ("run packed-bed --set sensor-counts=9,4", "increasing"),
         ("run --threads 0", "--threads"),
         ("run --out bad.csv", "--out bad.csv"),
-        ("verify", "`blockid run catalytic-rod`"),
+        ("verify", "`blockid run catalytic-rod --out .`"),
         ("simulate bed bad.csv", "did you mean `packed-bed`"),
         ("simulate rod missing.csv", "missing.csv"),
         ("simulate rod wide.csv", "no column is named `u3`"),

@@ -1,7 +1,10 @@
 //! What every registered method owes its callers. Each has its tests against a truth beside its code.
 
-use blockid::estimate::{self, FitError};
-use blockid::{Record, Seed, Signals};
+use blockid::bench::rmse;
+use blockid::estimate::{self, FitError, Multichannel};
+use blockid::{Estimator, Record, Seed, Signals, Start};
+
+use crate::support::{Csv, assert_within};
 
 fn record(samples: usize, dt: f64, input: impl Fn(f64) -> f64) -> Record {
     let signal = |lag: f64| Signals::from_fn(samples, 1, |k, _| input(k as f64 - lag));
@@ -22,7 +25,10 @@ fn every_method_refuses_records_that_cannot_be_fitted() {
         let mixed = [record(500, 1.0, f64::sin), record(500, 2.0, f64::sin)];
         assert!(refusal(&mixed).to_string().contains("sample time"), "{name}");
         let short = refusal(&[record(3, 1.0, f64::sin)]);
-        assert!(matches!(short, FitError::TooFewSamples { .. }), "{name}: {short}");
+        assert!(
+            matches!(short, FitError::TooFewSamples { .. } | FitError::Unsuitable { .. }),
+            "{name}: {short}"
+        );
     }
 }
 
@@ -34,4 +40,24 @@ fn every_method_takes_back_the_defaults_that_it_lists() {
         listed.iter().for_each(|setting| method.set(&setting.key, &setting.value).unwrap());
         assert_eq!(method.settings(), listed);
     }
+}
+
+/// The experiment splines its sensors and scores the whole rod. The plain method, scored at the inner
+/// sensors alone, must tell the same story.
+#[test]
+fn multichannel_gives_the_rods_errors_from_the_reference_sensors() {
+    let reference = Csv::reference("rod");
+    let record = Record::new(reference.signals("u"), reference.signals("y"), 0.01)
+        .unwrap()
+        .starting(Start::Rest);
+    let errors = [1, 2, 3, 4].map(|channels| {
+        let method = Multichannel::default()
+            .modes(Some(5))
+            .rate(Some(2.05))
+            .scale(false)
+            .channels(Some(channels));
+        let model = method.fit(std::slice::from_ref(&record), Seed(1)).unwrap().model;
+        rmse(record.outputs(), &model.simulate(record.inputs(), Start::Rest).unwrap().outputs)
+    });
+    assert_within(&errors, &[4.05, 2.18, 0.354, 0.0269], 0.1);
 }

@@ -6,7 +6,7 @@ use blockid::plant::{self, Plant, PlantError, Rod};
 use crate::support::{Csv, blockid, largest_difference, repository};
 
 /// Each plant, and the largest error that its reference allows.
-const REFERENCES: &[(&str, f64)] = &[("rod", 1e-3), ("packed-bed", 5e-4)];
+const REFERENCES: &[(&str, f64)] = &[("rod", 1e-3), ("packed-bed", 5e-4), ("column32", 1e-6)];
 
 #[test]
 fn every_plant_matches_its_reference() {
@@ -92,5 +92,22 @@ fn a_wild_input_gives_numbers_or_an_error() {
             Ok(output) => assert!(output.is_finite()),
             Err(error) => assert!(error.to_string().contains("t = "), "{name}: {error}"),
         }
+    }
+}
+
+#[test]
+fn the_discrete_examples_follow_their_difference_equations() {
+    // A step to u = (1, −1). In Example 1 v = (4, 0); in Example 3 v = (−1, 1).
+    let cases = [
+        ("jeng-example1", [[0.0, 0.4, 1.68], [0.0, 1.2, 2.96]]),
+        ("jeng-example3", [[0.0, 0.702, 1.23573], [0.0, -0.752, -1.26835]]),
+    ];
+    for ((name, expected), dt) in cases.into_iter().zip([1.0, 0.3]) {
+        let step = Signals::from_fn(3, 2, |_, j| [1.0, -1.0][j]);
+        let record = plant::by_name(name).unwrap().simulate(&step, dt).unwrap();
+        assert!(
+            largest_difference(record.outputs(), &Signals::from_channels(&expected).unwrap())
+                < 1e-12
+        );
     }
 }

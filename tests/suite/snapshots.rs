@@ -110,3 +110,21 @@ fn packed_bed() {
     assert_within(&rmse, &[0.0350, 0.00695, 0.00115, 0.000628], 0.1);
     outcome.assert_snapshot();
 }
+
+#[test]
+fn distillation_mpc() {
+    let outcome = Outcome::of("distillation-mpc", "");
+    let summary = outcome.table("summary");
+    let value = |case: &str, measure| {
+        summary.only("case", case).only("measure", measure).numbers("value")[0]
+    };
+    let p = |case| [value(case, "p1"), value(case, "p2")];
+    assert_within(&p("arx without noise"), &[2.0, 1.0], 1e-4);
+    assert_within(&p("decoupled without noise"), &[1.375, 0.5882], 1e-4);
+    assert_within(&p("exact dominant"), &[-0.982, 0.851], 1e-3);
+    assert!((23.0..38.0).contains(&value("N = 255", "nrmse")));
+    let exact = ["arx", "decoupled", "dominant", "direct"]
+        .map(|name| value(&format!("exact {name}"), "ise"));
+    assert_within(&exact, &[40.51, 43.06, 34.14, 33.46], 0.005);
+    outcome.assert_snapshot();
+}

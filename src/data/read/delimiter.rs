@@ -81,9 +81,11 @@ impl Delimiter {
 }
 
 fn is_error_value(after_hash: &str) -> bool {
-    let values = ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!", "####"];
-    values.iter().any(|value| after_hash.starts_with(value))
-        && after_hash.contains(|c: char| c.is_ascii_digit())
+    let values = ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!"];
+    // A cell too narrow for its number shows a row of hashes; so does a rule in a comment block.
+    let too_narrow =
+        after_hash.starts_with("####") && after_hash.contains(|c: char| c.is_ascii_digit());
+    too_narrow || values.iter().any(|value| after_hash.starts_with(value))
 }
 
 /// Extends a record over the line breaks within a quoted cell. A quote that no following line

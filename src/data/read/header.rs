@@ -1,7 +1,7 @@
 //! Finds the header and the first row of data among titles, comments and units.
 
 use super::delimiter::Row;
-use super::number;
+use super::number::{self, Cell};
 
 pub struct Header {
     /// Without their units. Empty if the file has no header.
@@ -25,8 +25,12 @@ impl Header {
         let is_data = |row: &Row| 2 * numbers(row) > numeric.len();
         // An index column may lack its name, as pandas writes it.
         let names_columns = |row: &Row| {
-            let named = |j: &usize| row.cells.get(*j).is_some_and(|cell| !cell.is_empty());
-            numbers(row) == 0 && numeric.iter().all(|j| named(j) || *j == 0)
+            let named = |j: &usize| {
+                row.cells.get(*j).is_some_and(|cell| number::parse(cell) != Cell::Missing)
+            };
+            numbers(row) == 0
+                && numeric.iter().any(named)
+                && numeric.iter().all(|j| named(j) || *j == 0)
         };
 
         // A preamble may hold a line of numbers too, so the data begin with a run of such lines.
@@ -40,10 +44,11 @@ impl Header {
             let row = above[*i];
             let heads = |under: Option<&&Row>| under.is_some_and(|row| names_columns(row));
             let is_units = are_units(row) && *i > 0 && heads(above.get(i - 1));
-            // A text row amid numbers is a bad row, to be reported.
+            // A text row amid numbers, or under an unmistakable header, is a bad row, to be reported.
             let amid_data =
                 *i > 0 && is_data(above[i - 1]) && above[..*i].iter().any(|r| names_columns(r));
-            names_columns(row) && !is_units && !amid_data
+            let under_header = *i > 0 && has_standard_name(above[i - 1]) && !has_standard_name(row);
+            names_columns(row) && !is_units && !amid_data && !under_header
         };
         if let Some(i) = (0..run).rev().find(is_header) {
             let units = above.get(i + 1).filter(|row| numbers(row) == 0 && are_units(row));
@@ -65,6 +70,12 @@ impl Header {
             names.zip(&row.cells).filter(|(_, cell)| !is_bracketed(cell)).map(|x| x.0).collect();
         Self { columns: names.len(), names, first_data_line }
     }
+}
+
+fn has_standard_name(row: &Row) -> bool {
+    row.cells
+        .iter()
+        .any(|cell| ["u", "u1"].iter().any(|name| name.eq_ignore_ascii_case(without_unit(cell))))
 }
 
 fn is_bracketed(cell: &str) -> bool {

@@ -13,7 +13,7 @@ pub struct Sheet {
     has_header: bool,
     pub(super) columns: Vec<Column>,
     /// The line of the file that each row is on.
-    lines: Vec<usize>,
+    pub(super) lines: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -101,10 +101,6 @@ impl Sheet {
         marks.retain(|mark| columns.iter().any(|c| c.problem.is_none() && c.marks.contains(mark)));
         columns.iter_mut().for_each(|column| column.resolve(&marks, delimiter));
         Ok(Self { has_header: !header.names.is_empty(), columns, lines })
-    }
-
-    pub fn rows(&self) -> usize {
-        self.lines.len()
     }
 
     /// The columns `u1` to `u<count>`. A single input may be called `u`.

@@ -65,6 +65,15 @@ fn one_column_may_have_decimal_commas() {
 }
 
 #[test]
+fn doubts_about_the_timing_are_warnings() {
+    let timing = |text, dt| Sheet::parse(text).unwrap().timing(dt).unwrap();
+    assert!(timing(CLEAN, None).warnings.is_empty());
+    assert!(timing("t,u\n0,1\n1.2,1\n2,1\n", None).warnings[0].contains("20% of a step"));
+    assert!(timing("u,y\n1,1\n,\n2,1\n3,1\n", Some(1.0)).warnings[0].contains("line 3"));
+    assert_eq!(timing("T,u\n300,1\n301,1\n", Some(0.1)).dt, 0.1);
+}
+
+#[test]
 fn bad_files_are_refused_with_their_cause() {
     let long = "t,u1,u2\n0,1,1\n1,1,1\n2,1,1\n3,1,1\n4,1,1\n";
     let cases = [
@@ -74,6 +83,8 @@ fn bad_files_are_refused_with_their_cause() {
         (CLEAN.replace("1.5,-2", "on,off"), "line 2, column `u1`: `on` is not"),
         (long.replace("1,1,1", "x,y,z"), "line 3, column `u1`: `y` is not"),
         (long.replace("2,1,1", "#N/A,1,1"), "line 4, column `t`"),
+        (long.replace("2,1,1", "#N/A,#N/A,#N/A"), "line 4, column `u1`"),
+        (long.replace("0,1,1", "x,y,z"), "line 2, column `u1`"),
         (CLEAN.replace("0.125", "inf"), "line 4, column `u1`"),
         (CLEAN.replace("0.125", ""), "the cell is empty"),
         (CLEAN.replace(",3\n", "\n"), "line 3 has 2 cells"),

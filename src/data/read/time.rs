@@ -1,5 +1,6 @@
 //! The sampling instants of a file.
 
+use super::sheet::Column;
 use super::{ReadError, Sheet};
 use crate::numeric::stats::median;
 
@@ -11,24 +12,20 @@ pub struct Timing {
     pub dt: f64,
     /// The instants as the file gives them, or multiples of `dt`.
     pub instants: Vec<f64>,
-    /// Neither the file nor the user gave a sample time.
-    pub assumed: bool,
+    /// What had to be assumed, for the user to check.
+    pub warnings: Vec<String>,
 }
 
 impl Sheet {
     /// The sample time from the column `t` or `time`, else `given`, else 1.
     pub fn timing(&self, given: Option<f64>) -> Result<Timing, ReadError> {
-        let Some(column) =
-            self.named("time")?.filter(|_| !self.has_exactly("t")).or(self.named("t")?)
-        else {
-            let dt = given.unwrap_or(1.0);
-            let instants = (0..self.rows()).map(|k| tidy(k as f64 * dt)).collect();
-            return Ok(Timing { dt, instants, assumed: given.is_none() });
+        let Some(column) = self.time_column(given.is_some())? else {
+            return Ok(self.untimed(given));
         };
         let instants = self.numbers(column)?.to_vec();
         let steps: Vec<f64> = instants.windows(2).map(|pair| pair[1] - pair[0]).collect();
         if steps.is_empty() {
-            return Ok(Timing { dt: given.unwrap_or(1.0), instants, assumed: false });
+            return Ok(Timing { dt: given.unwrap_or(1.0), instants, warnings: Vec::new() });
         }
         let refuse = |k: usize, why: &str| {
             let problem = format!("time goes from {} to {}, {why}", instants[k], instants[k + 1]);
@@ -48,16 +45,50 @@ impl Sheet {
             let why = format!("off the even step of {usual}; resample the file, or split it here");
             return refuse(k, &why);
         }
-        match given {
-            Some(given) if (given - dt).abs() > 0.01 * dt => {
-                Err(ReadError::SampleTimeConflict { given, found: tidy(dt) })
-            }
-            _ => Ok(Timing { dt: given.unwrap_or(tidy(dt)), instants, assumed: false }),
+        if let Some(given) = given.filter(|given| (given - dt).abs() > 0.01 * dt) {
+            return Err(ReadError::SampleTimeConflict { given, found: tidy(dt) });
+        }
+        let dt = given.unwrap_or(tidy(dt));
+        let jitter = worst.map_or(0.0, |k| 100.0 * drift(&k) / dt);
+        let warning = format!(
+            "its times are up to {jitter:.0}% of a step off; the rows are taken as {dt} apart"
+        );
+        Ok(Timing {
+            dt,
+            instants,
+            warnings: (jitter > 2.0).then_some(warning).into_iter().collect(),
+        })
+    }
+
+    fn time_column(&self, dt_given: bool) -> Result<Option<&Column>, ReadError> {
+        let exact = self.columns.iter().any(|column| column.name == "t");
+        match self.named("time")? {
+            Some(column) if !exact => Ok(Some(column)),
+            // `T` may well be a temperature, so it yields to a sample time that the user gave.
+            _ if !exact && dt_given => Ok(None),
+            _ => self.named("t"),
         }
     }
 
-    fn has_exactly(&self, name: &str) -> bool {
-        self.columns.iter().any(|column| column.name == name)
+    fn untimed(&self, given: Option<f64>) -> Timing {
+        let mut warnings = Vec::new();
+        if given.is_none() {
+            warnings.push(
+                "it has no column `t`, so the sample time is 1; --dt sets another".to_owned(),
+            );
+        }
+        if let Some(pair) = self.lines.windows(2).find(|pair| pair[1] > pair[0] + 1) {
+            let line = pair[0] + 1;
+            warnings.push(format!(
+                "line {line} holds no sample, and without a time column a lost one cannot be seen"
+            ));
+        }
+        let dt = given.unwrap_or(1.0);
+        Timing {
+            dt,
+            instants: (0..self.lines.len()).map(|k| tidy(k as f64 * dt)).collect(),
+            warnings,
+        }
     }
 }
 

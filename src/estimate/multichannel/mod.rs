@@ -46,8 +46,9 @@ settings! {
         channels: Option<usize> = None => 1..=10,
         /// How channels are found: simultaneous, sequential or weighted.
         split: ChannelSplit = ChannelSplit::Simultaneous,
-        /// Singular values of the regressors below this share of the largest are dropped.
-        cutoff: f64 = 1e-12 => 0.0..=0.5,
+        /// Singular values of the regressors below this share of the largest are dropped. It must
+        /// stay above the rounding of the inputs.
+        cutoff: f64 = 1e-8 => 0.0..=0.5,
         /// Ridge penalty, as a share of the largest singular value.
         ridge: f64 = 0.0 => 0.0..=1.0,
         /// Divide the inputs by their largest magnitude, so that units do not matter.

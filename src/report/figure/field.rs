@@ -14,7 +14,7 @@ use crate::report::{Frame, ReportError};
 const DIVERGING: [RGBColor; 5] = [
     RGBColor(0, 60, 110),
     RGBColor(70, 150, 205),
-    RGBColor(238, 238, 238),
+    RGBColor(224, 224, 224),
     RGBColor(232, 135, 60),
     RGBColor(140, 45, 0),
 ];

@@ -52,7 +52,8 @@ impl Pen {
         Self { colour: COLOURS[index], dashes: DASHES[index], width: 1.5, shape }
     }
 
-    pub(super) fn solid(self) -> Self {
+    /// For a jagged signal, on which dashes would only blur.
+    pub fn solid(self) -> Self {
         Self { dashes: &[], ..self }
     }
 

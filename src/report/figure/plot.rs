@@ -4,6 +4,7 @@ use plotters::style::Color;
 
 use super::canvas::{Canvas, Point, Rect};
 use super::{Axis, Pen};
+use crate::report::{Frame, ReportError};
 
 pub struct Plot {
     pub(super) x: Axis,
@@ -21,12 +22,26 @@ impl Plot {
         self.layers.push(layer);
         self
     }
+
+    /// Adds the median in `columns[1]` against `columns[0]`, over the band from `low` to `high`.
+    pub fn with_spread(
+        self,
+        rows: &Frame,
+        columns: [&str; 2],
+        pen: Pen,
+        label: &str,
+    ) -> Result<Self, ReportError> {
+        let (x, median) = (rows.numbers(columns[0])?, rows.numbers(columns[1])?);
+        let band = Layer::band(&x, &rows.numbers("low")?, &rows.numbers("high")?, pen);
+        Ok(self.with(band).with(Layer::marked_line(&x, &median, pen).named(label)))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Mark {
     Line,
     MarkedLine,
+    Points,
     Stems,
     Band,
     /// A line across the whole panel, at one x or one y.
@@ -57,6 +72,18 @@ impl Layer {
         Self::new(Mark::MarkedLine, x, y, y, pen)
     }
 
+    pub fn points(x: &[f64], y: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::Points, x, y, y, pen)
+    }
+
+    /// Each value is held until the next x.
+    pub fn steps(x: &[f64], y: &[f64], pen: Pen) -> Self {
+        let twice =
+            |values: &[f64]| values.iter().flat_map(|value| [*value; 2]).collect::<Vec<_>>();
+        let (x, y) = (twice(x), twice(y));
+        Self::line(x.get(1..).unwrap_or_default(), &y[..y.len().saturating_sub(1)], pen)
+    }
+
     /// Stems from zero, or from the floor of a logarithmic axis.
     pub fn stems(x: &[f64], y: &[f64], pen: Pen) -> Self {
         Self::new(Mark::Stems, x, y, &vec![0.0; x.len()], pen)
@@ -77,7 +104,7 @@ impl Layer {
 
     /// Whether it reaches sideways from its points, and so needs room at the ends of the x axis.
     pub(super) fn has_markers(&self) -> bool {
-        matches!(self.mark, Mark::MarkedLine | Mark::Stems)
+        matches!(self.mark, Mark::MarkedLine | Mark::Points | Mark::Stems)
     }
 
     /// Draws with `place` taking data to the page. A value that has no place breaks a line.
@@ -102,6 +129,7 @@ impl Layer {
             let (points, bases): (Vec<Point>, Vec<Point>) = run.iter().copied().unzip();
             match self.mark {
                 Mark::Line | Mark::MarkedLine | Mark::Rule => self.pen.stroke(canvas, &points),
+                Mark::Points => {}
                 Mark::Stems => {
                     run.iter().for_each(|(point, base)| {
                         self.pen.solid().stroke(canvas, &[*base, *point])
@@ -125,6 +153,7 @@ impl Layer {
         let (pen, middle) = (self.pen, (left + right) / 2.0);
         let key = match self.mark {
             Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen),
+            Mark::Points => Self::points(&[middle], &[y], pen),
             Mark::Stems => Self::new(self.mark, &[middle], &[y - 4.0], &[y + 6.0], pen),
             Mark::Line | Mark::MarkedLine | Mark::Rule => Self::line(&[left, right], &[y; 2], pen),
         };

@@ -50,7 +50,9 @@ pub fn draw(canvas: &mut Canvas, area: Rect, field: &Field) {
     }
     for (at, label) in y.ticks.iter().map(|(value, label)| (y.share(*value), label)) {
         view.line(canvas, [[0.0, at, 0.0], [1.0, at, 0.0], [1.0, at, 1.0]], GRID);
-        tick(canvas, label, [0.0, at, 0.0], (-0.6, 0.8), Align::Right);
+        // Turned aside at the near corner, to keep clear of the other axis's first label.
+        let direction = if at < 0.03 { (-1.0, 0.4) } else { (-0.6, 0.8) };
+        tick(canvas, label, [0.0, at, 0.0], direction, Align::Right);
     }
     for (at, label) in z.ticks.iter().map(|(value, label)| (z.share(*value), label)) {
         view.line(canvas, [[0.0, 1.0, at], [1.0, 1.0, at], [1.0, 0.0, at]], GRID);

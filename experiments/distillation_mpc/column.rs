@@ -1,0 +1,123 @@
+//! Example 2: the distillation column, under both readings of how the boil-up enters it.
+
+use super::example1::chosen_p;
+use super::rig::{self, Blocks, Rig};
+use super::{Findings, Study};
+use crate::data::{Noise, Record, Seed};
+use crate::estimate::{Fir, Mixing};
+use crate::experiments::{Context, ExperimentError};
+use crate::plant::{Column32, Plant};
+use crate::report::{Cell, Table};
+
+pub const READINGS: [&str; 2] = ["column", "column with constant distillate"];
+/// Each test holds its random levels for this many samples.
+pub const HOLDS: [usize; 3] = [1, 5, 20];
+/// The paper's p₁ and p₂, which refer to inner signals in the inputs' units.
+pub const PRINTED_P: [f64; 2] = [-0.213, -0.014];
+const HEIGHTS: [f64; 2] = [0.225, 0.06];
+const DT: f64 = 10.0;
+
+pub fn measure(hold: usize) -> String {
+    format!("nrmse at hold {hold}")
+}
+
+struct Example<'a> {
+    name: &'static str,
+    study: &'a Study,
+    seed: Seed,
+    rig: Rig<'a>,
+    stages: Vec<Record>,
+    /// Whether Figs. 9 to 11 show this reading.
+    pictured: bool,
+}
+
+pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
+    let (mut parts, mut traces) = (Vec::new(), Vec::new());
+    for (name, constant) in READINGS.into_iter().zip([false, true]) {
+        let plant = Column32::default().constant_distillate(constant);
+        let rig = Rig {
+            plant: &plant,
+            nominal: Column32::NOMINAL,
+            spans: Column32::NOMINAL.map(|nominal| 0.15 * nominal),
+            heights: HEIGHTS,
+            prbs_order: 8,
+            length: 30,
+            dt: DT,
+            noise: Noise::Coloured { pole: 0.8, ratio: 0.2 * study.noise_factor },
+        };
+        let pictured = constant == study.constant_distillate;
+        let example =
+            Example { name, study, seed: context.seed, rig, stages: rig.stages()?, pictured };
+        for (findings, rows) in context.each(name, study.replicates, |r| example.identify(r))? {
+            parts.push(findings);
+            traces.extend(rows);
+        }
+    }
+    let mut found: Findings = parts.into_iter().collect();
+    let rest = Column32::default().start(DT)?.outputs();
+    found.scores.push(READINGS[0], "rest", "distillate", 0, rest[0]);
+    found.scores.push(READINGS[0], "rest", "bottoms", 0, rest[1]);
+    found.tables.push(rig::output_table("column-outputs", traces));
+    Ok(found)
+}
+
+/// Our inner signals count in steps of the stages, which rescales P.
+fn in_steps(p: [f64; 2], heights: [f64; 2]) -> [f64; 2] {
+    [p[0] * heights[1] / heights[0], p[1] * heights[0] / heights[1]]
+}
+
+impl Example<'_> {
+    fn identify(&self, replicate: usize) -> Result<(Findings, Vec<[Cell; 5]>), ExperimentError> {
+        let (rig, stream) = (&self.rig, |purpose| self.seed.stream(purpose, replicate));
+        let clean =
+            [self.stages.clone(), rig.grids(self.study, 1, &mut stream("column grid"))?].concat();
+        let records = rig.measured(&clean, &mut stream("column noise"))?;
+        let (mut found, mut traces) = (Findings::default(), Vec::new());
+        let mut note = |case, measure: &str, value| {
+            found.scores.push(self.name, case, measure, replicate, value)
+        };
+
+        let method = rig.method(self.study.degree);
+        let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;
+        let in_units = p.map(|p| in_steps(p, HEIGHTS.map(f64::recip)));
+        note("arx", "regular", f64::from(p.is_some()));
+        for (name, value) in ["p1", "p2"].into_iter().zip(in_units.into_iter().flatten()) {
+            note("arx", name, value);
+        }
+
+        // Every P predicts alike, so the printed one serves for the scores as well as the pictures.
+        let printed = method.mixing(Mixing::Given).p(in_steps(PRINTED_P, HEIGHTS).to_vec());
+        let hammerstein = rig::fit(&printed, &records)?.model;
+        // As in the paper, the linear model gets its own random record; ours is equally long.
+        let random =
+            rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
+        let random = rig.measured(&[random], &mut stream("column random noise"))?;
+        let linear = rig::fit(&Fir::default().length(rig.length).offset(false), &random)?.model;
+
+        let inputs = &mut stream("column tests");
+        for hold in HOLDS {
+            let test = rig.random(500, hold, inputs)?;
+            let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
+            traces.extend(rig::trace(self.name, "plant", test.outputs(), DT, shown));
+            for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {
+                note(name, &measure(hold), rig::score(model, &test)?);
+                traces.extend(rig::trace(self.name, name, &rig::predict(model, &test)?, DT, shown));
+            }
+        }
+        if replicate == 0 && self.pictured {
+            found
+                .tables
+                .extend(rig.block_tables("column", &[Blocks::of("hammerstein", &hammerstein)]));
+            found.tables.push(self.grid_table(&records[2], &clean[2]));
+        }
+        Ok((found, traces))
+    }
+
+    fn grid_table(&self, measured: &Record, clean: &Record) -> Table {
+        let series = [("plant", clean), ("measured", measured)];
+        let rows = series
+            .into_iter()
+            .flat_map(|(name, run)| rig::trace(self.name, name, run.outputs(), DT, usize::MAX));
+        rig::output_table("column-grid", rows)
+    }
+}

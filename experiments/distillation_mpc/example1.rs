@@ -1,0 +1,187 @@
+//! Example 1: a system that is exactly Hammerstein, so that every step can be held against the truth.
+
+use super::rig::{self, Blocks, Rig};
+use super::{Findings, Study};
+use crate::data::{Noise, Record, Seed};
+use crate::estimate::staged_fir::Stages;
+use crate::estimate::{FitError, Mixing, StagedFir, StaticForm, Training};
+use crate::experiments::{Context, ExperimentError};
+use crate::model::Model;
+use crate::numeric::{grid_points, linspace, stats};
+use crate::plant::JengExample1;
+use crate::report::Table;
+
+pub const EXAMPLE: &str = "example 1";
+/// The first is the length that we take for the paper's; the others are four and sixteen times that.
+pub const PRBS_ORDERS: [usize; 3] = [8, 10, 12];
+const REPEATS: usize = 4;
+const CHOICES: [Mixing; 2] = [Mixing::Arx, Mixing::Decoupled];
+
+pub fn length_case(order: usize) -> String {
+    format!("N = {}", (1 << order) - 1)
+}
+
+struct Example<'a> {
+    study: &'a Study,
+    seed: Seed,
+    rig: Rig<'static>,
+    method: StagedFir,
+    /// For each of [`PRBS_ORDERS`].
+    stages: Vec<Vec<Record>>,
+}
+
+pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
+    let rig = Rig {
+        plant: &JengExample1,
+        nominal: [0.0; 2],
+        spans: [2.0; 2],
+        heights: [1.0; 2],
+        prbs_order: PRBS_ORDERS[0],
+        length: 40,
+        dt: 1.0,
+        noise: Noise::Uniform(0.2 * study.noise_factor),
+    };
+    let method = rig.method(study.degree).arx_orders(vec![2, 1, 1, 2]).arx_lags(vec![2, 1, 2, 2]);
+    let stages = PRBS_ORDERS.iter().map(|order| Rig { prbs_order: *order, ..rig }.stages());
+    let example = Example {
+        study,
+        seed: context.seed,
+        rig,
+        method,
+        stages: stages.collect::<Result<_, _>>()?,
+    };
+    let estimates =
+        context.each("example 1, P", 5 * study.replicates, |r| example.estimate_p(r))?;
+    let models = context.each("example 1", study.replicates, |r| example.identify(r))?;
+    Ok(estimates.into_iter().chain(models).chain([example.without_noise()?]).collect())
+}
+
+/// The p₁ and p₂ that a method chooses, without the costly rest of its fit. `None` if P is singular.
+pub fn chosen_p(method: &StagedFir, records: &[Record]) -> Result<Option<[f64; 2]>, FitError> {
+    let q = Stages::find(Training::new(records)?)?.impulse_response(method)?.taps;
+    match method.choose_p(&q) {
+        Err(FitError::SingularMixing) => Ok(None),
+        p => p.map(|p| Some([p[(0, 1)], p[(1, 0)]])),
+    }
+}
+
+impl Example<'_> {
+    /// The two stages at one of the lengths, then the grids.
+    fn records(
+        &self,
+        length: usize,
+        repeats: usize,
+        replicate: usize,
+    ) -> Result<Vec<Record>, ExperimentError> {
+        let stream = |purpose| self.seed.stream(purpose, replicate);
+        let grids = self.rig.grids(self.study, repeats, &mut stream("example 1 grid"))?;
+        let mut records =
+            self.rig.measured(&self.stages[length], &mut stream("example 1 stage noise"))?;
+        records.extend(self.rig.measured(&grids, &mut stream("example 1 grid noise"))?);
+        Ok(records)
+    }
+
+    fn test(&self, replicate: usize) -> Result<Record, ExperimentError> {
+        self.rig.random(1000, 1, &mut self.seed.stream("example 1 test", replicate))
+    }
+
+    fn estimate_p(&self, replicate: usize) -> Result<Findings, ExperimentError> {
+        let (records, mut found) = (self.records(0, 1, replicate)?, Findings::default());
+        for mixing in CHOICES {
+            let p = chosen_p(&self.method.clone().mixing(mixing), &records)?
+                .ok_or(FitError::SingularMixing)?;
+            found.scores.push(EXAMPLE, mixing.name(), "p1", replicate, p[0]);
+            found.scores.push(EXAMPLE, mixing.name(), "p2", replicate, p[1]);
+        }
+        Ok(found)
+    }
+
+    fn without_noise(&self) -> Result<Findings, ExperimentError> {
+        let grid = self.rig.grids(self.study, 1, &mut self.seed.stream("example 1 grid", 0))?;
+        let (records, mut found) = ([self.stages[0].clone(), grid].concat(), Findings::default());
+        for mixing in CHOICES {
+            let fit = rig::fit(&self.method.clone().mixing(mixing), &records)?;
+            let values =
+                [fit.parameters[0].1, fit.parameters[1].1, rig::score(&fit.model, &self.test(0)?)?];
+            for (measure, value) in ["p1", "p2", "nrmse"].into_iter().zip(values) {
+                found.scores.push(
+                    EXAMPLE,
+                    &format!("{} without noise", mixing.name()),
+                    measure,
+                    0,
+                    value,
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    fn identify(&self, replicate: usize) -> Result<Findings, ExperimentError> {
+        let (records, test) = (self.records(0, 1, replicate)?, self.test(replicate)?);
+        let mut found = Findings::default();
+        let mut note = |case: &str, measure, value| {
+            found.scores.push(EXAMPLE, case, measure, replicate, value)
+        };
+        let [arx, decoupled] =
+            CHOICES.map(|mixing| rig::fit(&self.method.clone().mixing(mixing), &records));
+        let (arx, decoupled) = (arx?.model, decoupled?.model);
+        note(&length_case(PRBS_ORDERS[0]), "nrmse", rig::score(&arx, &test)?);
+        for (length, order) in PRBS_ORDERS.into_iter().enumerate().skip(1) {
+            let model = rig::fit(&self.method, &self.records(length, 1, replicate)?)?.model;
+            note(&length_case(order), "nrmse", rig::score(&model, &test)?);
+        }
+        // Rounded to the nearest 1e-6: below that it is arithmetic, which differs between CPUs.
+        let gap = (rig::predict(&arx, &test)?.0 - rig::predict(&decoupled, &test)?.0).amax();
+        note("arx against decoupled", "largest gap", (gap * 1e6).round() / 1e6);
+
+        // With the true P, the inner signals are those of the plant.
+        let true_p = self.method.clone().mixing(Mixing::Given).p(vec![2.0, 1.0]);
+        for (case, records) in
+            [("one grid", records), ("four grids", self.records(0, REPEATS, replicate)?)]
+        {
+            let forms = [StaticForm::Table, StaticForm::Polynomial];
+            let fits = true_p.fit_each(&records, &forms)?;
+            note(case, "raw error of v", self.inner_error(&fits[0].model));
+            note(case, "fitted error of v", self.inner_error(&fits[1].model));
+            note(case, "nrmse", rig::score(&fits[1].model, &test)?);
+        }
+        if replicate == 0 {
+            found.tables = self.pictures(&arx, &decoupled, &test)?;
+        }
+        Ok(found)
+    }
+
+    /// The rms error of a model's inner signals over the grid.
+    fn inner_error(&self, model: &Model) -> f64 {
+        let map = Blocks::of("", model).map;
+        let points = grid_points(
+            &self.rig.ranges().map(|(low, high)| linspace(low, high, self.study.levels)),
+        );
+        let errors =
+            points.iter().flat_map(|u| map(u).into_iter().zip(JengExample1::nonlinearity(u)));
+        stats::rms(&errors.map(|(fitted, truth)| fitted - truth).collect::<Vec<_>>())
+    }
+
+    fn pictures(
+        &self,
+        arx: &Model,
+        decoupled: &Model,
+        test: &Record,
+    ) -> Result<Vec<Table>, ExperimentError> {
+        let plant = Blocks {
+            name: "plant",
+            map: Box::new(JengExample1::nonlinearity),
+            dynamics: JengExample1::dynamics(),
+        };
+        let blocks = [plant, Blocks::of("arx", arx), Blocks::of("decoupled", decoupled)];
+        let outputs = [
+            ("plant", test.outputs().clone()),
+            ("arx", rig::predict(arx, test)?),
+            ("decoupled", rig::predict(decoupled, test)?),
+        ];
+        let traces =
+            outputs.iter().flat_map(|(name, outputs)| rig::trace(EXAMPLE, name, outputs, 1.0, 101));
+        let traces = rig::output_table("example1-outputs", traces);
+        Ok(self.rig.block_tables("example1", &blocks).into_iter().chain([traces]).collect())
+    }
+}

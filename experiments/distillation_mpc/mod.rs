@@ -1,0 +1,100 @@
+//! Jeng and Huang (2008): three examples of staged identification. `docs/jeng2008.md` explains them.
+
+mod claims;
+mod column;
+mod control;
+mod example1;
+mod figures;
+mod rig;
+
+use super::{Context, Experiment, ExperimentError};
+use crate::report::figure::Figure;
+use crate::report::{Cell, Claim, ReportError, Results, Table, row};
+use crate::settings::settings;
+
+settings! {
+    struct Study {
+        /// Seeds for each identification; the cheap estimates of P get five times as many.
+        replicates: usize = 20 => 1..=1000,
+        /// Seeds, at most the replicates, for which the control loops are run.
+        control_replicates: usize = 5 => 1..=1000,
+        /// Multiplies the noise of all three examples.
+        noise_factor: f64 = 1.0 => 0.0..=100.0,
+        /// Levels of each input in the grid record.
+        levels: usize = 21 => 7..=41,
+        /// Degree of the static map in Example 1 and on the column.
+        degree: usize = 5 => 1..=12,
+        /// Draw Figs. 9 to 11 for the column with constant distillate; both are always scored.
+        constant_distillate: bool = false,
+        /// Prediction horizon of the controllers.
+        horizon: usize = 5 => 1..=50,
+        /// Control horizon of the controllers.
+        moves: usize = 2 => 1..=5,
+        /// Move weight λ of Fig. 13.
+        move_weight: f64 = 1.0 => 0.0..=1e6,
+    }
+}
+
+pub fn experiment() -> Box<dyn Experiment> {
+    Box::new(Study::default())
+}
+
+/// The rows of `scores.csv`, which holds every number that is measured seed by seed.
+#[derive(Default)]
+struct Scores(Vec<[Cell; 5]>);
+
+impl Scores {
+    fn push(&mut self, example: &str, case: &str, measure: &str, replicate: usize, value: f64) {
+        self.0.push(row![example, case, measure, replicate, value]);
+    }
+}
+
+/// What one part of the experiment, or one seed of it, adds to the results.
+#[derive(Default)]
+struct Findings {
+    scores: Scores,
+    tables: Vec<Table>,
+}
+
+impl FromIterator<Self> for Findings {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            all.scores.0.extend(part.scores.0);
+            all.tables.extend(part.tables);
+        }
+        all
+    }
+}
+
+impl Experiment for Study {
+    fn paper(&self) -> &'static str {
+        "Jeng and Huang, \"Nonparametric Identification for Control of MIMO Hammerstein Systems\", \
+         *Industrial & Engineering Chemistry Research*, 2008."
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        let parts = [
+            control::run(self, context)?,
+            example1::run(self, context)?,
+            column::run(self, context)?,
+        ];
+        let Findings { scores, mut tables } = parts.into_iter().collect();
+        let scores =
+            Table::new("scores", ["example", "case", "measure", "replicate", "value"], scores.0);
+        tables.extend([
+            scores.summarised("summary", &["example", "case", "measure"], "value")?,
+            scores,
+        ]);
+        tables.push(rig::sketches(context.seed)?);
+        Ok(tables)
+    }
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
+        claims::all(results)
+    }
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+        figures::all(results)
+    }
+}

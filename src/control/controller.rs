@@ -1,0 +1,179 @@
+use super::predictor::Predictor;
+use super::{ControlError, Mpc, Strategy};
+use crate::SettingError;
+use crate::data::{DataError, Signals};
+use crate::model::{Affine, Block, Hammerstein, Model};
+use crate::numeric::bounded::{self, Limits};
+use crate::numeric::{
+    Columns, Matrix, from_columns, grid_points, least_squares, linspace, stacked,
+};
+
+/// An MPC in operation: it remembers its model's state and its last input.
+pub struct Controller {
+    tuning: Mpc,
+    nonlinearity: Block,
+    predictor: Predictor,
+    limits: Vec<Limits>,
+    input: Vec<f64>,
+    /// Where the search for the steady input ended last time.
+    steady_input: Vec<f64>,
+    /// From the errors of the free response to the best first move of the inner signal.
+    feedback_gain: Matrix,
+    pub(super) dt: f64,
+}
+
+impl Mpc {
+    /// A controller that keeps each input within its `(low, high)`, and takes over a plant that is in
+    /// the steady state of `input`.
+    pub fn controller(
+        &self,
+        model: &Model,
+        limits: &[(f64, f64)],
+        input: &[f64],
+    ) -> Result<Controller, ControlError> {
+        self.check()?;
+        if self.moves > self.horizon {
+            let expected = format!("at most the horizon, {}", self.horizon);
+            return Err(SettingError::invalid("moves", &self.moves, expected).into());
+        }
+        DataError::check_size("pairs of limits", model.inputs(), limits.len())?;
+        check_sample("inputs", model.inputs(), input)?;
+        if let Some(j) =
+            limits.iter().position(|(low, high)| !(low <= high && (high - low).is_finite()))
+        {
+            return Err(ControlError::Limits { input: j + 1 });
+        }
+        let Hammerstein { mut nonlinearity, dynamics } =
+            model.block.as_hammerstein().ok_or(ControlError::NotHammerstein)?;
+        if self.strategy == Strategy::Linear {
+            nonlinearity = linear_fit(&nonlinearity, limits, input)?;
+        }
+
+        let inner = from_columns(&[nonlinearity.apply(input)]);
+        let predictor = Predictor::new(dynamics, &inner, self.horizon, self.moves);
+        let (errors, moves) = predictor.dynamic_matrix.shape();
+        if predictor.dynamic_matrix.amax() == 0.0 {
+            return Err(SettingError::invalid(
+                "horizon",
+                &self.horizon,
+                "more than the model's delay",
+            )
+            .into());
+        }
+        let penalty = Matrix::identity(moves, moves) * self.move_weight.sqrt();
+        let problem = stacked(&[predictor.dynamic_matrix.clone(), penalty]);
+        let gain = least_squares::solve(problem, &Matrix::identity(errors + moves, errors));
+        Ok(Controller {
+            feedback_gain: gain.map_err(|_| ControlError::Diverged)?.rows(0, inner.len()).into(),
+            tuning: self.clone(),
+            nonlinearity,
+            predictor,
+            limits: limits.to_vec(),
+            input: input.to_vec(),
+            steady_input: input.to_vec(),
+            dt: model.dt(),
+        })
+    }
+}
+
+fn check_sample(what: &'static str, expected: usize, values: &[f64]) -> Result<(), DataError> {
+    DataError::check_size(what, expected, values.len())?;
+    Signals(Matrix::from_row_slice(1, expected, values)).check_finite(what)
+}
+
+/// The affine map that agrees with `map` at `input`, and fits it best on a grid within the limits.
+fn linear_fit(map: &Block, limits: &[Limits], input: &[f64]) -> Result<Block, ControlError> {
+    let count = (2000f64.powf(1.0 / limits.len() as f64) as usize).clamp(2, 21);
+    let points = grid_points(
+        &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
+    );
+    let (inputs, inner) = (from_columns(&points).transpose(), map.apply(input));
+    let values = map.advance(&mut [], &inputs);
+    let about = |matrix: &Matrix, centre: &[f64]| matrix.map_with_location(|_, j, x| x - centre[j]);
+    let slopes = least_squares::solve(about(&inputs, input), &about(&values, &inner));
+    let weights = slopes.map_err(|_| ControlError::Diverged)?.transpose();
+    let offset = (from_columns(&[inner]) - &weights * from_columns(&[input])).as_slice().to_vec();
+    Ok(Affine { weights, offset }.into())
+}
+
+impl Controller {
+    /// The input to hold for the next sample, given the outputs just measured.
+    pub fn step(&mut self, measured: &[f64], set_point: &[f64]) -> Result<Vec<f64>, ControlError> {
+        let outputs = self.predictor.steady_offset.len();
+        check_sample("measured outputs", outputs, measured)?;
+        check_sample("set-points", outputs, set_point)?;
+        let inner = self.inner(&self.input);
+        let free = self.predictor.free_response(&inner);
+        let gap =
+            |i: usize| if self.tuning.offset_correction { measured[i] - free[(i, 0)] } else { 0.0 };
+        let target = self.reachable(Matrix::from_fn(outputs, 1, |i, _| set_point[i] - gap(i)));
+        let errors = Matrix::from_fn(free.len() - outputs, 1, |row, _| {
+            target[row % outputs] - free[row + outputs]
+        });
+        if !errors.norm_squared().is_finite() {
+            return Err(ControlError::Diverged);
+        }
+
+        self.input = match self.tuning.strategy {
+            Strategy::Inversion => {
+                let wanted = inner + &self.feedback_gain * errors;
+                self.nearest(&self.input, |input| self.inner(input) - &wanted)
+            }
+            Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
+        };
+        self.predictor.advance(&self.inner(&self.input));
+        Ok(self.input.clone())
+    }
+
+    fn inner(&self, input: &[f64]) -> Matrix {
+        let inner = self.nonlinearity.apply(input);
+        Matrix::from_vec(inner.len(), 1, inner)
+    }
+
+    /// The input within the limits that leaves the least `miss`.
+    fn nearest(&self, start: &[f64], miss: impl Fn(&[f64]) -> Matrix) -> Vec<f64> {
+        bounded::minimise(|input| miss(input).data.into(), start, &self.limits, start.len())
+    }
+
+    /// The steady output nearest to `wanted`. Without this step a controller would stop at the nearest
+    /// inner signal, or at the best that its short horizon can see, and those are other points.
+    fn reachable(&mut self, wanted: Matrix) -> Matrix {
+        let Predictor { steady_gain, steady_offset, .. } = &self.predictor;
+        let steady = |input: &[f64]| steady_gain * self.inner(input) + steady_offset;
+        let input = self.nearest(&self.steady_input, |input| steady(input) - &wanted);
+        let target = steady(&input);
+        self.steady_input = input;
+        target
+    }
+
+    fn optimise_inputs(&self, inner: &Matrix, errors: &Matrix) -> Vec<f64> {
+        let (size, weight) = (self.input.len(), self.tuning.move_weight.sqrt());
+        let residual = |plan: &[f64]| {
+            let mut residual = errors.as_slice().to_vec();
+            let (mut last_input, mut last_inner) = (&self.input[..], inner.as_slice().to_vec());
+            for (step, input) in plan.chunks(size).enumerate() {
+                let inner = self.nonlinearity.apply(input);
+                for (j, (now, before)) in inner.iter().zip(&last_inner).enumerate() {
+                    let effect = self.predictor.dynamic_matrix.col(step * inner.len() + j);
+                    residual
+                        .iter_mut()
+                        .zip(effect)
+                        .for_each(|(error, effect)| *error -= effect * (now - before));
+                }
+                residual.extend(
+                    input.iter().zip(last_input).map(|(now, before)| weight * (now - before)),
+                );
+                (last_input, last_inner) = (input, inner);
+            }
+            residual
+        };
+        let moves = self.tuning.moves;
+        bounded::minimise(residual, &self.input.repeat(moves), &self.limits.repeat(moves), size)
+            [..size]
+            .to_vec()
+    }
+
+    pub(super) fn input(&self) -> &[f64] {
+        &self.input
+    }
+}

@@ -1,0 +1,102 @@
+//! Recognises the staged design in a set of records, and estimates Q from its stages.
+
+use super::StagedFir;
+use crate::SettingError;
+use crate::data::{Record, Signals, Start};
+use crate::estimate::fir::ImpulseResponse;
+use crate::estimate::{Fir, FitError, Training};
+
+pub struct Stages<'a> {
+    /// The stage records, with each input as a share of its step: 0 at rest, and otherwise 1.
+    stages: Vec<Record>,
+    pub(super) grids: Vec<&'a Record>,
+    pub(super) rest: Vec<f64>,
+}
+
+fn decline(reason: impl std::fmt::Display) -> FitError {
+    FitError::Unsuitable { reason: format!("staged-fir needs a staged experiment, but {reason}") }
+}
+
+/// The distinct values of a signal, in increasing order.
+pub(super) fn levels(signal: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut levels: Vec<f64> = signal.into_iter().collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    levels
+}
+
+/// The input that a record switches between two levels, if all the others stand still.
+fn switched_input(record: &Record) -> Option<usize> {
+    let inputs = record.inputs();
+    let counts: Vec<usize> =
+        (0..inputs.channels()).map(|j| levels(inputs.channel(j).to_vec()).len()).collect();
+    counts
+        .iter()
+        .position(|count| *count == 2)
+        .filter(|_| counts.iter().sum::<usize>() == counts.len() + 1)
+}
+
+impl<'a> Stages<'a> {
+    pub(crate) fn find(training: Training<'a>) -> Result<Self, FitError> {
+        let Training { records, inputs, outputs, .. } = training;
+        if inputs != outputs {
+            let reason =
+                format!("staged-fir needs as many outputs as inputs, not {outputs} and {inputs}");
+            return Err(FitError::Unsuitable { reason });
+        }
+        let roles: Vec<Option<usize>> = records.iter().map(switched_input).collect();
+        if let Some(j) = (0..inputs).find(|j| !roles.contains(&Some(*j))) {
+            return Err(decline(format!(
+                "in no record does input {} alone switch between two levels",
+                j + 1
+            )));
+        }
+        let grids: Vec<&Record> =
+            records.iter().zip(&roles).filter(|x| x.1.is_none()).map(|x| x.0).collect();
+        let grid = grids.first().ok_or_else(|| decline("no record visits a grid of inputs"))?;
+        let rest = grid.inputs().sample(grid.samples() - 1);
+
+        let mut steps = vec![None; inputs];
+        let mut stages = Vec::new();
+        for (number, (record, role)) in (1..).zip(records.iter().zip(&roles)) {
+            let Some(switched) = *role else { continue };
+            let u = record.inputs();
+            for j in 0..inputs {
+                let mut away = u.channel(j).iter().filter(|u| **u != rest[j]);
+                if !away.all(|u| j == switched && u == steps[j].get_or_insert(*u)) {
+                    return Err(decline(format!(
+                        "input {} of record {number} does not keep to its rest value, {}, and its one step; \
+                         the grid record must end at rest",
+                        j + 1,
+                        rest[j],
+                    )));
+                }
+            }
+            let shares =
+                Signals::from_fn(u.samples(), inputs, |k, j| f64::from(u.channel(j)[k] != rest[j]));
+            stages.push(
+                Record::new(shares, record.outputs().clone(), record.dt())?.starting(Start::Rest),
+            );
+        }
+        Ok(Self { stages, grids, rest })
+    }
+
+    /// Q of eq. (10): one row for each output, one column for each stage.
+    pub(crate) fn impulse_response(&self, method: &StagedFir) -> Result<ImpulseResponse, FitError> {
+        let shortest = self.stages.iter().map(Record::samples).min().unwrap_or(0);
+        let final_rest = |grid: &&Record| {
+            (0..grid.samples()).rev().take_while(|k| grid.inputs().sample(*k) == self.rest).count()
+        };
+        // The last grid point's whole response must be seen, or its inner signal is not determined.
+        let longest = 1 + self.grids.iter().map(final_rest).min().unwrap_or(0);
+        let length = method.length.unwrap_or(longest.min(shortest / 2).max(2));
+        if length > longest.min(shortest - 1) {
+            let expected = format!(
+                "at most {longest}, one more than the samples at rest that end each grid record, and fewer \
+                 than the {shortest} samples of the shortest stage"
+            );
+            return Err(SettingError::invalid("length", &length, expected).into());
+        }
+        Fir { length, offset: method.offset }.regress(Training::new(&self.stages)?)
+    }
+}

@@ -1,0 +1,41 @@
+use super::static_map::Map;
+use crate::numeric::{Columns, Matrix};
+
+/// Multilinear interpolation on a full grid. Beyond the grid the value at its edge is held.
+#[derive(Debug, Clone)]
+pub struct Lookup {
+    /// For each input, its two or more levels in increasing order.
+    pub levels: Vec<Vec<f64>>,
+    /// One row for each output, and one column for each grid point with the last input varying fastest.
+    pub values: Matrix,
+}
+
+impl Map for Lookup {
+    fn inputs(&self) -> usize {
+        self.levels.len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.values.nrows()
+    }
+
+    fn apply(&self, input: &[f64], output: &mut [f64]) {
+        let mut corners = vec![(0, 1.0)];
+        for (x, levels) in input.iter().zip(&self.levels) {
+            let i = levels.partition_point(|level| level <= x).clamp(1, levels.len() - 1) - 1;
+            let share = ((x - levels[i]) / (levels[i + 1] - levels[i])).clamp(0.0, 1.0);
+            let split = |(point, weight): (usize, f64)| {
+                let below = point * levels.len() + i;
+                [(below, weight * (1.0 - share)), (below + 1, weight * share)]
+            };
+            corners = corners.into_iter().flat_map(split).collect();
+        }
+        output.fill(0.0);
+        for (point, weight) in corners {
+            output
+                .iter_mut()
+                .zip(self.values.col(point))
+                .for_each(|(y, value)| *y += weight * value);
+        }
+    }
+}
