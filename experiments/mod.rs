@@ -3,6 +3,7 @@
 
 mod catalytic_rod;
 mod context;
+mod cstr;
 mod deviation;
 mod distillation_mpc;
 mod job;
@@ -31,6 +32,7 @@ pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
         summary: "Distillation column and MPC",
         make: distillation_mpc::experiment,
     },
+    Entry { name: "cstr", summary: "Continuous models and the CSTR", make: cstr::experiment },
 ];
 
 pub trait Experiment: Settings + Sync {

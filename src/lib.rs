@@ -42,6 +42,7 @@ mod settings;
 mod suggest;
 #[cfg(test)]
 mod testing;
+mod text;
 
 pub use data::{Record, Seed, Signals, Start};
 pub use estimate::{Estimator, Fit};

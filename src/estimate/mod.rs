@@ -1,11 +1,13 @@
 //! Identification methods, behind one interface.
 
 mod fir;
+pub(crate) mod iterative;
 mod karhunen_loeve;
 pub(crate) mod multichannel;
 pub(crate) mod staged_fir;
 
 pub use fir::Fir;
+pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use multichannel::{ChannelSplit, Multichannel};
 pub use staged_fir::{Mixing, StagedFir, StaticForm};
 
@@ -14,6 +16,7 @@ use crate::model::Model;
 use crate::numeric::least_squares::NotFinite;
 use crate::numeric::{Matrix, stacked};
 use crate::registry::{self, Entry};
+use crate::text::significant;
 use crate::{SettingError, Settings, UnknownName};
 
 pub(crate) const METHODS: &[Entry<dyn Method>] = &[
@@ -26,6 +29,21 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
         name: "staged-fir",
         summary: "Square Hammerstein system from a staged experiment (Jeng and Huang)",
         make: || Box::new(StagedFir::default()),
+    },
+    Entry {
+        name: "integral-hammerstein",
+        summary: "Continuous Hammerstein model by an integral transform (Chen, Hwang and Chang)",
+        make: || Box::new(Integral::default()),
+    },
+    Entry {
+        name: "integral-wiener",
+        summary: "Continuous Wiener model by the same transform",
+        make: || Box::new(Integral::default().structure(Structure::Wiener)),
+    },
+    Entry {
+        name: "voros",
+        summary: "Discrete Hammerstein or Wiener model by iterated least squares (Vörös)",
+        make: || Box::new(Voros::default()),
     },
     Entry {
         name: "fir",
@@ -67,12 +85,22 @@ pub struct Fit {
     pub stop: Stop,
     /// The estimates that the method's paper reports, by name.
     pub parameters: Vec<(String, f64)>,
+    /// Their values after each iteration. Empty if the method does not iterate.
+    pub iterates: Vec<Vec<f64>>,
+    /// What else the method took from the data, by name.
+    pub choices: Vec<(String, f64)>,
 }
 
 impl Fit {
     /// The result of a method that does not iterate.
     pub fn direct(model: Model) -> Self {
-        Self { model, stop: Stop::Converged, parameters: Vec::new() }
+        Self {
+            model,
+            stop: Stop::Converged,
+            parameters: Vec::new(),
+            iterates: Vec::new(),
+            choices: Vec::new(),
+        }
     }
 }
 
@@ -82,6 +110,20 @@ impl Fit {
 pub enum Stop {
     /// The estimate stopped changing, or the method does not iterate.
     Converged,
+    /// The estimate was still changing. The model is the last iterate.
+    IterationLimit,
+    /// The iteration ran away. The model is its last iterate, and should not be used.
+    Diverged,
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "iteration limit",
+            Self::Diverged => "diverged",
+        })
+    }
 }
 
 /// Why a method gave no model.
@@ -130,6 +172,31 @@ pub enum FitError {
         /// The usable samples.
         samples: usize,
         /// The unknowns of one output.
+        parameters: usize,
+    },
+    /// No window of [`Integral`] fits a record.
+    #[error(
+        "record {record} lasts {}, less than the horizon {} plus the delay {}; shorten the horizon, or use a longer record",
+        significant(*duration, 6), significant(*horizon, 6), significant(*delay, 6)
+    )]
+    ShorterThanHorizon {
+        /// The record, counted from 1.
+        record: usize,
+        /// Its length in time.
+        duration: f64,
+        /// The length of a window.
+        horizon: f64,
+        /// The delay.
+        delay: f64,
+    },
+    /// [`Integral`] has more unknowns than windows.
+    #[error(
+        "{windows} windows cannot determine {parameters} parameters; shorten the horizon, lower the orders or add data"
+    )]
+    TooFewWindows {
+        /// The windows that fit the records.
+        windows: usize,
+        /// The unknowns.
         parameters: usize,
     },
     /// The regressors are too large for floating point.

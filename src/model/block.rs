@@ -1,5 +1,7 @@
 //! How blocks connect.
 
+use std::fmt;
+
 use super::linear::Linear;
 use super::static_map::Static;
 use crate::data::Start;
@@ -106,6 +108,24 @@ impl Block {
                 with_states(parts, state).for_each(|(part, state)| part.settle(state, input));
             }
         }
+    }
+}
+
+impl fmt::Display for Block {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let indented = |part: &Self| part.to_string().replace('\n', "\n   ");
+        let lines: Vec<String> = match self {
+            Self::Static(block) => return block.map().fmt(f),
+            Self::Linear(block) => return block.dynamics().fmt(f),
+            Self::Series(parts) => {
+                parts.iter().zip(1..).map(|(part, i)| format!("{i}. {}", indented(part))).collect()
+            }
+            Self::Parallel(parts) => {
+                let branches = parts.iter().map(|part| format!("+  {}", indented(part)));
+                ["The sum of:".to_owned()].into_iter().chain(branches).collect()
+            }
+        };
+        f.write_str(&lines.join("\n"))
     }
 }
 

@@ -1,4 +1,5 @@
 use super::linear::Dynamics;
+use super::notation::number;
 use super::state_space::{StateSpace, hold};
 use crate::numeric::{Matrix, side_by_side};
 
@@ -8,6 +9,8 @@ use crate::numeric::{Matrix, side_by_side};
 pub struct Laguerre {
     inputs: usize,
     filters: StateSpace,
+    /// As it is printed.
+    pole: String,
 }
 
 impl Laguerre {
@@ -19,13 +22,13 @@ impl Laguerre {
             std::cmp::Ordering::Greater => -2.0 * rate,
         });
         let (a, b) = hold(&a, &Matrix::from_element(terms, 1, (2.0 * rate).sqrt()), dt);
-        Self::from_states(inputs, a, b)
+        Self::from_states(inputs, a, b, format!("pole s = {}", number(-rate)))
     }
 
     /// The terms are the filters' states.
-    fn from_states(inputs: usize, a: Matrix, b: Matrix) -> Self {
+    fn from_states(inputs: usize, a: Matrix, b: Matrix, pole: String) -> Self {
         let (c, d) = (Matrix::identity(a.nrows(), a.nrows()), Matrix::zeros(a.nrows(), 1));
-        Self { inputs, filters: StateSpace { a, b, c, d } }
+        Self { inputs, filters: StateSpace { a, b, c, d }, pole }
     }
 }
 
@@ -53,6 +56,12 @@ impl Dynamics for Laguerre {
         for (state, input) in state.chunks_mut(self.filters.states()).zip(input) {
             self.filters.settle(state, &[*input]);
         }
+    }
+}
+
+impl std::fmt::Display for Laguerre {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} Laguerre filters on each signal, with {}", self.filters.states(), self.pole)
     }
 }
 

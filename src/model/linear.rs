@@ -1,10 +1,10 @@
 //! What every linear block can do.
 
 use super::block::kinds;
-use super::{Laguerre, Transfer};
+use super::{Continuous, Laguerre, Transfer};
 use crate::numeric::Matrix;
 
-pub trait Dynamics {
+pub trait Dynamics: std::fmt::Display {
     fn inputs(&self) -> usize;
     fn outputs(&self) -> usize;
     fn states(&self) -> usize;
@@ -18,5 +18,5 @@ pub trait Dynamics {
 
 kinds! {
     /// A linear, time-invariant block.
-    Linear, dynamics -> Dynamics: Laguerre, Transfer
+    Linear, dynamics -> Dynamics: Continuous, Laguerre, Transfer
 }

@@ -39,3 +39,11 @@ impl Map for Lookup {
         }
     }
 }
+
+impl std::fmt::Display for Lookup {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let sizes: Vec<String> =
+            self.levels.iter().map(|levels| levels.len().to_string()).collect();
+        write!(f, "Table of {} points", sizes.join(" × "))
+    }
+}

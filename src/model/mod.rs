@@ -1,16 +1,19 @@
 //! The one model that every block-oriented method returns.
 
 mod block;
+mod continuous;
 mod hammerstein;
 mod laguerre;
 mod linear;
 mod lookup;
+mod notation;
 mod polynomial;
 mod state_space;
 mod static_map;
 mod transfer;
 
 pub(crate) use block::Block;
+pub(crate) use continuous::{Continuous, split_delay};
 pub(crate) use hammerstein::Hammerstein;
 pub(crate) use laguerre::Laguerre;
 pub(crate) use lookup::Lookup;
@@ -21,6 +24,8 @@ pub(crate) use transfer::{Filter, Transfer};
 use crate::data::{DataError, Signals, Start};
 
 /// Static maps and linear blocks, in series and in parallel, at one sample time.
+///
+/// It prints as its blocks in order, a continuous one as a transfer function in s.
 #[derive(Debug, Clone)]
 pub struct Model {
     pub(crate) block: Block,
@@ -79,5 +84,16 @@ impl Model {
             Some((sample, _)) => Err(SimulationError::Diverged { sample }),
             None => Ok(Simulation { outputs }),
         }
+    }
+}
+
+impl std::fmt::Display for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "Sample time {}. From input to output:\n{}",
+            notation::number(self.dt),
+            self.block
+        )
     }
 }

@@ -1,3 +1,4 @@
+use super::notation;
 use super::static_map::Map;
 use crate::numeric::{Columns, Matrix};
 
@@ -66,5 +67,17 @@ impl Map for Polynomial {
             let term: f64 = input.iter().zip(powers).map(power).product();
             output.iter_mut().zip(self.coefficients.col(j)).for_each(|(y, c)| *y += c * term);
         }
+    }
+}
+
+impl std::fmt::Display for Polynomial {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let factor = |(i, power): (usize, &u32)| {
+            notation::power(&notation::signal("x", i, self.inputs()), *power as usize)
+        };
+        let terms =
+            || self.exponents.iter().map(|powers| powers.iter().enumerate().map(factor).collect());
+        let row = |i| notation::sum(self.coefficients.row_vec(i).into_iter().zip(terms()));
+        f.write_str(&notation::map(self.inputs(), (0..self.outputs()).map(row), "Polynomial"))
     }
 }

@@ -68,3 +68,9 @@ impl Dynamics for StateSpace {
         }
     }
 }
+
+impl std::fmt::Display for StateSpace {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "State-space model of order {}", self.states())
+    }
+}

@@ -1,10 +1,11 @@
 //! What every static block can do, and the simplest of them.
 
 use super::block::kinds;
+use super::notation;
 use super::{Lookup, Polynomial};
 use crate::numeric::{Columns, Matrix};
 
-pub trait Map {
+pub trait Map: std::fmt::Display {
     fn inputs(&self) -> usize;
     fn outputs(&self) -> usize;
     fn apply(&self, input: &[f64], output: &mut [f64]);
@@ -84,5 +85,16 @@ impl Map for Affine {
             output.add_scalar_mut(*offset);
         }
         outputs
+    }
+}
+
+impl std::fmt::Display for Affine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let row = |i: usize| {
+            let terms = (0..self.inputs())
+                .map(|j| (self.weights[(i, j)], notation::signal("x", j, self.inputs())));
+            notation::sum(terms.chain([(self.offset[i], String::new())]))
+        };
+        f.write_str(&notation::map(self.inputs(), (0..self.outputs()).map(row), "Linear"))
     }
 }

@@ -1,4 +1,5 @@
 use super::linear::Dynamics;
+use super::notation::{polynomial_in, signal};
 use crate::numeric::{Columns, Matrix};
 
 /// (b₀ + b₁z + …) / (1 + a₁z + …), where z is the delay of one sample.
@@ -100,6 +101,35 @@ impl Dynamics for Transfer {
 
     fn settle(&self, state: &mut [f64], input: &[f64]) {
         self.paths(state).for_each(|(_, j, filter, state)| filter.settle(state, input[j]));
+    }
+}
+
+impl std::fmt::Display for Filter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        const MOST_TERMS: usize = 12;
+        if self.numerator.iter().filter(|b| **b != 0.0).count() > MOST_TERMS {
+            return write!(f, "{} lags", self.numerator.len());
+        }
+        let in_delays =
+            |coefficients: &[f64]| polynomial_in("z", coefficients.iter().copied().enumerate());
+        write!(f, "{} / {}", in_delays(&self.numerator), in_delays(&self.denominator))
+    }
+}
+
+impl std::fmt::Display for Transfer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("With z the delay of one sample:")?;
+        for (i, row) in self.rows.iter().enumerate() {
+            for (j, filter) in row.iter().enumerate() {
+                write!(
+                    f,
+                    "\n{} to {}: {filter}",
+                    signal("x", j, row.len()),
+                    signal("y", i, self.outputs())
+                )?;
+            }
+        }
+        Ok(())
     }
 }
 

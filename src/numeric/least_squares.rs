@@ -1,4 +1,4 @@
-//! Tall factorisations, on faer. Normal equations are never formed: they would lose every
+//! Least squares, with faer for the tall factorisations. Normal equations are never formed: they would lose every
 //! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
 use faer::MatRef;
@@ -21,6 +21,10 @@ fn owned(matrix: MatRef<'_, f64>) -> Matrix {
 
 /// A column of unit norm that adds less than this to the span of the others adds only rounding.
 const DEPENDENT: f64 = 1e-13;
+
+/// Up to this many columns nalgebra is as fast as faer. It also rounds alike on every CPU, which
+/// keeps a chaotic iteration reproducible.
+const SMALL: usize = 12;
 
 /// The X that minimises ‖AX − targets‖, whatever the units of A's columns. Where columns depend on
 /// each other they share the weight.
@@ -59,10 +63,21 @@ fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
     if a.ncols() == 0 {
         return Some(Matrix::zeros(0, targets.ncols()));
     }
-    let qr = (a.nrows() >= a.ncols() && a.norm_squared().is_finite()).then(|| view(a).qr())?;
+    if a.nrows() < a.ncols() || !a.norm_squared().is_finite() {
+        return None;
+    }
     // Without pivoting R's diagonal only bounds the least singular value, so it gets a margin.
-    let regular = (0..a.ncols()).all(|j| qr.thin_R()[(j, j)].abs() > 100.0 * DEPENDENT);
-    regular.then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
+    let regular = |diagonal: f64| diagonal.abs() > 100.0 * DEPENDENT;
+    if a.ncols() <= SMALL {
+        let (qr, mut rotated) = (a.clone().qr(), targets.clone());
+        qr.q_tr_mul(&mut rotated);
+        let r = Some(qr.unpack_r()).filter(|r| r.diagonal().iter().all(|x| regular(*x)))?;
+        return r.solve_upper_triangular(&rotated.rows(0, a.ncols()));
+    }
+    let qr = view(a).qr();
+    (0..a.ncols())
+        .all(|j| regular(qr.thin_R()[(j, j)]))
+        .then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
 }
 
 /// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.

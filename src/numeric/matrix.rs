@@ -43,8 +43,16 @@ pub fn stacked(parts: &[Matrix]) -> Matrix {
     Matrix::from_vec(parts.iter().map(Matrix::nrows).sum(), columns, cells.copied().collect())
 }
 
+/// Over the shorter of the two. Eight running sums let the compiler use vector instructions, and fix
+/// the order of the additions on every CPU.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// `count` evenly spaced points, both ends included.

@@ -1,7 +1,7 @@
 //! Runs any plant that is itself block-oriented.
 
 use super::{PlantError, Run};
-use crate::data::DataError;
+use crate::data::{DataError, Record, Signals, Start};
 use crate::model::Block;
 use crate::numeric::Matrix;
 
@@ -14,6 +14,28 @@ pub fn start(
     DataError::check_sample_time(dt)?;
     let (state, outputs) = (vec![0.0; block.states()], vec![0.0; block.outputs()]);
     Ok(Box::new(BlockRun { valve, block, state, outputs, dt, samples: 0 }))
+}
+
+/// The whole response at once, which is far quicker than a run.
+pub fn simulate(block: &Block, inputs: &Signals, dt: f64) -> Result<Record, PlantError> {
+    DataError::check_size("inputs", block.inputs(), inputs.channels())?;
+    inputs.check_finite("input")?;
+    let outputs = Signals(block.respond(&inputs.0, Start::Rest));
+    if let Some((sample, _)) = outputs.first_not_finite() {
+        return Err(PlantError::Stalled { time: sample as f64 * dt });
+    }
+    Ok(Record::new(inputs.clone(), outputs, dt)?.starting(Start::Rest))
+}
+
+/// Returns `dt`, unless the samples that wait out the delay would fill the memory.
+pub fn check_delay(delay: f64, dt: f64) -> Result<f64, DataError> {
+    DataError::check_sample_time(dt)?;
+    let (what, expected) = ("the sample time", "at least 1e-7 of the plant's delay");
+    if delay / dt <= 1e7 {
+        Ok(dt)
+    } else {
+        Err(DataError::OutOfRange { what, expected, value: dt })
+    }
 }
 
 struct BlockRun {

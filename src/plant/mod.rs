@@ -1,13 +1,17 @@
 //! Simulated processes. Each starts from its own rest state and takes any sample time.
 
 mod blocks;
+mod chen;
 mod column32;
 mod continuous;
+mod cstr;
 mod jeng;
 mod packed_bed;
 mod rod;
 
+pub use chen::{ChenExample1, ChenExample2};
 pub use column32::Column32;
+pub use cstr::Cstr;
 pub use jeng::{JengExample1, JengExample3};
 pub use packed_bed::PackedBed;
 pub use rod::Rod;
@@ -32,6 +36,21 @@ pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[
         name: "column32",
         summary: "32-stage column: reflux ratio and boil-up in, top and bottom fractions out",
         make: || Box::new(Column32::default()),
+    },
+    Entry {
+        name: "cstr",
+        summary: "Stirred-tank reactor: coolant flow in, concentration out",
+        make: || Box::new(Cstr::default()),
+    },
+    Entry {
+        name: "chen-example1",
+        summary: "Continuous Hammerstein system with delay and inverse response",
+        make: || Box::new(ChenExample1),
+    },
+    Entry {
+        name: "chen-example2",
+        summary: "Continuous Wiener system with delay",
+        make: || Box::new(ChenExample2),
     },
     Entry {
         name: "jeng-example1",

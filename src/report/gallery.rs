@@ -2,6 +2,7 @@
 
 use super::figure::Figure;
 use super::{Frame, ReportError, Results, Verdict};
+use crate::text::significant;
 
 /// One experiment's part of the gallery.
 pub struct Exhibit {
@@ -90,6 +91,5 @@ fn claims(frame: &Frame) -> Result<String, ReportError> {
 }
 
 fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if value.is_nan() { String::new() } else { crate::settings::Value::show(&value) }
+    if value.is_nan() { String::new() } else { significant(value, digits) }
 }

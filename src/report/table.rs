@@ -159,9 +159,7 @@ impl Table {
 
 fn stored_real(cell: &Cell) -> Option<f64> {
     let Cell::Real(value) = cell else { unreachable!("{cell:?} in a column of reals") };
-    // Adding zero turns −0 into 0.
-    let rounded = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, value + 0.0).parse().ok();
-    rounded.filter(|value: &f64| !value.is_nan())
+    Some(crate::text::rounded(*value, SIGNIFICANT_DIGITS)).filter(|value| !value.is_nan())
 }
 
 fn stored_count(cell: &Cell) -> i64 {

@@ -128,3 +128,17 @@ fn distillation_mpc() {
     assert_within(&exact, &[40.51, 43.06, 34.14, 33.46], 0.005);
     outcome.assert_snapshot();
 }
+
+#[test]
+fn cstr() {
+    let outcome = Outcome::of("cstr", "");
+    let summary = outcome.table("summary");
+    let published = summary.only("case", "as published").numbers("fit");
+    let damped = summary.only("case", "damped").only("level", "2.0").numbers("fit");
+    let accepted = [95.8..97.6, 98.4..99.1, 88.3..89.2, 98.2..99.0];
+    assert_eq!(published.len() + damped.len(), accepted.len());
+    for (fit, range) in published.iter().chain(&damped).zip(accepted) {
+        assert!(range.contains(fit), "{fit} is not in {range:?}");
+    }
+    outcome.assert_snapshot();
+}

@@ -94,5 +94,5 @@ impl Sheet {
 
 /// Drops the rounding error of binary arithmetic: 0.3 for 3 × 0.1.
 fn tidy(value: f64) -> f64 {
-    format!("{value:.11e}").parse().unwrap_or(value)
+    crate::text::rounded(value, 12)
 }

@@ -4,6 +4,7 @@ use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
 use crate::numeric::stats::extent;
+use crate::text::{significant, superscript};
 
 #[derive(Debug, Clone, Default)]
 pub struct Axis {
@@ -35,6 +36,12 @@ impl Axis {
         values.sort_by(f64::total_cmp);
         values.dedup();
         Self { ticks: Some(values.iter().map(|value| (*value, short(*value))).collect()), ..self }
+    }
+
+    /// An axis of names, at 0, 1, 2, …
+    pub fn categories(label: &str, names: impl IntoIterator<Item = String>) -> Self {
+        let ticks: Vec<(f64, String)> = (0..).map(f64::from).zip(names).collect();
+        Self { range: Some((-0.6, ticks.len() as f64 - 0.4)), ticks: Some(ticks), ..label.into() }
     }
 
     /// The scale that shows `values`, with a margin of `padding` times their span at each end and
@@ -134,11 +141,9 @@ fn log_ticks(low: f64, high: f64, most: usize) -> (Vec<(f64, String)>, Vec<f64>)
 
 /// A round number, without the residue of binary arithmetic.
 fn short(value: f64) -> String {
-    let value: f64 = format!("{value:.6e}").parse().unwrap_or(value);
-    crate::settings::Value::show(&value).replace('-', "−")
+    significant(value, 7).replace('-', "−")
 }
 
 fn power_of_ten(exponent: i32) -> String {
-    let raise = |digit: char| digit.to_digit(10).and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize));
-    "10".chars().chain(exponent.to_string().chars().map(|c| raise(c).unwrap_or('⁻'))).collect()
+    format!("10{}", superscript(exponent))
 }

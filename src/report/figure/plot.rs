@@ -43,6 +43,7 @@ pub(super) enum Mark {
     MarkedLine,
     Points,
     Stems,
+    Intervals,
     Band,
     /// A line across the whole panel, at one x or one y.
     Rule,
@@ -93,6 +94,15 @@ impl Layer {
         Self::new(Mark::Band, x, high, low, pen)
     }
 
+    /// A bar from low to high at each x.
+    pub fn intervals(x: &[f64], low: &[f64], high: &[f64], pen: Pen) -> Self {
+        Self::new(Mark::Intervals, x, high, low, pen)
+    }
+
+    pub fn horizontal(y: f64, pen: Pen) -> Self {
+        Self::new(Mark::Rule, &[f64::NAN], &[y], &[y], pen)
+    }
+
     pub fn vertical(x: f64, pen: Pen) -> Self {
         Self::new(Mark::Rule, &[x], &[f64::NAN], &[f64::NAN], pen)
     }
@@ -135,6 +145,12 @@ impl Layer {
                         self.pen.solid().stroke(canvas, &[*base, *point])
                     });
                 }
+                Mark::Intervals => {
+                    for (&(x, top), &(_, bottom)) in points.iter().zip(&bases) {
+                        let capped = |y: f64| [(x, y), (x - 3.5, y), (x + 3.5, y), (x, y)];
+                        self.pen.solid().stroke(canvas, &[capped(top), capped(bottom)].concat());
+                    }
+                }
                 Mark::Band => {
                     let around: Vec<Point> =
                         points.iter().chain(bases.iter().rev()).copied().collect();
@@ -154,7 +170,9 @@ impl Layer {
         let key = match self.mark {
             Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen),
             Mark::Points => Self::points(&[middle], &[y], pen),
-            Mark::Stems => Self::new(self.mark, &[middle], &[y - 4.0], &[y + 6.0], pen),
+            Mark::Stems | Mark::Intervals => {
+                Self::new(self.mark, &[middle], &[y - 4.0], &[y + 6.0], pen)
+            }
             Mark::Line | Mark::MarkedLine | Mark::Rule => Self::line(&[left, right], &[y; 2], pen),
         };
         key.draw(canvas, |x, y| (x, y), Rect { left, top: y, right, bottom: y });

@@ -1,0 +1,173 @@
+//! Every fit of one seed, each scored on a fresh input.
+
+use super::Study;
+use super::examples::{self, BASELINE_RATE, Example};
+use crate::bench::fit_percent;
+use crate::data::excitation::staircase;
+use crate::data::{Noise, Record, Seed, Signals, Start};
+use crate::estimate::iterative::relative_change;
+use crate::estimate::{Estimator, Fit, Integral, Stop, Structure, WienerUpdate};
+use crate::experiments::{ExperimentError, deviation};
+
+const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
+/// As multiples of Example 2's own amplitude.
+const AMPLITUDES: [f64; 7] = [0.5, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0];
+
+pub const PUBLISHED: &str = "as published";
+pub const DISCRETE: &str = "discrete";
+/// Example 1 with too low an order, Example 2 without its delay, Example 3 without its nonlinearity.
+pub const SIMPLIFIED: &str = "simplified";
+pub const HORIZON: &str = "horizon";
+
+pub struct Trial {
+    pub example: &'static str,
+    pub case: &'static str,
+    /// The horizon or the amplitude, in a sweep.
+    pub level: Option<f64>,
+    pub stop: Stop,
+    /// −∞ for a divergence, so that it ranks last.
+    pub fit: f64,
+    /// The iteration from which the estimate stays within 1e-3 of its last value.
+    pub settled: usize,
+    pub parameters: Vec<(String, f64)>,
+    /// Kept for the first seed: the static map's coefficients after each iteration, and the test run.
+    pub picture: Option<Picture>,
+}
+
+pub struct Picture {
+    pub curves: Vec<Vec<(String, f64)>>,
+    pub test: Record,
+    pub simulated: Option<Signals>,
+}
+
+/// A noisy training record and a noise-free test record.
+struct Draw<'a> {
+    example: &'a Example,
+    training: Record,
+    test: Record,
+    pictured: bool,
+}
+
+pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, ExperimentError> {
+    let mut trials = Vec::new();
+    for (index, example) in examples::all().iter().enumerate() {
+        let draw = |gain| Draw::new(study, example, gain, seed, replicate);
+        let (method, own) = (example.method.clone().iterations(study.iterations), draw(1.0)?);
+        let simplified: [fn(Integral) -> Integral; 3] =
+            [|m| m.order(2), |m| m.delay(Some(0.0)), |m| m.degree(1)];
+        trials.push(own.trial(PUBLISHED, None, &method)?);
+        trials.push(own.trial(SIMPLIFIED, None, &simplified[index](method.clone()))?);
+        trials.push(own.decimated()?.trial(
+            DISCRETE,
+            None,
+            &example.baseline.clone().iterations(study.iterations),
+        )?);
+        for horizon in HORIZONS.into_iter().filter(|_| example.curve.is_some()) {
+            trials.push(own.trial(
+                HORIZON,
+                Some(horizon),
+                &method.clone().horizon(Some(horizon)),
+            )?);
+        }
+        for gain in AMPLITUDES.into_iter().filter(|_| method.structure == Structure::Wiener) {
+            let harder = draw(gain)?;
+            for update in [WienerUpdate::Substitution, WienerUpdate::Damped] {
+                trials.push(harder.trial(
+                    update.name(),
+                    Some(gain),
+                    &method.clone().update(update),
+                )?);
+            }
+        }
+    }
+    Ok(trials)
+}
+
+impl<'a> Draw<'a> {
+    fn new(
+        study: &Study,
+        example: &'a Example,
+        gain: f64,
+        seed: Seed,
+        replicate: usize,
+    ) -> Result<Self, ExperimentError> {
+        let stream = |purpose| seed.stream(&format!("{} {purpose}", example.name), replicate);
+        let (amplitude, rate) = (gain * study.amplitude_factor * example.amplitude, example.rate);
+        let run = |purpose| {
+            let inputs = staircase(
+                study.duration * rate + 1,
+                rate,
+                &[(-amplitude, amplitude)],
+                &mut stream(purpose),
+            );
+            deviation::simulate(&*example.plant, &[example.nominal], &inputs, 1.0 / rate as f64)
+        };
+        let (clean, noise) = (run("input")?, Noise::Gaussian(study.noise_factor * example.noise));
+        let training = clean.with_outputs(noise.add_to(clean.outputs(), &mut stream("noise"))?)?;
+        Ok(Self { example, training, test: run("test input")?, pictured: replicate == 0 })
+    }
+
+    fn decimated(&self) -> Result<Self, ExperimentError> {
+        let every = self.example.rate / BASELINE_RATE;
+        let thin = |signals: &Signals| {
+            Signals::from(signals.channel(0).iter().step_by(every).copied().collect::<Vec<_>>())
+        };
+        let record = |run: &Record| {
+            Record::new(thin(run.inputs()), thin(run.outputs()), run.dt() * every as f64)
+        };
+        Ok(Self { training: record(&self.training)?, test: record(&self.test)?, ..*self })
+    }
+
+    fn trial(
+        &self,
+        case: &'static str,
+        level: Option<f64>,
+        method: &impl Estimator,
+    ) -> Result<Trial, ExperimentError> {
+        let fit = method.fit(std::slice::from_ref(&self.training), Seed::default())?;
+        let simulation = fit.model.simulate(self.test.inputs(), Start::Rest).ok();
+        let simulated =
+            simulation.map(|simulation| simulation.outputs).filter(|_| fit.stop != Stop::Diverged);
+        let last = &fit.iterates[fit.iterates.len() - 1];
+        let unsettled =
+            |theta: &Vec<f64>| relative_change(theta, last, &vec![1.0; last.len()]) > 1e-3;
+        let named = |theta: &[f64]| {
+            comparable(
+                &fit,
+                theta,
+                case == DISCRETE && self.example.method.structure == Structure::Hammerstein,
+            )
+        };
+        Ok(Trial {
+            example: self.example.name,
+            case,
+            level,
+            stop: fit.stop,
+            fit: simulated
+                .as_ref()
+                .map_or(f64::NEG_INFINITY, |y| fit_percent(self.test.outputs(), y)),
+            settled: fit.iterates.iter().rposition(unsettled).map_or(1, |index| index + 2),
+            parameters: named(last),
+            picture: (self.pictured && level.is_none()).then(|| Picture {
+                curves: fit.iterates.iter().map(|theta| named(theta)).collect(),
+                test: self.test.clone(),
+                simulated,
+            }),
+        })
+    }
+}
+
+/// Names the parameters. The continuous linear block has unit gain, so for comparison a discrete
+/// Hammerstein model's gain is moved into its c.
+fn comparable(fit: &Fit, theta: &[f64], discrete_hammerstein: bool) -> Vec<(String, f64)> {
+    let named = || fit.parameters.iter().map(|(name, _)| name).zip(theta);
+    let sum = |letter| {
+        1.0 + named().filter(|(name, _)| name.starts_with(letter)).map(|x| x.1).sum::<f64>()
+    };
+    let gain = if discrete_hammerstein { sum('b') / sum('a') } else { 1.0 };
+    named()
+        .map(|(name, value)| {
+            (name.clone(), if name.starts_with('c') { gain * value } else { *value })
+        })
+        .collect()
+}

@@ -1,0 +1,162 @@
+use std::fmt;
+
+use super::linear::Dynamics;
+use super::notation::{number, polynomial_in};
+use super::state_space::{StateSpace, hold};
+use crate::numeric::Matrix;
+
+/// B(s) exp(−delay s) / A(s), with one input and one output, simulated exactly under a held input.
+#[derive(Debug, Clone)]
+pub struct Continuous {
+    /// Both from the constant term up.
+    numerator: Vec<f64>,
+    denominator: Vec<f64>,
+    delay: f64,
+    /// The whole samples of the delay. The rest of it is part of `sampled`.
+    waiting: usize,
+    sampled: StateSpace,
+}
+
+/// A delay as whole samples and a fraction of one. A fraction that is only rounding is none.
+pub fn split_delay(delay: f64, dt: f64) -> (usize, f64) {
+    let samples = delay / dt;
+    let samples = if (samples - samples.round()).abs() < 1e-9 { samples.round() } else { samples };
+    (samples as usize, samples.fract())
+}
+
+impl Continuous {
+    /// The numerator must not be longer than the denominator.
+    pub fn new(numerator: &[f64], denominator: &[f64], delay: f64, dt: f64) -> Self {
+        let n = denominator.len() - 1;
+        // The controllable canonical form, in a unit of time that makes its entries comparable.
+        let unit = Some((denominator[n] / denominator[0]).abs().powf(1.0 / n as f64));
+        let unit = unit.filter(|unit| unit.is_normal()).unwrap_or(dt);
+        let monic = |coefficients: &[f64], j: usize| {
+            coefficients.get(j).map_or(0.0, |c| c / denominator[n] * unit.powi((n - j) as i32))
+        };
+        let a = Matrix::from_fn(n, n, |i, j| {
+            if i + 1 == n { -monic(denominator, j) } else { f64::from(j == i + 1) }
+        });
+        let b = Matrix::from_fn(n, 1, |i, _| f64::from(i + 1 == n));
+        let feedthrough = monic(numerator, n);
+
+        // Within a sample, the older input acts for `fraction` of it and the newer for the rest. One
+        // more state remembers the older.
+        let (waiting, fraction) = split_delay(delay, dt);
+        let (early, from_older) = hold(&a, &b, fraction * dt / unit);
+        let (late, from_newer) = hold(&a, &b, (1.0 - fraction) * dt / unit);
+        let mut transition = (&late * early).resize(n + 1, n + 1, 0.0);
+        transition.view_mut((0, n), (n, 1)).copy_from(&(late * from_older));
+        let (older, newer) = if fraction > 0.0 { (feedthrough, 0.0) } else { (0.0, feedthrough) };
+        let output = |j| {
+            if j == n { older } else { monic(numerator, j) - feedthrough * monic(denominator, j) }
+        };
+        let sampled = StateSpace {
+            a: transition,
+            b: from_newer.resize_vertically(n + 1, 1.0),
+            c: Matrix::from_fn(1, n + 1, |_, j| output(j)),
+            d: Matrix::from_element(1, 1, newer),
+        };
+        Self {
+            numerator: numerator.to_vec(),
+            denominator: denominator.to_vec(),
+            delay,
+            waiting,
+            sampled,
+        }
+    }
+}
+
+impl Dynamics for Continuous {
+    fn inputs(&self) -> usize {
+        1
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn states(&self) -> usize {
+        self.waiting + self.sampled.states()
+    }
+
+    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
+        let (queue, state) = state.split_at_mut(self.waiting);
+        let mut delayed = [queue, inputs.as_slice()].concat();
+        queue.copy_from_slice(&delayed[inputs.len()..]);
+        delayed.truncate(inputs.len());
+        self.sampled.advance(state, &Matrix::from_vec(inputs.len(), 1, delayed))
+    }
+
+    fn settle(&self, state: &mut [f64], input: &[f64]) {
+        let (queue, state) = state.split_at_mut(self.waiting);
+        queue.fill(input[0]);
+        self.sampled.settle(state, input);
+    }
+}
+
+impl fmt::Display for Continuous {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let descending = |coefficients: &[f64]| {
+            polynomial_in("s", coefficients.iter().copied().enumerate().rev())
+        };
+        write!(f, "G(s) = {}", descending(&self.numerator))?;
+        if self.delay > 0.0 {
+            write!(f, " exp(−{} s)", number(self.delay))?;
+        }
+        write!(f, " / {}", descending(&self.denominator))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::data::Start;
+    use crate::model::Block;
+    use crate::testing::seeded;
+
+    fn step_response(block: Continuous, start: Start) -> Matrix {
+        Block::from(block).respond(&Matrix::from_element(40, 1, 1.0), start)
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+        #[test]
+        fn a_delayed_triple_pole_has_its_closed_form(exponent in -6.0..6.0f64, delay in 0.0..4.0f64, dt in 0.05..2.0f64) {
+            let lag = 10f64.powf(exponent);
+            let block = Continuous::new(&[2.0], &[1.0, 3.0 * lag, 3.0 * lag * lag, lag.powi(3)], delay * lag, dt * lag);
+            for (k, y) in step_response(block.clone(), Start::Rest).iter().enumerate() {
+                let t = (k as f64 * dt - delay).max(0.0);
+                prop_assert!((y - 2.0 * (1.0 - (1.0 + t + t * t / 2.0) * (-t).exp())).abs() < 1e-10);
+            }
+            prop_assert!(step_response(block, Start::Steady).iter().all(|y| (y - 2.0).abs() < 1e-10));
+        }
+    }
+
+    #[test]
+    fn a_lead_jumps_when_its_delay_is_over() {
+        for delay in [0.0, 0.3, 0.35] {
+            let response =
+                step_response(Continuous::new(&[1.0, 3.0], &[1.0, 1.0], delay, 0.1), Start::Rest);
+            for (k, y) in response.iter().enumerate() {
+                let t = k as f64 * 0.1 - delay;
+                assert!(
+                    (y - if t < -1e-9 { 0.0 } else { 1.0 + 2.0 * (-t).exp() }).abs() < 1e-12,
+                    "{delay} {k}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn prints_as_an_engineer_writes() {
+        let block = Continuous::new(&[1.0, -1.0], &[1.0, 4.0, 5.04149, 2.0], 2.5, 1.0);
+        assert_eq!(block.to_string(), "G(s) = (−s + 1) exp(−2.5 s) / (2 s³ + 5.0415 s² + 4 s + 1)");
+        assert_eq!(
+            Continuous::new(&[0.5], &[1.0, 3e-7], 0.0, 1.0).to_string(),
+            "G(s) = 0.5 / (3e−7 s + 1)"
+        );
+    }
+}

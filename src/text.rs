@@ -1,0 +1,28 @@
+//! Numbers in running text.
+
+use crate::settings::Value;
+
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    // Adding zero turns −0 into 0.
+    format!("{:.*e}", digits - 1, value + 0.0).parse().unwrap_or(value)
+}
+
+/// With at most this many significant digits, and an exponent only if very large or small.
+pub fn significant(value: f64, digits: usize) -> String {
+    rounded(value, digits).show()
+}
+
+pub fn superscript(number: i32) -> String {
+    respelt(&number.to_string(), "⁰¹²³⁴⁵⁶⁷⁸⁹").replace('-', "⁻")
+}
+
+/// Lowers the digits: `c2` becomes `c₂`.
+pub fn subscript(text: impl ToString) -> String {
+    respelt(&text.to_string(), "₀₁₂₃₄₅₆₇₈₉")
+}
+
+fn respelt(text: &str, digits: &str) -> String {
+    text.chars()
+        .map(|c| c.to_digit(10).and_then(|digit| digits.chars().nth(digit as usize)).unwrap_or(c))
+        .collect()
+}
