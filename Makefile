@@ -2,7 +2,7 @@
 CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
 
-.PHONY: all build test verify lint help
+.PHONY: all build test verify bench lint help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -15,6 +15,9 @@ test: ## Run the tests, the snapshots among them
 
 verify: build ## Recompute results/ and compare every cell
 	$(BLOCKID) verify
+
+bench: ## Time the methods on long records
+	$(CARGO) bench --locked --profile release --bench interval
 
 lint: ## Check formatting, and run clippy with and without the command line
 	$(CARGO) fmt --check

@@ -6,6 +6,8 @@ mod context;
 mod cstr;
 mod deviation;
 mod distillation_mpc;
+mod findings;
+mod interval_bounds;
 mod job;
 mod packed_bed;
 mod qi;
@@ -33,6 +35,11 @@ pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
         make: distillation_mpc::experiment,
     },
     Entry { name: "cstr", summary: "Continuous models and the CSTR", make: cstr::experiment },
+    Entry {
+        name: "interval-bounds",
+        summary: "Interval bounds on column A",
+        make: interval_bounds::experiment,
+    },
 ];
 
 pub trait Experiment: Settings + Sync {

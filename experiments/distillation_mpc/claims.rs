@@ -2,26 +2,14 @@ use super::column::{self, HOLDS, PRINTED_P, READINGS};
 use super::control::{self, CHOICES, EQUAL_EFFORT};
 use super::example1::{self, PRBS_ORDERS, length_case};
 use crate::estimate::Mixing;
+use crate::experiments::findings::Scores;
 use crate::numeric::stats::{mean, percentage};
-use crate::report::{Claim, Frame, ReportError, Results, Spread, Verdict};
+use crate::report::{Claim, ReportError, Results, Spread, Verdict};
 
 type Judged = Result<Claim, ReportError>;
 
-/// The scores of one example.
-struct Scores(Frame);
-
-impl Scores {
-    fn values(&self, case: &str, measure: &str) -> Result<Vec<f64>, ReportError> {
-        self.0.only("case", case)?.only("measure", measure)?.numbers("value")
-    }
-
-    fn spread(&self, case: &str, measure: &str) -> Result<Spread, ReportError> {
-        Ok(Spread::of(&self.values(case, measure)?))
-    }
-}
-
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
-    let of = |example| results.table("scores")?.only("example", example).map(Scores);
+    let of = |example| Scores::of(results, example);
     let (first, column, third) = (of(example1::EXAMPLE)?, of(READINGS[0])?, of(control::EXAMPLE)?);
     Ok(vec![
         estimate(&first, Mixing::Arx, "p1", 1.973, "")?,

@@ -55,8 +55,8 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     }
     let mut found: Findings = parts.into_iter().collect();
     let rest = Column32::default().start(DT)?.outputs();
-    found.scores.push(READINGS[0], "rest", "distillate", 0, rest[0]);
-    found.scores.push(READINGS[0], "rest", "bottoms", 0, rest[1]);
+    found.score(READINGS[0], "rest", "distillate", 0, rest[0]);
+    found.score(READINGS[0], "rest", "bottoms", 0, rest[1]);
     found.tables.push(rig::output_table("column-outputs", traces));
     Ok(found)
 }
@@ -73,9 +73,8 @@ impl Example<'_> {
             [self.stages.clone(), rig.grids(self.study, 1, &mut stream("column grid"))?].concat();
         let records = rig.measured(&clean, &mut stream("column noise"))?;
         let (mut found, mut traces) = (Findings::default(), Vec::new());
-        let mut note = |case, measure: &str, value| {
-            found.scores.push(self.name, case, measure, replicate, value)
-        };
+        let mut note =
+            |case, measure: &str, value| found.score(self.name, case, measure, replicate, value);
 
         let method = rig.method(self.study.degree);
         let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;

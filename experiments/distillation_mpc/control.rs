@@ -130,7 +130,7 @@ impl Example<'_> {
             |matrix: &Matrix| matrix.clone().try_inverse().ok_or(FitError::SingularMixing);
         let mut found = Findings::default();
         let mut note = |name, measure, value| {
-            found.scores.push(EXAMPLE, &format!("exact {name}"), measure, 0, value)
+            found.score(EXAMPLE, &format!("exact {name}"), measure, 0, value)
         };
         let mut contenders = Vec::new();
         for mixing in CHOICES {
@@ -157,8 +157,7 @@ impl Example<'_> {
     fn contest(&self, replicate: usize, contender: &Contender) -> Result<Contest, ExperimentError> {
         let (name, r) = (contender.0, set_points(1.0));
         let mut findings = Findings::default();
-        let mut note =
-            |measure, value| findings.scores.push(EXAMPLE, name, measure, replicate, value);
+        let mut note = |measure, value| findings.score(EXAMPLE, name, measure, replicate, value);
         let ClosedLoop { inputs: u, outputs: y, squared_error, effort } =
             self.track(contender, self.study.move_weight, 1.0)?;
         let miss = |k: usize| (r.0.row(k) - y.0.row(k)).norm() / r.0.row(k).norm();

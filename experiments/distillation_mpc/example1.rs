@@ -90,8 +90,8 @@ impl Example<'_> {
         for mixing in CHOICES {
             let p = chosen_p(&self.method.clone().mixing(mixing), &records)?
                 .ok_or(FitError::SingularMixing)?;
-            found.scores.push(EXAMPLE, mixing.name(), "p1", replicate, p[0]);
-            found.scores.push(EXAMPLE, mixing.name(), "p2", replicate, p[1]);
+            found.score(EXAMPLE, mixing.name(), "p1", replicate, p[0]);
+            found.score(EXAMPLE, mixing.name(), "p2", replicate, p[1]);
         }
         Ok(found)
     }
@@ -104,7 +104,7 @@ impl Example<'_> {
             let values =
                 [fit.parameters[0].1, fit.parameters[1].1, rig::score(&fit.model, &self.test(0)?)?];
             for (measure, value) in ["p1", "p2", "nrmse"].into_iter().zip(values) {
-                found.scores.push(
+                found.score(
                     EXAMPLE,
                     &format!("{} without noise", mixing.name()),
                     measure,
@@ -119,9 +119,8 @@ impl Example<'_> {
     fn identify(&self, replicate: usize) -> Result<Findings, ExperimentError> {
         let (records, test) = (self.records(0, 1, replicate)?, self.test(replicate)?);
         let mut found = Findings::default();
-        let mut note = |case: &str, measure, value| {
-            found.scores.push(EXAMPLE, case, measure, replicate, value)
-        };
+        let mut note =
+            |case: &str, measure, value| found.score(EXAMPLE, case, measure, replicate, value);
         let [arx, decoupled] =
             CHOICES.map(|mixing| rig::fit(&self.method.clone().mixing(mixing), &records));
         let (arx, decoupled) = (arx?.model, decoupled?.model);

@@ -7,9 +7,10 @@ mod example1;
 mod figures;
 mod rig;
 
+use super::findings::Findings;
 use super::{Context, Experiment, ExperimentError};
 use crate::report::figure::Figure;
-use crate::report::{Cell, Claim, ReportError, Results, Table, row};
+use crate::report::{Claim, ReportError, Results, Table};
 use crate::settings::settings;
 
 settings! {
@@ -39,34 +40,6 @@ pub fn experiment() -> Box<dyn Experiment> {
     Box::new(Study::default())
 }
 
-/// The rows of `scores.csv`, which holds every number that is measured seed by seed.
-#[derive(Default)]
-struct Scores(Vec<[Cell; 5]>);
-
-impl Scores {
-    fn push(&mut self, example: &str, case: &str, measure: &str, replicate: usize, value: f64) {
-        self.0.push(row![example, case, measure, replicate, value]);
-    }
-}
-
-/// What one part of the experiment, or one seed of it, adds to the results.
-#[derive(Default)]
-struct Findings {
-    scores: Scores,
-    tables: Vec<Table>,
-}
-
-impl FromIterator<Self> for Findings {
-    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
-        let mut all = Self::default();
-        for part in parts {
-            all.scores.0.extend(part.scores.0);
-            all.tables.extend(part.tables);
-        }
-        all
-    }
-}
-
 impl Experiment for Study {
     fn paper(&self) -> &'static str {
         "Jeng and Huang, \"Nonparametric Identification for Control of MIMO Hammerstein Systems\", \
@@ -79,13 +52,7 @@ impl Experiment for Study {
             example1::run(self, context)?,
             column::run(self, context)?,
         ];
-        let Findings { scores, mut tables } = parts.into_iter().collect();
-        let scores =
-            Table::new("scores", ["example", "case", "measure", "replicate", "value"], scores.0);
-        tables.extend([
-            scores.summarised("summary", &["example", "case", "measure"], "value")?,
-            scores,
-        ]);
+        let mut tables = Findings::from_iter(parts).into_tables()?;
         tables.push(rig::sketches(context.seed)?);
         Ok(tables)
     }

@@ -2,4 +2,4 @@
 
 mod score;
 
-pub use score::{fit_percent, nrmse, rmse};
+pub use score::{coverage, fit_percent, mean_width, nrmse, rmse};

@@ -1,4 +1,5 @@
 use crate::data::Signals;
+use crate::model::Band;
 use crate::numeric::stats;
 
 /// The root of the mean squared error over all samples and channels. Panics if the shapes differ.
@@ -16,6 +17,19 @@ pub fn nrmse(truth: &Signals, simulated: &Signals) -> f64 {
 /// 100 − [`nrmse`]: 100 for a perfect model, and 0 for one no better than the mean.
 pub fn fit_percent(truth: &Signals, simulated: &Signals) -> f64 {
     100.0 - nrmse(truth, simulated)
+}
+
+/// For each channel, the percentage of samples within the band. Panics if the shapes differ.
+pub fn coverage(truth: &Signals, band: &Band) -> Vec<f64> {
+    let inside = Signals((&truth.0 - &band.low.0).inf(&(&band.high.0 - &truth.0)));
+    (0..truth.channels())
+        .map(|j| stats::percentage(inside.channel(j).iter().map(|room| *room >= 0.0)))
+        .collect()
+}
+
+/// For each channel, the mean of the upper bound less the lower.
+pub fn mean_width(band: &Band) -> Vec<f64> {
+    (&band.high.0 - &band.low.0).row_mean().data.into()
 }
 
 #[cfg(test)]

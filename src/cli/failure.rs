@@ -68,7 +68,10 @@ impl From<PlantError> for Failure {
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
         match error {
-            FitError::Overflow | FitError::SingularMixing => Self::job(error),
+            FitError::Overflow
+            | FitError::Programme { .. }
+            | FitError::Simulation(_)
+            | FitError::SingularMixing => Self::job(error),
             _ => Self::usage(error),
         }
     }

@@ -66,6 +66,17 @@ impl Record {
         self.start
     }
 
+    /// Sample times read from files carry the rounding of their time stamps, so near is enough.
+    pub(crate) fn is_sampled_at(&self, dt: f64) -> bool {
+        (self.dt - dt).abs() <= 1e-3 * dt
+    }
+
+    /// The first `samples` samples.
+    pub(crate) fn head(&self, samples: usize) -> Self {
+        let head = |signals: &Signals| Signals(signals.0.rows(0, samples).into());
+        Self { inputs: head(&self.inputs), outputs: head(&self.outputs), ..*self }
+    }
+
     /// The number of samples.
     pub fn samples(&self) -> usize {
         self.inputs.samples()

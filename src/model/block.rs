@@ -5,7 +5,7 @@ use std::fmt;
 use super::linear::Linear;
 use super::static_map::Static;
 use crate::data::Start;
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Columns, Matrix, side_by_side};
 
 /// A block holds no state of its own. A state is a slice: the parts' states, one after the other.
 #[derive(Debug, Clone)]
@@ -16,6 +16,8 @@ pub enum Block {
     Series(Vec<Block>),
     /// All see the same input, and their outputs add.
     Parallel(Vec<Block>),
+    /// All see the same input, and their outputs stand side by side.
+    Stack(Vec<Block>),
 }
 
 impl Block {
@@ -33,7 +35,7 @@ impl Block {
         match self {
             Self::Static(block) => block.map().inputs(),
             Self::Linear(block) => block.dynamics().inputs(),
-            Self::Series(parts) | Self::Parallel(parts) => parts[0].inputs(),
+            Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => parts[0].inputs(),
         }
     }
 
@@ -42,6 +44,7 @@ impl Block {
             Self::Static(block) => block.map().outputs(),
             Self::Linear(block) => block.dynamics().outputs(),
             Self::Series(parts) | Self::Parallel(parts) => parts[parts.len() - 1].outputs(),
+            Self::Stack(parts) => parts.iter().map(Self::outputs).sum(),
         }
     }
 
@@ -49,7 +52,9 @@ impl Block {
         match self {
             Self::Static(_) => 0,
             Self::Linear(block) => block.dynamics().states(),
-            Self::Series(parts) | Self::Parallel(parts) => parts.iter().map(Self::states).sum(),
+            Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
+                parts.iter().map(Self::states).sum()
+            }
         }
     }
 
@@ -69,6 +74,11 @@ impl Block {
             Self::Linear(block) => block.dynamics().advance(state, inputs),
             Self::Series(parts) => with_states(parts, state)
                 .fold(inputs.clone(), |signals, (part, state)| part.advance(state, &signals)),
+            Self::Stack(parts) => {
+                let outputs =
+                    with_states(parts, state).map(|(part, state)| part.advance(state, inputs));
+                side_by_side(&outputs.collect::<Vec<_>>())
+            }
             Self::Parallel(parts) => {
                 let zero = Matrix::zeros(inputs.nrows(), self.outputs());
                 with_states(parts, state)
@@ -104,7 +114,7 @@ impl Block {
                     signal = part.advance(&mut state.to_vec(), &signal);
                 }
             }
-            Self::Parallel(parts) => {
+            Self::Parallel(parts) | Self::Stack(parts) => {
                 with_states(parts, state).for_each(|(part, state)| part.settle(state, input));
             }
         }
@@ -120,9 +130,13 @@ impl fmt::Display for Block {
             Self::Series(parts) => {
                 parts.iter().zip(1..).map(|(part, i)| format!("{i}. {}", indented(part))).collect()
             }
-            Self::Parallel(parts) => {
-                let branches = parts.iter().map(|part| format!("+  {}", indented(part)));
-                ["The sum of:".to_owned()].into_iter().chain(branches).collect()
+            Self::Parallel(parts) | Self::Stack(parts) => {
+                let heading =
+                    if matches!(self, Self::Stack(_)) { "Side by side:" } else { "The sum of:" };
+                [heading.to_owned()]
+                    .into_iter()
+                    .chain(parts.iter().map(|part| format!("-  {}", indented(part))))
+                    .collect()
             }
         };
         f.write_str(&lines.join("\n"))

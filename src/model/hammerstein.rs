@@ -28,9 +28,8 @@ impl Block {
                     dynamics: after.iter().cloned().fold(dynamics, Self::then),
                 })
             }
-            Self::Parallel(parts) if self.states() > 0 => {
-                Some(side_by_side(parts.iter().map(Self::as_hammerstein).collect::<Option<_>>()?))
-            }
+            Self::Parallel(parts) if self.states() > 0 => joined(parts, Self::Parallel),
+            Self::Stack(parts) if self.states() > 0 => joined(parts, Self::Stack),
             _ => {
                 Some(Hammerstein { nonlinearity: self.clone(), dynamics: identity(self.outputs()) })
             }
@@ -41,22 +40,26 @@ impl Block {
         match self {
             Self::Static(block) => matches!(block, Static::Affine(_)),
             Self::Linear(_) => true,
-            Self::Series(parts) | Self::Parallel(parts) => parts.iter().all(Self::is_affine),
+            Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
+                parts.iter().all(Self::is_affine)
+            }
         }
     }
 }
 
-/// Parallel branches as one, whose inner signals are those of every branch.
-fn side_by_side(branches: Vec<Hammerstein>) -> Hammerstein {
+/// Branches as one, whose inner signals are those of every branch.
+fn joined(branches: &[Block], join: fn(Vec<Block>) -> Block) -> Option<Hammerstein> {
+    let branches: Vec<Hammerstein> =
+        branches.iter().map(Block::as_hammerstein).collect::<Option<_>>()?;
     let total = branches.iter().map(|branch| branch.dynamics.inputs()).sum();
     let (mut maps, mut paths, mut first) = (Vec::new(), Vec::new(), 0);
     for Hammerstein { nonlinearity, dynamics } in branches {
-        let own: Matrix = Matrix::identity(total, total).rows(first, dynamics.inputs()).into();
+        let own = Affine::selection(total, first, dynamics.inputs());
         first += dynamics.inputs();
-        maps.push(nonlinearity.then(Affine::linear(own.transpose())));
-        paths.push(Block::from(Affine::linear(own)).then(dynamics));
+        maps.push(nonlinearity);
+        paths.push(Block::from(own).then(dynamics));
     }
-    Hammerstein { nonlinearity: Block::Parallel(maps), dynamics: Block::Parallel(paths) }
+    Some(Hammerstein { nonlinearity: Block::Stack(maps), dynamics: join(paths) })
 }
 
 #[cfg(test)]

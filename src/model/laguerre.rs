@@ -25,6 +25,18 @@ impl Laguerre {
         Self::from_states(inputs, a, b, format!("pole s = {}", number(-rate)))
     }
 
+    /// Term i is √(1 − a²) (1 − aq)ⁱ⁻¹ / (q − a)ⁱ with a = `pole`, where q advances one sample.
+    pub fn discrete(inputs: usize, pole: f64, terms: usize) -> Self {
+        let (gain, fading) = (1.0 - pole * pole, |lag: usize| (-pole).powi(lag as i32));
+        let a = Matrix::from_fn(terms, terms, |i, j| match i.checked_sub(j) {
+            None => 0.0,
+            Some(0) => pole,
+            Some(lag) => gain * fading(lag - 1),
+        });
+        let b = Matrix::from_fn(terms, 1, |i, _| gain.sqrt() * fading(i));
+        Self::from_states(inputs, a, b, format!("pole {}", number(pole)))
+    }
+
     /// The terms are the filters' states.
     fn from_states(inputs: usize, a: Matrix, b: Matrix, pole: String) -> Self {
         let (c, d) = (Matrix::identity(a.nrows(), a.nrows()), Matrix::zeros(a.nrows(), 1));
@@ -70,6 +82,13 @@ mod tests {
     use super::*;
     use crate::data::Start;
     use crate::model::Block;
+
+    #[test]
+    fn discrete_impulse_responses_are_orthonormal() {
+        let impulse = Matrix::from_fn(400, 1, |k, _| f64::from(k == 0));
+        let responses = Block::from(Laguerre::discrete(1, 0.85, 4)).respond(&impulse, Start::Rest);
+        assert!((responses.tr_mul(&responses) - Matrix::identity(4, 4)).amax() < 1e-12);
+    }
 
     #[test]
     fn continuous_step_responses_match_their_closed_forms() {

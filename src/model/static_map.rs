@@ -2,7 +2,7 @@
 
 use super::block::kinds;
 use super::notation;
-use super::{Lookup, Polynomial};
+use super::{Elementwise, Inverse, Lookup, Polynomial, Preimage};
 use crate::numeric::{Columns, Matrix};
 
 pub trait Map: std::fmt::Display {
@@ -23,7 +23,7 @@ pub trait Map: std::fmt::Display {
 
 kinds! {
     /// A block without memory.
-    Static, map -> Map: Affine, Lookup, Polynomial
+    Static, map -> Map: Affine, Elementwise, Inverse, Lookup, Polynomial, Preimage
 }
 
 /// y = W x + offset: a scaling, a mix of filter outputs, or a spatial basis.
@@ -37,6 +37,11 @@ pub struct Affine {
 impl Affine {
     pub fn linear(weights: Matrix) -> Self {
         Self { offset: vec![0.0; weights.nrows()], weights }
+    }
+
+    /// Passes on `count` of `inputs` signals, from `first`.
+    pub fn selection(inputs: usize, first: usize, count: usize) -> Self {
+        Self::linear(Matrix::identity(inputs, inputs).rows(first, count).into())
     }
 
     pub fn shift(offset: Vec<f64>) -> Self {

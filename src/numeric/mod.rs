@@ -2,7 +2,9 @@
 
 mod banded;
 pub mod bounded;
+pub mod interval_lp;
 pub mod least_squares;
+pub mod lp;
 mod matrix;
 pub mod rosenbrock;
 pub mod simplex;

@@ -26,8 +26,12 @@ pub fn are_fractions<'a>(mut values: impl Iterator<Item = &'a f64>) -> bool {
 
 /// Where the plant ends under its nominal input. An L-stable step gets there in a few dozen strides.
 pub fn steady_state<E: Equations>(equations: &E, mut state: Vec<f64>, nominal: &[f64]) -> Vec<f64> {
-    let outcome = Integrator::new(state.len(), 1e-4).advance(equations, &mut state, nominal, 1e9);
-    outcome.expect("a plant settles under its nominal input");
+    // Each stride of the second pass is so long that it acts as a step of Newton's method.
+    for tolerance in [1e-5, 1e-9] {
+        let outcome =
+            Integrator::new(state.len(), tolerance).advance(equations, &mut state, nominal, 1e6);
+        outcome.expect("a plant settles under its nominal input");
+    }
     state
 }
 

@@ -3,6 +3,7 @@
 mod blocks;
 mod chen;
 mod column32;
+mod column_a;
 mod continuous;
 mod cstr;
 mod jeng;
@@ -10,6 +11,7 @@ mod packed_bed;
 mod rod;
 
 pub use chen::{ChenExample1, ChenExample2};
+pub use column_a::ColumnA;
 pub use column32::Column32;
 pub use cstr::Cstr;
 pub use jeng::{JengExample1, JengExample3};
@@ -41,6 +43,11 @@ pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[
         name: "cstr",
         summary: "Stirred-tank reactor: coolant flow in, concentration out",
         make: || Box::new(Cstr::default()),
+    },
+    Entry {
+        name: "column-a",
+        summary: "Skogestad's column A: reflux and boil-up in, top and bottom fractions out",
+        make: || Box::new(ColumnA),
     },
     Entry {
         name: "chen-example1",

@@ -46,6 +46,14 @@ pub fn markdown(exhibits: &[Exhibit]) -> Result<String, ReportError> {
             page += &format!("\n### {}. {title}\n\n", label(file));
             page += &format!("[![{title}]({name}/{file}.png)]({name}/{file}.svg)\n\n{caption}\n");
         }
+        let tables: Vec<&str> =
+            results.names().filter(|table| table.starts_with("table")).collect();
+        page += if tables.is_empty() { "" } else { "\n### Tables\n\n" };
+        for table in tables {
+            let title =
+                table.replacen("table", "Table ", 1).replacen('-', ": ", 1).replace('-', " ");
+            page += &format!("- [{title}](../results/{name}/{table}.csv)\n");
+        }
         page += &format!("\n### Claims\n\n{}", claims(results.table("claims")?)?);
     }
     Ok(page)

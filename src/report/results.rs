@@ -83,6 +83,10 @@ impl Results {
         Ok(Self(frames.collect::<Result<_, ReportError>>()?))
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
     pub fn table(&self, name: &str) -> Result<&Frame, ReportError> {
         self.0.get(name).ok_or_else(|| ReportError::MissingTable(name.to_owned()))
     }

@@ -139,7 +139,6 @@ impl Table {
     }
 
     /// Marks columns that `verify` passes over, because their numbers are not unique.
-    #[cfg(test)]
     pub fn not_compared(mut self, columns: &[&str]) -> Self {
         columns.iter().for_each(|column| self.set_tolerance(column, None));
         self

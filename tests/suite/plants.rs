@@ -7,7 +7,7 @@ use crate::support::{Csv, blockid, largest_difference, repository};
 
 /// Each plant, and the largest error that its reference allows.
 const REFERENCES: &[(&str, f64)] =
-    &[("rod", 1e-3), ("packed-bed", 5e-4), ("column32", 1e-6), ("cstr", 1e-6)];
+    &[("rod", 1e-3), ("packed-bed", 5e-4), ("column32", 1e-6), ("cstr", 1e-6), ("column-a", 1e-6)];
 
 #[test]
 fn every_plant_matches_its_reference() {

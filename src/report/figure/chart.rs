@@ -25,6 +25,7 @@ pub fn draw(canvas: &mut Canvas, area: Rect, plot: &Plot, left_margin: f64) {
             layer.draw(canvas, |x, y| chart.place(x, y), frame);
         }
     });
+    super::tags::draw(canvas, &chart, &plot.layers);
     chart.draw_axes(canvas, area, &plot.x.label, &plot.y.label);
 }
 

@@ -9,6 +9,7 @@ mod pen;
 mod plot;
 mod raster;
 mod surface;
+mod tags;
 #[cfg(test)]
 mod tests;
 
@@ -46,12 +47,13 @@ pub struct Figure {
     pub caption: String,
     panels: Vec<(String, Panel)>,
     columns: usize,
+    tall: bool,
 }
 
 impl Figure {
     pub fn new(name: &str, title: &str, caption: &str) -> Self {
         let (name, title, caption) = (name.to_owned(), title.to_owned(), caption.to_owned());
-        Self { name, title, caption, panels: Vec::new(), columns: 1 }
+        Self { name, title, caption, panels: Vec::new(), columns: 1, tall: false }
     }
 
     /// Adds a panel. Panels with a title are lettered.
@@ -63,6 +65,11 @@ impl Figure {
     /// Sets how many panels stand side by side.
     pub fn columns(self, columns: usize) -> Self {
         Self { columns, ..self }
+    }
+
+    /// Gives each row the height that a single one would have.
+    pub fn tall(self) -> Self {
+        Self { tall: true, ..self }
     }
 
     pub fn svg(&self) -> Result<String, ReportError> {
@@ -110,7 +117,7 @@ impl Figure {
     }
 
     fn panel_height(&self, panel: &Panel, rows: usize) -> f64 {
-        match (panel, self.columns, rows) {
+        match (panel, self.columns, if self.tall { 1 } else { rows }) {
             (Panel::Surface(_), 1, _) => 420.0,
             (Panel::Surface(_), ..) => 250.0,
             (_, 1, 1) => 360.0,

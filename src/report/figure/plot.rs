@@ -58,11 +58,20 @@ pub struct Layer {
     pub(super) base: Vec<f64>,
     pub(super) pen: Pen,
     pub(super) label: Option<String>,
+    pub(super) tags: Vec<String>,
 }
 
 impl Layer {
     fn new(mark: Mark, x: &[f64], y: &[f64], base: &[f64], pen: Pen) -> Self {
-        Self { mark, x: x.to_vec(), y: y.to_vec(), base: base.to_vec(), pen, label: None }
+        Self {
+            mark,
+            x: x.to_vec(),
+            y: y.to_vec(),
+            base: base.to_vec(),
+            pen,
+            label: None,
+            tags: Vec::new(),
+        }
     }
 
     pub fn line(x: &[f64], y: &[f64], pen: Pen) -> Self {
@@ -112,6 +121,11 @@ impl Layer {
         Self { label: Some(label.to_owned()), ..self }
     }
 
+    /// Writes a text beside each point.
+    pub fn tagged(self, tags: Vec<String>) -> Self {
+        Self { tags, ..self }
+    }
+
     /// Whether it reaches sideways from its points, and so needs room at the ends of the x axis.
     pub(super) fn has_markers(&self) -> bool {
         matches!(self.mark, Mark::MarkedLine | Mark::Points | Mark::Stems)
@@ -155,6 +169,12 @@ impl Layer {
                     let around: Vec<Point> =
                         points.iter().chain(bases.iter().rev()).copied().collect();
                     canvas.polygon(&around, self.pen.colour.mix(0.28));
+                    // Where a band has no width, its edges are all that shows.
+                    if self.label.is_some() {
+                        [&points, &bases]
+                            .iter()
+                            .for_each(|edge| canvas.line(edge, self.pen.colour, 0.5, &[]));
+                    }
                 }
             }
             if self.has_markers() {
@@ -168,7 +188,7 @@ impl Layer {
     pub(super) fn draw_key(&self, canvas: &mut Canvas, left: f64, right: f64, y: f64) {
         let (pen, middle) = (self.pen, (left + right) / 2.0);
         let key = match self.mark {
-            Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen),
+            Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen).named(""),
             Mark::Points => Self::points(&[middle], &[y], pen),
             Mark::Stems | Mark::Intervals => {
                 Self::new(self.mark, &[middle], &[y - 4.0], &[y + 6.0], pen)

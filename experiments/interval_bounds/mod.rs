@@ -1,0 +1,78 @@
+//! Biagiola and Figueroa (2011): bands around column A. `docs/biagiola2011.md` explains them.
+
+mod claims;
+mod draw;
+mod figures;
+mod hammerstein;
+mod printed;
+mod wiener;
+
+use super::findings::Findings;
+use super::{Context, Experiment, ExperimentError};
+use crate::SettingError;
+use crate::report::figure::Figure;
+use crate::report::{Claim, ReportError, Results, Table};
+use crate::settings::settings;
+use draw::Draw;
+
+const MILD: &str = "mild";
+const STRONG: &str = "strong";
+const OUTPUTS: [&str; 2] = ["xD", "xB"];
+
+settings! {
+    struct Study {
+        /// Seeds, each with its own training input and fresh input.
+        replicates: usize = 20 => 1..=1000,
+        /// Samples in the training record.
+        samples: usize = 500 => 200..=100000,
+        /// Samples in the fresh record.
+        fresh_samples: usize = 2000 => 200..=100000,
+        /// Sample time, in minutes.
+        dt: f64 = 30.0 => 0.01..=1e4,
+        /// Samples for which each random level is held.
+        hold: usize = 5 => 1..=50,
+        /// In the mild task each flow varies by ± this share of itself.
+        mild_span: f64 = 0.002 => 1e-5..=0.05,
+        /// The same in the strong task.
+        strong_span: f64 = 0.01 => 1e-5..=0.05,
+        /// The two Laguerre poles.
+        poles: Vec<f64> = vec![0.5, 0.85] => -0.999..=0.999,
+        /// Weight α of Theorem 1.
+        alpha: f64 = 0.6 => 0.001..=0.999,
+    }
+}
+
+pub fn experiment() -> Box<dyn Experiment> {
+    Box::new(Study::default())
+}
+
+impl Experiment for Study {
+    fn paper(&self) -> &'static str {
+        "Biagiola and Figueroa, \"Identification of uncertain MIMO Wiener and Hammerstein models\", \
+         *Computers & Chemical Engineering*, 2011."
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        if self.poles.len() != 2 {
+            return Err(SettingError::invalid("poles", &self.poles, "two poles").into());
+        }
+        let mut parts = vec![printed::findings()?];
+        for (task, span) in [(MILD, self.mild_span), (STRONG, self.strong_span)] {
+            parts.extend(context.each(task, self.replicates, |replicate| {
+                let mut draw = Draw::new(self, task, span, context.seed, replicate)?;
+                hammerstein::assess(&mut draw)?;
+                wiener::assess(&mut draw)?;
+                Ok(draw.findings)
+            })?);
+        }
+        Ok(Findings::from_iter(parts).into_tables()?)
+    }
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
+        claims::all(results)
+    }
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+        figures::all(results)
+    }
+}

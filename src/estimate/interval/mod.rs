@@ -1,0 +1,18 @@
+//! Models whose parameters are intervals, so that their band holds all the training data.
+//!
+//! Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and Hammerstein models", Computers
+//! & Chemical Engineering, 2011.
+
+mod enclosure;
+mod factors;
+mod filters;
+mod hammerstein;
+#[cfg(test)]
+mod tests;
+mod wiener;
+
+pub(crate) use enclosure::Enclosure;
+pub(crate) use factors::{Factors, Layout};
+pub use hammerstein::{IntervalBand, IntervalHammerstein, IntervalObjective};
+pub use wiener::IntervalWiener;
+pub(crate) use wiener::Relation;

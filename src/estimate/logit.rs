@@ -1,0 +1,52 @@
+use super::{Estimator, Fit, FitError, Training};
+use crate::data::{DataError, Record, Seed, Signals};
+use crate::model::{Curve, Elementwise};
+
+/// Fits any estimator to ln((y − low) / (high − y)), and maps its model back.
+///
+/// Outputs and bands then stay within their physical limits for every input, and a process that
+/// saturates towards them becomes much more nearly linear.
+#[derive(Debug, Clone)]
+pub struct Logit<E> {
+    estimator: E,
+    limits: Vec<(f64, f64)>,
+}
+
+impl<E: Estimator> Logit<E> {
+    /// There is one `(low, high)` for each output, and the data must lie strictly between them.
+    pub fn new(estimator: E, limits: &[(f64, f64)]) -> Self {
+        Self { estimator, limits: limits.to_vec() }
+    }
+}
+
+impl<E: Estimator> Estimator for Logit<E> {
+    fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        DataError::check_size(
+            "pairs of limits",
+            Training::new(records)?.outputs,
+            self.limits.len(),
+        )?;
+        let mut transformed = Vec::new();
+        for record in records {
+            let y = &record.outputs().0;
+            let logits = Signals(y.map_with_location(|_, j, y| {
+                (y - self.limits[j].0).ln() - (self.limits[j].1 - y).ln()
+            }));
+            if let Some((k, j)) = logits.first_not_finite() {
+                let ((low, high), value) = (self.limits[j], y[(k, j)]);
+                let reason = format!(
+                    "output {} is {value}, but the logit needs it strictly between finite limits, here {low} and {high}",
+                    j + 1
+                );
+                return Err(FitError::Unsuitable { reason });
+            }
+            transformed.push(record.with_outputs(logits)?);
+        }
+        let mut fit = self.estimator.fit(&transformed, seed)?;
+        let curves: Vec<Curve> =
+            self.limits.iter().map(|&(low, high)| Curve::Logistic { low, high }).collect();
+        fit.model.band = fit.model.band.map(|band| band.then(Elementwise(curves.repeat(2))));
+        fit.model.block = fit.model.block.then(Elementwise(curves));
+        Ok(fit)
+    }
+}

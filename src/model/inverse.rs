@@ -1,0 +1,43 @@
+use std::fmt;
+
+use super::Polynomial;
+use super::static_map::Map;
+use crate::numeric::bounded::{self, Limits};
+
+/// From v to the y within the limits whose `forward`(y) is nearest to it. Where the map folds, this is
+/// the solution that is reached from the middle of the limits.
+#[derive(Debug, Clone)]
+pub struct Inverse {
+    pub forward: Polynomial,
+    pub limits: Vec<Limits>,
+}
+
+impl Map for Inverse {
+    fn inputs(&self) -> usize {
+        self.forward.outputs()
+    }
+
+    fn outputs(&self) -> usize {
+        self.limits.len()
+    }
+
+    fn apply(&self, input: &[f64], output: &mut [f64]) {
+        let miss = |y: &[f64]| {
+            let mut miss = vec![0.0; input.len()];
+            self.forward.apply(y, &mut miss);
+            miss.iter_mut().zip(input).for_each(|(miss, v)| *miss -= v);
+            miss
+        };
+        let middle: Vec<f64> = self.limits.iter().map(|(low, high)| (low + high) / 2.0).collect();
+        output.copy_from_slice(&bounded::minimise(miss, &middle, &self.limits, middle.len()));
+        if input.iter().any(|v| !v.is_finite()) {
+            output.fill(f64::NAN);
+        }
+    }
+}
+
+impl fmt::Display for Inverse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "The inverse of {}", self.forward)
+    }
+}

@@ -1,0 +1,116 @@
+//! Dense linear programmes, on good_lp with the microlp solver.
+
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub enum LpError {
+    #[error("its constraints contradict each other")]
+    Infeasible,
+    #[error("the solver failed")]
+    Failed,
+    #[error("the solver's answer breaks a constraint")]
+    Violated,
+    #[error("the solver's answer cannot be shown to be optimal")]
+    NotOptimal,
+}
+
+/// coefficients · x ≥ bound, or = bound.
+pub struct Constraint {
+    pub coefficients: Vec<f64>,
+    pub bound: f64,
+    pub equality: bool,
+}
+
+impl Constraint {
+    pub fn at_least(coefficients: Vec<f64>, bound: f64) -> Self {
+        Self { coefficients, bound, equality: false }
+    }
+
+    /// Negative where it is broken.
+    pub fn slack(&self, x: &[f64]) -> f64 {
+        let slack = super::dot(&self.coefficients, x) - self.bound;
+        if self.equality { -slack.abs() } else { slack }
+    }
+}
+
+/// The x ≥ `lower` with the least `cost` · x. The problem should be scaled to numbers near 1.
+pub fn minimise(
+    cost: &[f64],
+    lower: &[f64],
+    constraints: &[Constraint],
+) -> Result<Vec<f64>, LpError> {
+    let mut variables = ProblemVariables::new();
+    let x: Vec<_> = lower.iter().map(|lower| variables.add(variable().min(*lower))).collect();
+    let sum = |coefficients: &[f64]| {
+        let mut sum = Expression::with_capacity(x.len());
+        coefficients
+            .iter()
+            .zip(&x)
+            .filter(|(a, _)| **a != 0.0)
+            .for_each(|(a, x)| sum.add_mul(*a, *x));
+        sum
+    };
+    let mut problem = variables.minimise(sum(cost)).using(microlp);
+    for Constraint { coefficients, bound, equality } in constraints {
+        problem.add_constraint(if *equality {
+            sum(coefficients).eq(*bound)
+        } else {
+            sum(coefficients).geq(*bound)
+        });
+    }
+    match problem.solve() {
+        Ok(solution) => {
+            Ok(x.iter().zip(lower).map(|(x, lower)| solution.value(*x).max(*lower)).collect())
+        }
+        Err(ResolutionError::Infeasible) => Err(LpError::Infeasible),
+        Err(_) => Err(LpError::Failed),
+    }
+}
+
+/// Proves by duality that `x` is optimal, for a problem of inequalities whose variables are each
+/// free or at least 0. A solver can report success at the wrong vertex, which no check of the
+/// constraints would show.
+pub fn certify(
+    x: &[f64],
+    cost: &[f64],
+    lower: &[f64],
+    constraints: &[Constraint],
+) -> Result<(), LpError> {
+    const TOLERANCE: f64 = 1e-6;
+    // Only the constraints that bind have multipliers.
+    let binding: Vec<&Constraint> = constraints.iter().filter(|row| row.slack(x) < 1e-4).collect();
+    let balance = |j: usize| Constraint {
+        coefficients: binding.iter().map(|row| -row.coefficients[j]).collect(),
+        bound: -cost[j],
+        equality: lower[j] < 0.0,
+    };
+    let balances: Vec<Constraint> = (0..x.len()).map(balance).collect();
+    let dual_cost: Vec<f64> = binding.iter().map(|row| -row.bound).collect();
+    let multipliers = minimise(&dual_cost, &vec![0.0; binding.len()], &balances)
+        .map_err(|_| LpError::NotOptimal)?;
+    let (primal, dual) = (super::dot(cost, x), -super::dot(&dual_cost, &multipliers));
+    let balanced = balances.iter().all(|balance| balance.slack(&multipliers) > -TOLERANCE);
+    if balanced && primal - dual < TOLERANCE * primal.max(1.0) {
+        Ok(())
+    } else {
+        Err(LpError::NotOptimal)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_optimal_vertex_is_certified() {
+        let (cost, lower) = ([1.0, 1.0], [0.0; 2]);
+        let rows =
+            [Constraint::at_least(vec![1.0, 2.0], 2.0), Constraint::at_least(vec![3.0, 1.0], 3.0)];
+        let x = minimise(&cost, &lower, &rows).unwrap();
+        assert!((x[0] - 0.8).abs() + (x[1] - 0.6).abs() < 1e-12);
+        assert_eq!(certify(&x, &cost, &lower, &rows), Ok(()));
+        assert_eq!(certify(&[2.0, 0.0], &cost, &lower, &rows), Err(LpError::NotOptimal));
+    }
+}
