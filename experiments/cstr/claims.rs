@@ -28,12 +28,12 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
         second.converges(
             WienerUpdate::Substitution,
             "converges",
-            "The transform secures convergence.",
+            "The transform ensures convergence to a great extent.",
         )?,
         second.converges(
             WienerUpdate::Damped,
             "extra-converges-damped",
-            "With the damped update it does.",
+            "The damped Wiener update converges where the paper's does not.",
         )?,
         first.baseline_is_biased()?,
         second.baseline_is_slow_and_poor()?,
@@ -105,14 +105,24 @@ impl Evidence<'_> {
     }
 
     fn converges(&self, update: WienerUpdate, id: &str, claim: &str) -> Judged {
-        let succeeded = self
-            .rows("summary", update.name())?
-            .only("level", 2.0)?
-            .numbers("succeeded_percent")?[0];
+        let succeeded = |gain: f64| -> Result<f64, ReportError> {
+            Ok(self
+                .rows("summary", update.name())?
+                .only("level", gain)?
+                .numbers("succeeded_percent")?[0])
+        };
+        let (usual, harder) = (succeeded(1.0)?, succeeded(2.0)?);
         let note = format!(
-            "% of seeds that converge to a fit above {GOOD_FIT}, on Example 2 at twice the amplitude. Reproduced from 95."
+            "% of seeds that converge to a fit above {GOOD_FIT}, on Example 2 at twice our amplitude. Reproduced from 95; \
+             partly if that holds only at our amplitude."
         );
-        Ok(Claim::new(id, claim, succeeded, Verdict::holds(succeeded >= 95.0), &note))
+        Ok(Claim::new(
+            id,
+            claim,
+            harder,
+            Verdict::graded(usual.min(harder) >= 95.0, usual >= 95.0),
+            &note,
+        ))
     }
 
     fn baseline_is_biased(&self) -> Judged {

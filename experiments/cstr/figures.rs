@@ -18,21 +18,23 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         first.iterates(Figure::new(
             "fig02-example1-iterates",
             "The static map of Example 1 at each iteration",
-            "The integral method is near the true coefficients within a few iterations. The discrete method \
-             converges too, but the noise in its regressors takes it far from them.",
+            "Medians over the seeds, with the middle half shaded; each panel has its own scale. The \
+        integral method is at the true coefficients within a few iterations. The discrete method \
+        converges too, but the noise in its regressors takes it far from them.",
         ))?,
         Figure::new(
             "fig03-example1-low-order",
             "Example 1 with too low an order",
-            "A fresh input. The second-order model follows the large swings, but it exaggerates the inverse \
-             response after each step.",
+            "A fresh input. The second-order model follows the large swings, but its turns are too \
+        sharp and come early.",
         )
         .panel("", first.outputs(plain, &[(SIMPLIFIED, "Model with n = 2")])?),
         second.iterates(Figure::new(
             "fig04-example2-iterates",
             "The static map of Example 2 at each iteration",
-            "The integral method settles near the true coefficients, while the discrete one is far off and \
-             still creeping.",
+            "Medians over the seeds, with the middle half shaded; each panel has its own scale. The \
+        integral method settles at the true coefficients. The discrete one wanders off, and has \
+        not converged after 100 iterations.",
         ))?,
         Figure::new(
             "fig05-example2-no-delay",
@@ -59,26 +61,26 @@ impl Evidence<'_> {
         let parameters = self.rows("iterates", PUBLISHED)?.groups("parameter")?;
         let truths = &self.example.curve.unwrap_or_default()[3 - parameters.len()..];
         for ((name, _), truth) in parameters.iter().zip(truths) {
-            let mut plot = Plot::new("Iteration", subscript(name).as_str())
-                .with(Layer::horizontal(*truth, Pen::TRUTH).named("True value"));
-            for (i, (case, label)) in
+            for (i, (case, method)) in
                 [(PUBLISHED, "Integral method"), (DISCRETE, "Discrete method")]
                     .into_iter()
                     .enumerate()
             {
                 let rows = self.rows("iterates", case)?.only("parameter", name.as_str())?;
-                plot = plot.with(
-                    Layer::marked_line(
-                        &rows.numbers("iteration")?,
-                        &rows.numbers("value")?,
-                        Pen::series(i),
-                    )
-                    .named(label),
-                );
+                let (x, pen) = (rows.numbers("iteration")?, Pen::series(i));
+                let plot = Plot::new("Iteration", subscript(name).as_str())
+                    .with(Layer::band(
+                        &x,
+                        &rows.numbers("lower_quartile")?,
+                        &rows.numbers("upper_quartile")?,
+                        pen,
+                    ))
+                    .with(Layer::horizontal(*truth, Pen::TRUTH).named("True value"))
+                    .with(Layer::marked_line(&x, &rows.numbers("median")?, pen).named(method));
+                figure = figure.panel(method, plot);
             }
-            figure = figure.panel("", plot);
         }
-        Ok(figure)
+        Ok(figure.columns(2))
     }
 
     fn outputs(&self, [x, y]: [&str; 2], models: &[(&str, &str)]) -> Result<Plot, ReportError> {
@@ -101,8 +103,8 @@ impl Evidence<'_> {
             Axis::from("Runs that succeed (%)").range(-4.0, 104.0),
         );
         for (i, (update, label)) in [
-            (WienerUpdate::Substitution, "The paper's update"),
             (WienerUpdate::Damped, "Damped update"),
+            (WienerUpdate::Substitution, "The paper's update"),
         ]
         .into_iter()
         .enumerate()
@@ -133,8 +135,8 @@ fn printed_estimates(evidence: &[Evidence]) -> Drawn {
     let mut figure = Figure::new(
         "extra-printed-estimates",
         "The printed estimates against our spread",
-        "Each parameter in standard deviations from our mean over the seeds. Sixteen of the 18 printed values are \
-         ordinary draws. The reactor's c₂ and c₃ are not, though they hardly change its response.",
+        "Each parameter in standard deviations from our mean over the seeds. Sixteen of the 18 \
+        printed values are ordinary draws. The reactor's c₂ and c₃ are not.",
     );
     for evidence in evidence {
         let parameters = evidence.example.printed;
@@ -163,7 +165,7 @@ fn horizons(evidence: &[Evidence]) -> Drawn {
     let mut figure = Figure::new(
         "extra-accuracy-horizon",
         "Accuracy against the horizon",
-        "The error on a fresh input is 100 less the fit; the band runs off the top where seeds diverge. Short \
+        "The error on a fresh input is 100 less the fit; the band runs off the top where some models are unstable. Short \
          windows amplify the noise. Long ones smooth the dynamics away, so past about 10 the error grows again.",
     );
     for evidence in evidence {

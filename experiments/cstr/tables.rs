@@ -1,12 +1,12 @@
 use super::trial::{DISCRETE, PUBLISHED, Trial};
 use crate::estimate::Stop;
-use crate::numeric::stats::percentage;
+use crate::numeric::stats::{percentage, quantile};
 use crate::report::{Spread, Table, row};
 
 /// A run has succeeded if it converged to a model with at least this fit.
 pub const GOOD_FIT: f64 = 90.0;
-/// The part of the test run that is pictured, in units of time.
-const PICTURED: f64 = 50.0;
+const PICTURED_TIME: f64 = 30.0;
+const PICTURED_ITERATIONS: usize = 25;
 
 /// `seeds` holds the same trials, in the same order, for each seed.
 pub fn of(seeds: &[Vec<Trial>]) -> Vec<Table> {
@@ -26,19 +26,19 @@ pub fn of(seeds: &[Vec<Trial>]) -> Vec<Table> {
             ]);
         }
         let kept = |name: &str| case == PUBLISHED || (case == DISCRETE && name.starts_with('c'));
-        let parameters =
-            trial.parameters.iter().filter(|(name, _)| kept(name) && trial.stop == Stop::Converged);
+        let parameters = trial.iterates[trial.iterates.len() - 1]
+            .iter()
+            .filter(|(name, _)| kept(name) && trial.stop == Stop::Converged);
         estimates.extend(
             parameters.map(|(name, value)| row![example, case, name.as_str(), replicate, *value]),
         );
     }
-    let [iterates, outputs] = pictures(&seeds[0]);
     vec![
         summary(seeds),
         Table::new("runs", ["example", "case", "replicate", "stop", "settled", "fit"], runs),
         Table::new("estimates", ["example", "case", "parameter", "replicate", "value"], estimates),
-        iterates,
-        outputs,
+        iterates(seeds),
+        outputs(&seeds[0]),
     ]
 }
 
@@ -73,28 +73,50 @@ fn summary(seeds: &[Vec<Trial>]) -> Table {
     Table::new("summary", header, seeds[0].iter().enumerate().map(row))
 }
 
-fn pictures(trials: &[Trial]) -> [Table; 2] {
-    let (mut iterates, mut outputs) = (Vec::new(), Vec::new());
-    for Trial { example, case, picture, .. } in trials {
-        let Some(picture) = picture else { continue };
-        for (curve, iteration) in picture.curves.iter().zip(1..).take(30) {
-            let curve = curve.iter().filter(|(name, _)| name.starts_with('c'));
-            iterates.extend(
-                curve.map(|(name, value)| row![*example, *case, name.as_str(), iteration, *value]),
-            );
-        }
-        let (dt, plant) = (picture.test.dt(), picture.test.outputs().channel(0));
-        for k in (0..=(PICTURED / dt) as usize)
-            .step_by((0.1 / dt).max(1.0) as usize)
-            .filter(|_| *case != DISCRETE)
+/// The static map's coefficients. A run that has ended keeps its last values.
+fn iterates(seeds: &[Vec<Trial>]) -> Table {
+    let mut rows = Vec::new();
+    for (index, first) in
+        seeds[0].iter().enumerate().filter(|(_, trial)| [PUBLISHED, DISCRETE].contains(&trial.case))
+    {
+        for (j, (name, _)) in
+            first.iterates[0].iter().enumerate().filter(|(_, (name, _))| name.starts_with('c'))
         {
-            let model = picture.simulated.as_ref().map_or(f64::NAN, |y| y.channel(0)[k]);
-            outputs.push(row![*example, *case, k as f64 * dt, plant[k], model]);
+            for iteration in 1..=PICTURED_ITERATIONS {
+                let value =
+                    |trial: &Trial| trial.iterates[iteration.min(trial.iterates.len()) - 1][j].1;
+                let values: Vec<f64> = seeds.iter().map(|trials| value(&trials[index])).collect();
+                let [low, median, high] = [0.25, 0.5, 0.75].map(|level| quantile(&values, level));
+                rows.push(row![
+                    first.example,
+                    first.case,
+                    name.as_str(),
+                    iteration,
+                    median,
+                    low,
+                    high
+                ]);
+            }
         }
     }
-    [
-        Table::new("iterates", ["example", "case", "parameter", "iteration", "value"], iterates),
-        Table::new("outputs", ["example", "case", "t", "plant", "model"], outputs)
-            .signals(&["plant", "model"]),
-    ]
+    Table::new(
+        "iterates",
+        ["example", "case", "parameter", "iteration", "median", "lower_quartile", "upper_quartile"],
+        rows,
+    )
+}
+
+fn outputs(trials: &[Trial]) -> Table {
+    let mut rows = Vec::new();
+    for Trial { example, case, picture, .. } in trials.iter().filter(|trial| trial.case != DISCRETE)
+    {
+        let Some(picture) = picture else { continue };
+        let (dt, plant) = (picture.test.dt(), picture.test.outputs().channel(0));
+        for (k, plant) in plant.iter().enumerate().take((PICTURED_TIME / dt) as usize + 1) {
+            let model = picture.simulated.as_ref().map_or(f64::NAN, |y| y.channel(0)[k]);
+            rows.push(row![*example, *case, k as f64 * dt, *plant, model]);
+        }
+    }
+    Table::new("outputs", ["example", "case", "t", "plant", "model"], rows)
+        .signals(&["plant", "model"])
 }

@@ -27,15 +27,15 @@ pub struct Trial {
     pub stop: Stop,
     /// −∞ for a divergence, so that it ranks last.
     pub fit: f64,
-    /// The iteration from which the estimate stays within 1e-3 of its last value.
-    pub settled: usize,
-    pub parameters: Vec<(String, f64)>,
-    /// Kept for the first seed: the static map's coefficients after each iteration, and the test run.
+    /// The iteration from which the estimate stays within 1e-3 of its last value; ∞ if it did not converge.
+    pub settled: f64,
+    /// The parameters after each iteration. Of a sweep, only the last are kept.
+    pub iterates: Vec<Vec<(String, f64)>>,
+    /// The test run, kept for the first seed.
     pub picture: Option<Picture>,
 }
 
 pub struct Picture {
-    pub curves: Vec<Vec<(String, f64)>>,
     pub test: Record,
     pub simulated: Option<Signals>,
 }
@@ -146,13 +146,20 @@ impl<'a> Draw<'a> {
             fit: simulated
                 .as_ref()
                 .map_or(f64::NEG_INFINITY, |y| fit_percent(self.test.outputs(), y)),
-            settled: fit.iterates.iter().rposition(unsettled).map_or(1, |index| index + 2),
-            parameters: named(last),
-            picture: (self.pictured && level.is_none()).then(|| Picture {
-                curves: fit.iterates.iter().map(|theta| named(theta)).collect(),
-                test: self.test.clone(),
-                simulated,
-            }),
+            settled: match fit.stop {
+                Stop::Converged => {
+                    fit.iterates.iter().rposition(unsettled).map_or(1.0, |index| index as f64 + 2.0)
+                }
+                _ => f64::INFINITY,
+            },
+            iterates: fit
+                .iterates
+                .iter()
+                .skip(level.map_or(0, |_| fit.iterates.len() - 1))
+                .map(|theta| named(theta))
+                .collect(),
+            picture: (self.pictured && level.is_none())
+                .then(|| Picture { test: self.test.clone(), simulated }),
         })
     }
 }

@@ -3,7 +3,7 @@ use super::control::{self, CHOICES, EQUAL_EFFORT};
 use super::example1::{self, PRBS_ORDERS, length_case};
 use crate::estimate::Mixing;
 use crate::experiments::findings::Scores;
-use crate::numeric::stats::{mean, percentage};
+use crate::numeric::stats::mean;
 use crate::report::{Claim, ReportError, Results, Spread, Verdict};
 
 type Judged = Result<Claim, ReportError>;
@@ -11,6 +11,7 @@ type Judged = Result<Claim, ReportError>;
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     let of = |example| Scores::of(results, example);
     let (first, column, third) = (of(example1::EXAMPLE)?, of(READINGS[0])?, of(control::EXAMPLE)?);
+    let held = of(READINGS[1])?;
     Ok(vec![
         estimate(&first, Mixing::Arx, "p1", 1.973, "")?,
         estimate(&first, Mixing::Arx, "p2", 0.965, "")?,
@@ -33,11 +34,23 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
         rests(&column, "distillate", 0.935)?,
         rests(&column, "bottoms", 0.065)?,
         column_p(&column)?,
-        beats_linear(&column, "column-beats-linear", "with D = V/(R + 1), which conserves moles")?,
         beats_linear(
-            &of(READINGS[1])?,
+            &column,
+            "column-beats-linear",
+            "linear",
+            "with D = V/(R + 1), which conserves moles",
+        )?,
+        beats_linear(
+            &held,
             "column-beats-linear-constant-d",
+            "linear",
             "with D held at 0.2, which does not",
+        )?,
+        beats_linear(
+            &held,
+            "extra-column-beats-offset",
+            "linear with offset",
+            "with D held, and an offset in the FIR",
         )?,
         all_control_well(&third)?,
         dominant_is_best(&third, "dominant-best", "at equal move weight", "ise", "")?,
@@ -119,7 +132,10 @@ fn column_p(scores: &Scores) -> Judged {
         && scores.spread("arx", "p2")?.contains(PRINTED_P[1]);
     Ok(Claim::new(
         "column-arx-p",
-        &format!("Column: the arx choice gives p = ({}, {}).", PRINTED_P[0], PRINTED_P[1]),
+        &format!(
+            "Column: the arx choice gives a P, namely p = ({}, {}).",
+            PRINTED_P[0], PRINTED_P[1]
+        ),
         regular,
         Verdict::holds(regular > 50.0 && matches),
         "% of seeds in which it gives a regular P at all. Reproduced above 50, with the printed values \
@@ -127,20 +143,20 @@ fn column_p(scores: &Scores) -> Judged {
     ))
 }
 
-fn beats_linear(scores: &Scores, id: &str, reading: &str) -> Judged {
+fn beats_linear(scores: &Scores, id: &str, rival: &str, reading: &str) -> Judged {
     // By seed, the mean over the three tests.
     let errors = |model| -> Result<Vec<f64>, ReportError> {
         let tests = HOLDS.iter().map(|hold| scores.values(model, &column::measure(*hold)));
         let tests = tests.collect::<Result<Vec<_>, _>>()?;
         Ok((0..tests[0].len()).map(|seed| tests.iter().map(|test| test[seed]).sum()).collect())
     };
-    let ratio = Spread::of_ratios(&errors("hammerstein")?, &errors("linear")?);
+    let ratio = Spread::of_ratios(&errors("hammerstein")?, &errors(rival)?);
     Ok(Claim::new(
         id,
         &format!("Column: the Hammerstein model beats a linear FIR ({reading})."),
         ratio,
-        Verdict::holds(ratio.median < 1.0),
-        "NRMSE of the Hammerstein model over that of the FIR, on three fresh inputs. Reproduced below 1.",
+        Verdict::graded(ratio.median < 0.95, ratio.median < 1.0),
+        "NRMSE of the Hammerstein model over that of the FIR, on three fresh inputs. Reproduced below 0.95; partly below 1.",
     ))
 }
 
@@ -177,10 +193,9 @@ fn dominant_is_best(scores: &Scores, id: &str, terms: &str, measure: &str, detai
     let (dominant, others) =
         (scores.values("dominant", measure)?, across(scores, &CHOICES[..2], measure, f64::min)?);
     let ratio = Spread::of_ratios(&dominant, &others);
-    let wins = percentage(dominant.iter().zip(&others).map(|(dominant, other)| dominant < other));
     let verdict = match ratio.median.is_nan() {
         true => Verdict::NotCheckable,
-        false => Verdict::graded(ratio.median < 0.95, wins > 50.0),
+        false => Verdict::graded(ratio.median < 0.95, ratio.median < 1.0),
     };
     Ok(Claim::new(
         id,

@@ -45,7 +45,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
             dt: DT,
             noise: Noise::Coloured { pole: 0.8, ratio: 0.2 * study.noise_factor },
         };
-        let pictured = constant == study.constant_distillate;
+        let pictured = !constant;
         let example =
             Example { name, study, seed: context.seed, rig, stages: rig.stages()?, pictured };
         for (findings, rows) in context.each(name, study.replicates, |r| example.identify(r))? {
@@ -91,13 +91,15 @@ impl Example<'_> {
         let random =
             rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
         let random = rig.measured(&[random], &mut stream("column random noise"))?;
-        let linear = rig::fit(&Fir::default().length(rig.length).offset(false), &random)?.model;
+        let fir = |offset| rig::fit(&Fir::default().length(rig.length).offset(offset), &random);
+        let (linear, with_offset) = (fir(false)?.model, fir(true)?.model);
 
         let inputs = &mut stream("column tests");
         for hold in HOLDS {
             let test = rig.random(500, hold, inputs)?;
             let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
             traces.extend(rig::trace(self.name, "plant", test.outputs(), DT, shown));
+            note("linear with offset", &measure(hold), rig::score(&with_offset, &test)?);
             for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {
                 note(name, &measure(hold), rig::score(model, &test)?);
                 traces.extend(rig::trace(self.name, name, &rig::predict(model, &test)?, DT, shown));

@@ -65,7 +65,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
         trade_off.extend(run.trade_off);
     }
     let mut found: Findings = parts.into_iter().collect();
-    let header = ["controller", "k", "r1", "r2", "y1", "y2", "u1", "u2"];
+    let header = ["controller", "k", "r1", "r2", "y1", "y2", "u1", "u2", "error_so_far"];
     found.tables.push(Table::new("closed-loop", header, loops).signals(&header[4..]));
     found.tables.push(Table::new(
         "trade-off",
@@ -82,7 +82,7 @@ fn set_points(scale: f64) -> Signals {
 /// One controller on one seed.
 struct Contest {
     findings: Findings,
-    closed_loop: Vec<[Cell; 8]>,
+    closed_loop: Vec<[Cell; 9]>,
     trade_off: Vec<[Cell; 5]>,
 }
 
@@ -174,6 +174,7 @@ impl Example<'_> {
         }
         note("ise at equal effort", at_effort(&curve, EQUAL_EFFORT));
         let shown = if replicate == 0 { r.samples() } else { 0 };
+        let so_far = |k: usize| (r.0.rows(0, k) - y.0.rows(1, k)).norm_squared();
         let sample = |k: usize| {
             row![
                 name,
@@ -183,7 +184,8 @@ impl Example<'_> {
                 y.0[(k, 0)],
                 y.0[(k, 1)],
                 u.0[(k, 0)],
-                u.0[(k, 1)]
+                u.0[(k, 1)],
+                so_far(k)
             ]
         };
         let points = MOVE_WEIGHTS.into_iter().zip(curve);

@@ -53,7 +53,14 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     let estimates =
         context.each("example 1, P", 5 * study.replicates, |r| example.estimate_p(r))?;
     let models = context.each("example 1", study.replicates, |r| example.identify(r))?;
-    Ok(estimates.into_iter().chain(models).chain([example.without_noise()?]).collect())
+    let (models, errors): (Vec<Findings>, Vec<f64>) = models.into_iter().unzip();
+    let mut found: Findings =
+        estimates.into_iter().chain(models).chain([example.without_noise()?]).collect();
+    // The seeds differ widely, so the figures show the one with the median error.
+    let mut ranked: Vec<usize> = (0..errors.len()).collect();
+    ranked.sort_by(|a, b| errors[*a].total_cmp(&errors[*b]));
+    found.tables = example.pictures(ranked[ranked.len() / 2])?;
+    Ok(found)
 }
 
 /// The p₁ and p₂ that a method chooses, without the costly rest of its fit. `None` if P is singular.
@@ -116,15 +123,21 @@ impl Example<'_> {
         Ok(found)
     }
 
-    fn identify(&self, replicate: usize) -> Result<Findings, ExperimentError> {
+    fn models(&self, records: &[Record]) -> Result<[Model; 2], FitError> {
+        let [arx, decoupled] =
+            CHOICES.map(|mixing| rig::fit(&self.method.clone().mixing(mixing), records));
+        Ok([arx?.model, decoupled?.model])
+    }
+
+    /// Also returns the error of the paper's model.
+    fn identify(&self, replicate: usize) -> Result<(Findings, f64), ExperimentError> {
         let (records, test) = (self.records(0, 1, replicate)?, self.test(replicate)?);
         let mut found = Findings::default();
         let mut note =
             |case: &str, measure, value| found.score(EXAMPLE, case, measure, replicate, value);
-        let [arx, decoupled] =
-            CHOICES.map(|mixing| rig::fit(&self.method.clone().mixing(mixing), &records));
-        let (arx, decoupled) = (arx?.model, decoupled?.model);
-        note(&length_case(PRBS_ORDERS[0]), "nrmse", rig::score(&arx, &test)?);
+        let [arx, decoupled] = self.models(&records)?;
+        let error = rig::score(&arx, &test)?;
+        note(&length_case(PRBS_ORDERS[0]), "nrmse", error);
         for (length, order) in PRBS_ORDERS.into_iter().enumerate().skip(1) {
             let model = rig::fit(&self.method, &self.records(length, 1, replicate)?)?.model;
             note(&length_case(order), "nrmse", rig::score(&model, &test)?);
@@ -144,10 +157,7 @@ impl Example<'_> {
             note(case, "fitted error of v", self.inner_error(&fits[1].model));
             note(case, "nrmse", rig::score(&fits[1].model, &test)?);
         }
-        if replicate == 0 {
-            found.tables = self.pictures(&arx, &decoupled, &test)?;
-        }
-        Ok(found)
+        Ok((found, error))
     }
 
     /// The rms error of a model's inner signals over the grid.
@@ -161,12 +171,9 @@ impl Example<'_> {
         stats::rms(&errors.map(|(fitted, truth)| fitted - truth).collect::<Vec<_>>())
     }
 
-    fn pictures(
-        &self,
-        arx: &Model,
-        decoupled: &Model,
-        test: &Record,
-    ) -> Result<Vec<Table>, ExperimentError> {
+    fn pictures(&self, replicate: usize) -> Result<Vec<Table>, ExperimentError> {
+        let ([arx, decoupled], test) =
+            (&self.models(&self.records(0, 1, replicate)?)?, &self.test(replicate)?);
         let plant = Blocks {
             name: "plant",
             map: Box::new(JengExample1::nonlinearity),

@@ -1,7 +1,7 @@
 use super::column::READINGS;
 use super::control::EQUAL_EFFORT;
 use super::example1::{self, PRBS_ORDERS, length_case};
-use crate::numeric::stats::median;
+use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Field, Figure, Layer, Panel, Pen, Plot};
 use crate::report::{Frame, ReportError, Results};
 
@@ -19,8 +19,9 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig06-example1-impulse-responses",
                 "Impulse responses in Example 1",
-                "The ARX choice of P finds the plant's own linear block, up to noise. The decoupled choice \
-                 gives quite another, whose off-diagonal responses each sum to zero.",
+                "The seed with the median error. The ARX choice of P finds the plant's own linear block, \
+        up to noise. The decoupled choice gives quite another, whose off-diagonal responses each \
+        sum to zero.",
             ),
             results.table("example1-impulse")?,
         )?,
@@ -28,9 +29,10 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig07-example1-nonlinearity",
                 "Static maps in Example 1",
-                "The ARX model's map should be the plant's. It is so roughly, but noise in H leaks the \
-        large v₂ into v₁ near the corner u = (2, 2). The decoupled model's map is a mix of the \
-        two surfaces, which its linear block undoes. Each panel has its own scale.",
+                "The seed with the median error, with one scale down each column. The ARX model's map \
+        should be the plant's. Its v₂ is; its v₁ is wrong towards the corners, where noise in H \
+        lets the large v₂ leak in. The decoupled model's map is a mix of the two surfaces, which \
+        its linear block undoes.",
             ),
             results.table("example1-map")?,
             ["u₁", "u₂"],
@@ -146,7 +148,8 @@ fn impulse_responses(mut figure: Figure, responses: &Frame) -> Drawn {
 fn static_maps(mut figure: Figure, maps: &Frame, [u1, u2]: [&str; 2]) -> Drawn {
     for (model, rows) in maps.groups("model")? {
         for (column, label) in [("v1", "v₁"), ("v2", "v₂")] {
-            let field = Field::new(&rows, ["u1", "u2", column], [u1, u2, label])?;
+            let field = Field::new(&rows, ["u1", "u2", column], [u1, u2, label])?
+                .range(extent(&maps.numbers(column)?));
             figure = figure.panel(&format!("{}: {label}", style(&model).1), Panel::Surface(field));
         }
     }
@@ -154,8 +157,9 @@ fn static_maps(mut figure: Figure, maps: &Frame, [u1, u2]: [&str; 2]) -> Drawn {
 }
 
 fn example1_outputs(outputs: &Frame) -> Drawn {
-    let caption = "A fresh random input. The two models coincide, whatever their P. Both follow the plant \
-        only roughly: the noise in their impulse responses is amplified by the deconvolution.";
+    let caption = "The seed with the median error, on a fresh input. The two models coincide, whatever \
+        their P. Both follow the plant only roughly: the deconvolution amplifies the noise in \
+        their impulse responses.";
     let panel = |column, label| {
         lines(Plot::new(SAMPLE, label), outputs, ["series", "t", column], Layer::line)
     };
@@ -166,7 +170,7 @@ fn example1_outputs(outputs: &Frame) -> Drawn {
 
 fn grid_record(outputs: &Frame) -> Drawn {
     let caption = "The deviations from rest during the grid record, with coloured noise of a fifth of their \
-        mean magnitude.";
+        mean magnitude. Figs. 9 to 11 show the column that conserves moles.";
     let mut figure =
         Figure::new("fig09-column-grid-record", "The column's response to the grid", caption);
     for (column, label) in ["y1", "y2"].into_iter().zip(FRACTIONS) {
@@ -198,7 +202,8 @@ fn column_outputs(outputs: &Frame) -> Drawn {
 
 fn closed_loop(loops: &Frame) -> Drawn {
     let caption = "The paper's controller with each choice of P, at the same move weight. All reach every \
-        set-point within the input limits of ±1. The dominant model is quickest, and moves the inputs hardest.";
+        set-point within the input limits. They differ only in the first samples after each \
+        step, where the dominant model gathers the least error (bottom).";
     let mut figure =
         Figure::new("fig13-closed-loop", "Closed-loop responses of Example 3", caption);
     let controllers = loops.groups("controller")?;
@@ -221,15 +226,27 @@ fn closed_loop(loops: &Frame) -> Drawn {
                 (style(name), if set_point.is_some() { Layer::line } else { Layer::steps });
             plot = plot.with(draw(&k, &rows.numbers(column)?, pen).named(label));
         }
+        for limit in [-1.0, 1.0].into_iter().filter(|_| set_point.is_none()) {
+            plot = plot.with(Layer::horizontal(limit, Pen::GUIDE).named("Input limit"));
+        }
         figure = figure.panel("", plot);
     }
-    Ok(figure)
+    let mut totals = Plot::new(SAMPLE, "Σ‖r − y‖² so far");
+    for (name, rows) in controllers.iter().take(3) {
+        let (pen, label) = style(name);
+        totals = totals.with(
+            Layer::line(&rows.numbers("k")?, &rows.numbers("error_so_far")?, pen).named(label),
+        );
+    }
+    Ok(figure.panel("", totals))
 }
 
 fn trade_off(runs: &Frame) -> Drawn {
-    let mut plot =
-        Plot::new(Axis::log("Control effort Σ‖Δu‖²"), Axis::log("Tracking error Σ‖r − y‖²"))
-            .with(Layer::vertical(EQUAL_EFFORT, Pen::GUIDE).named("Effort of the claim"));
+    let mut plot = Plot::new(
+        Axis::log("Control effort Σ‖Δu‖²").ticks(&[0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0]),
+        Axis::log("Tracking error Σ‖r − y‖²"),
+    )
+    .with(Layer::vertical(EQUAL_EFFORT, Pen::GUIDE).named(&format!("Effort {EQUAL_EFFORT}")));
     for (name, rows) in runs.groups("controller")? {
         let weights = rows.groups("move_weight")?;
         let medians = |column| -> Result<Vec<f64>, ReportError> {

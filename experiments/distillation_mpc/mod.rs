@@ -25,8 +25,6 @@ settings! {
         levels: usize = 21 => 7..=41,
         /// Degree of the static map in Example 1 and on the column.
         degree: usize = 5 => 1..=12,
-        /// Draw Figs. 9 to 11 for the column with constant distillate; both are always scored.
-        constant_distillate: bool = false,
         /// Prediction horizon of the controllers.
         horizon: usize = 5 => 1..=50,
         /// Control horizon of the controllers.

@@ -26,7 +26,7 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
             case,
             "fresh",
             &format!("extra-{id}-fresh"),
-            "It holds fresh data too.",
+            &format!("{name}'s band holds all of a fresh record too."),
         )?);
     }
     claims.extend([

@@ -8,7 +8,7 @@ use crate::experiments::findings::Scores;
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{Frame, ReportError, Results};
-use crate::text::subscript;
+use crate::text::{significant, subscript};
 
 type Drawn = Result<Figure, ReportError>;
 
@@ -22,8 +22,8 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig05-wiener-predictions",
                 "The least-squares Wiener model",
-                "The mild task, on a fresh input. With the paper's four filters the model follows the slow \
-                 swings of both fractions, but misses their size by a quarter or so.",
+                "The mild task, on a fresh input. With the paper's four filters the model follows both \
+        fractions, but misjudges the larger excursions.",
             ),
             results,
             ("wiener", "Wiener model"),
@@ -54,8 +54,9 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig10-parameter-bounds",
                 "The intervals of Θ, and of the products h p",
-                "Tables 2 and 3, in the order of Table 2. The intervals of Θ are too narrow to see. Θ is far from \
-                 a product, so the intervals of h p that contain it are as large as the parameters themselves.",
+                "Tables 2 and 3, in the order of Table 2. The intervals of Θ are too narrow to see. Θ is \
+        not a product h p, so some intervals must grow to the size of the parameters themselves \
+        to contain it.",
             ),
             results.table("table2-theta")?,
         )?,
@@ -104,9 +105,10 @@ fn predictions(mut figure: Figure, results: &Results, (column, label): (&str, &s
 fn inner_signal(results: &Results, signal: usize) -> Drawn {
     let name = format!("v{}", subscript(signal));
     let caption = format!(
-        "The mild task. Theorem 1 asks only that the interval of {name} from the inputs overlap that from the \
-         measured outputs. It does so at every training sample; the titles give the share of samples at which \
-         both inner signals do."
+        "The mild task. Theorem 1 asks only that the interval of {name} from the inputs overlap \
+        that from the measured outputs. Nearly all the width goes to the first, and it is as \
+        large as the signal. The titles give the share of the whole record at which both inner \
+        signals overlap."
     );
     let mut figure = Figure::new(
         &format!("fig{:02}-bounds-v{signal}", 6 + signal),
@@ -215,10 +217,18 @@ fn coverage_against_width(results: &Results) -> Drawn {
             .filter(|band| band.0 != FACTORED)
             .map(|band| Ok(point(band.0)?.0));
         let (least, most) = extent(&widths.collect::<Result<Vec<f64>, ReportError>>()?);
+        let lowest = extent(
+            &families
+                .iter()
+                .flat_map(|family| family.1)
+                .map(|band| Ok(point(band.0)?.1))
+                .collect::<Result<Vec<f64>, ReportError>>()?,
+        )
+        .0;
         let (left, right) = (least / 1.3, most * 1.9);
         let mut plot = Plot::new(
             Axis::log("Mean width (0.001 mol/mol)").range(left, right),
-            "Fresh coverage (%)",
+            Axis::from("Fresh coverage (%)").range(lowest - 1.5, 102.5),
         );
         for (i, (family, bands)) in families.iter().enumerate() {
             let (mut x, mut y, mut tags) = (Vec::new(), Vec::new(), Vec::new());
@@ -228,7 +238,7 @@ fn coverage_against_width(results: &Results) -> Drawn {
                 x.push(if off_scale { most * 1.8 } else { width });
                 y.push(coverage);
                 tags.push(if off_scale {
-                    format!("{tag}: {width:.0} →")
+                    format!("{tag}: {} →", significant(width, 2))
                 } else {
                     (*tag).to_owned()
                 });

@@ -59,7 +59,9 @@ impl From<std::io::Error> for Failure {
 impl From<PlantError> for Failure {
     fn from(error: PlantError) -> Self {
         match error {
-            PlantError::Input(_) | PlantError::Setting(_) => Self::usage(error),
+            PlantError::Input(_) | PlantError::Meaningless { .. } | PlantError::Setting(_) => {
+                Self::usage(error)
+            }
             _ => Self::job(error),
         }
     }

@@ -49,11 +49,13 @@ impl Simulate {
         timing.warnings.iter().for_each(|warning| warn(format!("{file}: {warning}")));
 
         let record = plant.simulate(&inputs, timing.dt).map_err(|mut error| {
-            if let PlantError::OutOfDomain { time, .. } | PlantError::Stalled { time } = &mut error
+            if let PlantError::Meaningless { time, .. }
+            | PlantError::OutOfDomain { time, .. }
+            | PlantError::Stalled { time } = &mut error
             {
                 *time += timing.instants[0];
             }
-            Failure::from(error).about(&self.plant)
+            Failure::from(error).about(&file)
         })?;
         let outputs = record.outputs();
         writeln!(out, "t,{}", numbered("y", outputs.channels()).join(","))?;

@@ -14,6 +14,10 @@ pub struct Controller {
     nonlinearity: Block,
     predictor: Predictor,
     limits: Vec<Limits>,
+    /// Inputs spread over the limits, one in each row, from which searches can start again.
+    grid: Matrix,
+    /// The inner signals at those inputs, one in each column.
+    grid_inner: Matrix,
     input: Vec<f64>,
     /// Where the search for the steady input ended last time.
     steady_input: Vec<f64>,
@@ -24,7 +28,7 @@ pub struct Controller {
 
 impl Mpc {
     /// A controller that keeps each input within its `(low, high)`, and takes over a plant that is in
-    /// the steady state of `input`.
+    /// the steady state of `input`. The limits also set the scale of its searches, so give real ones.
     pub fn controller(
         &self,
         model: &Model,
@@ -45,14 +49,15 @@ impl Mpc {
         }
         let Hammerstein { mut nonlinearity, dynamics } =
             model.block.as_hammerstein().ok_or(ControlError::NotHammerstein)?;
+        let grid = grid_within(limits);
         if self.strategy == Strategy::Linear {
-            nonlinearity = linear_fit(&nonlinearity, limits, input)?;
+            nonlinearity = linear_fit(&nonlinearity, &grid, input)?;
         }
 
         let inner = from_columns(&[nonlinearity.apply(input)]);
         let predictor = Predictor::new(dynamics, &inner, self.horizon, self.moves);
         let (errors, moves) = predictor.dynamic_matrix.shape();
-        if predictor.dynamic_matrix.amax() == 0.0 {
+        if predictor.dynamic_matrix.amax() <= 1e-6 * predictor.steady_gain.amax() {
             return Err(SettingError::invalid(
                 "horizon",
                 &self.horizon,
@@ -66,6 +71,8 @@ impl Mpc {
         Ok(Controller {
             feedback_gain: gain.map_err(|_| ControlError::Diverged)?.rows(0, inner.len()).into(),
             tuning: self.clone(),
+            grid_inner: nonlinearity.advance(&mut [], &grid).transpose(),
+            grid,
             nonlinearity,
             predictor,
             limits: limits.to_vec(),
@@ -81,16 +88,21 @@ fn check_sample(what: &'static str, expected: usize, values: &[f64]) -> Result<(
     Signals(Matrix::from_row_slice(1, expected, values)).check_finite(what)
 }
 
-/// The affine map that agrees with `map` at `input`, and fits it best on a grid within the limits.
-fn linear_fit(map: &Block, limits: &[Limits], input: &[f64]) -> Result<Block, ControlError> {
-    let count = (2000f64.powf(1.0 / limits.len() as f64) as usize).clamp(2, 21);
-    let points = grid_points(
-        &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
-    );
-    let (inputs, inner) = (from_columns(&points).transpose(), map.apply(input));
-    let values = map.advance(&mut [], &inputs);
+fn grid_within(limits: &[Limits]) -> Matrix {
+    let points = match (2000f64.powf(1.0 / limits.len() as f64) as usize).min(21) {
+        ..2 => bounded::near_corners(limits).collect(),
+        count => grid_points(
+            &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
+        ),
+    };
+    from_columns(&points).transpose()
+}
+
+/// The affine map that agrees with `map` at `input`, and fits it best on a grid.
+fn linear_fit(map: &Block, grid: &Matrix, input: &[f64]) -> Result<Block, ControlError> {
+    let (values, inner) = (map.advance(&mut [], grid), map.apply(input));
     let about = |matrix: &Matrix, centre: &[f64]| matrix.map_with_location(|_, j, x| x - centre[j]);
-    let slopes = least_squares::solve(about(&inputs, input), &about(&values, &inner));
+    let slopes = least_squares::solve(about(grid, input), &about(&values, &inner));
     let weights = slopes.map_err(|_| ControlError::Diverged)?.transpose();
     let offset = (from_columns(&[inner]) - &weights * from_columns(&[input])).as_slice().to_vec();
     Ok(Affine { weights, offset }.into())
@@ -117,7 +129,7 @@ impl Controller {
         self.input = match self.tuning.strategy {
             Strategy::Inversion => {
                 let wanted = inner + &self.feedback_gain * errors;
-                self.nearest(&self.input, |input| self.inner(input) - &wanted)
+                self.nearest(&self.input, &Matrix::identity(wanted.len(), wanted.len()), &wanted)
             }
             Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
         };
@@ -130,20 +142,29 @@ impl Controller {
         Matrix::from_vec(inner.len(), 1, inner)
     }
 
-    /// The input within the limits that leaves the least `miss`.
-    fn nearest(&self, start: &[f64], miss: impl Fn(&[f64]) -> Matrix) -> Vec<f64> {
-        bounded::minimise(|input| miss(input).data.into(), start, &self.limits, start.len())
+    /// The input within the limits for which `gain` × its inner signal is nearest to `wanted`. A fold of
+    /// the map can trap a search, so one that is left short is repeated from the best point of the grid.
+    fn nearest(&self, start: &[f64], gain: &Matrix, wanted: &Matrix) -> Vec<f64> {
+        let from_grid = std::iter::once_with(|| {
+            let values = gain * &self.grid_inner;
+            let miss = |i: &usize| {
+                values.col(*i).iter().zip(wanted).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+            };
+            self.grid.row_vec(
+                (0..values.ncols()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0),
+            )
+        });
+        let miss = |input: &[f64]| (gain * self.inner(input) - wanted).data.into();
+        bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits)
     }
 
     /// The steady output nearest to `wanted`. Without this step a controller would stop at the nearest
     /// inner signal, or at the best that its short horizon can see, and those are other points.
     fn reachable(&mut self, wanted: Matrix) -> Matrix {
         let Predictor { steady_gain, steady_offset, .. } = &self.predictor;
-        let steady = |input: &[f64]| steady_gain * self.inner(input) + steady_offset;
-        let input = self.nearest(&self.steady_input, |input| steady(input) - &wanted);
-        let target = steady(&input);
-        self.steady_input = input;
-        target
+        self.steady_input =
+            self.nearest(&self.steady_input, steady_gain, &(wanted - steady_offset));
+        steady_gain * self.inner(&self.steady_input) + steady_offset
     }
 
     fn optimise_inputs(&self, inner: &Matrix, errors: &Matrix) -> Vec<f64> {
@@ -167,10 +188,18 @@ impl Controller {
             }
             residual
         };
-        let moves = self.tuning.moves;
-        bounded::minimise(residual, &self.input.repeat(moves), &self.limits.repeat(moves), size)
-            [..size]
-            .to_vec()
+        let (held, limits) = (
+            |input: &[f64]| input.repeat(self.tuning.moves),
+            self.limits.repeat(self.tuning.moves),
+        );
+        let mut plan =
+            bounded::minimise(residual, [held(&self.input), held(&self.steady_input)], &limits);
+        // A search that ends on a limit may have been led there by a fold of the map.
+        if plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
+            let corners = bounded::near_corners(&self.limits).map(|corner| held(&corner));
+            plan = bounded::minimise(residual, [plan].into_iter().chain(corners), &limits);
+        }
+        plan[..size].to_vec()
     }
 
     pub(super) fn input(&self) -> &[f64] {

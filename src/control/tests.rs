@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::{ClosedLoop, ControlError, Mpc, Strategy};
 use crate::data::{Signals, Start};
-use crate::model::{Affine, Block, Model, Polynomial};
+use crate::model::{Affine, Block, Model, Polynomial, Transfer};
 use crate::numeric::{Matrix, grid_points, linspace};
 use crate::plant::JengExample3;
 use crate::testing::seeded;
@@ -86,4 +86,14 @@ fn bad_requests_are_refused() {
             .to_string()
             .contains("at most the horizon")
     );
+}
+
+#[test]
+fn a_fold_inside_the_limits_does_not_trap_the_inversion() {
+    // u³ − u has a local maximum of 0.385 at u = −0.577, and reaches 1.875 only at u = 1.5.
+    let lag = Transfer::fir(&[Matrix::zeros(1, 1), Matrix::identity(1, 1)]);
+    let model = Model::new(Block::from(Polynomial::on_each(1, &[-1.0, 0.0, 1.0])).then(lag), 1.0);
+    let mut controller =
+        Mpc::default().move_weight(0.0).controller(&model, &[(-2.0, 2.0)], &[0.0]).unwrap();
+    assert!((controller.step(&[0.0], &[1.875]).unwrap()[0] - 1.5).abs() < 1e-6);
 }

@@ -58,7 +58,7 @@ pub enum FitError {
     },
     /// No window of [`Integral`](super::Integral) fits a record.
     #[error(
-        "record {record} lasts {}, less than the horizon {} plus the delay {}; shorten the horizon, or use a longer record",
+        "record {record} lasts {}, less than the horizon {} plus the delay {}; shorten those, or use a longer record",
         significant(*duration, 6), significant(*horizon, 6), significant(*delay, 6)
     )]
     ShorterThanHorizon {

@@ -3,7 +3,7 @@ use std::fmt;
 use super::linear::Dynamics;
 use super::notation::{number, polynomial_in};
 use super::state_space::{StateSpace, hold};
-use crate::numeric::Matrix;
+use crate::numeric::{Matrix, side_by_side};
 
 /// B(s) exp(−delay s) / A(s), with one input and one output, simulated exactly under a held input.
 #[derive(Debug, Clone)]
@@ -65,6 +65,29 @@ impl Continuous {
             sampled,
         }
     }
+
+    /// By Routh's test.
+    pub fn is_stable(&self) -> bool {
+        let mut row: Vec<f64> = self.denominator.iter().map(|a| a / self.denominator[0]).collect();
+        while let [.., below, top] = row[..] {
+            if !(top > 0.0 && below > 0.0) {
+                return false;
+            }
+            row.pop();
+            (1..row.len() - 1).rev().step_by(2).for_each(|i| row[i] -= top / below * row[i - 1]);
+        }
+        true
+    }
+
+    /// One column for each pole; together they span the responses to every initial state.
+    pub fn free_responses(&self, samples: usize) -> Matrix {
+        let response = |unit: usize| {
+            let mut state: Vec<f64> =
+                (0..self.sampled.states()).map(|i| f64::from(i == unit)).collect();
+            self.sampled.advance(&mut state, &Matrix::zeros(samples, 1))
+        };
+        side_by_side(&(0..self.denominator.len() - 1).map(response).collect::<Vec<_>>())
+    }
 }
 
 impl Dynamics for Continuous {
@@ -100,9 +123,12 @@ impl fmt::Display for Continuous {
         let descending = |coefficients: &[f64]| {
             polynomial_in("s", coefficients.iter().copied().enumerate().rev())
         };
-        write!(f, "G(s) = {}", descending(&self.numerator))?;
-        if self.delay > 0.0 {
-            write!(f, " exp(−{} s)", number(self.delay))?;
+        let (numerator, delay) =
+            (descending(&self.numerator), format!("exp(−{} s)", number(self.delay)));
+        match (numerator.as_str(), self.delay > 0.0) {
+            (_, false) => write!(f, "G(s) = {numerator}")?,
+            ("1", true) => write!(f, "G(s) = {delay}")?,
+            (_, true) => write!(f, "G(s) = {numerator} {delay}")?,
         }
         write!(f, " / {}", descending(&self.denominator))
     }
@@ -132,6 +158,20 @@ mod tests {
                 prop_assert!((y - 2.0 * (1.0 - (1.0 + t + t * t / 2.0) * (-t).exp())).abs() < 1e-10);
             }
             prop_assert!(step_response(block, Start::Steady).iter().all(|y| (y - 2.0).abs() < 1e-10));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+        #[test]
+        fn stability_is_that_of_the_poles(pairs in prop::collection::vec((-0.3..2.0f64, 0.1..3.0f64), 0..4), lag in -0.3..2.0f64) {
+            let mut denominator = vec![1.0, lag];
+            for (damping, inertia) in &pairs {
+                let at = |i: usize, back: usize| i.checked_sub(back).and_then(|i| denominator.get(i)).unwrap_or(&0.0);
+                denominator = (0..denominator.len() + 2).map(|i| at(i, 0) + damping * at(i, 1) + inertia * at(i, 2)).collect();
+            }
+            let stable = lag > 0.0 && pairs.iter().all(|(damping, _)| *damping > 0.0);
+            prop_assert_eq!(Continuous::new(&[1.0], &denominator, 0.0, 0.1).is_stable(), stable);
         }
     }
 

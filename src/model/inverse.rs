@@ -29,7 +29,8 @@ impl Map for Inverse {
             miss
         };
         let middle: Vec<f64> = self.limits.iter().map(|(low, high)| (low + high) / 2.0).collect();
-        output.copy_from_slice(&bounded::minimise(miss, &middle, &self.limits, middle.len()));
+        let starts = [middle].into_iter().chain(bounded::near_corners(&self.limits));
+        output.copy_from_slice(&bounded::minimise(miss, starts, &self.limits));
         if input.iter().any(|v| !v.is_finite()) {
             output.fill(f64::NAN);
         }

@@ -54,7 +54,11 @@ impl Dynamics for StateSpace {
             add_product(outputs.col_mut(k), &self.d, samples.col(k));
             add_product(&mut next, &self.a, state);
             add_product(&mut next, &self.b, samples.col(k));
-            state.copy_from_slice(&next);
+            // A response that has decayed to denormal numbers would be a hundred times slower.
+            state
+                .iter_mut()
+                .zip(&next)
+                .for_each(|(x, next)| *x = if next.abs() < 1e-200 { 0.0 } else { *next });
             next.fill(0.0);
         }
         outputs.transpose()

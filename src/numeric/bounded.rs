@@ -5,41 +5,44 @@ use super::{Matrix, dot};
 /// The least and the greatest value of one variable.
 pub type Limits = (f64, f64);
 
-/// The point of the box with the least ‖`residual`‖ that is found from `start`.
-///
-/// A search that ends on a bound may have been led there by a fold of the map, so it is repeated
-/// from 70% of the way to each corner. Variables `period` apart head for the same side.
+/// The point of the box with the least ‖`residual`‖ that is found from any of `starts`. Among equals
+/// the first stands, so that an input does not jump for nothing.
 pub fn minimise(
     residual: impl Fn(&[f64]) -> Vec<f64>,
-    start: &[f64],
+    starts: impl IntoIterator<Item = Vec<f64>>,
     limits: &[Limits],
-    period: usize,
 ) -> Vec<f64> {
-    const MOST_CORNERS: usize = 64;
-    let mut best = descend(&residual, start, limits);
-    if best.0.iter().zip(limits).any(|(x, (low, high))| x <= low || x >= high) {
-        for corner in 0..MOST_CORNERS.min(1 << period.min(16)) {
-            let toward = |(i, (low, high)): (usize, &Limits)| {
-                let share = if (corner >> (i % period % 6)) & 1 == 0 { 0.15 } else { 0.85 };
-                low + share * (high - low)
-            };
-            let start: Vec<f64> = limits.iter().enumerate().map(toward).collect();
-            let found = descend(&residual, &start, limits);
-            // Among equals the first stands, so that an input does not jump for nothing.
-            if found.1 < best.1 * (1.0 - 1e-6) {
-                best = found;
-            }
+    let mut best = (limits.iter().map(|(low, _)| *low).collect(), f64::INFINITY);
+    for start in starts {
+        let found = descend(&residual, &start, limits);
+        if found.cost < best.1 * (1.0 - 1e-6) {
+            best = (found.point, found.cost);
+        }
+        if found.is_exact {
+            break;
         }
     }
     best.0
 }
 
-/// Projected Levenberg-Marquardt, in shares of each variable's range. Returns a point and its cost.
-fn descend(
-    residual: impl Fn(&[f64]) -> Vec<f64>,
-    start: &[f64],
-    limits: &[Limits],
-) -> (Vec<f64>, f64) {
+/// Points 70% of the way from the middle to the corners; of very many corners, only some.
+pub fn near_corners(limits: &[Limits]) -> impl Iterator<Item = Vec<f64>> {
+    const MOST_SIDES: usize = 6;
+    (0..1 << limits.len().min(MOST_SIDES)).map(move |corner: usize| {
+        let share = |i: usize| if (corner >> (i % MOST_SIDES)) & 1 == 0 { 0.15 } else { 0.85 };
+        limits.iter().enumerate().map(|(i, (low, high))| low + share(i) * (high - low)).collect()
+    })
+}
+
+struct Found {
+    point: Vec<f64>,
+    cost: f64,
+    /// The residual is as near zero as the search can resolve, so no other start can do better.
+    is_exact: bool,
+}
+
+/// Projected Levenberg-Marquardt, in shares of each variable's range.
+fn descend(residual: impl Fn(&[f64]) -> Vec<f64>, start: &[f64], limits: &[Limits]) -> Found {
     const MOST_STEPS: usize = 200;
     const DIFFERENCE: f64 = 1e-6;
     let width = |i: usize| limits[i].1 - limits[i].0;
@@ -49,7 +52,8 @@ fn descend(
     let mut x = moved(start, &|_| 0.0);
     let mut errors = residual(&x);
     let (mut cost, mut damping) = (dot(&errors, &errors), 1e-6);
-    for _ in 0..MOST_STEPS {
+    let mut resolution = 0.0;
+    'steps: for _ in 0..MOST_STEPS {
         let mut jacobian = Matrix::zeros(errors.len(), x.len());
         for (i, mut slopes) in jacobian.column_iter_mut().enumerate() {
             let [below, above] = [-DIFFERENCE, DIFFERENCE]
@@ -69,13 +73,14 @@ fn descend(
             }
         }
         let curvature = jacobian.tr_mul(&jacobian);
+        resolution = 1e-16 * curvature.trace();
         let descent = -jacobian.tr_mul(&Matrix::from_column_slice(errors.len(), 1, &errors));
         loop {
             let shift = Matrix::identity(x.len(), x.len()) * (damping * curvature.trace());
-            let Some(factors) = (&curvature + shift).cholesky() else { return (x, cost) };
+            let Some(factors) = (&curvature + shift).cholesky() else { break 'steps };
             let step = factors.solve(&descent);
             if step.amax() < 1e-10 || damping > 1e12 {
-                return (x, cost);
+                break 'steps;
             }
             let next = moved(&x, &|i| step[i]);
             let next_errors = residual(&next);
@@ -91,14 +96,14 @@ fn descend(
                 let stalled = cost - next_cost < 1e-13 * cost;
                 (x, errors, cost) = (next, next_errors, next_cost);
                 if stalled {
-                    return (x, cost);
+                    break 'steps;
                 }
                 break;
             }
             damping *= 10.0;
         }
     }
-    (x, cost)
+    Found { point: x, cost, is_exact: cost <= resolution }
 }
 
 #[cfg(test)]
@@ -110,7 +115,8 @@ mod tests {
 
     #[test]
     fn a_restart_escapes_the_wrong_bound() {
-        let found = minimise(|x| vec![x[0] * x[0] - 3.0], &[-0.5], &[(-1.0, 2.0)], 1);
+        let limits = [(-1.0, 2.0)];
+        let found = minimise(|x| vec![x[0] * x[0] - 3.0], near_corners(&limits), &limits);
         assert!((found[0] - 3f64.sqrt()).abs() < 1e-8);
     }
 
@@ -119,7 +125,7 @@ mod tests {
         #[test]
         fn the_nearest_point_of_a_box_is_the_clamped_one(a in -3.0..3.0f64, b in -3.0..3.0f64) {
             let limits = [(-1.0, 1.0), (0.0, 2e5), (4.0, 4.0)];
-            let found = minimise(|x| vec![x[0] - a, x[1] / 1e5 - b, x[2]], &[0.0; 3], &limits, 3);
+            let found = minimise(|x| vec![x[0] - a, x[1] / 1e5 - b, x[2]], [vec![0.0; 3]], &limits);
             prop_assert!((found[0] - a.clamp(-1.0, 1.0)).abs() < 1e-6);
             prop_assert!((found[1] / 1e5 - b.clamp(0.0, 2.0)).abs() < 1e-6);
         }

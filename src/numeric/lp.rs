@@ -79,6 +79,15 @@ pub fn certify(
     constraints: &[Constraint],
 ) -> Result<(), LpError> {
     const TOLERANCE: f64 = 1e-6;
+    let primal = super::dot(cost, x);
+    if primal == 0.0
+        && cost
+            .iter()
+            .zip(lower)
+            .all(|(cost, lower)| *cost == 0.0 || (*cost > 0.0 && *lower == 0.0))
+    {
+        return Ok(());
+    }
     // Only the constraints that bind have multipliers.
     let binding: Vec<&Constraint> = constraints.iter().filter(|row| row.slack(x) < 1e-4).collect();
     let balance = |j: usize| Constraint {
@@ -90,7 +99,7 @@ pub fn certify(
     let dual_cost: Vec<f64> = binding.iter().map(|row| -row.bound).collect();
     let multipliers = minimise(&dual_cost, &vec![0.0; binding.len()], &balances)
         .map_err(|_| LpError::NotOptimal)?;
-    let (primal, dual) = (super::dot(cost, x), -super::dot(&dual_cost, &multipliers));
+    let dual = -super::dot(&dual_cost, &multipliers);
     let balanced = balances.iter().all(|balance| balance.slack(&multipliers) > -TOLERANCE);
     if balanced && primal - dual < TOLERANCE * primal.max(1.0) {
         Ok(())

@@ -20,6 +20,13 @@ pub fn extent(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
 
+/// The distinct values, in increasing order.
+pub fn levels(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
 /// The quantile with linear interpolation. Infinities take part, so a failure can rank last.
 pub fn quantile(values: &[f64], level: f64) -> f64 {
     if values.is_empty() {

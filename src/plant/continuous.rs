@@ -62,7 +62,7 @@ impl<E: Equations> Run for Integration<E> {
         DataError::check_size("inputs", E::INPUTS, input.len())?;
         let now = self.samples as f64 * self.dt;
         if let Some(cause) = self.equations.objection(input) {
-            return Err(PlantError::OutOfDomain { cause, time: now });
+            return Err(PlantError::Meaningless { cause, time: now });
         }
         self.samples += 1;
         let outcome = self.integrator.advance(&self.equations, &mut self.state, input, self.dt);

@@ -21,6 +21,7 @@ pub use rod::Rod;
 use crate::data::{DataError, Record, Signals, Start};
 use crate::numeric::Matrix;
 use crate::registry::{self, Entry};
+use crate::text::significant;
 use crate::{SettingError, Settings, UnknownName};
 
 pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[
@@ -125,8 +126,16 @@ pub enum PlantError {
     /// A setting is out of range.
     #[error(transparent)]
     Setting(#[from] SettingError),
+    /// An input has no physical meaning.
+    #[error("at t = {}, {cause}", significant(*time, 9))]
+    Meaningless {
+        /// What is wrong with it.
+        cause: &'static str,
+        /// When it is applied.
+        time: f64,
+    },
     /// The input drove the plant to where its equations do not hold.
-    #[error("{cause} at t = {time:.6}")]
+    #[error("at t = {}, {cause}", significant(*time, 7))]
     OutOfDomain {
         /// What happened.
         cause: &'static str,
@@ -134,7 +143,7 @@ pub enum PlantError {
         time: f64,
     },
     /// The response is too violent to follow.
-    #[error("the simulation cannot get past t = {time:.6}: the input is too large for this plant")]
+    #[error("the simulation cannot get past t = {}: the input is too large for this plant", significant(*time, 7))]
     Stalled {
         /// The time reached.
         time: f64,

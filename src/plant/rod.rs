@@ -10,7 +10,7 @@ const ACTUATORS: usize = 4;
 const ACTIVATION_ENERGY: f64 = 4.0;
 const HEAT_TRANSFER: f64 = 2.0;
 pub(super) const SINGULAR: &str =
-    "the temperature reached y = -1, where the reaction rate is singular,";
+    "the temperature reached y = -1, where the reaction rate is singular";
 
 settings! {
     /// The catalytic rod of Qi, Zhang and Li (2009), eq. (37), on 0 ≤ x ≤ π with y = 0 at both ends:

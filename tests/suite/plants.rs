@@ -97,6 +97,21 @@ fn a_wild_input_gives_numbers_or_an_error() {
 }
 
 #[test]
+fn every_plant_rests_under_its_first_reference_input() {
+    for name in ["column32", "cstr", "column-a"] {
+        let (reference, plant) = (Csv::reference(name), plant::by_name(name).unwrap());
+        let (input, rest) = (reference.signals("u").sample(0), reference.signals("y").sample(0));
+        let record =
+            plant.simulate(&Signals::from_fn(3, input.len(), |_, j| input[j]), 100.0).unwrap();
+        assert!(
+            largest_difference(record.outputs(), &Signals::from_fn(3, rest.len(), |_, i| rest[i]))
+                < 1e-9,
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn the_discrete_examples_follow_their_difference_equations() {
     // A step to u = (1, −1). In Example 1 v = (4, 0); in Example 3 v = (−1, 1).
     let cases = [

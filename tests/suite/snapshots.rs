@@ -142,3 +142,52 @@ fn cstr() {
     }
     outcome.assert_snapshot();
 }
+
+#[test]
+#[expect(clippy::approx_constant, reason = "one width happens to be 3.14")]
+fn interval_bounds() {
+    let outcome = Outcome::of("interval-bounds", "");
+    // Each band, the tolerance of its width, and for each task the fresh coverages and the widths.
+    #[rustfmt::skip]
+    let expected = [
+        ("theorem 2", 0.2, [[93.1, 93.3, 2.48, 2.82], [92.6, 93.8, 36.1, 36.9]]),
+        ("theorem 2 with limits", 0.2, [[93.1, 93.3, 2.48, 2.82], [95.3, 95.0, 71.0, 78.1]]),
+        ("theorem 2 scaled", 0.2, [[88.4, 90.1, 1.74, 2.08], [90.9, 91.6, 28.9, 30.6]]),
+        ("theorem 1", 0.25, [[95.3, 95.3, 12.7, 15.8], [94.0, 94.0, 105.0, 108.0]]),
+        ("theorem 1 with 8 filters", 0.25, [[87.1, 87.1, 0.651, 0.479], [89.1, 89.1, 98.3, 97.1]]),
+        ("least width", 0.2, [[87.3, 88.0, 1.70, 1.90], [90.2, 90.6, 25.5, 26.3]]),
+        ("least width logit", 0.2, [[91.6, 90.8, 0.217, 0.334], [92.0, 92.6, 12.7, 12.5]]),
+        ("conformal 95", 0.5, [[96.1, 96.0, 2.72, 3.14], [95.7, 95.8, 41.5, 42.5]]),
+        ("conformal 95 logit", 0.5, [[95.2, 96.7, 0.292, 0.496], [94.7, 95.3, 13.3, 15.5]]),
+        ("conformal 99 logit", 0.5, [[98.8, 99.0, 0.490, 0.893], [98.6, 99.1, 20.2, 30.7]]),
+    ];
+    let (summary, scores) = (outcome.table("summary"), outcome.table("scores"));
+    for (band, tolerance, tasks) in expected {
+        for (task, expected) in ["mild", "strong"].into_iter().zip(tasks) {
+            let of = |table: &Csv, measure| {
+                table
+                    .only("example", task)
+                    .only("case", band)
+                    .starting("measure", measure)
+                    .numbers("value")
+            };
+            assert_within(&of(&summary, "width x"), &expected[2..], tolerance);
+            let coverage = of(&summary, "fresh coverage");
+            assert!(
+                coverage.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 6.0),
+                "{band}, {task}: {coverage:?}"
+            );
+            assert!(
+                band.starts_with("conformal")
+                    || of(&scores, "training coverage").iter().all(|x| *x == 100.0),
+                "{band}"
+            );
+        }
+    }
+    let claims = outcome.table("claims");
+    assert_within(&claims.only("id", "table3-optimal").numbers("reproduced"), &[175.2328], 1e-5);
+    for id in ["table3-follows", "extra-narrower-band"] {
+        assert_eq!(claims.only("id", id).only("verdict", "reproduced").rows.len(), 1);
+    }
+    outcome.assert_snapshot();
+}

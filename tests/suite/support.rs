@@ -49,9 +49,17 @@ impl Csv {
 
     /// The rows in which `column` holds `value`.
     pub fn only(&self, column: &str, value: &str) -> Self {
+        self.filtered(column, |cell| cell == value)
+    }
+
+    pub fn starting(&self, column: &str, prefix: &str) -> Self {
+        self.filtered(column, |cell| cell.starts_with(prefix))
+    }
+
+    fn filtered(&self, column: &str, keep: impl Fn(&str) -> bool) -> Self {
         let j = self.header.iter().position(|name| name == column).unwrap();
-        let rows: Vec<_> = self.rows.iter().filter(|row| row[j] == value).cloned().collect();
-        assert!(!rows.is_empty(), "no row has {column} = {value}");
+        let rows: Vec<_> = self.rows.iter().filter(|row| keep(&row[j])).cloned().collect();
+        assert!(!rows.is_empty(), "no row has such a {column}");
         Self { header: self.header.clone(), rows }
     }
 

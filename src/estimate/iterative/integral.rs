@@ -25,7 +25,7 @@ settings! {
         zeros: Option<usize> = None => 0..=8,
         /// Degree p of the static map.
         degree: usize = 3 => 1..=10,
-        /// Delay d, in units of time; auto searches up to a quarter of the shortest record.
+        /// Delay d, in units of time; auto searches up to a quarter of the longest record.
         delay: Option<f64> = None => 0.0..=1e30,
         /// Length λ of the windows, in units of time; auto takes the one with the least free-run error.
         horizon: Option<f64> = None => 0.0..=1e30,
@@ -46,6 +46,7 @@ impl Estimator for Integral {
             return Err(SettingError::invalid("zeros", &self.zeros, expected).into());
         }
         let data = Data::new(Training::new(records)?, self.standardise)?;
+        data.check_degree(self.structure, self.degree)?;
         // Simpson's rule needs an even number of samples.
         let length =
             self.horizon.map(|horizon| 2 * (horizon / data.dt / 2.0).round().min(1e12) as usize);
@@ -70,11 +71,15 @@ impl Integral {
     /// The fit with windows of `length` samples.
     pub(super) fn fit_at(&self, data: &Data, length: usize, delay: f64) -> Result<Fit, FitError> {
         let horizon = length as f64 * data.dt;
-        for (signal, record) in data.output.records.iter().zip(1..) {
-            let duration = (signal.len() - 1) as f64 * data.dt;
-            if duration < (horizon + delay) * (1.0 - 1e-12) {
-                return Err(FitError::ShorterThanHorizon { record, duration, horizon, delay });
-            }
+        // A horizon that was chosen need not suit every record; one too short just gives no window.
+        let records =
+            data.output.records.iter().zip(1..).map(|(signal, record)| (signal.len(), record));
+        let (samples, record) =
+            if self.horizon.is_some() { records.min() } else { records.max() }.unwrap_or_default();
+        let duration = (samples - 1) as f64 * data.dt;
+        if duration < (horizon + delay) * (1.0 - 1e-12) {
+            let horizon = self.horizon.unwrap_or(horizon);
+            return Err(FitError::ShorterThanHorizon { record, duration, horizon, delay });
         }
         let first = usize::from(self.structure == Structure::Hammerstein);
         let problem = Problem {

@@ -1,6 +1,7 @@
 //! What is to be estimated, from which signals, and the model that an estimate stands for.
 
 use super::{Structure, WienerUpdate};
+use crate::SettingError;
 use crate::data::Start;
 use crate::estimate::{FitError, Training};
 use crate::model::{Affine, Block, Continuous, Filter, Polynomial, Transfer};
@@ -74,6 +75,22 @@ impl Data {
             dt,
             at_rest: (0..records.len()).filter(|i| records[*i].start() == Start::Rest).collect(),
         })
+    }
+
+    /// A Hammerstein map is seen only at the input's levels.
+    pub fn check_degree(&self, structure: Structure, degree: usize) -> Result<(), SettingError> {
+        let levels = stats::levels(self.input.records.concat());
+        let most = if self.standardised {
+            levels.len() - 1
+        } else {
+            levels.iter().filter(|u| **u != 0.0).count()
+        };
+        if structure == Structure::Hammerstein && degree > most {
+            let expected =
+                format!("at most {most}, since the input takes only {} levels", levels.len());
+            return Err(SettingError::invalid("degree", &degree, expected));
+        }
+        Ok(())
     }
 }
 

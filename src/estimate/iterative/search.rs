@@ -7,8 +7,10 @@ use rayon::prelude::*;
 
 use super::Integral;
 use super::problem::Data;
-use crate::data::Record;
+use crate::data::{Record, Start};
 use crate::estimate::{Fit, FitError, Stop};
+use crate::model::Continuous;
+use crate::numeric::{least_squares, stats};
 
 /// Enough solves to rank the candidates.
 const QUICK: usize = 12;
@@ -25,7 +27,8 @@ struct Candidate {
 struct Search<'a> {
     records: &'a [Record],
     data: &'a Data,
-    shortest: usize,
+    /// The output's standard deviation.
+    spread: f64,
 }
 
 pub fn best(
@@ -34,8 +37,7 @@ pub fn best(
     data: &Data,
     length: Option<usize>,
 ) -> Result<Fit, FitError> {
-    let shortest = records.iter().map(Record::samples).min().unwrap_or(0);
-    let search = Search { records, data, shortest };
+    let search = Search { records, data, spread: stats::deviation(&data.output.records.concat()) };
     let lengths =
         |ratio| length.map_or_else(|| search.lengths(method, ratio), |length| vec![length]);
     let delays = method.delay.map_or_else(|| search.delays(), |delay| vec![delay]);
@@ -43,10 +45,11 @@ pub fn best(
     method.clone().iterations(1).fit_at(data, lengths(2.0)[0], delays[0])?;
 
     let quick = method.clone().iterations(method.iterations.min(QUICK));
-    let mut leads: Vec<Candidate> =
-        delays.par_iter().map(|delay| search.best_of(&quick, &lengths(2.0), &[*delay])).collect();
+    let first_pass =
+        delays.par_iter().map(|delay| search.best_of(&quick, &lengths(2.0), &[*delay]));
+    let mut leads: Vec<Candidate> = first_pass.collect();
     leads.sort_by(|a, b| a.error.total_cmp(&b.error));
-    let followed = leads.iter().take(LEADS).map(|lead| {
+    let follow = |lead: &Candidate| {
         let mut best = search.best_of(method, &lengths(1.25), &[lead.delay]);
         // The first pass's delays are a sample, or a tenth of themselves, apart.
         let mut step = data.dt.max(lead.delay / 10.0) / 2.0;
@@ -54,27 +57,43 @@ pub fn best(
             let delays =
                 [0.0, -1.0, 1.0, -2.0, 2.0].map(|steps| (best.delay + steps * step).max(0.0));
             best = search.best_of(method, &[best.length], &delays);
+            // A wrong delay favours long windows, so the horizon is chosen again as the delay improves.
+            if step > data.dt / 10.0 {
+                best = search.best_of(method, &lengths(1.25), &[best.delay]);
+            }
             step /= 2.0;
         }
         best
-    });
-    let best = followed.min_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or(leads[0]);
-    method.fit_at(data, best.length, best.delay)
+    };
+    let best = leads.iter().take(LEADS).map(follow).min_by(|a, b| a.error.total_cmp(&b.error));
+    match best.filter(|best| best.error < search.spread) {
+        Some(best) => method.fit_at(data, best.length, best.delay),
+        None => Err(FitError::Unsuitable {
+            reason:
+                "no horizon and delay gave a stable model that beats the output's mean; lower the \
+                     order or the degree, give the delay, or add data"
+                    .into(),
+        }),
+    }
 }
 
 impl Search<'_> {
-    /// Even window lengths in a geometric series, up to half the shortest record.
+    fn longest(&self) -> usize {
+        self.records.iter().map(Record::samples).max().unwrap_or(0)
+    }
+
+    /// Even window lengths in a geometric series, up to half the longest record.
     fn lengths(&self, method: &Integral, ratio: f64) -> Vec<usize> {
-        let next = |length: &usize| Some(2 * (*length as f64 * ratio / 2.0).ceil() as usize);
-        let lengths = std::iter::successors(Some(method.shortest_window()), |length| {
-            next(length).filter(|length| 2 * length <= self.shortest)
-        });
-        lengths.collect()
+        let next = |length: &usize| {
+            Some(2 * (*length as f64 * ratio / 2.0).ceil() as usize)
+                .filter(|next| 2 * next <= self.longest())
+        };
+        std::iter::successors(Some(method.shortest_window()), next).collect()
     }
 
     fn delays(&self) -> Vec<f64> {
         let next = |samples: &usize| {
-            Some(samples + (samples / 10).max(1)).filter(|next| 4 * next <= self.shortest)
+            Some(samples + (samples / 10).max(1)).filter(|next| 4 * next <= self.longest())
         };
         std::iter::successors(Some(0), next).map(|samples| samples as f64 * self.data.dt).collect()
     }
@@ -85,27 +104,45 @@ impl Search<'_> {
             lengths.iter().flat_map(|l| delays.iter().map(|d| (*l, *d))).collect();
         let tried = pairs.into_par_iter().map(|(length, delay)| {
             let fit = method.fit_at(self.data, length, delay).ok();
-            Candidate {
-                length,
-                delay,
-                error: fit.and_then(|fit| self.error(&fit)).unwrap_or(f64::INFINITY),
-            }
+            let error = fit
+                .and_then(|fit| self.error(&fit, method.order, delay))
+                .filter(|error| error.is_finite());
+            Candidate { length, delay, error: error.unwrap_or(f64::INFINITY) }
         });
         let tried: Vec<Candidate> = tried.collect();
-        tried
-            .into_iter()
-            .min_by(|a, b| a.error.total_cmp(&b.error))
-            .expect("there is always a length and a delay")
+        let best = tried.into_iter().min_by(|a, b| a.error.total_cmp(&b.error));
+        best.expect("there is always a length and a delay")
     }
 
-    /// The start of each record is not scored: its initial state is unknown, and a long delay hides it.
-    fn error(&self, fit: &Fit) -> Option<f64> {
-        let mut sum = 0.0;
+    /// The rms error of a free run, or `None` for a model that is unstable.
+    ///
+    /// In a record that starts in mid-run, the inputs that act until the delay is over were not logged, so
+    /// errors there count only up to the output's spread. After that, what the model's own modes can
+    /// explain is put down to the initial state.
+    fn error(&self, fit: &Fit, order: usize, delay: f64) -> Option<f64> {
+        let denominator: Vec<f64> =
+            [1.0].into_iter().chain(fit.parameters[..order].iter().map(|a| a.1)).collect();
+        let poles = Continuous::new(&[1.0], &denominator, 0.0, self.data.dt);
+        if fit.stop == Stop::Diverged || !poles.is_stable() {
+            return None;
+        }
+        let mut scored = Vec::new();
         for record in self.records {
             let simulated = fit.model.simulate(record.inputs(), record.start()).ok()?.outputs;
-            let pairs = simulated.channel(0).iter().zip(record.outputs().channel(0));
-            sum += pairs.skip(self.shortest / 4).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+            let mut errors = simulated.0 - &record.outputs().0;
+            if record.start() != Start::Rest {
+                let waiting = record.samples().min((delay / self.data.dt).ceil() as usize);
+                scored
+                    .extend(errors.iter().take(waiting).map(|error| error.abs().min(self.spread)));
+                errors = errors.remove_rows(0, waiting);
+                if errors.len() <= order {
+                    continue;
+                }
+                let modes = poles.free_responses(errors.len());
+                errors -= &modes * least_squares::solve(modes.clone(), &errors).ok()?;
+            }
+            scored.extend_from_slice(errors.as_slice());
         }
-        (fit.stop != Stop::Diverged).then_some(sum)
+        Some(stats::rms(&scored))
     }
 }

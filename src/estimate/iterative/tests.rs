@@ -5,6 +5,7 @@ use crate::bench::fit_percent;
 use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::estimate::{Estimator, Fit, Stop};
+use crate::model::{Block, Continuous, Polynomial};
 use crate::plant::{ChenExample1, ChenExample2, Plant};
 use crate::testing::seeded;
 
@@ -152,6 +153,45 @@ fn the_search_finds_a_delay_between_samples_from_a_noisy_log() {
         let fit = method.fit(&[record(1).with_outputs(noisy).unwrap()], Seed(0)).unwrap();
         assert!((choice(&fit, "delay") - delay).abs() < 0.15 / per_unit, "{:?}", fit.choices);
         assert!(fresh_fit(&fit, &record(2), 150) > 99.0, "{}", fresh_fit(&fit, &record(2), 150));
+    }
+}
+
+/// A lag with a delay, behind u + 0.3 u².
+fn lag_plant(inputs: Signals, lag: f64, delay: f64) -> Record {
+    let dynamics = Continuous::new(&[2.0], &[1.0, lag], delay, 1.0);
+    let outputs = Block::from(Polynomial::on_each(1, &[1.0, 0.3]))
+        .then(dynamics)
+        .respond(&inputs.0, Start::Rest);
+    let noisy =
+        Noise::Gaussian(0.01).add_to(&Signals(outputs), &mut Seed(1).stream("noise", 0)).unwrap();
+    Record::new(inputs, noisy, 1.0).unwrap()
+}
+
+#[test]
+fn the_search_copes_with_a_step_test_a_slow_plant_and_a_stray_short_record() {
+    let random = |seed| staircase(900, 10, &[(-1.0, 1.0)], &mut Seed(seed).stream("input", 0));
+    let step = lag_plant(Signals::from_fn(200, 1, |k, _| f64::from(k >= 20)), 12.0, 3.5);
+    let slow = excerpt(&lag_plant(random(1), 150.0, 2.0), 400..900);
+    let late = [(1, 100..900), (2, 100..120)]
+        .map(|(seed, part)| excerpt(&lag_plant(random(seed), 8.0, 40.0), part));
+    let first_order = Integral::default().order(1);
+    assert!(
+        first_order
+            .fit(std::slice::from_ref(&step), Seed(0))
+            .unwrap_err()
+            .to_string()
+            .contains("only 2 levels")
+    );
+    for (records, degree, lag, delay) in
+        [(vec![step], 1, 12.0, 3.5), (vec![slow], 2, 150.0, 2.0), (late.into(), 2, 8.0, 40.0)]
+    {
+        let fit = first_order.clone().degree(degree).fit(&records, Seed(0)).unwrap();
+        assert!(
+            (choice(&fit, "delay") - delay).abs() < 0.5
+                && (fit.parameters[0].1 / lag - 1.0).abs() < 0.1,
+            "{}",
+            fit.model
+        );
     }
 }
 

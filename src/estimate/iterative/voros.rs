@@ -42,6 +42,7 @@ impl Estimator for Voros {
             return Err(SettingError::invalid("key-lag", &self.key_lag, expected).into());
         }
         let data = Data::new(Training::new(records)?, self.standardise)?;
+        data.check_degree(self.structure, self.degree)?;
         let estimated = |lag: &usize| self.structure == Structure::Wiener || *lag != self.key_lag;
         let problem = Problem {
             structure: self.structure,

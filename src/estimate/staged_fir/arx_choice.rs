@@ -23,15 +23,17 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
             format!("smaller: a lag plus its order must stay 2 below the length, {}", q.len());
         return Err(SettingError::invalid("arx-lags", &method.arx_lags, expected).into());
     }
-    let scale = q.iter().map(Matrix::norm_squared).sum::<f64>().sqrt();
+    // Each output counts relative to its own response, so that its unit does not matter.
+    let scale = |i: usize| q.iter().map(|tap| tap.row(i).norm_squared()).sum::<f64>().sqrt();
+    let scales: Vec<f64> = (0..size).map(scale).collect();
     let minima_of = |j: usize| {
         local_minima(size, |direction| {
             let element = |i: usize| {
                 let tap = |tap: &Matrix| (0..size).map(|s| tap[(i, s)] * direction[s]).sum::<f64>();
                 let h: Vec<f64> = q.iter().map(tap).collect();
-                recursion_error(&h, orders[i * size + j], lags[i * size + j])
+                recursion_error(&h, orders[i * size + j], lags[i * size + j]) / scales[i]
             };
-            (0..size).map(element).sum::<f64>() / scale
+            (0..size).map(element).sum()
         })
     };
     let minima: Vec<Vec<Direction>> = (0..size).map(minima_of).collect();

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::StaticForm;
-use super::stages::{Stages, levels};
+use super::stages::Stages;
 use crate::SettingError;
 use crate::estimate::FitError;
 use crate::estimate::fir::ImpulseResponse;
@@ -69,7 +69,7 @@ impl Stages<'_> {
         let values =
             least_squares::solve_full_rank(convolution, &Matrix::from_vec(rows, 1, outputs));
         let values = values.ok_or_else(|| FitError::Unsuitable {
-            reason: "the stages move the outputs alike, so the inner signals cannot be told apart"
+            reason: "the stages move the outputs alike, or one not at all, so the inner signals cannot be told apart"
                 .into(),
         })?;
         Ok(InnerSignal {
@@ -84,7 +84,7 @@ impl InnerSignal {
     pub(super) fn static_map(&self, form: StaticForm, degree: usize) -> Result<Block, FitError> {
         let size = self.rest.len();
         let levels: Vec<Vec<f64>> =
-            (0..size).map(|j| levels(self.points.col(j).to_vec())).collect();
+            (0..size).map(|j| stats::levels(self.points.col(j).to_vec())).collect();
         match form {
             StaticForm::Polynomial => self.polynomial(degree, &levels),
             StaticForm::Table => self.table(levels),

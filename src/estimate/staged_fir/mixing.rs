@@ -29,6 +29,9 @@ pub fn inverse(p: &Matrix) -> Result<Matrix, FitError> {
 impl StagedFir {
     pub(crate) fn choose_p(&self, q: &[Matrix]) -> Result<Matrix, FitError> {
         let size = q[0].nrows();
+        if self.mixing != Mixing::Given && !self.p.is_empty() {
+            return Err(SettingError::invalid("p", &self.p, "none, unless mixing=given").into());
+        }
         let p = match self.mixing {
             Mixing::Decoupled => decoupled(q),
             Mixing::Dominant => dominant(q),

@@ -5,6 +5,7 @@ use crate::SettingError;
 use crate::data::{Record, Signals, Start};
 use crate::estimate::fir::ImpulseResponse;
 use crate::estimate::{Fir, FitError, Training};
+use crate::numeric::stats::levels;
 
 pub struct Stages<'a> {
     /// The stage records, with each input as a share of its step: 0 at rest, and otherwise 1.
@@ -15,14 +16,6 @@ pub struct Stages<'a> {
 
 fn decline(reason: impl std::fmt::Display) -> FitError {
     FitError::Unsuitable { reason: format!("staged-fir needs a staged experiment, but {reason}") }
-}
-
-/// The distinct values of a signal, in increasing order.
-pub(super) fn levels(signal: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut levels: Vec<f64> = signal.into_iter().collect();
-    levels.sort_by(f64::total_cmp);
-    levels.dedup();
-    levels
 }
 
 /// The input that a record switches between two levels, if all the others stand still.
@@ -56,6 +49,15 @@ impl<'a> Stages<'a> {
         let grid = grids.first().ok_or_else(|| decline("no record visits a grid of inputs"))?;
         let rest = grid.inputs().sample(grid.samples() - 1);
 
+        let ends_at_rest = |record: &Record| record.inputs().sample(record.samples() - 1) == rest;
+        if let Some(index) =
+            (0..records.len()).find(|i| roles[*i].is_none() && !ends_at_rest(&records[*i]))
+        {
+            return Err(decline(format!(
+                "record {} is no stage, and does not end at the rest input {rest:?}",
+                index + 1
+            )));
+        }
         let mut steps = vec![None; inputs];
         let mut stages = Vec::new();
         for (number, (record, role)) in (1..).zip(records.iter().zip(&roles)) {
@@ -97,6 +99,14 @@ impl<'a> Stages<'a> {
             );
             return Err(SettingError::invalid("length", &length, expected).into());
         }
-        Fir { length, offset: method.offset }.regress(Training::new(&self.stages)?)
+        let q = Fir { length, offset: method.offset }.regress(Training::new(&self.stages)?, 0)?;
+        let peak = q.taps.iter().map(|tap| tap.norm()).fold(0.0, f64::max);
+        if method.length.is_none() && q.taps[length - 1].norm() > 0.25 * peak {
+            return Err(decline(format!(
+                "the response outlasts the {length} lags that the records allow; lengthen the stages and the \
+                 rest that ends the grid, or set `length` to accept that"
+            )));
+        }
+        Ok(q)
     }
 }

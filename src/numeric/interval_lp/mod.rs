@@ -16,6 +16,9 @@ use super::{Columns, Matrix, dot, from_columns};
 /// A row counts as broken beyond this share of the largest least-squares residual.
 const BROKEN: f64 = 1e-8;
 
+/// A residual below this share of the targets needs no interval; the margin covers it.
+const EXACT: f64 = 1e-12;
+
 pub struct Intervals {
     pub centre: Vec<f64>,
     pub radius: Vec<f64>,
@@ -93,8 +96,13 @@ impl<'a> IntervalLp<'a> {
         let largest = |values: &mut dyn Iterator<Item = f64>| {
             values.fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()))
         };
-        let scale = largest(&mut (0..rows).map(|k| targets[k] - fitted[k]))
-            .max(1e-12 * largest(&mut targets.iter().copied()));
+        let residual = largest(&mut (0..rows).map(|k| targets[k] - fitted[k]));
+        // Of an exact fit the residual is rounding, which must not be magnified into data.
+        let scale = if residual > EXACT * largest(&mut targets.iter().copied()) {
+            residual
+        } else {
+            residual / BROKEN * 10.0
+        };
         let demand = |side, reach, target: &dyn Fn(usize) -> f64| Demand {
             side,
             reach,

@@ -3,7 +3,7 @@
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
-use crate::numeric::stats::extent;
+use crate::numeric::stats::{extent, levels};
 use crate::text::{significant, superscript};
 
 #[derive(Debug, Clone, Default)]
@@ -32,9 +32,7 @@ impl Axis {
 
     /// Fixes the ticks.
     pub fn ticks(self, values: &[f64]) -> Self {
-        let mut values = values.to_vec();
-        values.sort_by(f64::total_cmp);
-        values.dedup();
+        let values = levels(values.to_vec());
         Self { ticks: Some(values.iter().map(|value| (*value, short(*value))).collect()), ..self }
     }
 
@@ -125,7 +123,7 @@ fn log_ticks(low: f64, high: f64, most: usize) -> (Vec<(f64, String)>, Vec<f64>)
     };
     let minor =
         if span < 7.0 { multiples(&[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0]) } else { Vec::new() };
-    if span < 2.0 {
+    if span < 2.0 || (span < 2.7 && most >= 9) {
         let factors: &[f64] =
             if 3.0 * span <= most as f64 { &[1.0, 2.0, 5.0] } else { &[1.0, 3.0] };
         return (
