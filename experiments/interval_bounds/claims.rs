@@ -2,7 +2,7 @@ use super::hammerstein::{FACTORED, FACTORED_SCALED, LIMITED, OURS, THEOREM_2};
 use super::wiener::THEOREM_1;
 use super::{MILD, OUTPUTS, STRONG, printed};
 use crate::experiments::findings::Scores;
-use crate::numeric::stats::{extent, mean};
+use crate::numeric::stats::{extent, mean, percentage};
 use crate::report::{Claim, ReportError, Results, Spread, Verdict};
 
 type Judged = Result<Claim, ReportError>;
@@ -41,6 +41,7 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
             "factored-contains",
             "The factored set contains Θ (eq. 22), so its band holds the training data.",
         )?,
+        misses_everything([&mild, &strong])?,
         leaves_limits(&strong)?,
         limits_cure(&strong)?,
         limits_widen(&strong)?,
@@ -124,6 +125,18 @@ fn factoring_widens(mild: &Scores) -> Judged {
         ratio,
         Verdict::holds(ratio.median > 10.0),
         "Width of the factored band over that of Theorem 2, on the mild task. Reproduced above 10.",
+    ))
+}
+
+fn misses_everything(tasks: [&Scores; 2]) -> Judged {
+    let [mild, strong] = tasks.map(|task| task.values(FACTORED, "training coverage xD"));
+    let share = percentage([mild?, strong?].concat().iter().map(|coverage| *coverage == 0.0));
+    Ok(Claim::new(
+        "extra-factored-absolute",
+        "In the paper's absolute units the factored band holds at least some of the training data.",
+        share,
+        Verdict::holds(share == 0.0),
+        "% of fits, over both tasks, whose band misses every training sample of xD. Reproduced at 0.",
     ))
 }
 
@@ -216,7 +229,7 @@ fn narrower_band(mild: &Scores) -> Judged {
     }
     Ok(Claim::new(
         "extra-narrower-band",
-        "A 95% conformal band on the logit is far narrower than Theorem 2's, and covers as much.",
+        "A 95% conformal band on a Volterra model of the logit is far narrower than Theorem 2's, and covers as much.",
         width_ratio(mild, THEOREM_2, ours)?,
         Verdict::holds(meets),
         "How many times narrower, on the mild task. Reproduced from 4 for each output, with fresh coverage from 93%.",

@@ -1,14 +1,12 @@
 use super::claims::of_both;
-use super::hammerstein::{
-    ENTRYWISE_SCALED, FACTORED, FACTORED_SCALED, LIMITED, OURS, SCALED, THEOREM_2,
-};
+use super::hammerstein::{ENTRYWISE_SCALED, FACTORED_SCALED, LIMITED, OURS, SCALED, THEOREM_2};
 use super::wiener::THEOREM_1;
 use super::{MILD, OUTPUTS, STRONG};
 use crate::experiments::findings::Scores;
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{Frame, ReportError, Results};
-use crate::text::{significant, subscript};
+use crate::text::subscript;
 
 type Drawn = Result<Figure, ReportError>;
 
@@ -22,8 +20,9 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig05-wiener-predictions",
                 "The least-squares Wiener model",
-                "The mild task, on a fresh input. With the paper's four filters the model follows both \
-        fractions, but misjudges the larger excursions.",
+                "The start of a fresh record of the mild task. With the paper's four filters the model \
+        follows both fractions, but misjudges the larger excursions. Where it is flat, its \
+        output map has no inverse within the range searched.",
             ),
             results,
             ("wiener", "Wiener model"),
@@ -44,8 +43,9 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig09-hammerstein-band",
                 "Theorem 2's band",
-                "The strong task. The band holds every training sample but not every fresh one, and it passes \
-                 the limits of a mole fraction most of the time.",
+                "The start of each record of the strong task; the titles count the whole record. The band \
+        holds every training sample but not every fresh one, and most of the time it leaves the \
+        range of a mole fraction.",
             ),
             results,
             ("band", THEOREM_2),
@@ -54,7 +54,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig10-parameter-bounds",
                 "The intervals of Θ, and of the products h p",
-                "Tables 2 and 3, in the order of Table 2. The intervals of Θ are too narrow to see. Θ is \
+                "Our Tables 2 and 3, from the strong task, in the order of Table 2. The intervals of Θ are too narrow to see. Θ is \
         not a product h p, so some intervals must grow to the size of the parameters themselves \
         to contain it.",
             ),
@@ -74,7 +74,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig12-parameter-bounds-with-limits",
                 "The same intervals with the physical constraints",
-                "Tables 4 and 5. The constraints change the parameters, but factoring widens them just as much.",
+                "Our Tables 4 and 5. The constraints change the parameters, but factoring widens them just as much.",
             ),
             results.table("table4-theta-with-limits")?,
         )?,
@@ -105,10 +105,10 @@ fn predictions(mut figure: Figure, results: &Results, (column, label): (&str, &s
 fn inner_signal(results: &Results, signal: usize) -> Drawn {
     let name = format!("v{}", subscript(signal));
     let caption = format!(
-        "The mild task. Theorem 1 asks only that the interval of {name} from the inputs overlap \
-        that from the measured outputs. Nearly all the width goes to the first, and it is as \
-        large as the signal. The titles give the share of the whole record at which both inner \
-        signals overlap."
+        "The start of each record of the mild task. Theorem 1 asks only that the interval of \
+        {name} from the inputs overlap that from the measured outputs. All the width goes to the \
+        first, and it is as large as the signal: the programme has found a relation between the \
+        two outputs that barely uses the inputs. The titles count the whole record."
     );
     let mut figure = Figure::new(
         &format!("fig{:02}-bounds-v{signal}", 6 + signal),
@@ -171,10 +171,7 @@ fn parameters(mut figure: Figure, theta: &Frame) -> Drawn {
         );
         let plot = Plot::new(Axis::from("Parameter").ticks(&x), "Value")
             .with(products.named("Interval of h p (Theorem 3)"))
-            .with(
-                Layer::points(&x, &rows.numbers("low")?, Pen::series(1))
-                    .named("Interval of Θ (Theorem 2)"),
-            );
+            .with(Layer::points(&x, &rows.numbers("low")?, Pen::series(1)).named("Θ (Theorem 2)"));
         figure = figure.panel(title, plot);
     }
     Ok(figure)
@@ -185,23 +182,26 @@ fn coverage_against_width(results: &Results) -> Drawn {
     let families: [(&str, &[(&str, &str)]); 5] = [
         ("Theorem 2", &[(THEOREM_2, "as published"), (LIMITED, "with limits"), (SCALED, "scaled")]),
         ("Theorem 1", &[(THEOREM_1[0], "as published"), (THEOREM_1[1], "8 filters")]),
+        ("Theorem 3", &[(FACTORED_SCALED, "scaled"), (ENTRYWISE_SCALED, "entrywise, scaled")]),
+        ("Least width", &[(OURS[0], "plain"), (OURS[2], "Volterra logit")]),
         (
-            "Theorem 3",
+            "Conformal",
             &[
-                (FACTORED, "as published"),
-                (FACTORED_SCALED, "scaled"),
-                (ENTRYWISE_SCALED, "entrywise"),
+                (OURS[1], "95%"),
+                (OURS[3], "95% Volterra logit"),
+                (OURS[4], "99% Volterra logit"),
+                (OURS[5], "95% logit"),
+                (OURS[6], "95% Volterra"),
             ],
         ),
-        ("Least width", &[(OURS[0], "plain"), (OURS[2], "logit")]),
-        ("Conformal", &[(OURS[1], "95%"), (OURS[3], "95% logit"), (OURS[4], "99% logit")]),
     ];
     let mut figure = Figure::new(
         "extra-coverage-against-width",
         "Coverage of fresh data against width, for every band",
-        "Medians over the seeds, averaged over the two outputs; up and to the left is better. The conformal bands \
-         on the logit are the narrowest for their coverage. Theorem 3 as published lies far off the scale, at \
-         hundreds of mole fractions.",
+        "Medians over the seeds, averaged over the two outputs; up and to the left is better. \
+        Single seeds differ by about 6 points of coverage. The conformal bands on a Volterra \
+        model of the logit are the narrowest for their coverage. Theorem 3 as published is far \
+        off the scale, at hundreds of mole fractions.",
     );
     for (task, title) in [(MILD, "Mild task"), (STRONG, "Strong task")] {
         let scores = Scores::of(results, task)?;
@@ -211,11 +211,7 @@ fn coverage_against_width(results: &Results) -> Drawn {
                 median(&of_both(&scores, case, "fresh coverage")?),
             ))
         };
-        let widths = families
-            .iter()
-            .flat_map(|family| family.1)
-            .filter(|band| band.0 != FACTORED)
-            .map(|band| Ok(point(band.0)?.0));
+        let widths = families.iter().flat_map(|family| family.1).map(|band| Ok(point(band.0)?.0));
         let (least, most) = extent(&widths.collect::<Result<Vec<f64>, ReportError>>()?);
         let lowest = extent(
             &families
@@ -234,14 +230,9 @@ fn coverage_against_width(results: &Results) -> Drawn {
             let (mut x, mut y, mut tags) = (Vec::new(), Vec::new(), Vec::new());
             for (case, tag) in *bands {
                 let (width, coverage): (f64, f64) = point(case)?;
-                let off_scale = width > right;
-                x.push(if off_scale { most * 1.8 } else { width });
+                x.push(width);
                 y.push(coverage);
-                tags.push(if off_scale {
-                    format!("{tag}: {} →", significant(width, 2))
-                } else {
-                    (*tag).to_owned()
-                });
+                tags.push((*tag).to_owned());
             }
             plot = plot.with(Layer::points(&x, &y, Pen::series(i)).tagged(tags).named(family));
         }

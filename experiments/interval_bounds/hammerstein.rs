@@ -16,12 +16,14 @@ pub const SCALED: &str = "theorem 2 scaled";
 pub const FACTORED: &str = "theorem 3";
 pub const FACTORED_SCALED: &str = "theorem 3 scaled";
 pub const ENTRYWISE_SCALED: &str = "theorem 3 entrywise scaled";
-pub const OURS: [&str; 5] = [
+pub const OURS: [&str; 7] = [
     "least width",
     "conformal 95",
-    "least width logit",
+    "least width volterra logit",
+    "conformal 95 volterra logit",
+    "conformal 99 volterra logit",
     "conformal 95 logit",
-    "conformal 99 logit",
+    "conformal 95 volterra",
 ];
 /// The regressors that are V² through the slow pole.
 const SLOW_BOIL_UP_SQUARED: std::ops::Range<usize> = 14..16;
@@ -82,6 +84,8 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         least_width(&logit),
         conformal(&logit, 0.95),
         conformal(&logit, 0.99),
+        conformal(&within_limits(ours.clone()).logit(true), 0.95),
+        conformal(&ours.clone().volterra(true).terms(1), 0.95),
     ];
     for (case, method) in OURS.into_iter().zip(methods) {
         draw.score_band(case, &absolute, &method.fit(absolute.training(), Seed::default())?.model)?;

@@ -43,7 +43,8 @@ pub fn sweep(paper: &Reproduction, context: &Context) -> Result<[Table; 2], Expe
         }
     }
     Ok([
-        Table::new("sensors", ["clock", "channels", "sensors", "rmse", "low", "high"], curves),
+        Table::new("sensors", ["clock", "channels", "sensors", "rmse", "low", "high"], curves)
+            .sensitive(&["rmse", "low", "high"], 0.0),
         Table::new("knees", ["clock", "channels", "replicate", "sensors"], knees),
     ])
 }

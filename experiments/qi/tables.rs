@@ -17,6 +17,9 @@ pub const WITH_RIDGE: &str = "simultaneous with ridge";
 /// The frequency of the fresh sine, relative to the training input's.
 const SLOWER: f64 = 0.7;
 
+/// Of a curve that passes through zero, the share of its peak by which a point may differ between CPUs.
+const CURVE: f64 = 2e-3;
+
 struct Variant<'a> {
     name: &'static str,
     design: &'a Design,
@@ -111,7 +114,7 @@ impl Replicate {
         if pictured {
             pictures.extend(picture_tables(paper, fields[0].1, modes, compared));
             let traces = Table::new("midpoint", ["input", "t", "plant", "model"], traces);
-            pictures.push(traces.signals(&["plant", "model"]));
+            pictures.push(traces.signals(&["plant"]).sensitive(&["model"], CURVE));
         }
         Ok(Self {
             errors,
@@ -159,12 +162,13 @@ fn picture_tables(
     let spectrum = values.iter().zip(1..).map(|(value, mode)| row![mode, value / values[0]]);
     [
         Table::new("field", ["t", "x", "output", "prediction"], surfaces)
-            .signals(&["output", "prediction"]),
-        Table::new("error", ["t", "x", "error"], errors).signals(&["error"]),
+            .signals(&["output"])
+            .sensitive(&["prediction"], 1e-5),
+        Table::new("error", ["t", "x", "error"], errors).sensitive(&["error"], CURVE),
         Table::new("basis", ["mode", "x", "value"], basis).signals(&["value"]),
         Table::new("spectrum", ["mode", "relative_singular_value"], spectrum),
-        Table::new("tnae", ["channels", "x", "tnae"], tnae),
-        Table::new("snae", ["channels", "t", "snae"], snae),
+        Table::new("tnae", ["channels", "x", "tnae"], tnae).sensitive(&["tnae"], 0.0),
+        Table::new("snae", ["channels", "t", "snae"], snae).sensitive(&["snae"], 1e-4),
     ]
 }
 
@@ -203,13 +207,18 @@ fn score_tables(variants: &[Variant], replicates: &[Replicate]) -> [Table; 4] {
         "tnae_ordered_percent",
     ];
     [
-        Table::new("summary", ["variant", "rank", "channels", "rmse", "low", "high"], medians),
+        Table::new("summary", ["variant", "rank", "channels", "rmse", "low", "high"], medians)
+            .sensitive(&["rmse", "low", "high"], 0.0),
         Table::new(
             "channels",
             ["variant", "channels", "replicate", "rmse", "parameter_error"],
             each,
-        ),
-        Table::new("fresh", ["input", "replicate", "rmse", "output_rms"], fresh),
-        Table::new("replicates", checked, checks),
+        )
+        .sensitive(&["rmse", "parameter_error"], 0.0),
+        Table::new("fresh", ["input", "replicate", "rmse", "output_rms"], fresh)
+            .sensitive(&["rmse"], 0.0),
+        Table::new("replicates", checked, checks)
+            .sensitive(&checked[2..4], 0.0)
+            .sensitive(&checked[4..], 0.01),
     ]
 }

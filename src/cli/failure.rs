@@ -8,6 +8,7 @@ use crate::control::ControlError;
 use crate::data::read::ReadError;
 use crate::estimate::FitError;
 use crate::experiments::ExperimentError;
+use crate::model::SimulationError;
 use crate::plant::PlantError;
 use crate::report::ReportError;
 use crate::{SettingError, UnknownName};
@@ -62,6 +63,15 @@ impl From<PlantError> for Failure {
             PlantError::Input(_) | PlantError::Meaningless { .. } | PlantError::Setting(_) => {
                 Self::usage(error)
             }
+            _ => Self::job(error),
+        }
+    }
+}
+
+impl From<SimulationError> for Failure {
+    fn from(error: SimulationError) -> Self {
+        match error {
+            SimulationError::Input(_) => Self::usage(error),
             _ => Self::job(error),
         }
     }

@@ -1,10 +1,14 @@
 //! The command line: one file for each command, which parses, calls and prints.
 
 mod failure;
+mod files;
+mod fit;
+mod fit_report;
 mod list;
 mod options;
 mod run;
 mod simulate;
+mod validate;
 mod verify;
 
 use std::io::{BufWriter, Write};
@@ -35,6 +39,8 @@ enum Command {
     Run(run::Run),
     Verify(verify::Verify),
     Simulate(simulate::Simulate),
+    Fit(fit::Fit),
+    Validate(validate::Validate),
 }
 
 /// Runs the command that the process was started with. Call it before any thread is started.
@@ -57,6 +63,8 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
         Command::List(command) => command.execute(&mut out),
         Command::Run(command) => command.execute(&mut out),
         Command::Verify(command) => command.execute(&mut out),
+        Command::Fit(command) => command.execute(&mut out),
+        Command::Validate(command) => command.execute(&mut out),
         Command::Simulate(command) => command.execute(&mut out),
     };
     out.flush()?;

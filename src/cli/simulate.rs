@@ -1,53 +1,99 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::options::{Assignment, positive};
+use super::files::{self, Columns, in_file};
+use super::options::Assignment;
 use super::{Failure, warn};
-use crate::data::read::{self, Sheet};
+use crate::data::read::{self, ReadError, Role, Sheet, Timing};
 use crate::data::{Signals, numbered};
+use crate::model::Simulation;
+use crate::numeric::{Matrix, side_by_side};
 use crate::plant::{self, PlantError};
 use crate::settings::Value;
 
-/// Print a plant's response to the inputs in a file, as CSV
+/// Print the response of a plant or a model to the inputs in a file, as CSV
 ///
-/// The plant starts from its rest state. Row k of FILE holds the input that is applied until the
-/// next row; row k of the output is read just before that input acts.
+/// Row k of FILE holds the input that is applied until the next row; row k of the output is read just
+/// before that input acts. A plant starts from its rest state, and a model from the steady state of the
+/// first input.
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  blockid simulate rod tests/reference/rod.csv")]
+#[command(after_help = "Examples:
+  blockid simulate rod tests/reference/rod.csv
+  blockid simulate m.json log.csv --window 50")]
 pub struct Simulate {
-    /// A plant, as `blockid list` names it
-    plant: String,
+    /// A plant, as `blockid list` names it, or a model file
+    #[arg(value_name = "PLANT|MODEL.json")]
+    system: PathBuf,
 
-    /// A table with the columns t, u1, u2, …; others are ignored
+    /// A table with the input columns; others are ignored
     file: PathBuf,
 
-    /// The input columns, by name or by position from 1 [default: u1,u2,…]
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    inputs: Vec<String>,
+    /// Set a model's initial state from the first N outputs of FILE; later ones are never read
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    window: usize,
 
-    /// The sample time, for a file without a time column [default: 1]
-    #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true)]
-    dt: Option<f64>,
+    #[command(flatten)]
+    columns: Columns,
 
-    /// Change a setting of the plant
+    /// Change a setting of a plant
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<Assignment>,
 }
 
 impl Simulate {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let mut plant = plant::by_name(&self.plant)?;
+        let name = self.system.to_string_lossy();
+        let is_file = plant::by_name(&name).is_err()
+            && (self.system.exists() || self.system.extension().is_some());
+        let (names, timing, outputs) =
+            if is_file { self.of_model(&self.system)? } else { self.of_plant(&name)? };
+        writeln!(
+            out,
+            "t,{}",
+            names.iter().map(|name| as_cell(name)).collect::<Vec<_>>().join(",")
+        )?;
+        let outputs = Signals(outputs);
+        for (k, instant) in timing.instants.iter().enumerate() {
+            writeln!(out, "{},{}", instant.show(), outputs.sample(k).show())?;
+        }
+        Ok(())
+    }
+
+    fn read(
+        &self,
+        pick: impl Fn(&Sheet) -> Result<(Vec<String>, Option<f64>), ReadError>,
+    ) -> Result<(Sheet, Signals, Timing), Failure> {
+        let read = || {
+            let sheet = read::open(&self.file)?;
+            let (names, dt) = pick(&sheet)?;
+            let inputs = sheet.signals(&names, Role::Input, usize::MAX)?;
+            let timing = sheet.timing(dt, inputs.samples())?;
+            timing
+                .warnings
+                .iter()
+                .for_each(|warning| warn(format!("{}: {warning}", self.file.display())));
+            Ok((sheet, inputs, timing))
+        };
+        read().map_err(in_file(&self.file))
+    }
+
+    fn of_plant(&self, name: &str) -> Result<(Vec<String>, Timing, Matrix), Failure> {
+        let mut plant = plant::by_name(name)?;
         for Assignment { key, value } in &self.set {
             plant.set(key, value)?;
         }
-        let file = self.file.display();
-        let in_file = |error| Failure::from(error).about(&file);
-        let sheet = read::open(&self.file).map_err(in_file)?;
-        let inputs = self.inputs(&sheet, plant.inputs())?;
-        let timing = sheet.timing(self.dt).map_err(in_file)?;
-        timing.warnings.iter().for_each(|warning| warn(format!("{file}: {warning}")));
-
+        if self.window > 0 {
+            warn("a plant always starts from rest, so --window has no effect");
+        }
+        let (_, inputs, timing) =
+            self.read(|sheet| match self.columns.pick(sheet, Role::Input, None)? {
+                names if names.len() == plant.inputs() => Ok((names, self.columns.dt)),
+                names => Err(ReadError::Count {
+                    role: Role::Input,
+                    found: names.len(),
+                    expected: plant.inputs(),
+                }),
+            })?;
         let record = plant.simulate(&inputs, timing.dt).map_err(|mut error| {
             if let PlantError::Meaningless { time, .. }
             | PlantError::OutOfDomain { time, .. }
@@ -55,33 +101,55 @@ impl Simulate {
             {
                 *time += timing.instants[0];
             }
-            Failure::from(error).about(&file)
+            Failure::from(error).about(self.file.display())
         })?;
-        let outputs = record.outputs();
-        writeln!(out, "t,{}", numbered("y", outputs.channels()).join(","))?;
-        for (k, instant) in timing.instants.iter().enumerate() {
-            writeln!(out, "{},{}", instant.show(), outputs.sample(k).show())?;
-        }
-        Ok(())
+        Ok((numbered("y", record.outputs().channels()), timing, record.outputs().0.clone()))
     }
 
-    fn inputs(&self, sheet: &Sheet, count: usize) -> Result<Signals, Failure> {
-        let (plant, file, spare) = (&self.plant, self.file.display(), format!("u{}", count + 1));
-        let inputs = match self.inputs.len() {
-            0 if sheet.has(&spare) => {
-                let cause = format!(
-                    "it has a column `{spare}`, but {plant} takes {count}; choose with --inputs"
-                );
-                return Err(Failure::usage(cause).about(file));
-            }
-            0 => sheet.numbered_inputs(count),
-            named if named == count => sheet.picked(&self.inputs),
-            named => {
-                return Err(Failure::usage(format!(
-                    "--inputs names {named}, but {plant} takes {count}"
-                )));
-            }
+    fn of_model(&self, path: &Path) -> Result<(Vec<String>, Timing, Matrix), Failure> {
+        if !self.set.is_empty() {
+            return Err(Failure::usage("--set changes a plant; a model has no settings"));
+        }
+        let (model, columns) = (&files::model(path)?, &self.columns);
+        let (sheet, inputs, timing) = self.read(|sheet| {
+            Ok((
+                columns.pick(sheet, Role::Input, Some(model))?,
+                columns.assumed_dt(sheet, Some(model)),
+            ))
+        })?;
+        files::check_suits(model, &self.file, &inputs, timing.dt, columns.start())?;
+        let window = match self.window {
+            0 => Ok(Signals(Matrix::zeros(0, model.outputs()))),
+            rows => columns
+                .pick(&sheet, Role::Output, Some(model))
+                .and_then(|names| sheet.signals(&names, Role::Output, rows)),
         };
-        inputs.map_err(|error| Failure::from(error).about(file))
+        let simulation = model.simulate_with_window(
+            &inputs,
+            columns.start(),
+            &window.map_err(in_file(&self.file))?,
+        );
+        let Simulation { outputs, band } =
+            simulation.map_err(|error| Failure::from(error).about(self.file.display()))?;
+
+        let (mut names, mut parts) = (model.output_names().to_vec(), vec![outputs.0]);
+        for (band, (i, name)) in band.iter().flat_map(|band| {
+            model.output_names().iter().enumerate().map(move |output| (band, output))
+        }) {
+            names.extend([format!("{name}_low"), format!("{name}_high")]);
+            parts.extend([&band.low, &band.high].map(|edge| Matrix::from(edge.0.columns(i, 1))));
+        }
+        Ok((names, timing, side_by_side(&parts)))
+    }
+}
+
+/// A name as a CSV cell that no spreadsheet will run as a formula.
+fn as_cell(name: &str) -> String {
+    let name =
+        if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() };
+    if name.contains([',', '"', '\n', ';']) {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    } else {
+        name
     }
 }

@@ -7,7 +7,7 @@ use crate::experiments::Job;
 /// Recompute experiments and compare every stored cell; writes nothing
 ///
 /// Each experiment is run with the settings and seed stored beside its results. Numbers may differ
-/// by 0.1%, which lets another CPU pass; text and counts must be equal. Every cell that differs is
+/// by 0.1% (0.5% in a few columns), which lets another CPU pass; text and counts must be equal. Every cell that differs is
 /// printed, and the exit status is then 1.
 #[derive(clap::Args)]
 pub struct Verify {

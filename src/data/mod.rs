@@ -5,6 +5,7 @@ mod noise;
 #[cfg(feature = "cli")]
 pub(crate) mod read;
 mod record;
+pub(crate) mod richness;
 mod seed;
 mod signals;
 

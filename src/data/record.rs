@@ -23,7 +23,8 @@ pub struct Record {
 }
 
 impl Record {
-    /// A record with sample time `dt`. Inputs and outputs must be equally long, and finite.
+    /// A record with sample time `dt`. Inputs and outputs must be equally long, and finite, except that
+    /// NaN marks a missing output.
     pub fn new(inputs: Signals, outputs: Signals, dt: f64) -> Result<Self, DataError> {
         DataError::check_size("output samples", inputs.samples(), outputs.samples())?;
         DataError::check_sample_time(dt)?;
@@ -31,7 +32,7 @@ impl Record {
             return Err(DataError::Empty);
         }
         inputs.check_finite("input")?;
-        outputs.check_finite("output")?;
+        Signals(outputs.0.map(|y| if y.is_nan() { 0.0 } else { y })).check_finite("output")?;
         Ok(Self { inputs, outputs, dt, start: Start::Steady })
     }
 
@@ -75,6 +76,11 @@ impl Record {
     pub(crate) fn head(&self, samples: usize) -> Self {
         let head = |signals: &Signals| Signals(signals.0.rows(0, samples).into());
         Self { inputs: head(&self.inputs), outputs: head(&self.outputs), ..*self }
+    }
+
+    /// The number of output values that are missing.
+    pub fn missing(&self) -> usize {
+        self.outputs.0.iter().filter(|y| y.is_nan()).count()
     }
 
     /// The number of samples.

@@ -28,7 +28,12 @@ impl<E: Estimator> Estimator for Conformal<E> {
         let half = |record: &Record| record.samples().div_ceil(2);
         let first_halves: Vec<Record> =
             records.iter().map(|record| record.head(half(record))).collect();
-        let mut fit = self.estimator.fit(&first_halves, seed)?;
+        let mut fit = self.estimator.fit(&first_halves, seed).map_err(|error| match error {
+            FitError::TooFewSamples { .. } => FitError::Unsuitable {
+                reason: format!("with half of the data kept for calibration, {error}"),
+            },
+            other => other,
+        })?;
         fit.model = calibrated(&fit.model, records, half, self.level)?;
         Ok(fit)
     }
@@ -52,7 +57,8 @@ fn calibrated(
     if !(level > 0.0 && level < 1.0) {
         return Err(SettingError::invalid("level", &level, "a share between 0 and 1").into());
     }
-    let mut model = Model::new(model.block.clone(), model.dt());
+    let mut model = model.clone();
+    model.band = None;
     let mut errors = vec![Vec::new(); model.outputs()];
     for record in records {
         model.check_record(record)?;

@@ -43,6 +43,14 @@ pub enum FitError {
         /// The input, counted from 1.
         input: usize,
     },
+    /// The method needs every output value.
+    #[error(
+        "{count} output value(s) are missing, which this method cannot allow for; `auto` and its families can"
+    )]
+    MissingOutputs {
+        /// How many.
+        count: usize,
+    },
     /// No output ever changes, so there is nothing to explain.
     #[error("the output is constant; use records in which it responds")]
     ConstantOutput,
@@ -91,7 +99,7 @@ pub enum FitError {
     },
     /// A linear programme gave no sound answer.
     #[error(
-        "the linear programme for {what} has no answer: {cause}; scale the signals, or use fewer regressors"
+        "the linear programme for {what} was not solved: {cause}; use fewer regressors, or an input that excites them all"
     )]
     Programme {
         /// What it was to find.

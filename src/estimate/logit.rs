@@ -43,9 +43,13 @@ impl<E: Estimator> Estimator for Logit<E> {
             transformed.push(record.with_outputs(logits)?);
         }
         let mut fit = self.estimator.fit(&transformed, seed)?;
-        let curves: Vec<Curve> =
-            self.limits.iter().map(|&(low, high)| Curve::Logistic { low, high }).collect();
-        fit.model.band = fit.model.band.map(|band| band.then(Elementwise(curves.repeat(2))));
+        let curves: Vec<Curve> = self
+            .limits
+            .iter()
+            .map(|&(low, high)| Curve::Logistic { low, high, centre: 0.0, slope: 1.0 })
+            .collect();
+        fit.model.band =
+            fit.model.band.map(|band| band.then(Elementwise([&curves[..], &curves].concat())));
         fit.model.block = fit.model.block.then(Elementwise(curves));
         Ok(fit)
     }

@@ -8,6 +8,7 @@ pub(crate) mod iterative;
 mod karhunen_loeve;
 mod logit;
 pub(crate) mod multichannel;
+mod output_error;
 pub(crate) mod staged_fir;
 mod training;
 
@@ -18,6 +19,7 @@ pub use interval::{IntervalBand, IntervalHammerstein, IntervalObjective, Interva
 pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use logit::Logit;
 pub use multichannel::{ChannelSplit, Multichannel};
+pub use output_error::{Family, OutputError, Shape, refine};
 pub use staged_fir::{Mixing, StagedFir, StaticForm};
 pub(crate) use training::Training;
 
@@ -27,6 +29,51 @@ use crate::registry::{self, Entry};
 use crate::{Settings, UnknownName};
 
 pub(crate) const METHODS: &[Entry<dyn Method>] = &[
+    Entry {
+        name: "auto",
+        summary: "Chooses among the next eight, and their orders, delays and curves",
+        make: || of_family(Family::Auto),
+    },
+    Entry {
+        name: "arx",
+        summary: "Linear difference equation by least squares",
+        make: || of_family(Family::Arx),
+    },
+    Entry {
+        name: "linear",
+        summary: "Linear model with the least free-run error",
+        make: || of_family(Family::Linear),
+    },
+    Entry {
+        name: "narx",
+        summary: "Polynomial difference equation with selected terms",
+        make: || of_family(Family::Narx),
+    },
+    Entry {
+        name: "hammerstein",
+        summary: "Static curves, then a linear block",
+        make: || of_family(Family::Hammerstein),
+    },
+    Entry {
+        name: "wiener",
+        summary: "A linear block, then static curves",
+        make: || of_family(Family::Wiener),
+    },
+    Entry {
+        name: "hammerstein-wiener",
+        summary: "Static curves on both sides of a linear block",
+        make: || of_family(Family::HammersteinWiener),
+    },
+    Entry {
+        name: "wiener-hammerstein",
+        summary: "Static curves between two linear blocks",
+        make: || of_family(Family::WienerHammerstein),
+    },
+    Entry {
+        name: "feedback",
+        summary: "A linear block with a static map in a loop",
+        make: || of_family(Family::Feedback),
+    },
     Entry {
         name: "multichannel",
         summary: "Parallel Hammerstein channels on a Karhunen-Loève basis (Qi, Zhang and Li)",
@@ -69,6 +116,10 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
     },
 ];
 
+fn of_family(family: Family) -> Box<dyn Method> {
+    Box::new(OutputError::default().family(family))
+}
+
 /// The method that `blockid list` shows under this name, with its default settings.
 pub fn by_name(name: &str) -> Result<Box<dyn Method>, UnknownName> {
     Ok((registry::find(METHODS, "method", name)?.make)())
@@ -106,6 +157,28 @@ pub struct Fit {
     pub iterates: Vec<Vec<f64>>,
     /// What else the method took from the data, by name.
     pub choices: Vec<(String, f64)>,
+    /// The candidates of a method that searches.
+    pub trials: Vec<Trial>,
+    /// What else the user should know, in sentences.
+    pub notes: Vec<String>,
+    /// The standard error of each steady gain about the mean input, row by row, where that is meaningful.
+    pub(crate) gain_errors: Vec<f64>,
+}
+
+/// One candidate of a search.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The method that fits its family.
+    pub method: String,
+    /// Its orders and curves.
+    pub description: String,
+    /// The unknowns that the data determine, initial states included.
+    pub parameters: usize,
+    /// The RMSE of a free run on held-out training samples, in % of the outputs' standard deviation.
+    pub held_out_percent: f64,
+    /// Whether it is the model, or part of it.
+    pub chosen: bool,
 }
 
 impl Fit {
@@ -117,6 +190,9 @@ impl Fit {
             parameters: Vec::new(),
             iterates: Vec::new(),
             choices: Vec::new(),
+            trials: Vec::new(),
+            notes: Vec::new(),
+            gain_errors: Vec::new(),
         }
     }
 }

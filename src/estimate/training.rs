@@ -13,6 +13,14 @@ pub(crate) struct Training<'a> {
 
 impl<'a> Training<'a> {
     pub fn new(records: &'a [Record]) -> Result<Self, FitError> {
+        match records.iter().map(Record::missing).sum() {
+            0 => Self::with_gaps(records),
+            count => Err(FitError::MissingOutputs { count }),
+        }
+    }
+
+    /// For a method that can do without some of the outputs.
+    pub fn with_gaps(records: &'a [Record]) -> Result<Self, FitError> {
         let first = records.first().ok_or(FitError::NoRecords)?;
         let (dt, inputs, outputs) =
             (first.dt(), first.inputs().channels(), first.outputs().channels());
@@ -27,14 +35,22 @@ impl<'a> Training<'a> {
             }
         }
         let constant = |signals: fn(&Record) -> &Signals, j: usize| {
-            let mut values = records.iter().flat_map(|record| signals(record).channel(j));
-            values.all(|x| *x == signals(first).channel(j)[0])
+            let mut values = records
+                .iter()
+                .flat_map(|record| signals(record).channel(j))
+                .filter(|x| !x.is_nan());
+            values.next().is_none_or(|first| values.all(|x| x == first))
         };
         if let Some(j) = (0..inputs).find(|j| constant(Record::inputs, *j)) {
             return Err(FitError::ConstantInput { input: j + 1 });
         }
         if (0..outputs).all(|j| constant(Record::outputs, j)) {
             return Err(FitError::ConstantOutput);
+        }
+        if let Some(i) = (0..outputs).find(|i| {
+            records.iter().all(|record| record.outputs().channel(*i).iter().all(|y| y.is_nan()))
+        }) {
+            return Err(FitError::Unsuitable { reason: format!("output {} has no values", i + 1) });
         }
         Ok(Self { records, dt, inputs, outputs })
     }

@@ -1,8 +1,6 @@
 //! How blocks connect.
 
-use std::fmt;
-
-use super::linear::Linear;
+use super::dynamic::Dynamic;
 use super::static_map::Static;
 use crate::data::Start;
 use crate::numeric::{Columns, Matrix, side_by_side};
@@ -11,7 +9,7 @@ use crate::numeric::{Columns, Matrix, side_by_side};
 #[derive(Debug, Clone)]
 pub enum Block {
     Static(Static),
-    Linear(Linear),
+    Dynamic(Dynamic),
     /// Each feeds the next.
     Series(Vec<Block>),
     /// All see the same input, and their outputs add.
@@ -34,7 +32,7 @@ impl Block {
     pub fn inputs(&self) -> usize {
         match self {
             Self::Static(block) => block.map().inputs(),
-            Self::Linear(block) => block.dynamics().inputs(),
+            Self::Dynamic(block) => block.dynamics().inputs(),
             Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => parts[0].inputs(),
         }
     }
@@ -42,7 +40,7 @@ impl Block {
     pub fn outputs(&self) -> usize {
         match self {
             Self::Static(block) => block.map().outputs(),
-            Self::Linear(block) => block.dynamics().outputs(),
+            Self::Dynamic(block) => block.dynamics().outputs(),
             Self::Series(parts) | Self::Parallel(parts) => parts[parts.len() - 1].outputs(),
             Self::Stack(parts) => parts.iter().map(Self::outputs).sum(),
         }
@@ -51,7 +49,7 @@ impl Block {
     pub fn states(&self) -> usize {
         match self {
             Self::Static(_) => 0,
-            Self::Linear(block) => block.dynamics().states(),
+            Self::Dynamic(block) => block.dynamics().states(),
             Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
                 parts.iter().map(Self::states).sum()
             }
@@ -60,18 +58,22 @@ impl Block {
 
     /// The response to a whole run of inputs.
     pub fn respond(&self, inputs: &Matrix, start: Start) -> Matrix {
+        self.advance(&mut self.first_state(inputs, start), inputs)
+    }
+
+    pub fn first_state(&self, inputs: &Matrix, start: Start) -> Vec<f64> {
         let mut state = vec![0.0; self.states()];
         if start == Start::Steady && inputs.nrows() > 0 {
             self.settle(&mut state, &inputs.row_vec(0));
         }
-        self.advance(&mut state, inputs)
+        state
     }
 
     /// The response from `state`, which is left ready for the sample after the last.
     pub fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
         match self {
             Self::Static(block) => block.map().apply_to_rows(inputs),
-            Self::Linear(block) => block.dynamics().advance(state, inputs),
+            Self::Dynamic(block) => block.dynamics().advance(state, inputs),
             Self::Series(parts) => with_states(parts, state)
                 .fold(inputs.clone(), |signals, (part, state)| part.advance(state, &signals)),
             Self::Stack(parts) => {
@@ -106,7 +108,7 @@ impl Block {
     pub fn settle(&self, state: &mut [f64], input: &[f64]) {
         match self {
             Self::Static(_) => {}
-            Self::Linear(block) => block.dynamics().settle(state, input),
+            Self::Dynamic(block) => block.dynamics().settle(state, input),
             Self::Series(parts) => {
                 let mut signal = Matrix::from_row_slice(1, input.len(), input);
                 for (part, state) in with_states(parts, state) {
@@ -118,28 +120,6 @@ impl Block {
                 with_states(parts, state).for_each(|(part, state)| part.settle(state, input));
             }
         }
-    }
-}
-
-impl fmt::Display for Block {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let indented = |part: &Self| part.to_string().replace('\n', "\n   ");
-        let lines: Vec<String> = match self {
-            Self::Static(block) => return block.map().fmt(f),
-            Self::Linear(block) => return block.dynamics().fmt(f),
-            Self::Series(parts) => {
-                parts.iter().zip(1..).map(|(part, i)| format!("{i}. {}", indented(part))).collect()
-            }
-            Self::Parallel(parts) | Self::Stack(parts) => {
-                let heading =
-                    if matches!(self, Self::Stack(_)) { "Side by side:" } else { "The sum of:" };
-                [heading.to_owned()]
-                    .into_iter()
-                    .chain(parts.iter().map(|part| format!("-  {}", indented(part))))
-                    .collect()
-            }
-        };
-        f.write_str(&lines.join("\n"))
     }
 }
 
@@ -163,6 +143,12 @@ macro_rules! kinds {
 
         impl $sort {
             pub fn $accessor(&self) -> &dyn $common {
+                match self {
+                    $(Self::$kind(block) => block,)+
+                }
+            }
+
+            pub fn element_mut(&mut self) -> &mut dyn $crate::model::tape::Element {
                 match self {
                     $(Self::$kind(block) => block,)+
                 }

@@ -1,17 +1,18 @@
-use std::fmt;
-
-use super::linear::Dynamics;
+use super::dynamic::Dynamics;
 use super::notation::{number, polynomial_in};
 use super::state_space::{StateSpace, hold};
-use crate::numeric::{Matrix, side_by_side};
+use super::tape::{Element, Signal, Tape, Term};
+use crate::numeric::roots::{Complex, roots};
+use crate::numeric::{Matrix, side_by_side, stacked};
 
 /// B(s) exp(−delay s) / A(s), with one input and one output, simulated exactly under a held input.
 #[derive(Debug, Clone)]
 pub struct Continuous {
     /// Both from the constant term up.
-    numerator: Vec<f64>,
-    denominator: Vec<f64>,
-    delay: f64,
+    pub(super) numerator: Vec<f64>,
+    pub(super) denominator: Vec<f64>,
+    pub(super) delay: f64,
+    dt: f64,
     /// The whole samples of the delay. The rest of it is part of `sampled`.
     waiting: usize,
     sampled: StateSpace,
@@ -61,6 +62,7 @@ impl Continuous {
             numerator: numerator.to_vec(),
             denominator: denominator.to_vec(),
             delay,
+            dt,
             waiting,
             sampled,
         }
@@ -91,24 +93,23 @@ impl Continuous {
 }
 
 impl Dynamics for Continuous {
-    fn inputs(&self) -> usize {
-        1
-    }
-
-    fn outputs(&self) -> usize {
-        1
-    }
-
     fn states(&self) -> usize {
         self.waiting + self.sampled.states()
     }
 
     fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
         let (queue, state) = state.split_at_mut(self.waiting);
-        let mut delayed = [queue, inputs.as_slice()].concat();
-        queue.copy_from_slice(&delayed[inputs.len()..]);
-        delayed.truncate(inputs.len());
-        self.sampled.advance(state, &Matrix::from_vec(inputs.len(), 1, delayed))
+        let mut delayed = inputs.clone();
+        super::delay::delayed(queue, delayed.as_mut_slice());
+        self.sampled.advance(state, &delayed)
+    }
+
+    fn poles(&self) -> Vec<Complex> {
+        let poles = roots(&self.denominator.iter().rev().copied().collect::<Vec<_>>());
+        poles
+            .into_iter()
+            .map(|s| Complex::from_polar((s.re * self.dt).exp(), s.im * self.dt))
+            .collect()
     }
 
     fn settle(&self, state: &mut [f64], input: &[f64]) {
@@ -118,17 +119,77 @@ impl Dynamics for Continuous {
     }
 }
 
-impl fmt::Display for Continuous {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Element for Continuous {
+    fn inputs(&self) -> usize {
+        1
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        vec![format!("{} = {self} · {}", outputs[0], inputs[0])]
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        super::tape::free(self.numerator.iter_mut().chain(&mut self.denominator))
+    }
+
+    fn refresh(&mut self) {
+        *self = Self::new(&self.numerator, &self.denominator, self.delay, self.dt);
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        // The sampled matrices are smooth in the coefficients, and a five-point difference of them is exact
+        // to about 1e-11. From there on the sensitivities are propagated like any others.
+        let joined = |StateSpace { a, b, c, d }: &StateSpace| {
+            stacked(&[side_by_side(&[a.clone(), b.clone()]), side_by_side(&[c.clone(), d.clone()])])
+        };
+        let slope = |i: usize| {
+            let step = 1e-3 * *self.clone().parameters_mut()[i];
+            let at = |steps: f64| {
+                let mut moved = self.clone();
+                *moved.parameters_mut()[i] += steps * step;
+                moved.refresh();
+                joined(&moved.sampled)
+            };
+            ((at(1.0) - at(-1.0)) * 8.0 - at(2.0) + at(-2.0)) / (12.0 * step)
+        };
+        let delayed = tape.queue(inputs[0], self.waiting);
+        let states = tape.states(self.sampled.states());
+        let slopes: Vec<(usize, Matrix)> = (0..self.clone().parameters_mut().len())
+            .map(|i| (tape.parameter(), slope(i)))
+            .collect();
+        let (matrix, signals) = (joined(&self.sampled), [&states[..], &[delayed]].concat());
+        let term = |at: (usize, usize)| Term {
+            signal: signals[at.1],
+            coefficient: matrix[at],
+            derivatives: slopes.iter().map(|(lane, slope)| (*lane, slope[at])).collect(),
+        };
+        let mut rows: Vec<Signal> = (0..matrix.nrows())
+            .map(|i| tape.sum((0..signals.len()).map(|j| term((i, j)))))
+            .collect();
+        tape.carry(&states, &rows);
+        rows.split_off(states.len())
+    }
+
+    fn is_sound(&self) -> bool {
+        self.is_stable()
+    }
+}
+
+impl std::fmt::Display for Continuous {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let descending = |coefficients: &[f64]| {
             polynomial_in("s", coefficients.iter().copied().enumerate().rev())
         };
         let (numerator, delay) =
             (descending(&self.numerator), format!("exp(−{} s)", number(self.delay)));
         match (numerator.as_str(), self.delay > 0.0) {
-            (_, false) => write!(f, "G(s) = {numerator}")?,
-            ("1", true) => write!(f, "G(s) = {delay}")?,
-            (_, true) => write!(f, "G(s) = {numerator} {delay}")?,
+            (_, false) => write!(f, "{numerator}")?,
+            ("1", true) => write!(f, "{delay}")?,
+            (_, true) => write!(f, "{numerator} {delay}")?,
         }
         write!(f, " / {}", descending(&self.denominator))
     }
@@ -193,10 +254,10 @@ mod tests {
     #[test]
     fn prints_as_an_engineer_writes() {
         let block = Continuous::new(&[1.0, -1.0], &[1.0, 4.0, 5.04149, 2.0], 2.5, 1.0);
-        assert_eq!(block.to_string(), "G(s) = (−s + 1) exp(−2.5 s) / (2 s³ + 5.0415 s² + 4 s + 1)");
+        assert_eq!(block.to_string(), "(−s + 1) exp(−2.5 s) / (2 s³ + 5.0415 s² + 4 s + 1)");
         assert_eq!(
             Continuous::new(&[0.5], &[1.0, 3e-7], 0.0, 1.0).to_string(),
-            "G(s) = 0.5 / (3e−7 s + 1)"
+            "0.5 / (3e−7 s + 1)"
         );
     }
 }

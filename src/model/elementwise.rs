@@ -1,24 +1,24 @@
-use std::fmt;
-
-use super::notation::number;
+use super::Curve;
+use super::notation::assignments;
 use super::static_map::Map;
-
-/// A function of one signal.
-#[derive(Debug, Clone, Copy)]
-pub enum Curve {
-    Magnitude,
-    /// low + (high − low) / (1 + exp(−x)).
-    Logistic {
-        low: f64,
-        high: f64,
-    },
-}
+use super::tape::{Element, Signal, Tape};
+use crate::numeric::Matrix;
 
 /// One curve on each signal.
 #[derive(Debug, Clone)]
 pub struct Elementwise(pub Vec<Curve>);
 
 impl Map for Elementwise {
+    fn apply(&self, input: &[f64], output: &mut [f64]) {
+        output.iter_mut().zip(input).zip(&self.0).for_each(|((y, x), curve)| *y = curve.value(*x));
+    }
+
+    fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
+        inputs.map_with_location(|_, j, x| self.0[j].value(x))
+    }
+}
+
+impl Element for Elementwise {
     fn inputs(&self) -> usize {
         self.0.len()
     }
@@ -27,24 +27,19 @@ impl Map for Elementwise {
         self.0.len()
     }
 
-    fn apply(&self, input: &[f64], output: &mut [f64]) {
-        for ((y, x), curve) in output.iter_mut().zip(input).zip(&self.0) {
-            *y = match *curve {
-                Curve::Magnitude => x.abs(),
-                Curve::Logistic { low, high } => low + (high - low) / (1.0 + (-x).exp()),
-            };
-        }
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        assignments(outputs, self.0.iter().zip(inputs).map(|(curve, x)| curve.formula(x)))
     }
-}
 
-impl fmt::Display for Elementwise {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let described = self.0.iter().map(|curve| match *curve {
-            Curve::Magnitude => "magnitude".to_owned(),
-            Curve::Logistic { low, high } => {
-                format!("logistic from {} to {}", number(low), number(high))
-            }
-        });
-        write!(f, "On each signal: {}", described.collect::<Vec<_>>().join(", "))
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        self.0.iter_mut().flat_map(Curve::parameters_mut).collect()
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        self.0.iter().zip(inputs).map(|(curve, input)| tape.curve(curve, *input)).collect()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.0.iter().all(Curve::is_sound)
     }
 }

@@ -1,5 +1,6 @@
 //! Any block whose nonlinearities all come before its dynamics, seen as those two parts.
 
+use super::dynamic::Dynamic;
 use super::static_map::Static;
 use super::{Affine, Block};
 use crate::numeric::Matrix;
@@ -30,6 +31,7 @@ impl Block {
             }
             Self::Parallel(parts) if self.states() > 0 => joined(parts, Self::Parallel),
             Self::Stack(parts) if self.states() > 0 => joined(parts, Self::Stack),
+            Self::Dynamic(_) => None,
             _ => {
                 Some(Hammerstein { nonlinearity: self.clone(), dynamics: identity(self.outputs()) })
             }
@@ -39,7 +41,7 @@ impl Block {
     fn is_affine(&self) -> bool {
         match self {
             Self::Static(block) => matches!(block, Static::Affine(_)),
-            Self::Linear(_) => true,
+            Self::Dynamic(block) => !matches!(block, Dynamic::Feedback(_)),
             Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
                 parts.iter().all(Self::is_affine)
             }

@@ -1,7 +1,6 @@
-use std::fmt;
-
 use super::Polynomial;
 use super::static_map::Map;
+use super::tape::{Element, Signal, Tape};
 use crate::numeric::bounded::{self, Limits};
 
 /// From v to the y within the limits whose `forward`(y) is nearest to it. Where the map folds, this is
@@ -13,14 +12,6 @@ pub struct Inverse {
 }
 
 impl Map for Inverse {
-    fn inputs(&self) -> usize {
-        self.forward.outputs()
-    }
-
-    fn outputs(&self) -> usize {
-        self.limits.len()
-    }
-
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         let miss = |y: &[f64]| {
             let mut miss = vec![0.0; input.len()];
@@ -37,8 +28,20 @@ impl Map for Inverse {
     }
 }
 
-impl fmt::Display for Inverse {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "The inverse of {}", self.forward)
+impl Element for Inverse {
+    fn inputs(&self) -> usize {
+        self.forward.outputs()
+    }
+
+    fn outputs(&self) -> usize {
+        self.limits.len()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        self.forward.equations(outputs, inputs)
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        tape.opaque(self, inputs)
     }
 }

@@ -1,6 +1,8 @@
-use super::linear::Dynamics;
-use super::notation::number;
+use super::dynamic::Dynamics;
+use super::notation::{call, number};
 use super::state_space::{StateSpace, hold};
+use super::tape::{Element, Signal, Tape, Term};
+use crate::numeric::roots::Complex;
 use crate::numeric::{Matrix, side_by_side};
 
 /// A bank of orthonormal Laguerre filters on each input. The outputs are all the terms of the first
@@ -9,8 +11,14 @@ use crate::numeric::{Matrix, side_by_side};
 pub struct Laguerre {
     inputs: usize,
     filters: StateSpace,
-    /// As it is printed.
-    pole: String,
+    pub(super) pole: Pole,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Pole {
+    Discrete(f64),
+    /// The rate ξ.
+    Continuous(f64),
 }
 
 impl Laguerre {
@@ -22,7 +30,7 @@ impl Laguerre {
             std::cmp::Ordering::Greater => -2.0 * rate,
         });
         let (a, b) = hold(&a, &Matrix::from_element(terms, 1, (2.0 * rate).sqrt()), dt);
-        Self::from_states(inputs, a, b, format!("pole s = {}", number(-rate)))
+        Self::from_states(inputs, a, b, Pole::Continuous(rate))
     }
 
     /// Term i is √(1 − a²) (1 − aq)ⁱ⁻¹ / (q − a)ⁱ with a = `pole`, where q advances one sample.
@@ -34,25 +42,21 @@ impl Laguerre {
             Some(lag) => gain * fading(lag - 1),
         });
         let b = Matrix::from_fn(terms, 1, |i, _| gain.sqrt() * fading(i));
-        Self::from_states(inputs, a, b, format!("pole {}", number(pole)))
+        Self::from_states(inputs, a, b, Pole::Discrete(pole))
+    }
+
+    pub(super) fn terms(&self) -> usize {
+        self.filters.states()
     }
 
     /// The terms are the filters' states.
-    fn from_states(inputs: usize, a: Matrix, b: Matrix, pole: String) -> Self {
+    fn from_states(inputs: usize, a: Matrix, b: Matrix, pole: Pole) -> Self {
         let (c, d) = (Matrix::identity(a.nrows(), a.nrows()), Matrix::zeros(a.nrows(), 1));
         Self { inputs, filters: StateSpace { a, b, c, d }, pole }
     }
 }
 
 impl Dynamics for Laguerre {
-    fn inputs(&self) -> usize {
-        self.inputs
-    }
-
-    fn outputs(&self) -> usize {
-        self.states()
-    }
-
     fn states(&self) -> usize {
         self.inputs * self.filters.states()
     }
@@ -64,6 +68,10 @@ impl Dynamics for Laguerre {
         side_by_side(&terms.collect::<Vec<_>>())
     }
 
+    fn poles(&self) -> Vec<Complex> {
+        vec![self.filters.a[(0, 0)].into()]
+    }
+
     fn settle(&self, state: &mut [f64], input: &[f64]) {
         for (state, input) in state.chunks_mut(self.filters.states()).zip(input) {
             self.filters.settle(state, &[*input]);
@@ -71,9 +79,38 @@ impl Dynamics for Laguerre {
     }
 }
 
-impl std::fmt::Display for Laguerre {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} Laguerre filters on each signal, with {}", self.filters.states(), self.pole)
+impl Element for Laguerre {
+    fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    fn outputs(&self) -> usize {
+        self.states()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        let pole = match self.pole {
+            Pole::Discrete(pole) => number(pole),
+            Pole::Continuous(rate) => format!("s = {}", number(-rate)),
+        };
+        vec![call(outputs, &format!("{} Laguerre filters with pole {pole}", self.terms()), inputs)]
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let StateSpace { a, b, .. } = &self.filters;
+        let bank = |input: &Signal| {
+            let states = tape.states(self.terms());
+            let row = |i: usize| {
+                (0..=i)
+                    .map(|j| Term::fixed(a[(i, j)], states[j]))
+                    .chain([Term::fixed(b[i], *input)])
+                    .collect::<Vec<_>>()
+            };
+            let next: Vec<Signal> = (0..states.len()).map(|i| tape.sum(row(i))).collect();
+            tape.carry(&states, &next);
+            states
+        };
+        inputs.iter().flat_map(bank).collect()
     }
 }
 

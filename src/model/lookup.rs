@@ -1,4 +1,5 @@
 use super::static_map::Map;
+use super::tape::{Element, Signal, Tape};
 use crate::numeric::{Columns, Matrix};
 
 /// Multilinear interpolation on a full grid. Beyond the grid the value at its edge is held.
@@ -11,14 +12,6 @@ pub struct Lookup {
 }
 
 impl Map for Lookup {
-    fn inputs(&self) -> usize {
-        self.levels.len()
-    }
-
-    fn outputs(&self) -> usize {
-        self.values.nrows()
-    }
-
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         let mut corners = vec![(0, 1.0)];
         for (x, levels) in input.iter().zip(&self.levels) {
@@ -40,10 +33,26 @@ impl Map for Lookup {
     }
 }
 
-impl std::fmt::Display for Lookup {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl Element for Lookup {
+    fn inputs(&self) -> usize {
+        self.levels.len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.values.nrows()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
         let sizes: Vec<String> =
             self.levels.iter().map(|levels| levels.len().to_string()).collect();
-        write!(f, "Table of {} points", sizes.join(" × "))
+        vec![super::notation::call(
+            outputs,
+            &format!("table of {} points", sizes.join(" × ")),
+            inputs,
+        )]
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        tape.opaque(self, inputs)
     }
 }

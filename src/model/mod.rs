@@ -1,43 +1,79 @@
 //! The one model that every block-oriented method returns.
 
+mod analysis;
 mod block;
 mod continuous;
+mod curve;
+mod delay;
+mod dynamic;
 mod elementwise;
+mod feedback;
+mod file;
 mod hammerstein;
 mod inverse;
 mod laguerre;
-mod linear;
 mod lookup;
 mod notation;
+mod parameters;
 mod polynomial;
 mod preimage;
 mod state_space;
 mod static_map;
+mod tape;
 mod transfer;
+mod window;
 
+pub(crate) use analysis::GAIN_STEP;
 pub(crate) use block::Block;
 pub(crate) use continuous::{Continuous, split_delay};
-pub(crate) use elementwise::{Curve, Elementwise};
+pub(crate) use curve::Curve;
+pub(crate) use delay::Delay;
+pub(crate) use dynamic::Dynamic;
+pub(crate) use elementwise::Elementwise;
+pub(crate) use feedback::Feedback;
+pub use file::ModelFileError;
 pub(crate) use hammerstein::Hammerstein;
 pub(crate) use inverse::Inverse;
 pub(crate) use laguerre::Laguerre;
 pub(crate) use lookup::Lookup;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use preimage::Preimage;
-pub(crate) use static_map::Affine;
+pub(crate) use state_space::StateSpace;
+pub(crate) use static_map::{Affine, Static};
+pub(crate) use tape::Lane;
 pub(crate) use transfer::{Filter, Transfer};
 
-use crate::data::{DataError, Record, Signals, Start};
+use crate::data::{DataError, Record, Signals, Start, numbered};
+use crate::numeric::Matrix;
 
-/// Static maps and linear blocks, in series and in parallel, at one sample time.
+/// Static maps and linear blocks, in series, in parallel or in a loop, at one sample time.
 ///
-/// It prints as its blocks in order, a continuous one as a transfer function in s.
+/// It prints as equations, with a continuous block as a transfer function in s.
 #[derive(Debug, Clone)]
 pub struct Model {
     pub(crate) block: Block,
     /// From the inputs to the lower bound of each output, then the upper bound of each.
     pub(crate) band: Option<Block>,
     dt: f64,
+    input_names: Vec<String>,
+    output_names: Vec<String>,
+    pub(crate) origin: Origin,
+    /// The state at rest; empty for the zero state.
+    pub(crate) rest: Vec<f64>,
+}
+
+/// What a model remembers of its training.
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub(crate) struct Origin {
+    pub method: String,
+    /// Whether every record started from rest.
+    pub from_rest: bool,
+    pub input_ranges: Vec<(f64, f64)>,
+    pub input_means: Vec<f64>,
+    pub input_deviations: Vec<f64>,
+    /// Of each output's free run.
+    pub rmse: Vec<f64>,
 }
 
 /// A model's free-run response.
@@ -62,7 +98,7 @@ pub struct Band {
 
 impl Band {
     /// From the response of a band's block.
-    pub(crate) fn of_edges(edges: &crate::numeric::Matrix) -> Self {
+    pub(crate) fn of_edges(edges: &Matrix) -> Self {
         let half = |first| Signals(edges.columns(first, edges.ncols() / 2).into());
         Self { low: half(0), high: half(edges.ncols() / 2) }
     }
@@ -85,7 +121,35 @@ pub enum SimulationError {
 
 impl Model {
     pub(crate) fn new(block: impl Into<Block>, dt: f64) -> Self {
-        Self { block: block.into(), band: None, dt }
+        let block = block.into();
+        let (input_names, output_names) =
+            (numbered("u", block.inputs()), numbered("y", block.outputs()));
+        Self {
+            block,
+            band: None,
+            dt,
+            input_names,
+            output_names,
+            origin: Origin::default(),
+            rest: Vec::new(),
+        }
+    }
+
+    /// The same model with these names for its inputs and outputs, in place of u1, … and y1, ….
+    pub fn named(self, inputs: Vec<String>, outputs: Vec<String>) -> Result<Self, DataError> {
+        DataError::check_size("input names", self.inputs(), inputs.len())?;
+        DataError::check_size("output names", self.outputs(), outputs.len())?;
+        Ok(Self { input_names: inputs, output_names: outputs, ..self })
+    }
+
+    /// The names of the inputs.
+    pub fn input_names(&self) -> &[String] {
+        &self.input_names
+    }
+
+    /// The names of the outputs.
+    pub fn output_names(&self) -> &[String] {
+        &self.output_names
     }
 
     /// The sample time of the inputs that it takes.
@@ -105,18 +169,59 @@ impl Model {
 
     /// The free-run response. It takes no measured output, so it cannot lean on one.
     pub fn simulate(&self, inputs: &Signals, start: Start) -> Result<Simulation, SimulationError> {
+        self.simulate_with_window(inputs, start, &Signals(Matrix::zeros(0, self.outputs())))
+    }
+
+    /// The free-run response from the initial state that best explains `window`, the first measured
+    /// outputs (NaN where one is missing). What the window cannot determine comes from `start`. A band
+    /// moves with the outputs.
+    pub fn simulate_with_window(
+        &self,
+        inputs: &Signals,
+        start: Start,
+        window: &Signals,
+    ) -> Result<Simulation, SimulationError> {
         DataError::check_size("inputs", self.inputs(), inputs.channels())?;
+        DataError::check_size("outputs in the window", self.outputs(), window.channels())?;
+        DataError::check_size(
+            "window samples at the most",
+            window.samples().min(inputs.samples()),
+            window.samples(),
+        )?;
         inputs.check_finite("input")?;
-        let respond = |block: &Block| {
-            let signals = Signals(block.respond(&inputs.0, start));
-            match signals.first_not_finite() {
-                Some((sample, _)) => Err(SimulationError::Diverged { sample }),
-                None => Ok(signals),
-            }
+        let finite = |response: Matrix| match Signals(response) {
+            signals if signals.first_not_finite().is_none() => Ok(signals),
+            signals => Err(SimulationError::Diverged {
+                sample: signals.first_not_finite().unwrap_or_default().0,
+            }),
         };
-        let (outputs, edges) =
-            (respond(&self.block)?, self.band.as_ref().map(respond).transpose()?);
-        Ok(Simulation { outputs, band: edges.map(|edges| Band::of_edges(&edges.0)) })
+        let respond = |block: &Block| {
+            block.advance(&mut self.first_state(block, &inputs.0, start), &inputs.0)
+        };
+        let (mut outputs, mut edges) = (respond(&self.block), self.band.as_ref().map(respond));
+        if window.samples() > 0 {
+            let mut state = self.fit_state(
+                &self.first_state(&self.block, &inputs.0, start),
+                &inputs.0,
+                &window.0,
+            );
+            let aided = self.block.advance(&mut state, &inputs.0);
+            let shift = &aided - std::mem::replace(&mut outputs, aided.clone());
+            edges =
+                edges.map(|edges| edges + crate::numeric::side_by_side(&[shift.clone(), shift]));
+        }
+        Ok(Simulation {
+            outputs: finite(outputs)?,
+            band: edges.map(finite).transpose()?.map(|edges| Band::of_edges(&edges.0)),
+        })
+    }
+
+    /// Of the model's block or its band.
+    pub(crate) fn first_state(&self, block: &Block, inputs: &Matrix, start: Start) -> Vec<f64> {
+        match start {
+            Start::Rest if self.rest.len() == block.states() => self.rest.clone(),
+            _ => block.first_state(inputs, start),
+        }
     }
 
     /// Refuses a record that is not of the system that this model describes.
@@ -134,11 +239,12 @@ impl Model {
 
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "Sample time {}. From input to output:\n{}",
-            notation::number(self.dt),
-            self.block
-        )
+        let lines = self.block.equations(&self.input_names, &self.output_names, &mut 0);
+        let delay = if lines.iter().any(|line| line.contains(" q")) {
+            "; q is the delay of one sample"
+        } else {
+            ""
+        };
+        write!(f, "Sample time {}{delay}.\n{}", notation::number(self.dt), lines.join("\n"))
     }
 }

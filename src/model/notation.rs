@@ -6,9 +6,13 @@ pub fn number(value: f64) -> String {
     significant(value, 5).replace('-', "−")
 }
 
-/// The name of one of `count` signals: `x`, or `x₂`.
-pub fn signal(letter: &str, index: usize, count: usize) -> String {
-    if count == 1 { letter.to_owned() } else { format!("{letter}{}", subscript(index + 1)) }
+/// `x₁` for index 0.
+pub fn numbered(letter: &str, index: usize) -> String {
+    format!("{letter}{}", subscript(index + 1))
+}
+
+pub fn signals(letter: &str, count: usize) -> Vec<String> {
+    (0..count).map(|index| numbered(letter, index)).collect()
 }
 
 pub fn power(base: &str, exponent: usize) -> String {
@@ -42,12 +46,15 @@ pub fn polynomial_in(variable: &str, terms: impl Iterator<Item = (usize, f64)>) 
     if text.contains(" + ") || text.contains(" − ") { format!("({text})") } else { text }
 }
 
-/// `x → f(x)` from each output's expression, or a summary if there would be too much to read.
-pub fn map(inputs: usize, outputs: impl ExactSizeIterator<Item = String>, kind: &str) -> String {
-    const MOST_SIGNALS: usize = 6;
-    if inputs.max(outputs.len()) > MOST_SIGNALS {
-        return format!("{kind} map from {inputs} signals to {}", outputs.len());
-    }
-    let names: Vec<String> = (0..inputs).map(|i| signal("x", i, inputs)).collect();
-    format!("{} → {}", names.join(", "), outputs.collect::<Vec<_>>().join(",  "))
+pub fn assignments(outputs: &[String], formulas: impl Iterator<Item = String>) -> Vec<String> {
+    outputs.iter().zip(formulas).map(|(output, formula)| format!("{output} = {formula}")).collect()
+}
+
+/// For a block that has no formula worth reading.
+pub fn call(outputs: &[String], what: &str, inputs: &[String]) -> String {
+    let list = |names: &[String]| match names {
+        [first, _, _, .., last] => format!("{first} … {last}"),
+        few => few.join(", "),
+    };
+    format!("{} = {what} of {}", list(outputs), list(inputs))
 }

@@ -1,5 +1,6 @@
 use super::notation;
 use super::static_map::Map;
+use super::tape::{Element, Signal, Tape};
 use crate::numeric::{Columns, Matrix};
 
 /// A polynomial in several variables, for each of several outputs.
@@ -52,14 +53,6 @@ impl Polynomial {
 }
 
 impl Map for Polynomial {
-    fn inputs(&self) -> usize {
-        self.exponents[0].len()
-    }
-
-    fn outputs(&self) -> usize {
-        self.coefficients.nrows()
-    }
-
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         output.fill(0.0);
         for (j, powers) in self.exponents.iter().enumerate() {
@@ -70,14 +63,44 @@ impl Map for Polynomial {
     }
 }
 
-impl std::fmt::Display for Polynomial {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let factor = |(i, power): (usize, &u32)| {
-            notation::power(&notation::signal("x", i, self.inputs()), *power as usize)
+impl Element for Polynomial {
+    fn inputs(&self) -> usize {
+        self.exponents[0].len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.coefficients.nrows()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        let term = |powers: &Vec<u32>| {
+            let factors = inputs.iter().zip(powers).filter(|(_, power)| **power > 0);
+            factors
+                .map(|(x, power)| notation::power(x, *power as usize))
+                .collect::<Vec<_>>()
+                .join(" ")
         };
-        let terms =
-            || self.exponents.iter().map(|powers| powers.iter().enumerate().map(factor).collect());
-        let row = |i| notation::sum(self.coefficients.row_vec(i).into_iter().zip(terms()));
-        f.write_str(&notation::map(self.inputs(), (0..self.outputs()).map(row), "Polynomial"))
+        let row = |i| {
+            notation::sum(
+                self.coefficients.row_vec(i).into_iter().zip(self.exponents.iter().map(term)),
+            )
+        };
+        notation::assignments(outputs, (0..self.outputs()).map(row))
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        super::tape::free(self.coefficients.iter_mut())
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let term = |powers: &Vec<u32>| {
+            let factors = inputs
+                .iter()
+                .zip(powers)
+                .flat_map(|(x, power)| std::iter::repeat_n(*x, *power as usize));
+            factors.fold(Tape::ONE, |product, factor| tape.product(product, factor))
+        };
+        let terms: Vec<Signal> = self.exponents.iter().map(term).collect();
+        tape.products(&[(&self.coefficients, &terms)])
     }
 }

@@ -1,7 +1,7 @@
 //! The bounds of the outputs that an uncertain Wiener model allows. They have no closed form.
 
+use super::tape::{Element, Signal, Tape};
 use std::collections::BinaryHeap;
-use std::fmt;
 
 use super::Inverse;
 use super::static_map::Map;
@@ -20,7 +20,8 @@ const MOST_SPLITS: usize = 3000;
 /// It is found by branch and bound, so the bounds are never too narrow.
 #[derive(Debug, Clone)]
 pub struct Preimage {
-    point: Inverse,
+    pub(super) point: Inverse,
+    pub(super) radii: Matrix,
     /// The inequalities that are tested, as combinations of the model's own.
     combinations: Matrix,
     /// For each inequality and output, a binary tree over that output's limits (node n has the halves
@@ -42,6 +43,7 @@ impl Preimage {
         let rows: Vec<Matrix> =
             [Matrix::identity(size, size)].into_iter().chain(separating).collect();
         let combinations = crate::numeric::stacked(&rows);
+        let own_radii = radii.clone();
         let (centres, radii) = (&combinations * centres, combinations.abs() * radii);
         let tree = |row: usize, output: usize| {
             let terms = (output..centres.ncols())
@@ -52,7 +54,7 @@ impl Preimage {
         let ranges = (0..centres.nrows())
             .map(|row| (0..size).map(|output| tree(row, output)).collect())
             .collect();
-        Self { point, combinations, ranges }
+        Self { point, radii: own_radii, combinations, ranges }
     }
 
     /// How far towards one end of an output's limits the set reaches, as a count of the finest cells
@@ -117,14 +119,6 @@ fn range_tree(terms: &[(f64, f64)], (low, high): (f64, f64)) -> Vec<(f64, f64)> 
 }
 
 impl Map for Preimage {
-    fn inputs(&self) -> usize {
-        2 * self.point.limits.len()
-    }
-
-    fn outputs(&self) -> usize {
-        self.inputs()
-    }
-
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         let size = self.point.limits.len();
         let (centres, radii) = (
@@ -147,9 +141,21 @@ impl Map for Preimage {
     }
 }
 
-impl fmt::Display for Preimage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "The bounds of the outputs that the intervals allow")
+impl Element for Preimage {
+    fn inputs(&self) -> usize {
+        2 * self.point.limits.len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.inputs()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        vec![super::notation::call(outputs, "bounds of the allowed outputs", inputs)]
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        tape.opaque(self, inputs)
     }
 }
 

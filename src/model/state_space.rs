@@ -1,5 +1,8 @@
-use super::linear::Dynamics;
-use crate::numeric::{Columns, Matrix};
+use super::dynamic::Dynamics;
+use super::tape::{Element, Signal, Tape};
+use super::{Affine, notation};
+use crate::numeric::roots::{Complex, eigenvalues};
+use crate::numeric::{Columns, Matrix, side_by_side};
 
 /// x\[k+1\] = A x\[k\] + B u\[k\] and y\[k\] = C x\[k\] + D u\[k\].
 #[derive(Debug, Clone)]
@@ -26,21 +29,13 @@ pub fn hold(a: &Matrix, b: &Matrix, duration: f64) -> (Matrix, Matrix) {
 }
 
 /// sum += M v
-fn add_product(sum: &mut [f64], matrix: &Matrix, vector: &[f64]) {
+pub(super) fn add_product(sum: &mut [f64], matrix: &Matrix, vector: &[f64]) {
     for (j, x) in vector.iter().enumerate() {
         sum.iter_mut().zip(matrix.col(j)).for_each(|(sum, entry)| *sum += entry * x);
     }
 }
 
 impl Dynamics for StateSpace {
-    fn inputs(&self) -> usize {
-        self.b.ncols()
-    }
-
-    fn outputs(&self) -> usize {
-        self.c.nrows()
-    }
-
     fn states(&self) -> usize {
         self.a.nrows()
     }
@@ -64,6 +59,10 @@ impl Dynamics for StateSpace {
         outputs.transpose()
     }
 
+    fn poles(&self) -> Vec<Complex> {
+        eigenvalues(&self.a)
+    }
+
     fn settle(&self, state: &mut [f64], input: &[f64]) {
         let drive = &self.b * Matrix::from_column_slice(input.len(), 1, input);
         match (Matrix::identity(state.len(), state.len()) - &self.a).lu().solve(&drive) {
@@ -73,8 +72,46 @@ impl Dynamics for StateSpace {
     }
 }
 
-impl std::fmt::Display for StateSpace {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "State-space model of order {}", self.states())
+impl Element for StateSpace {
+    fn inputs(&self) -> usize {
+        self.b.ncols()
+    }
+
+    fn outputs(&self) -> usize {
+        self.c.nrows()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        let states = notation::signals("x", self.states());
+        let (known, next): (_, Vec<String>) =
+            ([&states, inputs].concat(), states.iter().map(|x| format!("{x}[k + 1]")).collect());
+        let map = |left: &Matrix, right: &Matrix| {
+            Affine::linear(side_by_side(&[left.clone(), right.clone()]))
+        };
+        [
+            map(&self.a, &self.b).equations(&known, &next),
+            map(&self.c, &self.d).equations(&known, outputs),
+        ]
+        .concat()
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        super::tape::free(
+            [&mut self.c, &mut self.d, &mut self.a, &mut self.b]
+                .into_iter()
+                .flat_map(|matrix| matrix.iter_mut()),
+        )
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let states = tape.states(self.states());
+        let outputs = tape.products(&[(&self.c, &states), (&self.d, inputs)]);
+        let next = tape.products(&[(&self.a, &states), (&self.b, inputs)]);
+        tape.carry(&states, &next);
+        outputs
+    }
+
+    fn is_sound(&self) -> bool {
+        self.poles().iter().all(|pole| pole.norm_sqr() < 1.0)
     }
 }

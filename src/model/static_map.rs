@@ -2,12 +2,11 @@
 
 use super::block::kinds;
 use super::notation;
+use super::tape::{Element, Signal, Tape};
 use super::{Elementwise, Inverse, Lookup, Polynomial, Preimage};
 use crate::numeric::{Columns, Matrix};
 
-pub trait Map: std::fmt::Display {
-    fn inputs(&self) -> usize;
-    fn outputs(&self) -> usize;
+pub trait Map: Element {
     fn apply(&self, input: &[f64], output: &mut [f64]);
 
     fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
@@ -68,20 +67,9 @@ impl Affine {
 }
 
 impl Map for Affine {
-    fn inputs(&self) -> usize {
-        self.weights.ncols()
-    }
-
-    fn outputs(&self) -> usize {
-        self.weights.nrows()
-    }
-
     fn apply(&self, input: &[f64], output: &mut [f64]) {
-        for ((output, row), offset) in
-            output.iter_mut().zip(self.weights.row_iter()).zip(&self.offset)
-        {
-            *output = offset + row.iter().zip(input).map(|(w, x)| w * x).sum::<f64>();
-        }
+        output.copy_from_slice(&self.offset);
+        super::state_space::add_product(output, &self.weights, input);
     }
 
     fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
@@ -93,13 +81,29 @@ impl Map for Affine {
     }
 }
 
-impl std::fmt::Display for Affine {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl Element for Affine {
+    fn inputs(&self) -> usize {
+        self.weights.ncols()
+    }
+
+    fn outputs(&self) -> usize {
+        self.weights.nrows()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
         let row = |i: usize| {
-            let terms = (0..self.inputs())
-                .map(|j| (self.weights[(i, j)], notation::signal("x", j, self.inputs())));
+            let terms = self.weights.row_vec(i).into_iter().zip(inputs.iter().cloned());
             notation::sum(terms.chain([(self.offset[i], String::new())]))
         };
-        f.write_str(&notation::map(self.inputs(), (0..self.outputs()).map(row), "Linear"))
+        notation::assignments(outputs, (0..self.outputs()).map(row))
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        super::tape::free(self.weights.iter_mut().chain(&mut self.offset))
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let offset = Matrix::from_column_slice(self.outputs(), 1, &self.offset);
+        tape.products(&[(&self.weights, inputs), (&offset, &[Tape::ONE])])
     }
 }

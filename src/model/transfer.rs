@@ -1,5 +1,7 @@
-use super::linear::Dynamics;
-use super::notation::{polynomial_in, signal};
+use super::dynamic::Dynamics;
+use super::notation::{assignments, polynomial_in};
+use super::tape::{Element, Signal, Tape, Term};
+use crate::numeric::roots::{Complex, roots};
 use crate::numeric::{Columns, Matrix};
 
 /// (b₀ + b₁z + …) / (1 + a₁z + …), where z is the delay of one sample.
@@ -18,6 +20,48 @@ impl Filter {
         Self { numerator: padded(numerator), denominator: padded(denominator) }
     }
 
+    pub fn numerator(&self) -> &[f64] {
+        &self.numerator
+    }
+
+    /// Without the zeros that pad it.
+    pub fn denominator(&self) -> &[f64] {
+        &self.denominator[..=self.denominator.iter().rposition(|a| *a != 0.0).unwrap_or(0)]
+    }
+
+    /// By the Schur-Cohn test.
+    pub fn is_stable(&self) -> bool {
+        let mut a = self.denominator().to_vec();
+        while let [_, .., reflection] = a[..] {
+            if reflection.abs() >= 1.0 || reflection.is_nan() {
+                return false;
+            }
+            let step_down = |i: usize| {
+                (a[i] - reflection * a[a.len() - 1 - i]) / (1.0 - reflection * reflection)
+            };
+            a = (0..a.len() - 1).map(step_down).collect();
+        }
+        true
+    }
+
+    fn record(&self, tape: &mut Tape, input: Signal) -> Signal {
+        let n = self.states();
+        let states = if self.denominator().len() > 1 { tape.states(n) } else { tape.memories(n) };
+        let carried = |i: usize| states.get(i).map(|state| Term::fixed(1.0, *state));
+        let direct = tape.term(1.0, self.numerator[0], input);
+        let output = tape.sum(carried(0).into_iter().chain([direct]));
+        let next = |i: usize| {
+            let own = [
+                tape.term(1.0, self.numerator[i], input),
+                tape.term(-1.0, self.denominator[i], output),
+            ];
+            tape.sum(carried(i).into_iter().chain(own))
+        };
+        let next: Vec<Signal> = (1..=n).map(next).collect();
+        tape.carry(&states, &next);
+        output
+    }
+
     fn states(&self) -> usize {
         self.numerator.len() - 1
     }
@@ -27,6 +71,8 @@ impl Filter {
         let (b, a, n) = (&self.numerator[1..], &self.denominator[1..], state.len());
         for (x, sum) in input.iter().zip(sum) {
             let y = self.numerator[0] * x + state.first().unwrap_or(&0.0);
+            // A response that has decayed to denormal numbers would be a hundred times slower.
+            let y = if y.abs() < 1e-200 { 0.0 } else { y };
             for i in 1..n {
                 state[i - 1] = state[i] + b[i - 1] * x - a[i - 1] * y;
             }
@@ -79,14 +125,6 @@ impl Transfer {
 }
 
 impl Dynamics for Transfer {
-    fn inputs(&self) -> usize {
-        self.rows[0].len()
-    }
-
-    fn outputs(&self) -> usize {
-        self.rows.len()
-    }
-
     fn states(&self) -> usize {
         self.rows.iter().flatten().map(Filter::states).sum()
     }
@@ -99,6 +137,10 @@ impl Dynamics for Transfer {
         outputs
     }
 
+    fn poles(&self) -> Vec<Complex> {
+        self.rows.iter().flatten().flat_map(|filter| roots(filter.denominator())).collect()
+    }
+
     fn settle(&self, state: &mut [f64], input: &[f64]) {
         self.paths(state).for_each(|(_, j, filter, state)| filter.settle(state, input[j]));
     }
@@ -108,28 +150,55 @@ impl std::fmt::Display for Filter {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         const MOST_TERMS: usize = 12;
         if self.numerator.iter().filter(|b| **b != 0.0).count() > MOST_TERMS {
-            return write!(f, "{} lags", self.numerator.len());
+            return write!(f, "(filter of {} lags)", self.numerator.len());
         }
         let in_delays =
-            |coefficients: &[f64]| polynomial_in("z", coefficients.iter().copied().enumerate());
+            |coefficients: &[f64]| polynomial_in("q", coefficients.iter().copied().enumerate());
         write!(f, "{} / {}", in_delays(&self.numerator), in_delays(&self.denominator))
     }
 }
 
-impl std::fmt::Display for Transfer {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("With z the delay of one sample:")?;
-        for (i, row) in self.rows.iter().enumerate() {
-            for (j, filter) in row.iter().enumerate() {
-                write!(
-                    f,
-                    "\n{} to {}: {filter}",
-                    signal("x", j, row.len()),
-                    signal("y", i, self.outputs())
-                )?;
-            }
-        }
-        Ok(())
+impl Element for Transfer {
+    fn inputs(&self) -> usize {
+        self.rows[0].len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        let row = |row: &Vec<Filter>| {
+            row.iter()
+                .zip(inputs)
+                .map(|(filter, x)| format!("{filter} · {x}"))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
+        assignments(outputs, self.rows.iter().map(row))
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        let filters = self.rows.iter_mut().flatten();
+        super::tape::free(filters.flat_map(|filter| {
+            filter.numerator.iter_mut().zip(&mut filter.denominator).flat_map(|(b, a)| [b, a])
+        }))
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let row = |row: &Vec<Filter>| {
+            let paths: Vec<Term> = row
+                .iter()
+                .zip(inputs)
+                .map(|(filter, x)| Term::fixed(1.0, filter.record(tape, *x)))
+                .collect();
+            tape.sum(paths)
+        };
+        self.rows.iter().map(row).collect()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.rows.iter().flatten().all(Filter::is_stable)
     }
 }
 

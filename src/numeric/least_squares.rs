@@ -1,4 +1,4 @@
-//! Least squares, with faer for the tall factorisations. Normal equations are never formed: they would lose every
+//! Least squares, with faer for the tall factorisations. These solvers never form normal equations: they would lose every
 //! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
 use faer::MatRef;
@@ -11,7 +11,7 @@ use super::{Columns, Matrix};
 #[error("the numbers overflow; rescale the data or lower the degree")]
 pub struct NotFinite;
 
-fn view(matrix: &Matrix) -> MatRef<'_, f64> {
+pub(super) fn view(matrix: &Matrix) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
 }
 
@@ -78,6 +78,25 @@ fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
     (0..a.ncols())
         .all(|j| regular(qr.thin_R()[(j, j)]))
         .then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
+}
+
+/// Adds r rᵀ to the lower triangle of `gram`, for each row r that `rows` holds end to end.
+pub fn add_gram(gram: &mut Matrix, rows: &[f64]) {
+    use faer::linalg::matmul::triangular::{BlockStructure::*, matmul};
+    let size = gram.nrows();
+    let rows = MatRef::from_column_major_slice(rows, size, rows.len() / size);
+    let gram = faer::MatMut::from_column_major_slice_mut(gram.as_mut_slice(), size, size);
+    matmul(
+        gram,
+        TriangularLower,
+        faer::Accum::Add,
+        rows,
+        Rectangular,
+        rows.transpose(),
+        Rectangular,
+        1.0,
+        faer::Par::Seq,
+    );
 }
 
 /// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.

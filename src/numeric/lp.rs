@@ -1,7 +1,8 @@
-//! Dense linear programmes, on good_lp with the microlp solver.
+//! Dense linear programmes, on good_lp with its two pure-Rust solvers.
 
 use good_lp::{
-    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
+    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, Variable, clarabel,
+    microlp, variable,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -14,6 +15,14 @@ pub enum LpError {
     Violated,
     #[error("the solver's answer cannot be shown to be optimal")]
     NotOptimal,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Solver {
+    /// Exact at a vertex, but nearly equal rows can make it lose its way.
+    Simplex,
+    /// Accurate only to about 1e-8, but not upset by such rows.
+    InteriorPoint,
 }
 
 /// coefficients · x ≥ bound, or = bound.
@@ -37,6 +46,7 @@ impl Constraint {
 
 /// The x ≥ `lower` with the least `cost` · x. The problem should be scaled to numbers near 1.
 pub fn minimise(
+    solver: Solver,
     cost: &[f64],
     lower: &[f64],
     constraints: &[Constraint],
@@ -48,25 +58,29 @@ pub fn minimise(
         coefficients
             .iter()
             .zip(&x)
-            .filter(|(a, _)| **a != 0.0)
+            .filter(|(a, _)| a.abs() > 1e-13)
             .for_each(|(a, x)| sum.add_mul(*a, *x));
         sum
     };
-    let mut problem = variables.minimise(sum(cost)).using(microlp);
-    for Constraint { coefficients, bound, equality } in constraints {
-        problem.add_constraint(if *equality {
-            sum(coefficients).eq(*bound)
-        } else {
-            sum(coefficients).geq(*bound)
-        });
-    }
-    match problem.solve() {
-        Ok(solution) => {
-            Ok(x.iter().zip(lower).map(|(x, lower)| solution.value(*x).max(*lower)).collect())
+    let rows = constraints.iter().map(|row| {
+        let left = sum(&row.coefficients);
+        if row.equality { left.eq(row.bound) } else { left.geq(row.bound) }
+    });
+    let values = |solution: &dyn Fn(Variable) -> f64| {
+        x.iter().zip(lower).map(|(x, lower)| solution(*x).max(*lower)).collect()
+    };
+    let problem = variables.minimise(sum(cost));
+    let outcome = match solver {
+        Solver::Simplex => {
+            problem.using(microlp).with_all(rows).solve().map(|found| values(&|x| found.value(x)))
         }
-        Err(ResolutionError::Infeasible) => Err(LpError::Infeasible),
-        Err(_) => Err(LpError::Failed),
-    }
+        Solver::InteriorPoint => {
+            problem.using(clarabel).with_all(rows).solve().map(|found| values(&|x| found.value(x)))
+        }
+    };
+    outcome.map_err(|error| {
+        if error == ResolutionError::Infeasible { LpError::Infeasible } else { LpError::Failed }
+    })
 }
 
 /// Proves by duality that `x` is optimal, for a problem of inequalities whose variables are each
@@ -88,8 +102,8 @@ pub fn certify(
     {
         return Ok(());
     }
-    // Only the constraints that bind have multipliers.
-    let binding: Vec<&Constraint> = constraints.iter().filter(|row| row.slack(x) < 1e-4).collect();
+    // Only the constraints that bind, or nearly, need multipliers.
+    let binding: Vec<&Constraint> = constraints.iter().filter(|row| row.slack(x) < 1e-2).collect();
     let balance = |j: usize| Constraint {
         coefficients: binding.iter().map(|row| -row.coefficients[j]).collect(),
         bound: -cost[j],
@@ -97,11 +111,18 @@ pub fn certify(
     };
     let balances: Vec<Constraint> = (0..x.len()).map(balance).collect();
     let dual_cost: Vec<f64> = binding.iter().map(|row| -row.bound).collect();
-    let multipliers = minimise(&dual_cost, &vec![0.0; binding.len()], &balances)
-        .map_err(|_| LpError::NotOptimal)?;
-    let dual = -super::dot(&dual_cost, &multipliers);
-    let balanced = balances.iter().all(|balance| balance.slack(&multipliers) > -TOLERANCE);
-    if balanced && primal - dual < TOLERANCE * primal.max(1.0) {
+    let proves = |solver| {
+        minimise(solver, &dual_cost, &vec![0.0; binding.len()], &balances).is_ok_and(
+            |multipliers| {
+                let balanced = balances
+                    .iter()
+                    .all(|row| row.slack(&multipliers) > -TOLERANCE * row.bound.abs().max(1.0));
+                balanced
+                    && primal + super::dot(&dual_cost, &multipliers) < TOLERANCE * primal.max(1.0)
+            },
+        )
+    };
+    if proves(Solver::Simplex) || proves(Solver::InteriorPoint) {
         Ok(())
     } else {
         Err(LpError::NotOptimal)
@@ -117,7 +138,7 @@ mod tests {
         let (cost, lower) = ([1.0, 1.0], [0.0; 2]);
         let rows =
             [Constraint::at_least(vec![1.0, 2.0], 2.0), Constraint::at_least(vec![3.0, 1.0], 3.0)];
-        let x = minimise(&cost, &lower, &rows).unwrap();
+        let x = minimise(Solver::Simplex, &cost, &lower, &rows).unwrap();
         assert!((x[0] - 0.8).abs() + (x[1] - 0.6).abs() < 1e-12);
         assert_eq!(certify(&x, &cost, &lower, &rows), Ok(()));
         assert_eq!(certify(&[2.0, 0.0], &cost, &lower, &rows), Err(LpError::NotOptimal));

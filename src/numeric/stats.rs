@@ -20,6 +20,23 @@ pub fn extent(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
 
+/// Those that are not NaN.
+pub fn observed(values: &[f64]) -> Vec<f64> {
+    values.iter().copied().filter(|x| !x.is_nan()).collect()
+}
+
+/// Of `a` with `b` as it was `lag` samples earlier, passing over NaN; 0 if either is constant.
+pub fn correlation(a: &[f64], b: &[f64], lag: usize) -> f64 {
+    let centred = |values: &[f64]| -> Vec<f64> {
+        let centre = mean(&observed(values));
+        values.iter().map(|x| if x.is_nan() { 0.0 } else { x - centre }).collect()
+    };
+    let (a, b) = (centred(a), centred(b));
+    let value =
+        super::dot(&a[lag.min(a.len())..], &b) / (super::dot(&a, &a) * super::dot(&b, &b)).sqrt();
+    if value.is_finite() { value } else { 0.0 }
+}
+
 /// The distinct values, in increasing order.
 pub fn levels(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_by(f64::total_cmp);

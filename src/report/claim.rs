@@ -109,5 +109,6 @@ impl Claim {
             row![c.id, c.claim, printed, median, low, high, c.verdict.name(), c.note]
         };
         Table::new("claims", header, claims.into_iter().map(row))
+            .sensitive(&["reproduced", "low", "high"], 0.0)
     }
 }

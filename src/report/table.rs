@@ -130,12 +130,25 @@ impl Table {
     /// differ by 1e-6 of their largest magnitude.
     pub fn signals(mut self, columns: &[&str]) -> Self {
         for column in columns {
-            let values = self.frame.numbers(column).expect("a signal is a column of numbers");
-            let finite = values.iter().filter(|x| x.is_finite());
-            let absolute = 1e-6 * finite.fold(1e-3, |largest: f64, x| largest.max(x.abs()));
+            let absolute = 1e-6 * self.largest(column).max(1e-3);
             self.set_tolerance(column, Some(Tolerance { absolute, ..Tolerance::DEFAULT }));
         }
         self
+    }
+
+    /// Marks columns that rest on a nearly singular regression, where another CPU's rounding moves them
+    /// by up to 0.2%. They may differ by 0.5%, plus `floor` times their largest magnitude.
+    pub fn sensitive(mut self, columns: &[&str], floor: f64) -> Self {
+        for column in columns {
+            let absolute = floor * self.largest(column) + Tolerance::DEFAULT.absolute;
+            self.set_tolerance(column, Some(Tolerance { relative: 5e-3, absolute }));
+        }
+        self
+    }
+
+    fn largest(&self, column: &str) -> f64 {
+        let values = self.frame.numbers(column).expect("the table has this column of numbers");
+        values.iter().filter(|x| x.is_finite()).fold(0.0, |largest, x| x.abs().max(largest))
     }
 
     /// Marks columns that `verify` passes over, because their numbers are not unique.

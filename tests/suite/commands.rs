@@ -117,7 +117,7 @@ fn bad_usage_exits_2_with_its_cause_and_writes_nothing() {
         ("verify", "`blockid run catalytic-rod --out .`"),
         ("simulate bed bad.csv", "did you mean `packed-bed`"),
         ("simulate rod missing.csv", "missing.csv"),
-        ("simulate rod wide.csv", "no column is named `u3`"),
+        ("simulate rod wide.csv", "2 input column(s) were found, but 4"),
         ("simulate packed-bed wide.csv", "--inputs"),
         ("simulate packed-bed bad.csv", "bad.csv: line 3, column `u1`"),
         ("simulate packed-bed long.csv", "longer than the limit"),

@@ -8,9 +8,9 @@ use tempfile::{TempDir, tempdir};
 
 use crate::support::{Csv, assert_within, blockid, repository};
 
-/// As in `blockid verify`: another CPU passes, and a 1% change fails.
+/// As for the claims in `blockid verify`: another CPU passes, and a 1% change fails.
 fn agree(a: f64, b: f64) -> bool {
-    a == b || (a - b).abs() < 1e-3 * a.abs().max(b.abs()) + 1e-10
+    a == b || (a - b).abs() < 5e-3 * a.abs().max(b.abs()) + 1e-10
 }
 
 /// The fresh text, with each number that agrees with the stored one spelt as that is. Rounding
@@ -156,10 +156,10 @@ fn interval_bounds() {
         ("theorem 1", 0.25, [[95.3, 95.3, 12.7, 15.8], [94.0, 94.0, 105.0, 108.0]]),
         ("theorem 1 with 8 filters", 0.25, [[87.1, 87.1, 0.651, 0.479], [89.1, 89.1, 98.3, 97.1]]),
         ("least width", 0.2, [[87.3, 88.0, 1.70, 1.90], [90.2, 90.6, 25.5, 26.3]]),
-        ("least width logit", 0.2, [[91.6, 90.8, 0.217, 0.334], [92.0, 92.6, 12.7, 12.5]]),
+        ("least width volterra logit", 0.2, [[91.6, 90.8, 0.217, 0.334], [92.0, 92.6, 12.7, 12.5]]),
         ("conformal 95", 0.5, [[96.1, 96.0, 2.72, 3.14], [95.7, 95.8, 41.5, 42.5]]),
-        ("conformal 95 logit", 0.5, [[95.2, 96.7, 0.292, 0.496], [94.7, 95.3, 13.3, 15.5]]),
-        ("conformal 99 logit", 0.5, [[98.8, 99.0, 0.490, 0.893], [98.6, 99.1, 20.2, 30.7]]),
+        ("conformal 95 volterra logit", 0.5, [[95.2, 96.7, 0.292, 0.496], [94.7, 95.3, 13.3, 15.5]]),
+        ("conformal 99 volterra logit", 0.5, [[98.8, 99.0, 0.490, 0.893], [98.6, 99.1, 20.2, 30.7]]),
     ];
     let (summary, scores) = (outcome.table("summary"), outcome.table("scores"));
     for (band, tolerance, tasks) in expected {

@@ -10,23 +10,58 @@ use crate::suggest::UnknownName;
 
 /// The columns of a file. A bad cell is an error only once its column is used.
 pub struct Sheet {
-    has_header: bool,
     pub(super) columns: Vec<Column>,
     /// The line of the file that each row is on.
     pub(super) lines: Vec<usize>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Input,
+    /// Its cells may be empty.
+    Output,
+}
+
+impl Role {
+    pub(super) fn letter(self) -> &'static str {
+        if self == Self::Input { "u" } else { "y" }
+    }
+}
+
+impl std::fmt::Display for Role {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::Input { "input" } else { "output" })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Column {
     pub name: String,
-    values: Vec<f64>,
-    /// The first row that holds no number, and what is wrong with it.
+    /// NaN where there is no number.
+    pub values: Vec<f64>,
+    /// The first row that holds something other than a number, and what is wrong with it.
     problem: Option<(usize, String)>,
+    /// The cells of a time column that begins with text.
+    pub stamps: Vec<String>,
     ambiguous: Vec<(usize, DecimalMark)>,
     marks: Vec<DecimalMark>,
 }
 
 impl Column {
+    pub fn of_numbers(name: String, values: Vec<f64>) -> Self {
+        let problem = values
+            .iter()
+            .position(|x| x.is_infinite())
+            .map(|row| (row, "the value is infinite".into()));
+        Self { name, values, problem, ..Self::default() }
+    }
+
+    pub fn of_texts<'a>(name: String, texts: impl Iterator<Item = &'a str>) -> Self {
+        let mut column = Self { name, ..Self::default() };
+        texts.for_each(|text| column.push(text));
+        column
+    }
+
     fn push(&mut self, text: &str) {
         let row = self.values.len();
         let cell = number::parse(text);
@@ -41,13 +76,14 @@ impl Column {
             }
             Cell::Missing | Cell::Text => f64::NAN,
         });
-        if !cell.is_number() && self.problem.is_none() {
+        if !self.stamps.is_empty()
+            || (row == 0 && cell == Cell::Text && super::time::is_time(&self.name))
+        {
+            self.stamps.push(text.to_owned());
+        }
+        if cell == Cell::Text && self.problem.is_none() {
             let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
-            let problem = match text {
-                "" => "the cell is empty".to_owned(),
-                _ => format!("`{shown}` is not a finite number"),
-            };
-            self.problem = Some((row, problem));
+            self.problem = Some((row, format!("`{shown}` is not a finite number")));
         }
     }
 
@@ -80,7 +116,14 @@ impl Sheet {
         let delimiter = Delimiter::detect(text);
         let top: Vec<Row> = delimiter.rows(text).take(SAMPLED_LINES).collect();
         let header = Header::find(&top).ok_or(ReadError::NoData)?;
-        let name = |j: usize| header.names.get(j).cloned().unwrap_or_else(|| (j + 1).to_string());
+        let name = |j: usize| {
+            header
+                .names
+                .get(j)
+                .filter(|name| !name.is_empty())
+                .cloned()
+                .unwrap_or_else(|| format!("column {}", j + 1))
+        };
         let column = |j| Column { name: name(j), ..Column::default() };
         let mut columns: Vec<Column> = (0..header.columns).map(column).collect();
         let mut lines = Vec::new();
@@ -100,38 +143,52 @@ impl Sheet {
         let mut marks = vec![DecimalMark::Point, DecimalMark::Comma];
         marks.retain(|mark| columns.iter().any(|c| c.problem.is_none() && c.marks.contains(mark)));
         columns.iter_mut().for_each(|column| column.resolve(&marks, delimiter));
-        Ok(Self { has_header: !header.names.is_empty(), columns, lines })
+        Ok(Self { columns, lines })
     }
 
-    /// The columns `u1` to `u<count>`. A single input may be called `u`.
-    pub fn numbered_inputs(&self, count: usize) -> Result<Signals, ReadError> {
-        if !self.has_header {
-            return Err(ReadError::NoHeader);
+    /// For a format without lines. Rows then count from 1.
+    pub(super) fn of_columns(columns: Vec<Column>) -> Result<Self, ReadError> {
+        let rows = columns.iter().map(|column| column.values.len()).max().filter(|rows| *rows > 0);
+        Ok(Self { lines: (1..=rows.ok_or(ReadError::NoData)?).collect(), columns })
+    }
+
+    /// The columns `u1`, `u2`, …, or else `u`; likewise with `y`.
+    pub fn standard(&self, role: Role) -> Result<Vec<String>, ReadError> {
+        let mut found = Vec::new();
+        while let Some(column) = self.named(&format!("{}{}", role.letter(), found.len() + 1))? {
+            found.push(column.name.clone());
         }
-        let find = |wanted: String| {
-            let alone = if count == 1 { self.named("u")? } else { None };
-            self.named(&wanted)?.or(alone).ok_or_else(|| {
-                let names: Vec<&str> = self.columns.iter().map(|c| c.name.as_str()).collect();
-                ReadError::NoInput { wanted, found: names.join(", ") }
-            })
+        let alone = self.named(role.letter())?.map(|column| column.name.clone());
+        // With `u` beside `u1`, or with `u3` after a gap, some column would be dropped unseen.
+        let numbered = |name: &str| {
+            name.to_lowercase()
+                .strip_prefix(role.letter())
+                .is_some_and(|rest| rest.parse::<usize>().is_ok())
         };
-        self.signals(crate::data::numbered("u", count).into_iter().map(find))
+        let all = self.columns.iter().filter(|column| numbered(&column.name)).count();
+        match (alone, found.len()) {
+            (Some(name), 0) if all == 0 => Ok(vec![name]),
+            (None, count) if count > 0 && count == all => Ok(found),
+            _ => Err(ReadError::NoRole {
+                role,
+                found: self.names().take(30).collect::<Vec<_>>().join(", "),
+            }),
+        }
     }
 
-    /// The columns with these names, or at these positions from 1.
-    pub fn picked(&self, picks: &[String]) -> Result<Signals, ReadError> {
-        self.signals(picks.iter().map(|pick| {
-            let position = pick.trim().parse::<usize>().ok();
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.name.as_str())
+    }
+
+    /// The names of the columns with these names, or at these positions from 1.
+    pub fn resolve(&self, picks: &[String]) -> Result<Vec<String>, ReadError> {
+        let name = |pick: &String| {
+            let position = pick.trim().trim_start_matches("column ").parse::<usize>().ok();
             let by_position = position.and_then(|j| self.columns.get(j.checked_sub(1)?));
-            let known = self.columns.iter().map(|column| column.name.as_str());
             let found = self.named(without_unit(pick.trim()))?.or(by_position);
-            Ok(found.ok_or_else(|| UnknownName::new("column", pick, known))?)
-        }))
-    }
-
-    /// Whether a column has this name, in any letter case.
-    pub fn has(&self, name: &str) -> bool {
-        !matches!(self.named(name), Ok(None))
+            Ok(found.ok_or_else(|| UnknownName::new("column", pick, self.names()))?.name.clone())
+        };
+        picks.iter().map(name).collect()
     }
 
     /// An exact match wins over one in another letter case: `t` and `T` may both be there.
@@ -147,18 +204,48 @@ impl Sheet {
         Ok(found.pop())
     }
 
-    fn signals<'a>(
-        &self,
-        columns: impl Iterator<Item = Result<&'a Column, ReadError>>,
-    ) -> Result<Signals, ReadError> {
-        let channels = columns.map(|column| self.numbers(column?));
-        Ok(Signals(from_columns(&channels.collect::<Result<Vec<_>, _>>()?)))
+    /// At most the first `rows` of the named columns; what follows them is not looked at.
+    pub fn signals(&self, names: &[String], role: Role, rows: usize) -> Result<Signals, ReadError> {
+        let mut channels: Vec<&[f64]> = Vec::new();
+        for name in names {
+            let column =
+                self.named(name)?.ok_or_else(|| UnknownName::new("column", name, self.names()))?;
+            let values = self.numbers(column, role, rows)?;
+            if let Some(expected) = channels
+                .first()
+                .map(|first| first.len())
+                .filter(|expected| *expected != values.len())
+            {
+                return Err(ReadError::UnequalLength {
+                    name: name.clone(),
+                    found: values.len(),
+                    expected,
+                });
+            }
+            channels.push(values);
+        }
+        Ok(Signals(from_columns(&channels)))
     }
 
-    pub(super) fn numbers<'a>(&self, column: &'a Column) -> Result<&'a [f64], ReadError> {
-        match &column.problem {
-            Some((row, problem)) => Err(self.bad_cell(column, *row, problem.clone())),
-            None => Ok(&column.values),
+    pub(super) fn numbers<'a>(
+        &self,
+        column: &'a Column,
+        role: Role,
+        rows: usize,
+    ) -> Result<&'a [f64], ReadError> {
+        let values = &column.values[..rows.min(column.values.len())];
+        let empty = values.iter().position(|x| x.is_nan()).filter(|_| role == Role::Input);
+        let empty = empty.map(|row| (row, "the cell is empty or NaN".to_owned()));
+        match column
+            .problem
+            .clone()
+            .filter(|(row, _)| *row < rows)
+            .into_iter()
+            .chain(empty)
+            .min_by_key(|(row, _)| *row)
+        {
+            Some((row, problem)) => Err(self.bad_cell(column, row, problem)),
+            None => Ok(values),
         }
     }
 

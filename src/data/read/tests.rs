@@ -8,8 +8,9 @@ const CLEAN: &str = "t,u1,u2\n0,1.5,-2\n0.5,1250.25,3\n1,0.125,4\n";
 /// The sample time, then the two inputs.
 fn read(bytes: &[u8]) -> Result<Vec<f64>, ReadError> {
     let sheet = Sheet::parse(&decode::text_of(bytes)?)?;
-    let inputs = sheet.numbered_inputs(2)?;
-    Ok([&[sheet.timing(None)?.dt], inputs.channel(0), inputs.channel(1)].concat())
+    let inputs =
+        sheet.signals(&sheet.resolve(&["u1".into(), "u2".into()])?, Role::Input, usize::MAX)?;
+    Ok([&[sheet.timing(None, inputs.samples())?.dt], inputs.channel(0), inputs.channel(1)].concat())
 }
 
 #[test]
@@ -61,12 +62,18 @@ fn other_cells_settle_an_ambiguous_number() {
 #[test]
 fn one_column_may_have_decimal_commas() {
     let sheet = Sheet::parse("u\n0,5\n2\n1,25\n").unwrap();
-    assert_eq!(sheet.numbered_inputs(1).unwrap().channel(0), [0.5, 2.0, 1.25]);
+    assert_eq!(
+        sheet.signals(&sheet.standard(Role::Input).unwrap(), Role::Input, 9).unwrap().channel(0),
+        [0.5, 2.0, 1.25]
+    );
 }
 
 #[test]
 fn doubts_about_the_timing_are_warnings() {
-    let timing = |text, dt| Sheet::parse(text).unwrap().timing(dt).unwrap();
+    let timing = |text, dt| {
+        let sheet = Sheet::parse(text).unwrap();
+        sheet.timing(dt, sheet.lines.len()).unwrap()
+    };
     assert!(timing(CLEAN, None).warnings.is_empty());
     assert!(timing("t,u\n0,1\n1.2,1\n2,1\n", None).warnings[0].contains("20% of a step"));
     assert!(timing("u,y\n1,1\n,\n2,1\n3,1\n", Some(1.0)).warnings[0].contains("line 3"));
@@ -89,8 +96,8 @@ fn bad_files_are_refused_with_their_cause() {
         (CLEAN.replace("0.125", ""), "the cell is empty"),
         (CLEAN.replace(",3\n", "\n"), "line 3 has 2 cells"),
         (CLEAN.replace("u2", "u1"), "more than one column is named `u1`"),
-        (CLEAN.replace("u2", "flow"), "no column is named `u2`"),
-        (CLEAN.replace("t,u1,u2\n", ""), "no header"),
+        (CLEAN.replace("u2", "flow"), "unknown column `u2`"),
+        (CLEAN.replace("t,u1,u2\n", ""), "known: column 1"),
         (long.replace("4,1", "7,1"), "line 6, column `t`: time goes from 3 to 7"),
         (long.replace("3,1", "1,1"), "must increase"),
         ("t\tu1\tu2\n0\t1,250\t1\n1\t2\t3\n".into(), "may be 1.25 or 1250"),

@@ -1,12 +1,12 @@
 //! The sampling instants of a file.
 
 use super::sheet::Column;
-use super::{ReadError, Sheet};
-use crate::numeric::stats::median;
+use super::{ReadError, Role, Sheet, clock};
+use crate::numeric::stats::{extent, median};
 
 /// How far a step may be from the usual one, as a share of it. Rounded time stamps and a logger's
 /// jitter stay within this; a lost sample does not.
-const JITTER: f64 = 0.35;
+pub(super) const JITTER: f64 = 0.35;
 
 pub struct Timing {
     pub dt: f64,
@@ -16,13 +16,56 @@ pub struct Timing {
     pub warnings: Vec<String>,
 }
 
+pub(super) fn is_time(name: &str) -> bool {
+    ["t", "time", "timestamp", "datetime", "date time", "date/time"]
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(name))
+}
+
 impl Sheet {
-    /// The sample time from the column `t` or `time`, else `given`, else 1.
-    pub fn timing(&self, given: Option<f64>) -> Result<Timing, ReadError> {
-        let Some(column) = self.time_column(given.is_some())? else {
-            return Ok(self.untimed(given));
+    pub fn is_timed(&self) -> bool {
+        self.columns.iter().any(|column| is_time(&column.name))
+    }
+
+    /// The time column as numbers; time stamps become seconds from the first.
+    pub(super) fn instants(&self, dt_given: bool) -> Result<Option<Vec<f64>>, ReadError> {
+        let Some(column) = self.time_column(dt_given)? else { return Ok(None) };
+        if column.stamps.is_empty() {
+            return Ok(Some(self.numbers(column, Role::Input, usize::MAX)?.to_vec()));
+        }
+        let unread = |row: usize| {
+            self.bad_cell(
+                column,
+                row,
+                "it is neither a number nor a time such as 2024-03-01 12:00:05".into(),
+            )
         };
-        let instants = self.numbers(column)?.to_vec();
+        // Where day and month can be exchanged, the reading with the more even steps is the true one.
+        let unevenness = |seconds: &Vec<f64>| {
+            let (least, most) =
+                extent(&seconds.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+            most - least
+        };
+        Ok(clock::readings(&column.stamps)
+            .map_err(unread)?
+            .into_iter()
+            .min_by(|a, b| unevenness(a).total_cmp(&unevenness(b))))
+    }
+
+    /// The sample time of so many rows: from the time column, else `given`, else 1.
+    pub fn timing(&self, given: Option<f64>, rows: usize) -> Result<Timing, ReadError> {
+        let Some((column, instants)) =
+            self.time_column(given.is_some())?.zip(self.instants(given.is_some())?)
+        else {
+            return Ok(self.untimed(given, rows));
+        };
+        if instants.len() != rows {
+            return Err(ReadError::UnequalLength {
+                name: column.name.clone(),
+                found: instants.len(),
+                expected: rows,
+            });
+        }
         let steps: Vec<f64> = instants.windows(2).map(|pair| pair[1] - pair[0]).collect();
         if steps.is_empty() {
             return Ok(Timing { dt: given.unwrap_or(1.0), instants, warnings: Vec::new() });
@@ -32,7 +75,10 @@ impl Sheet {
             Err(self.bad_cell(column, k + 1, problem))
         };
         if let Some(k) = steps.iter().position(|step| *step <= 0.0 || step.is_infinite()) {
-            return refuse(k, "but must increase; split the file here");
+            return refuse(
+                k,
+                "but must increase; to fit or validate, --gaps split begins a new record here",
+            );
         }
         let usual = median(&steps);
         let dt = (instants[steps.len()] - instants[0]) / steps.len() as f64;
@@ -42,7 +88,9 @@ impl Sheet {
         let worst = (0..steps.len()).max_by(|a, b| drift(a).total_cmp(&drift(b)));
         if let Some(k) = uneven.or(worst.filter(|k| drift(k) > 0.5 * dt)) {
             let usual = tidy(usual);
-            let why = format!("off the even step of {usual}; resample the file, or split it here");
+            let why = format!(
+                "off the even step of {usual}; to fit or validate, give --gaps split or --gaps resample"
+            );
             return refuse(k, &why);
         }
         if let Some(given) = given.filter(|given| (given - dt).abs() > 0.01 * dt) {
@@ -62,7 +110,7 @@ impl Sheet {
 
     fn time_column(&self, dt_given: bool) -> Result<Option<&Column>, ReadError> {
         let exact = self.columns.iter().any(|column| column.name == "t");
-        match self.named("time")? {
+        match self.columns.iter().find(|column| column.name.len() > 1 && is_time(&column.name)) {
             Some(column) if !exact => Ok(Some(column)),
             // `T` may well be a temperature, so it yields to a sample time that the user gave.
             _ if !exact && dt_given => Ok(None),
@@ -70,7 +118,7 @@ impl Sheet {
         }
     }
 
-    fn untimed(&self, given: Option<f64>) -> Timing {
+    fn untimed(&self, given: Option<f64>, rows: usize) -> Timing {
         let mut warnings = Vec::new();
         if given.is_none() {
             warnings.push(
@@ -84,11 +132,7 @@ impl Sheet {
             ));
         }
         let dt = given.unwrap_or(1.0);
-        Timing {
-            dt,
-            instants: (0..self.lines.len()).map(|k| tidy(k as f64 * dt)).collect(),
-            warnings,
-        }
+        Timing { dt, instants: (0..rows).map(|k| tidy(k as f64 * dt)).collect(), warnings }
     }
 }
 

@@ -164,6 +164,7 @@ fn with_signs(
     }
     let cost = [vec![0.0; signals], [-1.0, 1.0].repeat(filters)].concat();
     let x = lp::minimise(
+        lp::Solver::Simplex,
         &cost,
         &[vec![1.0; signals], vec![f64::NEG_INFINITY; 2 * filters]].concat(),
         &constraints,

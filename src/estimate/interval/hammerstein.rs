@@ -184,7 +184,7 @@ impl IntervalHammerstein {
             IntervalObjective::Parameters => vec![1.0; regressors.ncols()],
             IntervalObjective::Width => regressors.abs().row_mean().data.into(),
         };
-        let lp = IntervalLp::new(&regressors).map_err(|_| FitError::Overflow)?;
+        let lp = IntervalLp::new(&regressors, self.scale).map_err(|_| FitError::Overflow)?;
         let limits = self.limits(training.outputs)?.into_iter().enumerate();
         let intervals = limits.map(|(j, limits)| enclose(&lp, &outputs, j, &weights, limits));
         let theta = Enclosure::of_outputs(&intervals.collect::<Result<Vec<_>, _>>()?);

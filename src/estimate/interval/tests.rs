@@ -103,6 +103,36 @@ proptest! {
 }
 
 #[test]
+fn step_and_pulse_tests_are_enclosed_though_most_of_their_rows_are_alike() {
+    for seed in 0..36 {
+        let (size, on) = (1 + seed % 2, [100..1000, 100..130, 100..500][seed % 3].clone());
+        let inputs =
+            Signals::from_fn(1000, size, |k, j| f64::from(on.contains(&k.wrapping_sub(200 * j))));
+        let mut state = 0.0;
+        let clean = Signals::from_fn(1000, size, |k, i| {
+            let y = if k == 0 { 0.0 } else { state };
+            state = 0.9 * y + 0.1 * (inputs.channel(i)[k] + 0.4 * inputs.channel(0)[k]);
+            f64::tanh(y)
+        });
+        let noise = Noise::Gaussian(if seed < 6 { 0.0 } else { 0.03 });
+        let record = Record::new(
+            inputs,
+            noise.add_to(&clean, &mut Seed(seed as u64).stream("noise", 0)).unwrap(),
+            1.0,
+        )
+        .unwrap();
+        let methods: [&dyn Estimator; 2] =
+            [&IntervalHammerstein::default(), &IntervalWiener::default()];
+        for method in &methods[..if seed % 5 == 0 { 2 } else { 1 }] {
+            let fit = method
+                .fit(std::slice::from_ref(&record), Seed(0))
+                .unwrap_or_else(|error| panic!("{seed}: {error}"));
+            assert_eq!(coverage(record.outputs(), &simulated(&fit, &record).1), vec![100.0; size]);
+        }
+    }
+}
+
+#[test]
 fn limits_hold_on_the_training_data_and_with_the_logit_always() {
     let record = lags(1, 2, |u| 3.0 * u, f64::tanh);
     let wild =

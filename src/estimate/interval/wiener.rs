@@ -69,7 +69,7 @@ impl IntervalWiener {
             let weights: Vec<f64> = (0..regressors.ncols())
                 .map(|j| if j < filters { self.alpha } else { 1.0 - self.alpha })
                 .collect();
-            let lp = IntervalLp::new(regressors).map_err(|_| FitError::Overflow)?;
+            let lp = IntervalLp::new(regressors, self.scale).map_err(|_| FitError::Overflow)?;
             lp.solve(targets, &weights, (f64::NEG_INFINITY, f64::INFINITY))
                 .map_err(|error| FitError::programme(z, error))
         })

@@ -85,9 +85,9 @@ impl Problem {
         }
 
         let theta = iterates.last().ok_or(FitError::Overflow)?;
+        let model = Model::new(self.block(data, theta, &inner), data.dt);
         let centres = [("input centre", data.input.centre), ("output centre", data.output.centre)];
         Ok(Fit {
-            model: Model::new(self.block(data, theta, &inner), data.dt),
             stop: match (diverged, change < CONVERGED) {
                 (true, _) => Stop::Diverged,
                 (false, true) => Stop::Converged,
@@ -100,6 +100,7 @@ impl Problem {
                 .map(|(name, x)| (name.into(), x))
                 .collect(),
             iterates,
+            ..Fit::direct(model)
         })
     }
 

@@ -256,6 +256,6 @@ fn a_short_record_is_refused_with_what_to_change() {
 fn a_fitted_model_prints_its_blocks() {
     let known = wiener();
     let fit = known.as_published().zeros(Some(0)).fit(&[known.record(1)], Seed(0)).unwrap();
-    let expected = "1. G(s) = 0.5 exp(−1.5 s) / (3 s² + 4 s + 1)\n2. x → x − 0.5 x² + 2 x³";
+    let expected = "v₁ = 0.5 exp(−1.5 s) / (3 s² + 4 s + 1) · u1\ny1 = v₁ − 0.5 v₁² + 2 v₁³";
     assert!(fit.model.to_string().ends_with(expected), "{}", fit.model);
 }

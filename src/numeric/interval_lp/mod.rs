@@ -10,7 +10,7 @@
 mod tests;
 
 use super::least_squares::{Svd, normalise_columns};
-use super::lp::{self, Constraint, LpError};
+use super::lp::{self, Constraint, LpError, Solver};
 use super::{Columns, Matrix, dot, from_columns};
 
 /// A row counts as broken beyond this share of the largest least-squares residual.
@@ -48,12 +48,15 @@ struct Demand {
 
 impl<'a> IntervalLp<'a> {
     /// One row of `regressors` for each sample. They serve any number of targets.
-    pub fn new(regressors: &'a Matrix) -> Result<Self, LpError> {
+    ///
+    /// Among `scaled` regressors a very weak direction is the rounding of some duplicate, and is
+    /// dropped. Among others it may be all that tells two columns apart.
+    pub fn new(regressors: &'a Matrix, scaled: bool) -> Result<Self, LpError> {
         let mut normalised = regressors.clone();
         let norms = normalise_columns(&mut normalised);
         let svd = Svd::new(&normalised).map_err(|_| LpError::Failed)?;
-        // A weaker direction would need a c so large that its rounding swamps the band.
-        let (rank, root) = (svd.rank(1e-11), (regressors.nrows() as f64).sqrt());
+        let (rank, root) =
+            (svd.rank(if scaled { 1e-7 } else { 1e-11 }), (regressors.nrows() as f64).sqrt());
         let peaks: Vec<f64> = regressors
             .column_iter()
             .map(|column| column.amax())
@@ -78,13 +81,29 @@ impl<'a> IntervalLp<'a> {
         limits: (f64, f64),
     ) -> Result<Intervals, LpError> {
         // About as many rows bind as there are variables.
-        self.solve_adding(targets, weights, limits, self.peaks.len())
+        let stretches = self.peaks.len();
+        // Where a record has settled its rows are nearly equal, and an attempt can fail by rounding.
+        let attempts = [
+            (Solver::Simplex, 1),
+            (Solver::InteriorPoint, 4),
+            (Solver::Simplex, 3),
+            (Solver::InteriorPoint, 11),
+        ];
+        let mut outcome = Err(LpError::Failed);
+        for (solver, finer) in attempts {
+            outcome = self.solve_adding(solver, targets, weights, limits, finer * stretches);
+            if outcome.is_ok() || (matches!(outcome, Err(LpError::Infeasible)) && finer > 1) {
+                break;
+            }
+        }
+        outcome
     }
 
     /// Starts from no rows, and adds broken ones until none is left: the worst of each kind in each of
     /// `stretches` parts of the record, since neighbouring rows say nearly the same.
     fn solve_adding(
         &self,
+        solver: Solver,
         targets: &[f64],
         weights: &[f64],
         limits: (f64, f64),
@@ -126,7 +145,7 @@ impl<'a> IntervalLp<'a> {
 
         let (mut x, mut constraints) = (vec![0.0; cost.len()], Vec::new());
         while self.add_broken(&x, &mut demands, rows.div_ceil(stretches), &mut constraints) {
-            x = lp::minimise(&cost, &lower, &constraints)?;
+            x = lp::minimise(solver, &cost, &lower, &constraints)?;
         }
         lp::certify(&x, &cost, &lower, &constraints)?;
 

@@ -18,7 +18,7 @@ fn reference() -> (Matrix, Vec<f64>) {
 /// The objective, and the columns (from 1) that have width.
 fn solved(phi: &Matrix, y: &[f64], weights: &[f64], limits: (f64, f64)) -> (f64, Vec<usize>) {
     let Intervals { centre, radius, margin } =
-        IntervalLp::new(phi).unwrap().solve(y, weights, limits).unwrap();
+        IntervalLp::new(phi, false).unwrap().solve(y, weights, limits).unwrap();
     let (middle, half) = (phi * from_columns(&[centre]), phi.abs() * from_columns(&[&radius]));
     for (k, y) in y.iter().enumerate() {
         let (low, high) = (middle[k] - half[k], middle[k] + half[k]);
@@ -43,7 +43,7 @@ fn matches_the_reference_optima() {
     }
     assert_eq!(solved(&phi, &y, &ones, FREE).1, [13, 15]);
     assert_eq!(
-        IntervalLp::new(&phi).unwrap().solve(&y, &ones, (-1.2, 0.3)).err(),
+        IntervalLp::new(&phi, false).unwrap().solve(&y, &ones, (-1.2, 0.3)).err(),
         Some(LpError::Infeasible)
     );
 }
@@ -78,7 +78,8 @@ fn full_optimum(phi: &Matrix, y: &[f64]) -> f64 {
         |centre: f64, radius: f64| [vec![centre; phi.ncols()], vec![radius; phi.ncols()]].concat();
     dot(
         &each(0.0, 2.0),
-        &lp::minimise(&each(0.0, 2.0), &each(f64::NEG_INFINITY, 0.0), &rows).unwrap(),
+        &lp::minimise(Solver::Simplex, &each(0.0, 2.0), &each(f64::NEG_INFINITY, 0.0), &rows)
+            .unwrap(),
     )
 }
 

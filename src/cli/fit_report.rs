@@ -1,0 +1,165 @@
+//! What `blockid fit` prints.
+
+use std::io::{Result, Write};
+
+use crate::data::Record;
+use crate::estimate::{Fit, Stop, Trial};
+use crate::model::Model;
+use crate::text::significant;
+
+/// Beyond this, equations are no longer read; the model file has them all.
+const MOST_LINES: usize = 60;
+
+pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> {
+    let model = &fit.model;
+    let samples: usize = records.iter().map(Record::samples).sum();
+    writeln!(
+        out,
+        "Data: {samples} samples in {} record(s), from {} to {}.",
+        records.len(),
+        model.input_names().join(", "),
+        model.output_names().join(", ")
+    )?;
+    let missing: usize = records.iter().map(Record::missing).sum();
+    if missing > 0 {
+        writeln!(out, "{missing} missing output value(s) were left out of the cost.")?;
+    }
+    tried(out, &fit.trials)?;
+
+    writeln!(out, "\nModel")?;
+    let equations = model.to_string();
+    for line in equations.lines().take(MOST_LINES) {
+        let shown: String = line.chars().take(400).collect();
+        writeln!(out, "  {shown}{}", if shown.len() < line.len() { " …" } else { "" })?;
+    }
+    if equations.lines().count() > MOST_LINES {
+        writeln!(
+            out,
+            "  … and {} more lines, which the model file holds.",
+            equations.lines().count() - MOST_LINES
+        )?;
+    }
+    poles(out, model)?;
+    gains(out, fit)?;
+
+    writeln!(out, "\nResult")?;
+    for (name, value) in
+        fit.choices.iter().chain(fit.parameters.iter().filter(|_| fit.parameters.len() <= 20))
+    {
+        writeln!(out, "  {name}: {}", significant(*value, 5))?;
+    }
+    for (name, rmse) in model.output_names().iter().zip(&model.origin.rmse) {
+        writeln!(
+            out,
+            "  RMSE of {name} in a free run on the training data: {}",
+            significant(*rmse, 4)
+        )?;
+    }
+    fit.notes.iter().try_for_each(|note| writeln!(out, "  {note}"))?;
+    let why = match fit.stop {
+        Stop::Converged => "converged",
+        _ => "reached its iteration limit while still improving",
+    };
+    if !fit.trials.is_empty() {
+        writeln!(
+            out,
+            "  The search stopped where higher orders and finer curves no longer lowered the held-out error."
+        )?;
+    }
+    writeln!(out, "  The final fit {why}.")
+}
+
+/// The best two of each family, and whatever was chosen.
+fn tried(out: &mut impl Write, trials: &[Trial]) -> Result<()> {
+    if trials.is_empty() {
+        return Ok(());
+    }
+    let mut ranked: Vec<&Trial> = trials.iter().collect();
+    ranked.sort_by(|a, b| a.held_out_percent.total_cmp(&b.held_out_percent));
+    writeln!(
+        out,
+        "\nTried {} candidates; the best of each family, with * for the chosen",
+        trials.len()
+    )?;
+    writeln!(out, "  {:>9}  {:>10}  Candidate", "Held-out", "Parameters")?;
+    for (rank, trial) in ranked.iter().enumerate() {
+        if trial.chosen
+            || ranked[..rank].iter().filter(|better| better.method == trial.method).count() < 2
+        {
+            let error = if trial.held_out_percent.is_finite() {
+                format!("{}%", significant(trial.held_out_percent, 4))
+            } else {
+                "diverged".into()
+            };
+            let mark = if trial.chosen { '*' } else { ' ' };
+            writeln!(
+                out,
+                "{mark} {error:>9}  {:>10}  {}: {}",
+                trial.parameters, trial.method, trial.description
+            )?;
+        }
+    }
+    writeln!(
+        out,
+        "  Held-out is the RMSE of a free run on training samples that the fit did not use, in % of the output's deviation."
+    )
+}
+
+fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
+    const MOST_POLES: usize = 12;
+    let mut poles = model.block.poles();
+    poles.retain(|pole| pole.im >= 0.0 && pole.norm_sqr() > 1e-6);
+    poles.sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()));
+    poles.dedup();
+    if !poles.is_empty() {
+        writeln!(out, "\nPoles, the slowest first")?;
+    }
+    for pole in poles.iter().take(MOST_POLES) {
+        let (radius, angle) = pole.to_polar();
+        let place = if pole.im > 0.0 {
+            format!("{:.4} ± {:.4}i", pole.re, pole.im)
+        } else {
+            format!("{:.4}", pole.re)
+        };
+        let decay = if radius < 1.0 {
+            format!("time constant {}", significant(-model.dt() / radius.ln(), 4))
+        } else {
+            "unstable".into()
+        };
+        let period = if angle > 0.0 {
+            format!(", period {}", significant(std::f64::consts::TAU * model.dt() / angle, 4))
+        } else {
+            String::new()
+        };
+        writeln!(out, "  {place:18} {decay}{period}")?;
+    }
+    Ok(())
+}
+
+fn gains(out: &mut impl Write, fit: &Fit) -> Result<()> {
+    let (model, gains) = (&fit.model, fit.model.steady_gains());
+    let errors = if fit.gain_errors.is_empty() {
+        "no standard errors, which need one free-run fit with white residuals"
+    } else {
+        "± one standard error"
+    };
+    writeln!(
+        out,
+        "\nSteady gains across one standard deviation either side of the mean input ({errors})"
+    )?;
+    for (i, output) in model.output_names().iter().enumerate() {
+        let gain = |(j, input): (usize, &String)| {
+            let error = fit
+                .gain_errors
+                .get(i * model.inputs() + j)
+                .map_or(String::new(), |error| format!(" ± {}", significant(*error, 2)));
+            format!("{}{error} per {input}", significant(gains[(i, j)], 4))
+        };
+        writeln!(
+            out,
+            "  {output}: {}",
+            model.input_names().iter().enumerate().map(gain).collect::<Vec<_>>().join(", ")
+        )?;
+    }
+    Ok(())
+}

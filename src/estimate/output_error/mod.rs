@@ -1,0 +1,98 @@
+//! Models that minimise the free-run error, with their structure chosen on held-out training data.
+//! `docs/fitting.md` explains the search.
+
+mod arx;
+mod contest;
+mod data;
+mod engine;
+mod finish;
+mod linear;
+mod loops;
+mod narx;
+mod search;
+mod series;
+mod shapes;
+mod subspace;
+#[cfg(test)]
+mod tests;
+
+pub use finish::refine;
+
+use super::{Estimator, Fit, FitError};
+use crate::data::{Record, Seed};
+use crate::settings::{choice, settings};
+
+choice! {
+    /// A family of models.
+    pub enum Family {
+        /// Any of the others, or an average of a few.
+        Auto = "auto",
+        /// A linear difference equation, by least squares.
+        Arx = "arx",
+        /// A linear model.
+        Linear = "linear",
+        /// A polynomial difference equation with selected terms.
+        Narx = "narx",
+        /// A static curve on each input, then a linear block.
+        Hammerstein = "hammerstein",
+        /// A linear block, then a static curve on each output.
+        Wiener = "wiener",
+        /// Static curves on both sides of a linear block.
+        HammersteinWiener = "hammerstein-wiener",
+        /// Static curves between two linear blocks.
+        WienerHammerstein = "wiener-hammerstein",
+        /// A linear block with a static map of one or several signals in a loop.
+        Feedback = "feedback",
+    }
+}
+
+choice! {
+    /// The form of a static curve.
+    pub enum Shape {
+        /// A polynomial, continued by its tangents some way beyond the data.
+        Polynomial = "polynomial",
+        /// A cubic spline, continued by its tangents.
+        Spline = "spline",
+        /// Straight pieces between knots that move.
+        PiecewiseLinear = "piecewise-linear",
+        /// A logistic step.
+        Logistic = "logistic",
+        /// A straight line between two limits.
+        Saturation = "saturation",
+        /// Flat between two limits, and straight outside them.
+        DeadZone = "dead-zone",
+    }
+}
+
+settings! {
+    /// Fits a [`Family`] of models to any records, in any units and with no hints.
+    ///
+    /// Records may start in mid-run, and outputs may have missing values. Whatever is not set here is
+    /// chosen by cross-validation on the training data; the choice is then fitted again to all of it.
+    pub struct OutputError {
+        /// The family of models.
+        family: Family = Family::Auto,
+        /// Order of the linear part; for arx and narx, the lags.
+        order: Option<usize> = None => 1..=30,
+        /// Each input's delay in samples, or one for all.
+        delay: Option<Vec<usize>> = None => 0..=10000,
+        /// Curves: polynomial, spline, piecewise-linear, logistic, saturation or dead-zone.
+        shape: Option<Shape> = None,
+        /// A polynomial's degree (at most 15), or the pieces of a spline or a piecewise-linear curve.
+        size: Option<usize> = None => 1..=200,
+        /// Where the residuals are coloured, try weighting by their estimated filter.
+        noise_filter: bool = true,
+        /// Let auto return the mean of a few models where that is clearly better.
+        average: bool = true,
+    }
+}
+
+impl Estimator for OutputError {
+    fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        self.check()?;
+        search::run(self, records, seed)
+    }
+}
+
+/// The start of a parameter that should be zero: an exact zero would be structure, and stay so.
+const FREE_ZERO: f64 = 1e-9;

@@ -1,0 +1,230 @@
+use super::data::Data;
+use super::engine::Solution;
+use super::*;
+use crate::bench::{nrmse, rmse};
+use crate::data::excitation::staircase;
+use crate::data::{Noise, Signals, Start};
+use crate::estimate::{Integral, Training};
+use crate::model::*;
+use crate::numeric::Matrix;
+use crate::plant::{ChenExample1, Plant};
+
+fn lag(numerator: &[f64], denominator: &[f64]) -> Block {
+    Transfer { rows: vec![vec![Filter::new(numerator, denominator)]] }.into()
+}
+
+/// One block with every kind of part that has parameters or a state.
+fn menagerie() -> Block {
+    let matrix = |rows, columns, seed: usize| {
+        Matrix::from_fn(rows, columns, |i, j| 0.3 * ((seed + 3 * i + 7 * j) as f64).sin())
+    };
+    let affine = |rows, columns, seed| Affine {
+        weights: matrix(rows, columns, seed),
+        offset: vec![0.1; rows],
+    };
+    let curves = vec![
+        Curve::Polynomial { range: (-0.5, 0.5), coefficients: vec![0.1, 0.9, 0.3, -0.2] },
+        Curve::Spline { range: (-0.4, 0.6), coefficients: vec![-0.6, -0.2, 0.1, 0.7, 0.8] },
+        Curve::PiecewiseLinear { knots: vec![-0.7, 0.05, 0.6], values: vec![-0.3, 0.1, 0.9] },
+        Curve::Logistic { low: -0.5, high: 0.8, centre: 0.1, slope: 3.0 },
+        Curve::Saturation { low: -0.05, high: 0.3, gain: 1.5, offset: 0.1 },
+        Curve::DeadZone { low: -0.05, high: 0.2, gain: 0.7, offset: -0.1 },
+    ];
+    let maps = vec![Static::Elementwise(Elementwise(vec![Curve::Softplus, Curve::Tanh]))];
+    let branches = vec![
+        lag(&[0.2, 0.3], &[1.0, -0.6, 0.2]),
+        Continuous::new(&[0.8, 0.5], &[1.0, 3.0, 2.0], 1.4, 1.0).into(),
+        Block::from(Laguerre::discrete(1, 0.6, 2)).then(affine(1, 2, 1)),
+        Feedback {
+            drive: affine(2, 3, 2),
+            maps,
+            update: affine(2, 5, 3),
+            readout: affine(1, 5, 4),
+        }
+        .into(),
+    ];
+    Block::from(Delay(vec![2]))
+        .then(Affine { weights: matrix(6, 1, 1) * 3.0, offset: vec![0.1; 6] })
+        .then(Elementwise(curves))
+        .then(StateSpace {
+            a: matrix(2, 2, 5),
+            b: matrix(2, 6, 6),
+            c: matrix(2, 2, 8),
+            d: matrix(2, 6, 9),
+        })
+        .then(Polynomial { exponents: Polynomial::monomials(2, 2), coefficients: matrix(1, 5, 2) })
+        .then(Block::Parallel(branches))
+}
+
+fn input(samples: usize, seed: u64) -> Signals {
+    staircase(samples, 4, &[(-1.0, 1.0)], &mut Seed(seed).stream("input", 0))
+}
+
+#[test]
+fn sensitivities_match_finite_differences() {
+    let (block, inputs) = (menagerie(), input(60, 1).0);
+    let (parameters, state) = (block.parameters(), vec![0.05; block.states()]);
+    let (tape, outputs) = block.tape(true);
+    let mut player = tape.player(&state, true);
+    let play = |u: &f64| {
+        player.play([*u].into_iter());
+        player.lanes(outputs[0]).to_vec()
+    };
+    let rows: Vec<Vec<f64>> = inputs.iter().map(play).collect();
+    assert!(tape.lanes().len() > parameters.len() + 5);
+    for (j, lane) in tape.lanes().iter().enumerate() {
+        let moved = |step: f64| {
+            let (mut parameters, mut state) = (parameters.clone(), state.clone());
+            match lane {
+                Lane::Value => {}
+                Lane::Parameter(i) => parameters[*i] += step,
+                Lane::States(entries) => state[entries.clone()].iter_mut().for_each(|x| *x += step),
+            }
+            block.with_parameters(&parameters).advance(&mut state, &inputs)
+        };
+        let expected = if j == 0 { moved(0.0) } else { (moved(1e-6) - moved(-1e-6)) / 2e-6 };
+        assert!(
+            rows.iter().zip(&expected).all(|(row, expected)| (row[j] - expected).abs() < 1e-7),
+            "{lane:?}"
+        );
+    }
+}
+
+#[test]
+fn every_kind_of_block_reloads_to_identical_output() {
+    let model = Model::new(menagerie(), 1.0);
+    let reloaded = Model::from_json(&model.to_json().unwrap()).unwrap();
+    assert_eq!(
+        reloaded.simulate(&input(50, 1), Start::Steady).unwrap(),
+        model.simulate(&input(50, 1), Start::Steady).unwrap()
+    );
+}
+
+#[test]
+fn a_damaged_model_file_is_an_error_and_never_a_panic() {
+    let text = Model::new(menagerie(), 1.0).to_json().unwrap();
+    let refusal = |text: &str| Model::from_json(text).unwrap_err().to_string();
+    assert!(refusal(&text.replace("\"version\": 1", "\"version\": 7")).contains("version 7"));
+    assert!(
+        refusal(&text[..text.len() / 2]).contains("not a whole")
+            && refusal(&"[".repeat(9999)).contains("not a whole")
+    );
+    let lines: Vec<&str> = text.lines().collect();
+    for dropped in 0..lines.len() {
+        if let Ok(model) =
+            Model::from_json(&[&lines[..dropped], &lines[dropped + 1..]].concat().join("\n"))
+        {
+            assert_eq!(model.simulate(&input(5, 1), Start::Steady).unwrap().outputs.samples(), 5);
+        }
+    }
+}
+
+/// A run in an engineer's units that starts in mid-run; clean, and with 5% noise.
+fn logged(system: &Block, seed: u64) -> [Record; 2] {
+    let u = input(700, seed).0;
+    let y = system.respond(&u, Start::Rest);
+    let late = |signals: Matrix| Signals(signals.remove_rows(0, 100));
+    let clean =
+        Record::new(late(u.map(|u| 1e5 + 2e3 * u)), late(y.map(|y| 3e-4 + 1e-4 * y)), 0.5).unwrap();
+    let noisy =
+        Noise::Gaussian(0.05).add_to(clean.outputs(), &mut Seed(seed).stream("noise", 0)).unwrap();
+    [clean.clone(), clean.with_outputs(noisy).unwrap()]
+}
+
+/// Fits two noisy records, and gives the error in % against a third without noise.
+fn fitted(system: &Block, family: Family) -> (Fit, f64) {
+    let mut records = [1, 2].map(|seed| logged(system, seed)[1].clone());
+    let holed =
+        records[0].outputs().0.map_with_location(|k, _, y| if k % 37 == 5 { f64::NAN } else { y });
+    records[0] = records[0].with_outputs(Signals(holed)).unwrap();
+    let fit = OutputError::default().family(family).fit(&records, Seed(1)).unwrap();
+    let [clean, noisy] = logged(system, 3);
+    let window = Signals(noisy.outputs().0.rows(0, 50).into());
+    let simulated =
+        fit.model.simulate_with_window(clean.inputs(), Start::Steady, &window).unwrap().outputs;
+    let scored = |signals: &Signals| Signals(signals.0.clone().remove_rows(0, 50));
+    let error = nrmse(&scored(clean.outputs()), &scored(&simulated));
+    (fit, error)
+}
+
+#[test]
+fn each_family_recovers_its_own_kind_to_half_the_noise() {
+    let curve = |curve: Curve| Block::from(Elementwise(vec![curve]));
+    let dead_zone = curve(Curve::DeadZone { low: -0.3, high: 0.2, gain: 1.5, offset: 0.0 });
+    let saturation = curve(Curve::Saturation { low: -0.3, high: 0.4, gain: 1.5, offset: 0.0 });
+    let (slow, inverse) =
+        (lag(&[0.0, 0.2], &[1.0, -0.8]), lag(&[0.0, -0.1, 0.2], &[1.0, -1.3, 0.4]));
+    let cases = [
+        (Family::Linear, inverse.clone()),
+        (Family::Hammerstein, dead_zone.clone().then(Delay(vec![23])).then(inverse.clone())),
+        (Family::Wiener, slow.clone().then(saturation.clone())),
+        (Family::HammersteinWiener, dead_zone.then(slow.clone()).then(saturation.clone())),
+        (
+            Family::WienerHammerstein,
+            lag(&[0.0, 0.5], &[1.0, -0.5]).then(saturation).then(slow.clone()),
+        ),
+        (Family::Arx, slow),
+    ];
+    for (family, system) in cases {
+        let (fit, error) = fitted(&system, family);
+        assert!(error < 2.5, "{family:?}: {error}\n{}", fit.model);
+    }
+}
+
+#[test]
+fn the_loops_recover_a_system_with_a_cubic_spring() {
+    let affine = |row: &[f64]| Affine::linear(Matrix::from_row_slice(1, row.len(), row));
+    let maps = vec![Static::Polynomial(Polynomial::on_each(1, &[0.0, 0.0, 1.0]))];
+    let system = Feedback {
+        drive: affine(&[1.0, 0.0]),
+        maps,
+        update: affine(&[0.85, 0.4, -0.2]),
+        readout: affine(&[1.0, 0.0, 0.0]),
+    }
+    .into();
+    for family in [Family::Feedback, Family::Narx] {
+        let error = fitted(&system, family).1;
+        assert!(error < 2.5, "{family:?}: {error}");
+    }
+}
+
+#[test]
+fn auto_keeps_to_a_linear_model_when_nothing_beats_it() {
+    let (fit, error) = fitted(&lag(&[0.0, 0.2], &[1.0, -0.8]), Family::Auto);
+    let chosen: Vec<_> = fit.trials.iter().filter(|trial| trial.chosen).collect();
+    assert!(
+        error < 1.0
+            && chosen.iter().all(|trial| ["linear", "arx"].contains(&trial.method.as_str())),
+        "{chosen:?}"
+    );
+    assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn refining_a_continuous_model_lowers_its_error() {
+    let clean = ChenExample1.simulate(&Signals(input(401, 1).0 * 2.0), 0.25).unwrap();
+    let noisy =
+        Noise::Gaussian(0.1).add_to(clean.outputs(), &mut Seed(1).stream("noise", 0)).unwrap();
+    let records = [clean.with_outputs(noisy).unwrap()];
+    let method = Integral::default()
+        .order(3)
+        .zeros(Some(1))
+        .delay(Some(2.0))
+        .horizon(Some(20.0))
+        .standardise(false);
+    let start = method.fit(&records, Seed(0)).unwrap().model;
+    let refined = refine(&start, &records).unwrap().model;
+    let error = |model: &Model| {
+        rmse(clean.outputs(), &model.simulate(clean.inputs(), Start::Rest).unwrap().outputs)
+    };
+    assert!(error(&refined) < 0.7 * error(&start), "{} from {}", error(&refined), error(&start));
+}
+
+#[test]
+fn an_unstable_block_has_no_finite_cost() {
+    let data = Data::new(Training::new(&logged(&lag(&[0.5], &[1.0, -0.5]), 1)).unwrap());
+    assert_eq!(
+        Solution::new(lag(&[0.5], &[1.0, -1.001]), &data).evaluated(&data).cost,
+        f64::INFINITY
+    );
+}

@@ -1,0 +1,119 @@
+//! What an engineer asks of a model: its gains, its step responses and its curves.
+
+use super::{Block, Curve, Model, Static};
+use crate::data::{Record, Start};
+use crate::numeric::stats::{deviation, extent, mean, observed, rms};
+use crate::numeric::{Columns, Matrix, from_columns, stacked};
+
+/// Gains and responses are taken between the mean input less and plus this many standard deviations. A
+/// tiny step would see nothing at all of a plant whose mean input lies in a dead zone.
+pub const GAIN_STEP: f64 = 1.0;
+
+impl Block {
+    /// The change of each output (row) for each input (column), from the steady state of `input` less
+    /// `steps` to that of `input` plus them.
+    pub fn steady_gains(&self, input: &[f64], steps: &[f64]) -> Matrix {
+        let steady = |j: usize, side: f64| {
+            let moved = Matrix::from_fn(1, input.len(), |_, i| {
+                input[i] + if i == j { side * steps[j] } else { 0.0 }
+            });
+            self.respond(&moved, Start::Steady)
+        };
+        stacked(
+            &(0..input.len())
+                .map(|j| (steady(j, 1.0) - steady(j, -1.0)) / (2.0 * steps[j]))
+                .collect::<Vec<_>>(),
+        )
+        .transpose()
+    }
+}
+
+impl Model {
+    /// Remembers the range of the inputs, and how well the model fits.
+    pub(crate) fn trained_on(mut self, records: &[Record]) -> Self {
+        let all = |rows: &dyn Fn(&Record) -> Matrix| {
+            stacked(&records.iter().map(rows).collect::<Vec<_>>())
+        };
+        let inputs = all(&|record| record.inputs().0.clone());
+        let errors = all(&|record| {
+            let u = &record.inputs().0;
+            let errors =
+                self.block.advance(&mut self.first_state(&self.block, u, record.start()), u)
+                    - &record.outputs().0;
+            // A record in mid-run begins with the error of the guessed initial state.
+            errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { u.nrows() / 5 })
+        });
+        let columns = || (0..inputs.ncols()).map(|j| inputs.col(j));
+        self.origin.input_ranges = columns().map(extent).collect();
+        self.origin.input_means = columns().map(mean).collect();
+        self.origin.input_deviations = columns().map(deviation).collect();
+        self.origin.from_rest = records.iter().all(|record| record.start() == Start::Rest);
+        self.origin.rmse = (0..errors.ncols())
+            .map(|i| rms(&observed(errors.col(i))))
+            .filter(|rmse| rmse.is_finite())
+            .collect();
+        self
+    }
+
+    /// The mean training input and the step of each input; 0 and 1 for a model that has forgotten them.
+    fn operating_point(&self) -> (Vec<f64>, Vec<f64>) {
+        let each = |values: &[f64], absent| {
+            (0..self.inputs())
+                .map(|j| values.get(j).copied().unwrap_or(absent))
+                .collect::<Vec<f64>>()
+        };
+        (
+            each(&self.origin.input_means, 0.0),
+            each(&self.origin.input_deviations, 1.0).iter().map(|x| GAIN_STEP * x).collect(),
+        )
+    }
+
+    pub(crate) fn steady_gains(&self) -> Matrix {
+        let (input, steps) = self.operating_point();
+        self.block.steady_gains(&input, &steps)
+    }
+
+    /// For each input, the response of the outputs to a step of it from the mean input, per unit: the mean of a step up and one down.
+    pub(crate) fn step_responses(&self, samples: usize) -> Vec<Matrix> {
+        let (input, steps) = self.operating_point();
+        let mut steady = vec![0.0; self.block.states()];
+        self.block.settle(&mut steady, &input);
+        let respond = |j: usize, side: f64| {
+            let stepped = Matrix::from_fn(samples, input.len(), |_, i| {
+                input[i] + if i == j { side * steps[j] } else { 0.0 }
+            });
+            self.block.advance(&mut steady.clone(), &stepped)
+        };
+        (0..input.len()).map(|j| (respond(j, 1.0) - respond(j, -1.0)) / (2.0 * steps[j])).collect()
+    }
+
+    /// For each nonlinear static map, its argument and its value at every sample of a run: two columns. A
+    /// map of several signals is shown against one of them.
+    pub(crate) fn static_maps(&self, record: &Record) -> Vec<Matrix> {
+        let (mut signals, mut maps) = (record.inputs().0.clone(), Vec::new());
+        let state = self.first_state(&self.block, &signals, record.start());
+        let is_shown = |curve: &Curve| !matches!(curve, Curve::Clamp { .. });
+        let (curves, arguments) = self.block.curves_during(&state, &signals, is_shown);
+        for (i, curve) in curves.iter().enumerate() {
+            maps.push(from_columns(&[
+                arguments.col(i).to_vec(),
+                arguments.col(i).iter().map(|x| curve.value(*x)).collect(),
+            ]));
+        }
+        let Block::Series(parts) = &self.block else { return maps };
+        for part in parts {
+            let next = part.respond(&signals, record.start());
+            if matches!(
+                part,
+                Block::Static(Static::Polynomial(_) | Static::Lookup(_) | Static::Inverse(_))
+            ) {
+                maps.extend(
+                    (0..next.ncols())
+                        .map(|i| from_columns(&[signals.col(i % signals.ncols()), next.col(i)])),
+                );
+            }
+            signals = next;
+        }
+        maps
+    }
+}

@@ -1,0 +1,199 @@
+//! A whole block's parameters, tape, poles and equations, gathered from its parts.
+
+use super::dynamic::Dynamic;
+use super::static_map::Static;
+use super::tape::{Element, Signal, Tape, Term};
+use super::{Block, Curve, notation};
+use crate::numeric::roots::Complex;
+use crate::numeric::{Columns, Matrix};
+
+impl Block {
+    /// The static maps and the blocks with a state, in the order of their states and parameters.
+    fn leaves(&self) -> Vec<&Self> {
+        match self {
+            Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
+                parts.iter().flat_map(Self::leaves).collect()
+            }
+            leaf => vec![leaf],
+        }
+    }
+
+    fn leaves_mut(&mut self) -> Vec<&mut Self> {
+        match self {
+            Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
+                parts.iter_mut().flat_map(Self::leaves_mut).collect()
+            }
+            leaf => vec![leaf],
+        }
+    }
+
+    fn element(&self) -> Option<&dyn Element> {
+        match self {
+            Self::Static(block) => Some(block.map()),
+            Self::Dynamic(block) => Some(block.dynamics()),
+            _ => None,
+        }
+    }
+
+    fn elements_mut(&mut self) -> impl Iterator<Item = &mut dyn Element> {
+        self.leaves_mut().into_iter().filter_map(|leaf| match leaf {
+            Self::Static(block) => Some(block.element_mut()),
+            Self::Dynamic(block) => Some(block.element_mut()),
+            _ => None,
+        })
+    }
+
+    pub fn parameters(&self) -> Vec<f64> {
+        self.clone()
+            .elements_mut()
+            .flat_map(Element::parameters_mut)
+            .map(|parameter| *parameter)
+            .collect()
+    }
+
+    pub fn with_parameters(&self, values: &[f64]) -> Self {
+        let mut block = self.clone();
+        for (parameter, value) in block.elements_mut().flat_map(Element::parameters_mut).zip(values)
+        {
+            // A parameter that hit 0 or 1 exactly would turn into structure.
+            *parameter = if super::tape::is_free(*value) {
+                *value
+            } else {
+                value * (1.0 + f64::EPSILON) + 1e-100
+            };
+        }
+        block.elements_mut().for_each(Element::refresh);
+        block
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.leaves().into_iter().filter_map(Self::element).all(Element::is_sound)
+    }
+
+    pub fn poles(&self) -> Vec<Complex> {
+        let poles = |leaf: &Self| {
+            if let Self::Dynamic(block) = leaf { block.dynamics().poles() } else { Vec::new() }
+        };
+        self.leaves().into_iter().flat_map(poles).collect()
+    }
+
+    /// One sample of the block, and its output signals.
+    pub fn tape(&self, free_queues: bool) -> (Tape<'_>, Vec<Signal>) {
+        let (mut tape, inputs) = Tape::new(self.inputs(), free_queues);
+        let outputs = self.record(&mut tape, &inputs);
+        (tape, outputs)
+    }
+
+    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        match self {
+            Self::Static(block) => block.map().record(tape, inputs),
+            Self::Dynamic(block) => block.dynamics().record(tape, inputs),
+            Self::Series(parts) => {
+                parts.iter().fold(inputs.to_vec(), |signals, part| part.record(tape, &signals))
+            }
+            Self::Stack(parts) => parts.iter().flat_map(|part| part.record(tape, inputs)).collect(),
+            Self::Parallel(parts) => {
+                let branches: Vec<Vec<Signal>> =
+                    parts.iter().map(|part| part.record(tape, inputs)).collect();
+                (0..self.outputs())
+                    .map(|i| tape.sum(branches.iter().map(|branch| Term::fixed(1.0, branch[i]))))
+                    .collect()
+            }
+        }
+    }
+
+    /// The curves that have parameters, those in a loop included.
+    pub fn curves_mut(&mut self) -> Vec<&mut Curve> {
+        let maps = self.leaves_mut().into_iter().flat_map(|leaf| match leaf {
+            Self::Static(map) => std::slice::from_mut(map),
+            Self::Dynamic(Dynamic::Feedback(feedback)) => &mut feedback.maps[..],
+            _ => &mut [],
+        });
+        let curves = maps.flat_map(|map| {
+            if let Static::Elementwise(curves) = map { &mut curves.0[..] } else { &mut [] }
+        });
+        curves.filter(|curve| curve.has_parameters()).collect()
+    }
+
+    /// What each of [`Self::curves_mut`] is applied to during a run: one column for each.
+    pub fn curve_arguments(&self, state: &[f64], inputs: &Matrix) -> Matrix {
+        self.curves_during(state, inputs, Curve::has_parameters).1
+    }
+
+    /// The curves that `keep` accepts, and what each is applied to during a run.
+    pub fn curves_during(
+        &self,
+        state: &[f64],
+        inputs: &Matrix,
+        keep: fn(&Curve) -> bool,
+    ) -> (Vec<&Curve>, Matrix) {
+        let (tape, _) = self.tape(false);
+        let (curves, mut player) = (
+            tape.curves().filter(|(curve, _)| keep(curve)).collect::<Vec<_>>(),
+            tape.player(state, false),
+        );
+        let mut arguments = Matrix::zeros(curves.len(), inputs.nrows());
+        for (k, input) in inputs.row_iter().enumerate() {
+            player.play(input.iter().copied());
+            arguments
+                .col_mut(k)
+                .iter_mut()
+                .zip(&curves)
+                .for_each(|(x, (_, signal))| *x = player.lanes(*signal)[0]);
+        }
+        (curves.into_iter().map(|(curve, _)| curve).collect(), arguments.transpose())
+    }
+
+    /// The block as lines of text. Inner signals are called v₁, v₂, …, counting on from `used`.
+    pub fn equations(
+        &self,
+        inputs: &[String],
+        outputs: &[String],
+        used: &mut usize,
+    ) -> Vec<String> {
+        let fresh = |used: &mut usize, count: usize| -> Vec<String> {
+            *used += count;
+            (*used - count..*used).map(|i| notation::numbered("v", i)).collect()
+        };
+        let mut lines = Vec::new();
+        match self {
+            Self::Static(block) => return block.map().equations(inputs, outputs),
+            Self::Dynamic(block) => return block.dynamics().equations(inputs, outputs),
+            Self::Series(parts) => {
+                let mut signals = inputs.to_vec();
+                for (i, part) in parts.iter().enumerate() {
+                    let next = if i + 1 == parts.len() {
+                        outputs.to_vec()
+                    } else {
+                        fresh(used, part.outputs())
+                    };
+                    lines.extend(part.equations(&signals, &next, used));
+                    signals = next;
+                }
+            }
+            Self::Stack(parts) => {
+                let mut rest = outputs;
+                for part in parts {
+                    lines.extend(part.equations(
+                        inputs,
+                        rest.split_off(..part.outputs()).unwrap_or_default(),
+                        used,
+                    ));
+                }
+            }
+            Self::Parallel(parts) => {
+                let branches: Vec<Vec<String>> =
+                    parts.iter().map(|_| fresh(used, outputs.len())).collect();
+                parts
+                    .iter()
+                    .zip(&branches)
+                    .for_each(|(part, names)| lines.extend(part.equations(inputs, names, used)));
+                let sum = |i: usize| {
+                    branches.iter().map(|names| names[i].as_str()).collect::<Vec<_>>().join(" + ")
+                };
+                lines.extend(notation::assignments(outputs, (0..outputs.len()).map(sum)));
+            }
+        }
+        lines
+    }
+}

@@ -1,0 +1,94 @@
+//! The initial state that explains a record's first outputs.
+//!
+//! The state is the most probable one, given that it is of a kind that inputs in the training range
+//! bring about, and that outputs are as noisy as in training. So whatever the window cannot determine
+//! stays where it would be without one.
+
+use super::Model;
+use crate::data::Seed;
+use crate::data::excitation::staircase;
+use crate::numeric::least_squares::Svd;
+use crate::numeric::stats::{deviation, extent};
+use crate::numeric::{Columns, Matrix, bounded, from_columns};
+
+/// An initial state has no effect worth fitting after this many samples.
+const LONGEST: usize = 2000;
+const MOST_DIRECTIONS: usize = 80;
+
+impl Model {
+    /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without them.
+    pub(super) fn fit_state(&self, state: &[f64], inputs: &Matrix, measured: &Matrix) -> Vec<f64> {
+        let samples = measured.nrows().min(LONGEST);
+        let Some(directions) = self.typical_states(inputs).filter(|_| samples > 0) else {
+            return state.to_vec();
+        };
+        let window: Matrix = inputs.rows(0, samples).into();
+        let moved = |weights: &[f64]| -> Vec<f64> {
+            (from_columns(&[state]) + &directions * from_columns(&[weights])).data.into()
+        };
+        let unaided = self.block.advance(&mut state.to_vec(), inputs);
+        let noise = |i: usize| {
+            self.origin
+                .rmse
+                .get(i)
+                .unwrap_or(&0.0)
+                .max(1e-6 * deviation(unaided.col(i)))
+                .max(1e-300)
+        };
+        let noises: Vec<f64> = (0..self.outputs()).map(noise).collect();
+        let residual = |weights: &[f64]| {
+            let simulated = self.block.advance(&mut moved(weights), &window);
+            let miss = |k, i, y: f64| {
+                if measured[(k, i)].is_nan() { 0.0 } else { (y - measured[(k, i)]) / noises[i] }
+            };
+            [simulated.map_with_location(miss).as_slice(), weights].concat()
+        };
+        let count = directions.ncols();
+        moved(&bounded::minimise(residual, [vec![0.0; count]], &vec![(-1e3, 1e3); count]))
+    }
+
+    /// A square root of the covariance of the states that slow and quick random inputs lead to.
+    fn typical_states(&self, inputs: &Matrix) -> Option<Matrix> {
+        let range = |j: usize| {
+            self.origin.input_ranges.get(j).copied().unwrap_or_else(|| extent(inputs.col(j)))
+        };
+        let ranges: Vec<(f64, f64)> = (0..self.inputs()).map(range).collect();
+        let mut stream = Seed::default().stream("typical states", 0);
+        let (mut state, mut snapshots) = (vec![0.0; self.block.states()], Vec::new());
+        for hold in [1, 3, 10, 30, 100].repeat(40) {
+            let mut next = state.clone();
+            self.block.advance(
+                &mut next,
+                &staircase(2 * hold + hold / 2 + 20, hold, &ranges, &mut stream).0,
+            );
+            // A loop may run away on an input that it never met.
+            let scale = 1e6
+                * (1.0
+                    + ranges
+                        .iter()
+                        .map(|(low, high)| low.abs().max(high.abs()))
+                        .fold(0.0, f64::max));
+            if next.iter().all(|x| x.abs() < scale * scale) {
+                snapshots.push(next.clone());
+                state = next;
+            }
+        }
+        // The guess is a steady state, which a very slow mode can put far from all of those.
+        for _ in (0..10).filter(|_| !state.is_empty()) {
+            self.block.settle(&mut state, &staircase(1, 1, &ranges, &mut stream).sample(0));
+            snapshots.extend(state.iter().all(|x| x.is_finite()).then(|| state.clone()));
+        }
+        let mut snapshots =
+            Some(from_columns(&snapshots)).filter(|snapshots| !snapshots.is_empty())?;
+        let (mean, count) = (snapshots.column_mean(), snapshots.ncols() as f64);
+        snapshots.column_iter_mut().for_each(|mut snapshot| snapshot -= &mean);
+        let svd = Svd::new(&snapshots).ok()?;
+        // Wider than they are, since the guess is itself a typical state and not their mean.
+        let rank = svd.rank(1e-9).min(MOST_DIRECTIONS);
+        (rank > 0).then(|| {
+            Matrix::from_fn(state.len(), rank, |i, j| {
+                2.0 * svd.u[(i, j)] * svd.values[j] / count.sqrt()
+            })
+        })
+    }
+}
