@@ -74,7 +74,7 @@ impl Model {
             }
         }
         // The guess is a steady state, which a very slow mode can put far from all of those.
-        for _ in (0..10).filter(|_| !state.is_empty()) {
+        for _ in 0..10 {
             self.block.settle(&mut state, &staircase(1, 1, &ranges, &mut stream).sample(0));
             snapshots.extend(state.iter().all(|x| x.is_finite()).then(|| state.clone()));
         }

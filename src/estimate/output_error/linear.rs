@@ -13,7 +13,7 @@ use super::engine::{Freedom, Solution};
 use super::{FREE_ZERO, Family, subspace};
 use crate::data::Start;
 use crate::model::{Block, Delay, Dynamic, Filter, Transfer};
-use crate::numeric::roots::convolve;
+use crate::numeric::roots::{convolve, roots};
 
 /// The orders to try: the one given, or those of `usual` that leave several samples for each parameter.
 pub fn orders(given: Option<usize>, usual: &[usize], data: &Data) -> Vec<usize> {
@@ -148,26 +148,49 @@ fn delayed_by(block: &Block, delays: &[usize]) -> Block {
     Block::Series([&[Delay(delays.to_vec()).into()], &parts(block)[1..]].concat())
 }
 
-/// The same response, from filters of one more order: each gains a pole and a zero that nearly cancel.
-pub fn with_another_pole(block: &Block) -> Option<Block> {
-    let grown = |filter: &Filter| {
-        Filter::new(
-            &convolve(filter.numerator(), &[1.0, -0.5 + FREE_ZERO]),
-            &convolve(filter.denominator(), &[1.0, -0.5]),
-        )
-    };
-    with_filters(block, grown)
+/// The filters of each transfer matrix in a series.
+fn filters_mut(parts: &mut [Block]) -> impl Iterator<Item = impl Iterator<Item = &mut Filter>> {
+    parts.iter_mut().filter_map(|part| match part {
+        Block::Dynamic(Dynamic::Transfer(transfer)) => Some(transfer.rows.iter_mut().flatten()),
+        _ => None,
+    })
 }
 
+/// The same response, from filters of one more order: each gains a pole and a zero that nearly cancel.
 /// `None` unless the block has exactly one transfer matrix.
-pub fn with_filters(block: &Block, change: impl Fn(&Filter) -> Filter) -> Option<Block> {
+pub fn with_another_pole(block: &Block) -> Option<Block> {
     let mut parts = parts(block).to_vec();
-    let mut transfers = parts.iter_mut().filter_map(|part| {
-        if let Block::Dynamic(Dynamic::Transfer(transfer)) = part { Some(transfer) } else { None }
-    });
-    let (Some(transfer), None) = (transfers.next(), transfers.next()) else { return None };
-    transfer.rows.iter_mut().flatten().for_each(|filter| *filter = change(filter));
+    let [filters] = <[_; 1]>::try_from(filters_mut(&mut parts).collect::<Vec<_>>()).ok()?;
+    for filter in filters {
+        let numerator = convolve(filter.numerator(), &[1.0, -0.5 + FREE_ZERO]);
+        *filter = Filter::new(&numerator, &convolve(filter.denominator(), &[1.0, -0.5]));
+    }
     Some(Block::Series(parts))
+}
+
+/// A spare pole tends to drift to 1 with a zero beside it, where its state stands in for an offset. This
+/// cancels each such pair that outlasts `samples`; `None` if there is none.
+pub fn without_idle_modes(block: &Block, samples: usize) -> Option<Block> {
+    let (mut parts, mut changed) = (parts(block).to_vec(), false);
+    let real_root = |coefficients: &[f64], within: f64| {
+        roots(coefficients)
+            .into_iter()
+            .find(|root| root.im == 0.0 && (1.0 - root.re).abs() < within)
+    };
+    let divided = |coefficients: &[f64], root: f64| -> Vec<f64> {
+        let quotient = coefficients[..coefficients.len() - 1].iter().scan(0.0, |last, c| {
+            *last = c + root * *last;
+            Some(*last)
+        });
+        quotient.collect()
+    };
+    for filter in filters_mut(&mut parts).flatten() {
+        let (b, a) = (filter.numerator(), filter.denominator());
+        if let Some((pole, zero)) = real_root(a, 1.0 / samples as f64).zip(real_root(b, 0.02)) {
+            (*filter, changed) = (Filter::new(&divided(b, zero.re), &divided(a, pole.re)), true);
+        }
+    }
+    changed.then_some(Block::Series(parts))
 }
 
 /// Moves each delay by `moves` for as long as that lowers the cost by more than chance would.

@@ -391,6 +391,13 @@ impl Search<'_> {
         let polished: Vec<Candidate> =
             leaders.par_iter().enumerate().take(3).filter_map(polish).collect();
         found.extend(polished);
+        let cancelled = found.par_iter().filter_map(|candidate| {
+            let block =
+                linear::without_idle_modes(&candidate.solution.block, self.contest.data.longest())?;
+            let name = format!("{} less a pole", candidate.name);
+            Some(self.contest.enter(candidate.family, name, self.contest.fit(block, STEPS)))
+        });
+        found.extend(cancelled.collect::<Vec<_>>());
         for candidate in &mut found {
             let forms: Vec<String> = candidate
                 .solution
