@@ -89,18 +89,32 @@ impl<'a> IntervalLp<'a> {
             (Solver::Simplex, 3),
             (Solver::InteriorPoint, 11),
         ];
-        let mut outcome = Err(LpError::Failed);
+        let (mut failure, mut unproved) = (LpError::Failed, Vec::new());
         for (solver, finer) in attempts {
-            outcome = self.solve_adding(solver, targets, weights, limits, finer * stretches);
-            if outcome.is_ok() || (matches!(outcome, Err(LpError::Infeasible)) && finer > 1) {
-                break;
+            match self.solve_adding(solver, targets, weights, limits, finer * stretches) {
+                Ok((intervals, true)) => return Ok(intervals),
+                // Such rows can defeat the proof too. Two attempts that agree then stand in for it.
+                Ok((intervals, false)) => {
+                    let cost = dot(weights, &intervals.radius);
+                    if unproved.iter().any(|other: &f64| (cost - other).abs() <= 1e-5 * cost) {
+                        return Ok(intervals);
+                    }
+                    unproved.push(cost);
+                    failure = LpError::NotOptimal;
+                }
+                Err(LpError::Infeasible) if finer > 1 && unproved.is_empty() => {
+                    return Err(LpError::Infeasible);
+                }
+                Err(error) if unproved.is_empty() => failure = error,
+                Err(_) => {}
             }
         }
-        outcome
+        Err(failure)
     }
 
     /// Starts from no rows, and adds broken ones until none is left: the worst of each kind in each of
-    /// `stretches` parts of the record, since neighbouring rows say nearly the same.
+    /// `stretches` parts of the record, since neighbouring rows say nearly the same. Also tells whether
+    /// the answer was proved optimal.
     fn solve_adding(
         &self,
         solver: Solver,
@@ -108,7 +122,7 @@ impl<'a> IntervalLp<'a> {
         weights: &[f64],
         limits: (f64, f64),
         stretches: usize,
-    ) -> Result<Intervals, LpError> {
+    ) -> Result<(Intervals, bool), LpError> {
         let (rows, rank) = self.basis.shape();
         let least_squares = self.basis.tr_mul(&from_columns(&[targets])) / rows as f64;
         let fitted = &self.basis * &least_squares;
@@ -147,16 +161,12 @@ impl<'a> IntervalLp<'a> {
         while self.add_broken(&x, &mut demands, rows.div_ceil(stretches), &mut constraints) {
             x = lp::minimise(solver, &cost, &lower, &constraints)?;
         }
-        lp::certify(&x, &cost, &lower, &constraints)?;
+        let proved = lp::certify(&x, &cost, &lower, &constraints).is_ok();
 
         let centre = &self.to_centre * (least_squares + from_columns(&[&x[..rank]]) * scale);
         let radius = x[rank..].iter().zip(&self.peaks).map(|(r, peak)| r * scale / peak).collect();
-        self.checked(
-            Intervals { centre: centre.data.into(), radius, margin: 0.0 },
-            targets,
-            limits,
-            scale,
-        )
+        let intervals = Intervals { centre: centre.data.into(), radius, margin: 0.0 };
+        Ok((self.checked(intervals, targets, limits, scale)?, proved))
     }
 
     fn add_broken(
