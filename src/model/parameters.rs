@@ -77,6 +77,11 @@ impl Block {
         self.leaves().into_iter().flat_map(poles).collect()
     }
 
+    /// The magnitude of the slowest pole; 0 if there is none.
+    pub fn spectral_radius(&self) -> f64 {
+        self.poles().iter().map(|pole| pole.norm_sqr().sqrt()).fold(0.0, f64::max)
+    }
+
     /// One sample of the block, and its output signals.
     pub fn tape(&self, free_queues: bool) -> (Tape<'_>, Vec<Signal>) {
         let (mut tape, inputs) = Tape::new(self.inputs(), free_queues);

@@ -42,6 +42,11 @@ impl Polynomial {
         terms
     }
 
+    /// How many [`Self::monomials`] there are, without making them: they may be far too many.
+    pub fn monomial_count(inputs: usize, degree: usize) -> f64 {
+        (1..=degree).fold(1.0, |count, i| count * (inputs + i) as f64 / i as f64) - 1.0
+    }
+
     /// The same curve Σ cₛ xˢ, s = 1, 2, …, on each input.
     pub fn on_each(inputs: usize, coefficients: &[f64]) -> Self {
         let curve = Matrix::from_row_slice(1, coefficients.len(), coefficients);

@@ -89,13 +89,7 @@ fn residuals(model: &Model, checked: &Checked, number: usize) -> Figure {
 
 /// Eight of the slowest time constants, after whatever waits in delays.
 fn settling_samples(model: &Model) -> usize {
-    let slowest = model
-        .block
-        .poles()
-        .iter()
-        .map(|pole| pole.norm_sqr().sqrt())
-        .fold(0.5, f64::max)
-        .min(0.9996);
+    let slowest = model.block.spectral_radius().clamp(0.5, 0.9996);
     (-8.0 / slowest.ln()) as usize + model.block.states().min(2000)
 }
 

@@ -141,8 +141,7 @@ impl IntervalHammerstein {
     fn features(&self, training: Training) -> Result<(Block, Vec<f64>), FitError> {
         let (inputs, degree) = (training.inputs, self.degree);
         let filters = (self.poles.as_ref().map_or(2, Vec::len) * inputs * self.terms) as f64;
-        let monomials =
-            (1..=degree).fold(1.0, |count, i| count * (filters + i as f64) / i as f64) - 1.0;
+        let monomials = Polynomial::monomial_count(filters as usize, degree);
         filters::check_size(
             f64::from(self.scale) + if self.volterra { monomials } else { filters * degree as f64 },
             training,

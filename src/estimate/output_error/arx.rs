@@ -50,11 +50,7 @@ impl Arx {
     /// With any unstable pole pulled inside the unit circle.
     pub fn block(mut self, delays: &[usize]) -> Block {
         let (p, n) = (self.constant.nrows(), self.a.len());
-        let radius = Block::from(self.observer_form())
-            .poles()
-            .iter()
-            .map(|pole| pole.norm_sqr().sqrt())
-            .fold(0.0, f64::max);
+        let radius = Block::from(self.observer_form()).spectral_radius();
         if radius >= 1.0 {
             self.a.iter_mut().zip(1..).for_each(|(a, l)| *a *= (0.998 / radius).powi(l));
         }

@@ -148,8 +148,7 @@ impl Contest {
                 .ncols();
         }
         // A mode slower than the record cannot be told from an offset, and has a wild steady state.
-        let slowest =
-            solution.block.poles().iter().map(|pole| pole.norm_sqr().sqrt()).fold(0.0, f64::max);
+        let slowest = solution.block.spectral_radius();
         let outlasts_record = (1.0 - slowest) * (self.data.longest() as f64) < 1.0;
         let score = self.score(error, parameters) * if outlasts_record { 1.15 } else { 1.0 };
         Candidate { family, name, solution, recipe, parameters, errors, error, score }

@@ -111,8 +111,7 @@ pub fn candidates(
         orders.iter().flat_map(|order| degrees.iter().map(|degree| (*order, *degree))).collect();
     let found = pairs.into_par_iter().flat_map_iter(|(order, degree)| {
         let (targets, values) = variables(&contest.data.head(4000), delays, order);
-        let count =
-            (1..=degree).fold(1.0, |count, i| count * (values.ncols() + i) as f64 / i as f64);
+        let count = 1.0 + Polynomial::monomial_count(values.ncols(), degree);
         if count > MOST_CANDIDATE_TERMS as f64 || values.nrows() < 10 {
             return Vec::new();
         }

@@ -41,11 +41,7 @@ pub fn identify(data: &Data, delays: &[usize], order: usize, horizon: usize) -> 
         c: part(order, 0, p, order),
         d: part(order, order, p, m),
     };
-    let radius = Block::from(system.clone())
-        .poles()
-        .iter()
-        .map(|pole| pole.norm_sqr().sqrt())
-        .fold(0.0, f64::max);
+    let radius = Block::from(system.clone()).spectral_radius();
     if radius >= 1.0 {
         system.a *= 0.998 / radius;
     }
