@@ -158,6 +158,19 @@ pub(crate) fn check_range<T: Value>(
     Err(SettingError::invalid(&key_of(field), value, expected))
 }
 
+/// A setting that holds one value for all, or one for each of `count`.
+pub(crate) fn one_for_each<T: Value + Clone>(
+    key: &str,
+    values: &Vec<T>,
+    count: usize,
+) -> Result<Vec<T>, SettingError> {
+    match &values[..] {
+        [only] => Ok(vec![only.clone(); count]),
+        _ if values.len() == count => Ok(values.clone()),
+        _ => Err(SettingError::invalid(key, values, format!("one number, or {count}"))),
+    }
+}
+
 /// Declares a struct of settings, each as `/// doc`, `name: Type = default => low..=high`.
 ///
 /// The doc comment serves both rustdoc and `blockid list`. A `pub` struct also gets one builder

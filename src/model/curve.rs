@@ -63,9 +63,21 @@ impl Curve {
         self.evaluate(x, |_, _| {}).0
     }
 
+    /// The value at each of `points`.
+    #[inline(always)]
+    pub fn apply(&self, points: &[f64], values: &mut [f64]) {
+        let pairs = points.iter().zip(values);
+        // Each arm is compiled knowing its shape, so that what is constant leaves the loop.
+        match self {
+            Self::Spline { .. } => pairs.for_each(|(x, y)| *y = self.evaluate(*x, |_, _| {}).0),
+            Self::Polynomial { .. } => pairs.for_each(|(x, y)| *y = self.evaluate(*x, |_, _| {}).0),
+            _ => pairs.for_each(|(x, y)| *y = self.value(*x)),
+        }
+    }
+
     /// The value and the slope. `note` is told the derivative by each parameter that matters here,
     /// numbered as in [`Self::parameters_mut`].
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&self, x: f64, mut note: impl FnMut(usize, f64)) -> (f64, f64) {
         match *self {
             Self::Polynomial { range, ref coefficients } => {

@@ -40,7 +40,7 @@ pub(crate) use polynomial::Polynomial;
 pub(crate) use preimage::Preimage;
 pub(crate) use state_space::StateSpace;
 pub(crate) use static_map::{Affine, Static};
-pub(crate) use tape::Lane;
+pub(crate) use tape::{Lane, Player, STRETCH};
 pub(crate) use transfer::{Filter, Transfer};
 
 use crate::data::{DataError, Record, Signals, Start, numbered};

@@ -4,12 +4,12 @@ use super::dynamic::Dynamic;
 use super::static_map::Static;
 use super::tape::{Element, Signal, Tape, Term};
 use super::{Block, Curve, notation};
+use crate::numeric::Matrix;
 use crate::numeric::roots::Complex;
-use crate::numeric::{Columns, Matrix};
 
 impl Block {
     /// The static maps and the blocks with a state, in the order of their states and parameters.
-    fn leaves(&self) -> Vec<&Self> {
+    pub fn leaves(&self) -> Vec<&Self> {
         match self {
             Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
                 parts.iter().flat_map(Self::leaves).collect()
@@ -133,20 +133,15 @@ impl Block {
         keep: fn(&Curve) -> bool,
     ) -> (Vec<&Curve>, Matrix) {
         let (tape, _) = self.tape(false);
-        let (curves, mut player) = (
-            tape.curves().filter(|(curve, _)| keep(curve)).collect::<Vec<_>>(),
-            tape.player(state, false),
-        );
-        let mut arguments = Matrix::zeros(curves.len(), inputs.nrows());
-        for (k, input) in inputs.row_iter().enumerate() {
-            player.play(input.iter().copied());
-            arguments
-                .col_mut(k)
-                .iter_mut()
-                .zip(&curves)
-                .for_each(|(x, (_, signal))| *x = player.lanes(*signal)[0]);
-        }
-        (curves.into_iter().map(|(curve, _)| curve).collect(), arguments.transpose())
+        let (curves, arguments): (_, Vec<_>) =
+            tape.curves().filter(|(curve, _)| keep(curve)).unzip();
+        (curves, tape.run(state, inputs, &arguments))
+    }
+
+    /// As [`Self::advance`], but faster on a long run, and without the final state.
+    pub fn run(&self, state: &[f64], inputs: &Matrix) -> Matrix {
+        let (tape, outputs) = self.tape(false);
+        tape.run(state, inputs, &outputs)
     }
 
     /// The block as lines of text. Inner signals are called v₁, v₂, …, counting on from `used`.

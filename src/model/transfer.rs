@@ -2,7 +2,7 @@ use super::dynamic::Dynamics;
 use super::notation::{assignments, polynomial_in};
 use super::tape::{Element, Signal, Tape, Term};
 use crate::numeric::roots::{Complex, roots};
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Columns, Matrix, recursion};
 
 /// (b₀ + b₁z + …) / (1 + a₁z + …), where z is the delay of one sample.
 #[derive(Debug, Clone)]
@@ -44,43 +44,20 @@ impl Filter {
         true
     }
 
-    fn record(&self, tape: &mut Tape, input: Signal) -> Signal {
-        let n = self.states();
-        let states = if self.denominator().len() > 1 { tape.states(n) } else { tape.memories(n) };
-        let carried = |i: usize| states.get(i).map(|state| Term::fixed(1.0, *state));
-        let direct = tape.term(1.0, self.numerator[0], input);
-        let output = tape.sum(carried(0).into_iter().chain([direct]));
-        let next = |i: usize| {
-            let own = [
-                tape.term(1.0, self.numerator[i], input),
-                tape.term(-1.0, self.denominator[i], output),
-            ];
-            tape.sum(carried(i).into_iter().chain(own))
-        };
-        let next: Vec<Signal> = (1..=n).map(next).collect();
-        tape.carry(&states, &next);
-        output
+    /// The numerator and the denominator, padded to one length.
+    pub fn coefficients(&self) -> (&[f64], &[f64]) {
+        (&self.numerator, &self.denominator)
     }
 
     fn states(&self) -> usize {
         self.numerator.len() - 1
     }
 
-    /// Adds the response to `sum`, in transposed direct form II.
+    /// Adds the response to `sum`.
     fn advance(&self, state: &mut [f64], input: &[f64], sum: &mut [f64]) {
-        let (b, a, n) = (&self.numerator[1..], &self.denominator[1..], state.len());
-        for (x, sum) in input.iter().zip(sum) {
-            let y = self.numerator[0] * x + state.first().unwrap_or(&0.0);
-            // A response that has decayed to denormal numbers would be a hundred times slower.
-            let y = if y.abs() < 1e-200 { 0.0 } else { y };
-            for i in 1..n {
-                state[i - 1] = state[i] + b[i - 1] * x - a[i - 1] * y;
-            }
-            if let Some(last) = state.last_mut() {
-                *last = b[n - 1] * x - a[n - 1] * y;
-            }
-            *sum += y;
-        }
+        let mut response = input.to_vec();
+        recursion::filter(&self.numerator, &self.denominator, state, &mut response);
+        sum.iter_mut().zip(response).for_each(|(sum, y)| *sum += y);
     }
 
     fn settle(&self, state: &mut [f64], x: f64) {
@@ -186,11 +163,11 @@ impl Element for Transfer {
     }
 
     fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        let row = |row: &Vec<Filter>| {
+        let row = |row: &'a Vec<Filter>| {
             let paths: Vec<Term> = row
                 .iter()
                 .zip(inputs)
-                .map(|(filter, x)| Term::fixed(1.0, filter.record(tape, *x)))
+                .map(|(filter, x)| Term::fixed(1.0, tape.filter(filter, *x)))
                 .collect();
             tape.sum(paths)
         };

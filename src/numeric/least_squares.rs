@@ -1,4 +1,4 @@
-//! Least squares, with faer for the tall factorisations. These solvers never form normal equations: they would lose every
+//! Least squares, with faer for the tall factorisations. Normal equations are for starts alone: they lose every
 //! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
 use faer::MatRef;
@@ -80,23 +80,22 @@ fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
         .then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
 }
 
-/// Adds r rᵀ to the lower triangle of `gram`, for each row r that `rows` holds end to end.
-pub fn add_gram(gram: &mut Matrix, rows: &[f64]) {
-    use faer::linalg::matmul::triangular::{BlockStructure::*, matmul};
-    let size = gram.nrows();
-    let rows = MatRef::from_column_major_slice(rows, size, rows.len() / size);
-    let gram = faer::MatMut::from_column_major_slice_mut(gram.as_mut_slice(), size, size);
-    matmul(
-        gram,
-        TriangularLower,
-        faer::Accum::Add,
-        rows,
-        Rectangular,
-        rows.transpose(),
-        Rectangular,
-        1.0,
-        faer::Par::Seq,
-    );
+/// AᵀB
+pub fn cross_products(a: &Matrix, b: &Matrix) -> Matrix {
+    owned((view(a).transpose() * view(b)).as_ref())
+}
+
+/// The X with AX = targets, if A is positive definite.
+pub fn solve_definite(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
+    use faer::linalg::solvers::Solve;
+    Some(owned(view(a).llt(faer::Side::Lower).ok()?.solve(view(targets)).as_ref()))
+}
+
+/// The X that minimises ‖AX − targets‖² + ridge Σ ‖aⱼ‖² ‖xⱼ‖², from AᵀA and Aᵀ targets. It is quick, but
+/// keeps only half the digits: good for a start, or with a real ridge.
+pub fn solve_normal(mut gram: Matrix, moments: &Matrix, ridge: f64) -> Option<Matrix> {
+    (0..gram.nrows()).for_each(|i| gram[(i, i)] += ridge.max(1e-13) * gram[(i, i)] + 1e-200);
+    solve_definite(&gram, moments)
 }
 
 /// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.

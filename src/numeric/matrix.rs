@@ -45,6 +45,7 @@ pub fn stacked(parts: &[Matrix]) -> Matrix {
 
 /// Over the shorter of the two. Eight running sums let the compiler use vector instructions, and fix
 /// the order of the additions on every CPU.
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());

@@ -49,10 +49,9 @@ pub fn quantile(values: &[f64], level: f64) -> f64 {
     if values.is_empty() {
         return f64::NAN;
     }
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let position = level * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    let (mut values, position) = (values.to_vec(), level * (values.len() - 1) as f64);
+    let [below, above] = [position.floor(), position.ceil()]
+        .map(|rank| *values.select_nth_unstable_by(rank as usize, f64::total_cmp).1);
     let share = position.fract();
     if below == above { below } else { (1.0 - share) * below + share * above }
 }

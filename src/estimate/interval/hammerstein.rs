@@ -127,9 +127,7 @@ impl IntervalHammerstein {
     fn limits(&self, outputs: usize) -> Result<Vec<Limits>, SettingError> {
         let each = |key, values: &Vec<f64>, absent| match values[..] {
             [] => Ok(vec![absent; outputs]),
-            [only] => Ok(vec![only; outputs]),
-            _ if values.len() == outputs => Ok(values.clone()),
-            _ => Err(SettingError::invalid(key, values, format!("none, one number, or {outputs}"))),
+            _ => crate::settings::one_for_each(key, values, outputs),
         };
         Ok(each("lower", &self.lower, f64::NEG_INFINITY)?
             .into_iter()

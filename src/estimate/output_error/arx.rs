@@ -1,10 +1,10 @@
-//! Linear difference equations by least squares: a baseline, a start for other models, and the first
-//! estimate of the delays.
+//! Linear difference equations by least squares: a baseline, and a start for other models.
 
-use super::FREE_ZERO;
 use super::data::{Data, lags};
-use crate::model::{Affine, Block, Delay, Filter, StateSpace, Transfer};
-use crate::numeric::{Matrix, least_squares};
+use super::structure::framed;
+use crate::model::{Block, Filter, StateSpace, Transfer};
+use crate::numeric::least_squares::{cross_products, solve, solve_normal};
+use crate::numeric::{Columns, Matrix, recursion};
 
 /// y\[k\] = Σ Aₗ y\[k − l\] + Σ Bₗ u\[k − l\] + constant, with l from 1 and from 0.
 pub struct Arx {
@@ -13,23 +13,23 @@ pub struct Arx {
     constant: Matrix,
 }
 
-/// The delays, then the block, then an offset on each output.
-pub fn framed(delays: &[usize], block: impl Into<Block>, offset: &[f64]) -> Block {
-    let offset = Affine::shift(offset.iter().map(|offset| offset + FREE_ZERO).collect());
-    Block::Series(vec![Delay(delays.to_vec()).into(), block.into(), offset.into()])
-}
-
 impl Arx {
-    /// `data` are [for regression](Data::for_regression).
-    pub fn fit(data: &Data, order: usize) -> Option<Self> {
+    /// `data` are [for regression](Data::for_regression). Without a ridge the fit is exact, and slower.
+    pub fn fit(data: &Data, order: usize, ridge: f64) -> Option<Self> {
         let (p, m, rows) = (data.outputs(), data.inputs(), data.lagged(&lags(order), &lags(order)));
-        let regressors =
-            rows.columns(p, rows.ncols() - p).into_owned().insert_column(rows.ncols() - p, 1.0);
-        let enough = regressors.nrows() > regressors.ncols();
-        let theta =
-            least_squares::solve(Some(regressors).filter(|_| enough)?, &rows.columns(0, p).into())
-                .ok()?
-                .transpose();
+        let (targets, width): (Matrix, _) = (rows.columns(0, p).into(), rows.ncols());
+        let regressors = Some(rows.insert_column(width, 1.0).remove_columns(0, p))
+            .filter(|x| x.nrows() > x.ncols())?;
+        let theta = if ridge > 0.0 {
+            solve_normal(
+                cross_products(&regressors, &regressors),
+                &cross_products(&regressors, &targets),
+                ridge,
+            )?
+        } else {
+            solve(regressors, &targets).ok()?
+        };
+        let theta = theta.transpose();
         Some(Self {
             a: (0..order).map(|l| theta.columns(l * p, p).into()).collect(),
             b: (0..=order).map(|l| theta.columns(order * p + l * m, m).into()).collect(),
@@ -38,7 +38,7 @@ impl Arx {
     }
 
     /// Of the first output: each input's path by itself, with the common denominator.
-    pub fn filters(&self) -> Vec<Filter> {
+    fn filters(&self) -> Vec<Filter> {
         let denominator: Vec<f64> = [1.0].into_iter().chain(self.a.iter().map(|a| -a[0])).collect();
         (0..self.b[0].ncols())
             .map(|j| {
@@ -82,44 +82,51 @@ impl Arx {
     }
 }
 
-/// For each input, the lag from which three of its values best explain what the outputs' own past and the
-/// other inputs leave. Their squares take part, so that an even nonlinearity does not hide an input.
-pub fn delays(data: &Data) -> Vec<usize> {
-    const PAST: usize = 4;
-    const TAPS: usize = 3;
-    let data = data.head(6000).for_regression(&vec![0; data.inputs()]);
-    let (p, m, longest) = (data.outputs(), data.inputs(), (data.longest() / 8).min(120));
-    let rows = data.lagged(&lags(PAST), &lags(longest + TAPS));
-    let first_input = p * (PAST + 1);
-    let mut delays = vec![0; m];
-    if rows.nrows() < 3 * (first_input + 2 * m * TAPS) {
-        return delays;
-    }
-    let taps = |j: usize, delay: usize| {
-        Matrix::from_fn(rows.nrows(), 2 * TAPS, |k, c| {
-            rows[(k, first_input + (delay + c / 2) * m + j)].powi(1 + c as i32 % 2)
-        })
+/// Of one output: a stable filter for each input by least squares, and again after a few of Steiglitz and
+/// McBride's iterations. `data` are [for regression](Data::for_regression).
+pub fn filter_starts(data: Data, order: usize) -> Option<[Vec<Filter>; 2]> {
+    let fit = |data: &Data| {
+        Some(Arx::fit(data, order, 1e-12)?.filters().iter().map(stabilised).collect::<Vec<_>>())
     };
-    for j in (0..m).cycle().take(if m > 1 { 2 * m } else { 1 }) {
-        let mut known = vec![rows.columns(p, p * PAST).into_owned().insert_column(0, 1.0)];
-        known.extend((0..m).filter(|other| *other != j).map(|other| taps(other, delays[other])));
-        let Ok(known) = least_squares::Svd::new(&crate::numeric::side_by_side(&known)) else {
-            break;
-        };
-        let basis: Matrix = known.u.columns(0, known.rank(1e-10)).into();
-        let across = basis.transpose();
-        let unexplained = |columns: Matrix| &columns - &basis * (&across * &columns);
-        let targets = unexplained(rows.columns(0, p).into());
-        let loss = |delay: usize| {
-            let taps = unexplained(taps(j, delay));
-            least_squares::solve(taps.clone(), &targets)
-                .map_or(f64::INFINITY, |weights| (taps * weights - &targets).norm_squared())
-        };
-        let losses: Vec<f64> = (0..=longest).map(loss).collect();
-        // Among many lags one always wins by chance, so the first that is nearly as good stands.
-        let least = losses.iter().copied().fold(f64::INFINITY, f64::min);
-        let margin = 12.0 * least / rows.nrows() as f64;
-        delays[j] = losses.iter().position(|loss| *loss <= least + margin).unwrap_or(0);
+    let first = fit(&data)?;
+    let mut last = first.clone();
+    for _ in 0..3 {
+        let (a, mut filtered) = (last[0].denominator(), data.clone());
+        let unit: Vec<f64> = (0..a.len()).map(|i| f64::from(i == 0)).collect();
+        for signals in filtered.runs.iter_mut().flat_map(|run| [&mut run.inputs, &mut run.outputs])
+        {
+            for j in 0..signals.ncols() {
+                // From the steady state of the first value; a missing one is taken as that, and stays missing.
+                let level = signals.col(j).iter().copied().find(|x| !x.is_nan()).unwrap_or(0.0);
+                let mut smooth: Vec<f64> = signals
+                    .col(j)
+                    .iter()
+                    .map(|x| if x.is_nan() { 0.0 } else { x - level })
+                    .collect();
+                recursion::filter(&unit, a, &mut vec![0.0; a.len() - 1], &mut smooth);
+                let steady = level / a.iter().sum::<f64>();
+                signals
+                    .col_mut(j)
+                    .iter_mut()
+                    .zip(smooth)
+                    .for_each(|(x, smooth)| *x = steady + smooth + 0.0 * *x);
+            }
+        }
+        last = fit(&filtered).unwrap_or(last);
     }
-    delays
+    Some([first, last])
+}
+
+/// With its poles shrunk towards zero until it is stable.
+fn stabilised(filter: &Filter) -> Filter {
+    let shrunk = |factor: f64| {
+        let denominator: Vec<f64> =
+            filter.denominator().iter().zip(0..).map(|(a, l)| a * factor.powi(l)).collect();
+        Filter::new(filter.numerator(), &denominator)
+    };
+    [1.0, 0.995, 0.98, 0.9, 0.7]
+        .into_iter()
+        .map(shrunk)
+        .find(Filter::is_stable)
+        .unwrap_or_else(|| shrunk(0.01))
 }

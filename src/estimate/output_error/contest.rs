@@ -1,23 +1,19 @@
-//! Candidates, and their errors on held-out parts of the training data.
+//! Candidates, and how they are scored.
 //!
-//! A free run never looks at the measured outputs, so a stretch is held out just by not counting it. The
-//! rest of its record stays in one piece, and no initial state need be guessed.
+//! A quarter of each record is held out. A free run never looks at the measured outputs, so it just goes
+//! on into that stretch, and no initial state need be guessed.
 
 use super::Family;
 use super::data::Data;
 use super::engine::{Freedom, Solution};
+use super::noise::memory;
+use super::structure;
 use crate::data::Start;
 use crate::model::Block;
-use crate::numeric::Matrix;
-use crate::numeric::stats::{observed, rms};
+use crate::numeric::stats::{deviation, observed, rms};
+use crate::numeric::{Columns, Matrix};
 
-/// Of more samples than this, the search uses this many and holds out only their last quarter.
-const SEARCHED: usize = 20_000;
-const CROSS_VALIDATED: usize = 8_000;
-const FOLDS: usize = 5;
-pub const STEPS: usize = 60;
-/// From the fit to everything, these few steps reach the fit without one fold.
-const FOLD_STEPS: usize = 6;
+pub const STEPS: usize = 40;
 
 /// A way to get a block by regression, without minimising its free-run error.
 pub type Recipe = std::sync::Arc<dyn Fn(&Data) -> Option<Block> + Send + Sync>;
@@ -25,178 +21,207 @@ pub type Recipe = std::sync::Arc<dyn Fn(&Data) -> Option<Block> + Send + Sync>;
 #[derive(Clone)]
 pub struct Candidate {
     pub family: Family,
-    pub name: String,
     pub solution: Solution,
-    pub recipe: Option<Recipe>,
-    /// Those that the data determine, initial states included.
-    pub parameters: usize,
-    /// Each sample's error while it was held out.
-    pub errors: Vec<f64>,
-    pub error: f64,
-    /// The error with a margin that grows with the parameters, so that the simpler of two equals wins.
+    /// With its name.
+    pub recipe: Option<(String, Recipe)>,
+    /// The RMSE on the held-out samples.
+    pub held_out: f64,
+    /// The RMSE on the fitted samples, raised by what the parameters are expected to have flattered it.
+    pub expected: f64,
+    /// How many successive errors are worth one independent error.
+    pub memory: f64,
+    /// The lower the better; infinite for a model that runs away.
     pub score: f64,
 }
 
 pub struct Contest {
     /// What candidates are fitted to.
     pub data: Data,
-    /// The data to fit again, if any, and the data to score.
-    folds: Vec<(Option<Data>, Data)>,
+    /// The same runs, in which only the held-out samples count.
+    pub held: Data,
+    /// The same runs, in which all count.
+    pub whole: Data,
 }
 
 pub fn best(candidates: &[Candidate]) -> Option<&Candidate> {
-    candidates
-        .iter()
-        .filter(|candidate| candidate.score.is_finite())
-        .min_by(|a, b| a.score.total_cmp(&b.score))
+    ranked(candidates).first().copied()
+}
+
+pub fn ranked<'a>(candidates: impl IntoIterator<Item = &'a Candidate>) -> Vec<&'a Candidate> {
+    let mut ranked: Vec<&Candidate> =
+        candidates.into_iter().filter(|candidate| candidate.score.is_finite()).collect();
+    ranked.sort_by(|a, b| a.score.total_cmp(&b.score));
+    ranked
+}
+
+/// Of the errors that count; infinite if one of them is.
+pub fn pooled(errors: &[Matrix]) -> f64 {
+    let all: Vec<f64> = errors.iter().flat_map(|run| observed(run.as_slice())).collect();
+    Some(rms(&all)).filter(|error| error.is_finite()).unwrap_or(f64::INFINITY)
 }
 
 impl Contest {
-    /// `warm_up` samples at the start of each run are always fitted and never scored: only they can tell
-    /// its initial state.
-    pub fn new(data: &Data, warm_up: usize) -> Self {
-        let data = data.head(SEARCHED);
-        let samples = data.samples();
-        let split = |folds: usize, fold: usize| {
-            let held =
-                move |k: usize, place: usize| k >= warm_up && place * folds / samples == fold;
+    /// Holds out the last quarter; or an earlier one, if without it an input hardly moves or the outputs
+    /// are all missing there.
+    pub fn new(whole: Data) -> Self {
+        let split = |quarter: usize| {
+            let is_held = move |samples: usize, k: usize| 4 * k / samples == quarter;
             (
-                data.keeping(|_, k, place| !held(k, place)),
-                data.keeping(|_, k, place| held(k, place)),
+                whole.keeping(|run, k| !is_held(run.inputs.nrows(), k)).trimmed(),
+                whole.keeping(|run, k| is_held(run.inputs.nrows(), k)),
             )
         };
-        if samples > CROSS_VALIDATED {
-            let (fitted, scored) = split(4, 3);
-            return Self { data: fitted, folds: vec![(None, scored)] };
-        }
-        let folds = (0..FOLDS)
-            .map(|fold| split(FOLDS, fold))
-            .map(|(fitted, scored)| (Some(fitted), scored))
-            .collect();
-        Self { data, folds }
+        let is_telling = |(fitted, held): &(Data, Data)| {
+            let [part, all] = [fitted, &whole].map(|data| data.stack(|run| run.inputs.clone()));
+            let moves = |j| deviation(part.col(j)) >= 0.2 * deviation(all.col(j));
+            (0..all.ncols()).all(moves) && 20 * held.observations() > whole.observations()
+        };
+        let (data, held) =
+            [3, 2, 1, 0].into_iter().map(split).find(is_telling).unwrap_or_else(|| split(3));
+        Self { data, held, whole }
     }
 
-    pub fn weighted(&self, weighting: &[Vec<f64>]) -> Self {
-        let weighted = |data: &Data| Data { weighting: weighting.to_vec(), ..data.clone() };
-        Self {
-            data: weighted(&self.data),
-            folds: self
-                .folds
-                .iter()
-                .map(|(fitted, scored)| (fitted.as_ref().map(weighted), scored.clone()))
-                .collect(),
-        }
-    }
-
-    pub fn is_long(&self) -> bool {
-        self.folds.len() == 1
+    pub fn of_output(&self, output: usize) -> Self {
+        let [data, held, whole] =
+            [&self.data, &self.held, &self.whole].map(|data| data.of_output(output));
+        Self { data, held, whole }
     }
 
     pub fn fit(&self, block: Block, steps: usize) -> Solution {
         Solution::new(block, &self.data).minimised(&self.data, steps, Freedom::All)
     }
 
-    /// Of several starts, the one that is best after a few steps, fitted to the end.
-    pub fn fit_best(&self, starts: impl IntoIterator<Item = Block>) -> Option<Solution> {
-        let best = starts
-            .into_iter()
-            .map(|start| self.fit(start, 8))
-            .min_by(|a, b| a.cost.total_cmp(&b.cost))?;
-        Some(best.minimised(&self.data, STEPS, Freedom::All))
-    }
-
-    /// Scores a solution that has been fitted to [`Self::data`].
-    pub fn enter(&self, family: Family, name: String, solution: Solution) -> Candidate {
-        self.scored(family, name, solution.clone(), None, |data| {
-            Some(solution.clone().minimised(data, FOLD_STEPS, Freedom::All))
-        })
+    /// Fits a solution to the end, and scores it.
+    pub fn finish(&self, family: Family, solution: Solution) -> Candidate {
+        self.enter(family, solution.minimised(&self.data, STEPS, Freedom::All))
     }
 
     pub fn enter_recipe(&self, family: Family, name: String, recipe: Recipe) -> Option<Candidate> {
-        let solution = follow(&recipe, &self.data)?;
-        Some(
-            self.scored(family, name, solution, Some(recipe.clone()), |data| follow(&recipe, data)),
-        )
+        Some(self.scored(family, follow(&recipe, &self.data)?, Some((name, recipe))))
+    }
+
+    /// Scores a solution that has been fitted to [`Self::data`].
+    pub fn enter(&self, family: Family, solution: Solution) -> Candidate {
+        self.scored(family, solution, None)
     }
 
     fn scored(
         &self,
         family: Family,
-        name: String,
         solution: Solution,
-        recipe: Option<Recipe>,
-        refit: impl Fn(&Data) -> Option<Solution>,
+        recipe: Option<(String, Recipe)>,
     ) -> Candidate {
-        let (mut errors, mut parameters) = (Vec::new(), 0);
-        for (fitted, scored) in self
-            .folds
-            .iter()
-            .filter(|_| solution.cost.is_finite() && self.stays_bounded(&solution.block))
-        {
-            let again = fitted.as_ref().map_or(Some(solution.clone()), &refit);
-            let runs: Vec<Matrix> = again
-                .map_or(vec![Matrix::from_element(1, 1, f64::INFINITY)], |again| {
-                    again.errors(scored)
-                });
-            errors.extend(runs.iter().flat_map(|run| observed(run.as_slice())));
+        let never = f64::INFINITY;
+        let mut candidate = Candidate {
+            family,
+            solution,
+            recipe,
+            held_out: never,
+            expected: never,
+            memory: 1.0,
+            score: never,
+        };
+        let solution = &candidate.solution;
+        if self.admits(solution) {
+            let simulated = solution.simulated(&self.whole);
+            candidate.held_out = pooled(&self.held.errors(&simulated));
+            candidate.judge(&self.data.errors(&simulated), &self.data);
         }
-        let error = Some(rms(&errors)).filter(|error| error.is_finite()).unwrap_or(f64::INFINITY);
-        if error.is_finite() {
-            parameters = Solution { ridge: None, ..solution.clone() }
-                .linearised(&self.data.head(2000))
-                .inverse_root()
-                .ncols();
-        }
-        // A mode slower than the record cannot be told from an offset, and has a wild steady state.
-        let slowest = solution.block.spectral_radius();
-        let outlasts_record = (1.0 - slowest) * (self.data.longest() as f64) < 1.0;
-        let score = self.score(error, parameters) * if outlasts_record { 1.15 } else { 1.0 };
-        Candidate { family, name, solution, recipe, parameters, errors, error, score }
+        candidate
+    }
+
+    pub fn admits(&self, Solution { cost, block, .. }: &Solution) -> bool {
+        cost.is_finite() && (!structure::has_loop(block) || self.stays_bounded(block))
     }
 
     /// A loop can follow its own record from the fitted state, and still run away from any other. So it is
-    /// also run from a steady state, with the inputs forwards and backwards.
+    /// also run from a steady state, with the inputs backwards.
     fn stays_bounded(&self, block: &Block) -> bool {
-        const FAR: f64 = 30.0;
-        self.data.head(4000).runs.iter().all(|run| {
+        const FAR: f64 = 10.0;
+        let head = self.whole.head(3000);
+        let limit = FAR
+            * head
+                .runs
+                .iter()
+                .flat_map(|run| &run.outputs)
+                .fold(1.0, |largest: f64, y| largest.max(y.abs()));
+        head.runs.iter().all(|run| {
             let backwards =
                 run.inputs.map_with_location(|k, j, _| run.inputs[(run.inputs.nrows() - 1 - k, j)]);
-            let limit = FAR * run.outputs.iter().fold(1.0, |largest: f64, y| largest.max(y.abs()));
-            [&run.inputs, &backwards]
-                .into_iter()
-                .all(|inputs| block.respond(inputs, Start::Steady).iter().all(|y| y.abs() < limit))
+            block
+                .run(&block.first_state(&backwards, Start::Steady), &backwards)
+                .iter()
+                .all(|y| y.abs() < limit)
         })
     }
+}
 
-    fn score(&self, error: f64, parameters: usize) -> f64 {
+impl Candidate {
+    /// Sets the score, from the held-out error and the errors on the data that it was fitted to.
+    ///
+    /// Either alone misleads on a short record: the first is noisy, and the second flatters a large model.
+    pub fn judge(&mut self, errors: &[Matrix], data: &Data) {
         // Below this the error is the rounding of the data, and only simplicity counts.
         const EXACT: f64 = 1e-7;
-        error.max(EXACT) * (1.0 + parameters as f64 / self.data.observations() as f64)
+        let share = self.parameters() as f64 / data.observations() as f64;
+        self.memory = memory(errors, data);
+        // Akaike's final prediction error, for errors that come in runs. A regression on past outputs has
+        // whitened its own.
+        let runs = if self.recipe.is_some() {
+            self.memory.powf(super::tune("RM", 0.3))
+        } else {
+            self.memory
+        };
+        self.expected = pooled(errors) * (1.0 + super::tune("C", 1.0) * share * runs);
+        // A mode slower than the record cannot be told from an offset, and has a wild steady state.
+        let outlasts_record =
+            (1.0 - self.solution.block.spectral_radius()) * (data.longest() as f64) < 1.0;
+        let margin =
+            (1.0 + super::tune("S", 1.0) * share) * if outlasts_record { 1.1 } else { 1.0 };
+        let w = super::tune("W", 0.5);
+        self.score =
+            margin * self.expected.max(EXACT).powf(1.0 - w) * self.held_out.max(EXACT).powf(w);
+    }
+
+    pub fn parameters(&self) -> usize {
+        structure::unknowns(&self.solution.block)
+    }
+
+    pub fn name(&self) -> String {
+        self.recipe
+            .as_ref()
+            .map_or_else(|| structure::describe(&self.solution.block), |(name, _)| name.clone())
+    }
+
+    pub fn is_linear(&self) -> bool {
+        [Family::Linear, Family::Arx].contains(&self.family)
+    }
+
+    pub fn or_better(self, other: Self) -> Self {
+        if other.score < self.score { other } else { self }
+    }
+
+    /// The same structure, fitted to other data of the same runs.
+    pub fn refitted(&self, data: &Data) -> Solution {
+        let again = match &self.recipe {
+            Some((_, recipe)) => follow(recipe, data),
+            None => Some(self.solution.clone().with_best_states(data).minimised(
+                data,
+                STEPS,
+                Freedom::All,
+            )),
+        };
+        again.unwrap_or_else(|| Solution { cost: f64::INFINITY, ..self.solution.clone() })
+    }
+
+    /// The same structure in another contest on the same runs.
+    pub fn moved_to(&self, contest: &Contest) -> Self {
+        contest.scored(self.family, self.refitted(&contest.data), self.recipe.clone())
     }
 }
 
 /// The recipe's block, with only its initial states fitted.
-pub fn follow(recipe: &Recipe, data: &Data) -> Option<Solution> {
-    // An initial state has died out long before this.
-    const ENOUGH: usize = 400;
-    let start = data.keeping(|_, k, _| k < ENOUGH);
-    let solution =
-        Solution::new(recipe(data)?, data).minimised(&start, 1, Freedom::States).evaluated(data);
+fn follow(recipe: &Recipe, data: &Data) -> Option<Solution> {
+    let solution = Solution::new(recipe(data)?, data).with_best_states(data).evaluated(data);
     Some(Solution { stop: crate::estimate::Stop::Converged, ..solution })
-}
-
-impl Candidate {
-    pub fn unscored(family: Family, name: &str, solution: Solution) -> Self {
-        let (error, score) = (f64::INFINITY, f64::INFINITY);
-        Self {
-            family,
-            name: name.to_owned(),
-            solution,
-            recipe: None,
-            parameters: 0,
-            errors: Vec::new(),
-            error,
-            score,
-        }
-    }
 }

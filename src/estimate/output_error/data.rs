@@ -2,8 +2,7 @@
 
 use crate::data::{Record, Start};
 use crate::estimate::Training;
-use crate::model::{Affine, Block, Delay};
-use crate::numeric::stats::{deviation, mean, observed};
+use crate::model::{Block, Delay};
 use crate::numeric::{Columns, Matrix, stacked};
 
 #[derive(Clone)]
@@ -12,69 +11,96 @@ pub struct Run {
     /// NaN where a sample is missing, or is not to count.
     pub outputs: Matrix,
     pub at_rest: bool,
+    /// For each output, the filter that its errors pass through before they are squared.
+    pub weighting: Vec<Vec<f64>>,
 }
 
 #[derive(Clone)]
 pub struct Data {
     pub runs: Vec<Run>,
-    /// For each output, the filter that its errors pass through before they are squared.
-    pub weighting: Vec<Vec<f64>>,
 }
 
-/// Each signal's mean and standard deviation.
-pub struct Scaling(Vec<f64>, Vec<f64>);
+/// Without the values that a NaN spoils.
+pub fn filtered<'a>(errors: &'a [f64], filter: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    let apply = move |past: &[f64]| past.iter().rev().zip(filter).map(|(e, f)| e * f).sum::<f64>();
+    errors.windows(filter.len()).map(apply).filter(|error| !error.is_nan())
+}
 
-impl Scaling {
-    pub fn of(samples: &Matrix) -> Self {
-        let moments = |j| {
-            let values = observed(samples.col(j));
-            (mean(&values), Some(deviation(&values)).filter(|spread| *spread > 0.0).unwrap_or(1.0))
-        };
-        let (means, spreads) = (0..samples.ncols()).map(moments).unzip();
-        Self(means, spreads)
+impl Run {
+    /// The errors of one output, through its weighting.
+    pub fn weighted<'a>(
+        &'a self,
+        errors: &'a Matrix,
+        output: usize,
+    ) -> impl Iterator<Item = f64> + 'a {
+        filtered(errors.col(output), &self.weighting[output])
     }
 
-    pub fn spreads(&self) -> &[f64] {
-        &self.1
+    /// Up to the last that counts.
+    pub fn counted_samples(&self) -> usize {
+        let last = |i| self.outputs.col(i).iter().rposition(|y| !y.is_nan());
+        (0..self.outputs.ncols()).filter_map(last).max().map_or(0, |k| k + 1)
     }
 
-    fn apply(&self, samples: &Matrix) -> Matrix {
-        samples.map_with_location(|_, j, x| (x - self.0[j]) / self.1[j])
+    fn with(&self, inputs: Matrix, outputs: Matrix) -> Self {
+        Self { inputs, outputs, at_rest: self.at_rest, weighting: self.weighting.clone() }
     }
 
-    pub fn forward(&self) -> Affine {
-        Affine::normalising(&self.0, &self.1)
-    }
-
-    pub fn back(&self) -> Affine {
-        Affine { weights: Matrix::from_diagonal(&self.1.clone().into()), offset: self.0.clone() }
+    fn head(&self, samples: usize) -> Self {
+        let rows = samples.min(self.inputs.nrows());
+        self.with(self.inputs.rows(0, rows).into(), self.outputs.rows(0, rows).into())
     }
 }
 
 impl Data {
-    /// In the records' own units.
-    pub fn new(training: Training) -> Self {
-        let run = |record: &Record| Run {
-            inputs: record.inputs().0.clone(),
-            outputs: record.outputs().0.clone(),
-            at_rest: record.start() == Start::Rest,
+    /// The records' inputs and outputs, each through a scaling.
+    pub fn new(
+        training: Training,
+        inputs: impl Fn(&Matrix) -> Matrix,
+        outputs: impl Fn(&Matrix) -> Matrix,
+    ) -> Self {
+        let run = |record: &Record| {
+            let (inputs, outputs) = (inputs(&record.inputs().0), outputs(&record.outputs().0));
+            Run {
+                weighting: vec![vec![1.0]; outputs.ncols()],
+                inputs,
+                outputs,
+                at_rest: record.start() == Start::Rest,
+            }
         };
-        Self {
-            runs: training.records.iter().map(run).collect(),
-            weighting: vec![vec![1.0]; training.outputs],
-        }
-    }
-
-    pub fn standardised(&self, inputs: &Scaling, outputs: &Scaling) -> Self {
-        self.with_runs(|run| Run {
-            inputs: inputs.apply(&run.inputs),
-            outputs: outputs.apply(&run.outputs),
-            ..*run
-        })
+        Self { runs: training.records.iter().map(run).collect() }
     }
 
     fn with_runs(&self, change: impl FnMut(&Run) -> Run) -> Self {
-        Self { runs: self.runs.iter().map(change).collect(), weighting: self.weighting.clone() }
+        Self { runs: self.runs.iter().map(change).collect() }
+    }
+
+    /// With a filter for each run and output.
+    pub fn weighted(&self, filters: &[Vec<Vec<f64>>]) -> Self {
+        let run =
+            |(run, filters): (&Run, &Vec<_>)| Run { weighting: filters.clone(), ..run.clone() };
+        Self { runs: self.runs.iter().zip(filters).map(run).collect() }
+    }
+
+    pub fn of_output(&self, i: usize) -> Self {
+        self.with_runs(|run| Run {
+            weighting: vec![run.weighting[i].clone()],
+            ..run.with(run.inputs.clone(), run.outputs.columns(i, 1).into())
+        })
+    }
+
+    /// Simulated less measured, for each run; NaN where a sample does not count. A simulation may be the longer.
+    pub fn errors(&self, simulated: &[Matrix]) -> Vec<Matrix> {
+        let error = |(run, simulated): (&Run, &Matrix)| {
+            let mut errors = run.outputs.clone();
+            for i in 0..errors.ncols() {
+                for (cell, y) in errors.col_mut(i).iter_mut().zip(simulated.col(i)) {
+                    *cell = if y.is_nan() { f64::INFINITY } else { *y } - *cell;
+                }
+            }
+            errors
+        };
+        self.runs.iter().zip(simulated).map(error).collect()
     }
 
     pub fn inputs(&self) -> usize {
@@ -82,7 +108,7 @@ impl Data {
     }
 
     pub fn outputs(&self) -> usize {
-        self.weighting.len()
+        self.runs[0].outputs.ncols()
     }
 
     pub fn samples(&self) -> usize {
@@ -102,30 +128,39 @@ impl Data {
         stacked(&self.runs.iter().map(rows).collect::<Vec<_>>())
     }
 
-    /// About `samples` in all, from the beginning of each run.
+    /// About `samples` in all, from the beginning of each run. Rather than cut many runs very short, it
+    /// leaves some of them empty.
     pub fn head(&self, samples: usize) -> Self {
-        let share = (samples as f64 / self.samples() as f64).min(1.0);
+        const SHORTEST: usize = 300;
+        let share = samples as f64 / self.samples() as f64;
+        let mut credit = SHORTEST as f64;
         self.with_runs(|run| {
-            let rows =
-                ((share * run.inputs.nrows() as f64).ceil() as usize).min(run.inputs.nrows());
-            Run {
-                inputs: run.inputs.rows(0, rows).into(),
-                outputs: run.outputs.rows(0, rows).into(),
-                ..*run
-            }
+            let due = share * run.inputs.nrows() as f64;
+            let rows = (due.ceil() as usize).max(SHORTEST).min(run.inputs.nrows());
+            credit += due;
+            let kept = if credit + 1.0 >= rows as f64 { rows } else { 0 };
+            credit -= kept as f64;
+            run.head(kept)
         })
     }
 
-    /// Only the samples that `keep` accepts count. It is given the run, the sample's place in that, and
-    /// its place among all the samples.
-    pub fn keeping(&self, keep: impl Fn(&Run, usize, usize) -> bool) -> Self {
-        let mut before = 0;
+    /// The first `samples` of each run.
+    pub fn starts(&self, samples: usize) -> Self {
+        self.with_runs(|run| run.head(samples))
+    }
+
+    /// Without the ends that do not count.
+    pub fn trimmed(&self) -> Self {
+        self.with_runs(|run| run.head(run.counted_samples()))
+    }
+
+    /// Only the samples that `keep` accepts count.
+    pub fn keeping(&self, keep: impl Fn(&Run, usize) -> bool) -> Self {
         self.with_runs(|run| {
-            let outputs = run
-                .outputs
-                .map_with_location(|k, _, y| if keep(run, k, before + k) { y } else { f64::NAN });
-            before += run.inputs.nrows();
-            Run { outputs, ..run.clone() }
+            run.with(
+                run.inputs.clone(),
+                run.outputs.map_with_location(|k, _, y| if keep(run, k) { y } else { f64::NAN }),
+            )
         })
     }
 
@@ -147,11 +182,10 @@ impl Data {
                     });
                 }
             }
-            Run {
-                inputs: Block::from(Delay(delays.to_vec())).respond(&run.inputs, Start::Steady),
+            run.with(
+                Block::from(Delay(delays.to_vec())).respond(&run.inputs, Start::Steady),
                 outputs,
-                ..*run
-            }
+            )
         })
     }
 
@@ -163,21 +197,42 @@ impl Data {
             all().max().map_or(0, |lag| (*lag).max(0)),
             all().min().map_or(0, |lag| (-lag).max(0)),
         );
-        let width = output_lags.len() * self.outputs() + input_lags.len() * self.inputs();
-        let mut cells = Vec::new();
+        // Each run's stretches of samples that have all their outputs.
+        let mut stretches: Vec<(&Run, isize, isize)> = Vec::new();
         for run in &self.runs {
+            let is_whole = |k: isize| {
+                output_lags
+                    .iter()
+                    .all(|lag| run.outputs.row((k - lag) as usize).iter().all(|y| !y.is_nan()))
+            };
+            let (spotless, mut open) = (!run.outputs.iter().any(|y| y.is_nan()), false);
             for k in back..run.inputs.nrows() as isize - ahead {
-                let first = cells.len();
-                for (signals, lags) in [(&run.outputs, output_lags), (&run.inputs, input_lags)] {
-                    lags.iter()
-                        .for_each(|lag| cells.extend(signals.row((k - lag) as usize).iter()));
-                }
-                if cells[first..].iter().any(|x: &f64| x.is_nan()) {
-                    cells.truncate(first);
+                let was_open = std::mem::replace(&mut open, spotless || is_whole(k));
+                match stretches.last_mut() {
+                    Some(last) if open && was_open => last.2 = k + 1,
+                    _ if open => stretches.push((run, k, k + 1)),
+                    _ => {}
                 }
             }
         }
-        Matrix::from_row_slice(cells.len() / width, width, &cells)
+        let rows = stretches.iter().map(|(_, from, to)| (to - from) as usize).sum();
+        let width = output_lags.len() * self.outputs() + input_lags.len() * self.inputs();
+        let mut cells = Vec::with_capacity(rows * width);
+        let mut add = |signals: fn(&Run) -> &Matrix, lags: &[isize]| {
+            for (lag, j) in lags
+                .iter()
+                .flat_map(|lag| (0..signals(&self.runs[0]).ncols()).map(move |j| (lag, j)))
+            {
+                for (run, from, to) in &stretches {
+                    cells.extend_from_slice(
+                        &signals(run).col(j)[(from - lag) as usize..(to - lag) as usize],
+                    );
+                }
+            }
+        };
+        add(|run| &run.outputs, output_lags);
+        add(|run| &run.inputs, input_lags);
+        Matrix::from_vec(rows, width, cells)
     }
 }
 

@@ -1,20 +1,19 @@
 //! Levenberg-Marquardt on the free-run error of any block.
 //!
-//! Damping absorbs the gain that one block can trade with the next, so no parameter needs fixing. The
-//! normal equations are gathered a few hundred rows at a time, so memory does not grow with the record.
+//! Damping absorbs the gain that one block can trade with the next, so no parameter needs fixing.
 
-use std::collections::VecDeque;
+use rayon::prelude::*;
 
-use super::data::Data;
+use super::data::{Data, Run};
+use super::gram::gram;
 use crate::data::Start;
 use crate::estimate::Stop;
 use crate::model::{Block, Lane};
-use crate::numeric::least_squares::add_gram;
-use crate::numeric::{Columns, Matrix, dot};
+use crate::numeric::least_squares::solve_definite;
+use crate::numeric::{Columns, Matrix, dot, from_columns};
 
-/// The search ends after three steps in a row that each gain less than this share of the cost.
+/// The search ends after two steps in a row that each gain less than this share of the cost.
 const SMALL_GAIN: f64 = 1e-4;
-const ROWS_AT_ONCE: usize = 256;
 
 #[derive(Clone)]
 pub struct Solution {
@@ -47,7 +46,7 @@ impl Solution {
     /// With each run in the steady state of its first input.
     pub fn new(block: Block, data: &Data) -> Self {
         let first_at_rest = data.runs.iter().find(|run| run.at_rest);
-        let state = |run: &super::data::Run| {
+        let state = |run: &Run| {
             block.first_state(
                 &first_at_rest.filter(|_| run.at_rest).unwrap_or(run).inputs,
                 Start::Steady,
@@ -67,34 +66,46 @@ impl Solution {
         Self { ridge: Some((weight, self.block.parameters())), ..self }
     }
 
-    /// Simulated less measured, for each run; NaN where a sample does not count.
-    pub fn errors(&self, data: &Data) -> Vec<Matrix> {
-        let error = |(run, state): (&super::data::Run, &Vec<f64>)| {
-            let simulated = self.block.advance(&mut state.clone(), &run.inputs);
-            simulated.map(|y| if y.is_nan() { f64::INFINITY } else { y }) - &run.outputs
-        };
-        data.runs.iter().zip(&self.states).map(error).collect()
+    /// Separate solutions, one for each output, as one.
+    pub fn stacked(parts: &[&Self]) -> Self {
+        let state = |run: usize| parts.iter().flat_map(|part| part.states[run].clone()).collect();
+        let block = Block::Stack(parts.iter().map(|part| part.block.clone()).collect());
+        let weight = parts.iter().find_map(|part| Some(part.ridge.as_ref()?.0));
+        let ridge = weight.map(|weight| (weight, block.parameters()));
+        Self { block, states: (0..parts[0].states.len()).map(state).collect(), ridge, ..*parts[0] }
     }
 
-    /// Those of one output, through its weighting.
-    pub fn weighted(errors: &Matrix, output: usize, data: &Data) -> impl Iterator<Item = f64> {
-        let filter = &data.weighting[output];
-        let filtered = errors
-            .col(output)
-            .windows(filter.len())
-            .map(move |past| past.iter().rev().zip(filter).map(|(e, f)| e * f).sum::<f64>());
-        filtered.filter(|error| !error.is_nan())
+    /// The state in which the runs from rest begin.
+    pub fn rest(&self, data: &Data) -> Option<Vec<f64>> {
+        Some(self.states[data.runs.iter().position(|run| run.at_rest)?].clone())
+    }
+
+    /// With one step on the initial states alone, which have died out long before the end of a run.
+    pub fn with_best_states(self, data: &Data) -> Self {
+        self.minimised(&data.starts(400), 1, Freedom::States)
+    }
+
+    pub fn simulated(&self, data: &Data) -> Vec<Matrix> {
+        data.runs
+            .iter()
+            .zip(&self.states)
+            .map(|(run, state)| self.block.run(state, &run.inputs))
+            .collect()
+    }
+
+    pub fn errors(&self, data: &Data) -> Vec<Matrix> {
+        data.errors(&self.simulated(data))
     }
 
     pub fn evaluated(mut self, data: &Data) -> Self {
         self.cost = f64::INFINITY;
         if self.block.is_sound() {
-            let errors = self.errors(data);
-            let finite = errors.iter().flatten().all(|error| !error.is_infinite());
-            let squares = errors
+            let squares: f64 = self
+                .simulated(data)
                 .iter()
-                .flat_map(|run| (0..run.ncols()).flat_map(move |i| Self::weighted(run, i, data)))
-                .map(|error| error * error);
+                .zip(&data.runs)
+                .map(|(simulated, run)| squares(simulated, run))
+                .sum();
             let pull = self.ridge.as_ref().map_or(0.0, |(weight, anchor)| {
                 weight
                     * self
@@ -105,7 +116,7 @@ impl Solution {
                         .map(|(a, b)| (a - b).powi(2))
                         .sum::<f64>()
             });
-            self.cost = if finite { squares.sum::<f64>() + pull } else { f64::INFINITY };
+            self.cost = if squares.is_finite() { squares + pull } else { f64::INFINITY };
         }
         self
     }
@@ -131,7 +142,7 @@ impl Solution {
             small_steps =
                 if best.cost - next.cost < SMALL_GAIN * best.cost { small_steps + 1 } else { 0 };
             (best, damping) = (next, (damping / 8.0).max(1e-14));
-            if small_steps == 3 || best.cost < negligible {
+            if small_steps == 2 || best.cost < negligible {
                 return Self { stop: Stop::Converged, ..best };
             }
         }
@@ -156,15 +167,8 @@ impl Solution {
         let floor = 1e-9 * crate::numeric::stats::median(system.diagonal().as_slice()) + 1e-200;
         (0..size)
             .for_each(|i| system[(i, i)] += damping * system[(i, i)].max(floor) + floor * 1e-3);
-        let step = [
-            vec![0.0; first],
-            system
-                .cholesky()?
-                .solve(&Matrix::from_column_slice(size, 1, &at.gradient[first..first + size]))
-                .data
-                .into(),
-        ]
-        .concat();
+        let solved = solve_definite(&system, &from_columns(&[&at.gradient[first..first + size]]))?;
+        let step = [&vec![0.0; first], solved.as_slice()].concat();
 
         parameters.iter_mut().zip(&step).for_each(|(parameter, step)| *parameter -= step);
         let mut states = self.states.clone();
@@ -189,8 +193,8 @@ impl Solution {
     pub fn linearised(&self, data: &Data) -> Linearisation {
         let parameters = self.block.parameters();
         let (mut states, mut parts) = (Vec::new(), Vec::new());
-        for (index, run) in data.runs.iter().enumerate() {
-            let (lanes, gram) = self.gram(data, index);
+        for (index, run) in data.runs.iter().enumerate().filter(|(_, run)| !run.inputs.is_empty()) {
+            let (lanes, gram) = gram(&self.block, &self.states[index], run);
             let mut unknown = |lane: &Lane| match lane {
                 Lane::Value => 0,
                 Lane::Parameter(i) => 1 + i,
@@ -222,52 +226,37 @@ impl Solution {
         }
         Linearisation { curvature, gradient, states }
     }
+}
 
-    /// For one run, the lower triangle of Σ r rᵀ, where r holds an error and then its derivatives.
-    fn gram(&self, data: &Data, index: usize) -> (Vec<Lane>, Matrix) {
-        let run = &data.runs[index];
-        let (tape, outputs) = self.block.tape(run.at_rest);
-        let (width, mut player) = (tape.lanes().len(), tape.player(&self.states[index], true));
-        let (mut gram, mut rows) = (
-            Matrix::zeros(width, width),
-            Vec::with_capacity(width * (ROWS_AT_ONCE + outputs.len())),
-        );
-        let mut pasts = vec![VecDeque::<Vec<f64>>::new(); outputs.len()];
-        let last =
-            (0..run.inputs.nrows()).rfind(|k| run.outputs.row(*k).iter().any(|y| !y.is_nan()));
-        for k in 0..last.map_or(0, |k| k + 1) {
-            player.play(run.inputs.row(k).iter().copied());
-            for (i, (signal, past)) in outputs.iter().zip(&mut pasts).enumerate() {
-                let (measured, filter, first) =
-                    (run.outputs[(k, i)], &data.weighting[i], rows.len());
-                if measured.is_nan() {
-                    past.clear();
-                    continue;
-                }
-                rows.extend_from_slice(player.lanes(*signal));
-                rows[first] -= measured;
-                if filter[..] != [1.0] {
-                    past.truncate(filter.len() - 1);
-                    past.push_front(rows.split_off(first));
-                    if past.len() == filter.len() {
-                        rows.resize(first + width, 0.0);
-                        for (row, weight) in past.iter().zip(filter) {
-                            rows[first..]
-                                .iter_mut()
-                                .zip(row)
-                                .for_each(|(sum, x)| *sum += weight * x);
-                        }
-                    }
-                }
+/// The weighted errors' sum of squares; not finite if the simulation is not.
+fn squares(simulated: &Matrix, run: &Run) -> f64 {
+    let of_output = |(i, filter): (usize, &Vec<f64>)| {
+        let mut errors: Vec<f64> =
+            simulated.col(i).iter().zip(run.outputs.col(i)).map(|(a, b)| a - b).collect();
+        match filter[..] {
+            [weight] => {
+                errors.iter_mut().for_each(|e| *e = if e.is_nan() { 0.0 } else { weight * *e })
             }
-            if rows.len() >= width * ROWS_AT_ONCE {
-                add_gram(&mut gram, &rows);
-                rows.clear();
-            }
+            _ => errors = super::data::filtered(&errors, filter).collect(),
         }
-        add_gram(&mut gram, &rows);
-        (tape.lanes().to_vec(), gram)
+        dot(&errors, &errors)
+    };
+    let overflow = 0.0 * dot(simulated.as_slice(), simulated.as_slice());
+    overflow + run.weighting.iter().enumerate().map(of_output).sum::<f64>()
+}
+
+/// Takes all the starts some steps, and only the best of them further: one pair of counts for each round.
+/// Returns the survivors, the best first.
+pub fn race(mut starts: Vec<Solution>, data: &Data, rounds: &[(usize, usize)]) -> Vec<Solution> {
+    for (steps, survivors) in rounds {
+        starts = starts
+            .into_par_iter()
+            .map(|start| start.minimised(data, *steps, Freedom::All))
+            .collect();
+        starts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        starts.truncate(*survivors);
     }
+    starts
 }
 
 impl Linearisation {

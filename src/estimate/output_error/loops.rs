@@ -1,23 +1,106 @@
-//! Starts for models with a static map in a loop, from a linear model whose response they keep.
+//! Candidates with a static map in a loop, each begun with the response of a linear one.
 
-use super::FREE_ZERO;
+use rayon::prelude::*;
+
+use super::contest::{Candidate, best};
 use super::data::Data;
-use super::linear::parts;
+use super::engine::{Solution, race};
+use super::search::Search;
+use super::structure::parts;
+use super::{FREE_ZERO, Family, series};
 use crate::data::{Start, Stream};
 use crate::model::{Affine, Block, Curve, Elementwise, Feedback, StateSpace, Static};
 use crate::numeric::least_squares::Svd;
 use crate::numeric::{Matrix, from_columns, side_by_side, stacked};
 
+/// Larger loops are tried only while the last ones scored below `bar`.
+pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candidate> {
+    let (contest, data) = (search.contest, &search.contest.data);
+    let second = linears.iter().find(|linear| linear.solution.block.poles().len() == 2);
+    let starts = [series::simplest(linears), best(linears), second].into_iter().flatten();
+    let mut plants: Vec<Plant> =
+        starts.filter_map(|linear| Plant::new(&linear.solution.block, data)).collect();
+    plants.sort_by_key(Plant::order);
+    plants.dedup_by_key(|plant| plant.order());
+
+    // Hundreds of weights would be slow, and would fit the noise.
+    let affordable = |plant: &Plant, units: usize| {
+        let weights =
+            (plant.order() + data.outputs() + units) * (plant.order() + data.inputs() + units);
+        weights <= 160 && 4 * weights <= data.observations() + 64
+    };
+    let brief = data.head(2000);
+    let scalar = |(place, plant): (usize, &Plant)| {
+        let needed = place == 0 && search.settings.family == Family::Feedback;
+        let start = (needed || affordable(plant, data.outputs()))
+            .then(|| Solution::new(plant.output_feedback(), &brief))?;
+        let begun = contest.enter(Family::Feedback, race(vec![start], &brief, &[(20, 1)]).pop()?);
+        Some(if begun.score < 3.0 * bar {
+            search.grown(Family::Feedback, begun.solution.block)
+        } else {
+            begun
+        })
+    };
+    let mut found: Vec<Candidate> = plants.par_iter().enumerate().filter_map(scalar).collect();
+    if search.settings.shape.is_some() {
+        return found;
+    }
+
+    // The loop's many weights have many local minima: several starts run briefly, and the best go on.
+    let network = |(plant, (unit, units)): (&Plant, &(Curve, usize))| {
+        let purpose = format!("{} states, {units} × {unit:?}", plant.order());
+        let start = |i| {
+            Solution::new(plant.network(unit, *units, &mut search.seed.stream(&purpose, i)), &brief)
+                .with_ridge(0.01)
+        };
+        let starts = (6000 / brief.samples()).clamp(3, 8);
+        let winners = race(
+            (0..starts).map(start).collect(),
+            &brief,
+            &[(10, starts.div_ceil(3)), (20, 1 + usize::from(starts > 5))],
+        );
+        winners.into_par_iter().map(|winner| {
+            let begun = contest.enter(Family::Feedback, winner);
+            if begun.score < 2.0 * bar {
+                contest.finish(Family::Feedback, begun.solution)
+            } else {
+                begun
+            }
+        })
+    };
+    let small: Vec<&Plant> =
+        plants.iter().filter(|plant| plant.order() > 1 || plants.len() == 1).take(2).collect();
+    let rounds: [&[(Curve, usize)]; 3] = [
+        &[(Curve::Softplus, 2)],
+        &[(Curve::Softplus, 4), (Curve::Tanh, 4)],
+        &[(Curve::Softplus, 7)],
+    ];
+    let mut bar = bar;
+    for designs in rounds {
+        let jobs =
+            small.iter().flat_map(|plant| designs.iter().map(move |design| (*plant, design)));
+        let jobs: Vec<_> = jobs.filter(|(plant, design)| affordable(plant, design.1)).collect();
+        let round: Vec<Candidate> = jobs.into_par_iter().flat_map(network).collect();
+        let hopeful = best(&round).is_some_and(|best| best.score < bar);
+        found.extend(round);
+        bar = bar.min(best(&found).map_or(bar, |best| 1.02 * best.score));
+        if !hopeful {
+            break;
+        }
+    }
+    found
+}
+
 /// A linear candidate in states that are uncorrelated and of unit size on the data, so that random
 /// weights on them are of the right size too.
-pub struct Plant {
+struct Plant {
     delay: Block,
     system: StateSpace,
     offset: Vec<f64>,
 }
 
 impl Plant {
-    pub fn new(linear: &Block, data: &Data) -> Option<Self> {
+    fn new(linear: &Block, data: &Data) -> Option<Self> {
         let [delay, dynamics, offset] = parts(linear) else { return None };
         let (n, m) = (dynamics.states(), dynamics.inputs());
         let respond = |unit: usize| {
@@ -54,7 +137,7 @@ impl Plant {
         })
     }
 
-    pub fn order(&self) -> usize {
+    fn order(&self) -> usize {
         self.system.a.nrows()
     }
 
@@ -81,7 +164,7 @@ impl Plant {
     }
 
     /// Each output through its own curve.
-    pub fn output_feedback(&self) -> Block {
+    fn output_feedback(&self) -> Block {
         let drive = Affine::linear(side_by_side(&[self.system.c.clone(), self.system.d.clone()]));
         let curve = Curve::Polynomial {
             range: (-1e3, 1e3),
@@ -91,7 +174,7 @@ impl Plant {
     }
 
     /// A few units of random mixes of the states and the inputs.
-    pub fn network(&self, unit: &Curve, units: usize, stream: &mut Stream) -> Block {
+    fn network(&self, unit: &Curve, units: usize, stream: &mut Stream) -> Block {
         let known = self.order() + self.system.b.ncols();
         let rows: Vec<Matrix> = (0..units)
             .map(|_| Matrix::from_fn(1, known, |_, _| stream.gaussian()).normalize() * 1.5)

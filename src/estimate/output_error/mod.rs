@@ -4,19 +4,28 @@
 mod arx;
 mod contest;
 mod data;
+mod delays;
 mod engine;
-mod finish;
+mod finals;
+mod gram;
 mod linear;
 mod loops;
 mod narx;
+mod neighbours;
+mod noise;
+mod pipeline;
+mod refine;
+mod scaling;
 mod search;
 mod series;
 mod shapes;
+mod splits;
+mod structure;
 mod subspace;
 #[cfg(test)]
 mod tests;
 
-pub use finish::refine;
+pub use refine::refine;
 
 use super::{Estimator, Fit, FitError};
 use crate::data::{Record, Seed};
@@ -68,7 +77,7 @@ settings! {
     /// Fits a [`Family`] of models to any records, in any units and with no hints.
     ///
     /// Records may start in mid-run, and outputs may have missing values. Whatever is not set here is
-    /// chosen by cross-validation on the training data; the choice is then fitted again to all of it.
+    /// chosen on held-out training data; the choice is then fitted again to all of it.
     pub struct OutputError {
         /// The family of models.
         family: Family = Family::Auto,
@@ -90,9 +99,13 @@ settings! {
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
-        search::run(self, records, seed)
+        pipeline::fit(self, records, seed)
     }
 }
 
 /// The start of a parameter that should be zero: an exact zero would be structure, and stay so.
 const FREE_ZERO: f64 = 1e-9;
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
+}

@@ -6,13 +6,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Family;
 use super::contest::{Candidate, Contest, best};
 use super::data::{Data, lags};
-use super::engine::Freedom;
-use crate::model::{Affine, Block, Curve, Delay, Elementwise, Feedback, Polynomial, Static};
-use crate::numeric::least_squares::{normalise_columns, solve};
-use crate::numeric::stats::extent;
+use super::{Family, shapes};
+use crate::model::{Affine, Block, Delay, Elementwise, Feedback, Polynomial, Static};
+use crate::numeric::least_squares::{cross_products, normalise_columns, solve};
+use crate::numeric::simd::widest;
 use crate::numeric::{Columns, Matrix, dot, side_by_side};
 
 const TERMS: [usize; 6] = [4, 7, 11, 16, 24, 40];
@@ -42,26 +41,41 @@ fn terms(exponents: &[Vec<u32>], variables: &Matrix) -> Matrix {
 /// The columns in the order in which they explain the most of what is left. The first always leads.
 fn select(mut terms: Matrix, targets: &Matrix, count: usize) -> Vec<usize> {
     normalise_columns(&mut terms);
-    let mut chosen = vec![0];
+    let columns = 0..terms.ncols();
+    // Of what is left of each column: its squared size, and its product with each target.
+    let (mut sizes, mut moments) = (vec![1.0; terms.ncols()], cross_products(targets, &terms));
+    let (mut chosen, mut basis) = (vec![0], Vec::<Matrix>::new());
     while chosen.len() < count {
-        let last = terms.column(chosen[chosen.len() - 1]).normalize();
-        let mut best = (0.0, 0);
-        for j in 0..terms.ncols() {
-            let share = dot(terms.col(j), last.as_slice());
-            terms.col_mut(j).iter_mut().zip(&last).for_each(|(x, last)| *x -= share * last);
-            let size = dot(terms.col(j), terms.col(j));
-            let explained = (0..targets.ncols())
-                .map(|i| dot(terms.col(j), targets.col(i)).powi(2))
-                .sum::<f64>()
-                / size;
-            if size > 1e-12 && explained > best.0 {
-                best = (explained, j);
-            }
+        let mut last: Matrix = terms.columns(chosen[chosen.len() - 1], 1).into();
+        for earlier in &basis {
+            last -= earlier * dot(earlier.as_slice(), last.as_slice());
         }
-        if best.1 == 0 {
+        last.normalize_mut();
+        let along = cross_products(targets, &last);
+        widest(
+            #[inline(always)]
+            || {
+                for j in columns.clone() {
+                    let share = dot(terms.col(j), last.as_slice());
+                    sizes[j] -= share * share;
+                    moments
+                        .col_mut(j)
+                        .iter_mut()
+                        .zip(&along)
+                        .for_each(|(moment, along)| *moment -= share * along);
+                }
+            },
+        );
+        let explained = |j: &usize| dot(moments.col(*j), moments.col(*j)) / sizes[*j];
+        let Some(next) = columns
+            .clone()
+            .filter(|j| sizes[*j] > 1e-11)
+            .max_by(|a, b| explained(a).total_cmp(&explained(b)))
+        else {
             break;
-        }
-        chosen.push(best.1);
+        };
+        chosen.push(next);
+        basis.push(last);
     }
     chosen
 }
@@ -74,11 +88,7 @@ fn fit(data: &Data, delays: &[usize], order: usize, exponents: &[Vec<u32>]) -> O
         exponents: exponents.to_vec(),
         coefficients: solve(regressors, &targets).ok()?.transpose(),
     };
-    // A polynomial in a loop runs away outside its data, so its arguments are held near them.
-    let clamp = |j| {
-        let (low, high) = extent(values.col(j));
-        Curve::Clamp { low: low - 0.25 * (high - low), high: high + 0.25 * (high - low) }
-    };
+    let clamp = |j| shapes::clamp(values.col(j), 0.25);
     let maps = vec![
         Static::Elementwise(Elementwise((0..values.ncols()).map(clamp).collect())),
         Static::Polynomial(polynomial),
@@ -110,7 +120,7 @@ pub fn candidates(
     let pairs: Vec<(usize, usize)> =
         orders.iter().flat_map(|order| degrees.iter().map(|degree| (*order, *degree))).collect();
     let found = pairs.into_par_iter().flat_map_iter(|(order, degree)| {
-        let (targets, values) = variables(&contest.data.head(4000), delays, order);
+        let (targets, values) = variables(&contest.data.head(2500), delays, order);
         let count = 1.0 + Polynomial::monomial_count(values.ncols(), degree);
         if count > MOST_CANDIDATE_TERMS as f64 || values.nrows() < 10 {
             return Vec::new();
@@ -140,13 +150,7 @@ pub fn candidates(
     });
     let mut found: Vec<Candidate> = found.collect();
     found.sort_by(|a, b| a.score.total_cmp(&b.score));
-    let refine = |plain: &Candidate| {
-        contest.enter(
-            Family::Narx,
-            format!("{}, refined", plain.name),
-            plain.solution.clone().minimised(&contest.data, 30, Freedom::All),
-        )
-    };
+    let refine = |plain: &Candidate| contest.finish(Family::Narx, plain.solution.clone());
     let refined: Vec<Candidate> = found[..found.len().min(2)].par_iter().map(refine).collect();
     [found, refined].concat()
 }

@@ -1,35 +1,173 @@
-//! Starts for the structures in series, from a linear model.
+//! Candidates whose blocks are in series, each begun with the response of a simpler one.
 
 use rayon::prelude::*;
 
-use super::contest::{Contest, STEPS};
-use super::engine::{Freedom, Solution};
-use super::linear::parts;
-use super::{FREE_ZERO, shapes};
-use crate::data::Start;
-use crate::model::{Block, Curve, Dynamic, Elementwise, Filter, Transfer};
-use crate::numeric::roots::{product, real_factors, roots};
-use crate::numeric::stats::{deviation, extent};
-use crate::numeric::{Columns, Matrix, least_squares, side_by_side};
+use super::contest::{Candidate, best, ranked};
+use super::engine::Solution;
+use super::search::Search;
+use super::structure::{delays_of, parts};
+use super::{FREE_ZERO, Family, linear, shapes, splits};
+use crate::model::{Block, Curve, Elementwise, Filter, Polynomial, Transfer};
+use crate::numeric::Matrix;
+
+/// Of the candidates that are nearly as good as the best, the one with the fewest parameters. A
+/// nonlinearity blurs the dynamics, so the best may have orders to spare.
+pub fn simplest(linears: &[Candidate]) -> Option<&Candidate> {
+    let bar = 1.1 * best(linears)?.score;
+    linears.iter().filter(|linear| linear.score < bar).min_by_key(|linear| linear.parameters())
+}
+
+pub fn candidates(search: &Search, linears: &[Candidate]) -> Vec<Candidate> {
+    let mut starts: Vec<&Candidate> = best(linears).into_iter().chain(simplest(linears)).collect();
+    starts.dedup_by(|a, b| std::ptr::eq(*a, *b));
+    let mut starts: Vec<Block> = starts.iter().map(|start| start.solution.block.clone()).collect();
+    let is_poor = best(linears).is_some_and(|best| best.expected > 0.5);
+    starts.extend(is_poor.then(|| from_squares(search)).flatten());
+
+    let both = search.wants(Family::HammersteinWiener);
+    let single = |family: Family, wanted: bool, insert: fn(&Block) -> Block| {
+        let tried = starts.par_iter().filter(|_| wanted || search.wants(family));
+        let tried: Vec<Candidate> =
+            tried.map(|start| search.grown(family, insert(start))).collect();
+        best(&tried).map(|found| search.retuned(found.clone()))
+    };
+    // A Wiener model is a start for a second filter only where the first cannot be split.
+    let sandwich = search.wants(Family::WienerHammerstein);
+    let ((hammerstein, wiener), (split, coupled)) = rayon::join(
+        || {
+            rayon::join(
+                || single(Family::Hammerstein, both, with_input_curves),
+                || single(Family::Wiener, both || sandwich, with_output_curves),
+            )
+        },
+        || {
+            rayon::join(
+                || sandwich.then(|| splits::candidate(search, linears)).flatten(),
+                || coupled(search, linears),
+            )
+        },
+    );
+
+    let mut jobs: Vec<(Family, Block)> = Vec::new();
+    if both {
+        jobs.extend(
+            hammerstein
+                .iter()
+                .chain(&coupled)
+                .map(|c| (Family::HammersteinWiener, with_output_curves(&c.solution.block))),
+        );
+        jobs.extend(
+            wiener
+                .iter()
+                .map(|c| (Family::HammersteinWiener, with_input_curves(&c.solution.block))),
+        );
+    }
+    let beats_split = |wiener: &&Candidate| {
+        sandwich && split.as_ref().is_none_or(|split| wiener.score < 2.0 * split.score)
+    };
+    jobs.extend(
+        wiener
+            .iter()
+            .filter(beats_split)
+            .map(|c| (Family::WienerHammerstein, with_output_filters(&c.solution.block))),
+    );
+    let double: Vec<Candidate> =
+        jobs.into_par_iter().map(|(family, block)| search.grown(family, block)).collect();
+    [hammerstein, wiener, split, coupled].into_iter().flatten().chain(double).collect()
+}
+
+/// Where the nonlinearity is even, no linear model sees the dynamics; one of the squared inputs does.
+fn from_squares(search: &Search) -> Option<Block> {
+    let mut data = search.contest.data.clone();
+    data.runs.iter_mut().for_each(|run| run.inputs.apply(|u| *u = *u * *u - 1.0));
+    let delays = search.delays.map_or_else(|| super::delays::estimate(&data), <[usize]>::to_vec);
+    let starts = linear::starts(&data, &delays, search.settings.order.unwrap_or(2));
+    Some(linear::best_start(starts, &data)?.block)
+}
+
+/// One polynomial of all the inputs, in place of a curve on each, of ever higher degree while that pays.
+fn coupled(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
+    let (contest, m) = (search.contest, search.contest.data.inputs());
+    let wanted = (search.wants(Family::Hammerstein) || search.wants(Family::HammersteinWiener))
+        && search.settings.shape.is_none_or(|shape| shape == super::Shape::Polynomial);
+    if !wanted || !(2..=4).contains(&m) {
+        return None;
+    }
+    let inputs = contest.whole.stack(|run| run.inputs.clone());
+    let limits =
+        Elementwise((0..m).map(|j| shapes::clamp(inputs.column(j).as_slice(), 0.05)).collect());
+    let grow = |linear: &Candidate| {
+        let mut parts = parts(&linear.solution.block).to_vec();
+        let mut map = Polynomial {
+            exponents: Polynomial::monomials(m, 1),
+            coefficients: Matrix::identity(m, m),
+        };
+        parts.splice(1..1, [limits.clone().into(), map.clone().into()]);
+        let mut last = Solution { block: Block::Series(parts), ..linear.solution.clone() };
+        let mut found: Option<Candidate> = None;
+        let degrees = search.settings.size.map_or(vec![2, 3, 5, 7], |degree| vec![degree]);
+        for degree in degrees.into_iter().filter(|degree| {
+            (5 * m) as f64 * Polynomial::monomial_count(m, *degree)
+                < contest.data.observations().min(1000) as f64
+        }) {
+            let mut parts = self::parts(&last.block).to_vec();
+            if let Block::Static(crate::model::Static::Polynomial(fitted)) = &parts[2] {
+                map.exponents = Polynomial::monomials(m, degree);
+                map.coefficients = fitted
+                    .coefficients
+                    .clone()
+                    .resize_horizontally(map.exponents.len(), 0.0)
+                    .add_scalar(FREE_ZERO);
+            }
+            parts[2] = map.clone().into();
+            let next = contest
+                .finish(Family::Hammerstein, Solution { block: Block::Series(parts), ..last });
+            if found.as_ref().is_some_and(|found| next.score >= found.score) {
+                break;
+            }
+            last = next.solution.clone();
+            found = Some(next);
+        }
+        found
+    };
+    let with_filters = linears.iter().filter(|linear| {
+        super::structure::filter_count(&linear.solution.block) > 0
+            && delays_of(&linear.solution.block).len() == m
+    });
+    let mut starts: Vec<&Candidate> =
+        with_filters.clone().take(2).chain(ranked(with_filters).first().copied()).collect();
+    starts.sort_by_key(|start| start.parameters());
+    starts.dedup_by(|a, b| std::ptr::eq(*a, *b));
+    let tried: Vec<Candidate> = starts.into_par_iter().filter_map(grow).collect();
+    let found = best(&tried)?.clone();
+    Some(if found.score < best(linears)?.score { search.retuned(found) } else { found })
+}
 
 fn identities(count: usize) -> Block {
-    Elementwise(vec![shapes::identity(); count]).into()
+    Elementwise(vec![
+        Curve::Polynomial {
+            range: (-1e3, 1e3),
+            coefficients: vec![FREE_ZERO, 1.0 + FREE_ZERO]
+        };
+        count
+    ])
+    .into()
 }
 
 /// The same response, with a curve on each input after its delay.
-pub fn with_input_curves(block: &Block) -> Block {
+fn with_input_curves(block: &Block) -> Block {
     let mut parts = parts(block).to_vec();
     parts.insert(1, identities(block.inputs()));
     Block::Series(parts)
 }
 
 /// The same response, with a curve on each output.
-pub fn with_output_curves(block: &Block) -> Block {
+fn with_output_curves(block: &Block) -> Block {
     block.clone().then(identities(block.outputs()))
 }
 
 /// Nearly the same response, with a filter on each output that does nothing yet.
-pub fn with_output_filters(block: &Block) -> Block {
+fn with_output_filters(block: &Block) -> Block {
     let filter = |i, j| {
         if i == j {
             Filter::new(&[1.0 + FREE_ZERO, -0.4], &[1.0, -0.4])
@@ -39,92 +177,4 @@ pub fn with_output_filters(block: &Block) -> Block {
     };
     let row = |i| (0..block.outputs()).map(|j| filter(i, j)).collect();
     block.clone().then(Transfer { rows: (0..block.outputs()).map(row).collect() })
-}
-
-/// Wiener-Hammerstein models from a transfer function, the best first.
-///
-/// Its poles and zeros are dealt to the two filters in every way (Sjöberg and Schoukens, "Initializing
-/// Wiener-Hammerstein models based on partitioning of the best linear approximation", Automatica, 2012).
-/// For each deal the curve is a least-squares problem, and the best few are then refined.
-pub fn splits(contest: &Contest, linear: &Block) -> Vec<Solution> {
-    const MOST_DEALS: usize = 1024;
-    const REFINED: usize = 6;
-    let [delay, Block::Dynamic(Dynamic::Transfer(transfer)), offset] = parts(linear) else {
-        return Vec::new();
-    };
-    let [filter] = &transfer.rows[0][..] else { return Vec::new() };
-    let (poles, zeros) =
-        (real_factors(roots(filter.denominator())), real_factors(roots(filter.numerator())));
-    let sample = contest.data.head(4000);
-    let measured = sample.stack(|run| run.outputs.clone());
-    let counted: Vec<usize> = (0..measured.len()).filter(|k| !measured[*k].is_nan()).collect();
-    let measured = measured.select_rows(&counted);
-
-    let start = |deal: usize| -> Option<(f64, Block)> {
-        let side = |factors: &[Vec<f64>], first: usize, front: bool| {
-            product(
-                factors
-                    .iter()
-                    .enumerate()
-                    .filter(|(i, _)| ((deal >> (first + i)) & 1 == 1) == front)
-                    .map(|(_, factor)| factor),
-            )
-        };
-        // Each filter gets as many zeros as poles, since a linear fit misplaces those outside the band.
-        let filter = |front: bool, gain: f64| {
-            let (mut numerator, denominator) =
-                (side(&zeros, poles.len(), front), side(&poles, 0, front));
-            numerator.resize(numerator.len().max(denominator.len()), 0.0);
-            let numerator: Vec<f64> = numerator.iter().map(|b| gain * (b + FREE_ZERO)).collect();
-            Block::from(Transfer { rows: vec![vec![Filter::new(&numerator, &denominator)]] })
-        };
-        let unit_gain = |front| {
-            1.0 / deviation(
-                filter(front, 1.0).respond(&sample.runs[0].inputs, Start::Steady).as_slice(),
-            )
-        };
-        let (front, back) =
-            (delay.clone().then(filter(true, unit_gain(true))), filter(false, unit_gain(false)));
-        let inner: Vec<Matrix> =
-            sample.runs.iter().map(|run| front.respond(&run.inputs, Start::Steady)).collect();
-        let (range, pieces) = (extent(crate::numeric::stacked(&inner).as_slice()), 4);
-        let empty = Some(Curve::Spline { range, coefficients: vec![0.0; pieces + 3] })
-            .filter(Curve::is_sound)?;
-        let responses = inner.iter().map(|inner| {
-            let basis = shapes::basis(&empty, inner.col(0));
-            side_by_side(
-                &(0..basis.ncols())
-                    .map(|j| back.respond(&basis.columns(j, 1).into(), Start::Steady))
-                    .collect::<Vec<_>>(),
-            )
-        });
-        let regressors =
-            crate::numeric::stacked(&responses.collect::<Vec<_>>()).select_rows(&counted);
-        let coefficients = least_squares::solve(regressors.clone(), &measured).ok()?;
-        let curve = Elementwise(vec![Curve::Spline {
-            range,
-            coefficients: coefficients.as_slice().to_vec(),
-        }]);
-        let offset = offset.with_parameters(&[FREE_ZERO]);
-        Some((
-            (regressors * coefficients - &measured).norm(),
-            front.then(curve).then(back).then(offset),
-        ))
-    };
-    let deals = 1usize << (poles.len() + zeros.len()).min(40);
-    // An odd stride samples too many deals evenly in every bit.
-    let stride = (deals / MOST_DEALS) | 1;
-    let has_both = |deal: &usize| {
-        poles.len() == 1 || (1..(1 << poles.len()) - 1).contains(&(deal % (1 << poles.len())))
-    };
-    let deals: Vec<usize> = (0..deals).step_by(stride).filter(has_both).collect();
-    let mut starts: Vec<(f64, Block)> = deals.into_par_iter().filter_map(start).collect();
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    starts.truncate(REFINED);
-
-    let brief = contest.data.head(8000);
-    let refine = |(_, block)| Solution::new(block, &brief).minimised(&brief, STEPS, Freedom::All);
-    let mut refined: Vec<Solution> = starts.into_par_iter().map(refine).collect();
-    refined.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    refined
 }

@@ -1,11 +1,11 @@
 //! Gives a model's static curves another form, keeping their values where the data lie.
 
-use super::contest::{Candidate, Contest, STEPS};
-use super::engine::{Freedom, Solution};
-use super::{FREE_ZERO, Shape};
-use crate::model::Curve;
-use crate::numeric::stats::quantile;
-use crate::numeric::{Columns, Matrix, bounded, from_columns, least_squares, linspace};
+use super::Shape;
+use super::data::Data;
+use super::engine::Solution;
+use crate::model::{Block, Curve};
+use crate::numeric::stats::{extent, quantile};
+use crate::numeric::{Columns, Matrix, bounded, from_columns, least_squares, linspace, stacked};
 
 /// A shape, with its degree or its pieces.
 pub type Form = (Shape, usize);
@@ -24,55 +24,55 @@ pub const FORMS: [Form; 10] = [
     (Shape::PiecewiseLinear, 5),
 ];
 
-pub fn identity() -> Curve {
-    Curve::Polynomial { range: (-1e3, 1e3), coefficients: vec![FREE_ZERO, 1.0 + FREE_ZERO] }
-}
-
-pub fn describe(curve: &Curve) -> String {
-    match curve {
-        Curve::Polynomial { coefficients, .. } if coefficients.len() == 2 => "line".into(),
-        Curve::Polynomial { coefficients, .. } => format!("degree {}", coefficients.len() - 1),
-        Curve::Spline { coefficients, .. } => format!("spline of {}", coefficients.len() - 3),
-        Curve::PiecewiseLinear { knots, .. } => format!("{} lines", knots.len() - 1),
-        Curve::Saturation { .. } => "saturation".into(),
-        Curve::DeadZone { .. } => "dead zone".into(),
-        _ => "logistic".into(),
+/// From coarse to fine.
+pub fn sizes(shape: Shape) -> &'static [usize] {
+    match shape {
+        Shape::Spline => &[1, 3, 6, 10, 16, 26, 40],
+        Shape::PiecewiseLinear => &[2, 3, 5, 8, 16, 32, 64],
+        Shape::Polynomial => &[2, 3, 5, 7, 10, 15],
+        _ => &[0],
     }
 }
 
-/// The candidate with one of its curves, or all, in another form, and fitted again.
-pub fn reshaped(
-    contest: &Contest,
-    candidate: &Candidate,
-    which: Option<usize>,
-    form: Form,
-) -> Candidate {
-    let Solution { block, states, .. } = &candidate.solution;
-    let arguments: Vec<Matrix> = contest
-        .data
-        .runs
-        .iter()
-        .zip(states)
-        .map(|(run, state)| block.curve_arguments(state, &run.inputs))
-        .collect();
-    let (arguments, mut solution) = (
-        crate::numeric::stacked(&arguments),
-        Solution { ridge: None, ..candidate.solution.clone() },
-    );
-    for (i, curve) in solution
-        .block
+/// The pieces of its finest spline, unless some curve has a form that a spline should not replace.
+pub fn size_of(block: &Block) -> Option<usize> {
+    let pieces = |curve: &mut Curve| match curve {
+        Curve::Spline { coefficients, .. } => Some(coefficients.len() - 3),
+        Curve::Polynomial { coefficients, .. } if coefficients.len() == 2 => Some(0),
+        _ => None,
+    };
+    block
+        .clone()
         .curves_mut()
         .into_iter()
-        .enumerate()
-        .filter(|(i, _)| which.is_none_or(|which| which == *i))
-    {
-        *curve = imitation(curve, arguments.col(i), form);
+        .map(pieces)
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .max()
+        .filter(|pieces| *pieces > 0)
+}
+
+/// A polynomial runs away outside its data, so its argument is held within this share of their range.
+pub fn clamp(values: &[f64], reach: f64) -> Curve {
+    let (low, high) = extent(values);
+    Curve::Clamp { low: low - reach * (high - low), high: high + reach * (high - low) }
+}
+
+/// The solution with one of its curves, or all, in another form.
+pub fn reshaped(data: &Data, solution: &Solution, which: Option<usize>, form: Form) -> Solution {
+    let runs = data.runs.iter().zip(&solution.states);
+    let arguments = stacked(
+        &runs
+            .map(|(run, state)| solution.block.curve_arguments(state, &run.inputs))
+            .collect::<Vec<_>>(),
+    );
+    let mut solution = Solution { ridge: None, ..solution.clone() };
+    for (i, curve) in solution.block.curves_mut().into_iter().enumerate() {
+        if which.is_none_or(|which| which == i) {
+            *curve = imitation(curve, arguments.col(i), form);
+        }
     }
-    contest.enter(
-        candidate.family,
-        candidate.name.clone(),
-        solution.minimised(&contest.data, STEPS, Freedom::All),
-    )
+    solution
 }
 
 /// The curve of this form that is nearest to `old` over `arguments`.
@@ -179,5 +179,5 @@ pub fn basis(curve: &Curve, x: &[f64]) -> Matrix {
 
 fn by_least_squares(curve: Curve, x: &[f64], y: &[f64]) -> Curve {
     least_squares::solve(basis(&curve, x), &from_columns(&[y]))
-        .map_or(identity(), |values| with_values(&curve, values.as_slice()))
+        .map_or(curve.clone(), |values| with_values(&curve, values.as_slice()))
 }

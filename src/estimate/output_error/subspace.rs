@@ -1,8 +1,8 @@
 //! State-space models by N4SID (Van Overschee and De Moor, "N4SID: Subspace algorithms for the
 //! identification of combined deterministic-stochastic systems", Automatica, 1994).
 
-use super::arx::framed;
 use super::data::Data;
+use super::structure::framed;
 use crate::model::{Block, StateSpace};
 use crate::numeric::least_squares::{Svd, solve};
 use crate::numeric::{Matrix, side_by_side};

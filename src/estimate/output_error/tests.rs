@@ -1,4 +1,4 @@
-use super::data::Data;
+use super::data::{Data, Run};
 use super::engine::Solution;
 use super::*;
 use crate::bench::{nrmse, rmse};
@@ -60,32 +60,48 @@ fn input(samples: usize, seed: u64) -> Signals {
     staircase(samples, 4, &[(-1.0, 1.0)], &mut Seed(seed).stream("input", 0))
 }
 
+/// The normal equations hold every product of two derivatives, and of each with the error.
 #[test]
 fn sensitivities_match_finite_differences() {
-    let (block, inputs) = (menagerie(), input(60, 1).0);
-    let (parameters, state) = (block.parameters(), vec![0.05; block.states()]);
-    let (tape, outputs) = block.tape(true);
-    let mut player = tape.player(&state, true);
-    let play = |u: &f64| {
-        player.play([*u].into_iter());
-        player.lanes(outputs[0]).to_vec()
-    };
-    let rows: Vec<Vec<f64>> = inputs.iter().map(play).collect();
-    assert!(tape.lanes().len() > parameters.len() + 5);
-    for (j, lane) in tape.lanes().iter().enumerate() {
-        let moved = |step: f64| {
-            let (mut parameters, mut state) = (parameters.clone(), state.clone());
-            match lane {
-                Lane::Value => {}
-                Lane::Parameter(i) => parameters[*i] += step,
-                Lane::States(entries) => state[entries.clone()].iter_mut().for_each(|x| *x += step),
-            }
-            block.with_parameters(&parameters).advance(&mut state, &inputs)
+    let looped = menagerie();
+    let parts = super::structure::parts(&looped);
+    let high_order =
+        lag(&[0.2, 0.1, 0.3, 0.0, 0.1], &[1.0, -0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.01]);
+    let mix = Affine::linear(Matrix::from_element(1, 6, 0.4));
+    let in_series = lag(&[0.3, 0.4], &[1.0, -0.5])
+        .then(Block::Series(parts[..3].to_vec()))
+        .then(mix)
+        .then(high_order);
+    for block in [looped, in_series] {
+        let (inputs, filter) = (input(150, 1).0, vec![1.0, -0.6]);
+        let outputs = Matrix::from_fn(150, 1, |k, _| if k % 41 == 22 { f64::NAN } else { 0.1 });
+        let run = Run { inputs, outputs, at_rest: true, weighting: vec![filter] };
+        let (parameters, state) = (block.parameters(), vec![0.05; block.states()]);
+        let (lanes, gram) = super::gram::gram(&block, &state, &run);
+        assert!(lanes.len() > parameters.len() + 5);
+        let column = |lane: &Lane| -> Vec<f64> {
+            let moved = |step: f64| {
+                let (mut parameters, mut state) = (parameters.clone(), state.clone());
+                match lane {
+                    Lane::Value => {}
+                    Lane::Parameter(i) => parameters[*i] += step,
+                    Lane::States(entries) => {
+                        state[entries.clone()].iter_mut().for_each(|x| *x += step)
+                    }
+                }
+                block.with_parameters(&parameters).advance(&mut state, &run.inputs) - &run.outputs
+            };
+            let errors =
+                if *lane == Lane::Value { moved(0.0) } else { (moved(1e-6) - moved(-1e-6)) / 2e-6 };
+            run.weighted(&errors, 0).collect()
         };
-        let expected = if j == 0 { moved(0.0) } else { (moved(1e-6) - moved(-1e-6)) / 2e-6 };
+        let jacobian = crate::numeric::from_columns(&lanes.iter().map(column).collect::<Vec<_>>());
+        let plain = jacobian.tr_mul(&jacobian).lower_triangle();
+        assert!((gram.lower_triangle() - &plain).amax() < 1e-8 * plain.amax());
         assert!(
-            rows.iter().zip(&expected).all(|(row, expected)| (row[j] - expected).abs() < 1e-7),
-            "{lane:?}"
+            (block.run(&state, &run.inputs) - block.advance(&mut state.clone(), &run.inputs))
+                .amax()
+                < 1e-13
         );
     }
 }
@@ -222,7 +238,11 @@ fn refining_a_continuous_model_lowers_its_error() {
 
 #[test]
 fn an_unstable_block_has_no_finite_cost() {
-    let data = Data::new(Training::new(&logged(&lag(&[0.5], &[1.0, -0.5]), 1)).unwrap());
+    let data = Data::new(
+        Training::new(&logged(&lag(&[0.5], &[1.0, -0.5]), 1)).unwrap(),
+        Clone::clone,
+        Clone::clone,
+    );
     assert_eq!(
         Solution::new(lag(&[0.5], &[1.0, -1.001]), &data).evaluated(&data).cost,
         f64::INFINITY

@@ -10,14 +10,15 @@ use crate::estimate::FitError;
 use crate::numeric::{
     Columns, Matrix, dot, from_columns, grid_points, least_squares, linspace, simplex,
 };
+use crate::settings::one_for_each;
 
 /// A unit vector and its cost.
 type Direction = (Vec<f64>, f64);
 
 pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
     let size = q[0].nrows();
-    let orders = each_element("arx-orders", &method.arx_orders, size)?;
-    let lags = each_element("arx-lags", &method.arx_lags, size)?;
+    let orders = one_for_each("arx-orders", &method.arx_orders, size * size)?;
+    let lags = one_for_each("arx-lags", &method.arx_lags, size * size)?;
     if orders.iter().zip(&lags).any(|(order, lag)| lag + order + 2 > q.len()) {
         let expected =
             format!("smaller: a lag plus its order must stay 2 below the length, {}", q.len());
@@ -53,14 +54,6 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
     let least = scored.iter().map(|(score, _)| *score).fold(f64::INFINITY, f64::min);
     let best = scored.into_iter().filter(|(score, _)| *score <= 1.001 * least).map(|(_, p)| p);
     best.min_by(|a, b| a.norm().total_cmp(&b.norm())).ok_or(FitError::SingularMixing)
-}
-
-fn each_element(key: &str, values: &Vec<usize>, size: usize) -> Result<Vec<usize>, SettingError> {
-    match values[..] {
-        [only] => Ok(vec![only; size * size]),
-        _ if values.len() == size * size => Ok(values.clone()),
-        _ => Err(SettingError::invalid(key, values, format!("one number, or {}", size * size))),
-    }
 }
 
 /// Eqs. (24) and (25): what is left of h beyond `last_lag`, once its own past has explained it.

@@ -1,0 +1,173 @@
+//! From the user's records to the search, and from its choice to a model in the user's units.
+
+use super::contest::{Candidate, Contest, ranked};
+use super::data::Data;
+use super::engine::{Linearisation, Solution};
+use super::finals::{self, Choice};
+use super::noise::WHITE;
+use super::scaling::Scaling;
+use super::search::Search;
+use super::structure::{delays_of, parts};
+use super::{Family, OutputError, delays};
+use crate::SettingError;
+use crate::data::{Record, Seed};
+use crate::estimate::{Fit, FitError, Stop, Training, Trial};
+use crate::model::{Affine, Block, Model};
+use crate::numeric::{Matrix, stats};
+use crate::settings::one_for_each;
+
+/// Structures are searched on this many samples, and the best of them compared on the second number.
+const SEARCHED: usize = 8_000;
+const COMPARED: usize = 120_000;
+
+pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+    let training = Training::with_gaps(records)?;
+    let scalings = [
+        Scaling::standardising(&training.all_inputs()),
+        Scaling::of_outputs(&training.all_outputs()),
+    ];
+    let data = Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y));
+    let (samples, needed) = (
+        data.observations() / data.outputs(),
+        4 * (settings.order.unwrap_or(1) + 1) * (training.inputs + 1),
+    );
+    if samples < needed {
+        let reason =
+            format!("{samples} samples are too few to fit and to check a model; it needs {needed}");
+        return Err(FitError::Unsuitable { reason });
+    }
+    let given = settings
+        .delay
+        .as_ref()
+        .map(|delays| one_for_each("delay", delays, training.inputs))
+        .transpose()?;
+    let longest_delay =
+        given.clone().unwrap_or_else(|| delays::estimate(&data)).into_iter().max().unwrap_or(0);
+    if 2 * longest_delay >= data.longest() {
+        return Err(SettingError::invalid(
+            "delay",
+            &settings.delay,
+            "less than half the longest record",
+        )
+        .into());
+    }
+    // What happens before the delay is over was caused by inputs that are not in the record.
+    let data = data.keeping(|run, k| run.at_rest || k >= longest_delay + longest_delay / 8);
+
+    let first = Contest::new(data.head(SEARCHED));
+    let search = Search {
+        settings,
+        contest: &first,
+        delays: given.as_deref(),
+        modal: scalings[1].reduces(),
+        seed,
+    };
+    let mut tried = search.candidates();
+    let (mut eligible, mut second) = (0, None);
+    if data.samples() > 3 * SEARCHED / 2 {
+        let contest = second.insert(Contest::new(data.head(COMPARED)));
+        let leaders = finals::leaders(
+            ranked(tried.iter().filter(|candidate| search.wants(candidate.family))),
+            &first,
+        );
+        let continued = Search { contest, ..search }.continued(&leaders);
+        eligible = tried.len();
+        tried.extend(continued);
+    }
+    let choice = finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data).ok_or_else(|| FitError::Unsuitable {
+        reason: format!("no {} model could be fitted that stays stable on these records; try another method or lower orders", settings.family.name()),
+    })?;
+    Ok(assemble(&tried, &choice, &data, &scalings, training))
+}
+
+fn assemble(
+    tried: &[Candidate],
+    Choice { members, held_out }: &Choice,
+    data: &Data,
+    scalings: &[Scaling; 2],
+    training: Training,
+) -> Fit {
+    let solutions: Vec<&Solution> =
+        members.iter().map(|member| &member.candidate.solution).collect();
+    let mut notes = Vec::new();
+    let mut blocks: Vec<Block> =
+        solutions.iter().map(|solution| without_idle_delay(&solution.block)).collect();
+    if members.len() > 1 {
+        let mean =
+            Affine::linear(Matrix::identity(data.outputs(), data.outputs()) / members.len() as f64);
+        blocks = vec![Block::Parallel(blocks).then(mean)];
+        notes.push(format!("The model is the mean of {} fits that the data cannot tell apart; `--set average=false` gives the best alone.", members.len()));
+    }
+    if members.iter().any(|member| member.weighted.is_some()) {
+        notes.push("The errors are coloured or differ in size, so a fit was weighted by their estimated filter and level.".into());
+    }
+    if scalings[1].reduces() {
+        notes.push(format!("The outputs were reduced to {} Karhunen-Loève modes.", data.outputs()));
+    }
+    let block = Block::from(scalings[0].forward.clone())
+        .then(blocks.remove(0))
+        .then(scalings[1].back.clone());
+    let mut model = Model::new(block, training.dt);
+    model.rest = solutions.iter().filter_map(|solution| solution.rest(data)).flatten().collect();
+
+    let trial = |(place, candidate): (usize, &Candidate)| Trial {
+        method: candidate.family.name().into(),
+        description: candidate.name(),
+        parameters: candidate.parameters(),
+        held_out_percent: 100.0 * candidate.held_out,
+        chosen: members.iter().any(|member| member.trial == place),
+    };
+    let unfinished =
+        solutions.iter().map(|solution| solution.stop).find(|stop| *stop != Stop::Converged);
+    let mut fit = Fit {
+        stop: unfinished.unwrap_or(Stop::Converged),
+        trials: tried.iter().enumerate().map(trial).collect(),
+        notes,
+        ..Fit::direct(model.trained_on(training.records))
+    };
+    fit.choices.push(("held-out error, %".into(), 100.0 * held_out));
+    // The usual formula for standard errors holds only at the least cost, and for white errors.
+    if let [only] = &members[..]
+        && only.candidate.recipe.is_none()
+        && only.candidate.memory < WHITE
+        && only.candidate.family != Family::Narx
+    {
+        fit.gain_errors =
+            gain_errors(solutions[0], only.weighted.as_ref().unwrap_or(data), scalings)
+                .unwrap_or_default();
+    }
+    fit
+}
+
+fn without_idle_delay(block: &Block) -> Block {
+    let idle = !delays_of(block).is_empty() && delays_of(block).iter().all(|delay| *delay == 0);
+    Block::Series(parts(block)[usize::from(idle)..].to_vec())
+}
+
+/// The standard error of each steady gain about the mean input, row by row.
+fn gain_errors(
+    solution: &Solution,
+    data: &Data,
+    [inputs, outputs]: &[Scaling; 2],
+) -> Option<Vec<f64>> {
+    let root = Solution { ridge: None, ..solution.clone() }.linearised(data).inverse_root();
+    let noise = (solution.cost / data.observations().checked_sub(root.ncols())? as f64).sqrt();
+    let (parameters, m) = (solution.block.parameters(), data.inputs());
+    let gains = |i: usize, step: f64| {
+        let mut moved = parameters.clone();
+        moved[i] += step;
+        let inner = solution
+            .block
+            .with_parameters(&moved)
+            .steady_gains(&vec![0.0; m], &vec![crate::model::GAIN_STEP; m]);
+        &outputs.back.weights * inner * &inputs.forward.weights
+    };
+    let slopes: Vec<Matrix> =
+        (0..parameters.len()).map(|i| (gains(i, 1e-7) - gains(i, -1e-7)) / 2e-7).collect();
+    let error = |index: usize| {
+        let slopes: Vec<f64> = slopes.iter().map(|slope| slope[(index / m, index % m)]).collect();
+        noise * Linearisation::spread(&root, &slopes)
+    };
+    let found: Vec<f64> = (0..outputs.back.offset.len() * m).map(error).collect();
+    stats::mean(&found).is_finite().then_some(found)
+}

@@ -1,0 +1,91 @@
+//! Eight numbers that are worked on together, with the widest instructions that the CPU has.
+//!
+//! No multiplication is fused with an addition and no sum is reordered, so every CPU gives the same bits.
+
+pub const WIDTH: usize = 8;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(align(64))]
+pub struct Batch(pub [f64; WIDTH]);
+
+/// One number, or a batch of independent ones.
+pub trait Lanes: Copy + Default {
+    /// self + weight × other
+    fn plus(self, weight: f64, other: Self) -> Self;
+
+    /// With zero for whatever is decaying towards the denormal numbers, which are very slow.
+    fn flushed(self) -> Self;
+}
+
+impl Lanes for f64 {
+    #[inline(always)]
+    fn plus(self, weight: f64, other: Self) -> Self {
+        self + weight * other
+    }
+
+    #[inline(always)]
+    fn flushed(self) -> Self {
+        if self.abs() < 1e-100 { 0.0 } else { self }
+    }
+}
+
+impl Lanes for Batch {
+    #[inline(always)]
+    fn plus(mut self, weight: f64, other: Self) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] += weight * other.0[lane];
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn flushed(mut self) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] = self.0[lane].flushed();
+        }
+        self
+    }
+}
+
+/// Compiles `work` for each instruction set, and runs the best. Only code inlined into it gains.
+#[inline(always)]
+pub fn widest<T>(work: impl FnOnce() -> T) -> T {
+    struct Work<F>(F);
+    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+    pulp::Arch::new().dispatch(Work(work))
+}
+
+/// Adds Σ left\[k\] right\[k\]ᵀ to an 8 × 8 block.
+#[inline(always)]
+pub fn add_outer_products(block: &mut [Batch; WIDTH], left: &[Batch], right: &[Batch]) {
+    let mut sums = *block;
+    for (left, right) in left.iter().zip(right) {
+        for (sum, weight) in sums.iter_mut().zip(&left.0) {
+            *sum = sum.plus(*weight, *right);
+        }
+    }
+    *block = sums;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn outer_products_match_plain_sums_to_the_bit() {
+        let batch = |k: usize| Batch(std::array::from_fn(|i| ((7 * k + i * i) as f64).sin()));
+        let (left, right): (Vec<_>, Vec<_>) = (0..37).map(|k| (batch(k), batch(k + 50))).unzip();
+        let mut block = Default::default();
+        widest(|| add_outer_products(&mut block, &left, &right));
+        for (i, j) in (0..WIDTH * WIDTH).map(|cell| (cell / WIDTH, cell % WIDTH)) {
+            let plain: f64 = left.iter().zip(&right).map(|(a, b)| a.0[i] * b.0[j]).sum();
+            assert_eq!(block[i].0[j], plain);
+        }
+    }
+}
