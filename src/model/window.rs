@@ -8,7 +8,7 @@ use super::Model;
 use crate::data::Seed;
 use crate::data::excitation::staircase;
 use crate::numeric::least_squares::Svd;
-use crate::numeric::stats::{deviation, extent};
+use crate::numeric::stats::{deviation, extent, rms};
 use crate::numeric::{Columns, Matrix, bounded, from_columns};
 
 /// An initial state has no effect worth fitting after this many samples.
@@ -19,7 +19,8 @@ impl Model {
     /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without them.
     pub(super) fn fit_state(&self, state: &[f64], inputs: &Matrix, measured: &Matrix) -> Vec<f64> {
         let samples = measured.nrows().min(LONGEST);
-        let Some(directions) = self.typical_states(inputs).filter(|_| samples > 0) else {
+        let Some((snapshots, directions)) = self.typical_states(inputs).filter(|_| samples > 0)
+        else {
             return state.to_vec();
         };
         let window: Matrix = inputs.rows(0, samples).into();
@@ -43,12 +44,32 @@ impl Model {
             };
             [simulated.map_with_location(miss).as_slice(), weights].concat()
         };
+        // A flat part of a curve can trap the search, so it also starts from the likeliest typical states.
         let count = directions.ncols();
-        moved(&bounded::minimise(residual, [vec![0.0; count]], &vec![(-1e3, 1e3); count]))
+        let weights_of = |j: usize| -> Vec<f64> {
+            let change = snapshots.column(j) - from_columns(&[state]);
+            directions
+                .column_iter()
+                .map(|direction| {
+                    (direction.dot(&change) / direction.norm_squared()).clamp(-1e3, 1e3)
+                })
+                .collect()
+        };
+        let mut starts: Vec<(f64, Vec<f64>)> = (0..snapshots.ncols())
+            .step_by(3)
+            .map(weights_of)
+            .map(|weights| (rms(&residual(&weights)), weights))
+            .collect();
+        starts.retain(|(misfit, _)| misfit.is_finite());
+        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let starts = [vec![0.0; count]]
+            .into_iter()
+            .chain(starts.into_iter().take(2).map(|(_, weights)| weights));
+        moved(&bounded::minimise(residual, starts, &vec![(-1e3, 1e3); count]))
     }
 
-    /// A square root of the covariance of the states that slow and quick random inputs lead to.
-    fn typical_states(&self, inputs: &Matrix) -> Option<Matrix> {
+    /// The states that slow and quick random inputs lead to, and a square root of their covariance.
+    fn typical_states(&self, inputs: &Matrix) -> Option<(Matrix, Matrix)> {
         let range = |j: usize| {
             self.origin.input_ranges.get(j).copied().unwrap_or_else(|| extent(inputs.col(j)))
         };
@@ -80,15 +101,19 @@ impl Model {
         }
         let mut snapshots =
             Some(from_columns(&snapshots)).filter(|snapshots| !snapshots.is_empty())?;
+        let typical = snapshots.clone();
         let (mean, count) = (snapshots.column_mean(), snapshots.ncols() as f64);
         snapshots.column_iter_mut().for_each(|mut snapshot| snapshot -= &mean);
         let svd = Svd::new(&snapshots).ok()?;
         // Wider than they are, since the guess is itself a typical state and not their mean.
         let rank = svd.rank(1e-9).min(MOST_DIRECTIONS);
         (rank > 0).then(|| {
-            Matrix::from_fn(state.len(), rank, |i, j| {
-                2.0 * svd.u[(i, j)] * svd.values[j] / count.sqrt()
-            })
+            (
+                typical,
+                Matrix::from_fn(state.len(), rank, |i, j| {
+                    2.0 * svd.u[(i, j)] * svd.values[j] / count.sqrt()
+                }),
+            )
         })
     }
 }

@@ -4,11 +4,11 @@
 //! on into that stretch, and no initial state need be guessed.
 
 use super::Family;
+use super::arx::Arx;
 use super::data::Data;
 use super::engine::{Freedom, Solution};
 use super::noise::memory;
-use super::structure;
-use crate::data::Start;
+use super::{plausible, structure};
 use crate::model::Block;
 use crate::numeric::stats::{deviation, observed, rms};
 use crate::numeric::{Columns, Matrix};
@@ -41,6 +41,8 @@ pub struct Contest {
     pub held: Data,
     /// The same runs, in which all count.
     pub whole: Data,
+    /// The error and the memory that a low-order ARX model leaves.
+    yardstick: (f64, f64),
 }
 
 pub fn best(candidates: &[Candidate]) -> Option<&Candidate> {
@@ -78,13 +80,27 @@ impl Contest {
         };
         let (data, held) =
             [3, 2, 1, 0].into_iter().map(split).find(is_telling).unwrap_or_else(|| split(3));
-        Self { data, held, whole }
+        Self::of(data, held, whole)
+    }
+
+    fn of(data: Data, held: Data, whole: Data) -> Self {
+        let delays = super::delays::estimate(&data);
+        let errors = |order: usize| {
+            let block =
+                Arx::fit(&data.head(4000).for_regression(&delays), order, 1e-9)?.block(&delays);
+            Some(Solution::new(block, &data).with_best_states(&data).errors(&data))
+        };
+        let least =
+            [1, 2, 4].into_iter().filter_map(errors).min_by(|a, b| pooled(a).total_cmp(&pooled(b)));
+        let yardstick =
+            least.map_or((1.0, 1.0), |errors| (pooled(&errors), memory(&errors, &data)));
+        Self { data, held, whole, yardstick }
     }
 
     pub fn of_output(&self, output: usize) -> Self {
         let [data, held, whole] =
             [&self.data, &self.held, &self.whole].map(|data| data.of_output(output));
-        Self { data, held, whole }
+        Self::of(data, held, whole)
     }
 
     pub fn fit(&self, block: Block, steps: usize) -> Solution {
@@ -123,36 +139,16 @@ impl Contest {
         };
         let solution = &candidate.solution;
         if self.admits(solution) {
-            let simulated = solution.simulated(&self.whole);
+            let simulated = plausible::simulated(solution, &self.whole);
             candidate.held_out = pooled(&self.held.errors(&simulated));
-            candidate.judge(&self.data.errors(&simulated), &self.data);
+            candidate.judge(&self.data.errors(&simulated), &self.data, self);
         }
         candidate
     }
 
     pub fn admits(&self, Solution { cost, block, .. }: &Solution) -> bool {
-        cost.is_finite() && (!structure::has_loop(block) || self.stays_bounded(block))
-    }
-
-    /// A loop can follow its own record from the fitted state, and still run away from any other. So it is
-    /// also run from a steady state, with the inputs backwards.
-    fn stays_bounded(&self, block: &Block) -> bool {
-        const FAR: f64 = 10.0;
-        let head = self.whole.head(3000);
-        let limit = FAR
-            * head
-                .runs
-                .iter()
-                .flat_map(|run| &run.outputs)
-                .fold(1.0, |largest: f64, y| largest.max(y.abs()));
-        head.runs.iter().all(|run| {
-            let backwards =
-                run.inputs.map_with_location(|k, j, _| run.inputs[(run.inputs.nrows() - 1 - k, j)]);
-            block
-                .run(&block.first_state(&backwards, Start::Steady), &backwards)
-                .iter()
-                .all(|y| y.abs() < limit)
-        })
+        cost.is_finite()
+            && (!structure::has_loop(block) || plausible::stays_bounded(block, &self.whole))
     }
 }
 
@@ -160,24 +156,26 @@ impl Candidate {
     /// Sets the score, from the held-out error and the errors on the data that it was fitted to.
     ///
     /// Either alone misleads on a short record: the first is noisy, and the second flatters a large model.
-    pub fn judge(&mut self, errors: &[Matrix], data: &Data) {
+    pub fn judge(&mut self, errors: &[Matrix], data: &Data, contest: &Contest) {
         // Below this the error is the rounding of the data, and only simplicity counts.
         const EXACT: f64 = 1e-7;
-        let share = self.parameters() as f64 / data.observations() as f64;
+        let poles = self.solution.block.poles();
+        let unknowns =
+            (self.parameters() + poles.iter().filter(|pole| pole.norm_sqr() > 0.25).count()) as f64;
+        let share = unknowns / (data.observations() as f64 - unknowns).max(1.0);
         self.memory = memory(errors, data);
         // Akaike's final prediction error, for errors that come in runs. A regression on past outputs has
         // whitened its own.
-        let runs = if self.recipe.is_some() {
-            self.memory.powf(super::tune("RM", 0.3))
-        } else {
-            self.memory
-        };
+        let (error, length) = contest.yardstick;
+        let runs = self.memory.max(length * (pooled(errors) / error).min(1.0));
+        let runs = if self.recipe.is_some() { runs.sqrt() } else { runs };
         self.expected = pooled(errors) * (1.0 + super::tune("C", 1.0) * share * runs);
         // A mode slower than the record cannot be told from an offset, and has a wild steady state.
-        let outlasts_record =
-            (1.0 - self.solution.block.spectral_radius()) * (data.longest() as f64) < 1.0;
-        let margin =
-            (1.0 + super::tune("S", 1.0) * share) * if outlasts_record { 1.1 } else { 1.0 };
+        let outlasts_record = poles.iter().any(|pole| {
+            (1.0 - pole.norm_sqr().sqrt()) * (data.longest() as f64) < super::tune("SL", 1.0)
+        });
+        let margin = (1.0 + super::tune("S", 1.0) * share)
+            * if outlasts_record { super::tune("SP", 1.15) } else { 1.0 };
         let w = super::tune("W", 0.5);
         self.score =
             margin * self.expected.max(EXACT).powf(1.0 - w) * self.held_out.max(EXACT).powf(w);

@@ -177,7 +177,11 @@ impl Finalist {
             (own.as_ref().unwrap_or(all), candidate.solution.errors(&contest.held));
         candidate.solution = candidate.refitted(data);
         let sound = candidate.score.is_finite() && contest.admits(&candidate.solution);
-        candidate.judge(&sound.then(|| candidate.solution.errors(data))?, data);
+        candidate.judge(
+            &sound.then(|| data.errors(&super::plausible::simulated(&candidate.solution, data)))?,
+            data,
+            contest,
+        );
         candidate.score.is_finite().then_some(Self { candidate, trial, weighted: own, held_errors })
     }
 }

@@ -14,6 +14,7 @@ mod narx;
 mod neighbours;
 mod noise;
 mod pipeline;
+mod plausible;
 mod refine;
 mod scaling;
 mod search;

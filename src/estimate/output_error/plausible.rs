@@ -1,0 +1,94 @@
+//! Guards against models that fit their own record by a trick which will not work on another.
+
+use super::contest::pooled;
+use super::data::{Data, Run};
+use super::engine::Solution;
+use crate::data::Start;
+use crate::model::Block;
+use crate::numeric::least_squares::Svd;
+use crate::numeric::{Matrix, from_columns};
+
+/// A loop can follow its own record from the fitted state, and still run away from any other. So it is also
+/// run with the inputs backwards, and backwards and a little larger.
+pub fn stays_bounded(block: &Block, data: &Data) -> bool {
+    const FAR: f64 = 8.0;
+    let head = data.head(2000);
+    let limit = FAR
+        * head
+            .runs
+            .iter()
+            .flat_map(|run| &run.outputs)
+            .fold(1.0, |largest: f64, y| largest.max(y.abs()));
+    head.runs.iter().all(|run| {
+        let samples = run.inputs.nrows();
+        let backwards = |k: usize, j| {
+            run.inputs[(samples - 1 - k % samples, j)] * if k < samples { 1.0 } else { 1.2 }
+        };
+        let inputs = Matrix::from_fn(2 * samples, run.inputs.ncols(), backwards);
+        block.run(&vec![0.0; block.states()], &inputs).iter().all(|y| y.abs() < limit)
+    })
+}
+
+/// The free run that a solution is judged by.
+///
+/// A mode that the input hardly moves can still be given a large initial state, and then stands in for a
+/// drift of this one record. So after the first tenth of a run, only as much of the initial state counts as
+/// inputs could have brought about.
+pub fn simulated(solution: &Solution, data: &Data) -> Vec<Matrix> {
+    let (block, mut fitted) = (&solution.block, solution.simulated(data));
+    let negligible = 0.03 * pooled(&data.errors(&fitted));
+    for ((run, state), fitted) in data.runs.iter().zip(&solution.states).zip(&mut fitted) {
+        let (samples, first) = (run.inputs.nrows(), run.inputs.nrows() / 10);
+        let probed = samples.min(first + 50);
+        let forgotten = || {
+            let other = block.run(&vec![0.0; state.len()], &run.inputs.rows(0, probed).into());
+            (other - fitted.rows(0, probed))
+                .rows(first, probed - first)
+                .iter()
+                .all(|change| change.abs() <= negligible)
+        };
+        if !run.at_rest && !forgotten() {
+            let tame = tamed(block, state, run)
+                .map_or_else(|| fitted.map(|_| f64::NAN), |state| block.run(&state, &run.inputs));
+            fitted.rows_mut(first, samples - first).copy_from(&tame.rows(first, samples - first));
+        }
+    }
+    fitted
+}
+
+/// The state, held within a few standard deviations of those that the run's inputs lead to, or long steps.
+fn tamed(block: &Block, state: &[f64], run: &Run) -> Option<Vec<f64>> {
+    const PIECES: usize = 24;
+    let (samples, mut snapshots) = (run.inputs.nrows().min(4000), Vec::new());
+    let resting = block.first_state(&Matrix::zeros(1, run.inputs.ncols()), Start::Steady);
+    let mut moving = resting.clone();
+    for first in (0..samples).step_by(samples.div_ceil(PIECES)) {
+        block.advance(
+            &mut moving,
+            &run.inputs.rows(first, samples.div_ceil(PIECES).min(samples - first)).into(),
+        );
+        snapshots.push(moving.clone());
+    }
+    for (j, level) in (0..run.inputs.ncols()).flat_map(|j| [(j, -1.5), (j, 1.5)]) {
+        let mut stepped = resting.clone();
+        block.advance(
+            &mut stepped,
+            &Matrix::from_fn(
+                samples / 4,
+                run.inputs.ncols(),
+                |_, i| if i == j { level } else { 0.0 },
+            ),
+        );
+        snapshots.push(stepped);
+    }
+    let mut snapshots = from_columns(&snapshots);
+    let (mean, count) = (snapshots.column_mean(), snapshots.ncols() as f64);
+    snapshots.column_iter_mut().for_each(|mut snapshot| snapshot -= &mean);
+    let svd = Svd::new(&snapshots).ok()?;
+    let reach = |i: usize| super::tune("R", 4.0) * svd.values[i] / count.sqrt();
+    let along = svd
+        .u
+        .tr_mul(&(from_columns(&[state]) - &mean))
+        .map_with_location(|i, _, x| x.clamp(-reach(i), reach(i)));
+    Some((mean + svd.u * along).as_slice().to_vec())
+}
