@@ -7,6 +7,7 @@ use super::qi::{Case, Ends, Reproduction, Study};
 use crate::plant::Rod;
 
 const ROD: Case = Case {
+    tasks: &["rod"],
     first_figure: 6,
     length: PI,
     ends: Ends::Zero,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 
-use super::{Context, EXPERIMENTS, Experiment, ExperimentError};
+use super::{Context, EXPERIMENTS, Experiment, ExperimentError, rivals};
 use crate::SettingError;
 use crate::data::Seed;
 use crate::registry::Entry;
@@ -64,10 +64,28 @@ impl Job {
     fn tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let mut tables = self.experiment.run(context)?;
         tables.push(Claim::table(self.experiment.claims(&Results::of(&tables))?));
+        let replicates =
+            self.experiment.settings().into_iter().find(|setting| setting.key == "replicates");
+        let replicates =
+            replicates.and_then(|setting| setting.value.parse().ok()).unwrap_or(usize::MAX);
+        tables.extend(rivals::tables(
+            self.experiment.tasks(),
+            replicates.min(rivals::MOST_REPLICATES),
+            context,
+        )?);
         let settings =
             self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
         tables.push(Table::new("settings", ["key", "value", "description"], settings));
         Ok(tables)
+    }
+
+    fn figures(&self, results: &Results) -> Result<Vec<figure::Figure>, ReportError> {
+        Ok(self
+            .experiment
+            .figures(results)?
+            .into_iter()
+            .chain([rivals::figure(results)?])
+            .collect())
     }
 
     /// Writes the tables and figures once all are made, so a failure leaves earlier ones as they
@@ -80,7 +98,7 @@ impl Job {
         let context = Context { seed: self.seed, progress };
         let tables = self.tables(&context)?;
         let results = Results::of(&tables);
-        let figures = self.experiment.figures(&results)?;
+        let figures = self.figures(&results)?;
         let pictures = context.each("drawing", figures.len(), |i| {
             let svg = figures[i].svg()?;
             Ok([("png", figure::png(&svg)?), ("svg", svg.into_bytes())])
@@ -129,7 +147,7 @@ impl Job {
             changed_settings: changed
                 .map(|([key, value, _], _)| format!("{key}={value}"))
                 .collect(),
-            figures: self.experiment.figures(&results)?,
+            figures: self.figures(&results)?,
             results,
         })
     }

@@ -4,13 +4,13 @@
 mod catalytic_rod;
 mod context;
 mod cstr;
-mod deviation;
 mod distillation_mpc;
 mod findings;
 mod interval_bounds;
 mod job;
 mod packed_bed;
 mod qi;
+mod rivals;
 
 pub use context::Context;
 pub use job::{Job, write_gallery};
@@ -46,6 +46,9 @@ pub trait Experiment: Settings + Sync {
     /// The citation, in Markdown.
     fn paper(&self) -> &'static str;
 
+    /// Its tasks in `benches/papers.toml`.
+    fn tasks(&self) -> &'static [&'static str];
+
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError>;
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError>;
@@ -71,4 +74,6 @@ pub enum ExperimentError {
     Overflow(#[from] NotFinite),
     #[error(transparent)]
     Report(#[from] ReportError),
+    #[error(transparent)]
+    Study(#[from] crate::bench::StudyError),
 }

@@ -5,6 +5,7 @@ use super::qi::{Case, Ends, Reproduction, Study};
 use crate::plant::PackedBed;
 
 const BED: Case = Case {
+    tasks: &["packed-bed"],
     first_figure: 14,
     length: 1.0,
     ends: Ends::Measured,

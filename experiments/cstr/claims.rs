@@ -126,7 +126,7 @@ impl Evidence<'_> {
     }
 
     fn baseline_is_biased(&self) -> Judged {
-        let truth = self.example.curve.unwrap_or_default()[2];
+        let truth = self.example.curve().unwrap_or_default()[2];
         let errors: Vec<f64> = self
             .estimates(DISCRETE, "c3")?
             .iter()

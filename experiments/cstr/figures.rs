@@ -59,7 +59,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
 impl Evidence<'_> {
     fn iterates(&self, mut figure: Figure) -> Drawn {
         let parameters = self.rows("iterates", PUBLISHED)?.groups("parameter")?;
-        let truths = &self.example.curve.unwrap_or_default()[3 - parameters.len()..];
+        let truths = &self.example.curve().unwrap_or_default()[3 - parameters.len()..];
         for ((name, _), truth) in parameters.iter().zip(truths) {
             for (i, (case, method)) in
                 [(PUBLISHED, "Integral method"), (DISCRETE, "Discrete method")]
@@ -181,7 +181,7 @@ fn horizons(evidence: &[Evidence]) -> Drawn {
         .with(Layer::band(&x, &error("high")?, &error("low")?, pen).named("95% of seeds"))
         .with(Layer::marked_line(&x, &error("fit")?, pen).named("Median"))
         .with(
-            Layer::vertical(evidence.example.method.horizon.unwrap_or(f64::NAN), Pen::GUIDE)
+            Layer::vertical(evidence.example.setup.method.horizon.unwrap_or(f64::NAN), Pen::GUIDE)
                 .named("The paper's choice"),
         );
         figure = figure.panel(evidence.example.name, plot);

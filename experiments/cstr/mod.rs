@@ -36,6 +36,10 @@ impl Experiment for Study {
          National Cheng Kung University."
     }
 
+    fn tasks(&self) -> &'static [&'static str] {
+        &["chen-h", "chen-w"]
+    }
+
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let seeds = context.each("seeds", self.replicates, |replicate| {
             trial::all(self, context.seed, replicate)

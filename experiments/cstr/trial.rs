@@ -3,11 +3,10 @@
 use super::Study;
 use super::examples::{self, BASELINE_RATE, Example};
 use crate::bench::fit_percent;
-use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::estimate::iterative::relative_change;
 use crate::estimate::{Estimator, Fit, Integral, Stop, Structure, WienerUpdate};
-use crate::experiments::{ExperimentError, deviation};
+use crate::experiments::ExperimentError;
 
 const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
 /// As multiples of Example 2's own amplitude.
@@ -52,7 +51,7 @@ pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, Ex
     let mut trials = Vec::new();
     for (index, example) in examples::all().iter().enumerate() {
         let draw = |gain| Draw::new(study, example, gain, seed, replicate);
-        let (method, own) = (example.method.clone().iterations(study.iterations), draw(1.0)?);
+        let (method, own) = (example.setup.method.clone().iterations(study.iterations), draw(1.0)?);
         let simplified: [fn(Integral) -> Integral; 3] =
             [|m| m.order(2), |m| m.delay(Some(0.0)), |m| m.degree(1)];
         trials.push(own.trial(PUBLISHED, None, &method)?);
@@ -62,7 +61,7 @@ pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, Ex
             None,
             &example.baseline.clone().iterations(study.iterations),
         )?);
-        for horizon in HORIZONS.into_iter().filter(|_| example.curve.is_some()) {
+        for horizon in HORIZONS.into_iter().filter(|_| example.curve().is_some()) {
             trials.push(own.trial(
                 HORIZON,
                 Some(horizon),
@@ -92,23 +91,18 @@ impl<'a> Draw<'a> {
         replicate: usize,
     ) -> Result<Self, ExperimentError> {
         let stream = |purpose| seed.stream(&format!("{} {purpose}", example.name), replicate);
-        let (amplitude, rate) = (gain * study.amplitude_factor * example.amplitude, example.rate);
+        let samples = study.duration * example.setup.rate + 1;
         let run = |purpose| {
-            let inputs = staircase(
-                study.duration * rate + 1,
-                rate,
-                &[(-amplitude, amplitude)],
-                &mut stream(purpose),
-            );
-            deviation::simulate(&*example.plant, &[example.nominal], &inputs, 1.0 / rate as f64)
+            example.setup.run(samples, gain * study.amplitude_factor, &mut stream(purpose))
         };
-        let (clean, noise) = (run("input")?, Noise::Gaussian(study.noise_factor * example.noise));
-        let training = clean.with_outputs(noise.add_to(clean.outputs(), &mut stream("noise"))?)?;
+        let (clean, noise) =
+            (run("input")?, Noise::Gaussian(study.noise_factor * example.setup.noise));
+        let training = noise.add_to_outputs(&clean, &mut stream("noise"))?;
         Ok(Self { example, training, test: run("test input")?, pictured: replicate == 0 })
     }
 
     fn decimated(&self) -> Result<Self, ExperimentError> {
-        let every = self.example.rate / BASELINE_RATE;
+        let every = self.example.setup.rate / BASELINE_RATE;
         let thin = |signals: &Signals| {
             Signals::from(signals.channel(0).iter().step_by(every).copied().collect::<Vec<_>>())
         };
@@ -135,7 +129,7 @@ impl<'a> Draw<'a> {
             comparable(
                 &fit,
                 theta,
-                case == DISCRETE && self.example.method.structure == Structure::Hammerstein,
+                case == DISCRETE && self.example.setup.method.structure == Structure::Hammerstein,
             )
         };
         Ok(Trial {

@@ -3,19 +3,16 @@
 use super::example1::chosen_p;
 use super::rig::{self, Blocks, Rig};
 use super::{Findings, Study};
-use crate::data::{Noise, Record, Seed};
+pub use crate::bench::task::staged::HOLDS;
+use crate::data::{Record, Seed};
 use crate::estimate::{Fir, Mixing};
 use crate::experiments::{Context, ExperimentError};
 use crate::plant::{Column32, Plant};
 use crate::report::{Cell, Table};
 
 pub const READINGS: [&str; 2] = ["column", "column with constant distillate"];
-/// Each test holds its random levels for this many samples.
-pub const HOLDS: [usize; 3] = [1, 5, 20];
 /// The paper's p₁ and p₂, which refer to inner signals in the inputs' units.
 pub const PRINTED_P: [f64; 2] = [-0.213, -0.014];
-const HEIGHTS: [f64; 2] = [0.225, 0.06];
-const DT: f64 = 10.0;
 
 pub fn measure(hold: usize) -> String {
     format!("nrmse at hold {hold}")
@@ -35,16 +32,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     let (mut parts, mut traces) = (Vec::new(), Vec::new());
     for (name, constant) in READINGS.into_iter().zip([false, true]) {
         let plant = Column32::default().constant_distillate(constant);
-        let rig = Rig {
-            plant: &plant,
-            nominal: Column32::NOMINAL,
-            spans: Column32::NOMINAL.map(|nominal| 0.15 * nominal),
-            heights: HEIGHTS,
-            prbs_order: 8,
-            length: 30,
-            dt: DT,
-            noise: Noise::Coloured { pole: 0.8, ratio: 0.2 * study.noise_factor },
-        };
+        let rig = Rig::column(&plant, study.noise_factor);
         let pictured = !constant;
         let example =
             Example { name, study, seed: context.seed, rig, stages: rig.stages()?, pictured };
@@ -54,7 +42,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
         }
     }
     let mut found: Findings = parts.into_iter().collect();
-    let rest = Column32::default().start(DT)?.outputs();
+    let rest = Column32::default().start(1.0)?.outputs();
     found.score(READINGS[0], "rest", "distillate", 0, rest[0]);
     found.score(READINGS[0], "rest", "bottoms", 0, rest[1]);
     found.tables.push(rig::output_table("column-outputs", traces));
@@ -70,7 +58,8 @@ impl Example<'_> {
     fn identify(&self, replicate: usize) -> Result<(Findings, Vec<[Cell; 5]>), ExperimentError> {
         let (rig, stream) = (&self.rig, |purpose| self.seed.stream(purpose, replicate));
         let clean =
-            [self.stages.clone(), rig.grids(self.study, 1, &mut stream("column grid"))?].concat();
+            [self.stages.clone(), rig.grids(self.study.levels, 1, &mut stream("column grid"))?]
+                .concat();
         let records = rig.measured(&clean, &mut stream("column noise"))?;
         let (mut found, mut traces) = (Findings::default(), Vec::new());
         let mut note =
@@ -78,14 +67,14 @@ impl Example<'_> {
 
         let method = rig.method(self.study.degree);
         let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;
-        let in_units = p.map(|p| in_steps(p, HEIGHTS.map(f64::recip)));
+        let in_units = p.map(|p| in_steps(p, rig.heights.map(f64::recip)));
         note("arx", "regular", f64::from(p.is_some()));
         for (name, value) in ["p1", "p2"].into_iter().zip(in_units.into_iter().flatten()) {
             note("arx", name, value);
         }
 
         // Every P predicts alike, so the printed one serves for the scores as well as the pictures.
-        let printed = method.mixing(Mixing::Given).p(in_steps(PRINTED_P, HEIGHTS).to_vec());
+        let printed = method.mixing(Mixing::Given).p(in_steps(PRINTED_P, rig.heights).to_vec());
         let hammerstein = rig::fit(&printed, &records)?.model;
         // As in the paper, the linear model gets its own random record; ours is equally long.
         let random =
@@ -98,11 +87,17 @@ impl Example<'_> {
         for hold in HOLDS {
             let test = rig.random(500, hold, inputs)?;
             let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
-            traces.extend(rig::trace(self.name, "plant", test.outputs(), DT, shown));
+            traces.extend(rig::trace(self.name, "plant", test.outputs(), rig.dt, shown));
             note("linear with offset", &measure(hold), rig::score(&with_offset, &test)?);
             for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {
                 note(name, &measure(hold), rig::score(model, &test)?);
-                traces.extend(rig::trace(self.name, name, &rig::predict(model, &test)?, DT, shown));
+                traces.extend(rig::trace(
+                    self.name,
+                    name,
+                    &rig::predict(model, &test)?,
+                    rig.dt,
+                    shown,
+                ));
             }
         }
         if replicate == 0 && self.pictured {
@@ -118,7 +113,7 @@ impl Example<'_> {
         let series = [("plant", clean), ("measured", measured)];
         let rows = series
             .into_iter()
-            .flat_map(|(name, run)| rig::trace(self.name, name, run.outputs(), DT, usize::MAX));
+            .flat_map(|(name, run)| rig::trace(self.name, name, run.outputs(), self.rig.dt, usize::MAX));
         rig::output_table("column-grid", rows)
     }
 }

@@ -88,7 +88,8 @@ struct Contest {
 
 impl Example<'_> {
     fn identified(&self, seed: Seed, replicate: usize) -> Result<Vec<Contender>, ExperimentError> {
-        let grid = self.rig.grids(self.study, 1, &mut seed.stream("example 3 grid", replicate))?;
+        let grid =
+            self.rig.grids(self.study.levels, 1, &mut seed.stream("example 3 grid", replicate))?;
         let clean = [self.rig.stages()?, grid].concat();
         let records = self.rig.measured(&clean, &mut seed.stream("example 3 noise", replicate))?;
         let mut contenders = Vec::new();

@@ -2,7 +2,7 @@
 
 use super::rig::{self, Blocks, Rig};
 use super::{Findings, Study};
-use crate::data::{Noise, Record, Seed};
+use crate::data::{Record, Seed};
 use crate::estimate::staged_fir::Stages;
 use crate::estimate::{FitError, Mixing, StagedFir, StaticForm, Training};
 use crate::experiments::{Context, ExperimentError};
@@ -31,16 +31,7 @@ struct Example<'a> {
 }
 
 pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
-    let rig = Rig {
-        plant: &JengExample1,
-        nominal: [0.0; 2],
-        spans: [2.0; 2],
-        heights: [1.0; 2],
-        prbs_order: PRBS_ORDERS[0],
-        length: 40,
-        dt: 1.0,
-        noise: Noise::Uniform(0.2 * study.noise_factor),
-    };
+    let rig = Rig::example1(study.noise_factor);
     let method = rig.method(study.degree).arx_orders(vec![2, 1, 1, 2]).arx_lags(vec![2, 1, 2, 2]);
     let stages = PRBS_ORDERS.iter().map(|order| Rig { prbs_order: *order, ..rig }.stages());
     let example = Example {
@@ -81,7 +72,7 @@ impl Example<'_> {
         replicate: usize,
     ) -> Result<Vec<Record>, ExperimentError> {
         let stream = |purpose| self.seed.stream(purpose, replicate);
-        let grids = self.rig.grids(self.study, repeats, &mut stream("example 1 grid"))?;
+        let grids = self.rig.grids(self.study.levels, repeats, &mut stream("example 1 grid"))?;
         let mut records =
             self.rig.measured(&self.stages[length], &mut stream("example 1 stage noise"))?;
         records.extend(self.rig.measured(&grids, &mut stream("example 1 grid noise"))?);
@@ -89,7 +80,7 @@ impl Example<'_> {
     }
 
     fn test(&self, replicate: usize) -> Result<Record, ExperimentError> {
-        self.rig.random(1000, 1, &mut self.seed.stream("example 1 test", replicate))
+        Ok(self.rig.random(1000, 1, &mut self.seed.stream("example 1 test", replicate))?)
     }
 
     fn estimate_p(&self, replicate: usize) -> Result<Findings, ExperimentError> {
@@ -104,7 +95,8 @@ impl Example<'_> {
     }
 
     fn without_noise(&self) -> Result<Findings, ExperimentError> {
-        let grid = self.rig.grids(self.study, 1, &mut self.seed.stream("example 1 grid", 0))?;
+        let grid =
+            self.rig.grids(self.study.levels, 1, &mut self.seed.stream("example 1 grid", 0))?;
         let (records, mut found) = ([self.stages[0].clone(), grid].concat(), Findings::default());
         for mixing in CHOICES {
             let fit = rig::fit(&self.method.clone().mixing(mixing), &records)?;

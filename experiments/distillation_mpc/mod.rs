@@ -44,6 +44,10 @@ impl Experiment for Study {
          *Industrial & Engineering Chemistry Research*, 2008."
     }
 
+    fn tasks(&self) -> &'static [&'static str] {
+        &["jeng-example1", "column32-staged"]
+    }
+
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let parts = [
             control::run(self, context)?,

@@ -1,82 +1,23 @@
-//! The staged experiment on one plant, in deviation variables, and what is pictured of its models.
+//! What the three examples do with their rigs, and what is pictured of their models.
 
-use super::Study;
 use crate::bench::nrmse;
-use crate::data::excitation::{shuffled_grid, staged, staircase};
-use crate::data::{Noise, Record, Seed, Signals, Start, Stream};
-use crate::estimate::{Estimator, Fit, FitError, StagedFir};
-use crate::experiments::{ExperimentError, deviation};
+use crate::bench::task::staged::REST;
+pub use crate::bench::task::staged::Rig;
+use crate::data::excitation::staged;
+use crate::data::{Record, Seed, Signals, Start, Stream};
+use crate::estimate::{Estimator, Fit, FitError};
+use crate::experiments::ExperimentError;
 use crate::model::{Block, Model};
 use crate::numeric::{Matrix, grid_points, linspace};
-use crate::plant::Plant;
 use crate::report::{Cell, Table, row};
 
-const REST: [f64; 2] = [0.0; 2];
-
-#[derive(Clone, Copy)]
-pub struct Rig<'a> {
-    pub plant: &'a dyn Plant,
-    pub nominal: [f64; 2],
-    /// The inputs range over ± these.
-    pub spans: [f64; 2],
-    pub heights: [f64; 2],
-    pub prbs_order: usize,
-    pub length: usize,
-    pub dt: f64,
-    pub noise: Noise,
-}
-
 impl Rig<'_> {
-    pub fn ranges(&self) -> [(f64, f64); 2] {
-        self.spans.map(|span| (-span, span))
-    }
-
-    pub fn clean(&self, inputs: &Signals) -> Result<Record, ExperimentError> {
-        Ok(deviation::simulate(self.plant, &self.nominal, inputs, self.dt)?)
-    }
-
     pub fn measured(
         &self,
         clean: &[Record],
         stream: &mut Stream,
     ) -> Result<Vec<Record>, ExperimentError> {
-        clean
-            .iter()
-            .map(|record| Ok(record.with_outputs(self.noise.add_to(record.outputs(), stream)?)?))
-            .collect()
-    }
-
-    /// Without noise, which makes them the same for every seed.
-    pub fn stages(&self) -> Result<Vec<Record>, ExperimentError> {
-        staged(self.prbs_order, &REST, &self.heights)?
-            .iter()
-            .map(|inputs| self.clean(inputs))
-            .collect()
-    }
-
-    pub fn grids(
-        &self,
-        study: &Study,
-        repeats: usize,
-        stream: &mut Stream,
-    ) -> Result<Vec<Record>, ExperimentError> {
-        let runs =
-            shuffled_grid(&self.ranges(), study.levels, &REST, self.length - 1, repeats, stream)?;
-        runs.iter().map(|inputs| self.clean(inputs)).collect()
-    }
-
-    pub fn random(
-        &self,
-        samples: usize,
-        hold: usize,
-        stream: &mut Stream,
-    ) -> Result<Record, ExperimentError> {
-        self.clean(&staircase(samples, hold, &self.ranges(), stream))
-    }
-
-    /// The paper works in deviation variables, so it estimates no offset.
-    pub fn method(&self, degree: usize) -> StagedFir {
-        StagedFir::default().length(Some(self.length)).degree(degree).offset(false)
+        clean.iter().map(|record| Ok(self.noise.add_to_outputs(record, stream)?)).collect()
     }
 
     /// Rows of model, u1, u2, v1, v2.

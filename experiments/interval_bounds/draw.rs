@@ -1,13 +1,12 @@
 //! One seed's two records of the column, and the scoring of bands on them.
 
 use super::{OUTPUTS, Study};
+use crate::bench::task::column_a::Excitation;
 use crate::bench::{coverage, mean_width};
-use crate::data::excitation::staircase;
 use crate::data::{Record, Seed, Signals, Start};
 use crate::experiments::ExperimentError;
 use crate::experiments::findings::Findings;
 use crate::model::{Band, Model};
-use crate::plant::{ColumnA, Plant};
 
 /// A scaled output is the deviation from rest in these units.
 pub const OUTPUT_UNIT: f64 = 0.01;
@@ -60,19 +59,12 @@ impl<'a> Draw<'a> {
         replicate: usize,
     ) -> Result<Self, ExperimentError> {
         let run = |purpose, samples| -> Result<[Record; 2], ExperimentError> {
-            let levels = staircase(
-                samples,
-                study.hold,
-                &[(-1.0, 1.0); 2],
-                &mut seed.stream(purpose, replicate),
-            );
-            let levels = levels.0.insert_row(0, 0.0);
-            let flows =
-                Signals(levels.map_with_location(|_, j, u| ColumnA::NOMINAL[j] * (1.0 + span * u)));
-            let absolute = ColumnA.simulate(&flows, study.dt)?.starting(Start::Steady);
+            let excitation = Excitation { span, hold: study.hold, dt: study.dt };
+            let (levels, absolute) =
+                excitation.run(samples, &mut seed.stream(purpose, replicate))?;
             let y = &absolute.outputs().0;
             let outputs = Signals(y.map_with_location(|_, i, x| (x - y[(0, i)]) / OUTPUT_UNIT));
-            Ok([Record::new(Signals(levels), outputs, study.dt)?, absolute])
+            Ok([Record::new(levels, outputs, study.dt)?, absolute])
         };
         let ([scaled_training, training], [scaled_fresh, fresh]) =
             (run("training", study.samples)?, run("fresh", study.fresh_samples)?);

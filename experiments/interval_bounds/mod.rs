@@ -10,6 +10,7 @@ mod wiener;
 use super::findings::Findings;
 use super::{Context, Experiment, ExperimentError};
 use crate::SettingError;
+use crate::bench::task::column_a;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::settings::settings;
@@ -28,15 +29,15 @@ settings! {
         /// Samples in the fresh record.
         fresh_samples: usize = 2000 => 200..=100000,
         /// Sample time, in minutes.
-        dt: f64 = 30.0 => 0.01..=1e4,
+        dt: f64 = column_a::MILD.dt => 0.01..=1e4,
         /// Samples for which each random level is held.
-        hold: usize = 5 => 1..=50,
+        hold: usize = column_a::MILD.hold => 1..=50,
         /// In the mild task each flow varies by ± this share of itself.
-        mild_span: f64 = 0.002 => 1e-5..=0.05,
+        mild_span: f64 = column_a::MILD.span => 1e-5..=0.05,
         /// The same in the strong task.
-        strong_span: f64 = 0.01 => 1e-5..=0.05,
+        strong_span: f64 = column_a::STRONG.span => 1e-5..=0.05,
         /// The two Laguerre poles.
-        poles: Vec<f64> = vec![0.5, 0.85] => -0.999..=0.999,
+        poles: Vec<f64> = column_a::POLES.into() => -0.999..=0.999,
         /// Weight α of Theorem 1.
         alpha: f64 = 0.6 => 0.001..=0.999,
     }
@@ -50,6 +51,10 @@ impl Experiment for Study {
     fn paper(&self) -> &'static str {
         "Biagiola and Figueroa, \"Identification of uncertain MIMO Wiener and Hammerstein models\", \
          *Computers & Chemical Engineering*, 2011."
+    }
+
+    fn tasks(&self) -> &'static [&'static str] {
+        &["column-a-mild"]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {

@@ -18,6 +18,7 @@ const CHANNELS: usize = 3;
 
 /// What differs between the two plants, apart from the settings.
 pub struct Case {
+    pub tasks: &'static [&'static str],
     pub first_figure: usize,
     pub length: f64,
     pub ends: Ends,
@@ -101,6 +102,10 @@ impl Experiment for Reproduction {
     fn paper(&self) -> &'static str {
         "Qi, Zhang and Li, \"A multi-channel spatio-temporal Hammerstein modeling approach for \
          nonlinear distributed parameter processes\", *Journal of Process Control*, 2009."
+    }
+
+    fn tasks(&self) -> &'static [&'static str] {
+        self.case.tasks
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {

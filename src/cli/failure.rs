@@ -1,9 +1,9 @@
 //! Which errors are the user's to mend (exit 2), and which are a failed job (exit 1).
 
 use std::fmt::Display;
-use std::io::Write;
 use std::process::ExitCode;
 
+use crate::bench::StudyError;
 use crate::control::ControlError;
 use crate::data::read::ReadError;
 use crate::estimate::FitError;
@@ -27,14 +27,18 @@ impl Failure {
         Self { status: 2, message: cause.to_string() }
     }
 
+    /// For the harness, which reads the status; so the message has no "error" before it.
+    pub fn with_status(status: u8, message: String) -> Self {
+        Self { status, message }
+    }
+
     /// Names the file, option or experiment concerned.
     pub fn about(self, subject: impl Display) -> Self {
         Self { message: format!("{subject}: {}", self.message), ..self }
     }
 
     pub fn report(self) -> ExitCode {
-        // With stderr closed, the status still tells.
-        let _ = writeln!(std::io::stderr(), "error: {}", self.message);
+        super::note(format!("{}{}", if self.status <= 2 { "error: " } else { "" }, self.message));
         ExitCode::from(self.status)
     }
 }
@@ -79,13 +83,13 @@ impl From<SimulationError> for Failure {
 
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
-        match error {
-            FitError::Overflow
-            | FitError::Programme { .. }
-            | FitError::Simulation(_)
-            | FitError::SingularMixing => Self::job(error),
-            _ => Self::usage(error),
-        }
+        if error.is_failure() { Self::job(error) } else { Self::usage(error) }
+    }
+}
+
+impl From<StudyError> for Failure {
+    fn from(error: StudyError) -> Self {
+        if matches!(error, StudyError::Input(_)) { Self::usage(error) } else { Self::job(error) }
     }
 }
 

@@ -1,9 +1,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::files::Columns;
+use super::files;
 use super::options::Assignment;
 use super::{Failure, fit_report, warn};
+use crate::data::read::Columns;
 use crate::data::read::Gaps;
 use crate::data::{Record, Seed, richness};
 use crate::estimate::{self, FitError, Stop};
@@ -67,7 +68,7 @@ impl Fit {
         let logs = self
             .files
             .iter()
-            .map(|file| self.columns.log(file, self.gaps, None))
+            .map(|file| files::log(&self.columns, file, self.gaps, None))
             .collect::<Result<Vec<_>, _>>()?;
         let (inputs, outputs) = (logs[0].inputs.clone(), logs[0].outputs.clone());
         let sources: Vec<&PathBuf> = logs

@@ -2,12 +2,13 @@ use std::io::Write;
 
 use super::Failure;
 use crate::Settings;
+use crate::bench::task::TASKS;
 use crate::estimate::METHODS;
 use crate::experiments::EXPERIMENTS;
 use crate::plant::PLANTS;
 use crate::registry::Entry;
 
-/// List the experiments, plants and methods, with their settings and defaults
+/// List the experiments, plants, methods and tasks, with their settings and defaults
 #[derive(clap::Args)]
 pub struct List {}
 
@@ -15,7 +16,13 @@ impl List {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         section(out, "Experiments", EXPERIMENTS)?;
         section(out, "\nPlants", PLANTS)?;
-        section(out, "\nMethods", METHODS)
+        section(out, "\nMethods", METHODS)?;
+        writeln!(out, "\nTasks\n")?;
+        TASKS
+            .iter()
+            .try_for_each(|entry| writeln!(out, "  {:26} {}", entry.name, entry.summary))?;
+        writeln!(out, "\n  Each takes these:")?;
+        settings(out, &*(TASKS[0].make)())
     }
 }
 
@@ -27,10 +34,15 @@ fn section<T: Settings + ?Sized>(
     writeln!(out, "{title}")?;
     for entry in entries {
         writeln!(out, "\n  {:26} {}", entry.name, entry.summary)?;
-        for setting in (entry.make)().settings() {
-            let assignment = format!("{}={}", setting.key, setting.value);
-            writeln!(out, "    {assignment:24} {}", setting.description)?;
-        }
+        settings(out, &*(entry.make)())?;
+    }
+    Ok(())
+}
+
+fn settings(out: &mut impl Write, of: &(impl Settings + ?Sized)) -> Result<(), Failure> {
+    for setting in of.settings() {
+        let assignment = format!("{}={}", setting.key, setting.value);
+        writeln!(out, "    {assignment:24} {}", setting.description)?;
     }
     Ok(())
 }

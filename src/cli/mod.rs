@@ -1,11 +1,13 @@
 //! The command line: one file for each command, which parses, calls and prints.
 
+mod compare;
 mod failure;
 mod files;
 mod fit;
 mod fit_report;
 mod list;
 mod options;
+mod predict;
 mod run;
 mod simulate;
 mod validate;
@@ -15,7 +17,7 @@ use std::io::{BufWriter, Write};
 use std::num::NonZeroU8;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
 
 /// Identify block-oriented nonlinear systems, and reproduce the papers that describe how.
@@ -41,6 +43,14 @@ enum Command {
     Simulate(simulate::Simulate),
     Fit(fit::Fit),
     Validate(validate::Validate),
+    Compare(Box<compare::Compare>),
+    /// Print the script that completes commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    #[command(hide = true)]
+    Predict(predict::Predict),
 }
 
 /// Runs the command that the process was started with. Call it before any thread is started.
@@ -48,13 +58,14 @@ pub fn main() -> ExitCode {
     // The frames are small, so Polars' own thread pool would only compete with `--threads`.
     // SAFETY: no other thread exists yet that could read the environment.
     unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
-    match execute(Arguments::parse()) {
+    match execute(&Arguments::command().get_matches()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }
 }
 
-fn execute(arguments: Arguments) -> Result<(), Failure> {
+fn execute(matches: &ArgMatches) -> Result<(), Failure> {
+    let arguments = Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     let threads = arguments.threads.map_or(0, |threads| threads.get().into());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
     pool.map_err(|error| Failure::job(error).about("--threads"))?;
@@ -66,9 +77,22 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
         Command::Fit(command) => command.execute(&mut out),
         Command::Validate(command) => command.execute(&mut out),
         Command::Simulate(command) => command.execute(&mut out),
+        Command::Compare(command) => {
+            command.execute(matches.subcommand().map_or(matches, |(_, own)| own), &mut out)
+        }
+        Command::Predict(command) => command.execute(),
+        Command::Completions { shell } => {
+            Ok(clap_complete::Generator::try_generate(&shell, &built(), &mut out)?)
+        }
     };
     out.flush()?;
     outcome
+}
+
+fn built() -> clap::Command {
+    let mut command = Arguments::command().bin_name("blockid");
+    command.build();
+    command
 }
 
 /// Standard output that swallows what a closed pipe refuses. A command piped into `head` then still
@@ -92,9 +116,13 @@ impl Write for Stdout {
     }
 }
 
-fn warn(message: impl std::fmt::Display) {
+fn note(message: impl std::fmt::Display) {
     // With stderr closed there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "warning: {message}");
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn warn(message: impl std::fmt::Display) {
+    note(format!("warning: {message}"));
 }
 
 /// A bar on stderr, which is drawn only on a terminal and cleared when dropped.

@@ -43,10 +43,3 @@ impl std::str::FromStr for Assignment {
         Ok(Self { key: key.trim().to_owned(), value: value.to_owned() })
     }
 }
-
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|x: &f64| *x > 0.0 && x.is_finite())
-        .ok_or("expected a positive number")
-}

@@ -1,13 +1,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::files::{self, Columns, in_file};
+use super::files::{self, in_file};
 use super::options::Assignment;
 use super::{Failure, warn};
+use crate::data::read::Columns;
 use crate::data::read::{self, ReadError, Role, Sheet, Timing};
 use crate::data::{Signals, numbered};
-use crate::model::Simulation;
-use crate::numeric::{Matrix, side_by_side};
+use crate::numeric::Matrix;
 use crate::plant::{self, PlantError};
 use crate::settings::Value;
 
@@ -113,15 +113,15 @@ impl Simulate {
         let (model, columns) = (&files::model(path)?, &self.columns);
         let (sheet, inputs, timing) = self.read(|sheet| {
             Ok((
-                columns.pick(sheet, Role::Input, Some(model))?,
-                columns.assumed_dt(sheet, Some(model)),
+                columns.pick(sheet, Role::Input, files::remembered(model))?,
+                columns.assumed_dt(sheet, files::remembered(model)),
             ))
         })?;
         files::check_suits(model, &self.file, &inputs, timing.dt, columns.start())?;
         let window = match self.window {
             0 => Ok(Signals(Matrix::zeros(0, model.outputs()))),
             rows => columns
-                .pick(&sheet, Role::Output, Some(model))
+                .pick(&sheet, Role::Output, files::remembered(model))
                 .and_then(|names| sheet.signals(&names, Role::Output, rows)),
         };
         let simulation = model.simulate_with_window(
@@ -129,24 +129,16 @@ impl Simulate {
             columns.start(),
             &window.map_err(in_file(&self.file))?,
         );
-        let Simulation { outputs, band } =
+        let simulation =
             simulation.map_err(|error| Failure::from(error).about(self.file.display()))?;
-
-        let (mut names, mut parts) = (model.output_names().to_vec(), vec![outputs.0]);
-        for (band, (i, name)) in band.iter().flat_map(|band| {
-            model.output_names().iter().enumerate().map(move |output| (band, output))
-        }) {
-            names.extend([format!("{name}_low"), format!("{name}_high")]);
-            parts.extend([&band.low, &band.high].map(|edge| Matrix::from(edge.0.columns(i, 1))));
-        }
-        Ok((names, timing, side_by_side(&parts)))
+        let (names, cells) = simulation.table(model.output_names());
+        Ok((names, timing, cells))
     }
 }
 
 /// A name as a CSV cell that no spreadsheet will run as a formula.
 fn as_cell(name: &str) -> String {
-    let name =
-        if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() };
+    let name = crate::report::markup::inert(name);
     if name.contains([',', '"', '\n', ';']) {
         format!("\"{}\"", name.replace('"', "\"\""))
     } else {

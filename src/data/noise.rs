@@ -1,4 +1,4 @@
-use super::{DataError, Signals, Stream};
+use super::{DataError, Record, Signals, Stream};
 use crate::numeric::{Columns, stats};
 
 /// Measurement noise. Relative levels are taken for each channel by itself.
@@ -34,6 +34,21 @@ impl Noise {
         }
         noisy.check_finite("noisy signal")?;
         Ok(noisy)
+    }
+
+    /// The record with this noise on its outputs. A missing one stays missing.
+    pub(crate) fn add_to_outputs(
+        self,
+        record: &Record,
+        stream: &mut Stream,
+    ) -> Result<Record, DataError> {
+        let outputs = &record.outputs().0;
+        let means: Vec<f64> =
+            (0..outputs.ncols()).map(|j| stats::mean(&stats::observed(outputs.col(j)))).collect();
+        let filled = Signals(
+            outputs.map_with_location(|_, j, y| if y.is_nan() { means[j].max(-1e100) } else { y }),
+        );
+        record.with_outputs(Signals(self.add_to(&filled, stream)?.0 + outputs * 0.0))
     }
 
     fn draw(self, signal: &[f64], stream: &mut Stream) -> Vec<f64> {

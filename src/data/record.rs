@@ -72,10 +72,10 @@ impl Record {
         (self.dt - dt).abs() <= 1e-3 * dt
     }
 
-    /// The first `samples` samples.
-    pub(crate) fn head(&self, samples: usize) -> Self {
-        let head = |signals: &Signals| Signals(signals.0.rows(0, samples).into());
-        Self { inputs: head(&self.inputs), outputs: head(&self.outputs), ..*self }
+    /// These samples alone.
+    pub(crate) fn part(&self, rows: std::ops::Range<usize>) -> Self {
+        let part = |signals: &Signals| Signals(signals.0.rows(rows.start, rows.len()).into());
+        Self { inputs: part(&self.inputs), outputs: part(&self.outputs), ..*self }
     }
 
     /// The number of output values that are missing.

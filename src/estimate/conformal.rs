@@ -27,7 +27,7 @@ impl<E: Estimator> Estimator for Conformal<E> {
         Training::new(records)?;
         let half = |record: &Record| record.samples().div_ceil(2);
         let first_halves: Vec<Record> =
-            records.iter().map(|record| record.head(half(record))).collect();
+            records.iter().map(|record| record.part(0..half(record))).collect();
         let mut fit = self.estimator.fit(&first_halves, seed).map_err(|error| match error {
             FitError::TooFewSamples { .. } => FitError::Unsuitable {
                 reason: format!("with half of the data kept for calibration, {error}"),

@@ -26,6 +26,11 @@ pub enum FitError {
         "the matrix P is singular, so H = Q P⁻¹ does not exist; choose another `mixing` (the arx choice needs orders that tell the columns apart)"
     )]
     SingularMixing,
+    /// Every candidate ran away.
+    #[error(
+        "no model could be fitted that stays stable on these records; try another method or lower orders"
+    )]
+    NoStableModel,
     /// There is nothing to fit.
     #[error("no records were given")]
     NoRecords,
@@ -116,6 +121,18 @@ pub enum FitError {
 }
 
 impl FitError {
+    /// Whether the method took the job on and failed, rather than refusing what it was asked.
+    pub(crate) fn is_failure(&self) -> bool {
+        matches!(
+            self,
+            Self::Overflow
+                | Self::Programme { .. }
+                | Self::Simulation(_)
+                | Self::SingularMixing
+                | Self::NoStableModel
+        )
+    }
+
     pub(crate) fn factoring(cause: LpError) -> Self {
         Self::Programme { what: "the factors".into(), cause: cause.to_string() }
     }

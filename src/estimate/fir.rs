@@ -39,7 +39,7 @@ impl ImpulseResponse {
         beyond.reverse();
         let (mut effects, mut misses) = (Vec::new(), Vec::new());
         for record in records.iter().filter(|record| record.start() == Start::Rest) {
-            let start = record.head(record.samples().min(self.taps.len()));
+            let start = record.part(0..record.samples().min(self.taps.len()));
             let miss = &start.outputs().0 - self.block().respond(&start.inputs().0, Start::Rest);
             effects.extend_from_slice(&beyond[1..=start.samples()]);
             misses.extend(

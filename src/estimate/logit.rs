@@ -50,6 +50,7 @@ impl<E: Estimator> Estimator for Logit<E> {
             .collect();
         fit.model.band =
             fit.model.band.map(|band| band.then(Elementwise([&curves[..], &curves].concat())));
+        fit.model.disturbances.clear();
         fit.model.block = fit.model.block.then(Elementwise(curves));
         Ok(fit)
     }

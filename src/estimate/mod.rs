@@ -8,7 +8,9 @@ pub(crate) mod iterative;
 mod karhunen_loeve;
 mod logit;
 pub(crate) mod multichannel;
+mod operator_inference;
 mod output_error;
+mod scaling;
 pub(crate) mod staged_fir;
 mod training;
 
@@ -19,6 +21,7 @@ pub use interval::{IntervalBand, IntervalHammerstein, IntervalObjective, Interva
 pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use logit::Logit;
 pub use multichannel::{ChannelSplit, Multichannel};
+pub use operator_inference::OperatorInference;
 pub use output_error::{Family, OutputError, Shape, refine};
 pub use staged_fir::{Mixing, StagedFir, StaticForm};
 pub(crate) use training::Training;
@@ -105,6 +108,16 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
         make: || Box::new(IntervalWiener::default()),
     },
     Entry {
+        name: "dmdc",
+        summary: "Linear dynamics of Karhunen-Loève modes (Proctor, Brunton and Kutz)",
+        make: || Box::new(OperatorInference::default().degree(Some(1))),
+    },
+    Entry {
+        name: "operator-inference",
+        summary: "Polynomial dynamics of Karhunen-Loève modes (Peherstorfer and Willcox)",
+        make: || Box::new(OperatorInference::default()),
+    },
+    Entry {
         name: "voros",
         summary: "Discrete Hammerstein or Wiener model by iterated least squares (Vörös)",
         make: || Box::new(Voros::default()),
@@ -136,7 +149,7 @@ pub trait Method: Estimator + Settings {}
 impl<T: Estimator + Settings> Method for T {}
 
 /// A way to get a model from data.
-pub trait Estimator: Sync {
+pub trait Estimator: Send + Sync {
     /// Fits one model to all the records, which are separate runs of one system at one sample time.
     ///
     /// A request that cannot be served is an error. How a valid but hard fit ended is [`Fit::stop`].

@@ -26,6 +26,11 @@ pub fn split_delay(delay: f64, dt: f64) -> (usize, f64) {
 }
 
 impl Continuous {
+    /// The numerator and the denominator.
+    pub fn coefficients(&self) -> (&[f64], &[f64]) {
+        (&self.numerator, &self.denominator)
+    }
+
     /// The numerator must not be longer than the denominator.
     pub fn new(numerator: &[f64], denominator: &[f64], delay: f64, dt: f64) -> Self {
         let n = denominator.len() - 1;

@@ -59,6 +59,12 @@ impl Curve {
     /// The most parameters that matter at one point; it limits a polynomial's degree.
     pub const MOST_ACTIVE: usize = 16;
 
+    /// A polynomial runs away outside its data, so its argument is held within this share of their range.
+    pub fn clamp_near(values: &[f64], reach: f64) -> Self {
+        let (low, high) = crate::numeric::stats::extent(values);
+        Self::Clamp { low: low - reach * (high - low), high: high + reach * (high - low) }
+    }
+
     pub fn value(&self, x: f64) -> f64 {
         self.evaluate(x, |_, _| {}).0
     }

@@ -5,6 +5,7 @@ mod block;
 mod continuous;
 mod curve;
 mod delay;
+mod disturbance;
 mod dynamic;
 mod elementwise;
 mod feedback;
@@ -28,6 +29,7 @@ pub(crate) use block::Block;
 pub(crate) use continuous::{Continuous, split_delay};
 pub(crate) use curve::Curve;
 pub(crate) use delay::Delay;
+pub(crate) use disturbance::Disturbance;
 pub(crate) use dynamic::Dynamic;
 pub(crate) use elementwise::Elementwise;
 pub(crate) use feedback::Feedback;
@@ -60,6 +62,8 @@ pub struct Model {
     pub(crate) origin: Origin,
     /// The state at rest; empty for the zero state.
     pub(crate) rest: Vec<f64>,
+    /// One for each output, or none.
+    pub(crate) disturbances: Vec<Disturbance>,
 }
 
 /// What a model remembers of its training.
@@ -94,6 +98,33 @@ pub struct Band {
     pub low: Signals,
     /// The upper bounds.
     pub high: Signals,
+}
+
+impl Simulation {
+    /// A response without a band.
+    pub fn new(outputs: Signals) -> Self {
+        Self { outputs, band: None }
+    }
+
+    /// The same response between these bounds.
+    #[must_use]
+    pub fn with_band(self, low: Signals, high: Signals) -> Self {
+        Self { band: Some(Band { low, high }), ..self }
+    }
+
+    /// The names and the cells of its columns: the outputs, then the two bounds of each.
+    pub(crate) fn table(&self, outputs: &[String]) -> (Vec<String>, Matrix) {
+        let (mut names, mut parts) = (outputs.to_vec(), vec![self.outputs.0.clone()]);
+        for (band, (i, name)) in self
+            .band
+            .iter()
+            .flat_map(|band| outputs.iter().enumerate().map(move |output| (band, output)))
+        {
+            names.extend([format!("{name}_low"), format!("{name}_high")]);
+            parts.extend([&band.low, &band.high].map(|edge| Matrix::from(edge.0.columns(i, 1))));
+        }
+        (names, crate::numeric::side_by_side(&parts))
+    }
 }
 
 impl Band {
@@ -132,6 +163,7 @@ impl Model {
             output_names,
             origin: Origin::default(),
             rest: Vec::new(),
+            disturbances: Vec::new(),
         }
     }
 
@@ -173,8 +205,9 @@ impl Model {
     }
 
     /// The free-run response from the initial state that best explains `window`, the first measured
-    /// outputs (NaN where one is missing). What the window cannot determine comes from `start`. A band
-    /// moves with the outputs.
+    /// outputs (NaN where one is missing). What the window cannot determine comes from `start`. If the
+    /// model knows its disturbances, what the window shows of them is forecast beyond it as it dies away. A
+    /// band moves with the outputs.
     pub fn simulate_with_window(
         &self,
         inputs: &Signals,
@@ -205,7 +238,7 @@ impl Model {
                 &inputs.0,
                 &window.0,
             );
-            let aided = self.block.advance(&mut state, &inputs.0);
+            let aided = self.with_forecast(self.block.advance(&mut state, &inputs.0), &window.0);
             let shift = &aided - std::mem::replace(&mut outputs, aided.clone());
             edges =
                 edges.map(|edges| edges + crate::numeric::side_by_side(&[shift.clone(), shift]));

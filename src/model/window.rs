@@ -4,7 +4,7 @@
 //! bring about, and that outputs are as noisy as in training. So whatever the window cannot determine
 //! stays where it would be without one.
 
-use super::Model;
+use super::{Disturbance, Model};
 use crate::data::Seed;
 use crate::data::excitation::staircase;
 use crate::numeric::least_squares::Svd;
@@ -15,7 +15,26 @@ use crate::numeric::{Columns, Matrix, bounded, from_columns};
 const LONGEST: usize = 2000;
 const MOST_DIRECTIONS: usize = 80;
 
+static WHITE: Disturbance = Disturbance { deviation: 1.0, reflections: Vec::new() };
+
 impl Model {
+    /// Adds, from the end of the window on, what is expected to remain of the disturbances seen in it.
+    pub(super) fn with_forecast(&self, mut outputs: Matrix, measured: &Matrix) -> Matrix {
+        for (i, disturbance) in self.disturbances.iter().enumerate() {
+            let mut errors: Vec<f64> =
+                measured.col(i).iter().zip(outputs.col(i)).map(|(a, b)| a - b).collect();
+            errors.resize(outputs.nrows().min(measured.nrows() + 10 * LONGEST), f64::NAN);
+            disturbance.complete(&mut errors);
+            outputs
+                .col_mut(i)
+                .iter_mut()
+                .zip(errors)
+                .skip(measured.nrows())
+                .for_each(|(y, error)| *y += error);
+        }
+        outputs
+    }
+
     /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without them.
     pub(super) fn fit_state(&self, state: &[f64], inputs: &Matrix, measured: &Matrix) -> Vec<f64> {
         let samples = measured.nrows().min(LONGEST);
@@ -29,9 +48,10 @@ impl Model {
         };
         let unaided = self.block.advance(&mut state.to_vec(), inputs);
         let noise = |i: usize| {
-            self.origin
-                .rmse
+            self.disturbances
                 .get(i)
+                .map(|disturbance| &disturbance.deviation)
+                .or(self.origin.rmse.get(i))
                 .unwrap_or(&0.0)
                 .max(1e-6 * deviation(unaided.col(i)))
                 .max(1e-300)
@@ -39,10 +59,21 @@ impl Model {
         let noises: Vec<f64> = (0..self.outputs()).map(noise).collect();
         let residual = |weights: &[f64]| {
             let simulated = self.block.advance(&mut moved(weights), &window);
-            let miss = |k, i, y: f64| {
-                if measured[(k, i)].is_nan() { 0.0 } else { (y - measured[(k, i)]) / noises[i] }
+            let news = |i: usize| {
+                let miss = |(y, measured): (&f64, &f64)| {
+                    if measured.is_nan() {
+                        f64::NAN
+                    } else if y.is_nan() {
+                        f64::MAX
+                    } else {
+                        (y - measured) / noises[i]
+                    }
+                };
+                let mut misses: Vec<f64> =
+                    simulated.col(i).iter().zip(measured.col(i)).map(miss).collect();
+                self.disturbances.get(i).unwrap_or(&WHITE).complete(&mut misses)
             };
-            [simulated.map_with_location(miss).as_slice(), weights].concat()
+            (0..self.outputs()).flat_map(news).chain(weights.iter().copied()).collect::<Vec<f64>>()
         };
         // A flat part of a curve can trap the search, so it also starts from the likeliest typical states.
         let count = directions.ncols();

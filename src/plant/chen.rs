@@ -19,24 +19,55 @@ pub struct ChenExample2;
 
 no_settings!(ChenExample1, ChenExample2);
 
-impl ChenExample1 {
-    pub(crate) const CURVE: [f64; 3] = [1.0, 1.5, -3.0];
-    pub(crate) const DELAY: f64 = 2.0;
+/// (b₀ + b₁s) exp(−delay s) / (1 + a₁s + a₂s² + a₃s³), after or before c₁x + c₂x² + c₃x³.
+#[derive(Clone, Copy)]
+pub(crate) struct ChenSystem {
+    /// a₁, a₂, a₃, b₀, b₁, c₁, c₂, c₃
+    pub coefficients: [f64; 8],
+    pub delay: f64,
+    pub is_wiener: bool,
+}
 
-    fn block(dt: f64) -> Block {
-        let dynamics = Continuous::new(&[1.0, -1.0], &[1.0, 4.0, 5.0, 2.0], Self::DELAY, dt);
-        Block::from(Polynomial::on_each(1, &Self::CURVE)).then(dynamics)
+impl ChenSystem {
+    pub fn order(&self) -> usize {
+        if self.coefficients[2] == 0.0 { 2 } else { 3 }
+    }
+
+    /// The coefficients that the paper estimates, with their places.
+    pub fn unknowns(&self) -> Vec<(&'static str, usize)> {
+        let is_fixed = |name| {
+            name == if self.is_wiener { "c1" } else { "b0" } || (name == "a3" && self.order() == 2)
+        };
+        ["a1", "a2", "a3", "b0", "b1", "c1", "c2", "c3"]
+            .into_iter()
+            .zip(0..)
+            .filter(|(name, _)| !is_fixed(*name))
+            .collect()
+    }
+
+    pub fn block(&self, dt: f64) -> Block {
+        let denominator = [&[1.0], &self.coefficients[..self.order()]].concat();
+        let dynamics =
+            Block::from(Continuous::new(&self.coefficients[3..5], &denominator, self.delay, dt));
+        let curve = Block::from(Polynomial::on_each(1, &self.coefficients[5..]));
+        if self.is_wiener { dynamics.then(curve) } else { curve.then(dynamics) }
     }
 }
 
-impl ChenExample2 {
-    pub(crate) const CURVE: [f64; 3] = [1.0, -0.5, 2.0];
-    pub(crate) const DELAY: f64 = 1.5;
+impl ChenExample1 {
+    pub(crate) const SYSTEM: ChenSystem = ChenSystem {
+        coefficients: [4.0, 5.0, 2.0, 1.0, -1.0, 1.0, 1.5, -3.0],
+        delay: 2.0,
+        is_wiener: false,
+    };
+}
 
-    fn block(dt: f64) -> Block {
-        let dynamics = Continuous::new(&[0.5], &[1.0, 4.0, 3.0], Self::DELAY, dt);
-        Block::from(dynamics).then(Polynomial::on_each(1, &Self::CURVE))
-    }
+impl ChenExample2 {
+    pub(crate) const SYSTEM: ChenSystem = ChenSystem {
+        coefficients: [4.0, 3.0, 0.0, 0.5, 0.0, 1.0, -0.5, 2.0],
+        delay: 1.5,
+        is_wiener: true,
+    };
 }
 
 macro_rules! block_plants {
@@ -47,11 +78,11 @@ macro_rules! block_plants {
             }
 
             fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
-                blocks::start(<[f64]>::to_vec, Self::block(blocks::check_delay(Self::DELAY, dt)?), dt)
+                blocks::start(<[f64]>::to_vec, Self::SYSTEM.block(blocks::check_delay(Self::SYSTEM.delay, dt)?), dt)
             }
 
             fn simulate(&self, inputs: &Signals, dt: f64) -> Result<Record, PlantError> {
-                blocks::simulate(&Self::block(blocks::check_delay(Self::DELAY, dt)?), inputs, dt)
+                blocks::simulate(&Self::SYSTEM.block(blocks::check_delay(Self::SYSTEM.delay, dt)?), inputs, dt)
             }
         })+
     };

@@ -6,10 +6,12 @@ mod column32;
 mod column_a;
 mod continuous;
 mod cstr;
+pub(crate) mod deviation;
 mod jeng;
 mod packed_bed;
 mod rod;
 
+pub(crate) use chen::ChenSystem;
 pub use chen::{ChenExample1, ChenExample2};
 pub use column_a::ColumnA;
 pub use column32::Column32;
@@ -83,7 +85,7 @@ pub trait NamedPlant: Plant + Settings {}
 impl<T: Plant + Settings> NamedPlant for T {}
 
 /// A process that can be simulated.
-pub trait Plant: Sync {
+pub trait Plant: Send + Sync {
     /// The number of inputs.
     fn inputs(&self) -> usize;
 

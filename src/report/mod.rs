@@ -4,6 +4,7 @@ mod claim;
 mod compare;
 pub mod figure;
 pub mod gallery;
+pub mod markup;
 mod results;
 mod table;
 

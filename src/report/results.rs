@@ -21,6 +21,10 @@ impl Frame {
         Ok(Self(frame.map_err(|cause| ReportError::Unreadable { path: path.to_owned(), cause })?))
     }
 
+    pub fn names(&self) -> Vec<String> {
+        self.0.get_column_names().iter().map(|name| name.to_string()).collect()
+    }
+
     /// The rows in which `column` holds `value`.
     pub fn only(&self, column: &str, value: impl Into<Cell>) -> Result<Self, ReportError> {
         let keep: BooleanChunked = match value.into() {

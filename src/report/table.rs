@@ -1,6 +1,6 @@
 //! A freshly computed table, with the tolerance of each column.
 
-use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+use polars::prelude::{Column, CsvWriter, DataFrame, ParquetWriter, SerWriter};
 
 use super::{Frame, ReportError, Spread};
 
@@ -91,6 +91,19 @@ impl Table {
         header: [&str; N],
         rows: impl IntoIterator<Item = [Cell; N]>,
     ) -> Self {
+        let rounded = |cell| match cell {
+            Cell::Real(value) => Cell::Real(crate::text::rounded(value, SIGNIFICANT_DIGITS)),
+            other => other,
+        };
+        Self::exact(name, header, rows.into_iter().map(|row| row.map(rounded)))
+    }
+
+    /// With every digit.
+    pub fn exact<const N: usize>(
+        name: &str,
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [Cell; N]>,
+    ) -> Self {
         let rows: Vec<[Cell; N]> = rows.into_iter().collect();
         let column = |(j, name): (usize, &&str)| {
             let (name, cells) = ((*name).into(), rows.iter().map(|row| &row[j]));
@@ -167,11 +180,33 @@ impl Table {
         CsvWriter::new(&mut bytes).finish(&mut self.frame.0.clone())?;
         Ok(bytes)
     }
+
+    /// As CSV, for a table that holds the user's own text.
+    pub fn for_spreadsheets(&self) -> Result<Vec<u8>, ReportError> {
+        let inert = |column: &Column| match column.str() {
+            Ok(texts) => Column::new(
+                column.name().clone(),
+                texts.iter().map(|text| text.map(super::markup::inert)).collect::<Vec<_>>(),
+            ),
+            Err(_) => column.clone(),
+        };
+        let frame = Frame(DataFrame::new(
+            self.frame.0.height(),
+            self.frame.0.columns().iter().map(inert).collect(),
+        )?);
+        Self { name: self.name.clone(), frame, tolerances: Vec::new() }.csv()
+    }
+
+    pub fn parquet(&self) -> Result<Vec<u8>, ReportError> {
+        let mut bytes = Vec::new();
+        ParquetWriter::new(&mut bytes).finish(&mut self.frame.0.clone())?;
+        Ok(bytes)
+    }
 }
 
 fn stored_real(cell: &Cell) -> Option<f64> {
     let Cell::Real(value) = cell else { unreachable!("{cell:?} in a column of reals") };
-    Some(crate::text::rounded(*value, SIGNIFICANT_DIGITS)).filter(|value| !value.is_nan())
+    Some(*value).filter(|value| !value.is_nan())
 }
 
 fn stored_count(cell: &Cell) -> i64 {

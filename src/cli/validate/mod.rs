@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::Failure;
-use super::files::{self, Columns};
+use super::files;
 use crate::bench::residuals::Residuals;
+use crate::data::read::Columns;
 use crate::data::read::Gaps;
 use crate::data::{Record, Signals};
 use crate::model::{Model, Simulation};
@@ -52,7 +53,7 @@ impl Validate {
         let model = files::model(&self.model)?;
         let mut checked = Vec::new();
         for file in &self.files {
-            for record in self.columns.log(file, self.gaps, Some(&model))?.records {
+            for record in files::log(&self.columns, file, self.gaps, Some(&model))?.records {
                 files::check_suits(&model, file, record.inputs(), record.dt(), record.start())?;
                 checked.push((
                     file,

@@ -2,6 +2,7 @@
 
 mod binary;
 mod clock;
+mod columns;
 mod decode;
 mod delimiter;
 mod header;
@@ -15,6 +16,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use columns::{Columns, Log, Remembered};
+pub use decode::text_of;
 pub use records::Gaps;
 pub use sheet::{Role, Sheet};
 pub use time::Timing;

@@ -7,7 +7,7 @@ use super::Family;
 use super::arx::Arx;
 use super::data::Data;
 use super::engine::{Freedom, Solution};
-use super::noise::memory;
+use super::merit::{Merit, Yardstick};
 use super::{plausible, structure};
 use crate::model::Block;
 use crate::numeric::stats::{deviation, observed, rms};
@@ -26,12 +26,7 @@ pub struct Candidate {
     pub recipe: Option<(String, Recipe)>,
     /// The RMSE on the held-out samples.
     pub held_out: f64,
-    /// The RMSE on the fitted samples, raised by what the parameters are expected to have flattered it.
-    pub expected: f64,
-    /// How many successive errors are worth one independent error.
-    pub memory: f64,
-    /// The lower the better; infinite for a model that runs away.
-    pub score: f64,
+    pub merit: Merit,
 }
 
 pub struct Contest {
@@ -41,8 +36,7 @@ pub struct Contest {
     pub held: Data,
     /// The same runs, in which all count.
     pub whole: Data,
-    /// The error and the memory that a low-order ARX model leaves.
-    yardstick: (f64, f64),
+    pub yardstick: Yardstick,
 }
 
 pub fn best(candidates: &[Candidate]) -> Option<&Candidate> {
@@ -51,8 +45,8 @@ pub fn best(candidates: &[Candidate]) -> Option<&Candidate> {
 
 pub fn ranked<'a>(candidates: impl IntoIterator<Item = &'a Candidate>) -> Vec<&'a Candidate> {
     let mut ranked: Vec<&Candidate> =
-        candidates.into_iter().filter(|candidate| candidate.score.is_finite()).collect();
-    ranked.sort_by(|a, b| a.score.total_cmp(&b.score));
+        candidates.into_iter().filter(|candidate| candidate.score().is_finite()).collect();
+    ranked.sort_by(|a, b| a.score().total_cmp(&b.score()));
     ranked
 }
 
@@ -85,15 +79,16 @@ impl Contest {
 
     fn of(data: Data, held: Data, whole: Data) -> Self {
         let delays = super::delays::estimate(&data);
+        let regression = data.head(4000).for_regression(&delays);
         let errors = |order: usize| {
-            let block =
-                Arx::fit(&data.head(4000).for_regression(&delays), order, 1e-9)?.block(&delays);
+            let block = Arx::fit(&regression, order, 1e-9)?.block(&delays);
             Some(Solution::new(block, &data).with_best_states(&data).errors(&data))
         };
         let least =
             [1, 2, 4].into_iter().filter_map(errors).min_by(|a, b| pooled(a).total_cmp(&pooled(b)));
-        let yardstick =
-            least.map_or((1.0, 1.0), |errors| (pooled(&errors), memory(&errors, &data)));
+        let errors =
+            least.unwrap_or_else(|| data.runs.iter().map(|run| run.outputs.clone()).collect());
+        let yardstick = Yardstick::new(&errors, whole.longest());
         Self { data, held, whole, yardstick }
     }
 
@@ -127,21 +122,13 @@ impl Contest {
         solution: Solution,
         recipe: Option<(String, Recipe)>,
     ) -> Candidate {
-        let never = f64::INFINITY;
-        let mut candidate = Candidate {
-            family,
-            solution,
-            recipe,
-            held_out: never,
-            expected: never,
-            memory: 1.0,
-            score: never,
-        };
+        let mut candidate =
+            Candidate { family, solution, recipe, held_out: f64::INFINITY, merit: Merit::NONE };
         let solution = &candidate.solution;
         if self.admits(solution) {
             let simulated = plausible::simulated(solution, &self.whole);
             candidate.held_out = pooled(&self.held.errors(&simulated));
-            candidate.judge(&self.data.errors(&simulated), &self.data, self);
+            candidate.merit = Merit::of(&candidate, &self.data.errors(&simulated), self.yardstick);
         }
         candidate
     }
@@ -153,32 +140,9 @@ impl Contest {
 }
 
 impl Candidate {
-    /// Sets the score, from the held-out error and the errors on the data that it was fitted to.
-    ///
-    /// Either alone misleads on a short record: the first is noisy, and the second flatters a large model.
-    pub fn judge(&mut self, errors: &[Matrix], data: &Data, contest: &Contest) {
-        // Below this the error is the rounding of the data, and only simplicity counts.
-        const EXACT: f64 = 1e-7;
-        let poles = self.solution.block.poles();
-        let unknowns =
-            (self.parameters() + poles.iter().filter(|pole| pole.norm_sqr() > 0.25).count()) as f64;
-        let share = unknowns / (data.observations() as f64 - unknowns).max(1.0);
-        self.memory = memory(errors, data);
-        // Akaike's final prediction error, for errors that come in runs. A regression on past outputs has
-        // whitened its own.
-        let (error, length) = contest.yardstick;
-        let runs = self.memory.max(length * (pooled(errors) / error).min(1.0));
-        let runs = if self.recipe.is_some() { runs.sqrt() } else { runs };
-        self.expected = pooled(errors) * (1.0 + super::tune("C", 1.0) * share * runs);
-        // A mode slower than the record cannot be told from an offset, and has a wild steady state.
-        let outlasts_record = poles.iter().any(|pole| {
-            (1.0 - pole.norm_sqr().sqrt()) * (data.longest() as f64) < super::tune("SL", 1.0)
-        });
-        let margin = (1.0 + super::tune("S", 1.0) * share)
-            * if outlasts_record { super::tune("SP", 1.15) } else { 1.0 };
-        let w = super::tune("W", 0.5);
-        self.score =
-            margin * self.expected.max(EXACT).powf(1.0 - w) * self.held_out.max(EXACT).powf(w);
+    /// What the search goes by.
+    pub fn score(&self) -> f64 {
+        self.merit.promise
     }
 
     pub fn parameters(&self) -> usize {
@@ -196,16 +160,18 @@ impl Candidate {
     }
 
     pub fn or_better(self, other: Self) -> Self {
-        if other.score < self.score { other } else { self }
+        if other.score() < self.score() { other } else { self }
     }
 
     /// The same structure, fitted to other data of the same runs.
     pub fn refitted(&self, data: &Data) -> Solution {
+        // A long record only sharpens a fit that is already near.
+        let steps = (400_000 / data.samples()).clamp(8, STEPS);
         let again = match &self.recipe {
             Some((_, recipe)) => follow(recipe, data),
             None => Some(self.solution.clone().with_best_states(data).minimised(
                 data,
-                STEPS,
+                steps,
                 Freedom::All,
             )),
         };

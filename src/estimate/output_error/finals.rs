@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::contest::{Candidate, Contest, pooled, ranked};
 use super::data::Data;
-use super::noise::{self, WHITE};
-use super::{Family, OutputError};
+use super::merit::{EXACT, Merit};
+use super::{Family, OutputError, noise, plausible};
 use crate::numeric::Matrix;
 
 const MOST_MEMBERS: usize = 5;
@@ -34,37 +34,39 @@ pub fn one_of_each_family(mut ranked: Vec<&Candidate>) -> Vec<&Candidate> {
     ranked
 }
 
-/// By how much, as a share, a score may be off by chance.
-fn uncertainty(candidate: &Candidate, contest: &Contest) -> f64 {
-    ((candidate.memory - 1.0) * contest.held.outputs() as f64 / contest.held.observations() as f64)
-        .sqrt()
+pub fn by_proof<'a>(candidates: impl IntoIterator<Item = &'a Candidate>) -> Vec<&'a Candidate> {
+    let mut ranked = ranked(candidates);
+    ranked.sort_by(|a, b| a.merit.proof.total_cmp(&b.merit.proof));
+    ranked
 }
 
 /// The best, unless it is nonlinear and its lead over a linear model could be chance.
-pub fn winner<'a>(ranked: &[&'a Candidate], contest: &Contest) -> Option<&'a Candidate> {
+pub fn winner<'a>(ranked: &[&'a Candidate]) -> Option<&'a Candidate> {
     let first = *ranked.first()?;
-    let margin = 1.015 + super::tune("M", 0.3) * uncertainty(first, contest);
+    const MARGIN: f64 = 1.01;
     Some(
         ranked
             .iter()
             .copied()
-            .find(|other| other.is_linear() && other.score < margin * first.score)
+            .find(|other| other.is_linear() && other.merit.proof < MARGIN * first.merit.proof)
             .unwrap_or(first),
     )
 }
 
-/// Those that could still win: the best few, and the best of each family.
-pub fn leaders<'a>(ranked: Vec<&'a Candidate>, contest: &Contest) -> Vec<&'a Candidate> {
-    let Some(first) = ranked.first() else { return ranked };
-    let (bar, families) = (
-        first.score * (1.1 + 4.0 * uncertainty(first, contest)),
-        one_of_each_family(ranked.clone()),
-    );
-    let leads = |(rank, candidate): &(usize, &Candidate)| {
-        candidate.score <= bar
-            && (*rank < 4 || families.iter().any(|best| std::ptr::eq(*best, *candidate)))
-    };
-    ranked.iter().copied().enumerate().filter(leads).map(|(_, candidate)| candidate).collect()
+/// Those that could still win: by either measure the best few, and the best of each family.
+pub fn leaders<'a>(candidates: &[&'a Candidate]) -> Vec<&'a Candidate> {
+    let mut leaders: Vec<&Candidate> = Vec::new();
+    for measure in [|merit: Merit| merit.proof, |merit: Merit| merit.promise] {
+        let mut ranked = candidates.to_vec();
+        ranked.sort_by(|a, b| measure(a.merit).total_cmp(&measure(b.merit)));
+        let Some(first) = ranked.first() else { break };
+        let bar = measure(first.merit) * (1.1 + 3.0 * first.merit.doubt);
+        for candidate in ranked.iter().copied().take(4).chain(one_of_each_family(ranked.clone())) {
+            let is_new = !leaders.iter().any(|leader| leader.held_out == candidate.held_out);
+            leaders.extend((is_new && measure(candidate.merit) <= bar).then_some(candidate));
+        }
+    }
+    leaders
 }
 
 /// `all` may be longer than the contest's data. `None` if every candidate runs away.
@@ -80,7 +82,7 @@ pub fn choose(
     let mut waiting = ranked(tried[first_eligible..].iter().filter(wanted));
     let mut finalists = Vec::new();
     while finalists.is_empty() && !waiting.is_empty() {
-        let leaders = leaders(waiting.clone(), contest);
+        let leaders = leaders(&waiting);
         waiting.retain(|other| !leaders.iter().any(|leader| std::ptr::eq(*leader, *other)));
         let variants =
             leaders.par_iter().flat_map(|leader| [false, true].map(|weighted| (*leader, weighted)));
@@ -91,18 +93,18 @@ pub fn choose(
         };
         finalists = variants.filter_map(enter).collect();
     }
-    finalists.sort_by(|a, b| a.candidate.score.total_cmp(&b.candidate.score));
+    finalists.sort_by(|a, b| a.candidate.merit.proof.total_cmp(&b.candidate.merit.proof));
     let candidates: Vec<&Candidate> =
         finalists.iter().map(|finalist| &finalist.candidate).collect();
     if std::env::var("DBG").is_ok() {
         for f in &finalists {
             let c = &f.candidate;
             eprintln!(
-                "F {:.5} exp {:.5} held {:.5} mem {:.1} P {} w {} {:?} {}",
-                c.score,
-                c.expected,
+                "F {:.5} fit {:.5} held {:.5} doubt {:.3} P {} w {} {:?} {}",
+                c.merit.proof,
+                c.merit.fitted,
                 c.held_out,
-                c.memory,
+                c.merit.doubt,
                 c.parameters(),
                 f.weighted.is_some(),
                 c.family,
@@ -110,30 +112,22 @@ pub fn choose(
             );
         }
     }
-    let winner = winner(&candidates, contest)?;
+    let winner = winner(&candidates)?;
     let first = candidates.iter().position(|other| std::ptr::eq(*other, winner))?;
 
     // Where errors come in long runs the scores are rough, and the mean of those near the top is safer.
-    let doubt = candidates
-        .iter()
-        .take(4)
-        .map(|candidate| uncertainty(candidate, contest))
-        .fold(0.0, f64::max);
     let rough = settings.average
         && settings.family == Family::Auto
-        && candidates.iter().take(4).any(|candidate| candidate.memory > WHITE)
-        && !winner.is_linear()
-        && winner.held_out > 1e-6;
-    let bar = winner.score * (1.0 + super::tune("B", 1.5) * doubt);
-    let mut places: Vec<usize> = (0..finalists.len())
-        .filter(|i| *i == first || (rough && candidates[*i].score < bar))
+        && !winner.merit.white
+        && winner.held_out > 10.0 * EXACT;
+    let bar = winner.merit.proof * (1.0 + 0.9 * contest.yardstick.doubt);
+    let joins = |other: &Candidate| {
+        rough && other.merit.proof < bar && (other.is_linear() || !winner.is_linear())
+    };
+    let places: Vec<usize> = (0..finalists.len())
+        .filter(|i| *i == first || joins(candidates[*i]))
         .take(MOST_MEMBERS)
         .collect();
-    if mean_error(places.iter().map(|i| &finalists[*i]))
-        > winner.held_out * (super::tune("A0", 0.98) + super::tune("A", 1.0) * doubt)
-    {
-        places = vec![first];
-    }
     let members: Vec<Finalist> = finalists
         .into_iter()
         .enumerate()
@@ -143,14 +137,17 @@ pub fn choose(
     Some(Choice { held_out: mean_error(members.iter()), members })
 }
 
+/// Run by run.
+pub fn added(sum: Vec<Matrix>, more: Vec<Matrix>) -> Vec<Matrix> {
+    sum.iter().zip(more).map(|(a, b)| a + b).collect()
+}
+
 /// The held-out error of their mean.
 fn mean_error<'a>(members: impl ExactSizeIterator<Item = &'a Finalist>) -> f64 {
     let count = members.len() as f64;
-    let add =
-        |sum: Vec<Matrix>, more: Vec<Matrix>| sum.iter().zip(more).map(|(a, b)| a + b).collect();
     members
         .map(|member| member.held_errors.clone())
-        .reduce(add)
+        .reduce(added)
         .map_or(f64::INFINITY, |sum| pooled(&sum) / count)
 }
 
@@ -165,7 +162,7 @@ impl Finalist {
     ) -> Option<Self> {
         let (mut candidate, mut own) = (leader.clone(), None);
         if weighted {
-            let suits = leader.recipe.is_none() && leader.held_out > 1e-6;
+            let suits = leader.recipe.is_none() && leader.held_out > 10.0 * EXACT;
             let filters = suits.then(|| {
                 noise::weighting(&leader.solution.errors(&contest.data), &contest.data)
             })??;
@@ -176,12 +173,17 @@ impl Finalist {
         let (data, held_errors) =
             (own.as_ref().unwrap_or(all), candidate.solution.errors(&contest.held));
         candidate.solution = candidate.refitted(data);
-        let sound = candidate.score.is_finite() && contest.admits(&candidate.solution);
-        candidate.judge(
-            &sound.then(|| data.errors(&super::plausible::simulated(&candidate.solution, data)))?,
-            data,
-            contest,
-        );
-        candidate.score.is_finite().then_some(Self { candidate, trial, weighted: own, held_errors })
+        let sound = candidate.score().is_finite() && contest.admits(&candidate.solution);
+        let errors =
+            sound.then(|| data.errors(&plausible::simulated(&candidate.solution, data)))?;
+        candidate.merit = Merit::of(&candidate, &errors, contest.yardstick);
+        // An unweighted fit wastes some of the data, which its own errors do not show.
+        candidate.merit.proof *= if weighted { 1.0 } else { 1.005 + 1.5 * candidate.merit.doubt };
+        candidate.score().is_finite().then_some(Self {
+            candidate,
+            trial,
+            weighted: own,
+            held_errors,
+        })
     }
 }

@@ -92,7 +92,7 @@ pub fn transfer_functions(
         found.push(contest.finish(Family::Linear, solution));
         let late = &found[found.len().saturating_sub(2)..];
         if found.len() > 3
-            && best(&found).is_some_and(|best| late.iter().all(|late| late.score > best.score))
+            && best(&found).is_some_and(|best| late.iter().all(|late| late.score() > best.score()))
         {
             break;
         }

@@ -35,7 +35,7 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
         let start = (needed || affordable(plant, data.outputs()))
             .then(|| Solution::new(plant.output_feedback(), &brief))?;
         let begun = contest.enter(Family::Feedback, race(vec![start], &brief, &[(20, 1)]).pop()?);
-        Some(if begun.score < 3.0 * bar {
+        Some(if begun.score() < 3.0 * bar {
             search.grown(Family::Feedback, begun.solution.block)
         } else {
             begun
@@ -61,7 +61,7 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
         );
         winners.into_par_iter().map(|winner| {
             let begun = contest.enter(Family::Feedback, winner);
-            if begun.score < 2.0 * bar {
+            if begun.score() < 2.0 * bar {
                 contest.finish(Family::Feedback, begun.solution)
             } else {
                 begun
@@ -81,9 +81,9 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
             small.iter().flat_map(|plant| designs.iter().map(move |design| (*plant, design)));
         let jobs: Vec<_> = jobs.filter(|(plant, design)| affordable(plant, design.1)).collect();
         let round: Vec<Candidate> = jobs.into_par_iter().flat_map(network).collect();
-        let hopeful = best(&round).is_some_and(|best| best.score < bar);
+        let hopeful = best(&round).is_some_and(|best| best.score() < bar);
         found.extend(round);
-        bar = bar.min(best(&found).map_or(bar, |best| 1.02 * best.score));
+        bar = bar.min(best(&found).map_or(bar, |best| 1.02 * best.score()));
         if !hopeful {
             break;
         }

@@ -10,13 +10,13 @@ mod finals;
 mod gram;
 mod linear;
 mod loops;
+mod merit;
 mod narx;
 mod neighbours;
 mod noise;
 mod pipeline;
 mod plausible;
 mod refine;
-mod scaling;
 mod search;
 mod series;
 mod shapes;
@@ -106,7 +106,3 @@ impl Estimator for OutputError {
 
 /// The start of a parameter that should be zero: an exact zero would be structure, and stay so.
 const FREE_ZERO: f64 = 1e-9;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
-}

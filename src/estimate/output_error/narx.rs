@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Family;
 use super::contest::{Candidate, Contest, best};
 use super::data::{Data, lags};
-use super::{Family, shapes};
-use crate::model::{Affine, Block, Delay, Elementwise, Feedback, Polynomial, Static};
+use crate::model::{Affine, Block, Curve, Delay, Elementwise, Feedback, Polynomial, Static};
 use crate::numeric::least_squares::{cross_products, normalise_columns, solve};
 use crate::numeric::simd::widest;
 use crate::numeric::{Columns, Matrix, dot, side_by_side};
@@ -88,7 +88,7 @@ fn fit(data: &Data, delays: &[usize], order: usize, exponents: &[Vec<u32>]) -> O
         exponents: exponents.to_vec(),
         coefficients: solve(regressors, &targets).ok()?.transpose(),
     };
-    let clamp = |j| shapes::clamp(values.col(j), 0.25);
+    let clamp = |j| Curve::clamp_near(values.col(j), 0.25);
     let maps = vec![
         Static::Elementwise(Elementwise((0..values.ncols()).map(clamp).collect())),
         Static::Polynomial(polynomial),
@@ -149,7 +149,7 @@ pub fn candidates(
         best(&entered).cloned().into_iter().collect()
     });
     let mut found: Vec<Candidate> = found.collect();
-    found.sort_by(|a, b| a.score.total_cmp(&b.score));
+    found.sort_by(|a, b| a.score().total_cmp(&b.score()));
     let refine = |plain: &Candidate| contest.finish(Family::Narx, plain.solution.clone());
     let refined: Vec<Candidate> = found[..found.len().min(2)].par_iter().map(refine).collect();
     [found, refined].concat()

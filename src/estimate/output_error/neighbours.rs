@@ -19,7 +19,7 @@ pub fn better_delays(
     fit: impl Fn(Block) -> Option<Solution> + Sync,
 ) -> Solution {
     let (inputs, longest) = (delays_of(&best.block).len(), data.longest() / 4);
-    let chance = 4.0 * super::noise::memory(&best.errors(data), data) / data.observations() as f64;
+    let chance = 4.0 * super::noise::memory(&best.errors(data)) / data.observations() as f64;
     for j in 0..inputs {
         for _ in 0..6 {
             let tried = moves.par_iter().filter_map(|by| {
@@ -75,7 +75,9 @@ pub fn reordered(contest: &Contest, mut found: Candidate) -> Candidate {
                 .into_par_iter()
                 .map(|block| contest.enter(found.family, contest.fit(block, 15)))
                 .collect();
-            let Some(next) = best(&tried).filter(|next| next.score < found.score) else { break };
+            let Some(next) = best(&tried).filter(|next| next.score() < found.score()) else {
+                break;
+            };
             found = contest.finish(next.family, next.solution.clone()).or_better(next.clone());
         }
     }

@@ -1,36 +1,52 @@
 //! The colour and the level of what a model leaves unexplained.
 
 use super::data::Data;
-use crate::numeric::least_squares::{cross_products, solve_normal};
-use crate::numeric::stats::rms;
+use crate::numeric::least_squares::solve_normal;
+use crate::numeric::stats::{observed, rms};
 use crate::numeric::{Columns, Matrix, dot};
 
 /// Errors with a shorter [`memory`] than this pass for white.
 pub const WHITE: f64 = 1.5;
 
-/// The integrated autocorrelation time of the weighted errors, in the mean over the outputs: 1 if they are
-/// white. It is the variance of the means of batches, over that which independent errors would give.
-pub fn memory(errors: &[Matrix], data: &Data) -> f64 {
+/// The integrated autocorrelation time of each run's errors, in the mean over the outputs: how many in a
+/// row are worth one independent error.
+pub fn memory(errors: &[Matrix]) -> f64 {
     let of_output = |i: usize| {
-        let weighted: Vec<f64> = errors
-            .iter()
-            .zip(&data.runs)
-            .flat_map(|(errors, run)| run.weighted(errors, i))
-            .collect();
-        let length = (weighted.len() / 20).clamp(1, 40);
-        let totals: Vec<f64> = weighted
-            .windows(length)
-            .step_by(length.div_ceil(4))
-            .map(|batch| batch.iter().sum())
-            .collect();
-        // Too noisy by itself to prove colour, so it is held to what the first correlation would allow.
-        let first = (dot(&weighted, weighted.get(1..).unwrap_or_default())
-            / dot(&weighted, &weighted))
-        .clamp(0.0, 0.999);
-        let batched = (rms(&totals) / rms(&weighted)).powi(2) / length as f64;
-        batched.min(1.0 + 2.0 * first * length as f64 * first.sqrt()).max(1.0)
+        memory_of(&errors.iter().flat_map(|run| observed(run.col(i))).collect::<Vec<_>>())
     };
-    (0..data.outputs()).map(of_output).sum::<f64>() / data.outputs() as f64
+    (0..errors[0].ncols()).map(of_output).sum::<f64>() / errors[0].ncols() as f64
+}
+
+/// The variance of the means of batches, over that which independent errors would give.
+pub fn memory_of(errors: &[f64]) -> f64 {
+    let length = (errors.len() / 20).clamp(1, 40);
+    let totals: Vec<f64> = errors
+        .windows(length)
+        .step_by(length.div_ceil(4))
+        .map(|batch| batch.iter().sum())
+        .collect();
+    let batched = (rms(&totals) / rms(errors)).powi(2) / length as f64;
+    // That is too noisy by itself to prove colour, so it is held to what the first correlation would allow.
+    let first =
+        (dot(errors, errors.get(1..).unwrap_or_default()) / dot(errors, errors)).clamp(0.0, 0.999);
+    batched.min(1.0 + 2.0 * first * length as f64 * first.sqrt()).max(1.0)
+}
+
+/// For each run, what its own past does not predict of one output's errors; and the filter that gives that.
+fn innovations(errors: &[Matrix], output: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
+    let filter = whitening(errors, output).unwrap_or(vec![1.0]);
+    (
+        errors
+            .iter()
+            .map(|run| super::data::filtered(run.col(output), &filter).collect())
+            .collect(),
+        filter,
+    )
+}
+
+/// The RMS of the errors once they have been whitened.
+pub fn innovation(errors: &[Matrix]) -> f64 {
+    rms(&(0..errors[0].ncols()).flat_map(|i| innovations(errors, i).0).collect::<Vec<_>>().concat())
 }
 
 /// For each run and output, the filter that makes these errors white and of one size; `None` if they are
@@ -40,9 +56,7 @@ pub fn weighting(errors: &[Matrix], data: &Data) -> Option<Vec<Vec<Vec<f64>>>> {
     let mut filters = vec![Vec::new(); errors.len()];
     let mut matters = false;
     for i in 0..data.outputs() {
-        let filter = whitening(errors, i).unwrap_or(vec![1.0]);
-        let innovations: Vec<Vec<f64>> =
-            errors.iter().map(|run| super::data::filtered(run.col(i), &filter).collect()).collect();
+        let (innovations, filter) = innovations(errors, i);
         let overall = rms(&innovations.concat());
         for (filters, own) in filters.iter_mut().zip(&innovations) {
             // A short record says little of its own level.
@@ -58,19 +72,20 @@ pub fn weighting(errors: &[Matrix], data: &Data) -> Option<Vec<Vec<Vec<f64>>>> {
 /// The autoregression of one output's errors, if it explains a fair share of them.
 fn whitening(errors: &[Matrix], output: usize) -> Option<Vec<f64>> {
     const ORDER: usize = 3;
-    let windows = errors.iter().flat_map(|run| run.col(output).windows(ORDER + 1));
-    let cells: Vec<f64> = windows
-        .filter(|window| window.iter().all(|e| !e.is_nan()))
-        .flat_map(|window| window.iter().rev())
-        .copied()
-        .collect();
-    let rows = Matrix::from_row_slice(cells.len() / (ORDER + 1), ORDER + 1, &cells);
-    let gram = Some(cross_products(&rows, &rows)).filter(|_| rows.nrows() > 10 * ORDER)?;
+    let (mut gram, mut count) = (Matrix::zeros(ORDER + 1, ORDER + 1), 0);
+    for stretch in errors
+        .iter()
+        .flat_map(|run| run.col(output).split(|error| error.is_nan()))
+        .filter(|stretch| stretch.len() > ORDER)
+    {
+        let lagged = |lag: usize| &stretch[ORDER - lag..stretch.len() - lag];
+        gram += Matrix::from_fn(ORDER + 1, ORDER + 1, |i, j| dot(lagged(i), lagged(j)));
+        count += stretch.len() - ORDER;
+    }
     let moments: Matrix = gram.view((1, 0), (ORDER, 1)).into();
     // The ridge stops the filter from blowing up the rounding of errors that are very smooth.
-    let weights =
-        solve_normal(gram.view((1, 1), (ORDER, ORDER)).into(), &moments, super::tune("AR", 1e-3))?;
+    let weights = solve_normal(gram.view((1, 1), (ORDER, ORDER)).into(), &moments, 1e-3)?;
     let explained = weights.dot(&moments) / gram[(0, 0)];
-    (explained > 0.05 + 12.0 / rows.nrows() as f64)
+    (count > 10 * ORDER && explained > 0.05 + 12.0 / count as f64)
         .then(|| [1.0].into_iter().chain(weights.iter().map(|weight| -weight)).collect())
 }

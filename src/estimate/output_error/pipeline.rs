@@ -4,16 +4,16 @@ use super::contest::{Candidate, Contest, ranked};
 use super::data::Data;
 use super::engine::{Linearisation, Solution};
 use super::finals::{self, Choice};
-use super::noise::WHITE;
-use super::scaling::Scaling;
+use super::noise::{WHITE, memory_of};
 use super::search::Search;
 use super::structure::{delays_of, parts};
 use super::{Family, OutputError, delays};
 use crate::SettingError;
 use crate::data::{Record, Seed};
+use crate::estimate::scaling::Scaling;
 use crate::estimate::{Fit, FitError, Stop, Training, Trial};
-use crate::model::{Affine, Block, Model};
-use crate::numeric::{Matrix, stats};
+use crate::model::{Affine, Block, Disturbance, Model};
+use crate::numeric::{Columns, Matrix, stats};
 use crate::settings::one_for_each;
 
 /// Structures are searched on this many samples, and the best of them compared on the second number.
@@ -24,7 +24,7 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
     let training = Training::with_gaps(records)?;
     let scalings = [
         Scaling::standardising(&training.all_inputs()),
-        Scaling::of_outputs(&training.all_outputs()),
+        Scaling::of_outputs(&training.all_outputs(), 4, 2e-3),
     ];
     let data = Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y));
     let (samples, needed) = (
@@ -66,17 +66,16 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
     let (mut eligible, mut second) = (0, None);
     if data.samples() > 3 * SEARCHED / 2 {
         let contest = second.insert(Contest::new(data.head(COMPARED)));
-        let leaders = finals::leaders(
-            ranked(tried.iter().filter(|candidate| search.wants(candidate.family))),
-            &first,
-        );
+        let leaders = finals::leaders(&ranked(
+            tried.iter().filter(|candidate| search.wants(candidate.family)),
+        ));
         let continued = Search { contest, ..search }.continued(&leaders);
         eligible = tried.len();
         tried.extend(continued);
     }
-    let choice = finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data).ok_or_else(|| FitError::Unsuitable {
-        reason: format!("no {} model could be fitted that stays stable on these records; try another method or lower orders", settings.family.name()),
-    })?;
+    let choice =
+        finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data)
+            .ok_or(FitError::NoStableModel)?;
     Ok(assemble(&tried, &choice, &data, &scalings, training))
 }
 
@@ -110,6 +109,17 @@ fn assemble(
     let mut model = Model::new(block, training.dt);
     model.rest = solutions.iter().filter_map(|solution| solution.rest(data)).flatten().collect();
 
+    let sums = solutions
+        .iter()
+        .map(|solution| solution.errors(data))
+        .reduce(finals::added)
+        .unwrap_or_default();
+    let errors: Vec<Matrix> =
+        sums.iter().map(|run| scalings[1].unscaled(run) / members.len() as f64).collect();
+    model.disturbances = (0..training.outputs)
+        .map(|i| Disturbance::fit(errors.iter().map(|run| run.col(i))))
+        .collect();
+
     let trial = |(place, candidate): (usize, &Candidate)| Trial {
         method: candidate.family.name().into(),
         description: candidate.name(),
@@ -126,10 +136,9 @@ fn assemble(
         ..Fit::direct(model.trained_on(training.records))
     };
     fit.choices.push(("held-out error, %".into(), 100.0 * held_out));
-    // The usual formula for standard errors holds only at the least cost, and for white errors.
+    // The usual formula for standard errors holds only at the least cost.
     if let [only] = &members[..]
         && only.candidate.recipe.is_none()
-        && only.candidate.memory < WHITE
         && only.candidate.family != Family::Narx
     {
         fit.gain_errors =
@@ -144,12 +153,23 @@ fn without_idle_delay(block: &Block) -> Block {
     Block::Series(parts(block)[usize::from(idle)..].to_vec())
 }
 
-/// The standard error of each steady gain about the mean input, row by row.
+/// The standard error of each steady gain about the mean input, row by row; `None` unless the weighted errors are white.
 fn gain_errors(
     solution: &Solution,
     data: &Data,
     [inputs, outputs]: &[Scaling; 2],
 ) -> Option<Vec<f64>> {
+    let errors = solution.errors(data);
+    let weighted = |i| {
+        errors
+            .iter()
+            .zip(&data.runs)
+            .flat_map(|(errors, run)| run.weighted(errors, i))
+            .collect::<Vec<_>>()
+    };
+    if (0..data.outputs()).any(|i| memory_of(&weighted(i)) > WHITE) {
+        return None;
+    }
     let root = Solution { ridge: None, ..solution.clone() }.linearised(data).inverse_root();
     let noise = (solution.cost / data.observations().checked_sub(root.ncols())? as f64).sqrt();
     let (parameters, m) = (solution.block.parameters(), data.inputs());

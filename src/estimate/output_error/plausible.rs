@@ -4,7 +4,7 @@ use super::contest::pooled;
 use super::data::{Data, Run};
 use super::engine::Solution;
 use crate::data::Start;
-use crate::model::Block;
+use crate::model::{Block, Dynamic};
 use crate::numeric::least_squares::Svd;
 use crate::numeric::{Matrix, from_columns};
 
@@ -32,7 +32,7 @@ pub fn stays_bounded(block: &Block, data: &Data) -> bool {
 /// The free run that a solution is judged by.
 ///
 /// A mode that the input hardly moves can still be given a large initial state, and then stands in for a
-/// drift of this one record. So after the first tenth of a run, only as much of the initial state counts as
+/// drift of this one record. So after the first tenth of a run, only as much of the state counts as
 /// inputs could have brought about.
 pub fn simulated(solution: &Solution, data: &Data) -> Vec<Matrix> {
     let (block, mut fitted) = (&solution.block, solution.simulated(data));
@@ -48,15 +48,19 @@ pub fn simulated(solution: &Solution, data: &Data) -> Vec<Matrix> {
                 .all(|change| change.abs() <= negligible)
         };
         if !run.at_rest && !forgotten() {
-            let tame = tamed(block, state, run)
-                .map_or_else(|| fitted.map(|_| f64::NAN), |state| block.run(&state, &run.inputs));
-            fitted.rows_mut(first, samples - first).copy_from(&tame.rows(first, samples - first));
+            let mut later = state.clone();
+            block.advance(&mut later, &run.inputs.rows(0, first).into());
+            if let Some(tame) = tamed(block, &later, run) {
+                let rest = block.run(&tame, &run.inputs.rows(first, samples - first).into());
+                fitted.rows_mut(first, samples - first).copy_from(&rest);
+            }
         }
     }
     fitted
 }
 
 /// The state, held within a few standard deviations of those that the run's inputs lead to, or long steps.
+/// `None` if it is within them.
 fn tamed(block: &Block, state: &[f64], run: &Run) -> Option<Vec<f64>> {
     const PIECES: usize = 24;
     let (samples, mut snapshots) = (run.inputs.nrows().min(4000), Vec::new());
@@ -81,14 +85,22 @@ fn tamed(block: &Block, state: &[f64], run: &Run) -> Option<Vec<f64>> {
         );
         snapshots.push(stepped);
     }
-    let mut snapshots = from_columns(&snapshots);
+    // What waits in a delay is the record's own input, and stays as it is.
+    let is_own = block
+        .leaves()
+        .into_iter()
+        .flat_map(|leaf| vec![!matches!(leaf, Block::Dynamic(Dynamic::Delay(_))); leaf.states()]);
+    let own: Vec<usize> =
+        is_own.enumerate().filter(|(_, is_own)| *is_own).map(|(i, _)| i).collect();
+    let mut snapshots = Some(from_columns(&snapshots).select_rows(&own))
+        .filter(|snapshots| !snapshots.is_empty())?;
     let (mean, count) = (snapshots.column_mean(), snapshots.ncols() as f64);
     snapshots.column_iter_mut().for_each(|mut snapshot| snapshot -= &mean);
     let svd = Svd::new(&snapshots).ok()?;
-    let reach = |i: usize| super::tune("R", 4.0) * svd.values[i] / count.sqrt();
-    let along = svd
-        .u
-        .tr_mul(&(from_columns(&[state]) - &mean))
-        .map_with_location(|i, _, x| x.clamp(-reach(i), reach(i)));
-    Some((mean + svd.u * along).as_slice().to_vec())
+    let reach = |i: usize| 4.0 * svd.values[i] / count.sqrt();
+    let along = svd.u.tr_mul(&(from_columns(&[state]).select_rows(&own) - mean));
+    let excess = along.map_with_location(|i, _, x| x - x.clamp(-reach(i), reach(i)));
+    let mut state = state.to_vec();
+    own.iter().zip(&(&svd.u * &excess)).for_each(|(i, excess)| state[*i] -= excess);
+    (excess.amax() > 0.0).then_some(state)
 }

@@ -2,8 +2,8 @@
 
 use super::data::Data;
 use super::engine::{Freedom, Solution};
-use super::scaling::spreads;
 use crate::data::{Record, Start};
+use crate::estimate::scaling::spreads;
 use crate::estimate::{Fit, FitError, Training};
 use crate::model::Model;
 
@@ -29,7 +29,8 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     let solution =
         start.minimised(&data, 200, if known_start { Freedom::Parameters } else { Freedom::All });
     let mut refined = model.clone();
-    (refined.band, refined.block) = (None, solution.block.clone());
+    (refined.band, refined.block, refined.disturbances) =
+        (None, solution.block.clone(), Vec::new());
     if !known_start {
         refined.rest = solution.rest(&data).unwrap_or_default();
     }

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::contest::{Candidate, Contest, best, ranked};
 use super::engine::Solution;
-use super::noise::WHITE;
 use super::shapes::{self, reshaped};
 use super::structure::delays_of;
 use super::{Family, OutputError, Shape, delays, finals, linear, loops, narx, neighbours, series};
@@ -71,7 +70,7 @@ impl Search<'_> {
             // Where a series model leaves only white noise, a loop has little hope.
             let rival = best(&all).filter(|_| *family == Family::Auto);
             let bar = rival.map_or(f64::INFINITY, |rival| {
-                rival.score * if rival.memory < WHITE { 1.05 } else { 2.0 }
+                rival.score() * if rival.merit.white { 1.05 } else { 2.0 }
             });
             all.extend(loops::candidates(self, &starts, bar));
         }
@@ -115,11 +114,11 @@ impl Search<'_> {
         let search = |i: usize| {
             let contest = &self.contest.of_output(i);
             let found = Search { contest, ..*self }.joint();
-            let eligible = ranked(
+            let eligible = finals::by_proof(
                 found.iter().filter(|found| found.recipe.is_none() && self.wants(found.family)),
             );
             let linear = eligible.iter().find(|candidate| candidate.is_linear());
-            [finals::winner(&eligible, contest).cloned(), linear.map(|linear| (*linear).clone())]
+            [finals::winner(&eligible).cloned(), linear.map(|linear| (*linear).clone())]
         };
         let found: Vec<[Option<Candidate>; 2]> = (0..outputs).into_par_iter().map(search).collect();
         let stacked = |which: usize| {
@@ -164,10 +163,10 @@ impl Search<'_> {
             let next =
                 contest.finish(best.family, reshaped(&contest.data, &last, None, (shape, *size)));
             // A gain of a percent or so is not worth following where the structure is wrong.
-            misses = if next.score < 0.99 * best.score { 0 } else { misses + 1 };
+            misses = if next.score() < 0.99 * best.score() { 0 } else { misses + 1 };
             let hopeless = misses == 2
-                || (misses == 1 && *size > 3 && next.score > 0.998 * best.score)
-                || !next.score.is_finite();
+                || (misses == 1 && *size > 3 && next.score() > 0.998 * best.score())
+                || !next.score().is_finite();
             last = next.solution.clone();
             best = best.or_better(next);
             if hopeless {
@@ -187,8 +186,8 @@ impl Search<'_> {
         let bar = 1.3
             * ranked(found.iter().filter(|found| self.wants(found.family)))
                 .first()
-                .map_or(0.0, |best| best.score);
-        leaders.retain(|leader| leader.score < bar);
+                .map_or(0.0, |best| best.score());
+        leaders.retain(|leader| leader.score() < bar);
         let polish = |leader: &&Candidate| {
             let mut polished = (*leader).clone();
             if [Family::HammersteinWiener, Family::WienerHammerstein].contains(&leader.family) {
@@ -197,14 +196,14 @@ impl Search<'_> {
             if self.settings.shape.is_none() && self.settings.size.is_none() {
                 polished = neighbours::reformed(self.contest, polished);
             }
-            (polished.score < leader.score).then_some(polished)
+            (polished.score() < leader.score()).then_some(polished)
         };
         leaders.par_iter().take(3).filter_map(polish).collect()
     }
 
     /// With the delays and orders that suit it best, unless the user gave them.
     pub fn retuned(&self, mut found: Candidate) -> Candidate {
-        let before = found.score;
+        let before = found.score();
         if self.delays.is_none() {
             found = neighbours::redelayed(self.contest, found);
         }
@@ -212,7 +211,7 @@ impl Search<'_> {
             found = neighbours::reordered(self.contest, found);
         }
         // With better dynamics, finer curves may pay that did not before.
-        match shapes::size_of(&found.solution.block).filter(|_| found.score < 0.9 * before) {
+        match shapes::size_of(&found.solution.block).filter(|_| found.score() < 0.9 * before) {
             Some(size) => self.finer(found, (Shape::Spline, size)),
             None => found,
         }

@@ -6,22 +6,22 @@ use super::contest::{Candidate, best, ranked};
 use super::engine::Solution;
 use super::search::Search;
 use super::structure::{delays_of, parts};
-use super::{FREE_ZERO, Family, linear, shapes, splits};
+use super::{FREE_ZERO, Family, linear, splits};
 use crate::model::{Block, Curve, Elementwise, Filter, Polynomial, Transfer};
 use crate::numeric::Matrix;
 
 /// Of the candidates that are nearly as good as the best, the one with the fewest parameters. A
 /// nonlinearity blurs the dynamics, so the best may have orders to spare.
 pub fn simplest(linears: &[Candidate]) -> Option<&Candidate> {
-    let bar = 1.1 * best(linears)?.score;
-    linears.iter().filter(|linear| linear.score < bar).min_by_key(|linear| linear.parameters())
+    let bar = 1.1 * best(linears)?.score();
+    linears.iter().filter(|linear| linear.score() < bar).min_by_key(|linear| linear.parameters())
 }
 
 pub fn candidates(search: &Search, linears: &[Candidate]) -> Vec<Candidate> {
     let mut starts: Vec<&Candidate> = best(linears).into_iter().chain(simplest(linears)).collect();
     starts.dedup_by(|a, b| std::ptr::eq(*a, *b));
     let mut starts: Vec<Block> = starts.iter().map(|start| start.solution.block.clone()).collect();
-    let is_poor = best(linears).is_some_and(|best| best.expected > 0.5);
+    let is_poor = best(linears).is_some_and(|best| best.merit.fitted > 0.5);
     starts.extend(is_poor.then(|| from_squares(search)).flatten());
 
     let both = search.wants(Family::HammersteinWiener);
@@ -63,7 +63,7 @@ pub fn candidates(search: &Search, linears: &[Candidate]) -> Vec<Candidate> {
         );
     }
     let beats_split = |wiener: &&Candidate| {
-        sandwich && split.as_ref().is_none_or(|split| wiener.score < 2.0 * split.score)
+        sandwich && split.as_ref().is_none_or(|split| wiener.score() < 2.0 * split.score())
     };
     jobs.extend(
         wiener
@@ -95,7 +95,7 @@ fn coupled(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
     }
     let inputs = contest.whole.stack(|run| run.inputs.clone());
     let limits =
-        Elementwise((0..m).map(|j| shapes::clamp(inputs.column(j).as_slice(), 0.05)).collect());
+        Elementwise((0..m).map(|j| Curve::clamp_near(inputs.column(j).as_slice(), 0.05)).collect());
     let grow = |linear: &Candidate| {
         let mut parts = parts(&linear.solution.block).to_vec();
         let mut map = Polynomial {
@@ -122,7 +122,7 @@ fn coupled(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
             parts[2] = map.clone().into();
             let next = contest
                 .finish(Family::Hammerstein, Solution { block: Block::Series(parts), ..last });
-            if found.as_ref().is_some_and(|found| next.score >= found.score) {
+            if found.as_ref().is_some_and(|found| next.score() >= found.score()) {
                 break;
             }
             last = next.solution.clone();
@@ -140,7 +140,7 @@ fn coupled(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
     starts.dedup_by(|a, b| std::ptr::eq(*a, *b));
     let tried: Vec<Candidate> = starts.into_par_iter().filter_map(grow).collect();
     let found = best(&tried)?.clone();
-    Some(if found.score < best(linears)?.score { search.retuned(found) } else { found })
+    Some(if found.score() < best(linears)?.score() { search.retuned(found) } else { found })
 }
 
 fn identities(count: usize) -> Block {

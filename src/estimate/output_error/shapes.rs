@@ -4,7 +4,7 @@ use super::Shape;
 use super::data::Data;
 use super::engine::Solution;
 use crate::model::{Block, Curve};
-use crate::numeric::stats::{extent, quantile};
+use crate::numeric::stats::quantile;
 use crate::numeric::{Columns, Matrix, bounded, from_columns, least_squares, linspace, stacked};
 
 /// A shape, with its degree or its pieces.
@@ -50,12 +50,6 @@ pub fn size_of(block: &Block) -> Option<usize> {
         .into_iter()
         .max()
         .filter(|pieces| *pieces > 0)
-}
-
-/// A polynomial runs away outside its data, so its argument is held within this share of their range.
-pub fn clamp(values: &[f64], reach: f64) -> Curve {
-    let (low, high) = extent(values);
-    Curve::Clamp { low: low - reach * (high - low), high: high + reach * (high - low) }
 }
 
 /// The solution with one of its curves, or all, in another form.

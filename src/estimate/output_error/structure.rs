@@ -29,9 +29,7 @@ pub fn has_loop(block: &Block) -> bool {
 /// The parameters, less those that only choose the coordinates of a state or the scale of an inner signal.
 pub fn unknowns(block: &Block) -> usize {
     let idle = |leaf: &Block| match leaf {
-        Block::Dynamic(Dynamic::StateSpace(_) | Dynamic::Feedback(_))
-            if leaf.parameters().len() > leaf.states().pow(2) + leaf.states() && is_dense(leaf) =>
-        {
+        Block::Dynamic(Dynamic::StateSpace(_) | Dynamic::Feedback(_)) if is_dense(leaf) => {
             leaf.states().pow(2)
         }
         Block::Static(Static::Elementwise(curves)) => {
@@ -42,6 +40,7 @@ pub fn unknowns(block: &Block) -> usize {
     block.parameters().len().saturating_sub(block.leaves().into_iter().map(idle).sum())
 }
 
+/// Whether its state is in any coordinates, rather than past inputs and outputs.
 fn is_dense(leaf: &Block) -> bool {
     match leaf {
         Block::Dynamic(Dynamic::StateSpace(system)) => {
@@ -94,6 +93,9 @@ pub fn describe(block: &Block) -> String {
                     " | "
                 )
             )
+        }
+        Block::Dynamic(Dynamic::Feedback(system)) if !is_dense(block) => {
+            format!("{}, refined", system.maps.iter().map(of_map).collect::<String>())
         }
         Block::Dynamic(Dynamic::Feedback(system)) => {
             format!(

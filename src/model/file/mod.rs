@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use stored::Stored;
 
-use super::{Model, Origin};
+use super::{Disturbance, Model, Origin};
 
 const FORMAT: &str = "blockid-model";
 const VERSION: u64 = 1;
@@ -43,6 +43,8 @@ struct File {
     band: Option<Stored>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rest: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    disturbances: Vec<Disturbance>,
 }
 
 impl Model {
@@ -59,6 +61,7 @@ impl Model {
             block: Stored::of(&self.block),
             band: self.band.as_ref().map(Stored::of),
             rest: self.rest.clone(),
+            disturbances: self.disturbances.clone(),
         };
         let value = serde_json::to_value(file)
             .map_err(|error| ModelFileError::Invalid(error.to_string()))?;
@@ -83,7 +86,7 @@ impl Model {
                 )));
             }
         }
-        let File { dt, inputs, outputs, origin, block, band, rest, .. } =
+        let File { dt, inputs, outputs, origin, block, band, rest, disturbances, .. } =
             serde_json::from_value(value).map_err(|error| invalid(&error))?;
         crate::data::DataError::check_sample_time(dt).map_err(|error| invalid(&error))?;
         let build = |stored: Stored, outputs: usize| match stored.build(inputs.len(), dt) {
@@ -101,7 +104,23 @@ impl Model {
         if ![0, block.states()].contains(&rest.len()) {
             return Err(invalid(&format!("\"rest\" must have {} entries", block.states())));
         }
-        Ok(Self { block, band, dt, input_names: inputs, output_names: outputs, origin, rest })
+        if ![0, outputs.len()].contains(&disturbances.len())
+            || !disturbances.iter().all(Disturbance::is_sound)
+        {
+            return Err(invalid(
+                &"\"disturbances\" must have one entry for each output, with reflections within ±1",
+            ));
+        }
+        Ok(Self {
+            disturbances,
+            block,
+            band,
+            dt,
+            input_names: inputs,
+            output_names: outputs,
+            origin,
+            rest,
+        })
     }
 }
 

@@ -108,13 +108,6 @@ pub fn text_width(text: &str, size: f64) -> f64 {
     font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / ENLARGEMENT)
 }
 
-fn escaped(text: &str) -> String {
-    text.replace(char::is_control, " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-}
-
 impl Canvas {
     pub fn new(width: f64, height: f64) -> Self {
         let mut canvas = Self { size: (width, height), body: String::new(), failure: None };
@@ -219,7 +212,7 @@ impl Canvas {
              viewBox=\"0 0 {} {}\" stroke-linejoin=\"round\">\n<title>{}</title>\n{}</svg>\n",
             units(width),
             units(height),
-            escaped(title),
+            crate::report::markup::html(&title.replace(char::is_control, " ")),
             self.body,
         ))
     }

@@ -48,12 +48,13 @@ pub struct Figure {
     panels: Vec<(String, Panel)>,
     columns: usize,
     tall: bool,
+    height: Option<f64>,
 }
 
 impl Figure {
     pub fn new(name: &str, title: &str, caption: &str) -> Self {
         let (name, title, caption) = (name.to_owned(), title.to_owned(), caption.to_owned());
-        Self { name, title, caption, panels: Vec::new(), columns: 1, tall: false }
+        Self { name, title, caption, panels: Vec::new(), columns: 1, tall: false, height: None }
     }
 
     /// Adds a panel. Panels with a title are lettered.
@@ -72,6 +73,11 @@ impl Figure {
         Self { tall: true, ..self }
     }
 
+    /// Sets the height of every panel.
+    pub fn height(self, height: f64) -> Self {
+        Self { height: Some(height), ..self }
+    }
+
     pub fn svg(&self) -> Result<String, ReportError> {
         let plots = self.panels.iter().filter_map(|(_, panel)| match panel {
             Panel::Plot(plot) => Some(plot),
@@ -84,7 +90,7 @@ impl Figure {
         let rows: Vec<_> = self.panels.chunks(self.columns).collect();
         let height_of = |row: &[(String, Panel)]| {
             let heights = row.iter().map(|(title, panel)| {
-                self.panel_height(panel, rows.len())
+                self.height.unwrap_or(self.panel_height(panel, rows.len()))
                     + if title.is_empty() { 0.0 } else { TITLE_HEIGHT }
             });
             heights.fold(0.0, f64::max)

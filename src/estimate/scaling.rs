@@ -1,4 +1,4 @@
-//! The change from the user's signals to those of unit size that the search works on.
+//! The change from the user's signals to those of unit size that a method works on.
 
 use crate::estimate::karhunen_loeve::KarhunenLoeve;
 use crate::model::{Affine, Block};
@@ -7,7 +7,6 @@ use crate::numeric::{Columns, Matrix, from_columns};
 
 /// More outputs than this are reduced to a few modes, if they are correlated.
 const MANY: usize = 8;
-const MOST_MODES: usize = 5;
 
 pub struct Scaling {
     pub forward: Affine,
@@ -35,16 +34,17 @@ impl Scaling {
         }
     }
 
-    pub fn of_outputs(samples: &Matrix) -> Self {
+    /// With at most `most` modes, none weaker than the share `weakest` of the first.
+    pub fn of_outputs(samples: &Matrix, most: usize, weakest: f64) -> Self {
         Some(samples)
             .filter(|samples| samples.ncols() > MANY)
-            .and_then(Self::to_modes)
+            .and_then(|samples| Self::to_modes(samples, most, weakest))
             .unwrap_or_else(|| Self::standardising(samples))
     }
 
     /// The Karhunen-Loève modes that stand above the noise. They keep their relative sizes, so that an
     /// error counts as it does in the outputs. `None` if a few modes leave out too much.
-    fn to_modes(samples: &Matrix) -> Option<Self> {
+    fn to_modes(samples: &Matrix, most: usize, weakest: f64) -> Option<Self> {
         let own = spreads(samples);
         // Sensors of one field share a unit, and one that hardly moves should count for little.
         let one_field = extent(&own).1 < 10.0 * median(&own);
@@ -54,11 +54,11 @@ impl Scaling {
             (0..samples.nrows()).filter(|k| !samples.row(*k).sum().is_nan()).collect();
         let snapshots = Some(plain.apply(samples).select_rows(&whole))
             .filter(|_| 2 * whole.len() > samples.nrows())?;
-        let modes = KarhunenLoeve::new(&snapshots, Some(MOST_MODES))
+        let modes = KarhunenLoeve::new(&snapshots, Some(most))
             .ok()
             .filter(|modes| modes.left_out() < 0.2)?;
         let values = &modes.singular_values;
-        let floor = (2.0 * median(values)).max(2e-3 * values[0]);
+        let floor = (2.0 * median(values)).max(weakest * values[0]);
         let count =
             values.iter().filter(|value| **value > floor).count().clamp(1, modes.basis.ncols());
         let (basis, size) =
@@ -73,6 +73,16 @@ impl Scaling {
 
     pub fn reduces(&self) -> bool {
         !self.back.weights.is_square()
+    }
+
+    /// Differences between scaled signals, in the user's units.
+    pub fn unscaled(&self, errors: &Matrix) -> Matrix {
+        let weights = &self.back.weights;
+        if self.reduces() {
+            errors * weights.transpose()
+        } else {
+            errors.map_with_location(|_, j, x| x * weights[(j, j)])
+        }
     }
 
     /// A missing value spoils only what depends on it.

@@ -1,5 +1,5 @@
+use super::{Plant, PlantError};
 use crate::data::{Record, Signals, Start};
-use crate::plant::{Plant, PlantError};
 
 /// Simulates a plant in deviation variables: inputs from `nominal`, and outputs from their rest values.
 pub fn simulate(

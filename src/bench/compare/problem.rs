@@ -1,0 +1,65 @@
+//! What a method is given.
+
+use std::error::Error;
+use std::fmt::Debug;
+
+use crate::bench::task::{Dice, Draw};
+use crate::data::{Record, Seed, Signals, numbered};
+use crate::model::Simulation;
+
+/// A method that predicts by any means, without making a [`Model`](crate::Model).
+///
+/// Its `Debug` text is part of what a cached result is keyed by, so that should show its settings.
+pub trait Predictor: Debug + Send + Sync {
+    /// For each of the problem's tests, the outputs at every sample, those of the window too. Make each with
+    /// [`Simulation::new`].
+    fn predict(&self, problem: &Problem) -> Result<Vec<Simulation>, Box<dyn Error>>;
+}
+
+/// One replicate of a task, without what the method is to predict.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The records to fit. The tests have their sample time, and start as they do.
+    pub training: Vec<Record>,
+    /// The runs to predict.
+    pub tests: Vec<Test>,
+    /// For the method's own random numbers.
+    pub seed: Seed,
+    /// The names of the inputs.
+    pub inputs: Vec<String>,
+    /// The names of the outputs.
+    pub outputs: Vec<String>,
+}
+
+/// A run to predict.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Test {
+    /// All its inputs.
+    pub inputs: Signals,
+    /// Its first outputs, to set the initial state; perhaps none. They are not scored.
+    pub window: Signals,
+}
+
+impl Problem {
+    pub(super) fn new(draw: &Draw, dice: &Dice) -> Self {
+        let test = |record: &Record| Test {
+            inputs: record.inputs().clone(),
+            window: Signals(record.outputs().0.rows(0, draw.window).into()),
+        };
+        let first = &draw.training[0];
+        let [inputs, outputs] = draw.names.clone().unwrap_or_else(|| {
+            [numbered("u", first.inputs().channels()), numbered("y", first.outputs().channels())]
+        });
+        // Small enough for the generators of other languages.
+        let seed = Seed(dice.stream("method").uniform(0.0, f64::from(i32::MAX)) as u64);
+        Self {
+            training: draw.training.clone(),
+            tests: draw.tests.iter().map(test).collect(),
+            seed,
+            inputs,
+            outputs,
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Runs a command in a process group of its own, so that all it starts can be stopped with it.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+/// How much of the end of stderr is kept.
+const KEPT_BYTES: u64 = 8000;
+
+pub struct Ended {
+    /// `None` if it was stopped at the time limit.
+    pub status: Option<ExitStatus>,
+    pub stderr: String,
+    pub seconds: f64,
+    /// Its CPU seconds and peak megabytes, with those of the children that it waited for.
+    pub usage: Option<[f64; 2]>,
+}
+
+/// As a shell would need them.
+pub fn quoted(words: &[impl AsRef<str>]) -> String {
+    shlex::Quoter::new().allow_nul(true).join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
+}
+
+pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
+    // A file, since a pipe would stay open for as long as any grandchild lives.
+    let mut log = tempfile::tempfile()?;
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log.try_clone()?);
+    let (clock, child) = (Instant::now(), system::spawn(command)?);
+    let (id, (finished, waiting)) = (child.id(), mpsc::channel::<()>());
+    let (ended, seconds, timed_out) = std::thread::scope(|scope| {
+        let watchdog = scope.spawn(move || {
+            let timed_out = waiting.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout);
+            system::stop_group(id);
+            timed_out
+        });
+        let (ended, seconds) = (system::wait(child), clock.elapsed().as_secs_f64());
+        drop(finished);
+        (ended, seconds, watchdog.join().unwrap_or(false))
+    });
+    let (status, usage) = ended?;
+    Ok(Ended { status: (!timed_out).then_some(status), stderr: tail(&mut log)?, seconds, usage })
+}
+
+pub fn tail(log: &mut File) -> std::io::Result<String> {
+    let (skipped, mut bytes) = (log.metadata()?.len().saturating_sub(KEPT_BYTES), Vec::new());
+    log.seek(SeekFrom::Start(skipped))?;
+    log.take(KEPT_BYTES).read_to_end(&mut bytes)?;
+    let text = String::from_utf8_lossy(&bytes).replace(|c: char| c.is_control() && c != '\n', " ");
+    Ok(format!("{}{}", if skipped > 0 { "… " } else { "" }, text.trim()))
+}
+
+pub use system::stop_children_on_interrupt;
+
+#[cfg(unix)]
+mod system {
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
+    use std::process::{Child, Command, ExitStatus};
+    use std::sync::atomic::AtomicI32;
+    use std::sync::atomic::Ordering::SeqCst;
+
+    /// The groups that are running. A signal handler may read these, where it could not take a lock.
+    static GROUPS: [AtomicI32; 256] = [const { AtomicI32::new(0) }; 256];
+
+    fn replace_group(old: i32, new: i32) {
+        GROUPS.iter().any(|slot| slot.compare_exchange(old, new, SeqCst, SeqCst).is_ok());
+    }
+
+    pub fn spawn(mut command: Command) -> std::io::Result<Child> {
+        command.process_group(0);
+        // SAFETY: prctl is safe between fork and exec. It makes the child die with us, even of SIGKILL.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)));
+        }
+        command.spawn().inspect(|child| replace_group(0, child.id() as i32))
+    }
+
+    pub fn wait(child: Child) -> std::io::Result<(ExitStatus, Option<[f64; 2]>)> {
+        // SAFETY: rusage is plain numbers, and both pointers outlive the call.
+        let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
+        while unsafe { libc::wait4(child.id() as i32, &mut status, 0, &mut usage) } < 0 {
+            let error = std::io::Error::last_os_error();
+            if error.kind() != std::io::ErrorKind::Interrupted {
+                return Err(error);
+            }
+        }
+        let seconds = |time: libc::timeval| time.tv_sec as f64 + 1e-6 * time.tv_usec as f64;
+        let unit = if cfg!(target_os = "macos") { 1e-6 } else { 1024e-6 };
+        Ok((
+            ExitStatus::from_raw(status),
+            Some([
+                seconds(usage.ru_utime) + seconds(usage.ru_stime),
+                unit * usage.ru_maxrss as f64,
+            ]),
+        ))
+    }
+
+    pub fn stop_group(id: u32) {
+        // SAFETY: it takes no pointer.
+        unsafe { libc::killpg(id as i32, libc::SIGKILL) };
+        replace_group(id as i32, 0);
+    }
+
+    /// Ctrl-C reaches only the terminal's own group, so it is passed on.
+    pub fn stop_children_on_interrupt() {
+        extern "C" fn pass_on(signal: i32) {
+            // SAFETY: all three calls are allowed in a signal handler.
+            unsafe {
+                for group in GROUPS.iter().map(|slot| slot.load(SeqCst)).filter(|group| *group > 0)
+                {
+                    libc::killpg(group, libc::SIGKILL);
+                }
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(signal);
+            }
+        }
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+            // SAFETY: the handler has the right signature. A signal that nohup ignores stays ignored.
+            unsafe {
+                if libc::signal(signal, pass_on as *const () as libc::sighandler_t) == libc::SIG_IGN
+                {
+                    libc::signal(signal, libc::SIG_IGN);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    use std::process::{Child, Command, ExitStatus};
+
+    pub fn spawn(mut command: Command) -> std::io::Result<Child> {
+        command.spawn()
+    }
+
+    pub fn wait(mut child: Child) -> std::io::Result<(ExitStatus, Option<[f64; 2]>)> {
+        Ok((child.wait()?, None))
+    }
+
+    pub fn stop_group(id: u32) {
+        let _ = Command::new("taskkill").args(["/F", "/T", "/PID", &id.to_string()]).output();
+    }
+
+    /// There, Ctrl-C reaches every process of the console.
+    pub fn stop_children_on_interrupt() {}
+}

@@ -1,0 +1,311 @@
+//! Works through a plan's cells on this machine.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+
+use super::cell::{Score, Status};
+use super::entrant::{Answer, Refusal};
+use super::plan::Cell;
+use super::store::Stored;
+use super::{Comparison, Entrant, Plan, Problem, Store, folder, grading, process};
+use crate::bench::StudyError;
+use crate::bench::task::Draw;
+
+pub struct Runner<'a> {
+    pub plan: &'a Plan,
+    pub store: Option<&'a Store>,
+    /// The `blockid` program. With it our methods run as commands do, each in a process of its own.
+    pub worker: Option<PathBuf>,
+    pub progress: ProgressBar,
+}
+
+/// A cell that has to be run.
+pub struct Due<'a> {
+    pub place: usize,
+    pub cell: &'a Cell,
+    /// The failed attempts so far.
+    pub attempts: usize,
+}
+
+/// A replicate's data, made by whichever of its cells comes first and dropped with the last.
+type Shared = Arc<OnceLock<Result<(Draw, Arc<Problem>), String>>>;
+
+struct Attempt {
+    outcome: Result<Answer, Refusal>,
+    seconds: f64,
+    usage: Option<[f64; 2]>,
+    stderr: String,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        Self { plan, store: None, worker: None, progress: ProgressBar::hidden() }
+    }
+
+    /// The score of each cell that is finished, and the cells that are not.
+    pub fn survey(&self) -> (Vec<Option<Score>>, Vec<Due<'a>>) {
+        let (mut scores, mut due) = (Vec::new(), Vec::new());
+        for (place, cell) in self.plan.cells.iter().enumerate() {
+            scores.push(
+                match (
+                    &self.plan.heats[cell.heat].absent,
+                    self.store.and_then(|store| store.get(&cell.key)),
+                ) {
+                    (Some(advice), _) => {
+                        Some(self.plan.unscored(cell, Status::Skipped, advice.clone()))
+                    }
+                    (None, Some(stored)) if !stored.score.status.is_failure() => Some(stored.score),
+                    (None, failed) => {
+                        due.push(Due {
+                            place,
+                            cell,
+                            attempts: failed.map_or(0, |failed| failed.attempt),
+                        });
+                        None
+                    }
+                },
+            );
+        }
+        (scores, due)
+    }
+
+    /// One line for each task, method and reason to run it.
+    pub fn reasons(&self, due: &[Due]) -> Vec<String> {
+        let history =
+            self.store.filter(|_| !due.is_empty()).map(Store::history).unwrap_or_default();
+        let mut counts: BTreeMap<(usize, usize, String), usize> = BTreeMap::new();
+        for Due { cell, attempts, .. } in due {
+            let Score { task, method, replicate, .. } =
+                self.plan.unscored(cell, Status::Failed, String::new());
+            let changes = |earlier: &super::cell::Ingredients| {
+                let names = cell
+                    .ingredients
+                    .keys()
+                    .chain(earlier.keys().filter(|name| !cell.ingredients.contains_key(*name)));
+                names
+                    .filter(|name| earlier.get(*name) != cell.ingredients.get(*name))
+                    .cloned()
+                    .collect::<Vec<_>>()
+            };
+            let nearest = history
+                .get(&(task, method, replicate))
+                .into_iter()
+                .flatten()
+                .map(changes)
+                .min_by_key(|changes| (changes.len(), changes.clone()));
+            let reason = match nearest {
+                _ if *attempts > 0 => "failed before, so retried".into(),
+                Some(changes) => format!("{} changed", changes.join(" and ")),
+                None => "not run before".into(),
+            };
+            *counts.entry((cell.heat, cell.method, reason)).or_default() += 1;
+        }
+        let line = |((heat, method, reason), count): ((usize, usize, String), usize)| {
+            format!(
+                "{} on {}: {count} to run ({reason})",
+                self.plan.heats[heat].methods[method].0, self.plan.heats[heat].label
+            )
+        };
+        counts.into_iter().map(line).collect()
+    }
+
+    pub fn run(&self) -> Result<Comparison, StudyError> {
+        let (scores, due) = self.survey();
+        self.complete(scores, &due)
+    }
+
+    pub fn complete(
+        &self,
+        mut scores: Vec<Option<Score>>,
+        due: &[Due],
+    ) -> Result<Comparison, StudyError> {
+        self.work(due)?.into_iter().for_each(|(place, score)| scores[place] = Some(score));
+        Ok(self.plan.comparison(scores.into_iter().flatten().collect()))
+    }
+
+    /// Each score with its cell's place. Cells that another process holds are left for last, and waited for.
+    pub fn work(&self, due: &[Due]) -> Result<Vec<(usize, Score)>, StudyError> {
+        self.progress.set_length(due.len() as u64);
+        let (done, mut waiting) = (Mutex::new(Vec::new()), due.iter().collect::<Vec<_>>());
+        let (cores, failure) = (rayon::current_num_threads(), OnceLock::new());
+        for wait in [false, true] {
+            let mut draws: HashMap<(usize, usize), Shared> = HashMap::new();
+            let queue: Vec<Mutex<Option<Shared>>> = waiting
+                .iter()
+                .map(|due| {
+                    Mutex::new(Some(
+                        draws.entry((due.cell.heat, due.cell.replicate)).or_default().clone(),
+                    ))
+                })
+                .collect();
+            drop(draws);
+            let (next, held, threads) = (
+                AtomicUsize::new(0),
+                Mutex::new(Vec::new()),
+                (cores / waiting.len().max(1)).max(1),
+            );
+            let take = || {
+                let i = Some(next.fetch_add(1, Ordering::Relaxed))
+                    .filter(|_| failure.get().is_none())?;
+                Some((*waiting.get(i)?, queue[i].lock().ok()?.take()?))
+            };
+            let work = || {
+                while let Some((due, shared)) = take() {
+                    match self.settle(due, &shared, wait, threads) {
+                        Ok(Some(score)) => done
+                            .lock()
+                            .into_iter()
+                            .for_each(|mut done| done.push((due.place, score.clone()))),
+                        Ok(None) => held.lock().into_iter().for_each(|mut held| held.push(due)),
+                        Err(error) => _ = failure.set(error),
+                    }
+                    self.progress.set_position(done.lock().map_or(0, |done| done.len() as u64));
+                }
+            };
+            std::thread::scope(|scope| {
+                (0..cores.min(waiting.len())).for_each(|_| _ = scope.spawn(work))
+            });
+            waiting = held.into_inner().unwrap_or_default();
+        }
+        failure.into_inner().map_or_else(|| Ok(done.into_inner().unwrap_or_default()), Err)
+    }
+
+    fn settle(
+        &self,
+        Due { cell, attempts, .. }: &Due,
+        shared: &Shared,
+        wait: bool,
+        threads: usize,
+    ) -> Result<Option<Score>, StudyError> {
+        let Some(store) = self.store else { return self.score(cell, shared, threads).map(Some) };
+        let Some(_lock) = store.lock(&cell.key, wait)? else { return Ok(None) };
+        if let Some(meanwhile) = store.get(&cell.key).filter(|stored| stored.attempt > *attempts) {
+            return Ok(Some(meanwhile.score));
+        }
+        let stored = Stored {
+            ingredients: cell.ingredients.clone(),
+            attempt: attempts + 1,
+            score: self.score(cell, shared, threads)?,
+        };
+        store.put(&cell.key, &stored)?;
+        Ok(Some(stored.score))
+    }
+
+    fn score(&self, cell: &Cell, shared: &Shared, threads: usize) -> Result<Score, StudyError> {
+        let heat = &self.plan.heats[cell.heat];
+        let (source, dice) = (&*heat.task.source, heat.task.dice(self.plan.seed, cell.replicate));
+        let make = || {
+            source
+                .draw(&dice)
+                .map(|draw| (Arc::new(Problem::new(&draw, &dice)), draw))
+                .map(|(problem, draw)| (draw, problem))
+                .map_err(|error| error.to_string())
+        };
+        let (draw, problem) =
+            shared.get_or_init(make).as_ref().map_err(StudyError::job(&heat.label))?;
+        let attempt = match (&heat.methods[cell.method].1, &self.worker) {
+            (Entrant::Command { words, folder }, _) => {
+                self.in_folder(Path::new(&words[0]), &words[1..], folder, problem)
+            }
+            (ours @ Entrant::Ours { .. }, Some(worker)) => {
+                let arguments =
+                    ["predict".into(), format!("--threads={threads}"), ours.description()];
+                self.in_folder(worker, &arguments, Path::new("."), problem)
+            }
+            (entrant, _) => Ok(self.in_thread(entrant.clone(), problem.clone())),
+        };
+        let Attempt { outcome, seconds, usage, stderr } =
+            attempt.map_err(StudyError::job("a temporary folder"))?;
+        let mut measures: Vec<(String, f64)> = ["cpu seconds", "peak megabytes"]
+            .map(String::from)
+            .into_iter()
+            .zip(usage.into_iter().flatten())
+            .collect();
+        let mut score = match outcome
+            .and_then(|answer| grading::grade(&answer, draw, &problem.outputs, source, &dice))
+        {
+            Ok(grade) => {
+                measures.extend(grade.measures);
+                Score {
+                    rmse: Some(grade.rmse),
+                    trace: Some(grade.trace),
+                    ..self.plan.unscored(cell, Status::Scored, String::new())
+                }
+            }
+            Err(Refusal(status, cause)) => {
+                self.plan.unscored(cell, status, format!("{cause}\n{stderr}").trim().into())
+            }
+        };
+        score.fit_seconds = Some(seconds);
+        score.measures = measures
+            .into_iter()
+            .map(|(name, value)| (name, value.is_finite().then_some(value)))
+            .collect();
+        Ok(score)
+    }
+
+    fn timed_out(&self) -> Refusal {
+        Refusal(
+            Status::TimedOut,
+            format!("it was stopped after {} s", self.plan.timeout.as_secs_f64()),
+        )
+    }
+
+    fn in_thread(&self, entrant: Entrant, problem: Arc<Problem>) -> Attempt {
+        let (clock, (sender, receiver)) = (Instant::now(), mpsc::channel());
+        std::thread::spawn(move || _ = sender.send(entrant.answer(&problem)));
+        let outcome =
+            receiver.recv_timeout(self.plan.timeout).unwrap_or_else(|_| Err(self.timed_out()));
+        Attempt {
+            outcome,
+            seconds: clock.elapsed().as_secs_f64(),
+            usage: None,
+            stderr: String::new(),
+        }
+    }
+
+    fn in_folder(
+        &self,
+        program: &Path,
+        arguments: &[String],
+        home: &Path,
+        problem: &Problem,
+    ) -> std::io::Result<Attempt> {
+        let scratch = tempfile::Builder::new().prefix("blockid-").tempdir()?;
+        folder::write_problem(scratch.path(), problem)?;
+        let located = if program.components().count() > 1 {
+            std::path::absolute(home.join(program))?
+        } else {
+            program.into()
+        };
+        let mut command = Command::new(located);
+        command.args(arguments).arg(std::path::absolute(scratch.path())?).current_dir(home);
+        let ended = match process::run(command, self.plan.timeout) {
+            Ok(ended) => ended,
+            Err(error) => {
+                let outcome = Err(Refusal(
+                    Status::Failed,
+                    format!("`{}` could not be started: {error}", program.display()),
+                ));
+                return Ok(Attempt { outcome, seconds: 0.0, usage: None, stderr: String::new() });
+            }
+        };
+        let outcome = match ended
+            .status
+            .map(|status| (status, status.code().and_then(|code| u8::try_from(code).ok())))
+        {
+            None => Err(self.timed_out()),
+            Some((_, Some(0))) => folder::read_answer(scratch.path(), problem),
+            Some((_, Some(folder::SKIP))) => Err(Refusal(Status::Skipped, String::new())),
+            Some((_, Some(folder::DIVERGE))) => Err(Refusal(Status::Diverged, String::new())),
+            Some((status, _)) => Err(Refusal(Status::Failed, format!("it ended with {status}"))),
+        };
+        Ok(Attempt { outcome, seconds: ended.seconds, usage: ended.usage, stderr: ended.stderr })
+    }
+}

@@ -1,0 +1,265 @@
+//! From scores to medians, paired ratios, ranks and a verdict.
+
+use super::Comparison;
+use super::cell::{Score, Status};
+use super::statistics::{interval, rank, ratio};
+use crate::numeric::stats::{mean, median, rms};
+use crate::text::significant;
+
+/// With fewer, even the whole range of the ratios misses their median more than 7 times in 100.
+pub const FEWEST_FOR_A_CLAIM: usize = 5;
+
+/// One method on one task.
+pub struct Entry<'a> {
+    pub task: &'a str,
+    pub method: &'a str,
+    pub baseline: &'a str,
+    pub scores: &'a [Score],
+    /// NaN, like the rest, for a method that was skipped.
+    pub median: f64,
+    pub ratio: f64,
+    pub interval: Option<(f64, f64)>,
+    /// Replicates won, lost and tied against the baseline.
+    pub record: [usize; 3],
+    pub rank: f64,
+    pub fixed_data: bool,
+}
+
+/// One method over all the tasks that it ran on.
+pub struct Standing<'a> {
+    pub method: &'a str,
+    pub tasks: usize,
+    pub mean_rank: f64,
+    /// The geometric mean of its ratios.
+    pub ratio: f64,
+    pub record: [usize; 3],
+    pub failures: usize,
+}
+
+pub struct Summary<'a> {
+    pub entries: Vec<Entry<'a>>,
+    /// Those that ran on more tasks first, and among them the best.
+    pub standings: Vec<Standing<'a>>,
+}
+
+/// Empty if it was skipped throughout. A replicate that was skipped by itself counts as a failure.
+fn errors(scores: &[Score]) -> Vec<f64> {
+    let took_part = scores.iter().any(|score| score.status != Status::Skipped);
+    scores.iter().filter(|_| took_part).map(|score| score.rmse.unwrap_or(f64::INFINITY)).collect()
+}
+
+impl Entry<'_> {
+    pub fn failures(&self) -> usize {
+        errors(self.scores).iter().filter(|error| error.is_infinite()).count()
+    }
+
+    pub fn seconds(&self) -> f64 {
+        median(
+            &self
+                .scores
+                .iter()
+                .filter(|score| score.status != Status::Skipped)
+                .filter_map(|score| score.fit_seconds)
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// Each other measure over all replicates, a failure taking the worst value: the median, or for a signed
+    /// error over its bound the RMS of those scored.
+    pub fn measures(&self) -> Vec<(&str, f64)> {
+        let fullest = self.scores.iter().max_by_key(|score| score.measures.len());
+        let summarised = |name: &str| {
+            let known = self.scores.iter().map(|score| score.measure(name));
+            let worst = if name.starts_with("coverage") { 0.0 } else { f64::INFINITY };
+            if name.ends_with("over bound") {
+                rms(&known.flatten().collect::<Vec<_>>())
+            } else {
+                median(&known.map(|value| value.unwrap_or(worst)).collect::<Vec<_>>())
+            }
+        };
+        fullest
+            .into_iter()
+            .flat_map(|score| &score.measures)
+            .map(|(name, _)| (name.as_str(), summarised(name)))
+            .collect()
+    }
+
+    pub fn measure(&self, name: &str) -> f64 {
+        self.measures()
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map_or(f64::NAN, |(_, value)| *value)
+    }
+
+    /// Whether it is shown to be better than the baseline (`Less`), or worse.
+    fn shown(&self) -> Option<std::cmp::Ordering> {
+        let (low, high) = self
+            .interval
+            .filter(|_| self.scores.len() >= FEWEST_FOR_A_CLAIM && !self.fixed_data)?;
+        (high < 1.0 || low > 1.0).then(|| high.total_cmp(&1.0))
+    }
+}
+
+impl<'a> Summary<'a> {
+    pub fn of(comparison: &'a Comparison) -> Self {
+        let mut entries = Vec::new();
+        for task in comparison.scores().chunk_by(|a, b| a.task == b.task) {
+            let methods: Vec<&[Score]> = task.chunk_by(|a, b| a.method == b.method).collect();
+            let (baseline, medians) = (
+                errors(methods[0]),
+                methods.iter().map(|scores| median(&errors(scores))).collect::<Vec<_>>(),
+            );
+            for (scores, own) in methods.iter().zip(&medians) {
+                let ratios: Vec<f64> = errors(scores)
+                    .iter()
+                    .zip(&baseline)
+                    .map(|(error, baseline)| ratio(*error, *baseline))
+                    .collect();
+                let count = |test: fn(&f64, &f64) -> bool| {
+                    ratios.iter().filter(|ratio| test(ratio, &1.0)).count()
+                };
+                entries.push(Entry {
+                    task: &task[0].task,
+                    method: &scores[0].method,
+                    baseline: &task[0].method,
+                    scores,
+                    median: *own,
+                    ratio: median(&ratios),
+                    interval: interval(&ratios),
+                    record: [count(f64::lt), count(f64::gt), count(f64::eq)],
+                    rank: if own.is_nan() { f64::NAN } else { rank(*own, &medians) },
+                    fixed_data: comparison
+                        .entries
+                        .iter()
+                        .any(|about| about.task == task[0].task && about.fixed_data),
+                });
+            }
+        }
+        let mut standings: Vec<Standing> = Vec::new();
+        for entry in &entries {
+            let own: Vec<&Entry> = entries
+                .iter()
+                .filter(|other| other.method == entry.method && !other.rank.is_nan())
+                .collect();
+            if own.first().is_some_and(|first| first.task == entry.task) {
+                let logarithms: Vec<f64> = own
+                    .iter()
+                    .filter(|entry| !entry.ratio.is_nan())
+                    .map(|entry| entry.ratio.ln())
+                    .collect();
+                standings.push(Standing {
+                    method: entry.method,
+                    tasks: own.len(),
+                    mean_rank: mean(&own.iter().map(|entry| entry.rank).collect::<Vec<_>>()),
+                    ratio: mean(&logarithms).exp(),
+                    record: [0, 1, 2].map(|i| own.iter().map(|entry| entry.record[i]).sum()),
+                    failures: own.iter().map(|entry| entry.failures()).sum(),
+                });
+            }
+        }
+        standings.sort_by(|a, b| {
+            b.tasks
+                .cmp(&a.tasks)
+                .then(a.mean_rank.total_cmp(&b.mean_rank))
+                .then(a.failures.cmp(&b.failures))
+        });
+        Self { entries, standings }
+    }
+
+    pub fn tasks(&self) -> impl Iterator<Item = &[Entry<'a>]> {
+        self.entries.chunk_by(|a, b| a.task == b.task)
+    }
+
+    pub fn has_scores(&self) -> bool {
+        self.entries
+            .iter()
+            .flat_map(|entry| entry.scores)
+            .any(|score| score.status == Status::Scored)
+    }
+
+    pub fn verdict(&self) -> String {
+        let Some(leader) = self.standings.first().filter(|_| self.has_scores()) else {
+            return "Nothing was scored.".into();
+        };
+        let own: Vec<&Entry> = self
+            .entries
+            .iter()
+            .filter(|entry| entry.method == leader.method && !entry.rank.is_nan())
+            .collect();
+        let failures = match self.entries.iter().map(Entry::failures).sum() {
+            0 => String::new(),
+            count => format!("; {count} run{} failed", if count == 1 { "" } else { "s" }),
+        };
+        let main = match own[..] {
+            [only] => self.verdict_on(only),
+            _ => {
+                let count = |side| own.iter().filter(|entry| entry.shown() == Some(side)).count();
+                let (better, worse) =
+                    (count(std::cmp::Ordering::Less), count(std::cmp::Ordering::Greater));
+                let against = if own.iter().all(|entry| entry.method == entry.baseline) {
+                    ", and is the baseline".into()
+                } else {
+                    format!(", shown better than the baseline on {better} and worse on {worse}")
+                };
+                let first = if self.standings.get(1).is_some_and(|second| {
+                    (second.tasks, second.mean_rank) == (leader.tasks, leader.mean_rank)
+                }) {
+                    "joint first"
+                } else {
+                    "first"
+                };
+                format!(
+                    "{} ranks {first}, with a mean rank of {} over {} tasks{against}",
+                    leader.method,
+                    significant(leader.mean_rank, 3),
+                    leader.tasks
+                )
+            }
+        };
+        format!("{main}{failures}.")
+    }
+
+    fn verdict_on(&self, best: &Entry) -> String {
+        let (count, number) = (best.scores.len(), |value| significant(value, 3));
+        if best.median.is_infinite() {
+            return format!(
+                "On {}, every method failed in at least half the replicates",
+                best.task
+            );
+        }
+        let lowest = format!(
+            "On {}, {} {} the lowest median RMSE, {}",
+            best.task,
+            best.method,
+            if best.rank > 1.0 { "shares" } else { "has" },
+            number(best.median)
+        );
+        match best.interval {
+            _ if best.method == best.baseline => format!("{lowest}, and is the baseline"),
+            _ if best.ratio.is_nan() || best.ratio == 0.0 => {
+                format!("{lowest}; the baseline, {}, gave no error to compare with", best.baseline)
+            }
+            None => format!(
+                "{lowest}: {} times that of {}, in a single replicate",
+                number(best.ratio),
+                best.baseline
+            ),
+            Some((low, high)) => {
+                let caveat = match best.shown() {
+                    Some(_) => "",
+                    None if best.fixed_data => ", all on the same data",
+                    None if count < FEWEST_FOR_A_CLAIM => ", too few to be sure",
+                    None => ", which could be chance",
+                };
+                format!(
+                    "{lowest}: {} times that of {} (95% interval {} to {}), winning {} of {count} replicates{caveat}",
+                    number(best.ratio),
+                    best.baseline,
+                    number(low),
+                    number(high),
+                    best.record[0]
+                )
+            }
+        }
+    }
+}

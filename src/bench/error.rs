@@ -1,0 +1,37 @@
+use std::fmt::Display;
+
+/// Why a study could not be set up or run. A method's failure is no error, but a [`Score`](super::Score).
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StudyError {
+    /// A name, setting or file is wrong.
+    #[error("{0}")]
+    Input(String),
+    /// The work itself failed: a plant, a disk, or the cluster.
+    #[error("{0}")]
+    Job(String),
+}
+
+impl StudyError {
+    /// For `map_err`.
+    pub(crate) fn input<E: Display>(subject: impl Display) -> impl Fn(E) -> Self {
+        move |cause| Self::Input(format!("{subject}: {cause}"))
+    }
+
+    /// For `map_err`.
+    pub(crate) fn job<E: Display>(subject: impl Display) -> impl Fn(E) -> Self {
+        move |cause| Self::Job(format!("{subject}: {cause}"))
+    }
+}
+
+impl From<crate::UnknownName> for StudyError {
+    fn from(error: crate::UnknownName) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<crate::report::ReportError> for StudyError {
+    fn from(error: crate::report::ReportError) -> Self {
+        Self::Job(error.to_string())
+    }
+}

@@ -1,0 +1,46 @@
+//! Biagiola and Figueroa's column, with both flows on random staircases.
+
+use super::{Dice, Draw, NO_NOISE, Source};
+use crate::data::excitation::staircase;
+use crate::data::{Record, Signals, Start, Stream};
+use crate::estimate::{IntervalHammerstein, Method};
+use crate::plant::{ColumnA, Plant, PlantError};
+
+#[derive(Clone, Copy)]
+pub struct Excitation {
+    /// Each flow varies by ± this share of itself.
+    pub span: f64,
+    pub hold: usize,
+    pub dt: f64,
+}
+
+pub const MILD: Excitation = Excitation { span: 0.002, hold: 5, dt: 30.0 };
+pub const STRONG: Excitation = Excitation { span: 0.01, ..MILD };
+pub const POLES: [f64; 2] = [0.5, 0.85];
+
+impl Excitation {
+    /// The flows in shares of their span, and the run. It begins with one more sample at the nominal input,
+    /// so that a model which starts in the steady state of its first input is at rest.
+    pub fn run(self, samples: usize, stream: &mut Stream) -> Result<(Signals, Record), PlantError> {
+        let levels = staircase(samples, self.hold, &[(-1.0, 1.0); 2], stream).0.insert_row(0, 0.0);
+        let flows = Signals(
+            levels.map_with_location(|_, j, u| ColumnA::NOMINAL[j] * (1.0 + self.span * u)),
+        );
+        Ok((Signals(levels), ColumnA.simulate(&flows, self.dt)?.starting(Start::Steady)))
+    }
+}
+
+impl Source for Excitation {
+    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+        let training =
+            dice.measured(&[self.run(dice.samples(500), &mut dice.stream("input"))?.1], NO_NOISE)?;
+        Ok(Draw::simulated(training, vec![self.run(2000, &mut dice.stream("test input"))?.1]))
+    }
+
+    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+        Some((
+            "interval-hammerstein",
+            Box::new(IntervalHammerstein::default().poles(Some(POLES.into())).scale(false)),
+        ))
+    }
+}

@@ -1,0 +1,121 @@
+//! Chen, Hwang and Chang's examples: what the paper gives, and what we had to choose.
+
+use super::{Dice, Draw, Source, truth};
+use crate::data::excitation::staircase;
+use crate::data::{Noise, Record, Stream};
+use crate::estimate::{Integral, Method, Structure, WienerUpdate};
+use crate::model::Model;
+use crate::numeric::linspace;
+use crate::numeric::stats::deviation;
+use crate::plant::{self, ChenExample1, ChenExample2, ChenSystem, Cstr, Plant, PlantError};
+
+/// Of each record, in units of time.
+const DURATION: usize = 100;
+
+pub struct Setup {
+    pub plant: Box<dyn Plant>,
+    pub nominal: f64,
+    /// Ours: the input takes a new uniform level within ± this at each unit of time.
+    pub amplitude: f64,
+    /// Ours: samples in a unit of time.
+    pub rate: usize,
+    /// The noise's standard deviation over the output's.
+    pub noise: f64,
+    pub method: Integral,
+    pub truth: Option<ChenSystem>,
+}
+
+fn as_published(delay: f64, horizon: f64) -> Integral {
+    let method = Integral::default().standardise(false).update(WienerUpdate::Substitution);
+    method.zeros(Some(1)).delay(Some(delay)).horizon(Some(horizon))
+}
+
+impl Setup {
+    pub fn hammerstein() -> Self {
+        let (truth, plant) = (ChenExample1::SYSTEM, Box::new(ChenExample1));
+        Self {
+            plant,
+            nominal: 0.0,
+            amplitude: 2.0,
+            rate: 4,
+            noise: 0.1,
+            method: as_published(truth.delay, 15.0).order(3),
+            truth: Some(truth),
+        }
+    }
+
+    pub fn wiener(amplitude: f64) -> Self {
+        let (truth, plant) = (ChenExample2::SYSTEM, Box::new(ChenExample2));
+        let method = as_published(truth.delay, 20.0).structure(Structure::Wiener);
+        Self { plant, nominal: 0.0, amplitude, rate: 20, noise: 0.05, method, truth: Some(truth) }
+    }
+
+    pub fn reactor() -> Self {
+        let (plant, method) = (Box::new(Cstr::default()), as_published(0.0, 5.0).zeros(Some(0)));
+        Self {
+            plant,
+            nominal: Cstr::NOMINAL[0],
+            amplitude: 8.0,
+            rate: 20,
+            noise: 0.0,
+            method,
+            truth: None,
+        }
+    }
+
+    /// A noise-free run, with the input's amplitude multiplied by `gain`.
+    pub fn run(
+        &self,
+        samples: usize,
+        gain: f64,
+        stream: &mut Stream,
+    ) -> Result<Record, PlantError> {
+        let amplitude = gain * self.amplitude;
+        let inputs = staircase(samples, self.rate, &[(-amplitude, amplitude)], stream);
+        plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / self.rate as f64)
+    }
+
+    fn clean_training(&self, dice: &Dice) -> Result<Record, PlantError> {
+        self.run(dice.samples(DURATION * self.rate + 1), 1.0, &mut dice.stream("input"))
+    }
+}
+
+impl Source for Setup {
+    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+        let training = dice.measured(&[self.clean_training(dice)?], Noise::Gaussian(self.noise))?;
+        Ok(Draw::simulated(
+            training,
+            vec![self.run(DURATION * self.rate + 1, 1.0, &mut dice.stream("test input"))?],
+        ))
+    }
+
+    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+        let name = if self.method.structure == Structure::Wiener {
+            "integral-wiener"
+        } else {
+            "integral-hammerstein"
+        };
+        Some((name, Box::new(self.method.clone())))
+    }
+
+    fn judge(&self, model: &Model, dice: &Dice) -> Vec<(String, f64)> {
+        let (Some(system), Ok(clean)) = (self.truth, self.clean_training(dice)) else {
+            return Vec::new();
+        };
+        // A Wiener system's inner signal reaches only about half of what a held input would give.
+        let (reach, step) =
+            if system.is_wiener { (0.5, 1e-3) } else { (1.0, 0.5 * self.amplitude) };
+        let levels = linspace(-reach * self.amplitude, reach * self.amplitude, 11)
+            .into_iter()
+            .map(|level| vec![level])
+            .collect();
+        let probe = truth::Probe { levels, step, settling: 60 * self.rate };
+        let noise =
+            dice.task.variation.noise.unwrap_or(self.noise) * deviation(clean.outputs().channel(0));
+        let mut measures = probe.block_errors(&*self.plant, model);
+        measures.extend(
+            truth::errors_over_bound(system, model, &probe, &clean, noise).unwrap_or_default(),
+        );
+        measures
+    }
+}

@@ -1,0 +1,46 @@
+//! A task on records that were logged once.
+
+use super::{Dice, Draw, Lack, NO_NOISE, Source};
+use crate::bench::compare::digest;
+use crate::data::Record;
+use crate::plant::PlantError;
+
+pub struct Measured {
+    pub training: Vec<Record>,
+    pub tests: Vec<Record>,
+    pub window: usize,
+    pub names: Option<[Vec<String>; 2]>,
+}
+
+impl Source for Measured {
+    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+        let cut = |record: &Record| record.part(0..dice.samples(usize::MAX).min(record.samples()));
+        let training =
+            dice.measured(&self.training.iter().map(cut).collect::<Vec<_>>(), NO_NOISE)?;
+        Ok(Draw {
+            training,
+            tests: self.tests.clone(),
+            window: self.window,
+            names: self.names.clone(),
+        })
+    }
+
+    /// Of the numbers, so that saving a file in another form changes nothing.
+    fn load(&mut self) -> Result<String, Lack> {
+        let mut bytes =
+            format!("{} {} {:?}", self.training.len(), self.window, self.names).into_bytes();
+        for record in self.training.iter().chain(&self.tests) {
+            bytes.extend(
+                format!("{} {} {:?}", record.samples(), record.dt(), record.start()).bytes(),
+            );
+            bytes.extend(
+                record.inputs().0.iter().chain(&record.outputs().0).flat_map(|x| x.to_le_bytes()),
+            );
+        }
+        Ok(digest(&bytes))
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
+    }
+}

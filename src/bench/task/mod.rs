@@ -1,0 +1,171 @@
+//! What methods are compared on: training records, and fresh test records with their truth.
+
+pub mod column_a;
+pub mod continuous;
+mod field;
+mod measured;
+mod public;
+pub mod staged;
+mod truth;
+
+pub use measured::Measured;
+
+use crate::data::{Noise, Record, Seed, Stream};
+use crate::estimate::Method;
+use crate::model::Model;
+use crate::plant::PlantError;
+use crate::registry::Entry;
+use crate::settings::settings;
+use crate::{Setting, SettingError, Settings};
+
+macro_rules! tasks {
+    ($($name:literal, $summary:literal, $source:expr;)+) => {
+        pub const TASKS: &[Entry<Task>] = &[$(Entry { name: $name, summary: $summary, make: || Box::new(Task::new($name, $source)) },)+];
+    };
+}
+
+tasks! {
+    "rod", "Catalytic rod: 4 inputs, 19 sensors (Qi, Zhang and Li)", field::ROD;
+    "packed-bed", "Packed-bed reactor: 1 input, 16 sensors (Qi, Zhang and Li)", field::BED;
+    "jeng-example1", "2 × 2 Hammerstein system, staged records (Jeng and Huang's Task 1)", staged::Staged::Example1;
+    "column32-staged", "Distillation column, staged records, three tests (Jeng and Huang)", staged::Staged::Column;
+    "column32-multilevel", "The same from one record of random levels", staged::Staged::Multilevel;
+    "chen-h", "Continuous Hammerstein system (Chen, Hwang and Chang's Example 1)", continuous::Setup::hammerstein();
+    "chen-w", "Continuous Wiener system (their Example 2)", continuous::Setup::wiener(1.0);
+    "chen-w2", "The same, driven twice as hard", continuous::Setup::wiener(2.0);
+    "cstr", "Stirred-tank reactor (their Example 3)", continuous::Setup::reactor();
+    "column-a-mild", "Bands on column A, flows within ±0.2% (Biagiola and Figueroa)", column_a::MILD;
+    "column-a-strong", "The same within ±1%", column_a::STRONG;
+    "wiener-hammerstein", "Public: electronic circuit, in volts (Schoukens, Suykens and Ljung)", public::WIENER_HAMMERSTEIN;
+    "silverbox", "Public: Duffing oscillator, in volts, three tests (Wigren and Schoukens)", public::SILVERBOX;
+    "cascaded-tanks", "Public: two tanks that overflow (Schoukens, Mattsson, Wigren and Noël)", public::TANKS;
+    "heat-exchanger", "Public: steam heat exchanger (De Moor, DaISy)", public::EXCHANGER;
+    "glass-furnace", "Public: 3 inputs, 6 outputs (De Moor, DaISy)", public::FURNACE;
+}
+
+settings! {
+    /// What a study may vary.
+    pub(crate) struct Variation {
+        /// White noise on the training outputs, as a share of their deviation, in place of the task's own.
+        noise: Option<f64> = None => 0.0..=100.0,
+        /// Samples in a training record; a PRBS stage gets the next 2ⁿ − 1.
+        samples: Option<usize> = None => 10..=1000000,
+    }
+}
+
+/// One replicate's data.
+pub struct Draw {
+    pub training: Vec<Record>,
+    /// Their outputs are the truth, which no method sees beyond the window.
+    pub tests: Vec<Record>,
+    pub window: usize,
+    /// Of the inputs and the outputs, if they are not u1, … and y1, ….
+    pub names: Option<[Vec<String>; 2]>,
+}
+
+/// What a source makes a draw from. Its random numbers depend on the seed, the task's name and the
+/// replicate alone, so a grid over noise or length varies nothing else.
+pub struct Dice<'a> {
+    task: &'a Task,
+    seed: Seed,
+    replicate: usize,
+}
+
+/// Why a task has no data.
+pub enum Lack {
+    /// The study goes on without it.
+    Absent(String),
+    Damaged(String),
+}
+
+pub trait Source: Send + Sync {
+    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError>;
+
+    /// Reads any files, and returns a digest of them. It is called before the first draw.
+    fn load(&mut self) -> Result<String, Lack> {
+        Ok(String::new())
+    }
+
+    /// Whether every replicate has the same data.
+    fn is_fixed(&self) -> bool {
+        false
+    }
+
+    /// The name of the paper's method, and that method with the paper's settings.
+    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+        None
+    }
+
+    fn baselines(&self) -> &'static [&'static str] {
+        &["arx", "linear", "narx"]
+    }
+
+    /// Whether the task's error is the mean of its outputs' RMSE, rather than that of all together.
+    fn averages_outputs(&self) -> bool {
+        false
+    }
+
+    /// How near a model's blocks are to the true ones, where those are known.
+    fn judge(&self, _model: &Model, _dice: &Dice) -> Vec<(String, f64)> {
+        Vec::new()
+    }
+}
+
+pub struct Task {
+    pub name: String,
+    pub source: Box<dyn Source>,
+    pub variation: Variation,
+}
+
+impl Task {
+    pub fn new(name: &str, source: impl Source + 'static) -> Self {
+        Self { name: name.into(), source: Box::new(source), variation: Variation::default() }
+    }
+
+    pub fn dice(&self, seed: Seed, replicate: usize) -> Dice<'_> {
+        Dice { task: self, seed, replicate }
+    }
+
+    /// Whether replicates differ only in the methods' own seeds.
+    pub fn is_fixed(&self) -> bool {
+        self.source.is_fixed() && self.variation.noise.is_none_or(|noise| noise == 0.0)
+    }
+}
+
+impl Settings for Task {
+    fn settings(&self) -> Vec<Setting> {
+        self.variation.settings()
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
+        self.variation.set(key, value)
+    }
+}
+
+impl Dice<'_> {
+    pub fn stream(&self, purpose: &str) -> Stream {
+        self.seed.stream(&format!("{} {purpose}", self.task.name), self.replicate)
+    }
+
+    fn samples(&self, usual: usize) -> usize {
+        self.task.variation.samples.unwrap_or(usual)
+    }
+
+    /// The records with the task's own noise, or with the study's.
+    fn measured(&self, clean: &[Record], own: Noise) -> Result<Vec<Record>, PlantError> {
+        let (noise, mut stream) =
+            (self.task.variation.noise.map_or(own, Noise::Gaussian), self.stream("noise"));
+        Ok(clean
+            .iter()
+            .map(|record| noise.add_to_outputs(record, &mut stream))
+            .collect::<Result<_, _>>()?)
+    }
+}
+
+const NO_NOISE: Noise = Noise::Uniform(0.0);
+
+impl Draw {
+    fn simulated(training: Vec<Record>, tests: Vec<Record>) -> Self {
+        Self { training, tests, window: 0, names: None }
+    }
+}

@@ -1,0 +1,111 @@
+//! What a model leaves unexplained of one output, as a stationary autoregression.
+//!
+//! A window of measured outputs then tells two things apart, the model's state and the disturbance of the
+//! moment, and the latter is forecast as it dies away.
+
+use serde::{Deserialize, Serialize};
+
+use crate::numeric::dot;
+use crate::numeric::stats::rms;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Disturbance {
+    pub deviation: f64,
+    /// The partial autocorrelations, from lag 1 up. Each is within ±1, which makes it stable.
+    pub reflections: Vec<f64>,
+}
+
+impl Disturbance {
+    const MOST_LAGS: usize = 20;
+
+    /// By Burg's method, from errors with NaN where one is unknown. Its order is that of the least AIC.
+    pub fn fit<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
+        let stretches = runs.flat_map(|run| run.split(|error| error.is_nan()));
+        let mut pairs: Vec<[Vec<f64>; 2]> =
+            stretches.map(|errors| [errors.to_vec(), errors.to_vec()]).collect();
+        let all: Vec<f64> = pairs.iter().flat_map(|[forward, _]| forward).copied().collect();
+        let (mut reflections, mut criterion, mut best) = (Vec::new(), 0.0, (0.0, 0));
+        for order in 1..=Self::MOST_LAGS.min(all.len() / 20) {
+            pairs.retain(|[forward, _]| forward.len() > 1);
+            for [forward, backward] in &mut pairs {
+                forward.remove(0);
+                backward.pop();
+            }
+            let sum = |term: fn(&[f64], &[f64]) -> f64| {
+                pairs.iter().map(|[f, b]| term(f, b)).sum::<f64>()
+            };
+            let reflection =
+                (2.0 * sum(dot) / sum(|f, b| dot(f, f) + dot(b, b))).clamp(-0.9995, 0.9995);
+            if reflection.is_nan() {
+                break;
+            }
+            for (f, b) in
+                pairs.iter_mut().flat_map(|[forward, backward]| forward.iter_mut().zip(backward))
+            {
+                (*f, *b) = (*f - reflection * *b, *b - reflection * *f);
+            }
+            reflections.push(reflection);
+            criterion += all.len() as f64 * (1.0 - reflection * reflection).ln() + 4.0;
+            best = if criterion < best.0 { (criterion, order) } else { best };
+        }
+        reflections.truncate(best.1);
+        Self {
+            deviation: Some(rms(&all)).filter(|size| size.is_finite()).unwrap_or(0.0),
+            reflections,
+        }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.deviation >= 0.0
+            && self.reflections.len() <= 1000
+            && self.reflections.iter().all(|r| r.abs() < 1.0)
+    }
+
+    /// Replaces each NaN of `errors` by its forecast from the earlier ones. Returns what was new in each of
+    /// the others, in units of its own spread over the whole disturbance's.
+    pub fn complete(&self, errors: &mut [f64]) -> Vec<f64> {
+        // Levinson's recursion gives the best predictor from each short past on the way.
+        let (mut weights, mut variance, mut news) = (Vec::<f64>::new(), 1.0_f64, Vec::new());
+        for k in 0..errors.len() {
+            let forecast: f64 =
+                weights.iter().zip(errors[..k].iter().rev()).map(|(w, e)| w * e).sum();
+            if errors[k].is_nan() {
+                errors[k] = forecast;
+            }
+            // However smooth the training errors were, a window is not trusted beyond this.
+            news.push((errors[k] - forecast) / variance.max(1e-3).sqrt());
+            if let Some(reflection) = self.reflections.get(k) {
+                weights = weights
+                    .iter()
+                    .zip(weights.iter().rev())
+                    .map(|(w, back)| w - reflection * back)
+                    .chain([*reflection])
+                    .collect();
+                variance *= 1.0 - reflection * reflection;
+            }
+        }
+        news
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Seed;
+
+    #[test]
+    fn an_autoregression_is_recovered_and_forecast() {
+        let (mut stream, mut errors) = (Seed(1).stream("noise", 0), vec![0.0; 2]);
+        (0..20_000)
+            .for_each(|k| errors.push(1.2 * errors[k + 1] - 0.5 * errors[k] + stream.gaussian()));
+        errors[777] = f64::NAN;
+        let disturbance = Disturbance::fit([&errors[..]].into_iter());
+        let mut window = [1.0, 2.0, f64::NAN, f64::NAN];
+        disturbance.complete(&mut window);
+        assert!((window[2] - 1.9).abs() < 0.04 && (window[3] - 1.28).abs() < 0.06, "{window:?}");
+        assert!(
+            (rms(&disturbance.complete(&mut errors)) / disturbance.deviation - 1.0).abs() < 0.01
+        );
+    }
+}
