@@ -111,9 +111,9 @@ impl Example<'_> {
 
     fn grid_table(&self, measured: &Record, clean: &Record) -> Table {
         let series = [("plant", clean), ("measured", measured)];
-        let rows = series
-            .into_iter()
-            .flat_map(|(name, run)| rig::trace(self.name, name, run.outputs(), self.rig.dt, usize::MAX));
+        let rows = series.into_iter().flat_map(|(name, run)| {
+            rig::trace(self.name, name, run.outputs(), self.rig.dt, usize::MAX)
+        });
         rig::output_table("column-grid", rows)
     }
 }

@@ -72,13 +72,14 @@ impl Estimator for OperatorInference {
             let errors = runs.iter().map(|Run(u, b, _)| block.run(&b.row_vec(0), u) - b);
             // The terms that only a start-up excites get few samples, so each term has a margin.
             let margin = 1.0 + 0.01 * Polynomial::monomial_count(count, degree);
+            let margin = if stays_near(&block, &runs[0]) { margin } else { 10.0 * margin };
             Some((
                 margin * rms(stacked(&errors.collect::<Vec<_>>()).as_slice()),
                 block,
                 degree,
                 count,
             ))
-            .filter(|found| found.0 < 10.0)
+            .filter(|found| found.0 < 100.0)
         };
         let found: Vec<_> = structures.into_par_iter().filter_map(score).collect();
         let (_, block, degree, count) =
@@ -97,6 +98,18 @@ impl Estimator for OperatorInference {
             .into();
         Ok(Fit { choices, ..Fit::direct(model.trained_on(records)) })
     }
+}
+
+/// Whether the start-up, which a record shows only once, stays near the data under other inputs too.
+fn stays_near(block: &Block, Run(inputs, states, _): &Run) -> bool {
+    let length = inputs.nrows().div_ceil(20);
+    let stretches = (0..inputs.nrows() - length).step_by(length);
+    stretches.map(|first| block.run(&states.row_vec(0), &inputs.rows(first, length).into())).all(
+        |run| {
+            (0..run.ncols())
+                .all(|j| run.col(j).iter().all(|b| b.abs() < 2.0 * states.column(j).amax()))
+        },
+    )
 }
 
 impl OperatorInference {

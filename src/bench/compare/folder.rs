@@ -89,7 +89,7 @@ pub fn read_problem(folder: &Path) -> Result<Problem, ReadError> {
             .take_while(|path| path.exists());
         paths.map(move |path| {
             let sheet = read::open(&path)?;
-let names: Vec<String> = sheet.names().map(String::from).collect();
+            let names: Vec<String> = sheet.names().map(String::from).collect();
             let columns = |first: usize, count: usize, role, rows| {
                 sheet.signals(&names[first..first + count], role, rows)
             };

@@ -6,7 +6,7 @@
 use super::Family;
 use super::arx::Arx;
 use super::data::Data;
-use super::engine::{Freedom, Solution};
+use super::engine::Solution;
 use super::merit::{Merit, Yardstick};
 use super::{plausible, structure};
 use crate::model::Block;
@@ -99,12 +99,12 @@ impl Contest {
     }
 
     pub fn fit(&self, block: Block, steps: usize) -> Solution {
-        Solution::new(block, &self.data).minimised(&self.data, steps, Freedom::All)
+        Solution::new(block, &self.data).improved(&self.data, steps)
     }
 
     /// Fits a solution to the end, and scores it.
     pub fn finish(&self, family: Family, solution: Solution) -> Candidate {
-        self.enter(family, solution.minimised(&self.data, STEPS, Freedom::All))
+        self.enter(family, solution.improved(&self.data, STEPS))
     }
 
     pub fn enter_recipe(&self, family: Family, name: String, recipe: Recipe) -> Option<Candidate> {
@@ -165,15 +165,9 @@ impl Candidate {
 
     /// The same structure, fitted to other data of the same runs.
     pub fn refitted(&self, data: &Data) -> Solution {
-        // A long record only sharpens a fit that is already near.
-        let steps = (400_000 / data.samples()).clamp(8, STEPS);
         let again = match &self.recipe {
             Some((_, recipe)) => follow(recipe, data),
-            None => Some(self.solution.clone().with_best_states(data).minimised(
-                data,
-                steps,
-                Freedom::All,
-            )),
+            None => Some(self.solution.clone().with_best_states(data).improved(data, 2 * STEPS)),
         };
         again.unwrap_or_else(|| Solution { cost: f64::INFINITY, ..self.solution.clone() })
     }

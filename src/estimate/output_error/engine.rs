@@ -121,6 +121,17 @@ impl Solution {
         self
     }
 
+    /// With at most `steps` steps, and fewer where each is dear: a search cannot give one candidate seconds.
+    pub fn improved(self, data: &Data, steps: usize) -> Self {
+        const WORK_OF_A_STEP: usize = 30_000_000;
+        let work = data.samples() * data.outputs() * (self.block.parameters().len() + 10).pow(2);
+        self.minimised(
+            data,
+            (steps * WORK_OF_A_STEP / work.max(1)).clamp(steps.min(3), steps),
+            Freedom::All,
+        )
+    }
+
     pub fn minimised(self, data: &Data, steps: usize, freedom: Freedom) -> Self {
         let mut best = self.evaluated(data);
         let (mut damping, mut small_steps) =
@@ -249,10 +260,7 @@ fn squares(simulated: &Matrix, run: &Run) -> f64 {
 /// Returns the survivors, the best first.
 pub fn race(mut starts: Vec<Solution>, data: &Data, rounds: &[(usize, usize)]) -> Vec<Solution> {
     for (steps, survivors) in rounds {
-        starts = starts
-            .into_par_iter()
-            .map(|start| start.minimised(data, *steps, Freedom::All))
-            .collect();
+        starts = starts.into_par_iter().map(|start| start.improved(data, *steps)).collect();
         starts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         starts.truncate(*survivors);
     }

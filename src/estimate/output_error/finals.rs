@@ -124,10 +124,21 @@ pub fn choose(
     let joins = |other: &Candidate| {
         rough && other.merit.proof < bar && (other.is_linear() || !winner.is_linear())
     };
-    let places: Vec<usize> = (0..finalists.len())
+    let mut places: Vec<usize> = (0..finalists.len())
         .filter(|i| *i == first || joins(candidates[*i]))
         .take(MOST_MEMBERS)
         .collect();
+    // Where they are sharp, a member is added if it shows its worth.
+    let error = |places: &[usize]| mean_error(places.iter().map(|i| &finalists[*i]));
+    for other in (0..finalists.len()).filter(|_| rough && !winner.is_linear()) {
+        let more = [&places[..], &[other]].concat();
+        if !places.contains(&other)
+            && more.len() <= MOST_MEMBERS
+            && error(&more) < (0.985 - 30.0 * winner.merit.doubt.powi(2)) * error(&places)
+        {
+            places = more;
+        }
+    }
     let members: Vec<Finalist> = finalists
         .into_iter()
         .enumerate()

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::arx::{self, Arx};
 use super::contest::{Candidate, Contest, best};
 use super::data::Data;
-use super::engine::{Freedom, Solution, race};
+use super::engine::{Solution, race};
 use super::structure::{delays_of, framed, with_filters, with_pole};
 use super::{Family, neighbours, subspace};
 use crate::model::{Block, Transfer};
@@ -76,7 +76,7 @@ pub fn transfer_functions(
         let grown = last.and_then(|last| with_filters(last, None, |filter| with_pole(filter, 0.5)));
         let fresh = guesses.iter().flat_map(|delays| starts(&brief, delays, order));
         let Some(start) = best_start(fresh.chain(grown).collect(), &brief) else { continue };
-        let mut solution = start.minimised(&brief, 30, Freedom::All);
+        let mut solution = start.improved(&brief, 30);
         if search_delays && found.len() < 2 {
             solution =
                 neighbours::better_delays(&brief, solution, &[-8, -4, -2, -1, 1, 2, 4], |block| {

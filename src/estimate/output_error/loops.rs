@@ -102,7 +102,7 @@ struct Plant {
 impl Plant {
     fn new(linear: &Block, data: &Data) -> Option<Self> {
         let [delay, dynamics, offset] = parts(linear) else { return None };
-        let (n, m) = (dynamics.states(), dynamics.inputs());
+        let (n, m) = (Some(dynamics.states()).filter(|n| *n > 0)?, dynamics.inputs());
         let respond = |unit: usize| {
             let mut state: Vec<f64> = (0..n).map(|i| f64::from(i == unit)).collect();
             let output = dynamics

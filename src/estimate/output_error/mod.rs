@@ -3,6 +3,7 @@
 
 mod arx;
 mod contest;
+mod coupled;
 mod data;
 mod delays;
 mod engine;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::contest::{Candidate, Contest, STEPS, best};
 use super::data::Data;
-use super::engine::{Freedom, Solution};
+use super::engine::Solution;
 use super::shapes::{FORMS, reshaped};
 use super::structure::{
     delayed_by, delays_of, filter_count, with_filters, with_pole, without_pole,
@@ -32,7 +32,7 @@ pub fn better_delays(
             let Some(found) = found.filter(|found| found.cost < (1.0 - chance) * best.cost) else {
                 break;
             };
-            best = found.minimised(data, STEPS, Freedom::All);
+            best = found.improved(data, STEPS);
         }
     }
     best
@@ -94,11 +94,7 @@ pub fn reformed(contest: &Contest, found: Candidate) -> Candidate {
         let tried: Vec<Solution> = FORMS
             .par_iter()
             .map(|form| {
-                reshaped(&contest.data, &current.solution, slot, *form).minimised(
-                    &contest.data,
-                    4,
-                    Freedom::All,
-                )
+                reshaped(&contest.data, &current.solution, slot, *form).improved(&contest.data, 4)
             })
             .collect();
         // A form that is far off after a few steps will not catch up.

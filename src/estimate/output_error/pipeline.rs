@@ -16,7 +16,7 @@ use crate::model::{Affine, Block, Disturbance, Model};
 use crate::numeric::{Columns, Matrix, stats};
 use crate::settings::one_for_each;
 
-/// Structures are searched on this many samples, and the best of them compared on the second number.
+/// Structures are searched on this many samples, or fewer of many outputs, and the best of them compared on the second number.
 const SEARCHED: usize = 8_000;
 const COMPARED: usize = 120_000;
 
@@ -54,17 +54,19 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
     // What happens before the delay is over was caused by inputs that are not in the record.
     let data = data.keeping(|run, k| run.at_rest || k >= longest_delay + longest_delay / 8);
 
-    let first = Contest::new(data.head(SEARCHED));
+    let searched = SEARCHED.min((3 * SEARCHED / 2 / data.outputs()).max(2500));
+    let first = Contest::new(data.head(searched));
     let search = Search {
         settings,
         contest: &first,
         delays: given.as_deref(),
         modal: scalings[1].reduces(),
+        thorough: !scalings[1].reduces() && data.outputs() <= 4,
         seed,
     };
     let mut tried = search.candidates();
     let (mut eligible, mut second) = (0, None);
-    if data.samples() > 3 * SEARCHED / 2 {
+    if data.samples() > 3 * searched / 2 {
         let contest = second.insert(Contest::new(data.head(COMPARED)));
         let leaders = finals::leaders(&ranked(
             tried.iter().filter(|candidate| search.wants(candidate.family)),

@@ -9,10 +9,10 @@ use crate::numeric::least_squares::Svd;
 use crate::numeric::{Matrix, from_columns};
 
 /// A loop can follow its own record from the fitted state, and still run away from any other. So it is also
-/// run with the inputs backwards, and backwards and a little larger.
+/// run with the inputs backwards, a little larger, and slowed down.
 pub fn stays_bounded(block: &Block, data: &Data) -> bool {
-    const FAR: f64 = 8.0;
-    let head = data.head(2000);
+    const FAR: f64 = 5.0;
+    let head = data.head(1200);
     let limit = FAR
         * head
             .runs
@@ -21,10 +21,12 @@ pub fn stays_bounded(block: &Block, data: &Data) -> bool {
             .fold(1.0, |largest: f64, y| largest.max(y.abs()));
     head.runs.iter().all(|run| {
         let samples = run.inputs.nrows();
-        let backwards = |k: usize, j| {
-            run.inputs[(samples - 1 - k % samples, j)] * if k < samples { 1.0 } else { 1.2 }
+        let backwards = |k: usize, j| match (k / samples, samples - 1 - k % samples) {
+            (0, k) => run.inputs[(k, j)],
+            (1, k) => run.inputs[(k, j)] * 1.2,
+            (_, k) => run.inputs[(k / 25 * 25, j)],
         };
-        let inputs = Matrix::from_fn(2 * samples, run.inputs.ncols(), backwards);
+        let inputs = Matrix::from_fn(3 * samples, run.inputs.ncols(), backwards);
         block.run(&vec![0.0; block.states()], &inputs).iter().all(|y| y.abs() < limit)
     })
 }

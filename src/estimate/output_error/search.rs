@@ -17,12 +17,19 @@ pub struct Search<'a> {
     pub delays: Option<&'a [usize]>,
     /// Whether the outputs are the modes of a field, which share their dynamics.
     pub modal: bool,
+    /// Whether `auto` can afford its largest structures. With many outputs it cannot.
+    pub thorough: bool,
     pub seed: Seed,
 }
 
 impl Search<'_> {
     pub fn wants(&self, family: Family) -> bool {
         [Family::Auto, family].contains(&self.settings.family)
+    }
+
+    /// For one of the large families.
+    pub fn tries(&self, family: Family) -> bool {
+        self.settings.family == family || (self.thorough && self.wants(family))
     }
 
     pub fn candidates(&self) -> Vec<Candidate> {
@@ -66,7 +73,7 @@ impl Search<'_> {
             || series::candidates(self, &starts),
         );
         all.extend([narx, in_series].concat());
-        if self.wants(Family::Feedback) {
+        if self.tries(Family::Feedback) {
             // Where a series model leaves only white noise, a loop has little hope.
             let rival = best(&all).filter(|_| *family == Family::Auto);
             let bar = rival.map_or(f64::INFINITY, |rival| {
@@ -113,7 +120,12 @@ impl Search<'_> {
         }
         let search = |i: usize| {
             let contest = &self.contest.of_output(i);
-            let found = Search { contest, ..*self }.joint();
+            let found = Search {
+                contest,
+                thorough: self.thorough && outputs == 2 && contest.data.inputs() <= 2,
+                ..*self
+            }
+            .joint();
             let eligible = finals::by_proof(
                 found.iter().filter(|found| found.recipe.is_none() && self.wants(found.family)),
             );
@@ -187,7 +199,9 @@ impl Search<'_> {
             * ranked(found.iter().filter(|found| self.wants(found.family)))
                 .first()
                 .map_or(0.0, |best| best.score());
-        leaders.retain(|leader| leader.score() < bar);
+        leaders.retain(|leader| {
+            leader.score() < bar && (self.thorough || self.settings.family != Family::Auto)
+        });
         let polish = |leader: &&Candidate| {
             let mut polished = (*leader).clone();
             if [Family::HammersteinWiener, Family::WienerHammerstein].contains(&leader.family) {

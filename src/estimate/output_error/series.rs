@@ -2,13 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::contest::{Candidate, best, ranked};
-use super::engine::Solution;
+use super::contest::{Candidate, best};
 use super::search::Search;
-use super::structure::{delays_of, parts};
-use super::{FREE_ZERO, Family, linear, splits};
-use crate::model::{Block, Curve, Elementwise, Filter, Polynomial, Transfer};
-use crate::numeric::Matrix;
+use super::structure::parts;
+use super::{FREE_ZERO, Family, coupled, linear, splits};
+use crate::model::{Block, Curve, Elementwise, Filter, Transfer};
 
 /// Of the candidates that are nearly as good as the best, the one with the fewest parameters. A
 /// nonlinearity blurs the dynamics, so the best may have orders to spare.
@@ -24,15 +22,14 @@ pub fn candidates(search: &Search, linears: &[Candidate]) -> Vec<Candidate> {
     let is_poor = best(linears).is_some_and(|best| best.merit.fitted > 0.5);
     starts.extend(is_poor.then(|| from_squares(search)).flatten());
 
-    let both = search.wants(Family::HammersteinWiener);
+    let both = search.tries(Family::HammersteinWiener);
     let single = |family: Family, wanted: bool, insert: fn(&Block) -> Block| {
         let tried = starts.par_iter().filter(|_| wanted || search.wants(family));
         let tried: Vec<Candidate> =
             tried.map(|start| search.grown(family, insert(start))).collect();
         best(&tried).map(|found| search.retuned(found.clone()))
     };
-    // A Wiener model is a start for a second filter only where the first cannot be split.
-    let sandwich = search.wants(Family::WienerHammerstein);
+    let sandwich = search.tries(Family::WienerHammerstein);
     let ((hammerstein, wiener), (split, coupled)) = rayon::join(
         || {
             rayon::join(
@@ -43,7 +40,11 @@ pub fn candidates(search: &Search, linears: &[Candidate]) -> Vec<Candidate> {
         || {
             rayon::join(
                 || sandwich.then(|| splits::candidate(search, linears)).flatten(),
-                || coupled(search, linears),
+                || {
+                    (search.thorough && (both || search.wants(Family::Hammerstein)))
+                        .then(|| coupled::candidate(search, linears))
+                        .flatten()
+                },
             )
         },
     );
@@ -83,64 +84,6 @@ fn from_squares(search: &Search) -> Option<Block> {
     let delays = search.delays.map_or_else(|| super::delays::estimate(&data), <[usize]>::to_vec);
     let starts = linear::starts(&data, &delays, search.settings.order.unwrap_or(2));
     Some(linear::best_start(starts, &data)?.block)
-}
-
-/// One polynomial of all the inputs, in place of a curve on each, of ever higher degree while that pays.
-fn coupled(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
-    let (contest, m) = (search.contest, search.contest.data.inputs());
-    let wanted = (search.wants(Family::Hammerstein) || search.wants(Family::HammersteinWiener))
-        && search.settings.shape.is_none_or(|shape| shape == super::Shape::Polynomial);
-    if !wanted || !(2..=4).contains(&m) {
-        return None;
-    }
-    let inputs = contest.whole.stack(|run| run.inputs.clone());
-    let limits =
-        Elementwise((0..m).map(|j| Curve::clamp_near(inputs.column(j).as_slice(), 0.05)).collect());
-    let grow = |linear: &Candidate| {
-        let mut parts = parts(&linear.solution.block).to_vec();
-        let mut map = Polynomial {
-            exponents: Polynomial::monomials(m, 1),
-            coefficients: Matrix::identity(m, m),
-        };
-        parts.splice(1..1, [limits.clone().into(), map.clone().into()]);
-        let mut last = Solution { block: Block::Series(parts), ..linear.solution.clone() };
-        let mut found: Option<Candidate> = None;
-        let degrees = search.settings.size.map_or(vec![2, 3, 5, 7], |degree| vec![degree]);
-        for degree in degrees.into_iter().filter(|degree| {
-            (5 * m) as f64 * Polynomial::monomial_count(m, *degree)
-                < contest.data.observations().min(1000) as f64
-        }) {
-            let mut parts = self::parts(&last.block).to_vec();
-            if let Block::Static(crate::model::Static::Polynomial(fitted)) = &parts[2] {
-                map.exponents = Polynomial::monomials(m, degree);
-                map.coefficients = fitted
-                    .coefficients
-                    .clone()
-                    .resize_horizontally(map.exponents.len(), 0.0)
-                    .add_scalar(FREE_ZERO);
-            }
-            parts[2] = map.clone().into();
-            let next = contest
-                .finish(Family::Hammerstein, Solution { block: Block::Series(parts), ..last });
-            if found.as_ref().is_some_and(|found| next.score() >= found.score()) {
-                break;
-            }
-            last = next.solution.clone();
-            found = Some(next);
-        }
-        found
-    };
-    let with_filters = linears.iter().filter(|linear| {
-        super::structure::filter_count(&linear.solution.block) > 0
-            && delays_of(&linear.solution.block).len() == m
-    });
-    let mut starts: Vec<&Candidate> =
-        with_filters.clone().take(2).chain(ranked(with_filters).first().copied()).collect();
-    starts.sort_by_key(|start| start.parameters());
-    starts.dedup_by(|a, b| std::ptr::eq(*a, *b));
-    let tried: Vec<Candidate> = starts.into_par_iter().filter_map(grow).collect();
-    let found = best(&tried)?.clone();
-    Some(if found.score() < best(linears)?.score() { search.retuned(found) } else { found })
 }
 
 fn identities(count: usize) -> Block {

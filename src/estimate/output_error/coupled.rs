@@ -1,0 +1,87 @@
+//! Hammerstein models with one polynomial of all the inputs, in place of a curve on each.
+
+use rayon::prelude::*;
+
+use super::contest::{Candidate, Contest, STEPS, best};
+use super::engine::Solution;
+use super::search::Search;
+use super::structure::{filter_count, parts};
+use super::{FREE_ZERO, Family, Shape};
+use crate::model::{Block, Curve, Elementwise, Polynomial, Static};
+use crate::numeric::{Columns, Matrix};
+
+/// Where the polynomial stands: after the delays and the limits on its arguments.
+const PLACE: usize = 2;
+
+pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
+    let (contest, m) = (search.contest, search.contest.data.inputs());
+    if !(2..=4).contains(&m)
+        || search.settings.shape.is_some_and(|shape| shape != Shape::Polynomial)
+    {
+        return None;
+    }
+    let affordable = |degree: &usize| {
+        (5 * m) as f64 * Polynomial::monomial_count(m, *degree)
+            < contest.data.observations().min(600) as f64
+    };
+    let degrees: Vec<usize> = search
+        .settings
+        .size
+        .map_or(vec![2, 3, 5, 7], |degree| vec![degree])
+        .into_iter()
+        .filter(affordable)
+        .collect();
+    let inputs = contest.whole.stack(|run| run.inputs.clone());
+    let limits = Elementwise((0..m).map(|j| Curve::clamp_near(inputs.col(j), 0.05)).collect());
+    let identity =
+        Polynomial { exponents: Polynomial::monomials(m, 1), coefficients: Matrix::identity(m, m) };
+    let begin = |linear: &Candidate| {
+        let mut parts = parts(&linear.solution.block).to_vec();
+        parts.splice(PLACE - 1..PLACE - 1, [limits.clone().into(), identity.clone().into()]);
+        raised(
+            contest,
+            &Solution { block: Block::Series(parts), ..linear.solution.clone() },
+            &degrees,
+        )
+    };
+    // The lowest orders: the linear fit needs higher ones only because it mixes the inner signals.
+    let starts: Vec<&Candidate> =
+        linears.iter().filter(|linear| filter_count(&linear.solution.block) > 0).take(3).collect();
+    let found = best(&starts.into_par_iter().filter_map(begin).collect::<Vec<_>>())?.clone();
+    if found.score() > 0.95 * best(linears)?.score() {
+        return Some(found);
+    }
+    let tuned = search.retuned(found);
+    Some(raised(contest, &tuned.solution, &degrees).into_iter().fold(tuned, Candidate::or_better))
+}
+
+/// Through those of `degrees` that are higher than its own, while that pays.
+fn raised(contest: &Contest, start: &Solution, degrees: &[usize]) -> Option<Candidate> {
+    let mut found: Option<Candidate> = None;
+    for degree in degrees {
+        let last = found.as_ref().map_or(start, |found| &found.solution);
+        let mut parts = parts(&last.block).to_vec();
+        let Block::Static(Static::Polynomial(map)) = &mut parts[PLACE] else { return None };
+        let exponents = Polynomial::monomials(map.coefficients.nrows(), *degree);
+        if exponents.len() <= map.exponents.len() {
+            continue;
+        }
+        *map = Polynomial {
+            coefficients: map
+                .coefficients
+                .clone()
+                .resize_horizontally(exponents.len(), 0.0)
+                .add_scalar(FREE_ZERO),
+            exponents,
+        };
+        let next = contest.finish(
+            Family::Hammerstein,
+            Solution { block: Block::Series(parts), ..last.clone() }.improved(&contest.data, STEPS),
+        );
+        if found.as_ref().is_some_and(|found| next.score() >= found.score()) {
+            break;
+        }
+        found = Some(next);
+    }
+    found
+}
