@@ -1,8 +1,9 @@
 # Runs and tests both use the release profile, so the dependencies are built once.
 CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
+TOOLS = target/tools/bin
 
-.PHONY: all build test verify bench lint help
+.PHONY: all build test verify benchmark bench accuracy peers lint test-python test-report test-slurm test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -16,13 +17,42 @@ test: ## Run the tests, the snapshots among them
 verify: build ## Recompute results/ and compare every cell
 	$(BLOCKID) verify
 
-bench: ## Time the methods on long records
-	$(CARGO) bench --locked --profile release --bench interval
+benchmark: build ## Hold each paper's method against its rivals, with all the replicates
+	$(BLOCKID) compare benches/papers.toml --out target/benchmark
 
-lint: ## Check formatting, and run clippy with and without the command line
+bench: ## Time the kernels and whole fits
+	$(CARGO) bench --locked --profile release --bench speed
+
+accuracy: ## Score `auto` on known systems
+	$(CARGO) bench --locked --profile release --bench accuracy
+
+peers: build target/peers/ready ## Run blockid beside SIPPY, SysIdentPy and jax-sysid; needs BLOCKID_DATA
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BLOCKID) compare benches/peers/study.toml --threads 1 --out target/peers/study
+
+lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and mypy
 	$(CARGO) fmt --check
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --release --locked --no-deps
+	$(TOOLS)/ruff format --check --quiet examples benches tests
+	$(TOOLS)/ruff check --quiet examples benches tests
+	$(TOOLS)/mypy
+
+test-python: ## Test the Python example
+test-report: ## Test report.html in Chromium
+test-slurm: ## Test --slurm on a one-node Slurm of its own; needs root
+test-python test-report test-slurm: test-%: build target/tools/ready
+	$(TOOLS)/pytest --quiet tests/system/test_$*.py
+
+test-install: ## Install from a packaged crate and from git, and use the library without default features
+	tests/system/install.sh
+
+target/tools/ready: tests/system/requirements.txt
+target/peers/ready: benches/peers/requirements.txt
+target/tools/ready target/peers/ready:
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --requirement $^
+	touch $@
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)

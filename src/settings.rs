@@ -175,14 +175,15 @@ pub(crate) fn one_for_each<T: Value + Clone>(
 ///
 /// The doc comment serves both rustdoc and `blockid list`. A `pub` struct also gets one builder
 /// method for each setting; builders do not validate, so its users call `check` before working.
+/// A `fixed` field after the struct is no setting: the method's name decides it.
 macro_rules! settings {
     ($(#[$meta:meta])* pub struct $name:ident {
         $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:expr
             $(=> $low:literal..=$high:literal)?,)*
-    }) => {
+    } $(fixed { $fixed:ident: $fixed_type:ty = $fixed_default:expr })?) => {
         $crate::settings::settings! { @declare $(#[$meta])* pub struct $name {
             $($(#[doc = $doc])+ $field: $type = $default $(=> $low..=$high)?,)*
-        }}
+        } $(fixed { $fixed: $fixed_type = $fixed_default })? }
         impl $name {
             $(
                 $(#[doc = $doc])+
@@ -199,16 +200,17 @@ macro_rules! settings {
     ($(@declare)? $(#[$meta:meta])* $vis:vis struct $name:ident {
         $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:expr
             $(=> $low:literal..=$high:literal)?,)*
-    }) => {
+    } $(fixed { $fixed:ident: $fixed_type:ty = $fixed_default:expr })?) => {
         $(#[$meta])*
         #[derive(Debug, Clone, PartialEq)]
         $vis struct $name {
             $($(#[doc = $doc])+ pub(crate) $field: $type,)*
+            $(pub(crate) $fixed: $fixed_type,)?
         }
 
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: $default,)* }
+                Self { $($field: $default,)* $($fixed: $fixed_default)? }
             }
         }
 

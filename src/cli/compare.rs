@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use super::{Failure, note};
 use crate::bench::compare::report::{self, tables};
 use crate::bench::compare::summary::Summary;
-use crate::bench::compare::{Plan, Runner, Store, process, slurm, study_file};
+use crate::bench::compare::{Choice, Plan, Runner, Store, process, slurm, study_file};
 use crate::bench::{Comparison, Study};
 use crate::data::Seed;
 use crate::data::read::Columns;
@@ -132,9 +132,7 @@ impl Compare {
         let mut study = self.study.as_deref().map_or_else(|| Ok(Study::new()), study_file::read)?;
         study = self.task.iter().try_fold(study, |study, task| study.task(task))?;
         if let Some(first) = self.train.first() {
-            let label = first.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            let choice =
-                crate::bench::compare::Choice { name: label.clone(), label, settings: Vec::new() };
+            let choice = Choice::plain(&first.file_stem().unwrap_or_default().to_string_lossy());
             study.events.push(study_file::own_files(
                 &choice,
                 [&self.train, &self.test],

@@ -58,6 +58,12 @@ pub fn main() -> ExitCode {
     // The frames are small, so Polars' own thread pool would only compete with `--threads`.
     // SAFETY: no other thread exists yet that could read the environment.
     unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::data::read::GUARDED.load(std::sync::atomic::Ordering::SeqCst) {
+            usual(panic)
+        }
+    }));
     match execute(&Arguments::command().get_matches()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),

@@ -130,7 +130,7 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
 ];
 
 fn of_family(family: Family) -> Box<dyn Method> {
-    Box::new(OutputError::default().family(family))
+    Box::new(OutputError::of(family))
 }
 
 /// The method that `blockid list` shows under this name, with its default settings.

@@ -175,6 +175,45 @@ mod tests {
         assert!(Svd::new(&Matrix::from_element(2, 2, f64::INFINITY)).is_err());
     }
 
+    /// The fewest digits of any certified coefficient that `solve` gets, for a file of NIST's StRD.
+    fn nist_digits(path: &std::path::Path) -> f64 {
+        let text = std::fs::read_to_string(path).unwrap();
+        let numbers = |line: &str| {
+            line.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<f64>>()
+        };
+        let certified =
+            text.lines().skip(30).take(30).filter(|line| line.trim_start().starts_with('B'));
+        let certified: Vec<f64> = certified.map(|line| numbers(line)[0]).collect();
+        let rows: Vec<Vec<f64>> =
+            text.lines().skip(60).map(numbers).filter(|row| !row.is_empty()).collect();
+        let regressor = |k: usize, j: usize| {
+            if rows[k].len() == 2 || j == 0 { rows[k][1].powi(j as i32) } else { rows[k][j] }
+        };
+        let found = solve(
+            Matrix::from_fn(rows.len(), certified.len(), regressor),
+            &Matrix::from_fn(rows.len(), 1, |k, _| rows[k][0]),
+        );
+        found
+            .unwrap()
+            .iter()
+            .zip(certified)
+            .map(|(x, exact)| -(x / exact - 1.0).abs().log10())
+            .fold(15.0, f64::min)
+    }
+
+    #[test]
+    fn nists_certified_coefficients_come_back_to_six_digits() {
+        let Some(data) = std::env::var_os("BLOCKID_DATA") else {
+            return eprintln!("skipped: NIST's files are not in $BLOCKID_DATA/nist");
+        };
+        for name in ["Filip", "Longley", "Wampler1", "Wampler2", "Wampler3", "Wampler4", "Wampler5"]
+        {
+            let digits = nist_digits(&std::path::Path::new(&data).join(format!("nist/{name}.dat")));
+            println!("{name}: {digits:.1} digits");
+            assert!(digits >= 6.0, "{name}: {digits}");
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded())]
         #[test]

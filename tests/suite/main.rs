@@ -1,8 +1,10 @@
 //! Tests through the command line and the public library, in one binary so that it links once.
 
 mod commands;
+mod comparing;
 mod fitting;
 mod methods;
 mod plants;
+mod public_data;
 mod snapshots;
 mod support;

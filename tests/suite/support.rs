@@ -11,11 +11,12 @@ pub struct Output {
     pub stderr: String,
 }
 
-/// Runs `blockid` in `folder` with these space-separated arguments, and checks its exit status.
+/// Runs `blockid` in `folder` with these arguments, split as by a shell, and checks its exit status.
 #[track_caller]
 pub fn blockid(folder: impl AsRef<Path>, arguments: &str, status: i32) -> Output {
     let mut command = assert_cmd::cargo::cargo_bin_cmd!("blockid");
-    let ran = command.current_dir(folder).args(arguments.split_whitespace()).assert().code(status);
+    let ran =
+        command.current_dir(folder).args(shlex::split(arguments).unwrap()).assert().code(status);
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Output { stdout: text(&ran.get_output().stdout), stderr: text(&ran.get_output().stderr) }
 }

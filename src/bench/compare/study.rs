@@ -19,6 +19,13 @@ pub struct Choice {
     pub settings: Vec<(String, String)>,
 }
 
+impl Choice {
+    /// A name that is taken as it stands.
+    pub fn plain(name: &str) -> Self {
+        Self { label: name.into(), name: name.into(), settings: Vec::new() }
+    }
+}
+
 impl std::str::FromStr for Choice {
     type Err = StudyError;
 

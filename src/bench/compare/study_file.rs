@@ -9,6 +9,7 @@ use toml::{Table, Value};
 
 use super::study::{Contender, Event};
 use super::{Choice, Entrant, Study};
+use crate::UnknownName;
 use crate::bench::StudyError;
 use crate::bench::task::{Measured, Task};
 use crate::data::read::{Columns, Gaps};
@@ -58,6 +59,9 @@ struct MethodTable {
     command: Option<String>,
     #[serde(default)]
     settings: Table,
+    /// Those that it runs on, if not all.
+    #[serde(default)]
+    tasks: Vec<String>,
 }
 
 pub fn read(path: &Path) -> Result<Study, StudyError> {
@@ -87,31 +91,6 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
         ..Study::default()
     };
     study.timeout = file.timeout.map(timeout).transpose()?;
-    for MethodTable { name, command, settings } in file.method {
-        match command {
-            None => study.methods.extend(
-                grid(name.parse()?, settings)?
-                    .into_iter()
-                    .map(Contender::ours)
-                    .collect::<Result<Vec<_>, _>>()?,
-            ),
-            Some(line) => {
-                for Choice { label, settings, .. } in
-                    grid(Choice { label: name.clone(), name, settings: Vec::new() }, settings)?
-                {
-                    let options: Vec<String> =
-                        settings.iter().map(|(key, value)| format!("--{key}={value}")).collect();
-                    study.methods.push(Contender::Other(
-                        label,
-                        Entrant::command(
-                            &format!("{line} {}", super::process::quoted(&options)),
-                            folder,
-                        )?,
-                    ));
-                }
-            }
-        }
-    }
     study = file.tasks.iter().try_fold(study, |study, task| study.task(task))?;
     for table in file.task {
         let settings = [("noise", &table.noise), ("samples", &table.samples)]
@@ -138,7 +117,55 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
             });
         }
     }
+    let mut restricted = Vec::new();
+    for table in file.method {
+        if table.tasks.is_empty() {
+            study.methods.extend(table.contenders(folder)?)
+        } else {
+            restricted.push(table)
+        }
+    }
+    for table in restricted {
+        for name in &table.tasks {
+            let is_meant = |event: &Event| event.label.split(':').next() == Some(name);
+            if !study.events.iter().any(is_meant) {
+                return Err(UnknownName::new(
+                    "task of this study",
+                    name,
+                    study.events.iter().map(|event| event.label.clone()),
+                )
+                .into());
+            }
+            for event in study.events.iter_mut().filter(|event| is_meant(event)) {
+                if event.methods.is_empty() {
+                    event.methods.clone_from(&study.methods);
+                }
+                event.methods.extend(table.contenders(folder)?);
+            }
+        }
+    }
     Ok(study)
+}
+
+impl MethodTable {
+    /// A command gets each setting as `--key=value`.
+    fn contenders(&self, folder: &Path) -> Result<Vec<Contender>, StudyError> {
+        let Some(line) = &self.command else {
+            return grid(self.name.parse()?, self.settings.clone())?
+                .into_iter()
+                .map(Contender::ours)
+                .collect();
+        };
+        let command = |Choice { label, settings, .. }| {
+            let options: Vec<String> =
+                settings.iter().map(|(key, value)| format!("--{key}={value}")).collect();
+            Ok(Contender::Other(
+                label,
+                Entrant::command(&format!("{line} {}", super::process::quoted(&options)), folder)?,
+            ))
+        };
+        grid(Choice::plain(&self.name), self.settings.clone())?.into_iter().map(command).collect()
+    }
 }
 
 pub fn timeout(seconds: f64) -> Result<Duration, StudyError> {

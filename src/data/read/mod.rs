@@ -14,7 +14,9 @@ mod time;
 
 use std::fs::File;
 use std::io::Read;
+use std::panic::UnwindSafe;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use columns::{Columns, Log, Remembered};
 pub use decode::text_of;
@@ -78,12 +80,27 @@ pub fn open(path: &Path) -> Result<Sheet, ReadError> {
     }
     let is_mat = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mat"));
     match &mark[..] {
-        [b'P', b'K', 3, 4, ..] => binary::excel(path),
-        [b'P', b'A', b'R', b'1', ..] => binary::parquet(path),
-        b"MATLAB" if is_mat => matlab::level_5(&std::fs::read(path)?),
+        [b'P', b'K', 3, 4, ..] => guarded("Excel workbook", || binary::excel(path)),
+        [b'P', b'A', b'R', b'1', ..] => guarded("Parquet file", || binary::parquet(path)),
+        b"MATLAB" if is_mat => guarded("MATLAB file", || matlab::level_5(&std::fs::read(path)?)),
         mark if is_mat && mark.contains(&0) => matlab::level_4(&std::fs::read(path)?),
         _ => Sheet::parse(&decode::text_of(&decode::bytes_of(path)?)?),
     }
+}
+
+/// Set while another crate parses a file, so that the command line does not print a panic which is caught.
+pub static GUARDED: AtomicBool = AtomicBool::new(false);
+
+/// The crates that parse these formats panic on some damaged files.
+fn guarded(
+    format: &'static str,
+    read: impl FnOnce() -> Result<Sheet, ReadError> + UnwindSafe,
+) -> Result<Sheet, ReadError> {
+    GUARDED.store(true, Ordering::SeqCst);
+    let outcome = std::panic::catch_unwind(read);
+    GUARDED.store(false, Ordering::SeqCst);
+    outcome
+        .unwrap_or(Err(ReadError::Damaged { format, cause: "its contents do not add up".into() }))
 }
 
 #[cfg(test)]

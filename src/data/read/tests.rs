@@ -7,7 +7,10 @@ const CLEAN: &str = "t,u1,u2\n0,1.5,-2\n0.5,1250.25,3\n1,0.125,4\n";
 
 /// The sample time, then the two inputs.
 fn read(bytes: &[u8]) -> Result<Vec<f64>, ReadError> {
-    let sheet = Sheet::parse(&decode::text_of(bytes)?)?;
+    numbers(&Sheet::parse(&decode::text_of(bytes)?)?)
+}
+
+fn numbers(sheet: &Sheet) -> Result<Vec<f64>, ReadError> {
     let inputs =
         sheet.signals(&sheet.resolve(&["u1".into(), "u2".into()])?, Role::Input, usize::MAX)?;
     Ok([&[sheet.timing(None, inputs.samples())?.dt], inputs.channel(0), inputs.channel(1)].concat())
@@ -47,6 +50,45 @@ fn every_way_to_save_a_table_reads_the_same() {
         let read = read(&bytes).map_err(|error| error.to_string());
         let expected = vec![0.5, 1.5, 1250.25, 0.125, -2.0, 3.0, 4.0];
         assert_eq!(read, Ok(expected), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+/// The same table, as pandas, openpyxl and SciPy save it.
+fn binary_tables() -> Vec<std::path::PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/tables");
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+#[test]
+fn workbooks_parquet_and_matlab_files_read_the_same() {
+    assert_eq!(binary_tables().len(), 6);
+    for path in binary_tables() {
+        let found =
+            open(&path).and_then(|sheet| numbers(&sheet)).map_err(|error| error.to_string());
+        assert_eq!(found, Ok(read(CLEAN.as_bytes()).unwrap()), "{path:?}");
+    }
+}
+
+#[test]
+fn a_damaged_binary_file_is_never_a_panic() {
+    let (folder, mut stream) = (tempfile::tempdir().unwrap(), crate::Seed(1).stream("damage", 0));
+    for (source, round) in
+        binary_tables().iter().flat_map(|path| (0..150).map(move |round| (path, round)))
+    {
+        let mut bytes = std::fs::read(source).unwrap();
+        let at = stream.uniform(0.0, bytes.len() as f64) as usize;
+        if round % 10 == 0 {
+            bytes.truncate(at)
+        } else {
+            bytes[at] = stream.uniform(0.0, 256.0) as u8
+        }
+        let path = folder.path().join(source.file_name().unwrap());
+        std::fs::write(&path, bytes).unwrap();
+        assert!(
+            open(&path).and_then(|sheet| numbers(&sheet)).iter().flatten().all(|x| x.is_finite())
+        );
     }
 }
 

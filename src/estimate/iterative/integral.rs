@@ -17,8 +17,6 @@ settings! {
     ///
     /// The fit's parameters are the a, b and c; its choices include the `horizon` and the `delay` used.
     pub struct Integral {
-        /// Where the static map stands: hammerstein or wiener.
-        structure: Structure = Structure::Hammerstein,
         /// Order n of the denominator.
         order: usize = 2 => 1..=8,
         /// Order m of the numerator, at most n; auto is n − 1.
@@ -36,6 +34,7 @@ settings! {
         /// Centre the signals and estimate an offset; false takes them as deviations from rest.
         standardise: bool = true,
     }
+    fixed { structure: Structure = Structure::Hammerstein }
 }
 
 impl Estimator for Integral {
@@ -63,6 +62,12 @@ impl Estimator for Integral {
 }
 
 impl Integral {
+    /// Where the static map stands. The default is Hammerstein.
+    #[must_use]
+    pub fn structure(self, structure: Structure) -> Self {
+        Self { structure, ..self }
+    }
+
     /// In samples. Fewer could not resolve the weight's derivatives.
     pub(super) fn shortest_window(&self) -> usize {
         2 * self.order

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::contest::{Candidate, Contest, STEPS, best};
+use super::contest::{Candidate, Contest, best};
 use super::engine::Solution;
 use super::search::Search;
 use super::structure::{filter_count, parts};
-use super::{FREE_ZERO, Family, Shape};
+use super::{FREE_ZERO, Family, Shape, linear};
+use crate::data::Start;
 use crate::model::{Block, Curve, Elementwise, Polynomial, Static};
 use crate::numeric::{Columns, Matrix};
 
@@ -46,13 +47,37 @@ pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
     };
     // The lowest orders: the linear fit needs higher ones only because it mixes the inner signals.
     let starts: Vec<&Candidate> =
-        linears.iter().filter(|linear| filter_count(&linear.solution.block) > 0).take(3).collect();
+        linears.iter().filter(|linear| filter_count(&linear.solution.block) > 0).take(2).collect();
     let found = best(&starts.into_par_iter().filter_map(begin).collect::<Vec<_>>())?.clone();
     if found.score() > 0.95 * best(linears)?.score() {
         return Some(found);
     }
-    let tuned = search.retuned(found);
+    let again = [3, 4]
+        .into_par_iter()
+        .filter(|_| search.settings.order.is_none())
+        .filter_map(|order| refiltered(contest, &found, order));
+    let found = again
+        .collect::<Vec<_>>()
+        .into_iter()
+        .min_by(|a, b| a.solution.cost.total_cmp(&b.solution.cost))
+        .filter(|again| again.solution.cost < 0.8 * found.solution.cost)
+        .unwrap_or(found);
+    let tuned = search.retuned(
+        raised(contest, &found.solution, &degrees).into_iter().fold(found, Candidate::or_better),
+    );
     Some(raised(contest, &tuned.solution, &degrees).into_iter().fold(tuned, Candidate::or_better))
+}
+
+/// With new filters for the inner signals as they are. Low orders fit only one mix of those signals, which
+/// the search can miss; high orders fit any.
+fn refiltered(contest: &Contest, found: &Candidate, order: usize) -> Option<Candidate> {
+    let front = Block::Series(parts(&found.solution.block)[..=PLACE].to_vec());
+    let mut inner = contest.data.clone();
+    inner.runs.iter_mut().for_each(|run| run.inputs = front.respond(&run.inputs, Start::Steady));
+    let linear =
+        linear::best_start(linear::starts(&inner, &vec![0; inner.inputs()], order), &inner)?;
+    let block = front.then(Block::Series(parts(&linear.block)[1..].to_vec()));
+    Some(contest.finish(Family::Hammerstein, Solution::new(block, &contest.data)))
 }
 
 /// Through those of `degrees` that are higher than its own, while that pays.
@@ -74,10 +99,8 @@ fn raised(contest: &Contest, start: &Solution, degrees: &[usize]) -> Option<Cand
                 .add_scalar(FREE_ZERO),
             exponents,
         };
-        let next = contest.finish(
-            Family::Hammerstein,
-            Solution { block: Block::Series(parts), ..last.clone() }.improved(&contest.data, STEPS),
-        );
+        let next = contest
+            .finish(Family::Hammerstein, Solution { block: Block::Series(parts), ..last.clone() });
         if found.as_ref().is_some_and(|found| next.score() >= found.score()) {
             break;
         }

@@ -134,7 +134,7 @@ pub fn choose(
         let more = [&places[..], &[other]].concat();
         if !places.contains(&other)
             && more.len() <= MOST_MEMBERS
-            && error(&more) < (0.985 - 30.0 * winner.merit.doubt.powi(2)) * error(&places)
+            && error(&more) < (0.995 - 30.0 * winner.merit.doubt.powi(2)) * error(&places)
         {
             places = more;
         }

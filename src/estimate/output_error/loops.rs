@@ -42,6 +42,19 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
         })
     };
     let mut found: Vec<Candidate> = plants.par_iter().enumerate().filter_map(scalar).collect();
+    // The linear fit sees no more than the loop's main mode, so a loop that works and was asked for is tried with two more states.
+    let larger = linears.iter().filter(|linear| {
+        linear.solution.block.poles().len() == plants.last().map_or(0, Plant::order) + 2
+    });
+    let larger = larger.filter(|_| {
+        best(&found)
+            .is_some_and(|best| best.score() < 1.5 * bar && best.score() < 0.5 * linears[0].score())
+    });
+    let larger: Vec<Candidate> = larger
+        .take(1)
+        .filter_map(|linear| scalar((1, &Plant::new(&linear.solution.block, data)?)))
+        .collect();
+    found.extend(larger);
     if search.settings.shape.is_some() {
         return found;
     }

@@ -13,7 +13,7 @@ pub const EXACT: f64 = 1e-7;
 /// What a low-order ARX model leaves. A model that has absorbed a drift no longer shows it, but this does.
 #[derive(Clone, Copy)]
 pub struct Yardstick {
-    error: f64,
+    pub error: f64,
     memory: f64,
     /// As [`Merit::doubt`].
     pub doubt: f64,
@@ -69,11 +69,8 @@ impl Merit {
         let unknowns =
             (candidate.parameters() + radii.iter().filter(|radius| **radius > 0.5).count()) as f64;
         let share = unknowns / (count - unknowns).max(1.0);
-        let runs = if fitted > EXACT {
-            memory(errors).max(yardstick.memory * (fitted / yardstick.error).min(1.0))
-        } else {
-            1.0
-        };
+        let own_memory = if fitted > EXACT { memory(errors) } else { 1.0 };
+        let runs = own_memory.max(yardstick.memory * (fitted / yardstick.error.max(1e-4)).min(1.0));
         let (doubt, held_out) = (doubt(runs, errors), candidate.held_out.max(EXACT));
         // From 0 for a mode that takes a tenth of the record, to 1 for one that outlasts it: that cannot be
         // told from a drift or an offset, and has a wild steady state.
@@ -94,12 +91,13 @@ impl Merit {
         let danger = (yardstick.doubt / 0.08).powi(2).min(1.0);
         let whitened = danger * innovation(errors).max(EXACT).ln() + (1.0 - danger) * fitted.ln();
         let beyond_drift = 0.3 * danger * ((yardstick.error / fitted).ln() - 1.0).clamp(0.0, 1.0);
+// Nor does whitening excuse a free run that is worse than the yardstick's.
+let lapse = danger * (fitted / yardstick.error.max(EXACT)).ln().max(0.0);
         // Schwarz's margin for each unknown, and a further one for a nonlinear model's freedom.
         let size = 0.7 * share * count.ln()
             + if candidate.is_linear() { 0.0 } else { 0.75 * (share * runs).ln_1p() };
-        let proof = 0.27 * held_out.ln() + 0.73 * whitened - beyond_drift
-            + size
+        let proof = 0.27 * held_out.ln() + 0.73 * whitened - beyond_drift + lapse + size
             + slowness * (0.05 + 4.0 * doubt);
-        Self { fitted, promise, proof: proof.exp(), doubt, white: runs < WHITE }
+        Self { fitted, promise, proof: proof.exp(), doubt, white: own_memory < WHITE }
     }
 }

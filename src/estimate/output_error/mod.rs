@@ -81,8 +81,6 @@ settings! {
     /// Records may start in mid-run, and outputs may have missing values. Whatever is not set here is
     /// chosen on held-out training data; the choice is then fitted again to all of it.
     pub struct OutputError {
-        /// The family of models.
-        family: Family = Family::Auto,
         /// Order of the linear part; for arx and narx, the lags.
         order: Option<usize> = None => 1..=30,
         /// Each input's delay in samples, or one for all.
@@ -91,10 +89,18 @@ settings! {
         shape: Option<Shape> = None,
         /// A polynomial's degree (at most 15), or the pieces of a spline or a piecewise-linear curve.
         size: Option<usize> = None => 1..=200,
-        /// Where the residuals are coloured, try weighting by their estimated filter.
+        /// Where the errors are coloured or differ between records, try weighting them.
         noise_filter: bool = true,
-        /// Let auto return the mean of a few models where that is clearly better.
+        /// Let auto return the mean of a few models that the data cannot tell apart.
         average: bool = true,
+    }
+    fixed { family: Family = Family::Auto }
+}
+
+impl OutputError {
+    /// With the default settings. [`Self::default`] is of [`Family::Auto`].
+    pub fn of(family: Family) -> Self {
+        Self { family, ..Self::default() }
     }
 }
 

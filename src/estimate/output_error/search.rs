@@ -72,16 +72,17 @@ impl Search<'_> {
             },
             || series::candidates(self, &starts),
         );
-        all.extend([narx, in_series].concat());
+        let polished = self.polished(&in_series, &narx);
+all.extend([narx, in_series, polished].concat());
         if self.tries(Family::Feedback) {
             // Where a series model leaves only white noise, a loop has little hope.
             let rival = best(&all).filter(|_| *family == Family::Auto);
             let bar = rival.map_or(f64::INFINITY, |rival| {
                 rival.score() * if rival.merit.white { 1.05 } else { 2.0 }
             });
-            all.extend(loops::candidates(self, &starts, bar));
+            let looped = loops::candidates(self, &starts, bar);
+            all.extend([self.polished(&looped, &all), looped].concat());
         }
-        all.extend(self.polished(&all));
         all
     }
 
@@ -120,12 +121,7 @@ impl Search<'_> {
         }
         let search = |i: usize| {
             let contest = &self.contest.of_output(i);
-            let found = Search {
-                contest,
-                thorough: self.thorough && outputs == 2 && contest.data.inputs() <= 2,
-                ..*self
-            }
-            .joint();
+            let found = Search { contest, thorough: false, ..*self }.joint();
             let eligible = finals::by_proof(
                 found.iter().filter(|found| found.recipe.is_none() && self.wants(found.family)),
             );
@@ -176,8 +172,7 @@ impl Search<'_> {
                 contest.finish(best.family, reshaped(&contest.data, &last, None, (shape, *size)));
             // A gain of a percent or so is not worth following where the structure is wrong.
             misses = if next.score() < 0.99 * best.score() { 0 } else { misses + 1 };
-            let hopeless = misses == 2
-                || (misses == 1 && *size > 3 && next.score() > 0.998 * best.score())
+            let hopeless = (misses == 2 && (*size > 6 || best.merit.white || best.merit.fitted > 0.8 * contest.yardstick.error)) || misses == 3 || (misses == 1 && *size > 6 && next.score() > 0.998 * best.score())
                 || !next.score().is_finite();
             last = next.solution.clone();
             best = best.or_better(next);
@@ -189,14 +184,14 @@ impl Search<'_> {
     }
 
     /// The leaders of the best few families again, with their details reconsidered.
-    fn polished(&self, found: &[Candidate]) -> Vec<Candidate> {
+    fn polished(&self, found: &[Candidate], rivals: &[Candidate]) -> Vec<Candidate> {
         let has_curves = |candidate: &&Candidate| {
             self.wants(candidate.family)
                 && !candidate.solution.block.clone().curves_mut().is_empty()
         };
         let mut leaders = finals::one_of_each_family(ranked(found.iter().filter(has_curves)));
-        let bar = 1.3
-            * ranked(found.iter().filter(|found| self.wants(found.family)))
+        let bar = 1.4
+            * ranked(found.iter().chain(rivals).filter(|found| self.wants(found.family)))
                 .first()
                 .map_or(0.0, |best| best.score());
         leaders.retain(|leader| {

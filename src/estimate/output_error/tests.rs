@@ -153,7 +153,7 @@ fn fitted(system: &Block, family: Family) -> (Fit, f64) {
     let holed =
         records[0].outputs().0.map_with_location(|k, _, y| if k % 37 == 5 { f64::NAN } else { y });
     records[0] = records[0].with_outputs(Signals(holed)).unwrap();
-    let fit = OutputError::default().family(family).fit(&records, Seed(1)).unwrap();
+    let fit = OutputError::of(family).fit(&records, Seed(1)).unwrap();
     let [clean, noisy] = logged(system, 3);
     let window = Signals(noisy.outputs().0.rows(0, 50).into());
     let simulated =
@@ -214,6 +214,100 @@ fn auto_keeps_to_a_linear_model_when_nothing_beats_it() {
         "{chosen:?}"
     );
     assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn coloured_noise_is_weighted_for_and_forecast_from_a_window() {
+    let system = lag(&[0.0, 0.2], &[1.0, -0.8]);
+    let run = |seed| {
+        let clean = &logged(&system, seed)[0];
+        let drift = lag(&[1e-6], &[1.0, -0.97]).respond(
+            &Matrix::from_fn(600, 1, {
+                let mut stream = Seed(seed).stream("drift", 0);
+                move |_, _| stream.gaussian()
+            }),
+            Start::Rest,
+        );
+        clean.with_outputs(Signals(&clean.outputs().0 + drift)).unwrap()
+    };
+    let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
+    assert!(
+        fit.notes[0].contains("coloured")
+            && (fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.03,
+        "{:?}",
+        fit.notes
+    );
+    let (test, mut squares) = (run(3), 0.0);
+    for window in (100..500).step_by(20) {
+        let seen = Signals(test.outputs().0.rows(0, window).into());
+        let simulated =
+            fit.model.simulate_with_window(test.inputs(), Start::Steady, &seen).unwrap().outputs;
+        squares += (simulated.0[window] - test.outputs().0[window]).powi(2) / 20.0;
+    }
+    // The drift's deviation is 4.1e-6, and what is new in each sample 1e-6.
+    assert!(squares.sqrt() < 1.6e-6, "{squares}");
+}
+
+#[test]
+fn two_inputs_and_two_outputs_with_their_own_delays_are_recovered() {
+    let path = |input: usize, delay: usize, block: Block| {
+        Block::from(Affine::selection(2, input, 1)).then(Delay(vec![delay])).then(block)
+    };
+    let first = Block::Parallel(vec![
+        path(0, 2, lag(&[0.3], &[1.0, -0.7])),
+        path(1, 15, lag(&[0.1], &[1.0, -0.9])),
+    ]);
+    let system = Block::Stack(vec![
+        first.then(Elementwise(vec![Curve::Tanh])),
+        path(1, 1, lag(&[0.5], &[1.0, -0.5])),
+    ]);
+    let run = |seed| {
+        let u = staircase(700, 4, &[(-1.5, 1.5); 2], &mut Seed(seed).stream("input", 0));
+        Record::new(u.clone(), Signals(system.respond(&u.0, Start::Steady)), 1.0).unwrap()
+    };
+    let noisy =
+        Noise::Gaussian(0.05).add_to_outputs(&run(1), &mut Seed(1).stream("noise", 0)).unwrap();
+    let (model, test) =
+        (OutputError::of(Family::Wiener).fit(&[noisy], Seed(1)).unwrap().model, run(2));
+    assert!(
+        nrmse(test.outputs(), &model.simulate(test.inputs(), Start::Steady).unwrap().outputs) < 2.5,
+        "{model}"
+    );
+}
+
+#[test]
+fn a_rest_state_far_from_the_steady_one_is_learnt_and_many_outputs_are_reduced() {
+    let sensors =
+        Affine { weights: Matrix::from_fn(12, 1, |i, _| 1.0 + i as f64), offset: vec![20.0; 12] };
+    let system =
+        Block::from(Affine::shift(vec![5.0])).then(lag(&[0.0, 0.1], &[1.0, -0.9])).then(sensors);
+    let run = |seed| {
+        Record::new(
+            input(300, seed),
+            Signals(system.respond(&input(300, seed).0, Start::Rest)),
+            1.0,
+        )
+        .unwrap()
+        .starting(Start::Rest)
+    };
+    let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
+    assert!(fit.notes.iter().any(|note| note.contains("reduced to 1")));
+    assert!(
+        nrmse(run(3).outputs(), &fit.model.simulate(run(3).inputs(), Start::Rest).unwrap().outputs)
+            < 1e-4
+    );
+}
+
+#[test]
+fn a_model_file_of_version_1_still_gives_its_outputs() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats");
+    let model =
+        Model::from_json(&std::fs::read_to_string(folder.join("model-1.json")).unwrap()).unwrap();
+    let respond = |model: &Model| model.simulate(&input(50, 1), Start::Steady).unwrap().outputs;
+    assert!(
+        rmse(&respond(&model), &respond(&Model::new(menagerie(), 1.0))) < 1e-13
+            && model.disturbances.len() == 1
+    );
 }
 
 #[test]

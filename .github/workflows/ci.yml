@@ -1,0 +1,24 @@
+name: CI
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    # Debian's Chromium and Slurm are the ones tested, and Slurm needs root.
+    container: rust:1.95-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: |
+          git config --global --add safe.directory "$PWD"
+          apt-get update
+          apt-get install --yes --no-install-recommends python3-venv chromium slurm-wlm munge
+          rustup component add rustfmt clippy
+      - run: make lint
+      - run: make verify
+      - run: make test
+      - run: make test-python test-report test-slurm
+      - run: make test-install

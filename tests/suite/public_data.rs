@@ -1,0 +1,59 @@
+//! `auto` on the public data sets. Without `BLOCKID_DATA` they are skipped, and that is what is checked.
+
+use std::fs;
+
+use tempfile::tempdir;
+
+use crate::support::{Csv, blockid};
+
+#[test]
+fn auto_keeps_its_accuracy_on_the_public_data() {
+    let limits: [(&str, &str, f64); 7] = [
+        ("wiener-hammerstein", "rmse", 0.28e-3),
+        ("silverbox", "rmse of test 1", 0.24e-3),
+        ("silverbox", "rmse of test 2", 0.30e-3),
+        ("silverbox", "rmse of test 3", 0.24e-3),
+        ("cascaded-tanks", "rmse", 0.32),
+        ("heat-exchanger", "rmse", 0.21),
+        // Only a guard against getting worse: the best peer reaches 0.44.
+        ("glass-furnace", "rmse", 0.6),
+    ];
+    let (folder, present) = (tempdir().unwrap(), std::env::var_os("BLOCKID_DATA").is_some());
+    let tasks = "--task wiener-hammerstein --task silverbox --task cascaded-tanks --task heat-exchanger --task glass-furnace";
+    let output =
+        blockid(&folder, &format!("compare {tasks} --method auto --out ."), i32::from(!present));
+    if !present {
+        return assert!(
+            output.stderr.contains("nonlinearbenchmark.org/benchmarks/silverbox")
+                && output.stderr.contains("SNLS80mV.mat")
+        );
+    }
+    let [scores, measures] =
+        ["scores.csv", "measures.csv"].map(|name| Csv::read(folder.path().join(name)));
+    for (task, measure, limit) in limits {
+        let found = if measure == "rmse" {
+            scores.only("task", task).numbers("rmse")
+        } else {
+            measures.only("task", task).only("measure", measure).numbers("value")
+        };
+        assert!(found[0] <= limit, "{task}, {measure}: {found:?}");
+    }
+}
+
+#[test]
+fn a_changed_data_file_is_refused() {
+    let folder = tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("heat-exchanger/original")).unwrap();
+    fs::write(folder.path().join("heat-exchanger/original/exchanger.dat"), "1 2 3\n").unwrap();
+    let mut command = assert_cmd::cargo::cargo_bin_cmd!("blockid");
+    command.current_dir(&folder).env("BLOCKID_DATA", ".").args([
+        "compare",
+        "--task",
+        "heat-exchanger",
+        "--out",
+        "out",
+    ]);
+    assert!(
+        String::from_utf8_lossy(&command.assert().code(2).get_output().stderr).contains("SHA-256")
+    );
+}

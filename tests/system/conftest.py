@@ -1,0 +1,35 @@
+"""Tests that need Python, Chromium or Slurm. Each file has a make target."""
+
+import csv
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Blockid:
+    root = ROOT
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def start(self, *arguments):
+        command = [ROOT / "target/release/blockid", *map(str, arguments)]
+        return subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True)
+
+    def run(self, *arguments, status=0):
+        process = self.start(*arguments)
+        _, stderr = process.communicate(timeout=300)
+        assert process.returncode == status, stderr
+        return stderr
+
+    def scores(self, out):
+        with (self.folder / out / "scores.csv").open() as file:
+            return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def blockid(tmp_path):
+    return Blockid(tmp_path)

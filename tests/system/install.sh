@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Installs what is committed as a stranger would: from the packaged crate, from git, and as a library.
+set -euo pipefail
+root="$(cd "$(dirname "$0")/../.." && pwd)"
+work="$(mktemp -d)"
+trap 'rm -rf "$work"' EXIT
+# One folder for all builds, so that the dependencies are compiled once.
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
+cd "$root"
+
+cargo package --quiet --locked --no-verify --allow-dirty
+tar -xf "$(ls -t "$CARGO_TARGET_DIR"/package/blockid-*.crate | head -1)" -C "$work"
+crate="$(echo "$work"/blockid-*)"
+if [ -e "$crate/results" ] || [ -e "$crate/figures" ]; then
+    echo "the crate holds results/ or figures/" >&2
+    exit 1
+fi
+
+try() {
+    mkdir "$1/empty"
+    cd "$1/empty"
+    "$1/bin/blockid" --version
+    "$1/bin/blockid" run cstr --set replicates=2
+    "$1/bin/blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --model m.json >/dev/null
+    "$1/bin/blockid" compare --task chen-h --replicates 2 --out study >/dev/null
+    test -s figures/cstr/extra-rivals.png -a -s m.json -a -s study/report.html
+}
+
+cd "$work"
+cargo install --quiet --locked --path "$crate" --root "$work/from-crate"
+(try "$work/from-crate")
+cargo install --quiet --locked --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
+(try "$work/from-git")
+
+mkdir -p "$work/user/src"
+cd "$work/user"
+cp "$root/examples/fit_and_save.rs" src/main.rs
+cp "$root/Cargo.lock" .
+cat >Cargo.toml <<END
+[package]
+name = "user"
+edition = "2024"
+
+[dependencies]
+blockid = { path = "$crate", default-features = false }
+
+[profile.dev]
+debug = false
+END
+if cargo tree --quiet --prefix none | grep -E '^(polars|plotters|clap)'; then
+    echo "the library needs these without its default features" >&2
+    exit 1
+fi
+cargo run --quiet
