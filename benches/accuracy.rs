@@ -293,7 +293,8 @@ fn report(title: &str, cases: impl Iterator<Item = (&'static str, f64, Fit)>) {
         println!(
             "  {name:36} {ratio:6.3} {seconds:4.1} s  {} × {}: {}",
             chosen.len(),
-            chosen[chosen.len() - 1].method, chosen[chosen.len() - 1].description
+            chosen[chosen.len() - 1].method,
+            chosen[chosen.len() - 1].description
         );
         ratios.push(ratio);
     }

@@ -91,12 +91,14 @@ impl Merit {
         let danger = (yardstick.doubt / 0.08).powi(2).min(1.0);
         let whitened = danger * innovation(errors).max(EXACT).ln() + (1.0 - danger) * fitted.ln();
         let beyond_drift = 0.3 * danger * ((yardstick.error / fitted).ln() - 1.0).clamp(0.0, 1.0);
-// Nor does whitening excuse a free run that is worse than the yardstick's.
-let lapse = danger * (fitted / yardstick.error.max(EXACT)).ln().max(0.0);
+        // Nor does whitening excuse a free run that is worse than the yardstick's.
+        let lapse = danger * (fitted / yardstick.error.max(EXACT)).ln().max(0.0);
         // Schwarz's margin for each unknown, and a further one for a nonlinear model's freedom.
         let size = 0.7 * share * count.ln()
             + if candidate.is_linear() { 0.0 } else { 0.75 * (share * runs).ln_1p() };
-        let proof = 0.27 * held_out.ln() + 0.73 * whitened - beyond_drift + lapse + size
+        let proof = 0.27 * held_out.ln() + 0.73 * whitened - beyond_drift
+            + lapse
+            + size
             + slowness * (0.05 + 4.0 * doubt);
         Self { fitted, promise, proof: proof.exp(), doubt, white: own_memory < WHITE }
     }

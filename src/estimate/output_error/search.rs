@@ -73,7 +73,7 @@ impl Search<'_> {
             || series::candidates(self, &starts),
         );
         let polished = self.polished(&in_series, &narx);
-all.extend([narx, in_series, polished].concat());
+        all.extend([narx, in_series, polished].concat());
         if self.tries(Family::Feedback) {
             // Where a series model leaves only white noise, a loop has little hope.
             let rival = best(&all).filter(|_| *family == Family::Auto);
@@ -172,7 +172,12 @@ all.extend([narx, in_series, polished].concat());
                 contest.finish(best.family, reshaped(&contest.data, &last, None, (shape, *size)));
             // A gain of a percent or so is not worth following where the structure is wrong.
             misses = if next.score() < 0.99 * best.score() { 0 } else { misses + 1 };
-            let hopeless = (misses == 2 && (*size > 6 || best.merit.white || best.merit.fitted > 0.8 * contest.yardstick.error)) || misses == 3 || (misses == 1 && *size > 6 && next.score() > 0.998 * best.score())
+            let hopeless = (misses == 2
+                && (*size > 6
+                    || best.merit.white
+                    || best.merit.fitted > 0.8 * contest.yardstick.error))
+                || misses == 3
+                || (misses == 1 && *size > 6 && next.score() > 0.998 * best.score())
                 || !next.score().is_finite();
             last = next.solution.clone();
             best = best.or_better(next);
