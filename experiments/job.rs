@@ -15,13 +15,21 @@ pub struct Job {
     pub entry: &'static Entry<dyn Experiment>,
     pub experiment: Box<dyn Experiment>,
     pub seed: Seed,
+    /// The replicates of the comparison with its rivals; 0 leaves that out.
+    pub rivals: usize,
 }
 
 impl Job {
     pub const DEFAULT_SEED: u64 = 1;
+    pub const DEFAULT_RIVALS: usize = 5;
 
     pub fn new(entry: &'static Entry<dyn Experiment>) -> Self {
-        Self { entry, experiment: (entry.make)(), seed: Seed(Self::DEFAULT_SEED) }
+        Self {
+            entry,
+            experiment: (entry.make)(),
+            seed: Seed(Self::DEFAULT_SEED),
+            rivals: Self::DEFAULT_RIVALS,
+        }
     }
 
     /// The job whose results are stored under `out`.
@@ -32,15 +40,16 @@ impl Job {
         let mut job = Self::new(entry);
         let stored = Frame::read(&job.table_path(out, "settings"))?;
         for (key, value) in stored.texts("key")?.iter().zip(stored.texts("value")?) {
-            if key == "seed" {
-                let (key, expected) = (key.clone(), "a whole number".into());
-                job.seed = Seed(value.parse().map_err(|_| SettingError::Invalid {
-                    key,
-                    value,
-                    expected,
-                })?);
-            } else {
-                job.experiment.set(key, &value)?;
+            let refusal = || SettingError::Invalid {
+                key: key.clone(),
+                value: value.clone(),
+                expected: "a whole number".into(),
+            };
+            let whole = || value.parse::<u64>().map_err(|_| refusal());
+            match key.as_str() {
+                "seed" => job.seed = Seed(whole()?),
+                "rivals" => job.rivals = whole()? as usize,
+                _ => job.experiment.set(key, &value)?,
             }
         }
         Ok(job)
@@ -54,25 +63,27 @@ impl Job {
         self.results_folder(out).join(format!("{table}.csv"))
     }
 
-    /// Key, value and description of the seed and of each setting.
+    /// Key, value and description of the seed, the rivals and each setting.
     fn settings(&self) -> Vec<[String; 3]> {
         let seed = ["seed".into(), self.seed.0.to_string(), "Root of all random numbers.".into()];
+        let rivals = [
+            "rivals".into(),
+            self.rivals.to_string(),
+            "Replicates of the comparison with rival methods.".into(),
+        ];
         let settings = self.experiment.settings().into_iter();
-        [seed].into_iter().chain(settings.map(|s| [s.key, s.value, s.description])).collect()
+        [seed, rivals]
+            .into_iter()
+            .chain(settings.map(|s| [s.key, s.value, s.description]))
+            .collect()
     }
 
     fn tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let mut tables = self.experiment.run(context)?;
         tables.push(Claim::table(self.experiment.claims(&Results::of(&tables))?));
-        let replicates =
-            self.experiment.settings().into_iter().find(|setting| setting.key == "replicates");
-        let replicates =
-            replicates.and_then(|setting| setting.value.parse().ok()).unwrap_or(usize::MAX);
-        tables.extend(rivals::tables(
-            self.experiment.tasks(),
-            replicates.min(rivals::MOST_REPLICATES),
-            context,
-        )?);
+        if self.rivals > 0 {
+            tables.extend(rivals::tables(self.experiment.tasks(), self.rivals, context)?);
+        }
         let settings =
             self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
         tables.push(Table::new("settings", ["key", "value", "description"], settings));
@@ -80,12 +91,8 @@ impl Job {
     }
 
     fn figures(&self, results: &Results) -> Result<Vec<figure::Figure>, ReportError> {
-        Ok(self
-            .experiment
-            .figures(results)?
-            .into_iter()
-            .chain([rivals::figure(results)?])
-            .collect())
+        let rivals = (self.rivals > 0).then(|| rivals::figure(results)).transpose()?;
+        Ok(self.experiment.figures(results)?.into_iter().chain(rivals).collect())
     }
 
     /// Writes the tables and figures once all are made, so a failure leaves earlier ones as they
@@ -108,6 +115,13 @@ impl Job {
             report::write_whole(&self.table_path(out, &table.name), &table.csv()?)?;
         }
         let folder = out.join("figures").join(self.entry.name);
+        if self.rivals == 0 {
+            // Those of an earlier run would pass for this one's.
+            let tables = rivals::TABLES.map(|name| self.table_path(out, name));
+            let pictures =
+                ["png", "svg"].map(|kind| folder.join(format!("{}.{kind}", rivals::TABLES[0])));
+            tables.iter().chain(&pictures).for_each(|path| _ = std::fs::remove_file(path));
+        }
         for (figure, formats) in figures.iter().zip(&pictures) {
             for (extension, bytes) in formats {
                 report::write_whole(&folder.join(format!("{}.{extension}", figure.name)), bytes)?;

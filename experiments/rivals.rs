@@ -10,7 +10,8 @@ use crate::report::figure::Figure;
 use crate::report::{Frame, ReportError, Results, Table, row};
 
 const STUDY: &str = include_str!("../benches/papers.toml");
-pub const MOST_REPLICATES: usize = 5;
+/// The first also names the figure.
+pub const TABLES: [&str; 2] = ["extra-rivals", "extra-rivals-measures"];
 
 pub fn tables(
     tasks: &[&str],
@@ -56,22 +57,25 @@ pub fn tables(
             .map(|(name, value)| row![entry.task, entry.method, name, value])
     });
     Ok([
-        Table::new("extra-rivals", header, summary.entries.iter().map(row))
-            .sensitive(&header[4..], 0.0),
-        Table::new("extra-rivals-measures", ["task", "method", "measure", "value"], measures)
-            .sensitive(&["value"], 0.0),
+        Table::new(TABLES[0], header, summary.entries.iter().map(row))
+            .rough(&header[4..6])
+            .not_compared(&header[6..]),
+        Table::new(TABLES[1], ["task", "method", "measure", "value"], measures)
+            .not_compared(&["value"]),
     ])
 }
 
 pub fn figure(results: &Results) -> Result<Figure, ReportError> {
-    let (table, measures) =
-        (results.table("extra-rivals")?, results.table("extra-rivals-measures")?);
-    let caption = format!(
-        "Each method's free-run error on fresh inputs over that of the paper's method, on the same {} draws. `make benchmark` runs more.",
+    let (table, measures) = (results.table(TABLES[0])?, results.table(TABLES[1])?);
+    let mut caption = format!(
+        "Each method's free-run error on fresh inputs over that of the paper's method, on the same {} draws; the last row is ours. `make benchmark` runs more.",
         table.numbers("replicates")?[0]
     );
+    if measures.texts("measure")?.contains(&"width".into()) {
+        caption += " This task is about the band, whose median width is shown too; arx and narx give none.";
+    }
     let (mut figure, mut most) =
-        (Figure::new("extra-rivals", "The paper's method against its rivals", &caption), 1);
+        (Figure::new(TABLES[0], "The paper's method against its rivals", &caption), 1);
     for (task, rows) in table.groups("task")? {
         let (methods, [ratios, lows, highs]) = (
             rows.texts("method")?,
@@ -88,7 +92,11 @@ pub fn figure(results: &Results) -> Result<Figure, ReportError> {
         most = most.max(rows.len());
         figure = figure.panel(
             &task,
-            forest(&format!("RMSE over that of {}", methods[0]), &rows, ["median", "95% interval"]),
+            forest(
+                &format!("RMSE over that of {} (lower is better)", methods[0]),
+                &rows,
+                ["median", "95% interval"],
+            ),
         );
         let bands = widths(&measures.only("task", &*task)?)?;
         if !bands.is_empty() {
@@ -113,7 +121,7 @@ fn widths(measures: &Frame) -> Result<Vec<Row>, ReportError> {
     );
     let (methods, widths) = (widths.texts("method")?, widths.numbers("value")?);
     let row = |i: usize| Row {
-        name: format!("{}: {:.0}% in", methods[i], coverages[i]),
+        name: format!("{} (holds {:.0}%)", methods[i], coverages[i]),
         centre: widths[i] / widths[0],
         interval: None,
         replicates: Vec::new(),

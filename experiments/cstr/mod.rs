@@ -37,7 +37,7 @@ impl Experiment for Study {
     }
 
     fn tasks(&self) -> &'static [&'static str] {
-        &["chen-h", "chen-w"]
+        &["chen-h", "chen-w", "cstr"]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {

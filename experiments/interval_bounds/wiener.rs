@@ -100,12 +100,14 @@ fn coverage([from_inputs, from_outputs]: &[Band; 2]) -> f64 {
 
 /// Whether the Jacobian of p·g keeps its sign over the data. The columns of p are y₁, y₂, y₁², y₂².
 fn is_invertible(p: &Matrix, outputs: &Signals) -> bool {
-    let positive = |k: usize| {
-        Matrix::from_fn(2, 2, |z, j| p[(z, j)] + 2.0 * p[(z, 2 + j)] * outputs.0[(k, j)])
-            .determinant()
-            > 0.0
+    // The programme often returns two inner signals that are one, and rounding must not decide the sign.
+    let sign = |k: usize| {
+        let slopes =
+            Matrix::from_fn(2, 2, |z, j| p[(z, j)] + 2.0 * p[(z, 2 + j)] * outputs.0[(k, j)]);
+        (slopes.determinant().abs() > 1e-9 * slopes.norm_squared())
+            .then(|| slopes.determinant() > 0.0)
     };
-    (1..outputs.samples()).all(|k| positive(k) == positive(0))
+    (0..outputs.samples()).all(|k| sign(k).is_some() && sign(k) == sign(0))
 }
 
 fn parameter_table(relation: &Relation) -> Table {

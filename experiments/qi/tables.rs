@@ -47,7 +47,9 @@ pub fn of_trials(paper: &Reproduction, context: &Context) -> Result<Vec<Table>, 
     let sensors = Sensors::new(paper.case, &field, study.sensors)?;
     let method = paper.method(study.clock);
     let design = trial::design(&method, &field, study.rate)?;
-    let halved = trial::design(&method, &field, study.rate / 2.0)?;
+    // Slower filters are more alike. Under the study's own cutoff, rounding would decide the result.
+    let coarser = method.clone().cutoff(method.cutoff.max(1e-8));
+    let halved = trial::design(&coarser, &field, study.rate / 2.0)?;
     let ridge = trial::design(&method.ridge(1e-4), &field, study.rate)?;
     let variants = [
         Variant { name: AS_PUBLISHED, design: &design, split: Simultaneous },

@@ -53,6 +53,10 @@ pub struct Compare {
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<f64>,
 
+    /// Run everything again, as is needed after a change to a module that a command imports
+    #[arg(long)]
+    afresh: bool,
+
     /// Run nothing, and write the tables and the report again from the results in DIR
     #[arg(long, conflicts_with_all = ["study", "task", "method", "command", "train", "slurm"])]
     report_only: bool,
@@ -139,6 +143,10 @@ impl Compare {
                 &self.columns,
                 self.window.unwrap_or(0),
             )?);
+        } else if self.columns != Columns::default() {
+            return Err(Failure::usage(
+                "options that pick columns are only for --train and --test",
+            ));
         }
 
         let places = |option| matches.indices_of(option).into_iter().flatten();
@@ -181,6 +189,7 @@ impl Compare {
             store: Some(&store),
             worker: Some(program.clone()),
             progress: super::progress_bar("compare"),
+            afresh: self.afresh,
         };
         process::stop_children_on_interrupt();
         if let Some(element) = &self.element {

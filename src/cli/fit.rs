@@ -13,7 +13,7 @@ use crate::report::write_whole;
 /// Fit a model to logged files, and save it
 ///
 /// Each file is a separate run of the same system. With no hints, the structure, orders and delays are
-/// chosen by cross-validation. The report goes to stdout.
+/// chosen on held-out training data. The report goes to stdout.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid fit log.csv --model m.json
@@ -59,10 +59,17 @@ impl Fit {
             method.set(key, value)?;
         }
         let target = self.model.canonicalize().ok();
-        if self.model.is_dir()
+        // As after `--model *.csv`.
+        let is_table =
+            self.model.extension().is_some_and(|kind| !kind.eq_ignore_ascii_case("json"))
+                && self.model.is_file()
+                && files::model(&self.model).is_err()
+                && crate::data::read::open(&self.model).is_ok();
+        if is_table
+            || self.model.is_dir()
             || self.files.iter().any(|file| target.is_some() && file.canonicalize().ok() == target)
         {
-            return Err(Failure::usage("it is a folder or one of the data files")
+            return Err(Failure::usage("it is a folder or a data file, and is left as it is")
                 .about(format!("--model {}", self.model.display())));
         }
         let logs = self
@@ -70,6 +77,12 @@ impl Fit {
             .iter()
             .map(|file| files::log(&self.columns, file, self.gaps, None))
             .collect::<Result<Vec<_>, _>>()?;
+        if let Some(place) = logs.iter().position(|log| log.is_shuffled(&logs[0])) {
+            return Err(Failure::usage(
+                "its columns are in another order than the first file's; pick them by name",
+            )
+            .about(self.files[place].display()));
+        }
         let (inputs, outputs) = (logs[0].inputs.clone(), logs[0].outputs.clone());
         let sources: Vec<&PathBuf> = logs
             .iter()

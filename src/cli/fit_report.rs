@@ -63,7 +63,7 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     if !fit.trials.is_empty() {
         writeln!(
             out,
-            "  The search stopped where higher orders and finer curves no longer lowered the held-out error."
+            "  The search went on until higher orders and finer curves gained too little, or reached their limits."
         )?;
     }
     writeln!(out, "  The final fit {why}.")

@@ -11,7 +11,7 @@ use crate::{SettingError, UnknownName};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid run
-  blockid run catalytic-rod --set clock=time --seed 2 --out trial")]
+  blockid run catalytic-rod --set clock=time --seed 2 --rivals 0 --out trial")]
 pub struct Run {
     #[command(flatten)]
     selection: Selection,
@@ -20,6 +20,10 @@ pub struct Run {
     #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_SEED)]
     seed: u64,
 
+    /// Replicates of each paper's comparison with rival methods; 0 leaves it out, which is much quicker
+    #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_RIVALS)]
+    rivals: usize,
+
     /// Change a setting in each experiment that has it; EXPERIMENT.KEY changes it in one
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<Assignment>,
@@ -27,7 +31,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let job = |entry| Job { seed: Seed(self.seed), ..Job::new(entry) };
+        let job = |entry| Job { seed: Seed(self.seed), rivals: self.rivals, ..Job::new(entry) };
         let mut jobs: Vec<Job> = self.selection.entries()?.into_iter().map(job).collect();
         for assignment in &self.set {
             assign(&mut jobs, assignment)?;
@@ -61,8 +65,8 @@ fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Result<()
     if let Some(name) = only.filter(|name| !names.contains(name)) {
         return Err(Failure::from(UnknownName::new("experiment of this run", name, names)));
     }
-    if key == "seed" {
-        return Err(Failure::usage("the seed is no setting; give it with --seed"));
+    if ["seed", "rivals"].contains(&key) {
+        return Err(Failure::usage(format!("`{key}` is no setting; give it with --{key}")));
     }
     let (mut known, mut taken) = (Vec::new(), false);
     for job in jobs.iter_mut().filter(|job| only.is_none_or(|name| name == job.entry.name)) {

@@ -5,7 +5,7 @@ use super::files::{self, in_file};
 use super::options::Assignment;
 use super::{Failure, warn};
 use crate::data::read::Columns;
-use crate::data::read::{self, ReadError, Role, Sheet, Timing};
+use crate::data::read::{ReadError, Role, Sheet, Timing};
 use crate::data::{Signals, numbered};
 use crate::numeric::Matrix;
 use crate::plant::{self, PlantError};
@@ -64,7 +64,7 @@ impl Simulate {
         pick: impl Fn(&Sheet) -> Result<(Vec<String>, Option<f64>), ReadError>,
     ) -> Result<(Sheet, Signals, Timing), Failure> {
         let read = || {
-            let sheet = read::open(&self.file)?;
+            let sheet = self.columns.open(&self.file)?;
             let (names, dt) = pick(&sheet)?;
             let inputs = sheet.signals(&names, Role::Input, usize::MAX)?;
             let timing = sheet.timing(dt, inputs.samples())?;

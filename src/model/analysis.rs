@@ -1,9 +1,9 @@
 //! What an engineer asks of a model: its gains, its step responses and its curves.
 
-use super::{Block, Curve, Model, Static};
+use super::{Block, Curve, Dynamic, Model, Static};
 use crate::data::{Record, Start};
 use crate::numeric::stats::{deviation, extent, mean, observed, rms};
-use crate::numeric::{Columns, Matrix, from_columns, stacked};
+use crate::numeric::{Columns, Matrix, stacked};
 
 /// Gains and responses are taken between the mean input less and plus this many standard deviations. A
 /// tiny step would see nothing at all of a plant whose mean input lies in a dead zone.
@@ -35,23 +35,24 @@ impl Model {
             stacked(&records.iter().map(rows).collect::<Vec<_>>())
         };
         let inputs = all(&|record| record.inputs().0.clone());
-        let errors = all(&|record| {
-            let u = &record.inputs().0;
-            let errors =
-                self.block.advance(&mut self.first_state(&self.block, u, record.start()), u)
-                    - &record.outputs().0;
-            // A record in mid-run begins with the error of the guessed initial state.
-            errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { u.nrows() / 5 })
-        });
         let columns = || (0..inputs.ncols()).map(|j| inputs.col(j));
         self.origin.input_ranges = columns().map(extent).collect();
         self.origin.input_means = columns().map(mean).collect();
         self.origin.input_deviations = columns().map(deviation).collect();
         self.origin.from_rest = records.iter().all(|record| record.start() == Start::Rest);
-        self.origin.rmse = (0..errors.ncols())
-            .map(|i| rms(&observed(errors.col(i))))
-            .filter(|rmse| rmse.is_finite())
-            .collect();
+        // A method that fitted the initial states has measured this better.
+        if self.origin.rmse.is_empty() {
+            let errors = all(&|record| {
+                let u = &record.inputs().0;
+                let errors =
+                    self.block.advance(&mut self.first_state(&self.block, u, record.start()), u)
+                        - &record.outputs().0;
+                // A record in mid-run begins with the error of the guessed initial state.
+                errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { u.nrows() / 5 })
+            });
+            self.origin.rmse = (0..errors.ncols()).map(|i| rms(&observed(errors.col(i)))).collect();
+        }
+        self.origin.rmse.retain(|rmse| rmse.is_finite());
         self
     }
 
@@ -87,33 +88,62 @@ impl Model {
         (0..input.len()).map(|j| (respond(j, 1.0) - respond(j, -1.0)) / (2.0 * steps[j])).collect()
     }
 
-    /// For each nonlinear static map, its argument and its value at every sample of a run: two columns. A
-    /// map of several signals is shown against one of them.
-    pub(crate) fn static_maps(&self, record: &Record) -> Vec<Matrix> {
-        let (mut signals, mut maps) = (record.inputs().0.clone(), Vec::new());
-        let state = self.first_state(&self.block, &signals, record.start());
+    /// Each nonlinear static map during a run, in the order and the units of the equations. A map of several
+    /// signals is shown against one of them.
+    pub(crate) fn static_maps(&self, record: &Record) -> Vec<Sampled> {
+        let (block, mut signals) = (self.block.folded(), record.inputs().0.clone());
+        // Folding changes the states, so a rest state is of use only without it.
+        let (block, start) = if record.start() == Start::Rest {
+            (&self.block, Start::Rest)
+        } else {
+            (&block, Start::Steady)
+        };
+        let state = self.first_state(block, &signals, start);
         let is_shown = |curve: &Curve| !matches!(curve, Curve::Clamp { .. });
-        let (curves, arguments) = self.block.curves_during(&state, &signals, is_shown);
-        for (i, curve) in curves.iter().enumerate() {
-            maps.push(from_columns(&[
-                arguments.col(i).to_vec(),
-                arguments.col(i).iter().map(|x| curve.value(*x)).collect(),
-            ]));
-        }
-        let Block::Series(parts) = &self.block else { return maps };
-        for part in parts {
-            let next = part.respond(&signals, record.start());
+        let (curves, arguments) = block.curves_during(&state, &signals, is_shown);
+        let mut parts =
+            block.parts().iter().filter(|part| !matches!(part, Block::Dynamic(Dynamic::Delay(_))));
+        let [first, last] = [parts.clone().next(), parts.next_back()].map(|part| match part {
+            Some(Block::Static(Static::Elementwise(own))) if own.0.iter().all(is_shown) => {
+                own.0.len()
+            }
+            _ => 0,
+        });
+        let sampled = |(i, curve): (usize, &&Curve)| Sampled {
+            arguments: arguments.col(i).to_vec(),
+            values: arguments.col(i).iter().map(|x| curve.value(*x)).collect(),
+            is_curve: true,
+            input: (i < first).then_some(i),
+            output: (i + last).checked_sub(curves.len()),
+        };
+        let mut maps: Vec<Sampled> = curves.iter().enumerate().map(sampled).collect();
+        for part in block.parts() {
+            let next = part.respond(&signals, start);
             if matches!(
                 part,
                 Block::Static(Static::Polynomial(_) | Static::Lookup(_) | Static::Inverse(_))
             ) {
-                maps.extend(
-                    (0..next.ncols())
-                        .map(|i| from_columns(&[signals.col(i % signals.ncols()), next.col(i)])),
-                );
+                maps.extend((0..next.ncols()).map(|i| Sampled {
+                    arguments: signals.col(i % signals.ncols()).to_vec(),
+                    values: next.col(i).to_vec(),
+                    is_curve: signals.ncols() == 1,
+                    input: None,
+                    output: None,
+                }));
             }
             signals = next;
         }
         maps
     }
+}
+
+/// One output of a static map, at every sample of a run.
+pub struct Sampled {
+    pub arguments: Vec<f64>,
+    pub values: Vec<f64>,
+    /// Whether it depends on this argument alone.
+    pub is_curve: bool,
+    /// The model's input that its argument is, and the output that its value is.
+    pub input: Option<usize>,
+    pub output: Option<usize>,
 }

@@ -29,6 +29,11 @@ impl Block {
         Self::Series(parts(self).into_iter().chain(parts(next)).collect())
     }
 
+    /// Those in series, or itself.
+    pub fn parts(&self) -> &[Self] {
+        if let Self::Series(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
     pub fn inputs(&self) -> usize {
         match self {
             Self::Static(block) => block.map().inputs(),

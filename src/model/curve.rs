@@ -183,6 +183,10 @@ impl Curve {
         }
     }
 
+    pub fn is_line(&self) -> bool {
+        matches!(self, Self::Polynomial { coefficients, .. } if coefficients.len() == 2)
+    }
+
     pub fn has_parameters(&self) -> bool {
         !self.clone().parameters_mut().is_empty()
     }

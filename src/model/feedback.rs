@@ -1,7 +1,7 @@
 use super::dynamic::Dynamics;
 use super::static_map::{Map, Static};
 use super::tape::{Element, Signal, Tape};
-use super::{Affine, notation};
+use super::{Affine, Curve, notation};
 use crate::numeric::roots::{Complex, eigenvalues};
 use crate::numeric::{Columns, Matrix};
 
@@ -19,6 +19,39 @@ pub struct Feedback {
 }
 
 impl Feedback {
+    /// As y\[k\] = f(y\[k − 1\], …, u\[k\], …), if its states are past inputs and outputs.
+    fn difference_equations(&self, inputs: &[String], outputs: &[String]) -> Option<Vec<String>> {
+        let picks = |affine: &Affine| -> Option<Vec<usize>> {
+            let pick = |i: usize| {
+                let row = affine.weights.row(i);
+                row.iter()
+                    .position(|x| *x == 1.0)
+                    .filter(|_| row.norm_squared() == 1.0 && affine.offset[i] == 0.0)
+            };
+            (0..affine.outputs()).map(pick).collect()
+        };
+        let (n, present, next) = (self.states(), [inputs, outputs].concat(), picks(&self.update)?);
+        let [Static::Elementwise(limits), Static::Polynomial(polynomial)] = &self.maps[..] else {
+            return None;
+        };
+        let is_clamp = |curve: &Curve| matches!(curve, Curve::Clamp { .. });
+        if !picks(&self.readout)?.into_iter().eq(self.drive.inputs()..self.update.inputs())
+            || !limits.0.iter().all(is_clamp)
+        {
+            return None;
+        }
+        let name = |signal: usize| {
+            let sources = std::iter::successors(Some(signal), |signal| next.get(*signal).copied());
+            let (lag, source) = sources.take(n + 1).enumerate().last()?;
+            let name = present.get(source.checked_sub(n)?)?;
+            Some(if lag == 0 { name.clone() } else { format!("{name}[k − {lag}]") })
+        };
+        let arguments: Vec<String> =
+            picks(&self.drive)?.into_iter().map(name).collect::<Option<_>>()?;
+        let note = "with each argument held within limits near its training range".to_owned();
+        Some([polynomial.equations(&arguments, outputs), vec![note]].concat())
+    }
+
     /// Runs each sample of `inputs` (one in each column) until `go_on` of the new outputs is false.
     fn run(
         &self,
@@ -106,6 +139,9 @@ impl Element for Feedback {
     }
 
     fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        if let Some(lines) = self.difference_equations(inputs, outputs) {
+            return lines;
+        }
         let states = notation::signals("x", self.states());
         let (mut signals, mut stage) =
             ([&states, inputs].concat(), notation::signals("z", self.drive.outputs()));

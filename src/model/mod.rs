@@ -10,6 +10,7 @@ mod dynamic;
 mod elementwise;
 mod feedback;
 mod file;
+mod folding;
 mod hammerstein;
 mod inverse;
 mod laguerre;
@@ -272,7 +273,7 @@ impl Model {
 
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let lines = self.block.equations(&self.input_names, &self.output_names, &mut 0);
+        let lines = self.block.folded().equations(&self.input_names, &self.output_names, &mut 0);
         let delay = if lines.iter().any(|line| line.contains(" q")) {
             "; q is the delay of one sample"
         } else {

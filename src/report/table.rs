@@ -159,6 +159,14 @@ impl Table {
         self
     }
 
+    /// Marks columns that rest on a search among structures, where another CPU's rounding can tip a choice.
+    /// They may differ by a factor of two.
+    pub fn rough(mut self, columns: &[&str]) -> Self {
+        let tolerance = Tolerance { relative: 0.5, ..Tolerance::DEFAULT };
+        columns.iter().for_each(|column| self.set_tolerance(column, Some(tolerance)));
+        self
+    }
+
     fn largest(&self, column: &str) -> f64 {
         let values = self.frame.numbers(column).expect("the table has this column of numbers");
         values.iter().filter(|x| x.is_finite()).fold(0.0, |largest, x| x.abs().max(largest))

@@ -8,7 +8,7 @@ use tempfile::tempdir;
 
 use crate::support::blockid;
 
-const QUICK_ROD: &str = "run catalytic-rod --set replicates=2 --set sensor-counts=5,19";
+const QUICK_ROD: &str = "run catalytic-rod --rivals 0 --set replicates=2 --set sensor-counts=5,19";
 
 /// Every file under a folder, by its path from there.
 fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -45,7 +45,7 @@ fn list_shows_settings_with_their_defaults() {
 fn the_bytes_do_not_depend_on_the_thread_count() {
     let [one, three] = [1, 3].map(|threads| {
         let folder = tempdir().unwrap();
-        blockid(&folder, &format!("run --set replicates=2 --threads {threads}"), 0);
+        blockid(&folder, &format!("run --rivals 1 --set replicates=2 --threads {threads}"), 0);
         files(folder.path())
     });
     assert!(one.keys().eq(three.keys()));
@@ -86,7 +86,11 @@ fn verify_catches_a_coefficient_changed_by_one_percent() {
 fn the_gallery_keeps_other_experiments_and_flags_changed_settings() {
     let folder = tempdir().unwrap();
     blockid(&folder, QUICK_ROD, 0);
-    blockid(&folder, "run packed-bed --set packed-bed.replicates=1 --set sensor-counts=4,8", 0);
+    blockid(
+        &folder,
+        "run packed-bed --rivals 0 --set packed-bed.replicates=1 --set sensor-counts=4,8",
+        0,
+    );
     let gallery = fs::read_to_string(folder.path().join("figures/README.md")).unwrap();
     assert!(gallery.contains("`replicates=2`") && gallery.contains("`replicates=1`"));
     let figures = files(&folder.path().join("figures"));

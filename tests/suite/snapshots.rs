@@ -36,7 +36,7 @@ struct Outcome {
 impl Outcome {
     fn of(name: &'static str, options: &str) -> Self {
         let folder = tempdir().unwrap();
-        blockid(&folder, &format!("run {name} {options}"), 0);
+        blockid(&folder, &format!("run {name} --rivals 0 {options}"), 0);
         Self { name, folder }
     }
 

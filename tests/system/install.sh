@@ -20,7 +20,7 @@ try() {
     mkdir "$1/empty"
     cd "$1/empty"
     "$1/bin/blockid" --version
-    "$1/bin/blockid" run cstr --set replicates=2
+    "$1/bin/blockid" run cstr --rivals 2 --set replicates=2
     "$1/bin/blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --model m.json >/dev/null
     "$1/bin/blockid" compare --task chen-h --replicates 2 --out study >/dev/null
     test -s figures/cstr/extra-rivals.png -a -s m.json -a -s study/report.html

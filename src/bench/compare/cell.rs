@@ -70,6 +70,8 @@ pub struct Trace {
     pub first: usize,
     pub truth: Vec<Option<f32>>,
     pub predicted: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub band: Option<[Vec<f32>; 2]>,
 }
 
 /// All that a cell's result depends on, by the name that a rerun gives as its reason.

@@ -47,7 +47,7 @@ impl Entrant {
     pub fn ours(choice: &Choice, task: Option<&Task>) -> Result<Self, StudyError> {
         let (name, mut refine) = (choice.name.to_lowercase(), false);
         let of_paper =
-            task.and_then(|task| task.source.paper()).filter(|(paper, _)| *paper == name);
+            task.and_then(|task| task.source.paper().into_iter().find(|(paper, _)| *paper == name));
         let mut method =
             of_paper.map_or_else(|| estimate::by_name(&choice.name), |(_, method)| Ok(method))?;
         for (key, value) in &choice.settings {
@@ -110,6 +110,13 @@ impl Entrant {
         });
         files
             .extend(names.map(|name| (name, folder.join(name))).filter(|(_, path)| path.is_file()));
+        for module in words.windows(2).filter(|pair| pair[0] == "-m").map(|pair| &pair[1]) {
+            let places =
+                [".py", "/__main__.py"].map(|end| folder.join(module.replace('.', "/") + end));
+            files.extend(
+                places.into_iter().find(|path| path.is_file()).map(|path| (module.as_str(), path)),
+            );
+        }
         ingredients.extend(files.into_iter().map(|(name, path)| {
             (format!("the file `{name}`"), super::store::file_digest(&path).unwrap_or_default())
         }));

@@ -140,14 +140,19 @@ pub(super) fn read_answer(folder: &Path, problem: &Problem) -> Result<Answer, Re
     })
 }
 
-/// A program wrote it, so it is plain CSV; and unlike in a logged file, a row of NaN is a row.
 fn read_prediction(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, String> {
     let size = fs::metadata(path).map_err(|_| "the method did not write it")?.len();
     if size > 1000 * ((rows + 10) * (outputs.len() + 1)) as u64 {
         return Err(format!("at {size} bytes it is far too large for {rows} rows"));
     }
-    let frame = crate::report::Frame::read(path)
-        .map_err(|_| "it is not a table with a header, and equally many cells in each row")?;
+    as_csv(path, outputs, rows).or_else(|cause| in_another_dialect(path, outputs).ok_or(cause))
+}
+
+/// Unlike in a logged file, a row of NaN is a row.
+fn as_csv(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, String> {
+    let frame = crate::report::Frame::read(path).map_err(
+        |_| "it is not comma-separated text with a header, and equally many cells in each row",
+    )?;
     let header = frame.names();
     let column = |name: &str| -> Result<Vec<f64>, String> {
         let known = header
@@ -185,4 +190,12 @@ fn read_prediction(path: &Path, outputs: &[String], rows: usize) -> Result<Simul
     let band =
         if has_band { Some(Band { low: signals("_low")?, high: signals("_high")? }) } else { None };
     Ok(Simulation { outputs: signals("")?, band })
+}
+
+/// With semicolons or spaces, as R may write it.
+fn in_another_dialect(path: &Path, outputs: &[String]) -> Option<Simulation> {
+    let sheet = read::open(path).ok().filter(|sheet| {
+        sheet.names().all(|name| !name.ends_with("_low") && !name.ends_with("_high"))
+    })?;
+    sheet.signals(outputs, Role::Output, usize::MAX).ok().map(Simulation::new)
 }

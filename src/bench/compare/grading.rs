@@ -59,8 +59,9 @@ pub fn grade(
 
     let of_outputs = errors(None);
     let rmse = pooled(&of_outputs);
+    let size = |record: &Record| rms(&observed(record.outputs().0.as_slice()));
     if rmse.is_nan()
-        || rmse > 1e9 * rms(&observed(draw.tests[0].outputs().0.as_slice())).max(1e-100)
+        || rmse > 1e9 * draw.training.iter().chain(&draw.tests).map(size).fold(1e-100, f64::max)
     {
         return Err(Refusal(
             Status::Diverged,
@@ -110,7 +111,7 @@ pub fn grade(
     Ok(Grade {
         rmse,
         measures,
-        trace: trace(&draw.tests[0], &answer.simulations[0].outputs, draw.window, names),
+        trace: trace(&draw.tests[0], &answer.simulations[0], draw.window, names),
     })
 }
 
@@ -161,7 +162,7 @@ fn check(simulations: &[Simulation], draw: &Draw, names: &[String]) -> Result<()
 }
 
 /// The output that varies most, from the end of the window.
-fn trace(truth: &Record, predicted: &Signals, first: usize, names: &[String]) -> Trace {
+fn trace(truth: &Record, predicted: &Simulation, first: usize, names: &[String]) -> Trace {
     let spread = |i: &usize| {
         Some(deviation(&observed(truth.outputs().0.col(*i))))
             .filter(|spread| spread.is_finite())
@@ -178,5 +179,11 @@ fn trace(truth: &Record, predicted: &Signals, first: usize, names: &[String]) ->
             .collect::<Vec<_>>()
     };
     let truth = stretch(truth.outputs()).into_iter().map(|y| (!y.is_nan()).then_some(y)).collect();
-    Trace { output: names[i].clone(), first, truth, predicted: stretch(predicted) }
+    Trace {
+        output: names[i].clone(),
+        first,
+        truth,
+        band: predicted.band.as_ref().map(|band| [&band.low, &band.high].map(stretch)),
+        predicted: stretch(&predicted.outputs),
+    }
 }

@@ -18,6 +18,7 @@ mod store;
 mod study;
 pub mod study_file;
 pub mod summary;
+mod verdict;
 
 pub use cell::{Score, Status};
 pub use comparison::Comparison;

@@ -100,8 +100,9 @@ impl Plan {
             let names = task
                 .source
                 .paper()
-                .map(|(name, _)| name)
                 .into_iter()
+                .take(1)
+                .map(|(name, _)| name)
                 .chain(task.source.baselines().iter().copied());
             contenders = names
                 .map(|name| Ok(Contender::Ours(name.parse()?)))

@@ -12,6 +12,7 @@ const KEPT_BYTES: u64 = 8000;
 pub struct Ended {
     /// `None` if it was stopped at the time limit.
     pub status: Option<ExitStatus>,
+    /// Or its stdout, if it wrote only there.
     pub stderr: String,
     pub seconds: f64,
     /// Its CPU seconds and peak megabytes, with those of the children that it waited for.
@@ -25,8 +26,8 @@ pub fn quoted(words: &[impl AsRef<str>]) -> String {
 
 pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
     // A file, since a pipe would stay open for as long as any grandchild lives.
-    let mut log = tempfile::tempfile()?;
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log.try_clone()?);
+    let (mut log, mut printed) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    command.stdin(Stdio::null()).stdout(printed.try_clone()?).stderr(log.try_clone()?);
     let (clock, child) = (Instant::now(), system::spawn(command)?);
     let (id, (finished, waiting)) = (child.id(), mpsc::channel::<()>());
     let (ended, seconds, timed_out) = std::thread::scope(|scope| {
@@ -40,7 +41,8 @@ pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
         (ended, seconds, watchdog.join().unwrap_or(false))
     });
     let (status, usage) = ended?;
-    Ok(Ended { status: (!timed_out).then_some(status), stderr: tail(&mut log)?, seconds, usage })
+    let stderr = tail(if log.metadata()?.len() > 0 { &mut log } else { &mut printed })?;
+    Ok(Ended { status: (!timed_out).then_some(status), stderr, seconds, usage })
 }
 
 pub fn tail(log: &mut File) -> std::io::Result<String> {

@@ -23,13 +23,15 @@ pub struct Runner<'a> {
     /// The `blockid` program. With it our methods run as commands do, each in a process of its own.
     pub worker: Option<PathBuf>,
     pub progress: ProgressBar,
+    /// Whether to run even what the store holds.
+    pub afresh: bool,
 }
 
 /// A cell that has to be run.
 pub struct Due<'a> {
     pub place: usize,
     pub cell: &'a Cell,
-    /// The failed attempts so far.
+    /// The attempts so far.
     pub attempts: usize,
 }
 
@@ -45,34 +47,52 @@ struct Attempt {
 
 impl<'a> Runner<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, store: None, worker: None, progress: ProgressBar::hidden() }
+        Self { plan, store: None, worker: None, progress: ProgressBar::hidden(), afresh: false }
     }
 
     /// The score of each cell that is finished, and the cells that are not.
     pub fn survey(&self) -> (Vec<Option<Score>>, Vec<Due<'a>>) {
         let (mut scores, mut due) = (Vec::new(), Vec::new());
         for (place, cell) in self.plan.cells.iter().enumerate() {
-            scores.push(
-                match (
-                    &self.plan.heats[cell.heat].absent,
-                    self.store.and_then(|store| store.get(&cell.key)),
-                ) {
-                    (Some(advice), _) => {
-                        Some(self.plan.unscored(cell, Status::Skipped, advice.clone()))
-                    }
-                    (None, Some(stored)) if !stored.score.status.is_failure() => Some(stored.score),
-                    (None, failed) => {
-                        due.push(Due {
-                            place,
-                            cell,
-                            attempts: failed.map_or(0, |failed| failed.attempt),
-                        });
-                        None
-                    }
-                },
-            );
+            let stored = self.store.and_then(|store| store.get(&cell.key));
+            let holds = |stored: &Stored| {
+                !self.afresh
+                    && !stored.score.status.is_failure()
+                    && stored.ingredients == cell.ingredients
+            };
+            scores.push(match (&self.plan.heats[cell.heat].absent, stored) {
+                (Some(advice), _) => {
+                    Some(self.plan.unscored(cell, Status::Skipped, advice.clone()))
+                }
+                (None, Some(stored)) if holds(&stored) => {
+                    Some(self.within_limit(cell, stored.score))
+                }
+                (None, other) => {
+                    due.push(Due {
+                        place,
+                        cell,
+                        attempts: other.map_or(0, |stored| stored.attempt),
+                    });
+                    None
+                }
+            });
         }
         (scores, due)
+    }
+
+    /// A result that was reached under a longer time limit is held to this study's, as its rivals are.
+    fn within_limit(&self, cell: &Cell, score: Score) -> Score {
+        match score.fit_seconds.filter(|seconds| *seconds > self.plan.timeout.as_secs_f64()) {
+            Some(seconds) => {
+                let message =
+                    format!("its stored run took {seconds:.1} s, which is over the limit");
+                Score {
+                    fit_seconds: Some(seconds),
+                    ..self.plan.unscored(cell, Status::TimedOut, message)
+                }
+            }
+            None => score,
+        }
     }
 
     /// One line for each task, method and reason to run it.
@@ -100,6 +120,10 @@ impl<'a> Runner<'a> {
                 .map(changes)
                 .min_by_key(|changes| (changes.len(), changes.clone()));
             let reason = match nearest {
+                _ if self.afresh => "--afresh".into(),
+                Some(changes) if *attempts > 0 && !changes.is_empty() => {
+                    "its files changed while it ran".into()
+                }
                 _ if *attempts > 0 => "failed before, so retried".into(),
                 Some(changes) => format!("{} changed", changes.join(" and ")),
                 None => "not run before".into(),
@@ -188,11 +212,11 @@ impl<'a> Runner<'a> {
         if let Some(meanwhile) = store.get(&cell.key).filter(|stored| stored.attempt > *attempts) {
             return Ok(Some(meanwhile.score));
         }
-        let stored = Stored {
-            ingredients: cell.ingredients.clone(),
-            attempt: attempts + 1,
-            score: self.score(cell, shared, threads)?,
-        };
+        let (score, mut ingredients) =
+            (self.score(cell, shared, threads)?, cell.ingredients.clone());
+        // A script that was edited meanwhile must not pass for the one that the key stands for.
+        ingredients.extend(self.plan.heats[cell.heat].methods[cell.method].1.ingredients());
+        let stored = Stored { ingredients, attempt: attempts + 1, score };
         store.put(&cell.key, &stored)?;
         Ok(Some(stored.score))
     }

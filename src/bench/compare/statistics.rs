@@ -11,6 +11,9 @@ pub fn ratio(error: f64, baseline: f64) -> f64 {
 }
 
 /// The percentile-bootstrap 95% interval of the median of `ratios`; `None` for a single one.
+///
+/// In a small sample the bootstrap has few values to choose from, and covers as little as 87%. So the
+/// interval is widened to the sign test's, which is exact for any distribution.
 pub fn interval(ratios: &[f64]) -> Option<(f64, f64)> {
     // Sorting makes it depend on the values alone.
     let mut sorted = Some(ratios.to_vec()).filter(|ratios| ratios.len() > 1)?;
@@ -24,10 +27,23 @@ pub fn interval(ratios: &[f64]) -> Option<(f64, f64)> {
         )
     };
     let medians: Vec<f64> = (0..RESAMPLES).map(resample).collect();
-    // The plain percentiles are too narrow in a small sample (Hesterberg, "What teachers should know about
-    // the bootstrap", The American Statistician, 2015).
-    let tail = 0.025 * count as f64 / (count as f64 + 5.0);
-    Some((quantile(&medians, tail), quantile(&medians, 1.0 - tail)))
+    let spare = beyond_sign_test(count);
+    Some((
+        quantile(&medians, 0.025).min(sorted[spare]),
+        quantile(&medians, 0.975).max(sorted[count - 1 - spare]),
+    ))
+}
+
+/// The greatest k for which at most k of so many values lie below their median only 2.5 times in 100; 0 if none.
+fn beyond_sign_test(count: usize) -> usize {
+    // As a logarithm, since the first chances of a large sample underflow.
+    let (mut log_chance, mut tail) = (-(count as f64) * 2f64.ln(), 0.0);
+    let is_rare = |k: &usize| {
+        tail += log_chance.exp();
+        log_chance += ((count - k) as f64 / (k + 1) as f64).ln();
+        tail <= 0.025
+    };
+    (0..count).take_while(is_rare).last().unwrap_or(0)
 }
 
 /// From 1 for the least; equals share the mean of their places.
@@ -46,7 +62,7 @@ mod tests {
 
     #[test]
     fn the_interval_covers_the_true_ratio_about_95_times_in_100() {
-        for (count, failures) in [(5, 0.0), (10, 0.0), (20, 0.0), (20, 0.2)] {
+        for (count, failures) in (5..=12).map(|count| (count, 0.0)).chain([(20, 0.0), (20, 0.2)]) {
             let covers = |study: &usize| {
                 let mut stream = Seed(1).stream("study", *study);
                 // Skewed, with a median of 0.7; a failure replaces only a ratio above that.
@@ -58,8 +74,13 @@ mod tests {
                     .is_some_and(|(low, high)| (low..=high).contains(&0.7))
             };
             let covered = (0..400).into_par_iter().filter(covers).count() as f64 / 4.0;
-            assert!((91.5..=98.5).contains(&covered), "{covered}% with {count} replicates");
+            assert!((91.5..=99.9).contains(&covered), "{covered}% with {count} replicates");
         }
+    }
+
+    #[test]
+    fn the_sign_test_matches_its_table() {
+        assert_eq!([5, 8, 9, 12, 20, 100, 2000].map(beyond_sign_test), [0, 0, 1, 2, 5, 39, 955]);
     }
 
     #[test]

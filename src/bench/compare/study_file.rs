@@ -49,6 +49,8 @@ struct TaskTable {
     inputs: Vec<String>,
     outputs: Vec<String>,
     dt: Option<f64>,
+    time_column: Option<String>,
+    sheet: Option<String>,
     from_rest: bool,
 }
 
@@ -80,11 +82,14 @@ pub fn read(path: &Path) -> Result<Study, StudyError> {
 /// Paths and commands are taken from `folder`.
 pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
     let file: File = toml::from_str(text).map_err(|error| StudyError::Input(error.to_string()))?;
-    let ours = |methods: &[String]| {
-        methods.iter().map(|method| Contender::ours(method.parse()?)).collect::<Result<Vec<_>, _>>()
+    let ours = |method: &String| Contender::ours(method.parse()?);
+    // A task's own list may also name a `[[method]]`.
+    let listed = |method: &String| match file.method.iter().find(|table| table.name == *method) {
+        Some(table) if table.command.is_some() => table.contenders(folder),
+        _ => Ok(vec![ours(method)?]),
     };
     let mut study = Study {
-        methods: ours(&file.methods)?,
+        methods: file.methods.iter().map(ours).collect::<Result<_, _>>()?,
         replicates: file.replicates,
         seed: file.seed.map(Seed),
         recipe: text.into(),
@@ -92,7 +97,7 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
     };
     study.timeout = file.timeout.map(timeout).transpose()?;
     study = file.tasks.iter().try_fold(study, |study, task| study.task(task))?;
-    for table in file.task {
+    for table in &file.task {
         let settings = [("noise", &table.noise), ("samples", &table.samples)]
             .into_iter()
             .filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)));
@@ -101,48 +106,55 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
                 inputs: table.inputs.clone(),
                 outputs: table.outputs.clone(),
                 dt: table.dt,
+                time_column: table.time_column.clone(),
+                sheet: table.sheet.clone(),
                 from_rest: table.from_rest,
             };
             let [train, test] = [&table.train, &table.test]
                 .map(|paths| paths.iter().map(|path| folder.join(path)).collect::<Vec<_>>());
             let event = if train.is_empty() && test.is_empty() {
+                if table.window > 0 || columns != Columns::default() {
+                    return Err(StudyError::input(&choice.label)(
+                        "a window and columns are only for a task with `train` and `test` files",
+                    ));
+                }
                 Event::named(&choice)?
             } else {
                 own_files(&choice, [&train, &test], &columns, table.window)?
             };
             study.events.push(Event {
-                methods: ours(&table.methods)?,
+                methods: table.methods.iter().map(listed).collect::<Result<Vec<_>, _>>()?.concat(),
                 replicates: table.replicates,
                 ..event
             });
         }
     }
-    let mut restricted = Vec::new();
-    for table in file.method {
-        if table.tasks.is_empty() {
-            study.methods.extend(table.contenders(folder)?)
-        } else {
-            restricted.push(table)
+    let is_meant = |event: &Event, name: &String| event.label.split(':').next() == Some(name);
+    for name in file.method.iter().flat_map(|table| &table.tasks) {
+        if !study.events.iter().any(|event| is_meant(event, name)) {
+            let known = study.events.iter().map(|event| event.label.clone());
+            return Err(UnknownName::new("task of this study", name, known).into());
         }
     }
-    for table in restricted {
-        for name in &table.tasks {
-            let is_meant = |event: &Event| event.label.split(':').next() == Some(name);
-            if !study.events.iter().any(is_meant) {
-                return Err(UnknownName::new(
-                    "task of this study",
-                    name,
-                    study.events.iter().map(|event| event.label.clone()),
-                )
-                .into());
+    // A task that some method singles out gets a list of its own, in the file's order.
+    for event in &mut study.events {
+        let singles_out =
+            |table: &MethodTable| table.tasks.iter().any(|name| is_meant(event, name));
+        if file.method.iter().any(singles_out) {
+            let shares = event.methods.is_empty();
+            let mut methods = if shares { &study.methods } else { &event.methods }.clone();
+            for table in file
+                .method
+                .iter()
+                .filter(|table| singles_out(table) || (shares && table.tasks.is_empty()))
+            {
+                methods.extend(table.contenders(folder)?);
             }
-            for event in study.events.iter_mut().filter(|event| is_meant(event)) {
-                if event.methods.is_empty() {
-                    event.methods.clone_from(&study.methods);
-                }
-                event.methods.extend(table.contenders(folder)?);
-            }
+            event.methods = methods;
         }
+    }
+    for table in file.method.iter().filter(|table| table.tasks.is_empty()) {
+        study.methods.extend(table.contenders(folder)?);
     }
     Ok(study)
 }
@@ -217,14 +229,15 @@ pub fn own_files(
             "a task of your own needs both training files and test files",
         ));
     }
-    let (mut names, mut records) = (None, Vec::<Record>::new());
+    let (mut first, mut records) = (None, Vec::<Record>::new());
     for (place, path) in files.concat().iter().enumerate() {
         let refuse = |cause: &str| Err(StudyError::input(path.display())(cause));
         let mut log =
             columns.log(path, Gaps::Refuse, None).map_err(StudyError::input(path.display()))?;
-        let (record, [inputs, outputs]) =
-            (log.records.remove(0), names.get_or_insert([log.inputs.clone(), log.outputs.clone()]));
-        if (inputs.len(), outputs.len()) != (log.inputs.len(), log.outputs.len())
+        let record = log.records.remove(0);
+        let first = &*first.get_or_insert_with(|| log.clone());
+        if (first.inputs.len(), first.outputs.len()) != (log.inputs.len(), log.outputs.len())
+            || log.is_shuffled(first)
             || records.first().is_some_and(|first| !record.is_sampled_at(first.dt()))
         {
             return refuse("its columns or its sample time differ from the first file's");
@@ -241,12 +254,10 @@ pub fn own_files(
                 .starting(record.start()),
         );
     }
-    // A column that is only known by its position, or is called like the time, gets a standard name.
+    // If a column is known only by its position, or is called like the time, all get standard names.
+    let names = first.map(|log| [log.inputs, log.outputs]);
     let names = names.filter(|names| {
-        names
-            .iter()
-            .flatten()
-            .all(|name| !name.starts_with("column ") && !name.eq_ignore_ascii_case("t"))
+        names.iter().flatten().all(|name| !name.starts_with("column ") && name != "t")
     });
     let source =
         Measured { tests: records.split_off(files[0].len()), training: records, window, names };

@@ -1,10 +1,9 @@
-//! From scores to medians, paired ratios, ranks and a verdict.
+//! From scores to medians, paired ratios and ranks.
 
 use super::Comparison;
 use super::cell::{Score, Status};
 use super::statistics::{interval, rank, ratio};
 use crate::numeric::stats::{mean, median, rms};
-use crate::text::significant;
 
 /// With fewer, even the whole range of the ratios misses their median more than 7 times in 100.
 pub const FEWEST_FOR_A_CLAIM: usize = 5;
@@ -22,6 +21,8 @@ pub struct Entry<'a> {
     /// Replicates won, lost and tied against the baseline.
     pub record: [usize; 3],
     pub rank: f64,
+    /// The other methods that took part.
+    rivals: usize,
     pub fixed_data: bool,
 }
 
@@ -30,6 +31,8 @@ pub struct Standing<'a> {
     pub method: &'a str,
     pub tasks: usize,
     pub mean_rank: f64,
+    /// The share of its rivals that it beat, in the mean over its tasks; a tie is half.
+    pub beaten: f64,
     /// The geometric mean of its ratios.
     pub ratio: f64,
     pub record: [usize; 3],
@@ -38,7 +41,7 @@ pub struct Standing<'a> {
 
 pub struct Summary<'a> {
     pub entries: Vec<Entry<'a>>,
-    /// Those that ran on more tasks first, and among them the best.
+    /// The best first. Tasks differ in their methods, so that goes by the rivals beaten and not by the rank.
     pub standings: Vec<Standing<'a>>,
 }
 
@@ -91,11 +94,32 @@ impl Entry<'_> {
             .map_or(f64::NAN, |(_, value)| *value)
     }
 
-    /// Whether it is shown to be better than the baseline (`Less`), or worse.
-    fn shown(&self) -> Option<std::cmp::Ordering> {
-        let (low, high) = self
-            .interval
-            .filter(|_| self.scores.len() >= FEWEST_FOR_A_CLAIM && !self.fixed_data)?;
+    fn beaten(&self) -> f64 {
+        match self.rivals {
+            0 => {
+                if self.median.is_finite() {
+                    0.5
+                } else {
+                    0.0
+                }
+            }
+            rivals => 1.0 - (self.rank - 1.0) / rivals as f64,
+        }
+    }
+
+    /// Why its interval cannot back a claim.
+    pub fn caveat(&self) -> Option<&'static str> {
+        match self.scores.len() {
+            _ if self.fixed_data => Some("same data"),
+            ..FEWEST_FOR_A_CLAIM => Some("too few"),
+            _ => None,
+        }
+    }
+
+    /// Whether it is shown to be better than the baseline (`Less`), or worse. Nothing is shown against a
+    /// baseline that fails.
+    pub(super) fn shown(&self) -> Option<std::cmp::Ordering> {
+        let (low, high) = self.interval.filter(|_| self.caveat().is_none() && self.ratio > 0.0)?;
         (high < 1.0 || low > 1.0).then(|| high.total_cmp(&1.0))
     }
 }
@@ -128,6 +152,11 @@ impl<'a> Summary<'a> {
                     interval: interval(&ratios),
                     record: [count(f64::lt), count(f64::gt), count(f64::eq)],
                     rank: if own.is_nan() { f64::NAN } else { rank(*own, &medians) },
+                    rivals: medians
+                        .iter()
+                        .filter(|median| !median.is_nan())
+                        .count()
+                        .saturating_sub(1),
                     fixed_data: comparison
                         .entries
                         .iter()
@@ -151,6 +180,7 @@ impl<'a> Summary<'a> {
                     method: entry.method,
                     tasks: own.len(),
                     mean_rank: mean(&own.iter().map(|entry| entry.rank).collect::<Vec<_>>()),
+                    beaten: mean(&own.iter().map(|entry| entry.beaten()).collect::<Vec<_>>()),
                     ratio: mean(&logarithms).exp(),
                     record: [0, 1, 2].map(|i| own.iter().map(|entry| entry.record[i]).sum()),
                     failures: own.iter().map(|entry| entry.failures()).sum(),
@@ -158,9 +188,9 @@ impl<'a> Summary<'a> {
             }
         }
         standings.sort_by(|a, b| {
-            b.tasks
-                .cmp(&a.tasks)
-                .then(a.mean_rank.total_cmp(&b.mean_rank))
+            b.beaten
+                .total_cmp(&a.beaten)
+                .then(b.tasks.cmp(&a.tasks))
                 .then(a.failures.cmp(&b.failures))
         });
         Self { entries, standings }
@@ -175,91 +205,5 @@ impl<'a> Summary<'a> {
             .iter()
             .flat_map(|entry| entry.scores)
             .any(|score| score.status == Status::Scored)
-    }
-
-    pub fn verdict(&self) -> String {
-        let Some(leader) = self.standings.first().filter(|_| self.has_scores()) else {
-            return "Nothing was scored.".into();
-        };
-        let own: Vec<&Entry> = self
-            .entries
-            .iter()
-            .filter(|entry| entry.method == leader.method && !entry.rank.is_nan())
-            .collect();
-        let failures = match self.entries.iter().map(Entry::failures).sum() {
-            0 => String::new(),
-            count => format!("; {count} run{} failed", if count == 1 { "" } else { "s" }),
-        };
-        let main = match own[..] {
-            [only] => self.verdict_on(only),
-            _ => {
-                let count = |side| own.iter().filter(|entry| entry.shown() == Some(side)).count();
-                let (better, worse) =
-                    (count(std::cmp::Ordering::Less), count(std::cmp::Ordering::Greater));
-                let against = if own.iter().all(|entry| entry.method == entry.baseline) {
-                    ", and is the baseline".into()
-                } else {
-                    format!(", shown better than the baseline on {better} and worse on {worse}")
-                };
-                let first = if self.standings.get(1).is_some_and(|second| {
-                    (second.tasks, second.mean_rank) == (leader.tasks, leader.mean_rank)
-                }) {
-                    "joint first"
-                } else {
-                    "first"
-                };
-                format!(
-                    "{} ranks {first}, with a mean rank of {} over {} tasks{against}",
-                    leader.method,
-                    significant(leader.mean_rank, 3),
-                    leader.tasks
-                )
-            }
-        };
-        format!("{main}{failures}.")
-    }
-
-    fn verdict_on(&self, best: &Entry) -> String {
-        let (count, number) = (best.scores.len(), |value| significant(value, 3));
-        if best.median.is_infinite() {
-            return format!(
-                "On {}, every method failed in at least half the replicates",
-                best.task
-            );
-        }
-        let lowest = format!(
-            "On {}, {} {} the lowest median RMSE, {}",
-            best.task,
-            best.method,
-            if best.rank > 1.0 { "shares" } else { "has" },
-            number(best.median)
-        );
-        match best.interval {
-            _ if best.method == best.baseline => format!("{lowest}, and is the baseline"),
-            _ if best.ratio.is_nan() || best.ratio == 0.0 => {
-                format!("{lowest}; the baseline, {}, gave no error to compare with", best.baseline)
-            }
-            None => format!(
-                "{lowest}: {} times that of {}, in a single replicate",
-                number(best.ratio),
-                best.baseline
-            ),
-            Some((low, high)) => {
-                let caveat = match best.shown() {
-                    Some(_) => "",
-                    None if best.fixed_data => ", all on the same data",
-                    None if count < FEWEST_FOR_A_CLAIM => ", too few to be sure",
-                    None => ", which could be chance",
-                };
-                format!(
-                    "{lowest}: {} times that of {} (95% interval {} to {}), winning {} of {count} replicates{caveat}",
-                    number(best.ratio),
-                    best.baseline,
-                    number(low),
-                    number(high),
-                    best.record[0]
-                )
-            }
-        }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Dice, Draw, NO_NOISE, Source};
 use crate::data::excitation::staircase;
 use crate::data::{Record, Signals, Start, Stream};
-use crate::estimate::{IntervalHammerstein, Method};
+use crate::estimate::{IntervalHammerstein, IntervalWiener, Method};
 use crate::plant::{ColumnA, Plant, PlantError};
 
 #[derive(Clone, Copy)]
@@ -37,10 +37,9 @@ impl Source for Excitation {
         Ok(Draw::simulated(training, vec![self.run(2000, &mut dice.stream("test input"))?.1]))
     }
 
-    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
-        Some((
-            "interval-hammerstein",
-            Box::new(IntervalHammerstein::default().poles(Some(POLES.into())).scale(false)),
-        ))
+    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
+        let hammerstein = IntervalHammerstein::default().poles(Some(POLES.into())).scale(false);
+        let wiener = IntervalWiener::default().poles(Some(POLES.into())).paired(true);
+        vec![("interval-hammerstein", Box::new(hammerstein)), ("interval-wiener", Box::new(wiener))]
     }
 }

@@ -89,13 +89,13 @@ impl Source for Setup {
         ))
     }
 
-    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let name = if self.method.structure == Structure::Wiener {
             "integral-wiener"
         } else {
             "integral-hammerstein"
         };
-        Some((name, Box::new(self.method.clone())))
+        vec![(name, Box::new(self.method.clone()))]
     }
 
     fn judge(&self, model: &Model, dice: &Dice) -> Vec<(String, f64)> {

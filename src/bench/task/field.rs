@@ -55,10 +55,10 @@ impl Source for Field {
         Ok(Draw::simulated(training, vec![run("test input", 2000)?]))
     }
 
-    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let method =
             Multichannel::default().modes(Some(self.modes)).rate(Some(self.rate)).channels(Some(3));
-        Some(("multichannel", Box::new(method.cutoff(1e-12).scale(false))))
+        vec![("multichannel", Box::new(method.cutoff(1e-12).scale(false)))]
     }
 
     fn baselines(&self) -> &'static [&'static str] {

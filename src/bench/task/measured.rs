@@ -2,7 +2,7 @@
 
 use super::{Dice, Draw, Lack, NO_NOISE, Source};
 use crate::bench::compare::digest;
-use crate::data::Record;
+use crate::data::{DataError, Record};
 use crate::plant::PlantError;
 
 pub struct Measured {
@@ -14,6 +14,13 @@ pub struct Measured {
 
 impl Source for Measured {
     fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+        let longest = self.training.iter().map(Record::samples).max().unwrap_or(0);
+        if dice.samples(0) > longest {
+            let (what, expected) = ("samples", "at most the length of the training record");
+            return Err(
+                DataError::OutOfRange { what, expected, value: dice.samples(0) as f64 }.into()
+            );
+        }
         let cut = |record: &Record| record.part(0..dice.samples(usize::MAX).min(record.samples()));
         let training =
             dice.measured(&self.training.iter().map(cut).collect::<Vec<_>>(), NO_NOISE)?;

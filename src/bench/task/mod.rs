@@ -91,9 +91,9 @@ pub trait Source: Send + Sync {
         false
     }
 
-    /// The name of the paper's method, and that method with the paper's settings.
-    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
-        None
+    /// The paper's methods by name, with the paper's settings. The first is run by default.
+    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
+        Vec::new()
     }
 
     fn baselines(&self) -> &'static [&'static str] {

@@ -148,9 +148,9 @@ impl Source for Staged {
     }
 
     /// Every P predicts alike, and this one always exists.
-    fn paper(&self) -> Option<(&'static str, Box<dyn Method>)> {
+    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let method = self.with_rig(|rig| rig.method(5)).mixing(Mixing::Given).p(vec![0.0; 2]);
-        (*self != Self::Multilevel).then(|| ("staged-fir", Box::new(method) as _))
+        if *self == Self::Multilevel { Vec::new() } else { vec![("staged-fir", Box::new(method))] }
     }
 
     fn judge(&self, model: &Model, _: &Dice) -> Vec<(String, f64)> {

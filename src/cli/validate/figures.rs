@@ -15,7 +15,10 @@ pub(super) fn all(model: &Model, records: &[Checked], window: usize) -> Vec<Figu
             .extend([outputs(model, checked, window, number), residuals(model, checked, number)]);
     }
     let steps = model.step_responses(settling_samples(model));
-    figures.extend([step_responses(model, &steps), frequency_responses(model, &steps)]);
+    figures.push(step_responses(model, &steps));
+    figures.extend(
+        steps.iter().any(|step| step.amax() > 0.0).then(|| frequency_responses(model, &steps)),
+    );
     figures.extend(static_maps(model, &records[0]));
     figures
 }
@@ -34,6 +37,17 @@ fn trace(signal: &[f64], dt: f64, pen: Pen) -> Layer {
     Layer::line(&t, &y, pen)
 }
 
+/// A line shows nothing of a value between two missing ones, so a signal with many of those is drawn as points.
+fn measurements(signal: &[f64], dt: f64, pen: Pen) -> Layer {
+    let known: Vec<usize> = (0..signal.len()).filter(|k| !signal[*k].is_nan()).collect();
+    if 2 * known.windows(2).filter(|pair| pair[1] > pair[0] + 1).count() < known.len() {
+        return trace(signal, dt, pen);
+    }
+    let shown = known.iter().step_by(known.len().div_ceil(2000).max(1));
+    let (t, y): (Vec<f64>, Vec<f64>) = shown.map(|k| (*k as f64 * dt, signal[*k])).unzip();
+    Layer::points(&t, &y, pen)
+}
+
 fn outputs(
     model: &Model,
     Checked { record, simulation, .. }: &Checked,
@@ -47,7 +61,7 @@ fn outputs(
     for (i, name) in model.output_names().iter().enumerate().take(MOST_PANELS / 2) {
         let (measured, simulated) = (record.outputs().channel(i), simulation.outputs.channel(i));
         let mut plot = Plot::new("Time from the first sample", name.as_str())
-            .with(trace(measured, dt, Pen::TRUTH).named("Measured"))
+            .with(measurements(measured, dt, Pen::TRUTH).named("Measured"))
             .with(trace(simulated, dt, Pen::series(0)).named("Free run"));
         for edge in simulation.band.iter().flat_map(|band| [&band.low, &band.high]) {
             plot = plot.with(trace(edge.channel(i), dt, Pen::series(2)).named("Band"));
@@ -58,8 +72,13 @@ fn outputs(
         }
         let errors: Vec<f64> = measured.iter().zip(simulated).map(|(a, b)| a - b).collect();
         let errors = Plot::new("Time from the first sample", format!("Error of {name}").as_str())
-            .with(trace(&errors, dt, Pen::series(1).solid()));
+            .with(measurements(&errors, dt, Pen::series(1).solid()));
         figure = figure.panel("", plot).panel("", errors);
+    }
+    for (j, name) in model.input_names().iter().enumerate().take(MOST_PANELS / 2) {
+        let input = trace(record.inputs().channel(j), dt, Pen::TRUTH);
+        figure =
+            figure.panel("", Plot::new("Time from the first sample", name.as_str()).with(input));
     }
     figure
 }
@@ -93,66 +112,65 @@ fn settling_samples(model: &Model) -> usize {
     (-8.0 / slowest.ln()) as usize + model.block.states().min(2000)
 }
 
-/// One line for each output.
-fn by_output(model: &Model, plot: Plot, line: impl Fn(usize, Pen) -> Layer) -> Plot {
-    model
-        .output_names()
-        .iter()
-        .enumerate()
-        .take(6)
-        .fold(plot, |plot, (i, name)| plot.with(line(i, Pen::series(i)).named(name)))
+/// Each path from an input to an output: its name, the unit of its gain, and its step response. Outputs
+/// differ in their units, so each path gets its own panel.
+fn paths<'a>(
+    model: &'a Model,
+    steps: &'a [Matrix],
+) -> impl Iterator<Item = (String, String, &'a [f64])> {
+    model.output_names().iter().enumerate().flat_map(move |(i, output)| {
+        let path = move |(input, response): (&String, &'a Matrix)| {
+            (format!("From {input} to {output}"), format!("{output} per {input}"), response.col(i))
+        };
+        model.input_names().iter().zip(steps).map(path)
+    })
 }
 
 fn step_responses(model: &Model, steps: &[Matrix]) -> Figure {
-    let mut figure = Figure::new("step-responses", "Step responses", "");
-    for (input, response) in model.input_names().iter().zip(steps).take(MOST_PANELS) {
-        let plot = Plot::new("Time from the step", "Change per unit of input");
-        figure = figure.panel(
-            &format!("Steps of {input} by one standard deviation from its mean, averaged"),
-            by_output(model, plot, |i, pen| trace(response.col(i), model.dt(), pen)),
-        );
-    }
-    figure
+    let figure = Figure::new("step-responses", "Step responses", "").columns(model.inputs().min(3));
+    paths(model, steps).take(2 * MOST_PANELS).fold(figure, |figure, (title, unit, step)| {
+        let plot =
+            Plot::new("Time from the step", &*unit).with(trace(step, model.dt(), Pen::series(0)));
+        figure.panel(&title, plot)
+    })
 }
 
 fn frequency_responses(model: &Model, steps: &[Matrix]) -> Figure {
     let mut figure =
         Figure::new("frequency-responses", "Frequency responses, from the step responses", "")
             .columns(2);
-    for (input, response) in model.input_names().iter().zip(steps).take(MOST_PANELS / 2) {
-        let cycles: Vec<f64> = linspace((0.2 / response.nrows() as f64).ln(), 0.5f64.ln(), 600)
-            .into_iter()
-            .map(f64::exp)
-            .collect();
+    for (title, unit, step) in paths(model, steps).take(MOST_PANELS) {
+        let lowest = 0.2 / step.len() as f64;
+        let cycles: Vec<f64> =
+            linspace(lowest.ln(), 0.5f64.ln(), 600).into_iter().map(f64::exp).collect();
         let frequencies: Vec<f64> = cycles.iter().map(|cycles| cycles / model.dt()).collect();
-        let spectrum = |i: usize| -> Vec<Complex> {
-            let step = response.col(i);
-            let impulse = |k: usize| step[k] - k.checked_sub(1).map_or(0.0, |k| step[k]);
-            let at = |cycles: &f64| {
-                let delay = Complex::from_polar(1.0, -std::f64::consts::TAU * cycles);
-                (0..step.len()).rev().fold(Complex::default(), |sum, k| sum * delay + impulse(k))
-            };
-            cycles.iter().map(at).collect()
+        let impulse = |k: usize| step[k] - k.checked_sub(1).map_or(0.0, |k| step[k]);
+        let at = |cycles: &f64| {
+            let delay = Complex::from_polar(1.0, -std::f64::consts::TAU * cycles);
+            (0..step.len())
+                .rev()
+                .fold(Complex::default(), |sum, k| sum * delay + impulse(k))
+                .to_polar()
         };
-        let gain = |i, pen| {
-            Layer::line(
+        let (gains, mut phases): (Vec<f64>, Vec<f64>) = cycles.iter().map(at).unzip();
+        let mut last = 0.0;
+        for phase in &mut phases {
+            last = phase.to_degrees() + 360.0 * ((last - phase.to_degrees()) / 360.0).round();
+            *phase = last;
+        }
+        let plot = |y: Axis, values: &[f64]| {
+            Plot::new(Axis::log("Frequency (cycles per unit of time)"), y).with(Layer::line(
                 &frequencies,
-                &spectrum(i).iter().map(|g| g.to_polar().0).collect::<Vec<_>>(),
-                pen,
-            )
+                values,
+                Pen::series(0),
+            ))
         };
-        let phase = |i, pen| {
-            let unwrapped = spectrum(i).into_iter().scan(0.0, |last: &mut f64, g| {
-                let degrees = g.to_polar().1.to_degrees();
-                *last = degrees + 360.0 * ((*last - degrees) / 360.0).round();
-                Some(*last)
-            });
-            Layer::line(&frequencies, &unwrapped.collect::<Vec<_>>(), pen)
-        };
-        let plot = |y: Axis| Plot::new(Axis::log("Frequency (cycles per unit of time)"), y);
-        figure = figure
-            .panel(&format!("From {input}"), by_output(model, plot(Axis::log("Gain")), gain))
-            .panel(&format!("From {input}"), by_output(model, plot("Phase (°)".into()), phase));
+        // An input that was left out has no gain to draw on a logarithmic axis.
+        if gains.iter().any(|gain| *gain > 0.0) {
+            figure = figure
+                .panel(&title, plot(Axis::log(&unit), &gains))
+                .panel(&title, plot("Phase (°)".into(), &phases));
+        }
     }
     figure
 }
@@ -163,14 +181,33 @@ fn static_maps(model: &Model, checked: &Checked) -> Option<Figure> {
     let mut figure = Figure::new("static-blocks", "Each static block over its data", "")
         .columns(maps.len().min(2));
     for (map, number) in maps.iter().zip(1..).take(MOST_PANELS) {
-        let thinned =
-            |j| map.col(j).iter().step_by(map.nrows().div_ceil(600)).copied().collect::<Vec<_>>();
-        let points = Layer::points(&thinned(0), &thinned(1), Pen::series(0))
-            .named("At samples of the first record");
-        figure = figure.panel(
-            &format!("Static block {number}"),
-            Plot::new("Its input, as in the equations", "Its output").with(points),
+        let name = |place: Option<usize>, names: &[String], other: &str| {
+            place.map_or(other.to_owned(), |i| names[i].clone())
+        };
+        let mut plot = Plot::new(
+            &*name(map.input, model.input_names(), "Its input, an inner signal"),
+            &*name(map.output, model.output_names(), "Its output, an inner signal"),
         );
+        let (seen, label) = match map.output {
+            Some(i) => (checked.record.outputs().channel(i), "Measured"),
+            None => (&map.values[..], "Where the samples lie"),
+        };
+        let known: Vec<usize> = (0..seen.len()).filter(|k| !seen[*k].is_nan()).collect();
+        let (x, y): (Vec<f64>, Vec<f64>) = known
+            .iter()
+            .step_by(known.len().div_ceil(400).max(1))
+            .map(|k| (map.arguments[*k], seen[*k]))
+            .unzip();
+        plot = plot.with(Layer::points(&x, &y, Pen::TRUTH).named(label));
+        if map.is_curve {
+            let mut order: Vec<usize> = (0..map.values.len()).collect();
+            order.sort_by(|a, b| map.arguments[*a].total_cmp(&map.arguments[*b]));
+            let shown = order.iter().step_by(order.len().div_ceil(2000)).chain(order.last());
+            let (x, y): (Vec<f64>, Vec<f64>) =
+                shown.map(|k| (map.arguments[*k], map.values[*k])).unzip();
+            plot = plot.with(Layer::line(&x, &y, Pen::series(0)).named("Model"));
+        }
+        figure = figure.panel(&format!("Static block {number}"), plot);
     }
     Some(figure)
 }

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::path::Path;
 
 use calamine::{Data, Reader, Xlsx};
-use polars::prelude::{DataType, ParquetReader, SerReader};
+use polars::prelude::{ArrowDataType, DataType, ParquetReader, SerReader};
 
 use super::decode::LARGEST_FILE;
+use super::delimiter::Delimiter;
 use super::sheet::Column;
 use super::{ReadError, Sheet};
+use crate::UnknownName;
 
 const MOST_CELLS: u64 = 100_000_000;
 
@@ -16,23 +18,27 @@ fn damaged(format: &'static str) -> impl Fn(&dyn std::fmt::Display) -> ReadError
     move |cause| ReadError::Damaged { format, cause: cause.to_string() }
 }
 
-/// The first worksheet that holds a table. It is respelt as text, so that titles, units and headers are
+/// The worksheet of that name, or else the first with more than a few rows of numbers. It is respelt as text, so that titles, units and headers are
 /// found as in any other file, and a line is a row of the sheet.
-pub fn excel(path: &Path) -> Result<Sheet, ReadError> {
+pub fn excel(path: &Path, wanted: Option<&str>) -> Result<Sheet, ReadError> {
     let damaged = damaged("Excel workbook");
     let archive = zip::ZipArchive::new(File::open(path)?).map_err(|error| damaged(&error))?;
     if archive.decompressed_size().is_none_or(|size| size > u128::from(LARGEST_FILE)) {
         return Err(ReadError::TooLargeUnpacked);
     }
     let mut book: Xlsx<_> = calamine::open_workbook(path).map_err(|error| damaged(&error))?;
-    for name in book.sheet_names() {
+    let mut names = book.sheet_names();
+    if let Some(wanted) = wanted {
+        let known = names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).cloned();
+        names = vec![known.ok_or_else(|| UnknownName::new("sheet", wanted, names.clone()))?];
+    }
+    let mut short = None;
+    for name in names {
         let Ok(mut cells) = book.worksheet_cells_reader(&name) else { continue };
         let (mut text, mut at) = (String::new(), (0, 0));
         while let Some(cell) = cells.next_cell().map_err(|error| damaged(&error))? {
             let (row, column) = cell.get_position();
             if row > at.0 {
-                // Spare tabs end every row, so that empty last cells do not make it ragged.
-                text += &"\t".repeat(64);
                 text += &"\n".repeat((row - at.0).min(1 << 20) as usize);
                 at = (row, 0);
             }
@@ -46,12 +52,14 @@ pub fn excel(path: &Path) -> Result<Sheet, ReadError> {
                 other => other.to_string().replace(['\t', '\n', '\r', '"'], " "),
             };
         }
-        match Sheet::parse(&(text + &"\t".repeat(64))) {
+        match Sheet::parse_with(&text, Delimiter::Byte(b'\t'), false) {
             Err(ReadError::NoData) => {}
+            // It may be a cover sheet.
+            Ok(sheet) if sheet.lines.len() < 10 => _ = short.get_or_insert(sheet),
             outcome => return outcome,
         }
     }
-    Err(ReadError::NoData)
+    short.ok_or(ReadError::NoData)
 }
 
 pub fn parquet(path: &Path) -> Result<Sheet, ReadError> {
@@ -64,9 +72,18 @@ pub fn parquet(path: &Path) -> Result<Sheet, ReadError> {
     if (rows as u64).saturating_mul(schema.len() as u64) > MOST_CELLS {
         return Err(ReadError::TooLargeUnpacked);
     }
+    // Polars is built without these types, and one column of them would stop the others from being read.
+    let (plain, odd): (Vec<_>, Vec<_>) = schema.iter_values().partition(|field| {
+        use ArrowDataType::{Decimal, Dictionary, Time32, Time64};
+        !field.dtype.is_nested()
+            && !matches!(field.dtype, Decimal(..) | Dictionary(..) | Time32(_) | Time64(_))
+    });
+    let reader =
+        reader.with_columns(Some(plain.iter().map(|field| field.name.to_string()).collect()));
+    let odd = odd.iter().map(|field| Column::unread(field.name.to_string(), rows));
     let frame = reader.finish().map_err(|error| damaged(&error))?;
     let column = |source: &polars::prelude::Column| {
-        let name = super::header::without_unit(source.name()).to_owned();
+        let name = source.name().to_string();
         let per_second = match source.dtype() {
             DataType::Datetime(unit, _) | DataType::Duration(unit) => [("ns", 1e9), ("ms", 1e3)]
                 .iter()
@@ -102,5 +119,5 @@ pub fn parquet(path: &Path) -> Result<Sheet, ReadError> {
         };
         Some(Column::of_numbers(name, values))
     };
-    Sheet::of_columns(frame.columns().iter().filter_map(column).collect())
+    Sheet::of_columns(frame.columns().iter().filter_map(column).chain(odd).collect())
 }

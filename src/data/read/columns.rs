@@ -13,7 +13,7 @@ pub struct Remembered<'a> {
     pub dt: f64,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Default, PartialEq)]
 pub struct Columns {
     /// The input columns, by name or by position from 1 [default: a model's own, or u, u1, u2, …]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -27,12 +27,21 @@ pub struct Columns {
     #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true)]
     pub dt: Option<f64>,
 
+    /// The time column [default: t, time, or one of time stamps]
+    #[arg(long = "time-column", value_name = "T")]
+    pub time_column: Option<String>,
+
+    /// The sheet of a workbook [default: the first with a table]
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+
     /// The records start from rest, as simulated plants do, and not in mid-run
     #[arg(long)]
     pub from_rest: bool,
 }
 
 /// A file's records, and the names of the columns that they came from.
+#[derive(Clone)]
 pub struct Log {
     pub records: Vec<Record>,
     pub inputs: Vec<String>,
@@ -41,7 +50,20 @@ pub struct Log {
     pub warnings: Vec<String>,
 }
 
+impl Log {
+    /// Whether a name of the other's stands in another place here, as when positions were given and the
+    /// files order their columns differently.
+    pub fn is_shuffled(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|log| [&log.inputs[..], &log.outputs].concat());
+        own.iter().zip(&others).any(|(name, expected)| name != expected && others.contains(name))
+    }
+}
+
 impl Columns {
+    pub fn open(&self, path: &Path) -> Result<Sheet, ReadError> {
+        Ok(Sheet { time: self.time_column.clone(), ..super::open_at(path, self.sheet.as_deref())? })
+    }
+
     pub fn start(&self) -> Start {
         if self.from_rest { Start::Rest } else { Start::Steady }
     }
@@ -68,6 +90,9 @@ impl Columns {
             })?,
             (true, None) => sheet.standard(role)?,
         };
+        if let Some(i) = (1..names.len()).find(|i| names[..*i].contains(&names[*i])) {
+            return Err(ReadError::Twice(names[i].clone()));
+        }
         match remembered.filter(|remembered| remembered.len() != names.len()) {
             Some(remembered) => {
                 Err(ReadError::Count { role, found: names.len(), expected: remembered.len() })
@@ -87,7 +112,7 @@ impl Columns {
         gaps: Gaps,
         model: Option<Remembered>,
     ) -> Result<Log, ReadError> {
-        let sheet = super::open(path)?;
+        let sheet = self.open(path)?;
         let (inputs, outputs) =
             (self.pick(&sheet, Role::Input, model)?, self.pick(&sheet, Role::Output, model)?);
         if let Some(name) = inputs.iter().find(|name| outputs.contains(name)) {

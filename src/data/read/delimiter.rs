@@ -72,12 +72,26 @@ impl Delimiter {
                 record = record.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
             }
             let mut cells = split(&mut splitter, record);
+            if self == Self::Spaces {
+                cells.dedup_by(|time, date| {
+                    is_date_and_time(date, time) && (*date += &format!(" {time}"), true).1
+                });
+            }
             let width = cells.len();
             cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |i| i + 1));
             Some(Row { line, cells, width, commented: comment.is_some() })
         });
         rows.filter(|row| !row.cells.is_empty())
     }
+}
+
+/// Between spaces these are one cell, as are the names above them.
+fn is_date_and_time(first: &str, second: &str) -> bool {
+    (second.contains(':')
+        && !first.contains(':')
+        && first.matches(['-', '/', '.']).count() == 2
+        && first.starts_with(char::is_numeric))
+        || (first.eq_ignore_ascii_case("date") && second.eq_ignore_ascii_case("time"))
 }
 
 fn is_error_value(after_hash: &str) -> bool {

@@ -4,7 +4,7 @@ use super::delimiter::Row;
 use super::number::{self, Cell};
 
 pub struct Header {
-    /// Without their units. Empty if the file has no header.
+    /// Empty if the file has no header.
     pub names: Vec<String>,
     pub columns: usize,
     pub first_data_line: usize,
@@ -64,10 +64,9 @@ impl Header {
     }
 
     fn named(row: &Row, first_data_line: usize) -> Self {
-        let names = row.cells.iter().map(|cell| without_unit(cell).to_owned());
         // Where spaces separate the cells, a name's unit has become a cell of its own.
         let names: Vec<String> =
-            names.zip(&row.cells).filter(|(_, cell)| !is_bracketed(cell)).map(|x| x.0).collect();
+            row.cells.iter().filter(|cell| !is_bracketed(cell)).cloned().collect();
         Self { columns: names.len(), names, first_data_line }
     }
 }
@@ -92,12 +91,16 @@ pub fn without_unit(name: &str) -> &str {
 
 fn are_units(row: &Row) -> bool {
     const UNITS: &str = "- s ms sec seconds min h hr d v mv kv a ma k c f degc w kw pa kpa mpa bar \
-        psi m mm cm kg g l ml mol kmol hz rpm n nm rad deg ppm unit units";
+        psi m mm cm kg g l ml mol kmol hz rpm n nm rad deg ppm unit units second secs minute minutes \
+        hour hours day days percent pct volt volts amp amps celsius kelvin degf in inch inches ft feet \
+        meter meters metre metres litre litres liter liters gpm lpm mbar";
     let is_unit = |cell: &&String| {
         is_bracketed(cell)
             || (cell.contains(['/', '°', '%', '²', '³']) && without_unit(cell) == *cell)
             || UNITS.split(' ').any(|unit| unit.eq_ignore_ascii_case(cell))
     };
     let filled = || row.cells.iter().filter(|cell| !cell.is_empty());
+    // `t,V,h` names its columns.
     2 * filled().filter(is_unit).count() >= filled().count()
+        && !row.cells.first().is_some_and(|cell| super::time::is_time(cell))
 }

@@ -55,6 +55,10 @@ pub enum ReadError {
     Count { role: Role, found: usize, expected: usize },
     #[error("column `{0}` cannot be both an input and an output")]
     BothRoles(String),
+    #[error("column `{0}` is named twice")]
+    Twice(String),
+    #[error("time does not increase from row to row; sort the rows with the oldest first")]
+    Backwards,
     #[error("column `{name}` has {found} values, but the others have {expected}")]
     UnequalLength { name: String, found: usize, expected: usize },
     #[error("unpacked, the file is larger than the limit of {} MB", decode::LARGEST_FILE >> 20)]
@@ -73,6 +77,11 @@ pub enum ReadError {
 
 /// A file's first bytes tell its format, whatever it is called. Only MATLAB's level 4 has no mark.
 pub fn open(path: &Path) -> Result<Sheet, ReadError> {
+    open_at(path, None)
+}
+
+/// `worksheet` matters only in a workbook.
+fn open_at(path: &Path, worksheet: Option<&str>) -> Result<Sheet, ReadError> {
     let mut mark = Vec::new();
     // A pipe can be read only once, so it is taken as text.
     if path.is_file() && path.metadata()?.len() <= decode::LARGEST_FILE {
@@ -80,9 +89,9 @@ pub fn open(path: &Path) -> Result<Sheet, ReadError> {
     }
     let is_mat = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mat"));
     match &mark[..] {
-        [b'P', b'K', 3, 4, ..] => guarded("Excel workbook", || binary::excel(path)),
+        [b'P', b'K', 3, 4, ..] => guarded("Excel workbook", || binary::excel(path, worksheet)),
         [b'P', b'A', b'R', b'1', ..] => guarded("Parquet file", || binary::parquet(path)),
-        b"MATLAB" if is_mat => guarded("MATLAB file", || matlab::level_5(&std::fs::read(path)?)),
+        b"MATLAB" if is_mat => matlab::level_5(&std::fs::read(path)?),
         mark if is_mat && mark.contains(&0) => matlab::level_4(&std::fs::read(path)?),
         _ => Sheet::parse(&decode::text_of(&decode::bytes_of(path)?)?),
     }

@@ -1,9 +1,10 @@
 //! From a file's columns to records.
 
+use super::time::{JITTER, agreed};
 use super::{ReadError, Sheet};
 use crate::data::{Record, Signals};
 use crate::numeric::Matrix;
-use crate::numeric::stats::median;
+use crate::numeric::stats::{mean, median};
 
 /// What to do where time does not go on in even steps.
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -32,10 +33,13 @@ impl Sheet {
         };
         crate::data::DataError::check_size("instants", inputs.samples(), instants.len())?;
         let steps: Vec<f64> = instants.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let usual = crate::text::rounded(median(&steps), 12);
+        let middle = Some(median(&steps)).filter(|step| *step > 0.0).ok_or(ReadError::Backwards)?;
+        // With jitter, the mean of the regular steps is the more exact.
+        let regular: Vec<f64> =
+            steps.iter().copied().filter(|step| (step - middle).abs() <= JITTER * middle).collect();
+        let usual = agreed(None, if regular.is_empty() { middle } else { mean(&regular) })?;
         let breaks = |step: f64| {
-            step <= 0.0
-                || (gaps == Gaps::Split && (step - usual).abs() > super::time::JITTER * usual)
+            step <= 0.0 || (gaps == Gaps::Split && (step - usual).abs() > JITTER * usual)
         };
         let edges: Vec<usize> = [0]
             .into_iter()
@@ -47,14 +51,31 @@ impl Sheet {
             let [u, y] =
                 [&inputs, &outputs].map(|signals| Matrix::from(signals.0.rows(first, count)));
             records.push(match gaps {
-                Gaps::Resample => {
-                    resampled(&instants[first..first + count], &u, &y, dt.unwrap_or(usual), usual)?
-                }
-                _ => Record::new(Signals(u), Signals(y), dt.unwrap_or(usual))?,
+                Gaps::Resample => resampled(
+                    &without_jitter(&instants[first..first + count], usual),
+                    &u,
+                    &y,
+                    dt.unwrap_or(usual),
+                    usual,
+                )?,
+                _ => Record::new(Signals(u), Signals(y), agreed(dt, usual)?)?,
             });
         }
         Ok((records, Vec::new()))
     }
+}
+
+/// If every step is nearly a whole number of usual ones, the rows were meant to be on those.
+fn without_jitter(instants: &[f64], usual: f64) -> Vec<f64> {
+    let mut places = vec![0.0];
+    for pair in instants.windows(2) {
+        let steps = (pair[1] - pair[0]) / usual;
+        if steps < 0.5 || (steps < 4.0 && (steps - steps.round()).abs() > JITTER) {
+            return instants.to_vec();
+        }
+        places.push(places[places.len() - 1] + steps.round());
+    }
+    places.iter().map(|place| place * usual).collect()
 }
 
 fn resampled(

@@ -1,5 +1,7 @@
 //! A file's columns, and the picking of signals from them.
 
+use std::collections::HashMap;
+
 use super::ReadError;
 use super::delimiter::{Delimiter, Row, SAMPLED_LINES};
 use super::header::{Header, without_unit};
@@ -13,6 +15,8 @@ pub struct Sheet {
     pub(super) columns: Vec<Column>,
     /// The line of the file that each row is on.
     pub(super) lines: Vec<usize>,
+    /// The time column, if the user named it.
+    pub(super) time: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,7 +45,7 @@ pub(super) struct Column {
     pub values: Vec<f64>,
     /// The first row that holds something other than a number, and what is wrong with it.
     problem: Option<(usize, String)>,
-    /// The cells of a time column that begins with text.
+    /// Its cells, if it begins with a time stamp, or with other text under a name for time.
     pub stamps: Vec<String>,
     ambiguous: Vec<(usize, DecimalMark)>,
     marks: Vec<DecimalMark>,
@@ -54,6 +58,11 @@ impl Column {
             .position(|x| x.is_infinite())
             .map(|row| (row, "the value is infinite".into()));
         Self { name, values, problem, ..Self::default() }
+    }
+
+    pub fn unread(name: String, rows: usize) -> Self {
+        let problem = Some((0, "its type is not read; save it as floating-point numbers".into()));
+        Self { name, values: vec![f64::NAN; rows], problem, ..Self::default() }
     }
 
     pub fn of_texts<'a>(name: String, texts: impl Iterator<Item = &'a str>) -> Self {
@@ -77,7 +86,10 @@ impl Column {
             Cell::Missing | Cell::Text => f64::NAN,
         });
         if !self.stamps.is_empty()
-            || (row == 0 && cell == Cell::Text && super::time::is_time(&self.name))
+            || (row == 0
+                && cell == Cell::Text
+                && (super::time::is_time(without_unit(&self.name))
+                    || super::clock::readings(&[text.into()]).is_ok()))
         {
             self.stamps.push(text.to_owned());
         }
@@ -113,7 +125,15 @@ impl Column {
 
 impl Sheet {
     pub(super) fn parse(text: &str) -> Result<Self, ReadError> {
-        let delimiter = Delimiter::detect(text);
+        Self::parse_with(text, Delimiter::detect(text), true)
+    }
+
+    /// Only in a text file does a row with other cells than the header's hint at shifted columns.
+    pub(super) fn parse_with(
+        text: &str,
+        delimiter: Delimiter,
+        refuse_ragged: bool,
+    ) -> Result<Self, ReadError> {
         let top: Vec<Row> = delimiter.rows(text).take(SAMPLED_LINES).collect();
         let header = Header::find(&top).ok_or(ReadError::NoData)?;
         let name = |j: usize| {
@@ -131,7 +151,10 @@ impl Sheet {
             if row.commented || row.line < header.first_data_line {
                 continue;
             }
-            if row.width < columns.len() || row.cells.len() > columns.len() {
+            if !refuse_ragged && row.cells.iter().take(columns.len()).all(String::is_empty) {
+                continue;
+            }
+            if refuse_ragged && (row.width < columns.len() || row.cells.len() > columns.len()) {
                 let (line, expected, found) = (row.line, columns.len(), row.width);
                 return Err(ReadError::Ragged { line, expected, found });
             }
@@ -143,13 +166,25 @@ impl Sheet {
         let mut marks = vec![DecimalMark::Point, DecimalMark::Comma];
         marks.retain(|mark| columns.iter().any(|c| c.problem.is_none() && c.marks.contains(mark)));
         columns.iter_mut().for_each(|column| column.resolve(&marks, delimiter));
-        Ok(Self { columns, lines })
+        Ok(Self::new(columns, lines))
+    }
+
+    /// Names lose their units, unless only those tell them apart, as in `x[0]` and `x[1]`.
+    fn new(mut columns: Vec<Column>, lines: Vec<usize>) -> Self {
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        columns
+            .iter()
+            .for_each(|column| *counts.entry(without_unit(&column.name).into()).or_default() += 1);
+        for column in columns.iter_mut().filter(|column| counts[without_unit(&column.name)] == 1) {
+            column.name = without_unit(&column.name).into();
+        }
+        Self { columns, lines, time: None }
     }
 
     /// For a format without lines. Rows then count from 1.
     pub(super) fn of_columns(columns: Vec<Column>) -> Result<Self, ReadError> {
         let rows = columns.iter().map(|column| column.values.len()).max().filter(|rows| *rows > 0);
-        Ok(Self { lines: (1..=rows.ok_or(ReadError::NoData)?).collect(), columns })
+        Ok(Self::new(columns, (1..=rows.ok_or(ReadError::NoData)?).collect()))
     }
 
     /// The columns `u1`, `u2`, …, or else `u`; likewise with `y`.
@@ -183,12 +218,26 @@ impl Sheet {
     /// The names of the columns with these names, or at these positions from 1.
     pub fn resolve(&self, picks: &[String]) -> Result<Vec<String>, ReadError> {
         let name = |pick: &String| {
-            let position = pick.trim().trim_start_matches("column ").parse::<usize>().ok();
-            let by_position = position.and_then(|j| self.columns.get(j.checked_sub(1)?));
-            let found = self.named(without_unit(pick.trim()))?.or(by_position);
-            Ok(found.ok_or_else(|| UnknownName::new("column", pick, self.names()))?.name.clone())
+            let column = self.picked(pick)?;
+            let place = self.columns.iter().position(|other| std::ptr::eq(other, column));
+            Ok(match (self.named(&column.name), place) {
+                (Err(_), Some(place)) => format!("column {}", place + 1),
+                _ => column.name.clone(),
+            })
         };
         picks.iter().map(name).collect()
+    }
+
+    /// By its name, with or without a unit, or by its position.
+    pub(super) fn picked(&self, pick: &str) -> Result<&Column, ReadError> {
+        let (pick, bare) = (pick.trim(), without_unit(pick.trim()));
+        let position = pick.trim_start_matches("column ").parse::<usize>().ok();
+        let by_position = position.and_then(|j| self.columns.get(j.checked_sub(1)?));
+        let found = self.named(pick)?.or(self.named(bare)?).or(by_position);
+        if found.is_none() && self.names().any(|name| without_unit(name) == pick) {
+            return Err(ReadError::RepeatedColumn(pick.into()));
+        }
+        Ok(found.ok_or_else(|| UnknownName::new("column", pick, self.names()))?)
     }
 
     /// An exact match wins over one in another letter case: `t` and `T` may both be there.
@@ -208,9 +257,7 @@ impl Sheet {
     pub fn signals(&self, names: &[String], role: Role, rows: usize) -> Result<Signals, ReadError> {
         let mut channels: Vec<&[f64]> = Vec::new();
         for name in names {
-            let column =
-                self.named(name)?.ok_or_else(|| UnknownName::new("column", name, self.names()))?;
-            let values = self.numbers(column, role, rows)?;
+            let values = self.numbers(self.picked(name)?, role, rows)?;
             if let Some(expected) = channels
                 .first()
                 .map(|first| first.len())

@@ -17,14 +17,25 @@ pub struct Timing {
 }
 
 pub(super) fn is_time(name: &str) -> bool {
-    ["t", "time", "timestamp", "datetime", "date time", "date/time"]
-        .iter()
-        .any(|known| known.eq_ignore_ascii_case(name))
+    const NAMES: [&str; 11] = [
+        "t",
+        "time",
+        "timestamp",
+        "datetime",
+        "date time",
+        "date/time",
+        "date_time",
+        "t_s",
+        "time_s",
+        "time_sec",
+        "time_min",
+    ];
+    NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
 }
 
 impl Sheet {
     pub fn is_timed(&self) -> bool {
-        self.columns.iter().any(|column| is_time(&column.name))
+        !matches!(self.time_column(false), Ok(None))
     }
 
     /// The time column as numbers; time stamps become seconds from the first.
@@ -71,9 +82,13 @@ impl Sheet {
             return Ok(Timing { dt: given.unwrap_or(1.0), instants, warnings: Vec::new() });
         }
         let refuse = |k: usize, why: &str| {
-            let problem = format!("time goes from {} to {}, {why}", instants[k], instants[k + 1]);
+            let shown = |k: usize| column.stamps.get(k).cloned().unwrap_or(instants[k].to_string());
+            let problem = format!("time goes from {} to {}, {why}", shown(k), shown(k + 1));
             Err(self.bad_cell(column, k + 1, problem))
         };
+        if steps.len() > 2 && median(&steps) < 0.0 {
+            return Err(ReadError::Backwards);
+        }
         if let Some(k) = steps.iter().position(|step| *step <= 0.0 || step.is_infinite()) {
             return refuse(
                 k,
@@ -93,10 +108,7 @@ impl Sheet {
             );
             return refuse(k, &why);
         }
-        if let Some(given) = given.filter(|given| (given - dt).abs() > 0.01 * dt) {
-            return Err(ReadError::SampleTimeConflict { given, found: tidy(dt) });
-        }
-        let dt = given.unwrap_or(tidy(dt));
+        let dt = agreed(given, dt)?;
         let jitter = worst.map_or(0.0, |k| 100.0 * drift(&k) / dt);
         let warning = format!(
             "its times are up to {jitter:.0}% of a step off; the rows are taken as {dt} apart"
@@ -110,8 +122,16 @@ impl Sheet {
 
     fn time_column(&self, dt_given: bool) -> Result<Option<&Column>, ReadError> {
         let exact = self.columns.iter().any(|column| column.name == "t");
-        match self.columns.iter().find(|column| column.name.len() > 1 && is_time(&column.name)) {
-            Some(column) if !exact => Ok(Some(column)),
+        let by_name =
+            self.columns.iter().find(|column| column.name.len() > 1 && is_time(&column.name));
+        // Under any other name, a column of time stamps that move on is the time.
+        let stamped = self
+            .columns
+            .iter()
+            .find(|column| matches!(&column.stamps[..], [first, second, ..] if first != second));
+        match (&self.time, by_name.or(stamped.filter(|_| !dt_given))) {
+            (Some(pick), _) => self.picked(pick).map(Some),
+            (_, Some(column)) if !exact => Ok(Some(column)),
             // `T` may well be a temperature, so it yields to a sample time that the user gave.
             _ if !exact && dt_given => Ok(None),
             _ => self.named("t"),
@@ -122,7 +142,7 @@ impl Sheet {
         let mut warnings = Vec::new();
         if given.is_none() {
             warnings.push(
-                "it has no column `t`, so the sample time is 1; --dt sets another".to_owned(),
+                "it has no column `t`, so the sample time is 1; --dt sets another, and --time-column names one".to_owned(),
             );
         }
         if let Some(pair) = self.lines.windows(2).find(|pair| pair[1] > pair[0] + 1) {
@@ -133,6 +153,16 @@ impl Sheet {
         }
         let dt = given.unwrap_or(1.0);
         Timing { dt, instants: (0..rows).map(|k| tidy(k as f64 * dt)).collect(), warnings }
+    }
+}
+
+/// The step of a time column, or the user's if that is the same within rounding.
+pub(super) fn agreed(given: Option<f64>, found: f64) -> Result<f64, ReadError> {
+    match given {
+        Some(given) if (given - found).abs() > 0.01 * found => {
+            Err(ReadError::SampleTimeConflict { given, found: tidy(found) })
+        }
+        _ => Ok(given.unwrap_or(tidy(found))),
     }
 }
 

@@ -135,6 +135,7 @@ impl Contest {
 
     pub fn admits(&self, Solution { cost, block, .. }: &Solution) -> bool {
         cost.is_finite()
+            && structure::extrapolates_tamely(block)
             && (!structure::has_loop(block) || plausible::stays_bounded(block, &self.whole))
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::contest::{Candidate, Contest, best};
 use super::engine::Solution;
 use super::search::Search;
-use super::structure::{filter_count, parts};
+use super::structure::filter_count;
 use super::{FREE_ZERO, Family, Shape, linear};
 use crate::data::Start;
 use crate::model::{Block, Curve, Elementwise, Polynomial, Static};
@@ -37,7 +37,7 @@ pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
     let identity =
         Polynomial { exponents: Polynomial::monomials(m, 1), coefficients: Matrix::identity(m, m) };
     let begin = |linear: &Candidate| {
-        let mut parts = parts(&linear.solution.block).to_vec();
+        let mut parts = linear.solution.block.parts().to_vec();
         parts.splice(PLACE - 1..PLACE - 1, [limits.clone().into(), identity.clone().into()]);
         raised(
             contest,
@@ -71,12 +71,12 @@ pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
 /// With new filters for the inner signals as they are. Low orders fit only one mix of those signals, which
 /// the search can miss; high orders fit any.
 fn refiltered(contest: &Contest, found: &Candidate, order: usize) -> Option<Candidate> {
-    let front = Block::Series(parts(&found.solution.block)[..=PLACE].to_vec());
+    let front = Block::Series(found.solution.block.parts()[..=PLACE].to_vec());
     let mut inner = contest.data.clone();
     inner.runs.iter_mut().for_each(|run| run.inputs = front.respond(&run.inputs, Start::Steady));
     let linear =
         linear::best_start(linear::starts(&inner, &vec![0; inner.inputs()], order), &inner)?;
-    let block = front.then(Block::Series(parts(&linear.block)[1..].to_vec()));
+    let block = front.then(Block::Series(linear.block.parts()[1..].to_vec()));
     Some(contest.finish(Family::Hammerstein, Solution::new(block, &contest.data)))
 }
 
@@ -85,7 +85,7 @@ fn raised(contest: &Contest, start: &Solution, degrees: &[usize]) -> Option<Cand
     let mut found: Option<Candidate> = None;
     for degree in degrees {
         let last = found.as_ref().map_or(start, |found| &found.solution);
-        let mut parts = parts(&last.block).to_vec();
+        let mut parts = last.block.parts().to_vec();
         let Block::Static(Static::Polynomial(map)) = &mut parts[PLACE] else { return None };
         let exponents = Polynomial::monomials(map.coefficients.nrows(), *degree);
         if exponents.len() <= map.exponents.len() {

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::data::{Data, Run};
 use super::gram::gram;
+use super::structure::extrapolates_tamely;
 use crate::data::Start;
 use crate::estimate::Stop;
 use crate::model::{Block, Lane};
@@ -136,15 +137,15 @@ impl Solution {
         let mut best = self.evaluated(data);
         let (mut damping, mut small_steps) =
             (if freedom == Freedom::States { 1e-8 } else { 1e-4 }, 0);
+        let is_tame = extrapolates_tamely(&best.block);
         let negligible = 1e-24 * data.observations() as f64;
         best.stop = if best.cost.is_finite() { Stop::IterationLimit } else { Stop::Diverged };
         for _ in 0..if best.cost.is_finite() { steps } else { 0 } {
             let linearisation = best.linearised(data);
             let better = loop {
-                match best
-                    .stepped(&linearisation, damping, freedom, data)
-                    .filter(|next| next.cost < best.cost)
-                {
+                match best.stepped(&linearisation, damping, freedom, data).filter(|next| {
+                    next.cost < best.cost && (!is_tame || extrapolates_tamely(&next.block))
+                }) {
                     None if damping < 1e5 => damping *= 6.0,
                     outcome => break outcome,
                 }

@@ -8,6 +8,7 @@ use super::merit::{EXACT, Merit};
 use super::{Family, OutputError, noise, plausible};
 use crate::numeric::Matrix;
 
+#[rustfmt::skip] pub static ALL: std::sync::Mutex<Vec<Finalist>> = std::sync::Mutex::new(Vec::new()); // DBG
 const MOST_MEMBERS: usize = 5;
 
 /// A candidate fitted to all the data, though its held-out error is still that of the fit without them.
@@ -96,22 +97,7 @@ pub fn choose(
     finalists.sort_by(|a, b| a.candidate.merit.proof.total_cmp(&b.candidate.merit.proof));
     let candidates: Vec<&Candidate> =
         finalists.iter().map(|finalist| &finalist.candidate).collect();
-    if std::env::var("DBG").is_ok() {
-        for f in &finalists {
-            let c = &f.candidate;
-            eprintln!(
-                "F {:.5} fit {:.5} held {:.5} doubt {:.3} P {} w {} {:?} {}",
-                c.merit.proof,
-                c.merit.fitted,
-                c.held_out,
-                c.merit.doubt,
-                c.parameters(),
-                f.weighted.is_some(),
-                c.family,
-                c.name()
-            );
-        }
-    }
+    #[rustfmt::skip] let _ =     if let Ok(dir) = std::env::var("DUMP") { let mut s = Vec::new(); for f in &finalists { let c = &f.candidate; let r = &all.runs[0]; let n = r.inputs.nrows(); let u = Matrix::from_fn(4 * n, r.inputs.ncols(), |k, j| r.inputs[(match k / n { 0 => k, 1 => 2 * n - 1 - k, 2 => { let (b, w) = ((k - 2 * n) / 30, (k - 2 * n) % 30); (b * 7919 % n + w) % n }, _ => (k + j * n / 7 + n / 2) % n }, j)]); let y = c.solution.block.run(&c.solution.states[0], &u); let st: Vec<f64> = (0..8).map(|i| c.solution.block.respond(&r.inputs.rows(i * n / 8, 1).into(), crate::Start::Steady).amax()).collect(); s.push(serde_json::json!({"proof": c.merit.proof, "promise": c.merit.promise, "fit": c.merit.fitted, "held": c.held_out, "doubt": c.merit.doubt, "yd": contest.yardstick.doubt, "white": c.merit.white, "lin": c.is_linear(), "fam": format!("{:?}", c.family), "name": c.name(), "w": f.weighted.is_some(), "P": c.parameters(), "y": y.transpose().as_slice(), "p": y.ncols(), "st": st, "he": f.held_errors.iter().flat_map(|e| e.iter().copied().filter(|e| !e.is_nan())).collect::<Vec<f64>>()})); ALL.lock().unwrap().push(Finalist { candidate: c.clone(), trial: f.trial, weighted: None, held_errors: vec![] }); } std::fs::write(format!("{dir}/f.json"), serde_json::to_string(&s).unwrap()).unwrap(); } ; // DBG
     let winner = winner(&candidates)?;
     let first = candidates.iter().position(|other| std::ptr::eq(*other, winner))?;
 

@@ -36,7 +36,10 @@ pub fn arx(
     let mut jobs = Vec::new();
     for lags in orders(order, &[1, 2, 3, 4, 6, 8, 12, 16, 20, 30], data) {
         let scarce = ridged && 30 * lags * (data.inputs() + data.outputs()) > data.samples();
-        for delays in delays.iter().filter(|_| order.is_some() || lags * data.outputs() <= 60) {
+        for delays in delays
+            .iter()
+            .filter(|_| order.is_some() || lags * data.outputs() <= if ridged { 72 } else { 120 })
+        {
             // A model of high order finds a short delay by itself.
             let early = if order.is_none() && lags >= 4 { 3 } else { 0 };
             let delays: Vec<usize> =

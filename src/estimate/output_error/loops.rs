@@ -6,7 +6,6 @@ use super::contest::{Candidate, best};
 use super::data::Data;
 use super::engine::{Solution, race};
 use super::search::Search;
-use super::structure::parts;
 use super::{FREE_ZERO, Family, series};
 use crate::data::{Start, Stream};
 use crate::model::{Affine, Block, Curve, Elementwise, Feedback, StateSpace, Static};
@@ -47,8 +46,8 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
         linear.solution.block.poles().len() == plants.last().map_or(0, Plant::order) + 2
     });
     let larger = larger.filter(|_| {
-        best(&found)
-            .is_some_and(|best| best.score() < 1.5 * bar && best.score() < 0.5 * linears[0].score())
+        search.settings.family == Family::Feedback
+            && best(&found).is_some_and(|best| best.score() < 0.5 * linears[0].score())
     });
     let larger: Vec<Candidate> = larger
         .take(1)
@@ -114,7 +113,7 @@ struct Plant {
 
 impl Plant {
     fn new(linear: &Block, data: &Data) -> Option<Self> {
-        let [delay, dynamics, offset] = parts(linear) else { return None };
+        let [delay, dynamics, offset] = linear.parts() else { return None };
         let (n, m) = (Some(dynamics.states()).filter(|n| *n > 0)?, dynamics.inputs());
         let respond = |unit: usize| {
             let mut state: Vec<f64> = (0..n).map(|i| f64::from(i == unit)).collect();

@@ -15,6 +15,7 @@ mod merit;
 mod narx;
 mod neighbours;
 mod noise;
+mod outliers;
 mod pipeline;
 mod plausible;
 mod refine;
@@ -26,6 +27,8 @@ mod structure;
 mod subspace;
 #[cfg(test)]
 mod tests;
+
+use std::borrow::Cow;
 
 pub use refine::refine;
 
@@ -91,6 +94,8 @@ settings! {
         size: Option<usize> = None => 1..=200,
         /// Where the errors are coloured or differ between records, try weighting them.
         noise_filter: bool = true,
+        /// Leave out lone spikes of an output that the inputs do not explain.
+        outliers: bool = true,
         /// Let auto return the mean of a few models that the data cannot tell apart.
         average: bool = true,
     }
@@ -107,7 +112,26 @@ impl OutputError {
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
-        pipeline::fit(self, records, seed)
+        let (mut fit, mut errors) = pipeline::fit(self, records, seed)?;
+        let (mut left_out, mut cleaned) = (Vec::new(), Cow::Borrowed(records));
+        // A huge outlier hides the lesser ones.
+        for _ in 0..if self.outliers { 3 } else { 0 } {
+            let found = outliers::find(&cleaned, &errors);
+            if found.is_empty() {
+                break;
+            }
+            left_out.extend(found);
+            cleaned = outliers::without(records, &left_out).into();
+            (fit, errors) = pipeline::fit(self, &cleaned, seed)?;
+        }
+        fit.notes.extend((!left_out.is_empty()).then(|| outliers::note(records, &left_out)));
+        if [Family::Arx, Family::Linear].contains(&self.family)
+            && (self.shape.is_some() || self.size.is_some())
+        {
+            fit.notes
+                .push("A linear model has no curves, so `shape` and `size` had no effect.".into());
+        }
+        Ok(fit)
     }
 }
 

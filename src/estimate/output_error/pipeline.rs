@@ -6,7 +6,7 @@ use super::engine::{Linearisation, Solution};
 use super::finals::{self, Choice};
 use super::noise::{WHITE, memory_of};
 use super::search::Search;
-use super::structure::{delays_of, parts};
+use super::structure::{delays_of, family_of};
 use super::{Family, OutputError, delays};
 use crate::SettingError;
 use crate::data::{Record, Seed};
@@ -20,7 +20,12 @@ use crate::settings::one_for_each;
 const SEARCHED: usize = 8_000;
 const COMPARED: usize = 120_000;
 
-pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+/// With its errors on each record.
+pub fn fit(
+    settings: &OutputError,
+    records: &[Record],
+    seed: Seed,
+) -> Result<(Fit, Vec<Matrix>), FitError> {
     let training = Training::with_gaps(records)?;
     let scalings = [
         Scaling::standardising(&training.all_inputs()),
@@ -78,7 +83,8 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
     let choice =
         finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data)
             .ok_or(FitError::NoStableModel)?;
-    Ok(assemble(&tried, &choice, &data, &scalings, training))
+    #[rustfmt::skip] let _ =     if let Ok(dir) = std::env::var("DUMP") { for (i, f) in finals::ALL.lock().unwrap().drain(..).enumerate() { let one = Choice { members: vec![f], held_out: 0.0 }; if let Ok(j) = assemble(&tried, &one, &data, &scalings, training, false).0.model.to_json() { std::fs::write(format!("{dir}/{i}.json"), j).unwrap(); } } } ; // DBG
+    Ok(assemble(&tried, &choice, &data, &scalings, training, settings.family == Family::Auto))
 }
 
 fn assemble(
@@ -87,7 +93,8 @@ fn assemble(
     data: &Data,
     scalings: &[Scaling; 2],
     training: Training,
-) -> Fit {
+    relabel: bool,
+) -> (Fit, Vec<Matrix>) {
     let solutions: Vec<&Solution> =
         members.iter().map(|member| &member.candidate.solution).collect();
     let mut notes = Vec::new();
@@ -122,8 +129,31 @@ fn assemble(
         .map(|i| Disturbance::fit(errors.iter().map(|run| run.col(i))))
         .collect();
 
+    if !scalings[1].reduces() {
+        let rmse = |i| {
+            stats::rms(
+                &errors.iter().flat_map(|run| stats::observed(run.col(i))).collect::<Vec<_>>(),
+            )
+        };
+        model.origin.rmse = (0..training.outputs).map(rmse).collect();
+    }
+    let at_rest = data.runs.iter().all(|run| run.at_rest);
+    if !at_rest && (1.0 - model.block.spectral_radius()) * (data.longest() as f64) < 1.0 {
+        notes.push("Its slowest mode outlasts the record, as an integrator's does. Its steady states mean little, so simulate it with a window.".into());
+    }
+    if *held_out > 0.8 && members.iter().all(|member| member.candidate.merit.fitted > 0.6) {
+        notes.push(
+            "It explains little of the output. Check the columns, and whether an input is missing."
+                .into(),
+        );
+    }
+
     let trial = |(place, candidate): (usize, &Candidate)| Trial {
-        method: candidate.family.name().into(),
+        method: family_of(&candidate.solution.block)
+            .filter(|_| relabel && !candidate.is_linear())
+            .unwrap_or(candidate.family)
+            .name()
+            .into(),
         description: candidate.name(),
         parameters: candidate.parameters(),
         held_out_percent: 100.0 * candidate.held_out,
@@ -147,12 +177,12 @@ fn assemble(
             gain_errors(solutions[0], only.weighted.as_ref().unwrap_or(data), scalings)
                 .unwrap_or_default();
     }
-    fit
+    (fit, errors)
 }
 
 fn without_idle_delay(block: &Block) -> Block {
     let idle = !delays_of(block).is_empty() && delays_of(block).iter().all(|delay| *delay == 0);
-    Block::Series(parts(block)[usize::from(idle)..].to_vec())
+    Block::Series(block.parts()[usize::from(idle)..].to_vec())
 }
 
 /// The standard error of each steady gain about the mean input, row by row; `None` unless the weighted errors are white.

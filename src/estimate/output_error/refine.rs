@@ -31,8 +31,14 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     let mut refined = model.clone();
     (refined.band, refined.block, refined.disturbances) =
         (None, solution.block.clone(), Vec::new());
+    refined.origin.rmse.clear();
     if !known_start {
         refined.rest = solution.rest(&data).unwrap_or_default();
     }
-    Ok(Fit { stop: solution.stop, ..Fit::direct(refined.trained_on(records)) })
+    let notes = model
+        .band
+        .iter()
+        .map(|_| "Refining dropped the band, which belonged to the model before.".into())
+        .collect();
+    Ok(Fit { stop: solution.stop, notes, ..Fit::direct(refined.trained_on(records)) })
 }

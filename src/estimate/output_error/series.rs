@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::contest::{Candidate, best};
 use super::search::Search;
-use super::structure::parts;
 use super::{FREE_ZERO, Family, coupled, linear, splits};
 use crate::model::{Block, Curve, Elementwise, Filter, Transfer};
 
@@ -99,7 +98,7 @@ fn identities(count: usize) -> Block {
 
 /// The same response, with a curve on each input after its delay.
 fn with_input_curves(block: &Block) -> Block {
-    let mut parts = parts(block).to_vec();
+    let mut parts = block.parts().to_vec();
     parts.insert(1, identities(block.inputs()));
     Block::Series(parts)
 }

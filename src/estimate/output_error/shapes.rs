@@ -38,8 +38,7 @@ pub fn sizes(shape: Shape) -> &'static [usize] {
 pub fn size_of(block: &Block) -> Option<usize> {
     let pieces = |curve: &mut Curve| match curve {
         Curve::Spline { coefficients, .. } => Some(coefficients.len() - 3),
-        Curve::Polynomial { coefficients, .. } if coefficients.len() == 2 => Some(0),
-        _ => None,
+        other => other.is_line().then_some(0),
     };
     block
         .clone()

@@ -10,7 +10,7 @@ use super::contest::{Candidate, best};
 use super::data::Data;
 use super::engine::{Solution, race};
 use super::search::Search;
-use super::structure::{filter_count, parts};
+use super::structure::filter_count;
 use super::{FREE_ZERO, Family, series, shapes};
 use crate::data::Start;
 use crate::model::{Block, Curve, Dynamic, Elementwise, Filter, Transfer};
@@ -41,7 +41,7 @@ pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
 
 /// The best few.
 fn deals(data: &Data, linear: &Block) -> Vec<Block> {
-    let [delay, Block::Dynamic(Dynamic::Transfer(transfer)), offset] = parts(linear) else {
+    let [delay, Block::Dynamic(Dynamic::Transfer(transfer)), offset] = linear.parts() else {
         return Vec::new();
     };
     let filter = &transfer.rows[0][0];

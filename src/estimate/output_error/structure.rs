@@ -1,6 +1,6 @@
 //! Reads and changes the structure of a candidate's block, which is a series that begins with its delays.
 
-use super::FREE_ZERO;
+use super::{FREE_ZERO, Family};
 use crate::model::{Affine, Block, Curve, Delay, Dynamic, Filter, Static};
 use crate::numeric::roots::{convolve, roots};
 
@@ -10,20 +10,52 @@ pub fn framed(delays: &[usize], block: impl Into<Block>, offset: &[f64]) -> Bloc
     Block::Series(vec![Delay(delays.to_vec()).into(), block.into(), offset.into()])
 }
 
-pub fn parts(block: &Block) -> &[Block] {
-    if let Block::Series(parts) = block { parts } else { std::slice::from_ref(block) }
-}
-
 pub fn delays_of(block: &Block) -> &[usize] {
-    if let Block::Dynamic(Dynamic::Delay(delay)) = &parts(block)[0] { &delay.0 } else { &[] }
+    if let Block::Dynamic(Dynamic::Delay(delay)) = &block.parts()[0] { &delay.0 } else { &[] }
 }
 
 pub fn delayed_by(block: &Block, delays: &[usize]) -> Block {
-    Block::Series([&[Delay(delays.to_vec()).into()], &parts(block)[1..]].concat())
+    Block::Series([&[Delay(delays.to_vec()).into()], &block.parts()[1..]].concat())
 }
 
 pub fn has_loop(block: &Block) -> bool {
     block.leaves().iter().any(|leaf| matches!(leaf, Block::Dynamic(Dynamic::Feedback(_))))
+}
+
+/// Of blocks in series, without the curves that have become lines and the filters that have become gains.
+pub fn family_of(block: &Block) -> Option<Family> {
+    let mut pattern = Vec::new();
+    for part in block.parts() {
+        pattern.extend(match part {
+            Block::Static(Static::Elementwise(curves)) => {
+                (!curves.0.iter().all(Curve::is_line)).then_some('N')
+            }
+            Block::Static(Static::Polynomial(_)) => Some('N'),
+            Block::Static(_) | Block::Dynamic(Dynamic::Delay(_)) => None,
+            Block::Dynamic(Dynamic::Transfer(_) | Dynamic::StateSpace(_)) => {
+                (part.states() > 0).then_some('L')
+            }
+            _ => return None,
+        });
+    }
+    pattern.dedup();
+    match pattern[..] {
+        [] | ['L'] => Some(Family::Linear),
+        ['N'] | ['N', 'L'] => Some(Family::Hammerstein),
+        ['L', 'N'] => Some(Family::Wiener),
+        _ => None,
+    }
+}
+
+/// A piecewise-linear curve goes on with its end pieces, so those must rest on more than a sample or two.
+pub fn extrapolates_tamely(block: &Block) -> bool {
+    block.clone().curves_mut().into_iter().all(|curve| match curve {
+        Curve::PiecewiseLinear { knots, .. } => {
+            let (last, least) = (knots.len() - 1, 0.01 * (knots[knots.len() - 1] - knots[0]));
+            knots[1] - knots[0] >= least && knots[last] - knots[last - 1] >= least
+        }
+        _ => true,
+    })
 }
 
 /// The parameters, less those that only choose the coordinates of a state or the scale of an inner signal.
@@ -112,7 +144,7 @@ pub fn describe(block: &Block) -> String {
 
 fn describe_curve(curve: &Curve) -> Option<String> {
     Some(match curve {
-        Curve::Polynomial { coefficients, .. } if coefficients.len() == 2 => "line".into(),
+        _ if curve.is_line() => "line".into(),
         Curve::Polynomial { coefficients, .. } => format!("degree {}", coefficients.len() - 1),
         Curve::Spline { coefficients, .. } => format!("spline of {}", coefficients.len() - 3),
         Curve::PiecewiseLinear { knots, .. } => format!("{} lines", knots.len() - 1),
@@ -134,7 +166,7 @@ fn filters_mut(parts: &mut [Block]) -> impl Iterator<Item = &mut Filter> {
 }
 
 pub fn filter_count(block: &Block) -> usize {
-    filters_mut(&mut parts(block).to_vec()).count()
+    filters_mut(&mut block.parts().to_vec()).count()
 }
 
 /// With one of its filters, or all, changed. `None` if `change` accepts none of them.
@@ -143,7 +175,7 @@ pub fn with_filters(
     which: Option<usize>,
     change: impl Fn(&Filter) -> Option<Filter>,
 ) -> Option<Block> {
-    let (mut parts, mut changed) = (parts(block).to_vec(), false);
+    let (mut parts, mut changed) = (block.parts().to_vec(), false);
     for (i, filter) in filters_mut(&mut parts).enumerate() {
         let is_used = filter.numerator().iter().any(|b| *b != 0.0);
         if let Some(new) =

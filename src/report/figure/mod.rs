@@ -57,7 +57,7 @@ impl Figure {
         Self { name, title, caption, panels: Vec::new(), columns: 1, tall: false, height: None }
     }
 
-    /// Adds a panel. Panels with a title are lettered.
+    /// Adds a panel. Of several, those with a title are lettered.
     pub fn panel(mut self, title: &str, panel: impl Into<Panel>) -> Self {
         self.panels.push((title.to_owned(), panel.into()));
         self
@@ -107,7 +107,9 @@ impl Figure {
                 let mut area =
                     Rect { left, top, right: left + width, bottom: top + height_of(row) };
                 if !title.is_empty() {
-                    let title = format!("({}) {title}", letters.next().unwrap_or_default());
+                    let letter = letters.next().filter(|_| self.panels.len() > 1);
+                    let title =
+                        letter.map_or(title.clone(), |letter| format!("({letter}) {title}"));
                     canvas.text(&title, (left + 8.0, top + 11.0), Align::Left, canvas::LABEL);
                     area.top += TITLE_HEIGHT;
                 }

@@ -136,9 +136,17 @@ pub fn best_and_worst(entry: &Entry) -> Option<Figure> {
         let trace = score.trace.as_ref()?;
         let samples: Vec<f64> = (0..trace.truth.len()).map(|k| (trace.first + k) as f64).collect();
         let truth: Vec<f64> = trace.truth.iter().map(|y| y.map_or(f64::NAN, f64::from)).collect();
-        let predicted: Vec<f64> = trace.predicted.iter().map(|y| f64::from(*y)).collect();
-        let plot = Plot::new("Sample of the first test", &*short(&trace.output))
-            .with(Layer::line(&samples, &truth, Pen::TRUTH).named("test output"));
+        let widened = |values: &Vec<f32>| values.iter().map(|y| f64::from(*y)).collect::<Vec<_>>();
+        let (predicted, mut plot) = (
+            widened(&trace.predicted),
+            Plot::new("Sample of the first test", &*short(&trace.output)),
+        );
+        if let Some([low, high]) = &trace.band {
+            plot = plot.with(
+                Layer::band(&samples, &widened(low), &widened(high), Pen::series(0)).named("band"),
+            );
+        }
+        let plot = plot.with(Layer::line(&samples, &truth, Pen::TRUTH).named("test output"));
         let title =
             format!("{title}: replicate {}, RMSE {}", score.replicate, significant(rmse, 3));
         figure = figure.panel(

@@ -76,6 +76,8 @@ pub fn summary(summary: &Summary) -> Table {
         "replicates",
         "rank",
         "mean_rank",
+        "coverage",
+        "width",
     ];
     let row = |entry: &Entry| {
         let ((low, high), [wins, losses, ties]) =
@@ -99,7 +101,9 @@ pub fn summary(summary: &Summary) -> Table {
             entry.failures(),
             entry.scores.len(),
             entry.rank,
-            mean_rank
+            mean_rank,
+            entry.measure("coverage"),
+            entry.measure("width")
         ]
     };
     Table::exact("summary", header, summary.entries.iter().map(row))

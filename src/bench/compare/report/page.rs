@@ -47,7 +47,8 @@ pub fn html(comparison: &Comparison, summary: &Summary) -> Result<String, Report
 <p id="verdict">{verdict}</p>
 <h2>Leaderboard</h2>
 {leaderboard}
-<p class="note">Click a heading to sort. On each task, methods are ranked by their median RMSE. The mean ratio is geometric.</p>
+<p class="note">Click a heading to sort. On each task, methods are ranked by their median RMSE. They are listed by the share of rivals
+that they beat, on the tasks that they ran on. The mean ratio is geometric.</p>
 <h2>Results</h2>
 {results}
 <p class="note">The RMSE is that of a free run on test data, after the window. Every method saw the same draws. The ratio is the

@@ -7,7 +7,10 @@ fn record([wins, losses, _]: [usize; 3]) -> Item {
     Item::sorted(format!("{wins}–{losses}"), wins as f64 - losses as f64)
 }
 
+/// With each test's error, or the bands, where some task has those.
 pub fn results(summary: &Summary) -> Grid {
+    let has = |measure| summary.entries.iter().any(|entry| !entry.measure(measure).is_nan());
+    let (has_tests, has_bands) = (has("rmse of test 2"), has("width"));
     let row = |entry: &Entry| {
         let mut row = vec![Item::text(entry.task), Item::text(entry.method)];
         row.push(match entry.median {
@@ -26,7 +29,15 @@ pub fn results(summary: &Summary) -> Grid {
                 None => [Item::number(entry.ratio), Item::number(f64::NAN), record(entry.record)],
                 Some((low, high)) => [
                     Item::number(entry.ratio),
-                    Item::sorted(format!("{} to {}", low.text, high.text), entry.ratio),
+                    Item::sorted(
+                        format!(
+                            "{} to {}{}",
+                            low.text,
+                            high.text,
+                            entry.caveat().map_or(String::new(), |caveat| format!(" ({caveat})"))
+                        ),
+                        entry.ratio,
+                    ),
                     record(entry.record),
                 ],
             },
@@ -38,21 +49,31 @@ pub fn results(summary: &Summary) -> Grid {
             ),
             Item::number(entry.seconds()),
         ]);
+        if has_tests {
+            let errors = (1..)
+                .map(|test| entry.measure(&format!("rmse of test {test}")))
+                .take_while(|error| !error.is_nan());
+            let texts: Vec<String> = errors.take(6).map(|error| Item::number(error).text).collect();
+            row.push(Item::sorted(texts.join(", "), entry.median));
+        }
+        if has_bands {
+            row.extend(["coverage", "width"].map(|name| Item::number(entry.measure(name))));
+        }
         row
     };
-    Grid::new(
-        &[
-            "Task",
-            "Method",
-            "Median RMSE",
-            "Ratio",
-            "95% interval",
-            "Won–lost",
-            "Failed",
-            "Seconds",
-        ],
-        summary.entries.iter().map(row),
-    )
+    let mut header = vec![
+        "Task",
+        "Method",
+        "Median RMSE",
+        "Ratio",
+        "95% interval",
+        "Won–lost",
+        "Failed",
+        "Seconds",
+    ];
+    header.extend(has_tests.then_some("RMSE of each test"));
+    header.extend(["Band holds, %", "Band width"].into_iter().filter(|_| has_bands));
+    Grid::new(&header, summary.entries.iter().map(row))
 }
 
 pub fn leaderboard(summary: &Summary) -> Grid {
@@ -61,6 +82,7 @@ pub fn leaderboard(summary: &Summary) -> Grid {
         vec![
             Item::text(standing.method),
             count(standing.tasks),
+            Item::number(100.0 * standing.beaten),
             Item::number(standing.mean_rank),
             Item::number(standing.ratio),
             record(standing.record),
@@ -68,7 +90,7 @@ pub fn leaderboard(summary: &Summary) -> Grid {
         ]
     };
     Grid::new(
-        &["Method", "Tasks", "Mean rank", "Mean ratio", "Won–lost", "Failed"],
+        &["Method", "Tasks", "Rivals beaten, %", "Mean rank", "Mean ratio", "Won–lost", "Failed"],
         summary.standings.iter().map(row),
     )
 }
