@@ -1,7 +1,7 @@
 //! How blocks connect.
 
 use super::dynamic::Dynamic;
-use super::static_map::Static;
+use super::static_map::{Affine, Static};
 use crate::data::Start;
 use crate::numeric::{Columns, Matrix, side_by_side};
 
@@ -27,6 +27,30 @@ impl Block {
             other => vec![other],
         };
         Self::Series(parts(self).into_iter().chain(parts(next)).collect())
+    }
+
+    pub fn mean(members: Vec<Self>) -> Self {
+        let share = Self::share(&members);
+        Self::Parallel(members).then(Affine::linear(share))
+    }
+
+    fn share(members: &[Self]) -> Matrix {
+        Matrix::identity(members[0].outputs(), members[0].outputs()) / members.len() as f64
+    }
+
+    /// If it is a [`Self::mean`] between static blocks: the whole with each member alone in its place. Their
+    /// states, one after the other, are its own.
+    pub fn members(&self) -> Option<Vec<Self>> {
+        let parts = self.parts();
+        let place = parts.iter().position(|part| part.states() == self.states())?;
+        let [Self::Parallel(members), Self::Static(Static::Affine(share)), later @ ..] =
+            &parts[place..]
+        else {
+            return None;
+        };
+        let whole = |member: &Self| Self::Series([&parts[..place], member.parts(), later].concat());
+        (share.weights == Self::share(members) && share.offset.iter().all(|x| *x == 0.0))
+            .then(|| members.iter().map(whole).collect())
     }
 
     /// Those in series, or itself.

@@ -37,6 +37,15 @@ impl Model {
 
     /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without them.
     pub(super) fn fit_state(&self, state: &[f64], inputs: &Matrix, measured: &Matrix) -> Vec<f64> {
+        // Fitted together, one member of a mean could make up for another's wrong state, but only for a while.
+        if let Some(members) = self.block.members() {
+            let mut rest = state;
+            let fitted = |block: super::Block| {
+                let own = rest.split_off(..block.states()).unwrap_or_default();
+                Self { block, ..self.clone() }.fit_state(own, inputs, measured)
+            };
+            return members.into_iter().flat_map(fitted).collect();
+        }
         let samples = measured.nrows().min(LONGEST);
         let Some((snapshots, directions)) = self.typical_states(inputs).filter(|_| samples > 0)
         else {

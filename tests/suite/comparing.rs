@@ -170,7 +170,31 @@ fn only_what_is_new_changed_or_failed_is_run_again() {
     assert!(run("--command 'b=sh flaky.sh'").contains("failed before") && runs(&folder) == 4);
     fs::write(folder.path().join("constant.sh"), format!("{CONSTANT}# edited")).unwrap();
     assert!(run("").contains("the file `constant.sh` changed") && runs(&folder) == 6);
+    assert!(run("--afresh").contains("2 to run") && runs(&folder) == 8);
     assert!(run("--seed 5").contains("the seed changed"));
+}
+
+#[test]
+fn a_script_that_changes_while_it_runs_is_not_cached() {
+    let script = "sh constant.sh 0 \"$1\"; test -e runs.old || echo '# edited' >> edits.sh\n";
+    let folder = with_scripts(&[("edits.sh", script)]);
+    let study = "compare --task chen-h --replicates 1 --command 'a=sh edits.sh' --out out";
+    blockid(&folder, study, 0);
+    fs::write(folder.path().join("edits.sh"), script).unwrap();
+    assert!(blockid(&folder, study, 0).stderr.contains("changed while it ran"));
+}
+
+#[test]
+fn a_method_that_skips_a_task_is_judged_by_the_others() {
+    let folder = with_scripts(&[]);
+    let methods = "--method arx --method fir --method integral-hammerstein --command crash=false";
+    let printed = blockid(
+        &folder,
+        &format!("compare --task chen-h --task jeng-example1 {methods} --replicates 2 --out out"),
+        0,
+    )
+    .stdout;
+    assert!(printed.contains("integral-hammerstein ranks first, beating 100% of its rivals on 1 of 2 tasks, with too few"), "{printed}");
 }
 
 #[test]
@@ -223,6 +247,7 @@ fn a_study_file_makes_grids_and_bad_studies_are_refused() {
         ("--method arx:ordre=2", "did you mean `order`"),
         ("--task rod --replicates 0", "at least 1"),
         ("--command mine", "NAME=CMD"),
+        ("--task cstr --dt 7", "only for --train"),
     ] {
         assert!(
             blockid(&folder, &format!("compare {options} --out refused"), 2).stderr.contains(cause),

@@ -114,6 +114,11 @@ fn a_refused_fit_names_its_cause_and_keeps_the_earlier_model() {
     }
     assert_eq!(fs::read_to_string(folder.path().join("m.json")).unwrap(), "earlier");
     assert!(
+        blockid(&folder, &format!("fit log.csv --model gap.csv {FIT}"), 2)
+            .stderr
+            .contains("a data file")
+    );
+    assert!(
         blockid(&folder, &format!("fit gap.csv --gaps split --model m.json {FIT}"), 0)
             .stdout
             .contains("2 record")

@@ -32,7 +32,7 @@ pub fn excel(path: &Path, wanted: Option<&str>) -> Result<Sheet, ReadError> {
         let known = names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).cloned();
         names = vec![known.ok_or_else(|| UnknownName::new("sheet", wanted, names.clone()))?];
     }
-    let mut short = None;
+    let mut short = Vec::new();
     for name in names {
         let Ok(mut cells) = book.worksheet_cells_reader(&name) else { continue };
         let (mut text, mut at) = (String::new(), (0, 0));
@@ -55,11 +55,11 @@ pub fn excel(path: &Path, wanted: Option<&str>) -> Result<Sheet, ReadError> {
         match Sheet::parse_with(&text, Delimiter::Byte(b'\t'), false) {
             Err(ReadError::NoData) => {}
             // It may be a cover sheet.
-            Ok(sheet) if sheet.lines.len() < 10 => _ = short.get_or_insert(sheet),
+            Ok(sheet) if sheet.lines.len() < 10 => short.push(sheet),
             outcome => return outcome,
         }
     }
-    short.ok_or(ReadError::NoData)
+    short.into_iter().rev().max_by_key(|sheet| sheet.lines.len()).ok_or(ReadError::NoData)
 }
 
 pub fn parquet(path: &Path) -> Result<Sheet, ReadError> {

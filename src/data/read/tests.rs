@@ -16,6 +16,14 @@ fn numbers(sheet: &Sheet) -> Result<Vec<f64>, ReadError> {
     Ok([&[sheet.timing(None, inputs.samples())?.dt], inputs.channel(0), inputs.channel(1)].concat())
 }
 
+fn stamped(text: &str, name: &str) -> String {
+    let stamps = [("\n0,", "00.0"), ("\n0.5,", "00.5"), ("\n1,", "01.0")];
+    let replace = |text: String, (old, new): (&str, &str)| {
+        text.replace(old, &format!("\n2024-03-01 12:00:{new},"))
+    };
+    stamps.into_iter().fold(text.replacen('t', name, 1), replace)
+}
+
 #[test]
 fn every_way_to_save_a_table_reads_the_same() {
     let european = CLEAN.replace(',', ";").replace('.', ",");
@@ -42,6 +50,9 @@ fn every_way_to_save_a_table_reads_the_same() {
         with_header("Time [s],U1 (m³/s),u2"),
         with_header("t,u1,u2\ns,V,kg/h"),
         with_header("# t,u1,u2"),
+        with_header("t,u1,u2\nsecs,percent,inches"),
+        stamped(CLEAN, "Logged"),
+        stamped(CLEAN, "Date Time").replace(',', " "),
     ];
     let utf16 = |order: fn(u16) -> [u8; 2]| CLEAN.encode_utf16().flat_map(order).collect();
     let latin = [b"t,u1 (\xb0C),u2".as_slice(), &CLEAN.as_bytes()[7..]].concat();
@@ -63,7 +74,7 @@ fn binary_tables() -> Vec<std::path::PathBuf> {
 
 #[test]
 fn workbooks_parquet_and_matlab_files_read_the_same() {
-    assert_eq!(binary_tables().len(), 6);
+    assert_eq!(binary_tables().len(), 9);
     for path in binary_tables() {
         let found =
             open(&path).and_then(|sheet| numbers(&sheet)).map_err(|error| error.to_string());
@@ -90,6 +101,40 @@ fn a_damaged_binary_file_is_never_a_panic() {
             open(&path).and_then(|sheet| numbers(&sheet)).iter().flatten().all(|x| x.is_finite())
         );
     }
+}
+
+#[test]
+fn columns_with_one_name_are_told_apart_by_their_brackets_or_positions() {
+    let sheet = Sheet::parse("x[0],x[1],v,v\n1,2,3,4\n5,6,7,8\n").unwrap();
+    let names = sheet.resolve(&["x[1]", "1", "4"].map(String::from)).unwrap();
+    assert_eq!(sheet.signals(&names, Role::Input, 1).unwrap().sample(0), [2.0, 1.0, 4.0]);
+    assert!(matches!(sheet.resolve(&["x".into()]), Err(ReadError::RepeatedColumn(_))));
+}
+
+#[test]
+fn fields_of_a_matlab_structure_are_columns() {
+    let sheet =
+        open(binary_tables().iter().find(|path| path.ends_with("mixed.mat")).unwrap()).unwrap();
+    assert_eq!(
+        sheet.signals(&["log.count".into()], Role::Input, 9).unwrap().channel(0),
+        [-1.0, 0.0, 70000.0]
+    );
+}
+
+#[test]
+fn resampling_leaves_jittered_rows_as_they_are_and_refuses_reversed_time() {
+    let resampled = |text: &str| {
+        let sheet = Sheet::parse(text)?;
+        let u = sheet.signals(&["u".into()], Role::Input, usize::MAX)?;
+        sheet
+            .records(u.clone(), u, None, Gaps::Resample)
+            .map(|(records, _)| records[0].inputs().channel(0).to_vec())
+    };
+    assert_eq!(
+        resampled("t,u\n0,1\n1.1,2\n2,3\n3.1,4\n6,5\n7,6\n").unwrap(),
+        [1.0, 2.0, 3.0, 4.0, 4.0, 4.0, 5.0, 6.0]
+    );
+    assert!(matches!(resampled("t,u\n3,1\n2,2\n1,3\n"), Err(ReadError::Backwards)));
 }
 
 #[test]

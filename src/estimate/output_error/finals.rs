@@ -5,11 +5,10 @@ use rayon::prelude::*;
 use super::contest::{Candidate, Contest, pooled, ranked};
 use super::data::Data;
 use super::merit::{EXACT, Merit};
-use super::{Family, OutputError, noise, plausible};
+use super::{Family, OutputError, consensus, noise, plausible};
 use crate::numeric::Matrix;
 
-#[rustfmt::skip] pub static ALL: std::sync::Mutex<Vec<Finalist>> = std::sync::Mutex::new(Vec::new()); // DBG
-const MOST_MEMBERS: usize = 5;
+const MOST_MEMBERS: usize = 8;
 
 /// A candidate fitted to all the data, though its held-out error is still that of the fit without them.
 pub struct Finalist {
@@ -94,10 +93,20 @@ pub fn choose(
         };
         finalists = variants.filter_map(enter).collect();
     }
+    if finalists.len() > 2 {
+        let solutions: Vec<_> =
+            finalists.iter().map(|finalist| &finalist.candidate.solution).collect();
+        let straying = consensus::straying(&solutions, all);
+        for (Finalist { candidate, .. }, squares) in finalists.iter_mut().zip(straying) {
+            if !candidate.is_linear() {
+                let error = candidate.merit.fitted.max(candidate.held_out);
+                candidate.merit.proof *= (1.0 + squares / (error * error)).sqrt();
+            }
+        }
+    }
     finalists.sort_by(|a, b| a.candidate.merit.proof.total_cmp(&b.candidate.merit.proof));
     let candidates: Vec<&Candidate> =
         finalists.iter().map(|finalist| &finalist.candidate).collect();
-    #[rustfmt::skip] let _ =     if let Ok(dir) = std::env::var("DUMP") { let mut s = Vec::new(); for f in &finalists { let c = &f.candidate; let r = &all.runs[0]; let n = r.inputs.nrows(); let u = Matrix::from_fn(4 * n, r.inputs.ncols(), |k, j| r.inputs[(match k / n { 0 => k, 1 => 2 * n - 1 - k, 2 => { let (b, w) = ((k - 2 * n) / 30, (k - 2 * n) % 30); (b * 7919 % n + w) % n }, _ => (k + j * n / 7 + n / 2) % n }, j)]); let y = c.solution.block.run(&c.solution.states[0], &u); let st: Vec<f64> = (0..8).map(|i| c.solution.block.respond(&r.inputs.rows(i * n / 8, 1).into(), crate::Start::Steady).amax()).collect(); s.push(serde_json::json!({"proof": c.merit.proof, "promise": c.merit.promise, "fit": c.merit.fitted, "held": c.held_out, "doubt": c.merit.doubt, "yd": contest.yardstick.doubt, "white": c.merit.white, "lin": c.is_linear(), "fam": format!("{:?}", c.family), "name": c.name(), "w": f.weighted.is_some(), "P": c.parameters(), "y": y.transpose().as_slice(), "p": y.ncols(), "st": st, "he": f.held_errors.iter().flat_map(|e| e.iter().copied().filter(|e| !e.is_nan())).collect::<Vec<f64>>()})); ALL.lock().unwrap().push(Finalist { candidate: c.clone(), trial: f.trial, weighted: None, held_errors: vec![] }); } std::fs::write(format!("{dir}/f.json"), serde_json::to_string(&s).unwrap()).unwrap(); } ; // DBG
     let winner = winner(&candidates)?;
     let first = candidates.iter().position(|other| std::ptr::eq(*other, winner))?;
 
@@ -106,9 +115,12 @@ pub fn choose(
         && settings.family == Family::Auto
         && !winner.merit.white
         && winner.held_out > 10.0 * EXACT;
-    let bar = winner.merit.proof * (1.0 + 0.9 * contest.yardstick.doubt);
-    let joins = |other: &Candidate| {
-        rough && other.merit.proof < bar && (other.is_linear() || !winner.is_linear())
+    let doubt = contest.yardstick.doubt;
+    let bar = winner.merit.proof * (1.0 + 1.2 * doubt);
+    // A linear member cannot do much harm, so it is let in more readily.
+    let joins = |other: &Candidate| match other.is_linear() {
+        true => rough && other.merit.proof < bar * (1.0 + 2.0 * doubt),
+        false => rough && other.merit.proof < bar && !winner.is_linear(),
     };
     let mut places: Vec<usize> = (0..finalists.len())
         .filter(|i| *i == first || joins(candidates[*i]))
@@ -176,6 +188,9 @@ impl Finalist {
         candidate.merit = Merit::of(&candidate, &errors, contest.yardstick);
         // An unweighted fit wastes some of the data, which its own errors do not show.
         candidate.merit.proof *= if weighted { 1.0 } else { 1.005 + 1.5 * candidate.merit.doubt };
+        if !plausible::forgets_its_start(&candidate.solution, data, candidate.merit.fitted) {
+            candidate.merit.proof *= 1.5;
+        }
         candidate.score().is_finite().then_some(Self {
             candidate,
             trial,

@@ -2,6 +2,7 @@
 //! `docs/fitting.md` explains the search.
 
 mod arx;
+mod consensus;
 mod contest;
 mod coupled;
 mod data;
@@ -28,11 +29,9 @@ mod subspace;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-
 pub use refine::refine;
 
-use super::{Estimator, Fit, FitError};
+use super::{Estimator, Fit, FitError, Training};
 use crate::data::{Record, Seed};
 use crate::settings::{choice, settings};
 
@@ -112,17 +111,18 @@ impl OutputError {
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
-        let (mut fit, mut errors) = pipeline::fit(self, records, seed)?;
-        let (mut left_out, mut cleaned) = (Vec::new(), Cow::Borrowed(records));
-        // A huge outlier hides the lesser ones.
-        for _ in 0..if self.outliers { 3 } else { 0 } {
-            let found = outliers::find(&cleaned, &errors);
-            if found.is_empty() {
-                break;
+        Training::with_gaps(records)?;
+        let fit_without = |left_out: &[_]| match left_out {
+            [] => pipeline::fit(self, records, seed),
+            _ => pipeline::fit(self, &outliers::without(records, left_out), seed),
+        };
+        let mut left_out = if self.outliers { outliers::suspects(records) } else { Vec::new() };
+        let mut fit = fit_without(&left_out)?;
+        if !left_out.is_empty() {
+            let unexplained = outliers::unexplained(&left_out, records, &fit.model);
+            if unexplained.len() < left_out.len() {
+                (fit, left_out) = (fit_without(&unexplained)?, unexplained);
             }
-            left_out.extend(found);
-            cleaned = outliers::without(records, &left_out).into();
-            (fit, errors) = pipeline::fit(self, &cleaned, seed)?;
         }
         fit.notes.extend((!left_out.is_empty()).then(|| outliers::note(records, &left_out)));
         if [Family::Arx, Family::Linear].contains(&self.family)

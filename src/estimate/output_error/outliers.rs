@@ -1,43 +1,68 @@
 //! Output values that a faulty sensor or logger made up.
+//!
+//! A flexible model would bend to fit them. So whatever looks like one is left out first, and is put back
+//! if the model of the rest predicts it.
 
 use crate::data::Record;
+use crate::model::Model;
 use crate::numeric::stats::{median, observed, quantile};
-use crate::numeric::{Columns, Matrix};
 
 /// The record, the sample and the output.
 pub type Place = (usize, usize, usize);
 
-/// How far each value is from the median of the seven around it.
-fn spikes(signal: &[f64]) -> Vec<f64> {
-    let around = |k: usize| observed(&signal[k.saturating_sub(3)..signal.len().min(k + 4)]);
-    (0..signal.len()).map(|k| signal[k] - median(&around(k))).collect()
+/// How far a value is from the median of the seven around it.
+fn spike(signal: &[f64], k: usize) -> f64 {
+    signal[k] - median(&observed(&signal[k.saturating_sub(3)..signal.len().min(k + 4)]))
 }
 
-/// Lone spikes that are large beside both the output and a model's usual `errors` (simulated less measured).
-/// A spike that the inputs explain is none, and nor is an error that the data do not show as a spike.
-pub fn find(records: &[Record], errors: &[Matrix]) -> Vec<Place> {
+/// Spikes that are far larger than the output's usual ones, and values far outside its range.
+pub fn suspects(records: &[Record]) -> Vec<Place> {
     let mut found = Vec::new();
-    for i in 0..records[0].outputs().channels() {
-        let sizes: Vec<f64> =
-            errors.iter().flat_map(|run| observed(run.col(i))).map(f64::abs).collect();
-        let values: Vec<f64> =
-            records.iter().flat_map(|record| observed(record.outputs().channel(i))).collect();
-        let range = quantile(&values, 0.98) - quantile(&values, 0.02);
-        if sizes.iter().all(|size| *size <= 0.1 * range) || range == 0.0 {
-            continue;
-        }
-        let of_errors: Vec<Vec<f64>> = errors.iter().map(|run| spikes(run.col(i))).collect();
-        let usual: Vec<f64> =
-            observed(&of_errors.concat()).iter().map(|spike| spike.abs()).collect();
-        let bar = (10.0 * quantile(&usual, 0.95)).max(0.1 * range);
-        for (r, (record, of_errors)) in records.iter().zip(of_errors).enumerate() {
-            let shown = spikes(record.outputs().channel(i));
-            let is_outlier =
-                |k: &usize| of_errors[*k].abs() > bar && -shown[*k] / of_errors[*k] > 0.7;
-            found.extend((0..of_errors.len()).filter(is_outlier).map(|k| (r, k, i)));
+    for i in 0..records.first().map_or(0, |record| record.outputs().channels()) {
+        let signals = || records.iter().map(|record| record.outputs().channel(i));
+        // A sample of some thousands gives these levels well enough.
+        let stride = signals().map(<[f64]>::len).sum::<usize>().div_ceil(20_000).max(1);
+        let sample = |of: fn(&[f64], usize) -> f64| {
+            let all = signals()
+                .flat_map(|signal| (0..signal.len()).step_by(stride).map(move |k| of(signal, k)));
+            observed(&all.collect::<Vec<_>>())
+        };
+        let (values, spikes) =
+            (sample(|signal, k| signal[k]), sample(|signal, k| spike(signal, k).abs()));
+        let (middle, range) = (median(&values), quantile(&values, 0.97) - quantile(&values, 0.03));
+        let bar = (6.0 * quantile(&spikes, 0.95)).max(0.3 * range);
+        for (r, signal) in signals().enumerate().filter(|_| range > 0.0) {
+            let is_suspect = |&k: &usize| {
+                let jumps = signal[k.saturating_sub(3)..signal.len().min(k + 4)]
+                    .iter()
+                    .any(|near| (signal[k] - near).abs() > bar);
+                (jumps && spike(signal, k).abs() > bar) || (signal[k] - middle).abs() > 30.0 * range
+            };
+            // At the very start, a spike cannot be told from a transient.
+            found.extend(
+                (0..signal.len())
+                    .filter(is_suspect)
+                    .filter(|k| *k >= 3 || (signal[*k] - middle).abs() > 30.0 * range)
+                    .map(|k| (r, k, i)),
+            );
         }
     }
     found
+}
+
+/// Those of which the model shows less than a fifth.
+pub fn unexplained(suspects: &[Place], records: &[Record], model: &Model) -> Vec<Place> {
+    let runs: Vec<_> =
+        records.iter().map(|record| model.simulate(record.inputs(), record.start()).ok()).collect();
+    let is_unexplained = |&(r, k, i): &Place| {
+        let (measured, Some(run)) = (records[r].outputs().channel(i), &runs[r]) else {
+            return true;
+        };
+        // Within a run of such values there is no spike to show.
+        let share = spike(run.outputs.channel(i), k) / spike(measured, k);
+        !share.is_finite() || share < 0.2
+    };
+    suspects.iter().copied().filter(is_unexplained).collect()
 }
 
 /// The records with those values missing.

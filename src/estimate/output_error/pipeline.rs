@@ -12,7 +12,7 @@ use crate::SettingError;
 use crate::data::{Record, Seed};
 use crate::estimate::scaling::Scaling;
 use crate::estimate::{Fit, FitError, Stop, Training, Trial};
-use crate::model::{Affine, Block, Disturbance, Model};
+use crate::model::{Block, Disturbance, Model};
 use crate::numeric::{Columns, Matrix, stats};
 use crate::settings::one_for_each;
 
@@ -20,12 +20,7 @@ use crate::settings::one_for_each;
 const SEARCHED: usize = 8_000;
 const COMPARED: usize = 120_000;
 
-/// With its errors on each record.
-pub fn fit(
-    settings: &OutputError,
-    records: &[Record],
-    seed: Seed,
-) -> Result<(Fit, Vec<Matrix>), FitError> {
+pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
     let training = Training::with_gaps(records)?;
     let scalings = [
         Scaling::standardising(&training.all_inputs()),
@@ -83,7 +78,6 @@ pub fn fit(
     let choice =
         finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data)
             .ok_or(FitError::NoStableModel)?;
-    #[rustfmt::skip] let _ =     if let Ok(dir) = std::env::var("DUMP") { for (i, f) in finals::ALL.lock().unwrap().drain(..).enumerate() { let one = Choice { members: vec![f], held_out: 0.0 }; if let Ok(j) = assemble(&tried, &one, &data, &scalings, training, false).0.model.to_json() { std::fs::write(format!("{dir}/{i}.json"), j).unwrap(); } } } ; // DBG
     Ok(assemble(&tried, &choice, &data, &scalings, training, settings.family == Family::Auto))
 }
 
@@ -94,16 +88,14 @@ fn assemble(
     scalings: &[Scaling; 2],
     training: Training,
     relabel: bool,
-) -> (Fit, Vec<Matrix>) {
+) -> Fit {
     let solutions: Vec<&Solution> =
         members.iter().map(|member| &member.candidate.solution).collect();
     let mut notes = Vec::new();
     let mut blocks: Vec<Block> =
         solutions.iter().map(|solution| without_idle_delay(&solution.block)).collect();
     if members.len() > 1 {
-        let mean =
-            Affine::linear(Matrix::identity(data.outputs(), data.outputs()) / members.len() as f64);
-        blocks = vec![Block::Parallel(blocks).then(mean)];
+        blocks = vec![Block::mean(blocks)];
         notes.push(format!("The model is the mean of {} fits that the data cannot tell apart; `--set average=false` gives the best alone.", members.len()));
     }
     if members.iter().any(|member| member.weighted.is_some()) {
@@ -141,9 +133,9 @@ fn assemble(
     if !at_rest && (1.0 - model.block.spectral_radius()) * (data.longest() as f64) < 1.0 {
         notes.push("Its slowest mode outlasts the record, as an integrator's does. Its steady states mean little, so simulate it with a window.".into());
     }
-    if *held_out > 0.8 && members.iter().all(|member| member.candidate.merit.fitted > 0.6) {
+    if *held_out > 0.8 {
         notes.push(
-            "It explains little of the output. Check the columns, and whether an input is missing."
+            "It predicts little of the held-out output. Check the columns, and whether an input is missing."
                 .into(),
         );
     }
@@ -177,7 +169,7 @@ fn assemble(
             gain_errors(solutions[0], only.weighted.as_ref().unwrap_or(data), scalings)
                 .unwrap_or_default();
     }
-    (fit, errors)
+    fit
 }
 
 fn without_idle_delay(block: &Block) -> Block {

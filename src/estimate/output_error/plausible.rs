@@ -3,6 +3,7 @@
 use super::contest::pooled;
 use super::data::{Data, Run};
 use super::engine::Solution;
+use super::structure::has_loop;
 use crate::data::Start;
 use crate::model::{Block, Dynamic};
 use crate::numeric::least_squares::Svd;
@@ -31,11 +32,44 @@ pub fn stays_bounded(block: &Block, data: &Data) -> bool {
     })
 }
 
+/// A loop may have a second equilibrium, which its own record never visits but a simulation starts in. So
+/// from the steady state of each input's extremes, it must come back to within `error` of the fitted run.
+pub fn forgets_its_start(solution: &Solution, data: &Data, error: f64) -> bool {
+    let (block, head) = (&solution.block, data.starts(2000));
+    let runs =
+        head.runs.iter().zip(&solution.states).filter(|(run, _)| !run.at_rest && has_loop(block));
+    runs.max_by_key(|(run, _)| run.inputs.nrows()).is_none_or(|(Run { inputs, .. }, state)| {
+        let (fitted, half) = (block.run(state, inputs), inputs.nrows() / 2);
+        let extremes = inputs.column_iter().flat_map(|input| [input.argmin().0, input.argmax().0]);
+        extremes.take(10).all(|k| {
+            let steady = block.first_state(&inputs.rows(k, 1).into(), Start::Steady);
+            pooled(&[(block.run(&steady, inputs) - &fitted)
+                .remove_rows(0, half)
+                .map(|gap| gap.abs().min(1e3))])
+                < error.max(0.01)
+        })
+    })
+}
+
+/// Whether its greatest step response is still climbing steadily after half the run.
+fn integrates(block: &Block, run: &Run) -> bool {
+    let (half, inputs) = (run.inputs.nrows().min(4000) / 2, run.inputs.ncols());
+    let resting = vec![0.0; block.states()];
+    let respond = |stepped: usize| {
+        block.run(&resting, &Matrix::from_fn(half + 1, inputs, |_, j| f64::from(j == stepped)))
+    };
+    let unmoved = respond(inputs);
+    let sizes = (0..inputs)
+        .map(|j| respond(j) - &unmoved)
+        .map(|step| [half, half / 4].map(|k| step.row(k).norm()));
+    sizes.max_by(|a, b| a[0].total_cmp(&b[0])).is_some_and(|[late, early]| late > 3.6 * early)
+}
+
 /// The free run that a solution is judged by.
 ///
 /// A mode that the input hardly moves can still be given a large initial state, and then stands in for a
 /// drift of this one record. So after the first tenth of a run, only as much of the state counts as
-/// inputs could have brought about.
+/// inputs could have brought about. An integrator is exempt: its state is all of the record's past.
 pub fn simulated(solution: &Solution, data: &Data) -> Vec<Matrix> {
     let (block, mut fitted) = (&solution.block, solution.simulated(data));
     let negligible = 0.03 * pooled(&data.errors(&fitted));
@@ -49,7 +83,7 @@ pub fn simulated(solution: &Solution, data: &Data) -> Vec<Matrix> {
                 .iter()
                 .all(|change| change.abs() <= negligible)
         };
-        if !run.at_rest && !forgotten() {
+        if !run.at_rest && !forgotten() && !integrates(block, run) {
             let mut later = state.clone();
             block.advance(&mut later, &run.inputs.rows(0, first).into());
             if let Some(tame) = tamed(block, &later, run) {

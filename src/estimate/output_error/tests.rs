@@ -171,6 +171,47 @@ fn auto_keeps_to_a_linear_model_when_nothing_beats_it() {
 }
 
 #[test]
+fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
+    let [clean, noisy] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
+    let spoil = |k, _, y| match k {
+        77 => -9999.0,
+        300..310 => 9999.0,
+        450 => y + 4e-4,
+        _ => y,
+    };
+    let spoilt = noisy.with_outputs(Signals(noisy.outputs().0.map_with_location(spoil))).unwrap();
+    let fit = OutputError::default().fit(&[spoilt], Seed(1)).unwrap();
+    assert!(
+        fit.notes
+            .iter()
+            .any(|note| note.starts_with("12 output value(s)") && note.contains("at sample 78")),
+        "{:?}",
+        fit.notes
+    );
+    assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
+
+    let pulsed = Signals(
+        clean.inputs().0.map_with_location(|k, _, u| if k % 200 == 50 { u + 1e5 } else { u }),
+    );
+    let record = Record::new(pulsed.clone(), pulsed, 1.0).unwrap();
+    assert!(super::outliers::suspects(std::slice::from_ref(&record)).contains(&(0, 250, 0)));
+    let notes = OutputError::of(Family::Linear).fit(&[record], Seed(1)).unwrap().notes;
+    assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+}
+
+#[test]
+fn an_integrator_with_a_ramp_gets_a_linear_model() {
+    let system = Block::from(Affine::shift(vec![0.1])).then(lag(&[0.0, 0.05], &[1.0, -1.0]));
+    let (fit, error) = fitted(&system, Family::Auto);
+    assert!(
+        error < 5.0 && fit.notes.iter().any(|note| note.contains("integrator")),
+        "{error}\n{}",
+        fit.model
+    );
+    assert!(fit.model.origin.rmse[0] < 1e-5);
+}
+
+#[test]
 fn coloured_noise_is_weighted_for_and_forecast_from_a_window() {
     let system = lag(&[0.0, 0.2], &[1.0, -0.8]);
     let run = |seed| {
