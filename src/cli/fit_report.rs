@@ -29,7 +29,7 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     writeln!(out, "\nModel")?;
     let equations = model.to_string();
     for line in equations.lines().take(MOST_LINES) {
-        let shown: String = line.chars().take(400).collect();
+        let shown: String = line.chars().take(1200).collect();
         writeln!(out, "  {shown}{}", if shown.len() < line.len() { " …" } else { "" })?;
     }
     if equations.lines().count() > MOST_LINES {

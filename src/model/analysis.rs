@@ -112,7 +112,7 @@ impl Model {
         let sampled = |(i, curve): (usize, &&Curve)| Sampled {
             arguments: arguments.col(i).to_vec(),
             values: arguments.col(i).iter().map(|x| curve.value(*x)).collect(),
-            is_curve: true,
+            curve: Some((*curve).clone()),
             input: (i < first).then_some(i),
             output: (i + last).checked_sub(curves.len()),
         };
@@ -126,7 +126,7 @@ impl Model {
                 maps.extend((0..next.ncols()).map(|i| Sampled {
                     arguments: signals.col(i % signals.ncols()).to_vec(),
                     values: next.col(i).to_vec(),
-                    is_curve: signals.ncols() == 1,
+                    curve: None,
                     input: None,
                     output: None,
                 }));
@@ -141,8 +141,8 @@ impl Model {
 pub struct Sampled {
     pub arguments: Vec<f64>,
     pub values: Vec<f64>,
-    /// Whether it depends on this argument alone.
-    pub is_curve: bool,
+    /// If it depends on this argument alone.
+    pub curve: Option<Curve>,
     /// The model's input that its argument is, and the output that its value is.
     pub input: Option<usize>,
     pub output: Option<usize>,

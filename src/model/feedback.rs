@@ -48,7 +48,7 @@ impl Feedback {
         };
         let arguments: Vec<String> =
             picks(&self.drive)?.into_iter().map(name).collect::<Option<_>>()?;
-        let note = "with each argument held within limits near its training range".to_owned();
+        let note = "with the arguments held within the limits in the model file".to_owned();
         Some([polynomial.equations(&arguments, outputs), vec![note]].concat())
     }
 

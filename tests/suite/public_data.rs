@@ -16,7 +16,7 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
         ("cascaded-tanks", "rmse", 0.32),
         ("heat-exchanger", "rmse", 0.21),
         // Only a guard against getting worse: the best peer reaches 0.44.
-        ("glass-furnace", "rmse", 0.6),
+        ("glass-furnace", "rmse", 0.58),
     ];
     let (folder, present) = (tempdir().unwrap(), std::env::var_os("BLOCKID_DATA").is_some());
     let tasks = "--task wiener-hammerstein --task silverbox --task cascaded-tanks --task heat-exchanger --task glass-furnace";

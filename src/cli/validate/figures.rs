@@ -2,6 +2,7 @@ use super::Checked;
 use crate::bench::residuals::Test;
 use crate::model::Model;
 use crate::numeric::roots::Complex;
+use crate::numeric::stats::extent;
 use crate::numeric::{Columns, Matrix, linspace};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 
@@ -185,8 +186,8 @@ fn static_maps(model: &Model, checked: &Checked) -> Option<Figure> {
             place.map_or(other.to_owned(), |i| names[i].clone())
         };
         let mut plot = Plot::new(
-            &*name(map.input, model.input_names(), "Its input, an inner signal"),
-            &*name(map.output, model.output_names(), "Its output, an inner signal"),
+            &*name(map.input, model.input_names(), "Its input, as in the equations"),
+            &*name(map.output, model.output_names(), "Its output"),
         );
         let (seen, label) = match map.output {
             Some(i) => (checked.record.outputs().channel(i), "Measured"),
@@ -199,12 +200,10 @@ fn static_maps(model: &Model, checked: &Checked) -> Option<Figure> {
             .map(|k| (map.arguments[*k], seen[*k]))
             .unzip();
         plot = plot.with(Layer::points(&x, &y, Pen::TRUTH).named(label));
-        if map.is_curve {
-            let mut order: Vec<usize> = (0..map.values.len()).collect();
-            order.sort_by(|a, b| map.arguments[*a].total_cmp(&map.arguments[*b]));
-            let shown = order.iter().step_by(order.len().div_ceil(2000)).chain(order.last());
-            let (x, y): (Vec<f64>, Vec<f64>) =
-                shown.map(|k| (map.arguments[*k], map.values[*k])).unzip();
+        if let Some(curve) = &map.curve {
+            let (low, high) = extent(&map.arguments);
+            let x = linspace(low, high, 500);
+            let y: Vec<f64> = x.iter().map(|x| curve.value(*x)).collect();
             plot = plot.with(Layer::line(&x, &y, Pen::series(0)).named("Model"));
         }
         figure = figure.panel(&format!("Static block {number}"), plot);

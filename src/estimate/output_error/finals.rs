@@ -86,9 +86,12 @@ pub fn choose(
         waiting.retain(|other| !leaders.iter().any(|leader| std::ptr::eq(*leader, *other)));
         let variants =
             leaders.par_iter().flat_map(|leader| [false, true].map(|weighted| (*leader, weighted)));
+        // On a long record, weighting is dear and changes no ranking.
+        let is_worth =
+            |leader: &Candidate| all.samples() < 20_000 || std::ptr::eq(leader, leaders[0]);
         let enter = |(leader, weighted): (&Candidate, bool)| {
             let trial = tried.iter().position(|other| std::ptr::eq(other, leader))?;
-            (settings.noise_filter || !weighted)
+            (!weighted || (settings.noise_filter && is_worth(leader)))
                 .then(|| Finalist::new(leader, trial, weighted, contest, all))?
         };
         finalists = variants.filter_map(enter).collect();
@@ -188,7 +191,7 @@ impl Finalist {
         candidate.merit = Merit::of(&candidate, &errors, contest.yardstick);
         // An unweighted fit wastes some of the data, which its own errors do not show.
         candidate.merit.proof *= if weighted { 1.0 } else { 1.005 + 1.5 * candidate.merit.doubt };
-        if !plausible::forgets_its_start(&candidate.solution, data, candidate.merit.fitted) {
+        if !plausible::forgets_its_start(&candidate.solution, data, candidate.held_out.max(0.2)) {
             candidate.merit.proof *= 1.5;
         }
         candidate.score().is_finite().then_some(Self {

@@ -6,7 +6,8 @@ use super::contest::{Candidate, best};
 use super::data::Data;
 use super::engine::{Solution, race};
 use super::search::Search;
-use super::{FREE_ZERO, Family, series};
+use super::shapes::reshaped;
+use super::{FREE_ZERO, Family, Shape, series};
 use crate::data::{Start, Stream};
 use crate::model::{Affine, Block, Curve, Elementwise, Feedback, StateSpace, Static};
 use crate::numeric::least_squares::Svd;
@@ -35,25 +36,20 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
             .then(|| Solution::new(plant.output_feedback(), &brief))?;
         let begun = contest.enter(Family::Feedback, race(vec![start], &brief, &[(20, 1)]).pop()?);
         Some(if begun.score() < 3.0 * bar {
-            search.grown(Family::Feedback, begun.solution.block)
+            shaped(search, &begun.solution, place < plants.len())
         } else {
             begun
         })
     };
     let mut found: Vec<Candidate> = plants.par_iter().enumerate().filter_map(scalar).collect();
-    // The linear fit sees no more than the loop's main mode, so a loop that works and was asked for is tried with two more states.
-    let larger = linears.iter().filter(|linear| {
-        linear.solution.block.poles().len() == plants.last().map_or(0, Plant::order) + 2
-    });
-    let larger = larger.filter(|_| {
-        search.settings.family == Family::Feedback
-            && best(&found).is_some_and(|best| best.score() < 0.5 * linears[0].score())
-    });
-    let larger: Vec<Candidate> = larger
-        .take(1)
-        .filter_map(|linear| scalar((1, &Plant::new(&linear.solution.block, data)?)))
-        .collect();
-    found.extend(larger);
+    // The linear fit sees no more than the loop's main mode, so a loop that works is tried with two more states.
+    let works = best(&found)
+        .is_some_and(|best| best.score() < 1.5 * bar && best.score() < 0.5 * linears[0].score());
+    let order = plants.first().map_or(0, Plant::order) + 2;
+    let larger =
+        linears.iter().find(|linear| works && linear.solution.block.poles().len() == order);
+    let larger = larger.and_then(|linear| Plant::new(&linear.solution.block, data));
+    found.extend(larger.and_then(|plant| scalar((plants.len(), &plant))));
     if search.settings.shape.is_some() {
         return found;
     }
@@ -65,11 +61,11 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
             Solution::new(plant.network(unit, *units, &mut search.seed.stream(&purpose, i)), &brief)
                 .with_ridge(0.01)
         };
-        let starts = (6000 / brief.samples()).clamp(3, 8);
+        let starts = (7500 / brief.samples()).clamp(3, 9);
         let winners = race(
             (0..starts).map(start).collect(),
             &brief,
-            &[(10, starts.div_ceil(3)), (20, 1 + usize::from(starts > 5))],
+            &[(10, starts.div_ceil(3)), (20, starts.div_ceil(4))],
         );
         winners.into_par_iter().map(|winner| {
             let begun = contest.enter(Family::Feedback, winner);
@@ -101,6 +97,28 @@ pub fn candidates(search: &Search, linears: &[Candidate], bar: f64) -> Vec<Candi
         }
     }
     found
+}
+
+/// The begun loop as a cubic and a quintic; and as a spline, if that is wanted. A loop's curve is often a smooth
+/// law such as a spring's, which a low degree carries on past the data. Returns the best.
+fn shaped(search: &Search, begun: &Solution, with_spline: bool) -> Candidate {
+    let contest = search.contest;
+    let grown = || search.grown(Family::Feedback, begun.block.clone());
+    if search.settings.shape.is_some() || search.settings.size.is_some() {
+        return grown();
+    }
+    let of_degree = |degree, start: &Solution| {
+        contest.finish(
+            Family::Feedback,
+            reshaped(&contest.data, start, None, (Shape::Polynomial, degree)),
+        )
+    };
+    let polynomial = || {
+        let cubic = of_degree(3, &Solution::new(begun.block.clone(), &contest.data));
+        of_degree(5, &cubic.solution).or_better(cubic)
+    };
+    let (polynomial, spline) = rayon::join(polynomial, || with_spline.then(grown));
+    spline.into_iter().fold(polynomial, Candidate::or_better)
 }
 
 /// A linear candidate in states that are uncorrelated and of unit size on the data, so that random

@@ -84,23 +84,37 @@ fn fit(data: &Data, delays: &[usize], order: usize, exponents: &[Vec<u32>]) -> O
     let (targets, values) = variables(data, delays, order);
     let regressors =
         Some(terms(exponents, &values)).filter(|terms| terms.nrows() > terms.ncols())?;
-    let polynomial = Polynomial {
-        exponents: exponents.to_vec(),
-        coefficients: solve(regressors, &targets).ok()?.transpose(),
-    };
-    let clamp = |j| Curve::clamp_near(values.col(j), 0.25);
-    let maps = vec![
-        Static::Elementwise(Elementwise((0..values.ncols()).map(clamp).collect())),
-        Static::Polynomial(polynomial),
-    ];
-
     // The state is the past outputs, then the past inputs, the newest first; u and w follow it.
     let (p, m) = (data.outputs(), data.inputs());
     let (outputs, n) = (p * order, (p + m) * order);
+
+    // Past its training range an input's linear terms go on, as in any other model. So they take a second copy
+    // of it, whose limits are out of reach.
+    let spread = |powers: &Vec<u32>| {
+        let (own, blank) = (&powers[outputs..], vec![0; powers.len() - outputs]);
+        let is_linear = powers.iter().sum::<u32>() == 1;
+        if is_linear {
+            [&powers[..outputs], &blank, own].concat()
+        } else {
+            [&powers[..], &blank].concat()
+        }
+    };
+    let polynomial = Polynomial {
+        exponents: exponents.iter().map(spread).collect(),
+        coefficients: solve(regressors, &targets).ok()?.transpose(),
+    };
+    let clamps = |from: usize, reach: f64| {
+        (from..values.ncols()).map(|j| Curve::clamp_near(values.col(j), reach)).collect::<Vec<_>>()
+    };
+    let maps = vec![
+        Static::Elementwise(Elementwise([clamps(0, 0.25), clamps(outputs, 1e3)].concat())),
+        Static::Polynomial(polynomial),
+    ];
     let pick = |sources: Vec<usize>, of: usize| {
         Affine::linear(Matrix::from_fn(sources.len(), of, |i, j| f64::from(sources[i] == j)))
     };
-    let drive = pick((0..outputs).chain(n..n + m).chain(outputs..n).collect(), n + m);
+    let inputs = (n..n + m).chain(outputs..n);
+    let drive = pick((0..outputs).chain(inputs.clone()).chain(inputs).collect(), n + m);
     let update = pick(
         (n + m..n + m + p).chain(0..outputs - p).chain(n..n + m).chain(outputs..n - m).collect(),
         n + m + p,

@@ -46,7 +46,7 @@ pub fn forgets_its_start(solution: &Solution, data: &Data, error: f64) -> bool {
             pooled(&[(block.run(&steady, inputs) - &fitted)
                 .remove_rows(0, half)
                 .map(|gap| gap.abs().min(1e3))])
-                < error.max(0.01)
+                < error
         })
     })
 }
