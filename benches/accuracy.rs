@@ -113,7 +113,10 @@ const BLOCK_SYSTEMS: &[(&str, usize, usize, Response)] = &[
 ];
 
 /// Also the samples, and the white noise and the drift as shares of the output.
-const PROCESSES: &[(&str, usize, usize, Response, usize, [f64; 2])] = &[
+type Process = (&'static str, usize, usize, Response, usize, [f64; 2]);
+
+const PROCESSES: &[Process] = &[
+    ("level", 1, 8, |u| filter(&[0.0, 0.02], &[-1.0], &u[0]), 600, [0.03, 0.03]),
     ("dryer", 1, 5, |u| lag(0.6, 0, &lag(0.8, 3, &u[0])), 700, [0.03, 0.1]),
     ("drifting lag", 1, 10, |u| lag(0.9, 2, &u[0]), 500, [0.1, 0.6]),
     (

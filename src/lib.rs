@@ -5,19 +5,28 @@
 //!
 //! ```
 //! use blockid::data::excitation::staircase;
-//! use blockid::estimate::Multichannel;
-//! use blockid::plant::{PackedBed, Plant};
-//! use blockid::{Estimator, Seed, Start};
+//! use blockid::estimate::OutputError;
+//! use blockid::plant::{ChenExample1, Plant};
+//! use blockid::{Estimator, Model, Seed, Start};
 //!
-//! let seed = Seed(1);
-//! let input = staircase(400, 20, &[(0.0, 1.0)], &mut seed.stream("input", 0));
-//! let record = PackedBed::default().simulate(&input, 0.001)?;
+//! let run = |replicate| {
+//!     let input = staircase(400, 4, &[(-2.0, 2.0)], &mut Seed(1).stream("input", replicate));
+//!     ChenExample1.simulate(&input, 0.25)
+//! };
+//! let (training, fresh) = (run(0)?, run(1)?);
 //!
-//! let model = Multichannel::default().degree(1).fit(&[record.clone()], seed)?.model;
-//! let simulation = model.simulate(&input, Start::Rest)?;
-//! assert!(blockid::bench::rmse(record.outputs(), &simulation.outputs) < 0.01);
+//! // The structure, the orders and the delay are all found from the data.
+//! let fit = OutputError::default().fit(&[training], Seed(1))?;
+//! let model = Model::from_json(&fit.model.to_json()?)?;
+//! println!("{model}");
+//!
+//! let simulation = model.simulate(fresh.inputs(), Start::Rest)?;
+//! assert!(blockid::bench::nrmse(fresh.outputs(), &simulation.outputs) < 1.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The default feature `cli` adds the command line, the file readers and `bench::Study`. Without it the
+//! library fits, saves and simulates, and needs neither Polars, plotters nor clap.
 
 // Some of the library's internals serve only the experiments.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

@@ -167,7 +167,7 @@ pub struct Fit {
     /// The estimates that the method's paper reports, by name.
     pub parameters: Vec<(String, f64)>,
     /// Their values after each iteration. Empty if the method does not iterate.
-    pub iterates: Vec<Vec<f64>>,
+    pub(crate) iterates: Vec<Vec<f64>>,
     /// What else the method took from the data, by name.
     pub choices: Vec<(String, f64)>,
     /// The candidates of a method that searches.

@@ -2,6 +2,7 @@
 //!
 //! A *cell* is one method on one replicate of one task.
 
+mod attempt;
 mod cell;
 mod comparison;
 mod entrant;

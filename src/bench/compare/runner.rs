@@ -2,18 +2,17 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use indicatif::ProgressBar;
 
+use super::attempt::{self, Attempt};
 use super::cell::{Score, Status};
-use super::entrant::{Answer, Refusal};
+use super::entrant::Refusal;
 use super::plan::Cell;
 use super::store::Stored;
-use super::{Comparison, Entrant, Plan, Problem, Store, folder, grading, process};
+use super::{Comparison, Entrant, Plan, Problem, Store, grading};
 use crate::bench::StudyError;
 use crate::bench::task::Draw;
 
@@ -37,13 +36,6 @@ pub struct Due<'a> {
 
 /// A replicate's data, made by whichever of its cells comes first and dropped with the last.
 type Shared = Arc<OnceLock<Result<(Draw, Arc<Problem>), String>>>;
-
-struct Attempt {
-    outcome: Result<Answer, Refusal>,
-    seconds: f64,
-    usage: Option<[f64; 2]>,
-    stderr: String,
-}
 
 impl<'a> Runner<'a> {
     pub fn new(plan: &'a Plan) -> Self {
@@ -233,16 +225,17 @@ impl<'a> Runner<'a> {
         };
         let (draw, problem) =
             shared.get_or_init(make).as_ref().map_err(StudyError::job(&heat.label))?;
+        let limit = self.plan.timeout;
         let attempt = match (&heat.methods[cell.method].1, &self.worker) {
             (Entrant::Command { words, folder }, _) => {
-                self.in_folder(Path::new(&words[0]), &words[1..], folder, problem)
+                attempt::in_folder(Path::new(&words[0]), &words[1..], folder, problem, limit)
             }
             (ours @ Entrant::Ours { .. }, Some(worker)) => {
                 let arguments =
                     ["predict".into(), format!("--threads={threads}"), ours.description()];
-                self.in_folder(worker, &arguments, Path::new("."), problem)
+                attempt::in_folder(worker, &arguments, Path::new("."), problem, limit)
             }
-            (entrant, _) => Ok(self.in_thread(entrant.clone(), problem.clone())),
+            (entrant, _) => Ok(attempt::in_thread(entrant.clone(), problem.clone(), limit)),
         };
         let Attempt { outcome, seconds, usage, stderr } =
             attempt.map_err(StudyError::job("a temporary folder"))?;
@@ -272,64 +265,5 @@ impl<'a> Runner<'a> {
             .map(|(name, value)| (name, value.is_finite().then_some(value)))
             .collect();
         Ok(score)
-    }
-
-    fn timed_out(&self) -> Refusal {
-        Refusal(
-            Status::TimedOut,
-            format!("it was stopped after {} s", self.plan.timeout.as_secs_f64()),
-        )
-    }
-
-    fn in_thread(&self, entrant: Entrant, problem: Arc<Problem>) -> Attempt {
-        let (clock, (sender, receiver)) = (Instant::now(), mpsc::channel());
-        std::thread::spawn(move || _ = sender.send(entrant.answer(&problem)));
-        let outcome =
-            receiver.recv_timeout(self.plan.timeout).unwrap_or_else(|_| Err(self.timed_out()));
-        Attempt {
-            outcome,
-            seconds: clock.elapsed().as_secs_f64(),
-            usage: None,
-            stderr: String::new(),
-        }
-    }
-
-    fn in_folder(
-        &self,
-        program: &Path,
-        arguments: &[String],
-        home: &Path,
-        problem: &Problem,
-    ) -> std::io::Result<Attempt> {
-        let scratch = tempfile::Builder::new().prefix("blockid-").tempdir()?;
-        folder::write_problem(scratch.path(), problem)?;
-        let located = if program.components().count() > 1 {
-            std::path::absolute(home.join(program))?
-        } else {
-            program.into()
-        };
-        let mut command = Command::new(located);
-        command.args(arguments).arg(std::path::absolute(scratch.path())?).current_dir(home);
-        let ended = match process::run(command, self.plan.timeout) {
-            Ok(ended) => ended,
-            Err(error) => {
-                let outcome = Err(Refusal(
-                    Status::Failed,
-                    format!("`{}` could not be started: {error}", program.display()),
-                ));
-                return Ok(Attempt { outcome, seconds: 0.0, usage: None, stderr: String::new() });
-            }
-        };
-        let outcome = match ended
-            .status
-            .map(|status| (status, status.code().and_then(|code| u8::try_from(code).ok())))
-        {
-            None => Err(self.timed_out()),
-            Some((_, Some(0))) => folder::read_answer(scratch.path(), problem),
-            Some((_, Some(folder::SKIP))) => Err(Refusal(Status::Skipped, String::new())),
-            Some((_, Some(folder::DIVERGE))) => Err(Refusal(Status::Diverged, String::new())),
-            Some((status, _)) => Err(Refusal(Status::Failed, format!("it ended with {status}"))),
-        };
-        Ok(Attempt { outcome, seconds: ended.seconds, usage: ended.usage, stderr: ended.stderr })
     }
 }
