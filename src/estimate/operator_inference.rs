@@ -103,13 +103,11 @@ impl Estimator for OperatorInference {
 /// Whether the start-up, which a record shows only once, stays near the data under other inputs too.
 fn stays_near(block: &Block, Run(inputs, states, _): &Run) -> bool {
     let length = inputs.nrows().div_ceil(20);
+    let limits: Vec<f64> = states.column_iter().map(|state| 2.0 * state.amax()).collect();
     let stretches = (0..inputs.nrows() - length).step_by(length);
-    stretches.map(|first| block.run(&states.row_vec(0), &inputs.rows(first, length).into())).all(
-        |run| {
-            (0..run.ncols())
-                .all(|j| run.col(j).iter().all(|b| b.abs() < 2.0 * states.column(j).amax()))
-        },
-    )
+    stretches
+        .map(|first| block.run(&states.row_vec(0), &inputs.rows(first, length).into()))
+        .all(|run| (0..run.ncols()).all(|j| run.col(j).iter().all(|b| b.abs() < limits[j])))
 }
 
 impl OperatorInference {

@@ -212,8 +212,16 @@ impl<'a> Tape<'a> {
         rows.into_iter().map(|terms| self.sum(terms)).collect()
     }
 
+    /// A polynomial's terms share their first factors, so each product is made once.
     pub fn product(&mut self, a: Signal, b: Signal) -> Signal {
-        if a == Self::ONE { b } else { self.push(Operation::Product(a.0, b.0)) }
+        if a == Self::ONE {
+            return b;
+        }
+        let is_same = |operation: &Operation| matches!(operation, Operation::Product(x, y) if (*x, *y) == (a.0, b.0));
+        match self.operations.iter().find(|(_, operation)| is_same(operation)) {
+            Some((known, _)) => Signal(*known),
+            None => self.push(Operation::Product(a.0, b.0)),
+        }
     }
 
     pub fn curve(&mut self, curve: &'a Curve, input: Signal) -> Signal {
