@@ -16,6 +16,7 @@ from task import Array, Simulator, run
 
 jax.config.update("jax_enable_x64", True)
 UNITS = 8
+# The package passes `x`, `u` and `params` by name.
 Normal = Callable[..., Array]
 
 
@@ -33,13 +34,16 @@ def linear_start(n: int, normal: Normal) -> list[Array]:
 
 
 def wiener_hammerstein(n: int, normal: Normal) -> Model:
-    def inner(x: Any, u: Any, p: list[Any]) -> Any:
+    def inner(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return curve(p[2] @ x[:n] + p[3] @ u, p[8:11])
 
-    def update(x: Any, u: Any, p: list[Any]) -> Any:
+    def update(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return jnp.concatenate([p[0] @ x[:n] + p[1] @ u, p[4] @ x[n:] + p[5] @ inner(x, u, p)])
 
-    def output(x: Any, u: Any, p: list[Any]) -> Any:
+    def output(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return p[6] @ x[n:] + p[7] @ inner(x, u, p) + p[11]
 
     model = Model(2 * n, 1, 1, state_fcn=jax.jit(update), output_fcn=jax.jit(output))
@@ -49,10 +53,12 @@ def wiener_hammerstein(n: int, normal: Normal) -> Model:
 
 
 def feedback(n: int, normal: Normal) -> Model:
-    def output(x: Any, u: Any, p: list[Any]) -> Any:
+    def output(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return p[2] @ x + p[3] @ u + p[8]
 
-    def update(x: Any, u: Any, p: list[Any]) -> Any:
+    def update(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return p[0] @ x + p[1] @ u + p[7] @ curve(output(x, u, p), p[4:7])
 
     model = Model(n, 1, 1, state_fcn=jax.jit(update), output_fcn=jax.jit(output))
@@ -62,10 +68,12 @@ def feedback(n: int, normal: Normal) -> Model:
 
 
 def neural(n: int, normal: Normal) -> Model:
-    def update(x: Any, u: Any, p: list[Any]) -> Any:
+    def update(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return p[0] @ x + p[1] @ u + p[5] @ jax.nn.sigmoid(p[3] @ x + p[4] @ u + p[6]) + p[7]
 
-    def output(x: Any, _: Any, p: list[Any]) -> Any:
+    def output(x: Any, u: Any, params: list[Any]) -> Any:
+        p = params
         return p[2] @ x + p[9] @ jax.nn.sigmoid(p[8] @ x + p[10]) + p[11]
 
     model = Model(n, 1, 1, state_fcn=jax.jit(update), output_fcn=jax.jit(output))

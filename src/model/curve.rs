@@ -74,10 +74,17 @@ impl Curve {
     pub fn apply(&self, points: &[f64], values: &mut [f64]) {
         let pairs = points.iter().zip(values);
         // Each arm is compiled knowing its shape, so that what is constant leaves the loop.
+        macro_rules! each {
+            () => {
+                for (x, y) in pairs {
+                    *y = self.evaluate(*x, |_, _| {}).0
+                }
+            };
+        }
         match self {
-            Self::Spline { .. } => pairs.for_each(|(x, y)| *y = self.evaluate(*x, |_, _| {}).0),
-            Self::Polynomial { .. } => pairs.for_each(|(x, y)| *y = self.evaluate(*x, |_, _| {}).0),
-            _ => pairs.for_each(|(x, y)| *y = self.value(*x)),
+            Self::Spline { .. } => each!(),
+            Self::Polynomial { .. } => each!(),
+            _ => each!(),
         }
     }
 

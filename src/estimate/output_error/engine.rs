@@ -13,7 +13,8 @@ use crate::model::{Block, Lane};
 use crate::numeric::least_squares::solve_definite;
 use crate::numeric::{Columns, Matrix, dot, from_columns};
 
-/// The search ends after two steps in a row that each gain less than this share of the cost.
+/// The search ends after two steps in a row that each gain less than this share of the cost, or after one
+/// that gains a thirtieth of that and was hardly damped.
 const SMALL_GAIN: f64 = 1e-4;
 
 #[derive(Clone)]
@@ -151,10 +152,11 @@ impl Solution {
                 }
             };
             let Some(next) = better else { return Self { stop: Stop::Converged, ..best } };
-            small_steps =
-                if best.cost - next.cost < SMALL_GAIN * best.cost { small_steps + 1 } else { 0 };
+            let gain = (best.cost - next.cost) / best.cost;
+            small_steps = if gain < SMALL_GAIN { small_steps + 1 } else { 0 };
+            let has_arrived = small_steps == 2 || (30.0 * gain < SMALL_GAIN && damping <= 1e-4);
             (best, damping) = (next, (damping / 8.0).max(1e-14));
-            if small_steps == 2 || best.cost < negligible {
+            if has_arrived || best.cost < negligible {
                 return Self { stop: Stop::Converged, ..best };
             }
         }

@@ -9,6 +9,8 @@ use super::{Family, OutputError, consensus, noise, plausible};
 use crate::numeric::Matrix;
 
 const MOST_MEMBERS: usize = 8;
+/// From so many samples on, a fit is dear and the scores are sharp, so fewer candidates are fitted again.
+const LONG: usize = 20_000;
 
 /// A candidate fitted to all the data, though its held-out error is still that of the fit without them.
 pub struct Finalist {
@@ -82,13 +84,14 @@ pub fn choose(
     let mut waiting = ranked(tried[first_eligible..].iter().filter(wanted));
     let mut finalists = Vec::new();
     while finalists.is_empty() && !waiting.is_empty() {
-        let leaders = leaders(&waiting);
+        let (mut leaders, is_long) = (leaders(&waiting), all.samples() >= LONG);
+        let bar = leaders[0].merit.proof * (1.02 + 3.0 * leaders[0].merit.doubt);
+        leaders.retain(|leader| !is_long || leader.merit.proof <= bar);
         waiting.retain(|other| !leaders.iter().any(|leader| std::ptr::eq(*leader, *other)));
         let variants =
             leaders.par_iter().flat_map(|leader| [false, true].map(|weighted| (*leader, weighted)));
-        // On a long record, weighting is dear and changes no ranking.
-        let is_worth =
-            |leader: &Candidate| all.samples() < 20_000 || std::ptr::eq(leader, leaders[0]);
+        // Weighting changes no ranking there.
+        let is_worth = |leader: &Candidate| !is_long || std::ptr::eq(leader, leaders[0]);
         let enter = |(leader, weighted): (&Candidate, bool)| {
             let trial = tried.iter().position(|other| std::ptr::eq(other, leader))?;
             (!weighted || (settings.noise_filter && is_worth(leader)))
@@ -180,6 +183,11 @@ impl Finalist {
             })??;
             let data = contest.data.weighted(&filters);
             candidate = contest.enter(leader.family, leader.refitted(&data));
+            if all.samples() >= LONG
+                && candidate.held_out > leader.held_out * (1.0 + leader.merit.doubt)
+            {
+                return None;
+            }
             own = Some(all.weighted(&filters));
         }
         let (data, held_errors) =

@@ -17,8 +17,8 @@ use crate::numeric::{Columns, Matrix, stats};
 use crate::settings::one_for_each;
 
 /// Structures are searched on this many samples, or fewer of many outputs, and the best of them compared on the second number.
-const SEARCHED: usize = 8_000;
-const COMPARED: usize = 120_000;
+const SEARCHED: usize = 6_000;
+const COMPARED: usize = 40_000;
 
 pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
     let training = Training::with_gaps(records)?;
@@ -54,7 +54,7 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
     // What happens before the delay is over was caused by inputs that are not in the record.
     let data = data.keeping(|run, k| run.at_rest || k >= longest_delay + longest_delay / 8);
 
-    let searched = SEARCHED.min((3 * SEARCHED / 2 / data.outputs()).max(2500));
+    let searched = SEARCHED.min((2 * SEARCHED / data.outputs()).max(2500));
     let first = Contest::new(data.head(searched));
     let search = Search {
         settings,

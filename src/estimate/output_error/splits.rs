@@ -10,8 +10,8 @@ use super::contest::{Candidate, best};
 use super::data::Data;
 use super::engine::{Solution, race};
 use super::search::Search;
-use super::structure::filter_count;
-use super::{FREE_ZERO, Family, series, shapes};
+use super::structure::{delays_of, filter_count};
+use super::{FREE_ZERO, Family, linear, series, shapes};
 use crate::data::Start;
 use crate::model::{Block, Curve, Dynamic, Elementwise, Filter, Transfer};
 use crate::numeric::least_squares::{cross_products, solve_normal};
@@ -20,8 +20,8 @@ use crate::numeric::stats::{deviation, extent};
 use crate::numeric::{Columns, Matrix, side_by_side, stacked};
 
 const MOST_DEALS: usize = 128;
-/// Of each linear model.
-const REFINED: usize = 4;
+/// In all; but at least a third of that for each linear model.
+const REFINED: usize = 12;
 
 pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
     let data = &search.contest.data;
@@ -32,15 +32,34 @@ pub fn candidate(search: &Search, linears: &[Candidate]) -> Option<Candidate> {
             && (least..=most + 2).contains(&linear.parameters())
     };
     let (sample, brief) = (data.head(1000), data.head(2500));
-    let starts =
-        linears.par_iter().filter(suits).flat_map(|linear| deals(&sample, &linear.solution.block));
+    let linears: Vec<&Candidate> = linears.iter().filter(suits).collect();
+    let count = REFINED / linears.len().clamp(1, 3);
+    let starts = linears.par_iter().flat_map(|linear| {
+        let early =
+            search.delays.is_none().then(|| with_less_delay(&linear.solution, &brief)).flatten();
+        deals(&sample, early.as_ref().unwrap_or(&linear.solution.block), count)
+    });
     let starts: Vec<Solution> = starts.map(|block| Solution::new(block, &brief)).collect();
     let winner = race(starts, &brief, &[(8, 5), (25, 1)]).pop()?;
     Some(search.grown(Family::WienerHammerstein, winner.block))
 }
 
-/// The best few.
-fn deals(data: &Data, linear: &Block) -> Vec<Block> {
+/// A linear fit takes the slow start of a high order for delay, and the split cannot win that back. So if the
+/// same order fits about as well with less, that model is the one to split.
+fn with_less_delay(found: &Solution, data: &Data) -> Option<Block> {
+    let (delay, order) = (delays_of(&found.block)[0], found.block.poles().len());
+    let bar = 1.02 * found.clone().evaluated(data).cost;
+    let mut delays = vec![delay.saturating_sub(order), delay.saturating_sub(order / 2)];
+    delays.dedup();
+    let fit = |delay| {
+        Some(linear::best_start(linear::starts(data, &[delay], order), data)?.improved(data, 15))
+    };
+    let mut fits = delays.into_iter().filter(|less| order > 2 && *less < delay).filter_map(fit);
+    fits.find(|fit| fit.cost < bar).map(|fit| fit.block)
+}
+
+/// The best `count`.
+fn deals(data: &Data, linear: &Block, count: usize) -> Vec<Block> {
     let [delay, Block::Dynamic(Dynamic::Transfer(transfer)), offset] = linear.parts() else {
         return Vec::new();
     };
@@ -111,5 +130,5 @@ fn deals(data: &Data, linear: &Block) -> Vec<Block> {
     starts.sort_by(|a, b| a.1.cmp(&b.1).then(b.0.total_cmp(&a.0)));
     starts.dedup_by_key(|start| start.1);
     starts.sort_by(|a, b| b.0.total_cmp(&a.0));
-    starts.into_iter().take(REFINED).map(|(_, _, block)| block).collect()
+    starts.into_iter().take(count).map(|(_, _, block)| block).collect()
 }
