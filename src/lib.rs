@@ -11,7 +11,7 @@
 //!
 //! let run = |replicate| {
 //!     let input = staircase(400, 4, &[(-2.0, 2.0)], &mut Seed(1).stream("input", replicate));
-//!     ChenExample1.simulate(&input, 0.25)
+//!     ChenExample1::default().simulate(&input, 0.25)
 //! };
 //! let (training, fresh) = (run(0)?, run(1)?);
 //!

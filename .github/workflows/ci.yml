@@ -12,6 +12,8 @@ jobs:
     container: rust:1.95-bookworm
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # cargo cannot install from a shallow clone
       - run: |
           git config --global --add safe.directory "$PWD"
           apt-get update

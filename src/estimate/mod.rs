@@ -169,7 +169,7 @@ pub struct Fit {
     /// Their values after each iteration. Empty if the method does not iterate.
     pub(crate) iterates: Vec<Vec<f64>>,
     /// What else the method took from the data, by name.
-    pub choices: Vec<(String, f64)>,
+    pub(crate) choices: Vec<(String, f64)>,
     /// The candidates of a method that searches.
     pub trials: Vec<Trial>,
     /// What else the user should know, in sentences.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is committed as a stranger would: from the packaged crate, from git, and as a library.
+# Installs blockid as a stranger would: from the packaged crate, from git, and as a library.
 set -euo pipefail
 root="$(cd "$(dirname "$0")/../.." && pwd)"
 work="$(mktemp -d)"

@@ -85,8 +85,8 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
     let ours = |method: &String| Contender::ours(method.parse()?);
     // A task's own list may also name a `[[method]]`.
     let listed = |method: &String| match file.method.iter().find(|table| table.name == *method) {
-        Some(table) if table.command.is_some() => table.contenders(folder),
-        _ => Ok(vec![ours(method)?]),
+        Some(table) => table.contenders(folder),
+        None => Ok(vec![ours(method)?]),
     };
     let mut study = Study {
         methods: file.methods.iter().map(ours).collect::<Result<_, _>>()?,

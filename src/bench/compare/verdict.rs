@@ -26,6 +26,9 @@ impl Summary<'_> {
     }
 
     fn across(&self, leader: &Standing, tasks: usize) -> String {
+        if self.standings.len() == 1 {
+            return format!("Only {} took part, on {tasks} tasks", leader.method);
+        }
         let equals = self.standings[1..].iter().filter(|other| other.beaten == leader.beaten);
         let joint = match equals.map(|other| other.method).collect::<Vec<_>>()[..] {
             [] => String::new(),

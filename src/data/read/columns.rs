@@ -103,7 +103,12 @@ impl Columns {
 
     /// The sample time to assume for a file without a time column.
     pub fn assumed_dt(&self, sheet: &Sheet, model: Option<Remembered>) -> Option<f64> {
-        self.dt.or(model.map(|model| model.dt).filter(|_| !sheet.is_timed()))
+        // A model's own `T` is a signal, though it could pass for the time.
+        let has_t =
+            |model: &Remembered| model.inputs.iter().chain(model.outputs).any(|name| name == "T");
+        self.dt.or(model
+            .filter(|model| !sheet.is_timed() || (has_t(model) && !sheet.has_certain_time()))
+            .map(|model| model.dt))
     }
 
     pub fn log(

@@ -250,7 +250,11 @@ impl Sheet {
         if found.len() > 1 {
             return Err(ReadError::RepeatedColumn(name.to_owned()));
         }
-        Ok(found.pop())
+        // A structure's field answers to its own name, if no other does.
+        let is_field =
+            |column: &&Column| column.name.rsplit_once('.').is_some_and(|(_, field)| field == name);
+        let mut fields = self.columns.iter().filter(is_field);
+        Ok(found.pop().or_else(|| fields.next().filter(|_| fields.next().is_none())))
     }
 
     /// At most the first `rows` of the named columns; what follows them is not looked at.

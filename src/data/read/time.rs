@@ -38,6 +38,11 @@ impl Sheet {
         !matches!(self.time_column(false), Ok(None))
     }
 
+    /// Whether its time column is more than a guess.
+    pub(super) fn has_certain_time(&self) -> bool {
+        !matches!(self.time_column(true), Ok(None))
+    }
+
     /// The time column as numbers; time stamps become seconds from the first.
     pub(super) fn instants(&self, dt_given: bool) -> Result<Option<Vec<f64>>, ReadError> {
         let Some(column) = self.time_column(dt_given)? else { return Ok(None) };

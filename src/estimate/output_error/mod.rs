@@ -93,7 +93,7 @@ settings! {
         size: Option<usize> = None => 1..=200,
         /// Where the errors are coloured or differ between records, try weighting them.
         noise_filter: bool = true,
-        /// Leave out lone spikes of an output that the inputs do not explain.
+        /// Leave out codes such as -9999, and spikes of an output that the inputs do not explain.
         outliers: bool = true,
         /// Let auto return the mean of a few models that the data cannot tell apart.
         average: bool = true,
@@ -106,25 +106,39 @@ impl OutputError {
     pub fn of(family: Family) -> Self {
         Self { family, ..Self::default() }
     }
+
+    fn fit_without_outliers(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        let codes = outliers::codes(records);
+        let plain = &*outliers::without(records, &codes);
+        let mut spikes = outliers::spikes(plain);
+        if !spikes.is_empty()
+            && let Ok(rigid) = pipeline::fit(&Self::of(Family::Linear), plain, seed)
+        {
+            spikes = outliers::unexplained(&spikes, plain, &rigid.model);
+        }
+        let mut fit = pipeline::fit(self, &outliers::without(plain, &spikes), seed)?;
+        if !spikes.is_empty() {
+            let left = outliers::unexplained(&spikes, plain, &fit.model);
+            if left.len() < spikes.len() {
+                (fit, spikes) =
+                    (pipeline::fit(self, &outliers::without(plain, &left), seed)?, left);
+            }
+        }
+        let left_out = [codes, spikes].concat();
+        fit.notes.extend((!left_out.is_empty()).then(|| outliers::note(records, &left_out)));
+        Ok(fit)
+    }
 }
 
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
         Training::with_gaps(records)?;
-        let fit_without = |left_out: &[_]| match left_out {
-            [] => pipeline::fit(self, records, seed),
-            _ => pipeline::fit(self, &outliers::without(records, left_out), seed),
+        let mut fit = if self.outliers {
+            self.fit_without_outliers(records, seed)?
+        } else {
+            pipeline::fit(self, records, seed)?
         };
-        let mut left_out = if self.outliers { outliers::suspects(records) } else { Vec::new() };
-        let mut fit = fit_without(&left_out)?;
-        if !left_out.is_empty() {
-            let unexplained = outliers::unexplained(&left_out, records, &fit.model);
-            if unexplained.len() < left_out.len() {
-                (fit, left_out) = (fit_without(&unexplained)?, unexplained);
-            }
-        }
-        fit.notes.extend((!left_out.is_empty()).then(|| outliers::note(records, &left_out)));
         if [Family::Arx, Family::Linear].contains(&self.family)
             && (self.shape.is_some() || self.size.is_some())
         {

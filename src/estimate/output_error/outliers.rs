@@ -1,11 +1,13 @@
 //! Output values that a faulty sensor or logger made up.
 //!
-//! A flexible model would bend to fit them. So whatever looks like one is left out first, and is put back
-//! if the model of the rest predicts it.
+//! A flexible model would bend to fit them. So a spike that a rigid model cannot explain is left out, and is put
+//! back if the model of the rest predicts it.
+
+use std::borrow::Cow;
 
 use crate::data::Record;
 use crate::model::Model;
-use crate::numeric::stats::{median, observed, quantile};
+use crate::numeric::stats::{extent, median, observed, quantile};
 
 /// The record, the sample and the output.
 pub type Place = (usize, usize, usize);
@@ -15,10 +17,29 @@ fn spike(signal: &[f64], k: usize) -> f64 {
     signal[k] - median(&observed(&signal[k.saturating_sub(3)..signal.len().min(k + 4)]))
 }
 
-/// Spikes that are far larger than the output's usual ones, and values far outside its range.
-pub fn suspects(records: &[Record]) -> Vec<Place> {
+/// Codes such as −9999: an output's least or greatest value, if it lies far outside all the others.
+pub fn codes(records: &[Record]) -> Vec<Place> {
     let mut found = Vec::new();
-    for i in 0..records.first().map_or(0, |record| record.outputs().channels()) {
+    for i in 0..records[0].outputs().channels() {
+        let mut values: Vec<f64> =
+            records.iter().flat_map(|record| observed(record.outputs().channel(i))).collect();
+        let (all, (least, most)) = (values.len(), extent(&values));
+        values.retain(|y| least < *y && *y < most);
+        let (low, high) = extent(&values);
+        let is_code = |y: f64| {
+            low < high && 2 * values.len() > all && (low - y).max(y - high) > 100.0 * (high - low)
+        };
+        for (r, signal) in records.iter().map(|record| record.outputs().channel(i)).enumerate() {
+            found.extend((0..signal.len()).filter(|k| is_code(signal[*k])).map(|k| (r, k, i)));
+        }
+    }
+    found
+}
+
+/// Spikes that are far larger than the output's usual ones.
+pub fn spikes(records: &[Record]) -> Vec<Place> {
+    let mut found = Vec::new();
+    for i in 0..records[0].outputs().channels() {
         let signals = || records.iter().map(|record| record.outputs().channel(i));
         // A sample of some thousands gives these levels well enough.
         let stride = signals().map(<[f64]>::len).sum::<usize>().div_ceil(20_000).max(1);
@@ -27,24 +48,19 @@ pub fn suspects(records: &[Record]) -> Vec<Place> {
                 .flat_map(|signal| (0..signal.len()).step_by(stride).map(move |k| of(signal, k)));
             observed(&all.collect::<Vec<_>>())
         };
-        let (values, spikes) =
+        let (values, sizes) =
             (sample(|signal, k| signal[k]), sample(|signal, k| spike(signal, k).abs()));
-        let (middle, range) = (median(&values), quantile(&values, 0.97) - quantile(&values, 0.03));
-        let bar = (6.0 * quantile(&spikes, 0.95)).max(0.3 * range);
+        let range = quantile(&values, 0.97) - quantile(&values, 0.03);
+        let bar = (6.0 * quantile(&sizes, 0.95)).max(0.3 * range);
         for (r, signal) in signals().enumerate().filter(|_| range > 0.0) {
-            let is_suspect = |&k: &usize| {
-                let jumps = signal[k.saturating_sub(3)..signal.len().min(k + 4)]
+            let is_spike = |&k: &usize| {
+                let jumps = signal[k - 3..signal.len().min(k + 4)]
                     .iter()
                     .any(|near| (signal[k] - near).abs() > bar);
-                (jumps && spike(signal, k).abs() > bar) || (signal[k] - middle).abs() > 30.0 * range
+                jumps && spike(signal, k).abs() > bar
             };
             // At the very start, a spike cannot be told from a transient.
-            found.extend(
-                (0..signal.len())
-                    .filter(is_suspect)
-                    .filter(|k| *k >= 3 || (signal[*k] - middle).abs() > 30.0 * range)
-                    .map(|k| (r, k, i)),
-            );
+            found.extend((3..signal.len()).filter(is_spike).map(|k| (r, k, i)));
         }
     }
     found
@@ -58,15 +74,16 @@ pub fn unexplained(suspects: &[Place], records: &[Record], model: &Model) -> Vec
         let (measured, Some(run)) = (records[r].outputs().channel(i), &runs[r]) else {
             return true;
         };
-        // Within a run of such values there is no spike to show.
-        let share = spike(run.outputs.channel(i), k) / spike(measured, k);
-        !share.is_finite() || share < 0.2
+        spike(run.outputs.channel(i), k) / spike(measured, k) < 0.2
     };
     suspects.iter().copied().filter(is_unexplained).collect()
 }
 
 /// The records with those values missing.
-pub fn without(records: &[Record], outliers: &[Place]) -> Vec<Record> {
+pub fn without<'a>(records: &'a [Record], outliers: &[Place]) -> Cow<'a, [Record]> {
+    if outliers.is_empty() {
+        return records.into();
+    }
     let mut outputs: Vec<_> = records.iter().map(|record| record.outputs().clone()).collect();
     outliers.iter().for_each(|&(r, k, i)| outputs[r].0[(k, i)] = f64::NAN);
     let holed = |(record, outputs): (&Record, _)| {

@@ -194,9 +194,20 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
         clean.inputs().0.map_with_location(|k, _, u| if k % 200 == 50 { u + 1e5 } else { u }),
     );
     let record = Record::new(pulsed.clone(), pulsed, 1.0).unwrap();
-    assert!(super::outliers::suspects(std::slice::from_ref(&record)).contains(&(0, 250, 0)));
+    assert!(super::outliers::spikes(std::slice::from_ref(&record)).contains(&(0, 250, 0)));
     let notes = OutputError::of(Family::Linear).fit(&[record], Seed(1)).unwrap().notes;
     assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+}
+
+#[test]
+fn the_response_to_rare_pulses_is_no_outlier() {
+    let u = Matrix::from_fn(600, 1, |k, _| f64::from(k % 150 == 40));
+    let clean = Signals(lag(&[0.0, 0.5], &[1.0, -0.5]).respond(&u, Start::Rest));
+    let noisy = Noise::Gaussian(0.02).add_to(&clean, &mut Seed(1).stream("noise", 0)).unwrap();
+    let fit = OutputError::of(Family::Linear)
+        .fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1))
+        .unwrap();
+    assert!((fit.model.steady_gains()[0] - 1.0).abs() < 0.02, "{:?}", fit.notes);
 }
 
 #[test]
