@@ -88,6 +88,7 @@ STRUCTURES = {"wiener-hammerstein": wiener_hammerstein, "feedback": feedback, "n
 
 
 def fit(u: Array, y: Array, options: Namespace) -> Simulator:
+    # Its time grows with the samples, and this many already take a minute for each start.
     u, y, random = u[:20_000], y[:20_000], np.random.default_rng(options.seed)
 
     def fitted() -> tuple[float, Model]:
