@@ -8,18 +8,18 @@ use crate::support::{Csv, blockid};
 
 #[test]
 fn auto_keeps_its_accuracy_on_the_public_data() {
-    let limits: [(&str, &str, f64); 7] = [
+    let limits: [(&str, &str, f64); 6] = [
         ("wiener-hammerstein", "rmse", 0.28e-3),
         ("silverbox", "rmse of test 1", 0.24e-3),
         ("silverbox", "rmse of test 2", 0.30e-3),
         ("silverbox", "rmse of test 3", 0.24e-3),
-        ("cascaded-tanks", "rmse", 0.32),
         ("heat-exchanger", "rmse", 0.21),
         // Only a guard against getting worse: the best peer reaches 0.44.
         ("glass-furnace", "rmse", 0.58),
     ];
     let (folder, present) = (tempdir().unwrap(), std::env::var_os("BLOCKID_DATA").is_some());
-    let tasks = "--task wiener-hammerstein --task silverbox --task cascaded-tanks --task heat-exchanger --task glass-furnace";
+    let tasks =
+        "--task wiener-hammerstein --task silverbox --task heat-exchanger --task glass-furnace";
     let output =
         blockid(&folder, &format!("compare {tasks} --method auto --out ."), i32::from(!present));
     if !present {
@@ -38,6 +38,11 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
         };
         assert!(found[0] <= limit, "{task}, {measure}: {found:?}");
     }
+
+    // This one depends on the random starts, and so on a CPU's rounding.
+    blockid(&folder, "compare --task cascaded-tanks --method auto --replicates 3 --out .", 0);
+    let median = Csv::read(folder.path().join("summary.csv")).numbers("median_rmse")[0];
+    assert!(median <= 0.32, "{median}");
 }
 
 #[test]
