@@ -74,7 +74,9 @@ mod tests {
                     .is_some_and(|(low, high)| (low..=high).contains(&0.7))
             };
             let covered = (0..400).into_par_iter().filter(covers).count() as f64 / 4.0;
-            assert!((91.5..=99.9).contains(&covered), "{covered}% with {count} replicates");
+            // The sign test has few levels to choose from, and at some counts the nearest is over 98%.
+            let most = if [5, 10, 20].contains(&count) { 98.5 } else { 99.9 };
+            assert!((91.5..=most).contains(&covered), "{covered}% with {count} replicates");
         }
     }
 

@@ -67,31 +67,29 @@ impl Entry<'_> {
         )
     }
 
-    /// Each other measure over all replicates, a failure taking the worst value: the median, or for a signed
-    /// error over its bound the RMS of those scored.
+    /// Each other measure, as [`Self::measure`] gives it.
     pub fn measures(&self) -> Vec<(&str, f64)> {
-        let fullest = self.scores.iter().max_by_key(|score| score.measures.len());
-        let summarised = |name: &str| {
-            let known = self.scores.iter().map(|score| score.measure(name));
-            let worst = if name.starts_with("coverage") { 0.0 } else { f64::INFINITY };
-            if name.ends_with("over bound") {
-                rms(&known.flatten().collect::<Vec<_>>())
-            } else {
-                median(&known.map(|value| value.unwrap_or(worst)).collect::<Vec<_>>())
-            }
-        };
-        fullest
-            .into_iter()
-            .flat_map(|score| &score.measures)
-            .map(|(name, _)| (name.as_str(), summarised(name)))
-            .collect()
+        self.measure_names().map(|name| (name, self.measure(name))).collect()
     }
 
+    fn measure_names(&self) -> impl Iterator<Item = &str> {
+        let fullest = self.scores.iter().max_by_key(|score| score.measures.len());
+        fullest.into_iter().flat_map(|score| &score.measures).map(|(name, _)| name.as_str())
+    }
+
+    /// Over all replicates, a failure taking the worst value: the median, or for a signed error over its bound
+    /// the RMS of those scored. NaN if it was not measured.
     pub fn measure(&self, name: &str) -> f64 {
-        self.measures()
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map_or(f64::NAN, |(_, value)| *value)
+        if !self.measure_names().any(|known| known == name) {
+            return f64::NAN;
+        }
+        let known = self.scores.iter().map(|score| score.measure(name));
+        let worst = if name.starts_with("coverage") { 0.0 } else { f64::INFINITY };
+        if name.ends_with("over bound") {
+            rms(&known.flatten().collect::<Vec<_>>())
+        } else {
+            median(&known.map(|value| value.unwrap_or(worst)).collect::<Vec<_>>())
+        }
     }
 
     fn beaten(&self) -> f64 {

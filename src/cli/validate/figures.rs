@@ -40,13 +40,24 @@ fn trace(signal: &[f64], dt: f64, pen: Pen) -> Layer {
 
 /// A line shows nothing of a value between two missing ones, so a signal with many of those is drawn as points.
 fn measurements(signal: &[f64], dt: f64, pen: Pen) -> Layer {
-    let known: Vec<usize> = (0..signal.len()).filter(|k| !signal[*k].is_nan()).collect();
+    let known = known(signal);
     if 2 * known.windows(2).filter(|pair| pair[1] > pair[0] + 1).count() < known.len() {
         return trace(signal, dt, pen);
     }
-    let shown = known.iter().step_by(known.len().div_ceil(2000).max(1));
-    let (t, y): (Vec<f64>, Vec<f64>) = shown.map(|k| (*k as f64 * dt, signal[*k])).unzip();
-    Layer::points(&t, &y, pen)
+    scatter(|k| k as f64 * dt, signal, 2000, pen)
+}
+
+/// The samples that are not missing.
+fn known(signal: &[f64]) -> Vec<usize> {
+    (0..signal.len()).filter(|k| !signal[*k].is_nan()).collect()
+}
+
+/// At most `most` of the known values, each at the x of its sample.
+fn scatter(x: impl Fn(usize) -> f64, signal: &[f64], most: usize, pen: Pen) -> Layer {
+    let known = known(signal);
+    let shown = known.iter().step_by(known.len().div_ceil(most).max(1));
+    let (x, y): (Vec<f64>, Vec<f64>) = shown.map(|k| (x(*k), signal[*k])).unzip();
+    Layer::points(&x, &y, pen)
 }
 
 fn outputs(
@@ -193,13 +204,7 @@ fn static_maps(model: &Model, checked: &Checked) -> Option<Figure> {
             Some(i) => (checked.record.outputs().channel(i), "Measured"),
             None => (&map.values[..], "Where the samples lie"),
         };
-        let known: Vec<usize> = (0..seen.len()).filter(|k| !seen[*k].is_nan()).collect();
-        let (x, y): (Vec<f64>, Vec<f64>) = known
-            .iter()
-            .step_by(known.len().div_ceil(400).max(1))
-            .map(|k| (map.arguments[*k], seen[*k]))
-            .unzip();
-        plot = plot.with(Layer::points(&x, &y, Pen::TRUTH).named(label));
+        plot = plot.with(scatter(|k| map.arguments[k], seen, 400, Pen::TRUTH).named(label));
         if let Some(curve) = &map.curve {
             let (low, high) = extent(&map.arguments);
             let x = linspace(low, high, 500);

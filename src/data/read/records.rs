@@ -1,6 +1,6 @@
 //! From a file's columns to records.
 
-use super::time::{JITTER, agreed};
+use super::time::{JITTER, agreed, tidy};
 use super::{ReadError, Sheet};
 use crate::data::{Record, Signals};
 use crate::numeric::Matrix;
@@ -37,7 +37,7 @@ impl Sheet {
         // With jitter, the mean of the regular steps is the more exact.
         let regular: Vec<f64> =
             steps.iter().copied().filter(|step| (step - middle).abs() <= JITTER * middle).collect();
-        let usual = agreed(None, if regular.is_empty() { middle } else { mean(&regular) })?;
+        let usual = tidy(if regular.is_empty() { middle } else { mean(&regular) });
         let breaks = |step: f64| {
             step <= 0.0 || (gaps == Gaps::Split && (step - usual).abs() > JITTER * usual)
         };

@@ -91,7 +91,8 @@ impl Sheet {
             let problem = format!("time goes from {} to {}, {why}", shown(k), shown(k + 1));
             Err(self.bad_cell(column, k + 1, problem))
         };
-        if steps.len() > 2 && median(&steps) < 0.0 {
+        let usual = median(&steps);
+        if steps.len() > 2 && usual < 0.0 {
             return Err(ReadError::Backwards);
         }
         if let Some(k) = steps.iter().position(|step| *step <= 0.0 || step.is_infinite()) {
@@ -100,7 +101,6 @@ impl Sheet {
                 "but must increase; to fit or validate, --gaps split begins a new record here",
             );
         }
-        let usual = median(&steps);
         let dt = (instants[steps.len()] - instants[0]) / steps.len() as f64;
         let uneven = steps.iter().position(|step| (step - usual).abs() > JITTER * usual);
         // Steps that each pass can still add up to another rate in part of the file.
@@ -172,6 +172,6 @@ pub(super) fn agreed(given: Option<f64>, found: f64) -> Result<f64, ReadError> {
 }
 
 /// Drops the rounding error of binary arithmetic: 0.3 for 3 × 0.1.
-fn tidy(value: f64) -> f64 {
+pub(super) fn tidy(value: f64) -> f64 {
     crate::text::rounded(value, 12)
 }

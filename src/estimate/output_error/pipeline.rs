@@ -122,12 +122,7 @@ fn assemble(
         .collect();
 
     if !scalings[1].reduces() {
-        let rmse = |i| {
-            stats::rms(
-                &errors.iter().flat_map(|run| stats::observed(run.col(i))).collect::<Vec<_>>(),
-            )
-        };
-        model.origin.rmse = (0..training.outputs).map(rmse).collect();
+        model.origin.rmse = model.disturbances.iter().map(|left| left.deviation).collect();
     }
     let at_rest = data.runs.iter().all(|run| run.at_rest);
     if !at_rest && (1.0 - model.block.spectral_radius()) * (data.longest() as f64) < 1.0 {

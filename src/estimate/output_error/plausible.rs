@@ -35,9 +35,12 @@ pub fn stays_bounded(block: &Block, data: &Data) -> bool {
 /// A loop may have a second equilibrium, which its own record never visits but a simulation starts in. So
 /// from the steady state of each input's extremes, it must come back to within `error` of the fitted run.
 pub fn forgets_its_start(solution: &Solution, data: &Data, error: f64) -> bool {
-    let (block, head) = (&solution.block, data.starts(2000));
-    let runs =
-        head.runs.iter().zip(&solution.states).filter(|(run, _)| !run.at_rest && has_loop(block));
+    let block = &solution.block;
+    if !has_loop(block) {
+        return true;
+    }
+    let head = data.starts(2000);
+    let runs = head.runs.iter().zip(&solution.states).filter(|(run, _)| !run.at_rest);
     runs.max_by_key(|(run, _)| run.inputs.nrows()).is_none_or(|(Run { inputs, .. }, state)| {
         let (fitted, half) = (block.run(state, inputs), inputs.nrows() / 2);
         let extremes = inputs.column_iter().flat_map(|input| [input.argmin().0, input.argmax().0]);
