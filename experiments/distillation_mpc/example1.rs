@@ -56,7 +56,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
 
 /// The p₁ and p₂ that a method chooses, without the costly rest of its fit. `None` if P is singular.
 pub fn chosen_p(method: &StagedFir, records: &[Record]) -> Result<Option<[f64; 2]>, FitError> {
-    let q = Stages::find(Training::new(records)?)?.impulse_response(method)?.taps;
+    let q = Stages::find(Training::new(records)?)?.impulse_response(method)?.response.taps;
     match method.choose_p(&q) {
         Err(FitError::SingularMixing) => Ok(None),
         p => p.map(|p| Some([p[(0, 1)], p[(1, 0)]])),

@@ -18,7 +18,7 @@ pub struct KarhunenLoeve {
 impl KarhunenLoeve {
     /// Keeps at most `modes` modes of the snapshots (rows). Their mean is not removed.
     pub fn new(snapshots: &Matrix, modes: Option<usize>) -> Result<Self, NotFinite> {
-        let svd = Svd::new(snapshots)?;
+        let svd = Svd::portable(snapshots)?;
         let modes = modes.unwrap_or(svd.rank(WEAKEST_MODE)).clamp(1, svd.values.len());
         let basis: Matrix = svd.v.columns(0, modes).into();
         Ok(Self { coefficients: snapshots * &basis, basis, singular_values: svd.values })

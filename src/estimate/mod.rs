@@ -17,7 +17,9 @@ mod training;
 pub use conformal::{Conformal, with_conformal_band};
 pub use error::FitError;
 pub use fir::Fir;
-pub use interval::{IntervalBand, IntervalHammerstein, IntervalObjective, IntervalWiener};
+pub use interval::{
+    GomezBaeyens, IntervalBand, IntervalHammerstein, IntervalObjective, IntervalWiener,
+};
 pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use logit::Logit;
 pub use multichannel::{ChannelSplit, Multichannel};
@@ -106,6 +108,11 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
         name: "interval-wiener",
         summary: "Wiener model with a band around its data (Biagiola and Figueroa)",
         make: || Box::new(IntervalWiener::default()),
+    },
+    Entry {
+        name: "gomez-baeyens",
+        summary: "Hammerstein or Wiener model on Laguerre filters, without iteration (Gómez and Baeyens)",
+        make: || Box::new(GomezBaeyens::default()),
     },
     Entry {
         name: "dmdc",

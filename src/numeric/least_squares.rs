@@ -37,12 +37,6 @@ pub fn solve(mut a: Matrix, targets: &Matrix) -> Result<Matrix, NotFinite> {
     unscaled(scaled, &norms).ok_or(NotFinite)
 }
 
-/// As [`solve`], but `None` unless the solution is unique.
-pub fn solve_full_rank(mut a: Matrix, targets: &Matrix) -> Option<Matrix> {
-    let norms = normalise_columns(&mut a);
-    unscaled(by_qr(&a, targets)?, &norms)
-}
-
 /// Returns what each column was divided by.
 pub fn normalise_columns(a: &mut Matrix) -> Vec<f64> {
     let columns = 0..a.ncols();
@@ -91,6 +85,30 @@ pub fn solve_definite(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
     Some(owned(view(a).llt(faer::Side::Lower).ok()?.solve(view(targets)).as_ref()))
 }
 
+/// The least-squares solution from AᵀA, to full precision. `moments` gives Aᵀ (targets − AX) for any X, and
+/// each pass corrects the last by it. `None` if a column of A lies within 1e-6 of the span of the others.
+pub fn solve_by_correction(gram: &Matrix, moments: impl Fn(&Matrix) -> Matrix) -> Option<Matrix> {
+    use faer::linalg::solvers::Solve;
+    let factors = view(gram).llt(faer::Side::Lower).ok()?;
+    if (0..gram.nrows()).any(|i| factors.L()[(i, i)].powi(2) <= 1e-12 * gram[(i, i)]) {
+        return None;
+    }
+    let mut solution = Matrix::zeros(gram.nrows(), 1);
+    for _ in 0..20 {
+        let step = owned(factors.solve(view(&moments(&solution))).as_ref());
+        solution += &step;
+        if step.norm() <= 1e-8 * solution.norm() {
+            return Some(solution);
+        }
+    }
+    None
+}
+
+/// R of A = QR, which poses every least-squares problem among A's columns in few rows.
+pub fn triangular_factor(a: &Matrix) -> Matrix {
+    owned(view(a).qr().thin_R())
+}
+
 /// The X that minimises ‖AX − targets‖² + ridge Σ ‖aⱼ‖² ‖xⱼ‖², from AᵀA and Aᵀ targets. It is quick, but
 /// keeps only half the digits: good for a start, or with a real ridge.
 pub fn solve_normal(mut gram: Matrix, moments: &Matrix, ridge: f64) -> Option<Matrix> {
@@ -126,6 +144,23 @@ impl Svd {
         let (mut u, mut v) = (owned(svd.U()), owned(svd.V()));
         orient(&mut v, &mut u);
         Ok(Self { u, values: svd.S().column_vector().iter().copied().collect(), v })
+    }
+
+    /// As [`Self::new`], but a small matrix gets the same bits on every CPU. That matters where a singular
+    /// value near rounding is kept: faer's kernels differ between CPUs, and its last bits then reach the third
+    /// digit of a result.
+    pub fn portable(matrix: &Matrix) -> Result<Self, NotFinite> {
+        let is_small = matrix.ncols() <= 64 && matrix.len() <= 1 << 16;
+        let by_nalgebra = || {
+            let svd = matrix.clone().try_svd(true, true, f64::EPSILON, 10_000)?;
+            let (mut u, mut v) = (svd.u?, svd.v_t?.transpose());
+            orient(&mut v, &mut u);
+            let error = &u * Matrix::from_diagonal(&svd.singular_values) * v.transpose() - matrix;
+            let values = svd.singular_values.data.into();
+            (error.norm() <= DEPENDENT * matrix.norm()).then_some(Self { u, values, v })
+        };
+        let found = (is_small && matrix.norm_squared().is_normal()).then(by_nalgebra).flatten();
+        found.map_or_else(|| Self::new(matrix), Ok)
     }
 
     /// How many singular values exceed `cutoff` times the largest.
@@ -168,6 +203,24 @@ mod tests {
         let svd = Svd::new(&Matrix::from_row_slice(2, 2, &[2.0, 0.0, 0.0, 1.0])).unwrap();
         let x = svd.solve(&Matrix::from_element(2, 1, 1.0), 0.0, 0.5);
         assert!((x - Matrix::from_column_slice(2, 1, &[0.4, 0.5])).amax() < 1e-14);
+    }
+
+    #[test]
+    fn corrections_restore_the_digits_that_normal_equations_lose() {
+        let a = Matrix::from_fn(40, 7, |k, j| (k as f64 / 39.0).powi(j as i32));
+        let (truth, twice) = (Matrix::from_element(7, 1, 1.0), a.clone().insert_column(0, 1.0));
+        let found = solve_by_correction(&a.tr_mul(&a), |x| a.tr_mul(&(&a * (&truth - x))));
+        assert!((found.unwrap() - &truth).amax() < 1e-11);
+        assert!(solve_by_correction(&twice.tr_mul(&twice), Clone::clone).is_none());
+    }
+
+    #[test]
+    fn both_decompositions_agree_down_to_small_singular_values() {
+        let a = Matrix::from_fn(60, 12, |k, j| (k as f64 / 59.0).powi(j as i32));
+        let (usual, portable) = (Svd::new(&a).unwrap(), Svd::portable(&a).unwrap());
+        assert!(usual.values[11] < 1e-7 * usual.values[0]);
+        assert!(usual.values.iter().zip(&portable.values).all(|(a, b)| (a / b - 1.0).abs() < 1e-6));
+        assert!((usual.v - portable.v).amax() < 1e-6);
     }
 
     #[test]

@@ -31,6 +31,8 @@ settings! {
         reaction: f64 = 0.003 => 0.0..=1e4,
         /// Cells of the finite-difference grid; the error falls as their square.
         cells: usize = 200 => 8..=10000,
+        /// Take the exponent as the paper prints it, 21.14 y/22.14.
+        printed_exponent: bool = false,
     }
 }
 
@@ -69,7 +71,8 @@ impl Ode for Grid {
             // An insulated end mirrors its neighbour.
             let (left, right) = (i.abs_diff(1), last - last.abs_diff(i + 1));
             // Continued by its limit past y = −1, so that a trial step there stays finite.
-            let arrhenius = (ACTIVATION_ENERGY * y / (1.0 + y).max(1e-3)).exp();
+            let divisor = 1.0 + if self.bed.printed_exponent { ACTIVATION_ENERGY } else { y };
+            let arrhenius = (ACTIVATION_ENERGY * y / divisor.max(1e-3)).exp();
             rate[2 * i + 1] = per_cell * per_cell * (catalyst(left) - 2.0 * y + catalyst(right))
                 - self.bed.reaction * arrhenius
                 - GAS_TO_CATALYST * (y - g)

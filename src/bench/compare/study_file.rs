@@ -41,6 +41,7 @@ struct TaskTable {
     name: String,
     noise: Option<Value>,
     samples: Option<Value>,
+    repeats: Option<Value>,
     replicates: Option<usize>,
     methods: Vec<String>,
     train: Vec<PathBuf>,
@@ -98,9 +99,10 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
     study.timeout = file.timeout.map(timeout).transpose()?;
     study = file.tasks.iter().try_fold(study, |study, task| study.task(task))?;
     for table in &file.task {
-        let settings = [("noise", &table.noise), ("samples", &table.samples)]
-            .into_iter()
-            .filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)));
+        let settings =
+            [("noise", &table.noise), ("samples", &table.samples), ("repeats", &table.repeats)]
+                .into_iter()
+                .filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)));
         for choice in grid(table.name.parse()?, settings.collect())? {
             let columns = Columns {
                 inputs: table.inputs.clone(),

@@ -38,8 +38,10 @@ impl Source for Excitation {
     }
 
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
-        let hammerstein = IntervalHammerstein::default().poles(Some(POLES.into())).scale(false);
-        let wiener = IntervalWiener::default().poles(Some(POLES.into())).paired(true);
-        vec![("interval-hammerstein", Box::new(hammerstein)), ("interval-wiener", Box::new(wiener))]
+        // The paper fixes neither the units nor the basis functions, and gives its poles for another record.
+        vec![
+            ("interval-hammerstein", Box::new(IntervalHammerstein::default())),
+            ("interval-wiener", Box::new(IntervalWiener::default())),
+        ]
     }
 }

@@ -95,7 +95,7 @@ impl Source for Setup {
         } else {
             "integral-hammerstein"
         };
-        vec![(name, Box::new(self.method.clone()))]
+        vec![(name, Box::new(self.method.clone().horizon(None).update(WienerUpdate::Solved)))]
     }
 
     fn judge(&self, model: &Model, dice: &Dice) -> Vec<(String, f64)> {

@@ -1,67 +1,59 @@
-//! The two spatio-temporal tasks: random staircases, long beside the plants' memory.
+//! The two spatio-temporal plants of Qi, Zhang and Li, with the constants that their tasks and their
+//! experiments share.
 
-use super::{Dice, Draw, Source};
+use super::staircase::Staircase;
 use crate::data::Noise;
-use crate::data::excitation::staircase;
-use crate::estimate::{Method, Multichannel};
-use crate::plant::{PackedBed, Plant, PlantError, Rod};
+use crate::estimate::Multichannel;
+use crate::plant::{PackedBed, Plant, Rod};
 
+#[derive(Clone, Copy)]
 pub struct Field {
     plant: fn() -> Box<dyn Plant>,
+    /// From the paper: the bound of the noise, the modes, and the Laguerre rate.
+    pub noise: f64,
+    pub modes: usize,
+    pub rate: f64,
+    /// Ours: the range of the random steps, and the task's sample time and hold. They make its record long
+    /// beside the plant's memory, which the paper's own record is not.
+    pub levels: (f64, f64),
     dt: f64,
-    levels: (f64, f64),
     hold: usize,
-    noise: f64,
-    /// The paper's modes and Laguerre rate.
-    modes: usize,
-    rate: f64,
 }
 
 pub const ROD: Field = Field {
     plant: || Box::new(Rod::default()),
-    dt: 0.05,
-    levels: (-0.5, 6.1),
-    hold: 5,
     noise: 1e-3,
     modes: 5,
     rate: 2.05,
+    levels: (-0.5, 6.1),
+    dt: 0.05,
+    hold: 5,
 };
 pub const BED: Field = Field {
     plant: || Box::new(PackedBed::default()),
-    dt: 0.001,
-    levels: (-0.4, 2.6),
-    hold: 20,
     noise: 5e-4,
     modes: 3,
     rate: 20.5,
+    levels: (-0.4, 2.6),
+    dt: 0.001,
+    hold: 20,
 };
 
-impl Source for Field {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
-        let plant = (self.plant)();
-        let run = |purpose, samples| {
-            plant.simulate(
-                &staircase(
-                    samples,
-                    self.hold,
-                    &vec![self.levels; plant.inputs()],
-                    &mut dice.stream(purpose),
-                ),
-                self.dt,
-            )
-        };
-        let training =
-            dice.measured(&[run("input", dice.samples(8000))?], Noise::Uniform(self.noise))?;
-        Ok(Draw::simulated(training, vec![run("test input", 2000)?]))
-    }
-
-    fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
+impl Field {
+    /// Eq. (8) allows a constant, Lemma 1 any number of channels, and Remark 2 finds the rate by trials.
+    pub fn task(self) -> Staircase {
+        let Self { plant, noise, modes, levels, dt, hold, .. } = self;
         let method =
-            Multichannel::default().modes(Some(self.modes)).rate(Some(self.rate)).channels(Some(3));
-        vec![("multichannel", Box::new(method.cutoff(1e-12).scale(false)))]
-    }
-
-    fn baselines(&self) -> &'static [&'static str] {
-        &["dmdc", "operator-inference", "linear"]
+            Multichannel::default().modes(Some(modes)).cutoff(1e-12).scale(false).constant(true);
+        Staircase {
+            plant: plant(),
+            dt,
+            levels,
+            hold,
+            noise: Noise::Uniform(noise),
+            samples: 8000,
+            method: ("multichannel", Box::new(move || Box::new(method.clone()))),
+            baselines: &["dmdc", "operator-inference", "linear"],
+        }
     }
 }

@@ -2,10 +2,11 @@
 
 pub mod column_a;
 pub mod continuous;
-mod field;
+pub mod field;
 mod measured;
 mod public;
 pub mod staged;
+pub mod staircase;
 mod truth;
 
 pub use measured::Measured;
@@ -25,8 +26,8 @@ macro_rules! tasks {
 }
 
 tasks! {
-    "rod", "Catalytic rod: 4 inputs, 19 sensors (Qi, Zhang and Li)", field::ROD;
-    "packed-bed", "Packed-bed reactor: 1 input, 16 sensors (Qi, Zhang and Li)", field::BED;
+    "rod", "Catalytic rod: 4 inputs, 19 sensors (Qi, Zhang and Li)", field::ROD.task();
+    "packed-bed", "Packed-bed reactor: 1 input, 16 sensors (Qi, Zhang and Li)", field::BED.task();
     "jeng-example1", "2 × 2 Hammerstein system, staged records (Jeng and Huang's Task 1)", staged::Staged::Example1;
     "column32-staged", "Distillation column, staged records, three tests (Jeng and Huang)", staged::Staged::Column;
     "column32-multilevel", "The same from one record of random levels", staged::Staged::Multilevel;
@@ -50,6 +51,8 @@ settings! {
         noise: Option<f64> = None => 0.0..=100.0,
         /// Samples in a training record; a PRBS stage gets the next 2ⁿ − 1.
         samples: Option<usize> = None => 10..=1000000,
+        /// Grid records of a staged task, each in its own random order.
+        repeats: usize = 1 => 1..=100,
     }
 }
 
@@ -91,7 +94,13 @@ pub trait Source: Send + Sync {
         false
     }
 
-    /// The paper's methods by name, with the paper's settings. The first is run by default.
+    /// Whether one of its records visits a grid of inputs, and so can be repeated in another order.
+    fn has_grid(&self) -> bool {
+        false
+    }
+
+    /// The paper's methods by name, each with the best settings that the paper allows. What the paper leaves
+    /// open is chosen on the training data. The first is run by default.
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         Vec::new()
     }
@@ -138,7 +147,14 @@ impl Settings for Task {
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
-        self.variation.set(key, value)
+        let mut variation = self.variation.clone();
+        variation.set(key, value)?;
+        if variation.repeats > 1 && !self.source.has_grid() {
+            let expected = "1, since this task has no grid record";
+            return Err(SettingError::invalid("repeats", &variation.repeats, expected));
+        }
+        self.variation = variation;
+        Ok(())
     }
 }
 

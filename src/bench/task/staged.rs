@@ -132,7 +132,7 @@ impl Source for Staged {
                 let prbs_order = 1 + dice.samples(255).ilog2() as usize;
                 [
                     Rig { prbs_order, ..rig }.stages()?,
-                    rig.grids(LEVELS, 1, &mut dice.stream("input"))?,
+                    rig.grids(LEVELS, dice.task.variation.repeats, &mut dice.stream("input"))?,
                 ]
                 .concat()
             };
@@ -147,9 +147,14 @@ impl Source for Staged {
         })
     }
 
+    fn has_grid(&self) -> bool {
+        *self != Self::Multilevel
+    }
+
     /// Every P predicts alike, and this one always exists.
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
-        let method = self.with_rig(|rig| rig.method(5)).mixing(Mixing::Given).p(vec![0.0; 2]);
+        let method =
+            self.with_rig(|rig| rig.method(5)).length(None).mixing(Mixing::Given).p(vec![0.0; 2]);
         if *self == Self::Multilevel { Vec::new() } else { vec![("staged-fir", Box::new(method))] }
     }
 

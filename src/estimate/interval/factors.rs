@@ -21,7 +21,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    fn column(self, pole: usize, signal: usize, term: usize) -> usize {
+    pub(super) fn column(self, pole: usize, signal: usize, term: usize) -> usize {
         (pole * self.signals + signal) * self.terms + term
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::SettingError;
 use crate::estimate::{FitError, Training};
-use crate::model::{Affine, Block};
+use crate::model::{Affine, Block, Laguerre};
 use crate::numeric::stats::extent;
 use crate::numeric::{Columns, Matrix, least_squares};
 
@@ -24,6 +24,11 @@ pub fn spans(samples: &Matrix, scale: bool) -> (Vec<f64>, Vec<f64>) {
 pub fn with_constant(block: Block) -> Block {
     let one = Affine { weights: Matrix::zeros(1, block.inputs()), offset: vec![1.0] };
     Block::Stack(vec![block, one.into()])
+}
+
+/// Every pole's filters on each of `signals`: by pole, then signal, then term.
+pub fn banks(poles: &[f64], signals: usize, terms: usize) -> Block {
+    Block::Stack(poles.iter().map(|a| Laguerre::discrete(signals, *a, terms).into()).collect())
 }
 
 /// The filters start as a simulation does, so that what is fitted is what is later simulated.

@@ -2,7 +2,7 @@ use super::{Enclosure, Factors, Layout, filters};
 use crate::SettingError;
 use crate::data::{Record, Seed};
 use crate::estimate::{Conformal, Estimator, Fit, FitError, Logit, Training};
-use crate::model::{Affine, Block, Laguerre, Model, Polynomial};
+use crate::model::{Affine, Block, Model, Polynomial};
 use crate::numeric::bounded::Limits;
 use crate::numeric::interval_lp::{IntervalLp, Intervals};
 use crate::numeric::lp::LpError;
@@ -136,7 +136,7 @@ impl IntervalHammerstein {
     }
 
     /// From the inputs to the regressors, and the poles in use.
-    fn features(&self, training: Training) -> Result<(Block, Vec<f64>), FitError> {
+    pub(super) fn features(&self, training: Training) -> Result<(Block, Vec<f64>), FitError> {
         let (inputs, degree) = (training.inputs, self.degree);
         let filters = (self.poles.as_ref().map_or(2, Vec::len) * inputs * self.terms) as f64;
         let monomials = Polynomial::monomial_count(filters as usize, degree);
@@ -148,14 +148,7 @@ impl IntervalHammerstein {
         let (centres, spans) = filters::spans(&training.all_inputs(), self.scale);
         let with_poles = |poles: &[f64]| {
             let scaled = Block::from(Affine::normalising(&centres, &spans));
-            let banks = |signals| {
-                Block::Stack(
-                    poles
-                        .iter()
-                        .map(|a| Laguerre::discrete(signals, *a, self.terms).into())
-                        .collect(),
-                )
-            };
+            let banks = |signals| filters::banks(poles, signals, self.terms);
             if self.volterra {
                 let filtered = banks(inputs).outputs();
                 scaled

@@ -7,6 +7,7 @@ mod enclosure;
 mod factors;
 mod filters;
 mod hammerstein;
+mod nominal;
 #[cfg(test)]
 mod tests;
 mod wiener;
@@ -14,5 +15,6 @@ mod wiener;
 pub(crate) use enclosure::Enclosure;
 pub(crate) use factors::{Factors, Layout};
 pub use hammerstein::{IntervalBand, IntervalHammerstein, IntervalObjective};
+pub use nominal::GomezBaeyens;
 pub use wiener::IntervalWiener;
 pub(crate) use wiener::Relation;

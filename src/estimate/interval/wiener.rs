@@ -36,6 +36,8 @@ settings! {
         reach: f64 = 0.1 => 0.001..=100.0,
         /// Scale inputs and outputs to ±1 and add a constant; false takes them as they are.
         scale: bool = true,
+        /// Fix all of p₁ at the identity, as section 2 does; false fixes its diagonal, as Table 1 does.
+        identity: bool = false,
     }
 }
 
@@ -47,7 +49,7 @@ pub(crate) struct Relation {
     pub p: Enclosure,
     limits: Vec<Limits>,
     output_spans: (Vec<f64>, Vec<f64>),
-    poles: Vec<f64>,
+    pub(super) poles: Vec<f64>,
 }
 
 impl Estimator for IntervalWiener {
@@ -102,14 +104,13 @@ impl IntervalWiener {
 
         let mut rows = Vec::new();
         for z in 0..training.outputs {
-            let mut row = solve(
-                z,
-                &side_by_side(&[b.clone(), -g.clone().remove_column(z)]),
-                g.col(z),
-                b.ncols(),
-            )?;
-            row.centre.insert(b.ncols() + z, 1.0);
-            row.radius.insert(b.ncols() + z, 0.0);
+            let fixed = if self.identity { 0..training.outputs } else { z..z + 1 };
+            let free = -g.clone().remove_columns(fixed.start, fixed.len());
+            let mut row = solve(z, &side_by_side(&[b.clone(), free]), g.col(z), b.ncols())?;
+            for j in fixed {
+                row.centre.insert(b.ncols() + j, f64::from(j == z));
+                row.radius.insert(b.ncols() + j, 0.0);
+            }
             rows.push(row);
         }
         let both = Enclosure::of_outputs(&rows);

@@ -27,7 +27,8 @@ settings! {
         delay: Option<f64> = None => 0.0..=1e30,
         /// Length λ of the windows, in units of time; auto takes the one with the least free-run error.
         horizon: Option<f64> = None => 0.0..=1e30,
-        /// How a Wiener model's inner signal is corrected: damped, or the paper's substitution.
+        /// How a Wiener model's inner signal is corrected: damped, or the paper's eq. (6) by substitution or
+        /// solved.
         update: WienerUpdate = WienerUpdate::Damped,
         /// The most solves.
         iterations: usize = 100 => 1..=10000,

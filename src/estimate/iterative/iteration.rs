@@ -1,5 +1,6 @@
 //! Section 6: solve with the last inner signal, update it, and repeat.
 
+use super::inversion::root_from;
 use super::problem::{Data, Problem};
 use super::transform::{Transform, horner};
 use super::{Structure, WienerUpdate};
@@ -108,14 +109,13 @@ impl Problem {
         if self.structure == Structure::Hammerstein {
             return each(&data.input.records, |u| horner(curve, u));
         }
-        let slope: Vec<f64> = match self.update {
-            WienerUpdate::Substitution => vec![1.0],
-            WienerUpdate::Damped => {
-                curve.iter().zip(0..).skip(1).map(|(c, i)| c * f64::from(i)).collect()
-            }
+        let slope: Vec<f64> =
+            curve.iter().zip(0..).skip(1).map(|(c, i)| c * f64::from(i)).collect();
+        let corrected = |(x, y): (&f64, &f64)| match self.update {
+            WienerUpdate::Substitution => x + (y - horner(curve, *x)),
+            WienerUpdate::Damped => x + (y - horner(curve, *x)) / horner(&slope, *x).max(1.0),
+            WienerUpdate::Solved => root_from([curve, &slope], *y, *x, data.output.scale),
         };
-        let corrected =
-            |(x, y): (&f64, &f64)| x + (y - horner(curve, *x)) / horner(&slope, *x).max(1.0);
         inner
             .iter()
             .zip(&data.output.records)

@@ -5,6 +5,7 @@
 //! [`Transform`](transform::Transform) that turns the model's equation into rows of a regression.
 
 mod integral;
+mod inversion;
 mod iteration;
 mod problem;
 mod search;
@@ -32,9 +33,11 @@ choice! {
 choice! {
     /// How a Wiener model's inner signal x is corrected after each solve.
     pub enum WienerUpdate {
-        /// x ← x + y − f(x), the paper's eq. (6). It contracts only where 0 < f′ < 2.
+        /// x ← x + y − f(x), one substitution in the paper's eq. (6). It contracts only where 0 < f′ < 2.
         Substitution = "substitution",
         /// The same step divided by max(f′(x), 1), so that it cannot overshoot where f is steep.
         Damped = "damped",
+        /// Eq. (6) solved for x: the root of f(x) = y that is reached from the last x.
+        Solved = "solved",
     }
 }

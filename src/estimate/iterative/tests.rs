@@ -196,14 +196,16 @@ fn the_search_copes_with_a_step_test_a_slow_plant_and_a_stray_short_record() {
 }
 
 #[test]
-fn damping_cures_the_divergence_of_a_hard_driven_wiener_model() {
+fn solving_or_damping_cures_the_divergence_of_a_hard_driven_wiener_model() {
     let known = Known { amplitude: 3.0, ..wiener() };
     let fit = |method: Integral, seed| method.fit(&[known.record(seed)], Seed(0)).unwrap();
     let diverges = |seed: &u64| fit(known.as_published(), *seed).stop == Stop::Diverged;
     let seed = (0..20).find(diverges).expect("the paper's update diverges on some record");
     assert_eq!(fit(known.as_published().iterations(1), seed).stop, Stop::IterationLimit);
-    let damped = fit(known.as_published().update(WienerUpdate::Damped), seed);
-    assert!(damped.stop == Stop::Converged && known.error(&damped) < 1e-4);
+    for update in [WienerUpdate::Solved, WienerUpdate::Damped] {
+        let cured = fit(known.as_published().update(update), seed);
+        assert!(cured.stop == Stop::Converged && known.error(&cured) < 1e-4, "{update:?}");
+    }
 }
 
 #[test]

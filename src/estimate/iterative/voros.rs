@@ -25,7 +25,7 @@ settings! {
         delay: usize = 0 => 0..=100000,
         /// The lag, from 1 to n, through which a Hammerstein map enters the regression.
         key_lag: usize = 1 => 1..=30,
-        /// How a Wiener model's inner signal is corrected: substitution or damped.
+        /// How a Wiener model's inner signal is corrected: substitution, solved or damped.
         update: WienerUpdate = WienerUpdate::Substitution,
         /// The most solves.
         iterations: usize = 100 => 1..=10000,

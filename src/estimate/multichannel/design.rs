@@ -4,12 +4,12 @@ use super::Multichannel;
 use super::split::Channel;
 use crate::estimate::{FitError, Training};
 use crate::model::{Affine, Block, Laguerre, Model, Polynomial};
-use crate::numeric::Matrix;
-use crate::numeric::least_squares::Svd;
+use crate::numeric::least_squares::{Svd, triangular_factor};
+use crate::numeric::{Matrix, side_by_side};
 
 pub struct Design {
     pub(super) method: Multichannel,
-    /// Φ: a block of columns for each power, and within it every filter of every input.
+    /// Φ: a block of columns for each basis function, and within it every filter of every input.
     pub(super) regressors: Matrix,
     factors: Svd,
     inputs: usize,
@@ -18,24 +18,62 @@ pub struct Design {
     input_scale: f64,
 }
 
+/// One scale for all the inputs, because a channel has one polynomial for all of them.
+fn input_scale(method: &Multichannel, training: Training) -> f64 {
+    if method.scale { training.all_inputs().amax() } else { 1.0 }
+}
+
+/// Φ of eq. (23), with the constant's responses `copies` times over.
+fn regressors(
+    method: &Multichannel,
+    training: Training,
+    rate: f64,
+    copies: usize,
+) -> Result<Matrix, FitError> {
+    let (inputs, scale) = (training.inputs, input_scale(method, training));
+    training.require_samples(method.basis_functions() * inputs * method.terms)?;
+    let constants = vec![vec![0; inputs]; copies * usize::from(method.constant)];
+    let exponents = [constants, Polynomial::powers(inputs, method.degree)].concat();
+    let filters = Laguerre::continuous(exponents.len(), rate, method.terms, training.dt);
+    let filtered = Block::from(Polynomial::basis(exponents)).then(filters);
+    Ok(training.stack(|record| filtered.respond(&(&record.inputs().0 / scale), record.start())))
+}
+
+/// What the least-squares estimate leaves of `targets`, without the cost of a whole design.
+pub(super) fn residual(
+    method: &Multichannel,
+    training: Training,
+    rate: f64,
+    targets: &Matrix,
+) -> Result<f64, FitError> {
+    let regressors = regressors(method, training, rate, 1)?;
+    let columns = regressors.ncols();
+    let both = triangular_factor(&side_by_side(&[regressors, targets.clone()]));
+    let (regressors, targets): (Matrix, Matrix) =
+        (both.columns(0, columns).into(), both.columns(columns, targets.ncols()).into());
+    let theta = Svd::new(&regressors)?.solve(&targets, method.cutoff, method.ridge);
+    Ok((regressors * theta - targets).norm())
+}
+
 impl Design {
     pub(crate) fn new(
         method: &Multichannel,
         training: Training,
         rate: f64,
     ) -> Result<Self, FitError> {
-        let (inputs, dt) = (training.inputs, training.dt);
-        training.require_samples(method.degree * inputs * method.terms)?;
-        // One scale for all the inputs, because a channel has one polynomial for all of them.
-        let input_scale = if method.scale { training.all_inputs().amax() } else { 1.0 };
-        let filtered_powers =
-            Block::from(Polynomial::basis(Polynomial::powers(inputs, method.degree)))
-                .then(Laguerre::continuous(inputs * method.degree, rate, method.terms, dt));
-        let regressors = training.stack(|record| {
-            filtered_powers.respond(&(&record.inputs().0 / input_scale), record.start())
-        });
-        let factors = Svd::new(&regressors)?;
-        Ok(Self { method: method.clone(), regressors, factors, inputs, rate, dt, input_scale })
+        let Training { inputs, dt, .. } = training;
+        let regressors = regressors(method, training, rate, inputs)?;
+        // The constant is the same for every input, so its columns repeat and some cutoff is needed.
+        let least = if method.constant { 1e-14 } else { 0.0 };
+        Ok(Self {
+            method: method.clone().cutoff(method.cutoff.max(least)),
+            factors: Svd::portable(&regressors)?,
+            regressors,
+            inputs,
+            rate,
+            dt,
+            input_scale: input_scale(method, training),
+        })
     }
 
     /// The number of directions in Φ that the input excites.
@@ -43,7 +81,7 @@ impl Design {
         self.factors.rank(self.method.cutoff)
     }
 
-    /// The columns of Φ that one power has.
+    /// The columns of Φ that one basis function has.
     pub(super) fn filters(&self) -> usize {
         self.inputs * self.method.terms
     }
@@ -53,17 +91,17 @@ impl Design {
         self.factors.solve(targets, self.method.cutoff, self.method.ridge)
     }
 
-    pub(super) fn residual(&self, targets: &Matrix) -> f64 {
-        (&self.regressors * self.solve(targets) - targets).norm()
-    }
-
     /// Eq. (32), with one column of `basis` for each mode.
     pub fn model(&self, channels: &[Channel], basis: &Matrix) -> Model {
         let filters = Laguerre::continuous(self.inputs, self.rate, self.method.terms, self.dt);
         let branch = |channel: &Channel| {
-            let powers = channel.nonlinearity.iter().zip(1..);
-            let curve: Vec<f64> = powers.map(|(c, s)| c / self.input_scale.powi(s)).collect();
-            Block::from(Polynomial::on_each(self.inputs, &curve))
+            let (constant, powers) = channel.nonlinearity.split_at(self.method.constant.into());
+            let curve: Vec<f64> =
+                powers.iter().zip(1..).map(|(c, s)| c / self.input_scale.powi(s)).collect();
+            let curve = Block::from(Polynomial::on_each(self.inputs, &curve));
+            constant
+                .iter()
+                .fold(curve, |curve, c| curve.then(Affine::shift(vec![*c; self.inputs])))
                 .then(filters.clone())
                 .then(Affine::linear(channel.weights.transpose()))
         };

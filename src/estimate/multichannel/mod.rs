@@ -30,9 +30,9 @@ settings! {
     /// Qi, Zhang and Li, "A multi-channel spatio-temporal Hammerstein modeling approach for nonlinear
     /// distributed parameter processes", Journal of Process Control, 2009.
     ///
-    /// Each channel passes every input through one polynomial without a constant, then through
-    /// Laguerre filters. The channels add up to the coefficients of a Karhunen-Loève basis of the
-    /// outputs. The model has neither an offset nor a free response, so give it deviations from rest.
+    /// Each channel passes every input through one polynomial, then through Laguerre filters. The channels
+    /// add up to the coefficients of a Karhunen-Loève basis of the outputs. The model has no free response,
+    /// and without `constant` it has no offset either, so give it deviations from rest.
     pub struct Multichannel {
         /// Karhunen-Loève modes; auto keeps those above 1e-4 of the first.
         modes: Option<usize> = None => 1..=1000,
@@ -42,8 +42,9 @@ settings! {
         rate: Option<f64> = None => 1e-12..=1e12,
         /// Degree of each channel's polynomial.
         degree: usize = 4 => 1..=10,
-        /// Channels, at most the degree; auto takes that many, which is plain least squares.
-        channels: Option<usize> = None => 1..=10,
+        /// Channels, at most one for each term of the polynomial; auto takes that many, which is plain
+        /// least squares.
+        channels: Option<usize> = None => 1..=11,
         /// How channels are found: simultaneous, sequential or weighted.
         split: ChannelSplit = ChannelSplit::Simultaneous,
         /// Singular values of the regressors below this share of the largest are dropped. It must
@@ -53,6 +54,8 @@ settings! {
         ridge: f64 = 0.0 => 0.0..=1.0,
         /// Divide the inputs by their largest magnitude, so that units do not matter.
         scale: bool = true,
+        /// Add h₀ = 1 to the basis functions of eq. (8), so that each polynomial has a constant term.
+        constant: bool = false,
     }
 }
 
@@ -61,30 +64,38 @@ impl Estimator for Multichannel {
         self.check()?;
         let training = Training::new(records)?;
         let modes = KarhunenLoeve::new(&training.all_outputs(), self.modes)?;
-        let design = match self.rate {
-            Some(rate) => Design::new(self, training, rate)?,
-            None => self.best_design(training, &modes.coefficients)?,
-        };
-        let count = self.channels.unwrap_or(self.degree);
+        let rate = self.rate.map_or_else(|| self.best_rate(training, &modes.coefficients), Ok)?;
+        let design = Design::new(self, training, rate)?;
+        let count = self.channels.unwrap_or(self.basis_functions());
         let channels = design.channels(&modes.coefficients, self.split, count)?;
-        Ok(Fit::direct(design.model(&channels, &modes.basis)))
+        let choices = self.rate.is_none().then(|| ("rate".into(), rate)).into_iter().collect();
+        Ok(Fit { choices, ..Fit::direct(design.model(&channels, &modes.basis)) })
     }
 }
 
 impl Multichannel {
-    /// Every rate has the same number of parameters, so the training error compares them fairly.
-    fn best_design(&self, training: Training, targets: &Matrix) -> Result<Design, FitError> {
+    /// v of eq. (8), which is also the most channels.
+    pub(crate) fn basis_functions(&self) -> usize {
+        self.degree + usize::from(self.constant)
+    }
+
+    /// The trials of Remark 2. Every rate has the same number of parameters, so the training error compares
+    /// them fairly.
+    fn best_rate(&self, training: Training, targets: &Matrix) -> Result<f64, FitError> {
         // The filters remember about 2 × terms / ξ. Beyond half a record they would memorise it.
         let longest = training.records.iter().map(Record::samples).max().unwrap_or(0);
         let slowest = (4 * self.terms) as f64 / longest as f64;
         let per_sample = std::iter::successors(Some(1.0), |rate| Some(rate / 2.0));
-        let mut best = Design::new(self, training, 2.0 / training.dt)?;
+        let tried = |rate: f64| -> Result<(f64, f64), FitError> {
+            Ok((rate, design::residual(self, training, rate, targets)?))
+        };
+        let mut best = tried(2.0 / training.dt)?;
         for rate in per_sample.take_while(|rate| *rate >= slowest) {
-            let design = Design::new(self, training, rate / training.dt)?;
-            if design.residual(targets) < best.residual(targets) {
-                best = design;
+            let other = tried(rate / training.dt)?;
+            if other.1 < best.1 {
+                best = other;
             }
         }
-        Ok(best)
+        Ok(best.0)
     }
 }

@@ -4,10 +4,10 @@ use super::{ChannelSplit, Design};
 use crate::SettingError;
 use crate::estimate::FitError;
 use crate::numeric::least_squares::{NotFinite, Svd};
-use crate::numeric::{Columns, Matrix, side_by_side, stacked};
+use crate::numeric::{Columns, Matrix, stacked};
 
 pub struct Channel {
-    /// β: the coefficient of each power.
+    /// β: the coefficient of each basis function.
     pub(super) nonlinearity: Vec<f64>,
     /// α: one row for each filter, one column for each mode.
     pub(super) weights: Matrix,
@@ -28,8 +28,9 @@ impl Design {
         split: ChannelSplit,
         count: usize,
     ) -> Result<Vec<Channel>, FitError> {
-        if count > self.method.degree {
-            let expected = format!("at most the degree, {}", self.method.degree);
+        if count > self.method.basis_functions() {
+            let more = if self.method.constant { ", plus one for the constant" } else { "" };
+            let expected = format!("at most the degree, {}{more}", self.method.degree);
             return Err(SettingError::invalid("channels", &count, expected).into());
         }
         Ok(match split {
@@ -56,7 +57,7 @@ impl Design {
 
     /// Lemma 1: the best approximation of rank `count`.
     fn leading(&self, theta: &Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
-        let svd = Svd::new(&self.unfold(theta))?;
+        let svd = Svd::portable(&self.unfold(theta))?;
         let channel = |(c, value): (usize, &f64)| Channel {
             nonlinearity: svd.v.col(c).to_vec(),
             weights: Matrix::from_column_slice(self.filters(), theta.ncols(), svd.u.col(c))
@@ -78,38 +79,53 @@ impl Design {
     /// Lemma 1 treats all parameters alike, though some barely reach the output. Here the SVD is
     /// taken in coordinates where a parameter's size is its effect.
     fn weighted(&self, targets: &Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
-        let (samples, n, degree) = (targets.nrows(), self.filters(), self.method.degree);
-        let solve = |regressors: &Matrix| -> Result<Matrix, NotFinite> {
-            Ok(Svd::new(regressors)?.solve(targets, self.method.cutoff, self.method.ridge))
-        };
-        let by_power = Matrix::from_column_slice(samples * n, degree, self.regressors.as_slice());
-        let regressors_of = |polynomials: &Matrix| {
-            let filtered = &by_power * polynomials;
-            Matrix::from_column_slice(samples, n * filtered.ncols(), filtered.as_slice())
-        };
+        let (n, degree) = (self.filters(), self.method.basis_functions());
 
         // Polynomials whose filtered signals are orthonormal.
-        let powers = Svd::new(&by_power)?;
+        let powers = Svd::portable(&self.by_power())?;
         let rank = powers.rank(self.method.cutoff.max(f64::EPSILON));
         let polynomials = Matrix::from_fn(degree, rank, |s, c| powers.v[(s, c)] / powers.values[c]);
-        let regressors = regressors_of(&polynomials);
-        let theta = solve(&regressors)?;
+        let regressors = self.regressors_of(&polynomials);
+        let theta = self.refit(&regressors, targets)?;
 
         // Each polynomial's parameters, through a square root of the filters' Gram matrix.
         let blocks: Vec<Matrix> = (0..rank).map(|c| regressors.columns(c * n, n).into()).collect();
-        let filters = Svd::new(&stacked(&blocks))?;
+        let filters = Svd::portable(&stacked(&blocks))?;
         let root = Matrix::from_fn(n, n, |i, j| filters.values[i] * filters.v[(j, i)]);
         let effects: Vec<Matrix> = (0..rank).map(|c| &root * theta.rows(c * n, n)).collect();
-        let directions = Svd::new(&self.unfold(&stacked(&effects)))?.v;
+        let directions = Svd::portable(&self.unfold(&stacked(&effects)))?.v;
 
         let count = count.min(directions.ncols());
-        let chosen: Vec<Matrix> =
-            (0..count).map(|c| &polynomials * directions.columns(c, 1)).collect();
-        let weights = solve(&regressors_of(&side_by_side(&chosen)))?;
-        let channel = |(c, beta): (usize, &Matrix)| Channel {
-            nonlinearity: beta.as_slice().to_vec(),
+        self.with_polynomials(targets, &(polynomials * directions.columns(0, count)))
+    }
+
+    /// One channel for each column of `polynomials`, with the linear parts that fit best.
+    pub(crate) fn with_polynomials(
+        &self,
+        targets: &Matrix,
+        polynomials: &Matrix,
+    ) -> Result<Vec<Channel>, NotFinite> {
+        let (weights, n) = (self.refit(&self.regressors_of(polynomials), targets)?, self.filters());
+        let channel = |c: usize| Channel {
+            nonlinearity: polynomials.col(c).to_vec(),
             weights: weights.rows(c * n, n).into(),
         };
-        Ok(chosen.iter().enumerate().map(channel).collect())
+        Ok((0..polynomials.ncols()).map(channel).collect())
+    }
+
+    /// Φ with one long column for each basis function.
+    fn by_power(&self) -> Matrix {
+        let rows = self.regressors.nrows() * self.filters();
+        Matrix::from_column_slice(rows, self.method.basis_functions(), self.regressors.as_slice())
+    }
+
+    /// Φ with these polynomials as its basis functions.
+    fn regressors_of(&self, polynomials: &Matrix) -> Matrix {
+        let (filtered, columns) = (self.by_power() * polynomials, polynomials.ncols());
+        Matrix::from_vec(self.regressors.nrows(), self.filters() * columns, filtered.data.into())
+    }
+
+    fn refit(&self, regressors: &Matrix, targets: &Matrix) -> Result<Matrix, NotFinite> {
+        Ok(Svd::portable(regressors)?.solve(targets, self.method.cutoff, self.method.ridge))
     }
 }

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::bench::rmse;
 use crate::data::excitation::staircase;
-use crate::data::{Signals, Start};
+use crate::data::{Noise, Signals, Start};
 use crate::testing::seeded;
 
 const DT: f64 = 0.1;
@@ -12,8 +12,11 @@ const RATE: f64 = 2.5;
 /// Two channels with two inputs, seen by six sensors. It shares no code with the model: each input
 /// feeds the lags 1/(s + ξ) and 1/(s + ξ)², stepped by their closed forms.
 fn two_channel_system(seed: Seed, unit: f64) -> Record {
-    let inputs = staircase(150, 2, &[(-1.0, 1.0); 2], &mut seed.stream("input", 0));
-    let curves: [fn(f64) -> f64; 2] = [|u| u - 0.5 * u.powi(3), |u| u * u + 0.3 * u];
+    run_of([|u| u - 0.5 * u.powi(3), |u| u * u + 0.3 * u], 150, seed, unit)
+}
+
+fn run_of(curves: [fn(f64) -> f64; 2], samples: usize, seed: Seed, unit: f64) -> Record {
+    let inputs = staircase(samples, 2, &[(-1.0, 1.0); 2], &mut seed.stream("input", 0));
     let decay = (-RATE * DT).exp();
     let mut outputs = Matrix::zeros(inputs.samples(), 6);
     for (path, (curve, input)) in curves.iter().flat_map(|c| [(c, 0), (c, 1)]).enumerate() {
@@ -67,4 +70,37 @@ fn more_channels_than_powers_are_refused() {
     let records = [two_channel_system(Seed(1), 1.0)];
     let error = matched().channels(Some(5)).fit(&records, Seed(0)).unwrap_err();
     assert!(error.to_string().contains("at most the degree, 4"), "{error}");
+}
+
+#[test]
+fn a_curve_that_misses_the_origin_needs_the_constant() {
+    let run = |seed| run_of([|u| 2.0 + u, |u| u * u - 1.0], 300, Seed(seed), 1.0);
+    let error = |method: Multichannel| {
+        let model = method.fit(&[run(1)], Seed(0)).unwrap().model;
+        let model = crate::Model::from_json(&model.to_json().unwrap()).unwrap();
+        rmse(run(2).outputs(), &model.simulate(run(2).inputs(), Start::Rest).unwrap().outputs)
+    };
+    assert!(error(matched()) > 0.01);
+    assert!(error(matched().constant(true).rate(None).cutoff(0.0)) < 1e-10);
+    assert!(error(matched().constant(true).channels(Some(3))) < 1e-10);
+}
+
+/// Theorem 2: with as many channels as the system has, the error falls as the root of the record's length.
+#[test]
+fn the_estimate_converges_as_the_record_grows() {
+    let curves: [fn(f64) -> f64; 2] = [|u| u - 0.5 * u.powi(3), |u| u * u + 0.3 * u];
+    let fresh = run_of(curves, 500, Seed(0), 1.0);
+    let error = |samples, channels| {
+        let of_seed = |seed| {
+            let clean = run_of(curves, samples, Seed(seed), 1.0);
+            let noise = &mut Seed(seed).stream("noise", 0);
+            let noisy = Noise::Gaussian(0.1).add_to_outputs(&clean, noise).unwrap();
+            let model = matched().channels(Some(channels)).fit(&[noisy], Seed(0)).unwrap().model;
+            rmse(fresh.outputs(), &model.simulate(fresh.inputs(), Start::Rest).unwrap().outputs)
+        };
+        crate::numeric::stats::median(&[1, 2, 3, 4, 5].map(of_seed))
+    };
+    let gain = error(400, 2) / error(6400, 2);
+    assert!((3.0..5.5).contains(&gain), "{gain}");
+    assert!(error(400, 1) / error(6400, 1) < 1.5, "too few channels do not converge");
 }

@@ -25,16 +25,14 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
         return Err(SettingError::invalid("arx-lags", &method.arx_lags, expected).into());
     }
     // Each output counts relative to its own response, so that its unit does not matter.
-    let scale = |i: usize| q.iter().map(|tap| tap.row(i).norm_squared()).sum::<f64>().sqrt();
-    let scales: Vec<f64> = (0..size).map(scale).collect();
+    let scales: Vec<f64> = (0..size).map(|i| response_size(q, i)).collect();
     let minima_of = |j: usize| {
         local_minima(size, |direction| {
-            let element = |i: usize| {
-                let tap = |tap: &Matrix| (0..size).map(|s| tap[(i, s)] * direction[s]).sum::<f64>();
-                let h: Vec<f64> = q.iter().map(tap).collect();
-                recursion_error(&h, orders[i * size + j], lags[i * size + j]) / scales[i]
+            let of_output = |i: usize| {
+                let (order, lag) = (orders[i * size + j], lags[i * size + j]);
+                recursion(&element(q, i, direction), order, lag).0 / scales[i]
             };
-            (0..size).map(element).sum()
+            (0..size).map(of_output).sum()
         })
     };
     let minima: Vec<Vec<Direction>> = (0..size).map(minima_of).collect();
@@ -56,18 +54,31 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
     best.min_by(|a, b| a.norm().total_cmp(&b.norm())).ok_or(FitError::SingularMixing)
 }
 
-/// Eqs. (24) and (25): what is left of h beyond `last_lag`, once its own past has explained it.
-fn recursion_error(h: &[f64], order: usize, last_lag: usize) -> f64 {
+/// The norm of all of one output's impulse responses.
+pub fn response_size(q: &[Matrix], output: usize) -> f64 {
+    q.iter().map(|tap| tap.row(output).norm_squared()).sum::<f64>().sqrt()
+}
+
+/// One output's response to the stages, combined in this direction.
+pub fn element(q: &[Matrix], output: usize, direction: &[f64]) -> Vec<f64> {
+    let tap = |tap: &Matrix| direction.iter().enumerate().map(|(s, x)| tap[(output, s)] * x).sum();
+    q.iter().map(tap).collect()
+}
+
+/// Eqs. (24) and (25): the norm of what is left of h beyond `last_lag`, once its own past has explained it;
+/// and the factor by which that recursion multiplies white noise in h.
+pub fn recursion(h: &[f64], order: usize, last_lag: usize) -> (f64, f64) {
     let first = last_lag + 1;
     let tail = from_columns(&[&h[first..]]);
     let past = Matrix::from_fn(tail.nrows(), order, |l, m| {
         (first + l).checked_sub(m + 1).map_or(0.0, |l| h[l])
     });
-    least_squares::solve(past.clone(), &tail).map_or(f64::INFINITY, |a| (past * a - &tail).norm())
+    least_squares::solve(past.clone(), &tail)
+        .map_or((f64::INFINITY, 1.0), |a| ((past * &a - &tail).norm(), a.norm().hypot(1.0)))
 }
 
 /// The local minima of an even function on the unit sphere, the lowest first.
-fn local_minima(size: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<Direction> {
+pub fn local_minima(size: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<Direction> {
     // There are this many to the power of the size to combine.
     let most = if size <= 4 { 8 } else { 3 };
     let unit = |vector: &[f64]| -> Vec<f64> {

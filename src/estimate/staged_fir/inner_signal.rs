@@ -2,15 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::StaticForm;
+use super::deconvolution::{Visits, deconvolve};
+use super::prefilter::convolved;
 use super::stages::Stages;
+use super::{StagedFir, StaticForm};
 use crate::SettingError;
 use crate::estimate::FitError;
 use crate::estimate::fir::ImpulseResponse;
 use crate::model::{Affine, Block, Lookup, Polynomial};
 use crate::numeric::{Columns, Matrix, grid_points, least_squares, stats};
 
-/// The deconvolution is dense: this many unknowns take a few seconds for each grid record.
+/// The deconvolution is dense: this many unknowns take about a second.
 const MOST_UNKNOWNS: usize = 4000;
 
 pub struct InnerSignal {
@@ -26,9 +28,18 @@ fn key(point: &[f64]) -> Vec<u64> {
 }
 
 impl Stages<'_> {
-    /// Solves the block convolution y = H ∗ v, eq. (15), by least squares. Filtering y by H⁻¹ would
-    /// diverge where H has a zero outside the unit circle, as in the paper's Example 1.
-    pub(super) fn inner_signal(&self, h: &ImpulseResponse) -> Result<InnerSignal, FitError> {
+    /// Each output counts relative to its spread, so that its unit does not matter.
+    pub(super) fn output_weights(&self) -> Vec<f64> {
+        let outputs = self.grids[0].outputs();
+        (0..outputs.channels()).map(|i| stats::deviation(outputs.channel(i)).recip()).collect()
+    }
+
+    /// The inner signals that go with `h`, by eq. (15).
+    pub(super) fn inner_signal(
+        &self,
+        h: &ImpulseResponse,
+        method: &StagedFir,
+    ) -> Result<InnerSignal, FitError> {
         let size = self.rest.len();
         let (mut index, mut points) = (HashMap::new(), Vec::new());
         for point in
@@ -47,27 +58,24 @@ impl Stages<'_> {
             return Err(FitError::Unsuitable { reason });
         }
 
-        // Each output is weighted by its spread, so that its unit does not matter.
-        let spread = |i: usize| stats::deviation(self.grids[0].outputs().channel(i));
-        let weights: Vec<f64> = (0..size).map(|i| spread(i).recip()).collect();
-        let rows = size * self.grids.iter().map(|grid| grid.samples()).sum::<usize>();
-        let (mut convolution, mut outputs) = (Matrix::zeros(rows, points.len()), Vec::new());
-        for grid in &self.grids {
-            for k in 0..grid.samples() {
-                if let Some(point) = index.get(&key(&grid.inputs().sample(k))) {
-                    for (lag, tap) in h.taps.iter().enumerate() {
-                        let mut block = convolution
-                            .view_mut((outputs.len() + lag * size, point * size), (size, size));
-                        block += Matrix::from_fn(size, size, |i, j| weights[i] * tap[(i, j)]);
-                    }
-                }
-                outputs.extend(
-                    (0..size).map(|i| weights[i] * (grid.outputs().channel(i)[k] - h.offset[i])),
-                );
+        let (weights, filter) = (self.output_weights(), &method.prefilter);
+        // One row for each lag, and one column for each entry of H.
+        let entries = Matrix::from_fn(h.taps.len(), size * size, |lag, entry| {
+            weights[entry % size] * h.taps[lag][entry]
+        });
+        let entries = convolved(filter, &entries);
+        let tap = |lag| Matrix::from_vec(size, size, entries.row_vec(lag));
+        let visits = self.grids.iter().map(|grid| {
+            let outputs =
+                grid.outputs().0.map_with_location(|_, i, y| weights[i] * (y - h.offset[i]));
+            let point = |k| Some((k, *index.get(&key(&grid.inputs().sample(k)))?));
+            Visits {
+                points: (0..grid.samples()).filter_map(point).collect(),
+                outputs: convolved(filter, &outputs),
             }
-        }
-        let values =
-            least_squares::solve_full_rank(convolution, &Matrix::from_vec(rows, 1, outputs));
+        });
+        let taps: Vec<Matrix> = (0..entries.nrows()).map(tap).collect();
+        let values = deconvolve(&taps, &visits.collect::<Vec<_>>(), index.len());
         let values = values.ok_or_else(|| FitError::Unsuitable {
             reason: "the stages move the outputs alike, or one not at all, so the inner signals cannot be told apart"
                 .into(),
@@ -81,6 +89,11 @@ impl Stages<'_> {
 }
 
 impl InnerSignal {
+    /// Those that go with H P⁻¹ in place of H.
+    pub(super) fn mixed(self, p: &Matrix) -> Self {
+        Self { values: self.values * p.transpose(), ..self }
+    }
+
     pub(super) fn static_map(&self, form: StaticForm, degree: usize) -> Result<Block, FitError> {
         let size = self.rest.len();
         let levels: Vec<Vec<f64>> =

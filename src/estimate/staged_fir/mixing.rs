@@ -1,9 +1,12 @@
 //! Section 5: the choice of P, which has ones on its diagonal.
 
-use super::{Mixing, StagedFir, arx_choice};
+use super::stages::StageResponse;
+use super::{Mixing, StagedFir, arx_choice, arx_search};
 use crate::SettingError;
 use crate::estimate::FitError;
+use crate::numeric::roots::Complex;
 use crate::numeric::{Matrix, grid_points, linspace, simplex};
+use crate::settings::one_for_each;
 
 /// Row by row.
 pub fn off_diagonal(size: usize) -> impl Iterator<Item = (usize, usize)> {
@@ -26,7 +29,26 @@ pub fn inverse(p: &Matrix) -> Result<Matrix, FitError> {
     p.clone().try_inverse().filter(sound).ok_or(FitError::SingularMixing)
 }
 
+/// P, and by name what else was chosen on the way.
+type Choice = (Matrix, Vec<(String, f64)>);
+
 impl StagedFir {
+    pub(crate) fn mixing_of(&self, q: &StageResponse) -> Result<Choice, FitError> {
+        if self.mixing != Mixing::ArxSearch {
+            return Ok((self.choose_p(&q.response.taps)?, Vec::new()));
+        }
+        let (elements, size) = (arx_search::search(q, self.arx_tolerance)?, q.residuals.len());
+        let (orders, lags) = elements.iter().map(|e| (e.order, e.delay + e.zeros)).unzip();
+        let known = self.clone().arx_orders(orders).arx_lags(lags);
+        let named = elements.iter().enumerate().flat_map(|(place, element)| {
+            let name = |letter| format!("{letter}{}{}", place / size + 1, place % size + 1);
+            [("r", element.order), ("s", element.zeros), ("d", element.delay)]
+                .map(|(letter, value)| (name(letter), value as f64))
+        });
+        Ok((known.choose_p(&q.response.taps)?, named.collect()))
+    }
+
+    /// For the orders as they are set.
     pub(crate) fn choose_p(&self, q: &[Matrix]) -> Result<Matrix, FitError> {
         let size = q[0].nrows();
         if self.mixing != Mixing::Given && !self.p.is_empty() {
@@ -34,8 +56,9 @@ impl StagedFir {
         }
         let p = match self.mixing {
             Mixing::Decoupled => decoupled(q),
-            Mixing::Dominant => dominant(q),
-            Mixing::Arx => arx_choice::choose(self, q)?,
+            Mixing::Dominant => dominant(q, &one_for_each("weights", &self.weights, size)?),
+            Mixing::Frequency => at_frequency(q, self.frequency, self.signed),
+            Mixing::Arx | Mixing::ArxSearch => arx_choice::choose(self, q)?,
             Mixing::Given if [0, size * (size - 1)].contains(&self.p.len()) => {
                 from_off_diagonal(size, &self.p)
             }
@@ -53,8 +76,25 @@ fn decoupled(q: &[Matrix]) -> Matrix {
     with_unit_diagonal(&q[1..].iter().fold(q[0].clone(), |gain, tap| gain + tap))
 }
 
-/// Eq. (21) with equal weights: the least Σ ‖hᵢⱼ‖ / ‖hᵢᵢ‖ over i ≠ j.
-fn dominant(q: &[Matrix]) -> Matrix {
+/// The frequency response at `frequency` radians a sample.
+pub fn frequency_response(taps: &[Matrix], frequency: f64) -> nalgebra::DMatrix<Complex> {
+    nalgebra::DMatrix::from_fn(taps[0].nrows(), taps[0].ncols(), |i, j| {
+        let terms = taps.iter().zip(0..);
+        terms.map(|(tap, lag)| Complex::from_polar(tap[(i, j)], -frequency * f64::from(lag))).sum()
+    })
+}
+
+/// Eq. (22), with p₁ and p₂ exchanged as in [`decoupled`].
+fn at_frequency(q: &[Matrix], frequency: f64, signed: bool) -> Matrix {
+    let gains = frequency_response(q, frequency);
+    Matrix::from_fn(gains.nrows(), gains.ncols(), |i, j| {
+        let ratio = gains[(i, j)] / gains[(i, i)];
+        if signed { ratio.norm().copysign(ratio.re) } else { ratio.norm() }
+    })
+}
+
+/// Eq. (21): the least Σ wᵢ ‖hᵢⱼ‖ / ‖hᵢᵢ‖ over i ≠ j.
+fn dominant(q: &[Matrix], weights: &[f64]) -> Matrix {
     const GRID_POINTS: f64 = 2000.0;
     const STARTS: usize = 4;
     let size = q[0].nrows();
@@ -64,7 +104,9 @@ fn dominant(q: &[Matrix]) -> Matrix {
     let cost = |entries: &[f64]| {
         let Ok(inverse) = inverse(&from_off_diagonal(size, entries)) else { return f64::INFINITY };
         let h: Vec<Matrix> = responses.iter().map(|response| response * &inverse).collect();
-        off_diagonal(size).map(|(i, j)| h[i].column(j).norm() / h[i].column(i).norm()).sum()
+        off_diagonal(size)
+            .map(|(i, j)| weights[i] * h[i].column(j).norm() / h[i].column(i).norm())
+            .sum()
     };
 
     let unknowns = size * (size - 1);

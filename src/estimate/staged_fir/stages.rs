@@ -1,17 +1,34 @@
 //! Recognises the staged design in a set of records, and estimates Q from its stages.
 
-use super::StagedFir;
+use super::{StagedFir, prefilter};
 use crate::SettingError;
 use crate::data::{Record, Signals, Start};
 use crate::estimate::fir::ImpulseResponse;
 use crate::estimate::{Fir, FitError, Training};
-use crate::numeric::stats::levels;
+use crate::numeric::Columns;
+use crate::numeric::stats::{levels, mean, rms};
 
 pub struct Stages<'a> {
     /// The stage records, with each input as a share of its step: 0 at rest, and otherwise 1.
     stages: Vec<Record>,
     pub(super) grids: Vec<&'a Record>,
     pub(super) rest: Vec<f64>,
+}
+
+/// Q of eq. (10): one row for each output, one column for each stage.
+pub struct StageResponse {
+    pub response: ImpulseResponse,
+    /// For each output, the rms of what Q leaves of the stages.
+    pub(super) residuals: Vec<f64>,
+    /// The samples of the shortest stage.
+    samples: usize,
+}
+
+impl StageResponse {
+    /// The standard error of one output's taps, for white noise and an input that is on half the time.
+    pub(super) fn tap_error(&self, output: usize) -> f64 {
+        2.0 * self.residuals[output] / ((self.samples - self.response.taps.len()) as f64).sqrt()
+    }
 }
 
 fn decline(reason: impl std::fmt::Display) -> FitError {
@@ -83,9 +100,13 @@ impl<'a> Stages<'a> {
         Ok(Self { stages, grids, rest })
     }
 
-    /// Q of eq. (10): one row for each output, one column for each stage.
-    pub(crate) fn impulse_response(&self, method: &StagedFir) -> Result<ImpulseResponse, FitError> {
-        let shortest = self.stages.iter().map(Record::samples).min().unwrap_or(0);
+    fn shortest_stage(&self) -> usize {
+        self.stages.iter().map(Record::samples).min().unwrap_or(0)
+    }
+
+    /// With the method's length, or with the best one.
+    pub(crate) fn impulse_response(&self, method: &StagedFir) -> Result<StageResponse, FitError> {
+        let shortest = self.shortest_stage();
         let final_rest = |grid: &&Record| {
             (0..grid.samples()).rev().take_while(|k| grid.inputs().sample(*k) == self.rest).count()
         };
@@ -99,14 +120,49 @@ impl<'a> Stages<'a> {
             );
             return Err(SettingError::invalid("length", &length, expected).into());
         }
-        let q = Fir { length, offset: method.offset }.regress(Training::new(&self.stages)?, 0)?;
-        let peak = q.taps.iter().map(|tap| tap.norm()).fold(0.0, f64::max);
-        if method.length.is_none() && q.taps[length - 1].norm() > 0.25 * peak {
+        let q = self.regress(method, length)?;
+        if method.length.is_some() {
+            return Ok(q);
+        }
+        let peak = q.response.taps.iter().map(|tap| tap.norm()).fold(0.0, f64::max);
+        if q.response.taps[length - 1].norm() > 0.25 * peak {
             return Err(decline(format!(
                 "the response outlasts the {length} lags that the records allow; lengthen the stages and the \
                  rest that ends the grid, or set `length` to accept that"
             )));
         }
-        Ok(q)
+        self.best_length(method, q)
+    }
+
+    /// Eqs. (6) and (7).
+    pub(super) fn regress(
+        &self,
+        method: &StagedFir,
+        length: usize,
+    ) -> Result<StageResponse, FitError> {
+        let (filter, samples) = (&method.prefilter, self.shortest_stage());
+        if !filter.is_empty()
+            && (filter.len() + length > samples || filter.iter().all(|c| *c == 0.0))
+        {
+            let expected = format!("at most {} coefficients, not all zero", samples - length);
+            return Err(SettingError::invalid("prefilter", filter, expected).into());
+        }
+        let filtered = self.stages.iter().map(|stage| prefilter::both_sides(filter, stage));
+        let filtered: Vec<Record> = filtered.collect::<Result<_, _>>()?;
+        // An offset is constant only once the filter has filled.
+        let skipped = if method.offset { filter.len().saturating_sub(1) } else { 0 };
+        let mut response =
+            Fir { length, offset: method.offset }.regress(Training::new(&filtered)?, skipped)?;
+
+        response.offset.fill(0.0);
+        let mut missed = Training::new(&self.stages)?.stack(|stage| {
+            &stage.outputs().0 - response.block().respond(&stage.inputs().0, Start::Rest)
+        });
+        for (i, offset) in response.offset.iter_mut().enumerate().filter(|_| method.offset) {
+            *offset = mean(missed.col(i));
+            missed.column_mut(i).add_scalar_mut(-*offset);
+        }
+        let residuals = (0..missed.ncols()).map(|i| rms(missed.col(i))).collect();
+        Ok(StageResponse { response, residuals, samples })
     }
 }
