@@ -3,25 +3,35 @@
 use std::f64::consts::PI;
 
 use super::Experiment;
-use super::qi::{Case, Ends, Reproduction, Study};
+use super::qi::{Case, Ends, Paper, Sources, Study};
+use crate::bench::task::field;
 use crate::plant::Rod;
 
 const ROD: Case = Case {
-    tasks: &["rod"],
+    task: "rod",
+    title: "The rod, driven by random steps",
+    constants: field::ROD,
     first_figure: 6,
+    sources: Sources {
+        basis: "Section 3.1, Fig. 7",
+        prediction: "Figs. 8 and 9",
+        tnae: "Fig. 10",
+        snae: "Fig. 11",
+        sensors: "Fig. 12",
+    },
     length: PI,
     ends: Ends::Zero,
-    plant: |sensors, reaction| Box::new(Rod::default().sensors(sensors).reaction(reaction)),
+    plant: |sensors, reaction, _| Box::new(Rod::default().sensors(sensors).reaction(reaction)),
+    has_misprint: false,
     input: |t, actuator| 1.1 + 5.0 * (t / 10.0 + (actuator + 1) as f64 / 10.0).sin(),
-    staircase_levels: (-0.5, 6.1),
     printed_sensors: 19,
-    output_caption: "The rod ignites within the first time unit. After that the input only ripples the \
-        hot profile, so most of this record's variance is its start-up.",
-    sensors_caption: "With t read as the sample index, the 3-channel error does not depend on the sensors: \
-        the truncation to 3 channels hides them. Only in physical time does it fall until about the \
-        paper's 19.",
+    output_caption: "The rod ignites within the first unit of time. After that the input only ripples the \
+        hot profile, so most of this record's variance comes from its start.",
+    sensors_caption: "If t counts samples (a), the error of three channels does not depend on the sensors, \
+        because the channel that is left out causes most of it. If t is time (b), the error falls until about the \
+        paper's 19 sensors.",
 };
 
 pub fn experiment() -> Box<dyn Experiment> {
-    Box::new(Reproduction { case: &ROD, study: Study::default() })
+    Box::new(Paper { case: &ROD, study: Study::default() })
 }

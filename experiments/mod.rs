@@ -1,19 +1,21 @@
-//! The reproductions. Each goes from settings and a seed to tables, and from those tables alone to
-//! claims and figures.
+//! The reproductions of the papers. Each goes from settings and a seed to tables, and from those tables
+//! alone to claims and figures. [`Reproduction`] runs one and returns its tables as Polars frames.
 
 mod catalytic_rod;
-mod context;
 mod cstr;
 mod distillation_mpc;
-mod findings;
+pub(crate) mod harness;
 mod interval_bounds;
-mod job;
+mod library;
 mod packed_bed;
 mod qi;
-mod rivals;
+#[cfg(test)]
+mod tests;
 
-pub use context::Context;
-pub use job::{Job, write_gallery};
+pub use library::{Reproduction, ReproductionError, names};
+pub use polars::frame::DataFrame;
+
+use harness::{Benchmark, Context};
 
 use crate::control::ControlError;
 use crate::data::DataError;
@@ -26,7 +28,7 @@ use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::{SettingError, Settings};
 
-pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
+pub(crate) const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
     Entry { name: "catalytic-rod", summary: "Catalytic rod", make: catalytic_rod::experiment },
     Entry { name: "packed-bed", summary: "Packed-bed reactor", make: packed_bed::experiment },
     Entry {
@@ -42,12 +44,15 @@ pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
     },
 ];
 
-pub trait Experiment: Settings + Sync {
+pub(crate) trait Experiment: Settings + Send + Sync {
     /// The citation, in Markdown.
     fn paper(&self) -> &'static str;
 
-    /// Its tasks in `benches/papers.toml`.
-    fn tasks(&self) -> &'static [&'static str];
+    /// What the gallery says before the figures: what we had to choose, in the paper's own terms.
+    fn introduction(&self) -> &'static str;
+
+    /// The tasks on which the paper's method meets its rivals.
+    fn benchmarks(&self) -> Vec<Benchmark>;
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError>;
 
@@ -57,7 +62,7 @@ pub trait Experiment: Settings + Sync {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum ExperimentError {
+pub(crate) enum ExperimentError {
     #[error(transparent)]
     Setting(#[from] SettingError),
     #[error(transparent)]

@@ -25,8 +25,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default feature `cli` adds the command line, the file readers and `bench::Study`. Without it the
-//! library fits, saves and simulates, and needs neither Polars, plotters nor clap.
+//! The default feature `cli` adds the command line, the file readers, `bench::Study` and the
+//! `experiments`. Without it the library fits, saves and simulates, and needs neither Polars, plotters nor clap.
 
 // Some of the library's internals serve only the experiments.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -40,7 +40,7 @@ pub mod data;
 pub mod estimate;
 #[cfg(feature = "cli")]
 #[path = "../experiments/mod.rs"]
-mod experiments;
+pub mod experiments;
 pub mod model;
 mod numeric;
 pub mod plant;

@@ -1,9 +1,11 @@
 use super::examples::{self, Example};
+use super::readings::{converged_at, error_at, in_words};
 use super::tables::GOOD_FIT;
-use super::trial::{DISCRETE, HORIZON, PUBLISHED, SIMPLIFIED};
+use super::trial::{DISCRETE, HORIZONS};
 use crate::estimate::WienerUpdate;
-use crate::numeric::stats::{extent, percentage};
-use crate::report::{Claim, Frame, ReportError, Results, Spread, Verdict};
+use crate::experiments::harness::Scores;
+use crate::numeric::stats::mean;
+use crate::report::{Claim, Frame, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
 
@@ -16,39 +18,35 @@ pub struct Evidence<'a> {
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     let examples = examples::all();
     let [first, second, third] = examples.each_ref().map(|example| Evidence { results, example });
-    let mut claims = Vec::new();
-    for evidence in [&first, &second, &third] {
-        for (parameter, printed) in evidence.example.printed {
-            claims.push(evidence.estimate(parameter, *printed)?);
-        }
-    }
-    claims.extend([
-        first.settles_within(5.0)?,
-        second.settles_within(10.0)?,
-        second.converges(
-            WienerUpdate::Substitution,
-            "converges",
-            "The transform ensures convergence to a great extent.",
-        )?,
-        second.converges(
-            WienerUpdate::Damped,
-            "extra-converges-damped",
-            "The damped Wiener update converges where the paper's does not.",
-        )?,
-        first.baseline_is_biased()?,
-        second.baseline_is_slow_and_poor()?,
-        first.predicts(SIMPLIFIED, "low-order", "is still predicted very well with n = 2")?,
-        second.predicts(SIMPLIFIED, "no-delay", "is still predicted satisfactorily with d = 0")?,
-        first.longer_horizon_helps()?,
-        second.longer_horizon_helps()?,
-        third.predicts(
-            PUBLISHED,
-            "close",
-            "(the reactor) is predicted closely by a Hammerstein model",
-        )?,
-        third.linear_is_worse()?,
-    ]);
-    Ok(claims)
+    [
+        first.is_accurate("Example 1"),
+        first.settles_within("Fig. 2", 5.0),
+        first.baseline_is_biased(),
+        first.tolerates(
+            "low-order",
+            "Fig. 3",
+            "the predictions are still very good with the reduced order n = 2",
+        ),
+        second.is_accurate("Example 2"),
+        second.settles_within("Fig. 4", 10.0),
+        second.baseline_is_poor(),
+        second.baseline_is_slow(),
+        second.tolerates(
+            "no-delay",
+            "Fig. 5",
+            "the predictions are still satisfactory with the wrong delay d = 0",
+        ),
+        third.gives_printed_model(),
+        third.tolerates("close", "Fig. 6", "a Hammerstein model agrees closely with the reactor"),
+        third.linear_is_worse(),
+        second.converges(),
+        first.horizon_improves_accuracy(),
+        second.horizon_improves_accuracy(),
+        second.horizon_improves_convergence(),
+        second.damping_converges(),
+    ]
+    .into_iter()
+    .collect()
 }
 
 impl Evidence<'_> {
@@ -61,135 +59,222 @@ impl Evidence<'_> {
         self.rows("estimates", case)?.only("parameter", parameter)?.numbers("value")
     }
 
+    fn seeds(&self, reading: &str, measure: &str) -> Result<Seeds, ReportError> {
+        Scores::of(self.results, self.example.name)?.seeds(reading, measure)
+    }
+
     fn claim(
         &self,
         id: &str,
-        claim: &str,
-        ours: impl Into<Spread>,
-        verdict: Verdict,
-        note: &str,
+        source: &'static str,
+        statement: &str,
+        measure: &str,
+        rule: Rule,
     ) -> Claim {
         let name = self.example.name;
-        Claim::new(
-            &format!("{}-{id}", name.to_lowercase().replace(' ', "")),
-            &format!("{name}{claim}."),
-            ours,
-            verdict,
-            note,
-        )
+        let id = format!("{}-{id}", name.to_lowercase().replace(' ', ""));
+        Claim::new(&id, source, &format!("In {name}, {statement}."), measure, rule)
     }
 
-    fn estimate(&self, parameter: &str, printed: f64) -> Judged {
-        let ours = Spread::of(&self.estimates(PUBLISHED, parameter)?);
-        let verdict = if ours.low.is_nan() {
-            Verdict::NotCheckable
-        } else {
-            Verdict::holds(ours.contains(printed))
-        };
-        let note = "Reproduced if within our range over the converged runs.";
-        Ok(self
-            .claim(parameter, &format!(": the estimate of {parameter}"), ours, verdict, note)
-            .printed(printed))
+    /// One measure under every reading.
+    fn under_each(&self, claim: Claim, measure: &str) -> Judged {
+        let readings = self.example.readings();
+        readings
+            .iter()
+            .try_fold(claim, |claim, (name, ..)| Ok(claim.under(name, self.seeds(name, measure)?)))
     }
 
-    fn settles_within(&self, printed: f64) -> Judged {
-        let settled = self.rows("runs", PUBLISHED)?.spread("settled")?;
+    /// One measure over another, under each reading of eq. (6).
+    fn ratio(&self, claim: Claim, [above, below]: [&str; 2]) -> Judged {
+        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
+            Ok(claim.under(
+                in_words(*update),
+                self.seeds(name, above)?.over(&self.seeds(name, below)?)?,
+            ))
+        })
+    }
+
+    fn is_accurate(&self, source: &'static str) -> Judged {
+        let measure = "The distance of the estimated parameters from the true ones, in % of the true ones' norm.";
+        let claim = self.claim(
+            "accurate",
+            source,
+            "the estimates are highly accurate",
+            measure,
+            Rule::at_most(5.0).partly(10.0),
+        );
+        self.under_each(claim, "parameter error")
+    }
+
+    fn gives_printed_model(&self) -> Judged {
+        let claim = self.claim(
+            "printed-model",
+            "Example 3",
+            "the method arrives at the printed model",
+            "The rms gap between the responses of the printed model and of ours, in % of their deviation. We chose \
+             the reactor's constants and its input with the printed model in view.",
+            Rule::at_most(5.0).partly(10.0),
+        );
+        self.under_each(claim, "gap to printed model")
+    }
+
+    fn settles_within(&self, source: &'static str, printed: f64) -> Judged {
         let claim = self.claim(
             "iterations",
-            &format!(" converges within {printed} iterations"),
-            settled,
-            Verdict::holds(settled.median <= printed),
-            "The iteration from which every parameter stays within 1e-3. Reproduced if the median is no later.",
+            source,
+            &format!("the estimates converge in {printed} iterations"),
+            "The iteration from which every parameter stays within 0.1% of its last value.",
+            Rule::at_most(printed),
         );
-        Ok(claim.printed(printed))
-    }
-
-    fn converges(&self, update: WienerUpdate, id: &str, claim: &str) -> Judged {
-        let succeeded = |gain: f64| -> Result<f64, ReportError> {
-            Ok(self
-                .rows("summary", update.name())?
-                .only("level", gain)?
-                .numbers("succeeded_percent")?[0])
-        };
-        let (usual, harder) = (succeeded(1.0)?, succeeded(2.0)?);
-        let note = format!(
-            "% of seeds that converge to a fit above {GOOD_FIT}, on Example 2 at twice our amplitude. Reproduced from 95; \
-             partly if that holds only at our amplitude."
-        );
-        Ok(Claim::new(
-            id,
-            claim,
-            harder,
-            Verdict::graded(usual.min(harder) >= 95.0, usual >= 95.0),
-            &note,
-        ))
+        self.under_each(claim.printed(printed), "settled")
     }
 
     fn baseline_is_biased(&self) -> Judged {
         let truth = self.example.curve().unwrap_or_default()[2];
-        let errors: Vec<f64> = self
-            .estimates(DISCRETE, "c3")?
-            .iter()
-            .map(|c| 100.0 * (c / truth - 1.0).abs())
-            .collect();
-        let converged = self.rows("summary", DISCRETE)?.numbers("converged_percent")?[0];
-        let error = Spread::of(&errors);
-        Ok(self.claim(
+        let errors =
+            self.estimates(DISCRETE, "c3")?.into_iter().map(|c| 100.0 * (c / truth - 1.0).abs());
+        let claim = self.claim(
             "discrete",
-            ": with noise, the discrete fit converges to wrong values",
-            error,
-            Verdict::holds(converged > 50.0 && error.median > 20.0),
-            "Its error in c3, in %. Reproduced above 20, if most seeds converge.",
-        ))
-    }
-
-    fn baseline_is_slow_and_poor(&self) -> Judged {
-        let runs = self.rows("runs", DISCRETE)?;
-        let (fit, slow) = (
-            runs.spread("fit")?,
-            percentage(runs.numbers("settled")?.iter().map(|i| *i > 20.0)) > 50.0,
+            "Fig. 2",
+            "noise makes the discrete method converge to inaccurate estimates",
+            "Its error in c₃, in %, over the runs that converge.",
+            Rule::at_least(20.0),
         );
-        Ok(self.claim(
-            "discrete",
-            ": the discrete fit is slow and poor",
-            fit,
-            Verdict::graded(slow && fit.median < 70.0, slow || fit.median < 70.0),
-            "Its fit in % on a fresh input. Reproduced below 70, if most seeds take over 20 iterations.",
-        ))
+        Ok(claim.found(errors.collect::<Vec<_>>()))
     }
 
-    fn predicts(&self, case: &str, id: &str, claim: &str) -> Judged {
-        let fit = self.rows("runs", case)?.spread("fit")?;
-        let verdict = Verdict::graded(fit.median >= GOOD_FIT, fit.median >= 60.0);
-        let note =
-            format!("Fit in % on a fresh input. Reproduced from {GOOD_FIT}; partly from 60.");
-        Ok(self.claim(id, &format!(" {claim}"), fit, verdict, &note))
+    fn baseline_is_poor(&self) -> Judged {
+        let measure = "Its error on a fresh input over that of the paper's method.";
+        let claim = self.claim(
+            "discrete-poor",
+            "Fig. 4",
+            "the discrete method gives poor estimates",
+            measure,
+            Rule::at_least(2.0),
+        );
+        self.ratio(claim, ["discrete error", "error"])
     }
 
-    fn longer_horizon_helps(&self) -> Judged {
-        let sweep = self.rows("summary", HORIZON)?;
-        let (horizons, fits) = (sweep.numbers("level")?, sweep.numbers("fit")?);
-        let best = fits.iter().position(|fit| *fit == extent(&fits).1).unwrap_or(0);
-        Ok(self.claim(
-            "horizon",
-            ": a longer horizon improves the estimate",
-            horizons[best],
-            Verdict::graded(best + 1 == fits.len(), best > 0),
-            "The horizon with the best median fit, from 2.5 to 30. Reproduced if the longest; partly if not the shortest.",
-        ))
+    fn baseline_is_slow(&self) -> Judged {
+        let measure =
+            "The iteration from which its parameters stay within 0.1%; ∞ if they never settle.";
+        let claim = self.claim(
+            "discrete-slow",
+            "Fig. 4",
+            "the discrete method converges slowly",
+            measure,
+            Rule::at_least(20.0),
+        );
+        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
+            Ok(claim.under(in_words(*update), self.seeds(name, "discrete settled")?))
+        })
+    }
+
+    /// No estimator can make a wrong structure exact, so the method is held against the best fit of that structure.
+    fn tolerates(&self, id: &str, source: &'static str, statement: &str) -> Judged {
+        let measure = "Its error on a fresh input over that of the same structure, fitted for the least simulation error.";
+        let own = if self.example.setup.truth.is_some() { "simplified error" } else { "error" };
+        let claim = self.claim(id, source, statement, measure, Rule::at_most(1.5).partly(2.0));
+        self.ratio(claim, [own, "least error of the wrong structure"])
     }
 
     fn linear_is_worse(&self) -> Judged {
-        let errors = |case| -> Result<Vec<f64>, ReportError> {
-            Ok(self.rows("runs", case)?.numbers("fit")?.iter().map(|fit| 100.0 - fit).collect())
-        };
-        let ratio = Spread::of_ratios(&errors(SIMPLIFIED)?, &errors(PUBLISHED)?);
-        Ok(self.claim(
+        let measure = "Its error on a fresh input over that of the Hammerstein model.";
+        let claim = self.claim(
             "linear",
-            ": a linear model fits poorly beside it",
-            ratio,
-            Verdict::graded(ratio.median > 1.5, ratio.median > 1.0),
-            "The linear model's error over the Hammerstein model's. Reproduced above 1.5; partly above 1.",
-        ))
+            "Fig. 6",
+            "a linear model fits poorly",
+            measure,
+            Rule::at_least(1.5).partly(1.1),
+        );
+        self.ratio(claim, ["simplified error", "error"])
+    }
+
+    fn succeeded(&self, update: WienerUpdate, amplitude: f64) -> Result<[f64; 1], ReportError> {
+        Ok([self
+            .rows("summary", update.name())?
+            .only("level", amplitude)?
+            .number("succeeded_percent")?])
+    }
+
+    fn converges(&self) -> Judged {
+        let mut claim = Claim::new(
+            "converges",
+            "Abstract, section 6",
+            "The integral transform ensures convergence to a great extent.",
+            &format!("The % of seeds in Example 2 that converge to a fit above {GOOD_FIT}."),
+            Rule::at_least(80.0).partly(50.0),
+        );
+        for (name, amplitude) in [("our record", 1.0), ("twice the amplitude", 2.0)] {
+            for update in self.example.updates() {
+                claim = claim.under(
+                    &format!("{name}, with {}", in_words(*update)),
+                    self.succeeded(*update, amplitude)?,
+                );
+            }
+        }
+        Ok(claim)
+    }
+
+    fn damping_converges(&self) -> Judged {
+        let claim = Claim::new(
+            "extra-converges-damped",
+            OURS,
+            "Dividing the step of eq. (6) by the slope of the polynomial makes the Wiener iteration converge.",
+            &format!(
+                "The % of seeds in Example 2 that converge to a fit above {GOOD_FIT}, at twice our amplitude."
+            ),
+            Rule::at_least(95.0),
+        );
+        Ok(claim.found(self.succeeded(WienerUpdate::Damped, 2.0)?))
+    }
+
+    /// The shortest horizon, the paper's, and the longest.
+    fn horizons(&self) -> [f64; 3] {
+        [
+            HORIZONS[0],
+            self.example.setup.method.horizon.unwrap_or(f64::NAN),
+            HORIZONS[HORIZONS.len() - 1],
+        ]
+    }
+
+    fn horizon_improves_accuracy(&self) -> Judged {
+        let ([short, own, long], (reading, ..)) = (self.horizons(), &self.example.readings()[0]);
+        let gain = |from, to| {
+            self.seeds(reading, &error_at(from))?.over(&self.seeds(reading, &error_at(to))?)
+        };
+        let claim = self.claim(
+            "horizon",
+            "Section 6",
+            "a large horizon λ greatly improves the accuracy",
+            "The error on a fresh input with the shorter horizon, over that with the longer.",
+            Rule::at_least(2.0).partly(1.1),
+        );
+        Ok(claim
+            .under(
+                &format!("λ must be large enough, as the paper's {own} is beside {short}"),
+                gain(short, own)?,
+            )
+            .under(
+                &format!("the larger λ the better, so {long} should beat {own}"),
+                gain(own, long)?,
+            ))
+    }
+
+    fn horizon_improves_convergence(&self) -> Judged {
+        let [short, own, _] = self.horizons();
+        let claim = self.claim(
+            "horizon-convergence",
+            "Section 6",
+            "a large horizon λ greatly improves the convergence",
+            &format!("The % of seeds that converge with the paper's λ = {own}, less that with λ = {short}."),
+            Rule::at_least(25.0).partly(5.0),
+        );
+        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
+            let gains = self
+                .seeds(name, &converged_at(own))?
+                .combined(&self.seeds(name, &converged_at(short))?, |a, b| a - b)?;
+            Ok(claim.under(in_words(*update), [100.0 * mean(&gains.values())]))
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! The paper's three examples, with its estimates and its discrete baseline.
 
 use crate::bench::task::continuous::Setup;
-use crate::estimate::{Structure, Voros};
+use crate::estimate::{Integral, Structure, Voros, WienerUpdate};
 
 pub struct Example {
     pub name: &'static str,
@@ -15,6 +15,25 @@ pub struct Example {
 pub const BASELINE_RATE: usize = 4;
 
 impl Example {
+    pub fn is_wiener(&self) -> bool {
+        self.setup.method.structure == Structure::Wiener
+    }
+
+    /// The two readings of eq. (6), which only a Wiener model has.
+    pub fn updates(&self) -> &'static [WienerUpdate] {
+        &[WienerUpdate::Substitution, WienerUpdate::Solved][..1 + usize::from(self.is_wiener())]
+    }
+
+    /// The paper's method as the example changes it: Example 1 with too low an order, Example 2 without its
+    /// delay, and Example 3 without its nonlinearity.
+    pub fn simplified(&self, method: Integral) -> Integral {
+        match (self.setup.truth, self.is_wiener()) {
+            (Some(_), false) => method.order(2),
+            (Some(_), true) => method.delay(Some(0.0)),
+            (None, _) => method.degree(1),
+        }
+    }
+
     /// c₁, c₂ and c₃, where the plant has them.
     pub fn curve(&self) -> Option<[f64; 3]> {
         self.setup.truth.and_then(|truth| truth.coefficients.last_chunk().copied())

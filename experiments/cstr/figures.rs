@@ -1,5 +1,6 @@
 use super::claims::Evidence;
 use super::examples;
+use super::readings::in_words;
 use super::trial::{DISCRETE, HORIZON, PUBLISHED, SIMPLIFIED};
 use crate::estimate::WienerUpdate;
 use crate::numeric::stats::{deviation, mean};
@@ -17,36 +18,36 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
     Ok(vec![
         first.iterates(Figure::new(
             "fig02-example1-iterates",
-            "The static map of Example 1 at each iteration",
-            "Medians over the seeds, with the middle half shaded; each panel has its own scale. The \
-        integral method is at the true coefficients within a few iterations. The discrete method \
-        converges too, but the noise in its regressors takes it far from them.",
+            "The polynomial of Example 1 at each iteration",
+            "The lines are medians over the seeds, with the middle half shaded, and each panel has its own scale. \
+             The paper's method reaches the true coefficients within a few iterations. The discrete method \
+             converges too, but the noise in its regressors takes it far from them.",
         ))?,
         Figure::new(
             "fig03-example1-low-order",
             "Example 1 with too low an order",
-            "A fresh input. The second-order model follows the large swings, but its turns are too \
-        sharp and come early.",
+            "On an input that it has not seen, the second-order model follows the large swings. Its turns are too \
+             sharp, because the process is of third order.",
         )
         .panel("", first.outputs(plain, &[(SIMPLIFIED, "Model with n = 2")])?),
         second.iterates(Figure::new(
             "fig04-example2-iterates",
-            "The static map of Example 2 at each iteration",
-            "Medians over the seeds, with the middle half shaded; each panel has its own scale. The \
-        integral method settles at the true coefficients. The discrete one wanders off, and has \
-        not converged after 100 iterations.",
+            "The polynomial of Example 2 at each iteration",
+            "The lines are medians over the seeds, with the middle half shaded, and each panel has its own scale. \
+             The paper's method settles at the true coefficients, while the discrete method drifts away from them. \
+             Both update x by one substitution in eq. (6).",
         ))?,
         Figure::new(
             "fig05-example2-no-delay",
             "Example 2 without its delay",
-            "A fresh input. The model imitates the missing delay by an inverse response, so it keeps the slow \
-             swings and gets the quick ones wrong.",
+            "On an input that it has not seen, the model imitates the missing delay by an inverse response. It \
+             follows the slow swings and misses the quick ones.",
         )
         .panel("", second.outputs(plain, &[(SIMPLIFIED, "Model with d = 0")])?),
         Figure::new(
             "fig06-reactor-outputs",
             "The reactor and two models of it",
-            "A fresh input. The reactor is no Hammerstein system, yet that model follows it; the linear one \
+            "The reactor is not a Hammerstein system, yet that model follows it on an input that it has not seen. The linear one \
              falls short of the peaks and overshoots the troughs.",
         )
         .panel("", third.outputs(["Time (min)", "Δ concentration (mol/L)"], &[(PUBLISHED, "Hammerstein model"), (SIMPLIFIED, "Linear model")])?),
@@ -59,10 +60,11 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
 impl Evidence<'_> {
     fn iterates(&self, mut figure: Figure) -> Drawn {
         let parameters = self.rows("iterates", PUBLISHED)?.groups("parameter")?;
-        let truths = &self.example.curve().unwrap_or_default()[3 - parameters.len()..];
+        let truths =
+            &self.example.curve().unwrap_or_default()[usize::from(self.example.is_wiener())..];
         for ((name, _), truth) in parameters.iter().zip(truths) {
             for (i, (case, method)) in
-                [(PUBLISHED, "Integral method"), (DISCRETE, "Discrete method")]
+                [(PUBLISHED, "The paper's method"), (DISCRETE, "Discrete method")]
                     .into_iter()
                     .enumerate()
             {
@@ -98,36 +100,38 @@ impl Evidence<'_> {
     }
 
     fn amplitudes(&self) -> Drawn {
-        let mut plot = Plot::new(
-            "Input amplitude, relative to that of Example 2",
-            Axis::from("Runs that succeed (%)").range(-4.0, 104.0),
-        );
-        for (i, (update, label)) in [
-            (WienerUpdate::Damped, "Damped update"),
-            (WienerUpdate::Substitution, "The paper's update"),
-        ]
-        .into_iter()
-        .enumerate()
-        {
-            let rows = self.rows("summary", update.name())?;
-            plot = plot.with(
-                Layer::marked_line(
+        let caption = "A run succeeds if it converges to a fit above 90% (a). One substitution in eq. (6) overshoots \
+            wherever the slope of the polynomial exceeds 2, and a larger input reaches such slopes more often. Many of \
+            the runs that then fail to converge still end on a usable model, so the median fit falls later (b). \
+            Solving eq. (6) for x avoids most failures, and so does our damping, which divides the step by the slope.";
+        let title = "Convergence in Example 2 against the amplitude of the input";
+        let mut figure = Figure::new("extra-convergence-amplitude", title, caption).columns(2);
+        let panels = [
+            (
+                "Convergence",
+                "succeeded_percent",
+                Axis::from("Runs that succeed (%)").range(-4.0, 104.0),
+            ),
+            ("Accuracy", "fit", Axis::from("Median fit of the last iterate (%)")),
+        ];
+        for (title, column, axis) in panels {
+            let mut plot = Plot::new("Amplitude, relative to ours", axis);
+            for (i, update) in
+                [WienerUpdate::Substitution, WienerUpdate::Solved, WienerUpdate::Damped]
+                    .into_iter()
+                    .enumerate()
+            {
+                let rows = self.rows("summary", update.name())?;
+                let line = Layer::marked_line(
                     &rows.numbers("level")?,
-                    &rows.numbers("succeeded_percent")?,
+                    &rows.numbers(column)?,
                     Pen::series(i),
-                )
-                .named(label),
-            );
+                );
+                plot = plot.with(line.named(&format!("With {}", in_words(update))));
+            }
+            figure = figure.panel(title, plot);
         }
-        let caption = "A run succeeds if it converges to a fit above 90%. The paper's update overshoots wherever \
-            the static map's slope exceeds 2, and a larger input reaches such slopes more often. Dividing the \
-            step by the slope cures that.";
-        Ok(Figure::new(
-            "extra-convergence-amplitude",
-            "Convergence of the Wiener method against input amplitude",
-            caption,
-        )
-        .panel("", plot))
+        Ok(figure)
     }
 }
 
@@ -135,8 +139,9 @@ fn printed_estimates(evidence: &[Evidence]) -> Drawn {
     let mut figure = Figure::new(
         "extra-printed-estimates",
         "The printed estimates against our spread",
-        "Each parameter in standard deviations from our mean over the seeds. Sixteen of the 18 \
-        printed values are ordinary draws. The reactor's c₂ and c₃ are not.",
+        "Each printed value is shown in standard deviations from our mean over the seeds. All but the reactor's c₂ \
+         and c₃ lie within the range of our seeds. This is weak evidence, because we chose the records with the \
+         printed values in view, and because a wide range is easy to hit. No verdict rests on this figure.",
     );
     for evidence in evidence {
         let parameters = evidence.example.printed;
@@ -164,27 +169,33 @@ fn printed_estimates(evidence: &[Evidence]) -> Drawn {
 fn horizons(evidence: &[Evidence]) -> Drawn {
     let mut figure = Figure::new(
         "extra-accuracy-horizon",
-        "Accuracy against the horizon",
-        "The error on a fresh input is 100 less the fit; the band runs off the top where some models are unstable. Short \
-         windows amplify the noise. Long ones smooth the dynamics away, so past about 10 the error grows again.",
+        "Accuracy and convergence against the horizon λ",
+        "The error on a fresh input is 100 less the fit (a, b), and its band runs off the top where some models are \
+         unstable. Short horizons amplify the noise, and in Example 2 they mostly fail to converge (d). Long ones \
+         smooth the dynamics away, so the error is least at a λ of about 10 and then grows again.",
     );
+    let mut below = Vec::new();
     for evidence in evidence {
         let rows = evidence.rows("summary", HORIZON)?;
         let error = |column| -> Result<Vec<f64>, ReportError> {
             Ok(rows.numbers(column)?.iter().map(|fit| (100.0 - fit).min(1e4)).collect())
         };
         let (x, pen) = (rows.numbers("level")?, Pen::series(0));
-        let plot = Plot::new(
-            Axis::log("Horizon λ (–)").ticks(&x),
-            Axis::log("Error (%)").range(0.1, 300.0),
-        )
-        .with(Layer::band(&x, &error("high")?, &error("low")?, pen).named("95% of seeds"))
-        .with(Layer::marked_line(&x, &error("fit")?, pen).named("Median"))
-        .with(
-            Layer::vertical(evidence.example.setup.method.horizon.unwrap_or(f64::NAN), Pen::GUIDE)
-                .named("The paper's choice"),
-        );
+        let own = evidence.example.setup.method.horizon.unwrap_or(f64::NAN);
+        let against_horizon = |axis: Axis| {
+            Plot::new(Axis::log("Horizon λ (–)").ticks(&x), axis)
+                .with(Layer::vertical(own, Pen::GUIDE).named("The paper's λ"))
+        };
+        let plot = against_horizon(Axis::log("Error (%)").range(0.1, 300.0))
+            .with(Layer::band(&x, &error("high")?, &error("low")?, pen).named("95% of the seeds"))
+            .with(Layer::marked_line(&x, &error("fit")?, pen).named("Median"));
         figure = figure.panel(evidence.example.name, plot);
+        let converged = Layer::marked_line(&x, &rows.numbers("converged_percent")?, Pen::series(1));
+        below.push((
+            evidence.example.name,
+            against_horizon(Axis::from("Runs that converge (%)").range(-5.0, 105.0))
+                .with(converged),
+        ));
     }
-    Ok(figure.columns(2))
+    Ok(below.into_iter().fold(figure, |figure, (title, plot)| figure.panel(title, plot)).columns(2))
 }

@@ -3,10 +3,13 @@
 mod claims;
 mod examples;
 mod figures;
+mod readings;
 mod tables;
 mod trial;
 
+use super::harness::{Benchmark, Step};
 use super::{Context, Experiment, ExperimentError};
+use crate::bench::task::continuous::Setup;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::settings::settings;
@@ -36,15 +39,49 @@ impl Experiment for Study {
          National Cheng Kung University."
     }
 
-    fn tasks(&self) -> &'static [&'static str] {
-        &["chen-h", "chen-w", "cstr"]
+    fn introduction(&self) -> &'static str {
+        "The paper gives neither the amplitude of its input, nor the length of its records, nor their sample time. \
+         We chose these so that its printed estimates are plausible, so agreement with those estimates is weak \
+         evidence; the claims are therefore judged on other records too. The fit is 100 (1 − ‖y − ŷ‖ / ‖y − mean y‖), \
+         for a simulation on a fresh input."
+    }
+
+    fn benchmarks(&self) -> Vec<Benchmark> {
+        let ladder = |method: &str, setup: Setup| {
+            let printed = format!("{method}:horizon={}", setup.method.horizon.unwrap_or_default());
+            let mut steps = vec![Step::papers(
+                "The paper's settings",
+                format!("{printed}:update=substitution"),
+            )];
+            steps.extend(
+                (method == "integral-wiener")
+                    .then(|| Step::papers("Eq. (6) solved for x", printed)),
+            );
+            steps.push(Step::papers("Horizon λ chosen on training data", method));
+            steps.push(Step::ours("Output-error refinement", format!("{method}:refine=true")));
+            steps
+        };
+        let mut reactor = ladder("integral-hammerstein", Setup::reactor());
+        reactor.push(Step::ours("Our automatic choice of model", "auto"));
+        let cheap = |benchmark| Benchmark { multiple: 4, ..benchmark };
+        vec![
+            cheap(
+                Benchmark::named("Example 1", "chen-h")
+                    .steps(ladder("integral-hammerstein", Setup::hammerstein())),
+            ),
+            cheap(
+                Benchmark::named("Example 2", "chen-w")
+                    .steps(ladder("integral-wiener", Setup::wiener(1.0))),
+            ),
+            Benchmark::named("Example 3, the reactor", "cstr").steps(reactor),
+        ]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let seeds = context.each("seeds", self.replicates, |replicate| {
             trial::all(self, context.seed, replicate)
         })?;
-        Ok(tables::of(&seeds))
+        Ok(tables::of(&seeds, readings::run(self, context)?)?)
     }
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {

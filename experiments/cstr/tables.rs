@@ -1,7 +1,8 @@
 use super::trial::{DISCRETE, PUBLISHED, Trial};
 use crate::estimate::Stop;
+use crate::experiments::harness::Findings;
 use crate::numeric::stats::{percentage, quantile};
-use crate::report::{Spread, Table, row};
+use crate::report::{ReportError, Table, row};
 
 /// A run has succeeded if it converged to a model with at least this fit.
 pub const GOOD_FIT: f64 = 90.0;
@@ -9,12 +10,13 @@ const PICTURED_TIME: f64 = 30.0;
 const PICTURED_ITERATIONS: usize = 25;
 
 /// `seeds` holds the same trials, in the same order, for each seed.
-pub fn of(seeds: &[Vec<Trial>]) -> Vec<Table> {
-    let (mut runs, mut estimates) = (Vec::new(), Vec::new());
+pub fn of(seeds: &[Vec<Trial>], readings: Findings) -> Result<Vec<Table>, ReportError> {
+    let (mut found, mut runs, mut estimates) = (Findings::default(), Vec::new(), Vec::new());
     for (replicate, trial) in
         seeds.iter().enumerate().flat_map(|(r, trials)| trials.iter().map(move |t| (r, t)))
     {
         let Trial { example, case, .. } = *trial;
+        found.score(example, case, &measure(trial), replicate, trial.fit);
         if trial.level.is_none() {
             runs.push(row![
                 example,
@@ -26,26 +28,47 @@ pub fn of(seeds: &[Vec<Trial>]) -> Vec<Table> {
             ]);
         }
         let kept = |name: &str| case == PUBLISHED || (case == DISCRETE && name.starts_with('c'));
-        let parameters = trial.iterates[trial.iterates.len() - 1]
+        let parameters = trial
+            .estimates()
             .iter()
             .filter(|(name, _)| kept(name) && trial.stop == Stop::Converged);
         estimates.extend(
             parameters.map(|(name, value)| row![example, case, name.as_str(), replicate, *value]),
         );
     }
-    vec![
-        summary(seeds),
+    found.tables.extend([
         Table::new("runs", ["example", "case", "replicate", "stop", "settled", "fit"], runs),
-        Table::new("estimates", ["example", "case", "parameter", "replicate", "value"], estimates),
+        Table::new("estimates", ["example", "case", "parameter", "replicate", "value"], estimates)
+            .keyed(&["example", "case", "parameter", "replicate"]),
         iterates(seeds),
         outputs(&seeds[0]),
-    ]
+    ]);
+    Findings::from_iter([found, readings]).into_tables_with(|scores, summary| {
+        let kept = [
+            "example",
+            "case",
+            "level",
+            "fit",
+            "low",
+            "high",
+            "converged_percent",
+            "succeeded_percent",
+            "measure",
+            "value",
+        ];
+        let columns = kept.map(|name| (name, if name == "fit" { "value" } else { name }));
+        Ok([scores, convergence(seeds).joined(&summary, &columns)?])
+    })
 }
 
-fn summary(seeds: &[Vec<Trial>]) -> Table {
+fn measure(trial: &Trial) -> String {
+    trial.level.map_or("fit".into(), |level| format!("fit at {level}"))
+}
+
+/// The rows of the summary, with the key of each one's score.
+fn convergence(seeds: &[Vec<Trial>]) -> Table {
     let row = |(index, first): (usize, &Trial)| {
         let trials = || seeds.iter().map(|trials| &trials[index]);
-        let fit = Spread::of(&trials().map(|trial| trial.fit).collect::<Vec<_>>());
         let converged = percentage(trials().map(|trial| trial.stop == Stop::Converged));
         let good =
             percentage(trials().map(|trial| trial.stop == Stop::Converged && trial.fit > GOOD_FIT));
@@ -53,24 +76,13 @@ fn summary(seeds: &[Vec<Trial>]) -> Table {
             first.example,
             first.case,
             first.level.unwrap_or(f64::NAN),
-            fit.median,
-            fit.low,
-            fit.high,
             converged,
-            good
+            good,
+            measure(first)
         ]
     };
-    let header = [
-        "example",
-        "case",
-        "level",
-        "fit",
-        "low",
-        "high",
-        "converged_percent",
-        "succeeded_percent",
-    ];
-    Table::new("summary", header, seeds[0].iter().enumerate().map(row))
+    let header = ["example", "case", "level", "converged_percent", "succeeded_percent", "measure"];
+    Table::new("summary", header, seeds[0].iter().enumerate().map(row)).keyed(&header[..3])
 }
 
 /// The static map's coefficients. A run that has ended keeps its last values.

@@ -5,16 +5,16 @@ use super::examples::{self, BASELINE_RATE, Example};
 use crate::bench::fit_percent;
 use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::estimate::iterative::relative_change;
-use crate::estimate::{Estimator, Fit, Integral, Stop, Structure, WienerUpdate};
+use crate::estimate::{Estimator, Fit, Stop, WienerUpdate};
 use crate::experiments::ExperimentError;
 
-const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
+pub const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
 /// As multiples of Example 2's own amplitude.
 const AMPLITUDES: [f64; 7] = [0.5, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0];
 
 pub const PUBLISHED: &str = "as published";
 pub const DISCRETE: &str = "discrete";
-/// Example 1 with too low an order, Example 2 without its delay, Example 3 without its nonlinearity.
+/// See [`Example::simplified`].
 pub const SIMPLIFIED: &str = "simplified";
 pub const HORIZON: &str = "horizon";
 
@@ -34,28 +34,47 @@ pub struct Trial {
     pub picture: Option<Picture>,
 }
 
+impl Trial {
+    /// The last estimate of each parameter, by name.
+    pub fn estimates(&self) -> &[(String, f64)] {
+        &self.iterates[self.iterates.len() - 1]
+    }
+}
+
 pub struct Picture {
     pub test: Record,
     pub simulated: Option<Signals>,
 }
 
 /// A noisy training record and a noise-free test record.
-struct Draw<'a> {
+pub struct Draw<'a> {
     example: &'a Example,
-    training: Record,
-    test: Record,
+    pub training: Record,
+    pub test: Record,
     pictured: bool,
+}
+
+/// What the paper does not say of a record, as multiples of what we take.
+#[derive(Clone, Copy)]
+pub struct Recording {
+    pub amplitude: f64,
+    pub duration: usize,
+    pub rate: usize,
+}
+
+impl Recording {
+    pub const USUAL: Self = Self { amplitude: 1.0, duration: 1, rate: 1 };
 }
 
 pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, ExperimentError> {
     let mut trials = Vec::new();
-    for (index, example) in examples::all().iter().enumerate() {
-        let draw = |gain| Draw::new(study, example, gain, seed, replicate);
+    for example in &examples::all() {
+        let draw = |amplitude| {
+            Draw::new(study, example, Recording { amplitude, ..Recording::USUAL }, seed, replicate)
+        };
         let (method, own) = (example.setup.method.clone().iterations(study.iterations), draw(1.0)?);
-        let simplified: [fn(Integral) -> Integral; 3] =
-            [|m| m.order(2), |m| m.delay(Some(0.0)), |m| m.degree(1)];
         trials.push(own.trial(PUBLISHED, None, &method)?);
-        trials.push(own.trial(SIMPLIFIED, None, &simplified[index](method.clone()))?);
+        trials.push(own.trial(SIMPLIFIED, None, &example.simplified(method.clone()))?);
         trials.push(own.decimated()?.trial(
             DISCRETE,
             None,
@@ -68,9 +87,9 @@ pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, Ex
                 &method.clone().horizon(Some(horizon)),
             )?);
         }
-        for gain in AMPLITUDES.into_iter().filter(|_| method.structure == Structure::Wiener) {
+        for gain in AMPLITUDES.into_iter().filter(|_| example.is_wiener()) {
             let harder = draw(gain)?;
-            for update in [WienerUpdate::Substitution, WienerUpdate::Damped] {
+            for update in [WienerUpdate::Substitution, WienerUpdate::Damped, WienerUpdate::Solved] {
                 trials.push(harder.trial(
                     update.name(),
                     Some(gain),
@@ -83,25 +102,31 @@ pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, Ex
 }
 
 impl<'a> Draw<'a> {
-    fn new(
+    pub fn new(
         study: &Study,
         example: &'a Example,
-        gain: f64,
+        recording: Recording,
         seed: Seed,
         replicate: usize,
     ) -> Result<Self, ExperimentError> {
         let stream = |purpose| seed.stream(&format!("{} {purpose}", example.name), replicate);
-        let samples = study.duration * example.setup.rate + 1;
-        let run = |purpose| {
-            example.setup.run(samples, gain * study.amplitude_factor, &mut stream(purpose))
+        let (rate, gain) =
+            (example.setup.rate * recording.rate, recording.amplitude * study.amplitude_factor);
+        let run = |purpose, duration: usize| {
+            example.setup.run_at(rate, duration * rate + 1, gain, &mut stream(purpose))
         };
-        let (clean, noise) =
-            (run("input")?, Noise::Gaussian(study.noise_factor * example.setup.noise));
+        let clean = run("input", study.duration * recording.duration)?;
+        let noise = Noise::Gaussian(study.noise_factor * example.setup.noise);
         let training = noise.add_to_outputs(&clean, &mut stream("noise"))?;
-        Ok(Self { example, training, test: run("test input")?, pictured: replicate == 0 })
+        Ok(Self {
+            example,
+            training,
+            test: run("test input", study.duration)?,
+            pictured: replicate == 0,
+        })
     }
 
-    fn decimated(&self) -> Result<Self, ExperimentError> {
+    pub fn decimated(&self) -> Result<Self, ExperimentError> {
         let every = self.example.setup.rate / BASELINE_RATE;
         let thin = |signals: &Signals| {
             Signals::from(signals.channel(0).iter().step_by(every).copied().collect::<Vec<_>>())
@@ -112,7 +137,7 @@ impl<'a> Draw<'a> {
         Ok(Self { training: record(&self.training)?, test: record(&self.test)?, ..*self })
     }
 
-    fn trial(
+    pub fn trial(
         &self,
         case: &'static str,
         level: Option<f64>,
@@ -125,13 +150,8 @@ impl<'a> Draw<'a> {
         let last = &fit.iterates[fit.iterates.len() - 1];
         let unsettled =
             |theta: &Vec<f64>| relative_change(theta, last, &vec![1.0; last.len()]) > 1e-3;
-        let named = |theta: &[f64]| {
-            comparable(
-                &fit,
-                theta,
-                case == DISCRETE && self.example.setup.method.structure == Structure::Hammerstein,
-            )
-        };
+        let named =
+            |theta: &[f64]| comparable(&fit, theta, case == DISCRETE && !self.example.is_wiener());
         Ok(Trial {
             example: self.example.name,
             case,

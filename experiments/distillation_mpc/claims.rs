@@ -1,209 +1,372 @@
-use super::column::{self, HOLDS, PRINTED_P, READINGS};
-use super::control::{self, CHOICES, EQUAL_EFFORT};
-use super::example1::{self, PRBS_ORDERS, length_case};
+use super::column::{self, CHOSEN, HOLDS, PRINTED_P, READINGS, READINGS_IN_WORDS, WHITENED};
+use super::control::{self, CHOICES, EQUAL_EFFORTS, ON_RANDOM_SET_POINTS};
+use super::dominance;
+use super::example1::{self, FOUR_GRIDS_CHOSEN, PRBS_ORDERS, SMOOTHING, chosen_case, length_case};
 use crate::estimate::Mixing;
-use crate::experiments::findings::Scores;
-use crate::numeric::stats::mean;
-use crate::report::{Claim, ReportError, Results, Spread, Verdict};
+use crate::experiments::harness::Scores;
+use crate::numeric::stats::{mean, median};
+use crate::report::{Claim, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
 
+/// Each measure of a controller's squared error, with its reading.
+const SET_POINTS: [(&str, &str); 2] =
+    [("ise", "our fixed set-points"), (ON_RANDOM_SET_POINTS, "random set-points")];
+
+struct Evidence {
+    first: Scores,
+    /// For each of [`READINGS`].
+    columns: [Scores; 2],
+    third: Scores,
+}
+
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     let of = |example| Scores::of(results, example);
-    let (first, column, third) = (of(example1::EXAMPLE)?, of(READINGS[0])?, of(control::EXAMPLE)?);
-    let held = of(READINGS[1])?;
-    Ok(vec![
-        estimate(&first, Mixing::Arx, "p1", 1.973, "")?,
-        estimate(&first, Mixing::Arx, "p2", 0.965, "")?,
-        estimate(&first, Mixing::Decoupled, "p1", 1.357, " (printed as p2)")?,
-        estimate(&first, Mixing::Decoupled, "p2", 0.592, " (printed as p1)")?,
-        same_outputs(&first)?,
-        tracks_closely(&first)?,
-        noise_falls(
-            &first,
+    let evidence = Evidence {
+        first: of(example1::EXAMPLE)?,
+        columns: [of(READINGS[0])?, of(READINGS[1])?],
+        third: of(control::EXAMPLE)?,
+    };
+    [
+        evidence.stages_suffice(),
+        evidence.arx_estimates(),
+        evidence.decoupled_estimates(),
+        evidence.search_finds_orders(),
+        evidence.tracks_closely(),
+        evidence.noise_falls(
             "repeats",
-            "Reshuffled repeats of the grid",
-            ("four grids", "raw error of v"),
-        )?,
-        noise_falls(
-            &first,
+            "Repeating the grid in scrambled orders",
+            ["four grids", "raw error of v"],
+        ),
+        evidence.noise_falls(
             "fitting",
-            "Polynomials fitted to the map",
-            ("one grid", "fitted error of v"),
-        )?,
-        rests(&column, "distillate", 0.935)?,
-        rests(&column, "bottoms", 0.065)?,
-        column_p(&column)?,
-        beats_linear(
-            &column,
+            "Fitting a function to the estimated points",
+            ["one grid", "fitted error of v"],
+        ),
+        evidence.filter_helps(),
+        evidence.frequency_choice(),
+        evidence.column_rests(),
+        evidence.column_p(),
+        evidence.column_agrees(),
+        evidence.beats_linear(
             "column-beats-linear",
+            "Example 2, Fig. 12",
             "linear",
-            "with D = V/(R + 1), which conserves moles",
-        )?,
-        beats_linear(
-            &held,
-            "column-beats-linear-constant-d",
-            "linear",
-            "with D held at 0.2, which does not",
-        )?,
-        beats_linear(
-            &held,
+            "a linear model",
+        ),
+        evidence.all_control_well(),
+        evidence.dominant_is_best(),
+        evidence.beats_linear(
             "extra-column-beats-offset",
+            OURS,
             "linear with offset",
-            "with D held, and an offset in the FIR",
-        )?,
-        all_control_well(&third)?,
-        dominant_is_best(&third, "dominant-best", "at equal move weight", "ise", "")?,
-        dominant_is_best(
-            &third,
-            "extra-dominant-best-at-equal-effort",
-            "at equal control effort",
-            "ise at equal effort",
-            &format!(", at effort {EQUAL_EFFORT} on half the set-points"),
-        )?,
-    ])
-}
-
-fn estimate(scores: &Scores, mixing: Mixing, entry: &str, printed: f64, remark: &str) -> Judged {
-    let ours = scores.spread(mixing.name(), entry)?;
-    let claim = Claim::new(
-        &format!("example1-{}-{entry}", mixing.name()),
-        &format!("Example 1: {entry} by the {} choice{remark}.", mixing.name()),
-        ours,
-        Verdict::graded(ours.contains(printed), (printed / ours.median - 1.0).abs() < 0.02),
-        "Reproduced if the printed value is within our range; partly if within 2% of our median.",
-    );
-    Ok(claim.printed(printed))
-}
-
-fn same_outputs(scores: &Scores) -> Judged {
-    let gaps = scores.values("arx against decoupled", "largest gap")?;
-    Ok(Claim::new(
-        "example1-same-outputs",
-        "Models with different P give the same outputs.",
-        Spread::of(&gaps),
-        Verdict::holds(gaps.iter().all(|gap| *gap == 0.0)),
-        "Largest gap between the two predictions, to 6 decimals. Reproduced if it is 0 for every seed.",
-    ))
-}
-
-fn tracks_closely(scores: &Scores) -> Judged {
-    let [short, _, long] = PRBS_ORDERS.map(|order| scores.spread(&length_case(order), "nrmse"));
-    let (short, long) = (short?, long?);
-    Ok(Claim::new(
-        "example1-tracks",
-        "The models track Example 1 closely, and a PRBS of over 5 times the FIR length suffices.",
-        short,
-        Verdict::graded(short.median < 15.0, long.median < 15.0),
-        "NRMSE in % on a fresh input, with 255 samples a stage for 40 lags. Reproduced below 15; partly \
-         if that takes 4095 samples.",
-    ))
-}
-
-fn noise_falls(scores: &Scores, id: &str, remedy: &str, (case, measure): (&str, &str)) -> Judged {
-    let ratio = Spread::of_ratios(
-        &scores.values(case, measure)?,
-        &scores.values("one grid", "raw error of v")?,
-    );
-    Ok(Claim::new(
-        &format!("example1-{id}"),
-        &format!("{remedy} reduce the effect of noise."),
-        ratio,
-        Verdict::holds(ratio.median < 1.0),
-        "Rms error of the inner signals, over that of the raw values from one grid. Reproduced below 1.",
-    ))
-}
-
-fn rests(scores: &Scores, product: &str, printed: f64) -> Judged {
-    let ours = scores.spread("rest", product)?;
-    let claim = Claim::new(
-        &format!("column-rest-{product}"),
-        &format!("The column's {product} fraction at rest."),
-        ours,
-        Verdict::holds((ours.median - printed).abs() <= 5e-4),
-        "Reproduced if ours rounds to the printed value.",
-    );
-    Ok(claim.printed(printed))
-}
-
-fn column_p(scores: &Scores) -> Judged {
-    let regular = 100.0 * mean(&scores.values("arx", "regular")?);
-    let matches = scores.spread("arx", "p1")?.contains(PRINTED_P[0])
-        && scores.spread("arx", "p2")?.contains(PRINTED_P[1]);
-    Ok(Claim::new(
-        "column-arx-p",
-        &format!(
-            "Column: the arx choice gives a P, namely p = ({}, {}).",
-            PRINTED_P[0], PRINTED_P[1]
+            "a linear model with a constant term",
         ),
-        regular,
-        Verdict::holds(regular > 50.0 && matches),
-        "% of seeds in which it gives a regular P at all. Reproduced above 50, with the printed values \
-         within our ranges.",
-    ))
+        evidence.linear_controls_well(),
+        evidence.dominant_is_best_at_equal_effort(),
+    ]
+    .into_iter()
+    .collect()
 }
 
-fn beats_linear(scores: &Scores, id: &str, rival: &str, reading: &str) -> Judged {
-    // By seed, the mean over the three tests.
-    let errors = |model| -> Result<Vec<f64>, ReportError> {
-        let tests = HOLDS.iter().map(|hold| scores.values(model, &column::measure(*hold)));
-        let tests = tests.collect::<Result<Vec<_>, _>>()?;
-        Ok((0..tests[0].len()).map(|seed| tests.iter().map(|test| test[seed]).sum()).collect())
-    };
-    let ratio = Spread::of_ratios(&errors("hammerstein")?, &errors(rival)?);
-    Ok(Claim::new(
-        id,
-        &format!("Column: the Hammerstein model beats a linear FIR ({reading})."),
-        ratio,
-        Verdict::graded(ratio.median < 0.95, ratio.median < 1.0),
-        "NRMSE of the Hammerstein model over that of the FIR, on three fresh inputs. Reproduced below 0.95; partly below 1.",
-    ))
+/// The column's NRMSE, in the mean over its three tests.
+fn column_error(scores: &Scores, model: &str) -> Result<Seeds, ReportError> {
+    let sum =
+        Seeds::folded(HOLDS.map(|hold| scores.seeds(model, &column::measure(hold))), |a, b| a + b)?;
+    sum.combined(&sum, |sum, _| sum / HOLDS.len() as f64)
 }
 
-/// For each seed, `combine` of the scores of these controllers.
-fn across(
-    scores: &Scores,
-    controllers: &[Mixing],
-    measure: &str,
-    combine: fn(f64, f64) -> f64,
-) -> Result<Vec<f64>, ReportError> {
-    let mut combined = scores.values(controllers[0].name(), measure)?;
-    for controller in &controllers[1..] {
-        let values = scores.values(controller.name(), measure)?;
-        combined
-            .iter_mut()
-            .zip(values)
-            .for_each(|(so_far, value)| *so_far = combine(*so_far, value));
+impl Evidence {
+    fn stages_suffice(&self) -> Judged {
+        let claim = Claim::new(
+            "example1-stages",
+            "Section 3.2, Fig. 6",
+            "Stages of over 5 times the length of the impulse response give an accurate one.",
+            "The error of Q in Example 1, in % of its norm, with N = 255 and L = 40.",
+            Rule::at_most(10.0).partly(20.0),
+        );
+        Ok(claim.found(self.first.seeds(&length_case(PRBS_ORDERS[0]), "error of q")?))
     }
-    Ok(combined)
-}
 
-fn all_control_well(scores: &Scores) -> Judged {
-    let worst = Spread::of(&across(scores, &CHOICES, "settled error percent", f64::max)?);
-    Ok(Claim::new(
-        "all-control-well",
-        "All three models control Example 3 well.",
-        worst,
-        Verdict::holds(worst.median < 5.0),
-        "The largest error left at the end of a step by any of them, in % of the set-point. Reproduced below 5.",
-    ))
-}
+    fn printed_p(&self, mixing: Mixing, how: &str, printed: [f64; 2]) -> Claim {
+        Claim::new(
+            &format!("example1-{}-p", mixing.name()),
+            "Example 1",
+            &format!("In Example 1, {how} gives p₁ = {} and p₂ = {}.", printed[0], printed[1]),
+            "The larger of the two gaps between our medians and the printed values, in % of those.",
+            Rule::at_most(5.0).partly(10.0),
+        )
+    }
 
-fn dominant_is_best(scores: &Scores, id: &str, terms: &str, measure: &str, detail: &str) -> Judged {
-    let (dominant, others) =
-        (scores.values("dominant", measure)?, across(scores, &CHOICES[..2], measure, f64::min)?);
-    let ratio = Spread::of_ratios(&dominant, &others);
-    let verdict = match ratio.median.is_nan() {
-        true => Verdict::NotCheckable,
-        false => Verdict::graded(ratio.median < 0.95, ratio.median < 1.0),
-    };
-    Ok(Claim::new(
-        id,
-        &format!("The diagonally dominant model controls best, {terms}."),
-        ratio,
-        verdict,
-        &format!(
-            "Its squared error over that of the better of the other two{detail}. Reproduced below 0.95; partly below 1."
-        ),
-    ))
+    fn gap_to(&self, mixing: Mixing, printed: [f64; 2]) -> Result<[f64; 1], ReportError> {
+        let gap = |entry, printed: f64| {
+            Ok::<_, ReportError>(
+                (median(&self.first.values(mixing.name(), entry)?) / printed - 1.0).abs(),
+            )
+        };
+        Ok([100.0 * gap("p1", printed[0])?.max(gap("p2", printed[1])?)])
+    }
+
+    fn arx_estimates(&self) -> Judged {
+        let printed = [1.973, 0.965];
+        Ok(self
+            .printed_p(Mixing::Arx, "eq. (26)", printed)
+            .found(self.gap_to(Mixing::Arx, printed)?))
+    }
+
+    fn decoupled_estimates(&self) -> Judged {
+        let printed @ [p1, p2] = [0.592, 1.357];
+        Ok(self
+            .printed_p(Mixing::Decoupled, "steady-state decoupling", printed)
+            .under("the P that solves eq. (19)", self.gap_to(Mixing::Decoupled, printed)?)
+            .under(
+                "eq. (20) as printed, which exchanges p₁ and p₂",
+                self.gap_to(Mixing::Decoupled, [p2, p1])?,
+            ))
+    }
+
+    fn search_finds_orders(&self) -> Judged {
+        let claim = Claim::new(
+            "example1-order-search",
+            "Section 5, after eq. (26)",
+            "Unknown orders and delays can be found by solving eq. (26) repeatedly.",
+            "The % of seeds in which all those of Example 1 are found.",
+            Rule::at_least(75.0).partly(25.0),
+        );
+        PRBS_ORDERS.map(length_case).iter().try_fold(claim, |claim, case| {
+            Ok(claim.under(case, [100.0 * mean(&self.first.values(case, "orders found")?)]))
+        })
+    }
+
+    fn tracks_closely(&self) -> Judged {
+        let [short, longer, _] = PRBS_ORDERS;
+        let readings = [
+            ("N = 255 and L = 40", length_case(short)),
+            ("N = 255, with L chosen on the training data", chosen_case(short)),
+            ("the same with four scrambled grids", FOUR_GRIDS_CHOSEN.into()),
+            ("N = 1023, with L chosen", chosen_case(longer)),
+        ];
+        let claim = Claim::new(
+            "example1-tracks",
+            "Example 1, Fig. 8",
+            "In Example 1, the outputs of the models are very similar to those of the process.",
+            "The NRMSE in %.",
+            Rule::at_most(15.0).partly(50.0),
+        );
+        readings.iter().try_fold(claim, |claim, (name, case)| {
+            Ok(claim.under(name, self.first.seeds(case, "nrmse")?))
+        })
+    }
+
+    fn noise_falls(&self, id: &str, remedy: &str, [case, measure]: [&str; 2]) -> Judged {
+        let claim = Claim::new(
+            &format!("example1-{id}"),
+            "Section 4.3",
+            &format!("{remedy} reduces the effect of noise."),
+            "The rms error of v in Example 1, over that of the points estimated from one grid.",
+            Rule::at_most(0.9),
+        );
+        Ok(claim.found(
+            self.first
+                .seeds(case, measure)?
+                .over(&self.first.seeds("one grid", "raw error of v")?)?,
+        ))
+    }
+
+    fn filter_helps(&self) -> Judged {
+        let claim = Claim::new(
+            "prefilter",
+            "Section 4.3",
+            "Passing the measurement through a filter reduces the effect of noise.",
+            "The NRMSE with the filter over that without.",
+            Rule::at_most(0.9).partly(0.99),
+        );
+        let plain = length_case(PRBS_ORDERS[0]);
+        let smoothed = |reading: usize| self.first.ratio([SMOOTHING[reading].0, &plain], "nrmse");
+        let claim = claim
+            .under("Example 1, with the measurement alone smoothed", smoothed(0)?)
+            .under("Example 1, with both sides of each regression smoothed", smoothed(1)?);
+        self.columns.iter().zip(READINGS_IN_WORDS).try_fold(claim, |claim, (scores, reading)| {
+            let ratio = column_error(scores, WHITENED)?.over(&column_error(scores, CHOSEN)?)?;
+            Ok(claim.under(&format!("Example 2 with its noise whitened, where {reading}"), ratio))
+        })
+    }
+
+    fn frequency_choice(&self) -> Judged {
+        let claim = Claim::new(
+            "frequency-dominance",
+            "Eq. (22)",
+            "Eq. (22) maximises the diagonal dominance at a given frequency.",
+            "|H₁₂/H₁₁| + |H₂₁/H₂₂| in Example 3 over the least that any P gives, at five frequencies from 0.01 to 1 in place of seeds.",
+            Rule::at_most(1.1).partly(2.0),
+        );
+        let readings = dominance::READINGS
+            .into_iter()
+            .zip(["magnitudes, as printed", "each ratio keeps its sign"]);
+        readings.into_iter().try_fold(claim, |claim, ((case, _), name)| {
+            Ok(claim.under(name, self.third.seeds(case, dominance::MEASURE)?))
+        })
+    }
+
+    fn column_rests(&self) -> Judged {
+        let gap = |product, printed: f64| {
+            Ok::<_, ReportError>((self.columns[0].first("rest", product)? - printed).abs())
+        };
+        let claim = Claim::new(
+            "column-rest",
+            "Example 2",
+            "The column rests at a distillate fraction of 0.935 and a bottoms fraction of 0.065.",
+            "The larger gap to ours. The paper gives no feed rate, and this confirms the one that we take.",
+            Rule::at_most(5e-4),
+        );
+        Ok(claim.digits(2).found([gap("distillate", 0.935)?.max(gap("bottoms", 0.065)?)]))
+    }
+
+    fn column_p(&self) -> Judged {
+        let claim = Claim::new(
+            "column-arx-p",
+            "Example 2",
+            &format!(
+                "On the column, eq. (26) gives p₁ = {} and p₂ = {}.",
+                PRINTED_P[0], PRINTED_P[1]
+            )
+            .replace('-', "−"),
+            "The % of seeds in which it gives a regular P whose two entries are within 0.25 of those.",
+            // The printed P comes from one noisy record, so it need only be an ordinary outcome.
+            Rule::at_least(25.0).partly(5.0),
+        );
+        self.columns.iter().zip(READINGS_IN_WORDS).try_fold(claim, |claim, (scores, reading)| {
+            let is_near = |p1: f64, p2: f64| {
+                f64::from((p1 - PRINTED_P[0]).abs().max((p2 - PRINTED_P[1]).abs()) <= 0.25)
+            };
+            let near = scores.seeds("arx", "p1")?.combined(&scores.seeds("arx", "p2")?, is_near)?;
+            let seeds = scores.values("arx", "regular")?.len();
+            Ok(claim.under(reading, [100.0 * near.values().iter().sum::<f64>() / seeds as f64]))
+        })
+    }
+
+    /// Under each reading of the column, and with each way to run the method.
+    fn on_columns(
+        &self,
+        mut claim: Claim,
+        value: impl Fn(&Scores, &str) -> Result<Seeds, ReportError>,
+    ) -> Judged {
+        for (scores, reading) in self.columns.iter().zip(READINGS_IN_WORDS) {
+            for (model, how) in
+                [("hammerstein", "L = 30"), (WHITENED, "L chosen and the noise whitened")]
+            {
+                claim = claim.under(&format!("{reading}, with {how}"), value(scores, model)?);
+            }
+        }
+        Ok(claim)
+    }
+
+    fn column_agrees(&self) -> Judged {
+        let claim = Claim::new(
+            "column-agrees",
+            "Example 2, Fig. 12",
+            "The Hammerstein model agrees well with the column.",
+            "The NRMSE in %, in the mean over three inputs.",
+            Rule::at_most(15.0).partly(50.0),
+        );
+        self.on_columns(claim, column_error)
+    }
+
+    fn beats_linear(&self, id: &str, source: &'static str, rival: &str, in_words: &str) -> Judged {
+        let claim = Claim::new(
+            id,
+            source,
+            &format!("On the column, the Hammerstein model predicts better than {in_words}."),
+            "Its NRMSE over that of the linear model, in the mean over three inputs.",
+            Rule::at_most(0.9).partly(0.99),
+        );
+        self.on_columns(claim, |scores, model| {
+            column_error(scores, model)?.over(&column_error(scores, rival)?)
+        })
+    }
+
+    /// For each seed, the least or the greatest score of these controllers.
+    fn across(
+        &self,
+        controllers: &[Mixing],
+        measure: &str,
+        pick: fn(f64, f64) -> f64,
+    ) -> Result<Seeds, ReportError> {
+        Seeds::folded(
+            controllers.iter().map(|mixing| self.third.seeds(mixing.name(), measure)),
+            pick,
+        )
+    }
+
+    fn controls_well(
+        &self,
+        claim: Claim,
+        error: impl Fn(&str) -> Result<Seeds, ReportError>,
+    ) -> Judged {
+        SET_POINTS.iter().try_fold(claim, |claim, (measure, reading)| {
+            Ok(claim.under(reading, error(measure)?.over(&self.third.seeds("direct", measure)?)?))
+        })
+    }
+
+    fn all_control_well(&self) -> Judged {
+        let claim = Claim::new(
+            "all-control-well",
+            "Example 3, Fig. 13",
+            "All three models give satisfactory control.",
+            "The squared error of the worst of them, over that of an MPC which optimises the inputs through the nonlinearity.",
+            Rule::at_most(1.5).partly(3.0),
+        );
+        self.controls_well(claim, |measure| self.across(&CHOICES, measure, f64::max))
+    }
+
+    fn linear_controls_well(&self) -> Judged {
+        let claim = Claim::new(
+            "extra-linear-controls-well",
+            OURS,
+            "An MPC with a linear model gives satisfactory control too.",
+            "Its squared error over that of an MPC which optimises the inputs through the nonlinearity.",
+            Rule::at_most(1.5).partly(3.0),
+        );
+        self.controls_well(claim, |measure| self.third.seeds("linear", measure))
+    }
+
+    /// A dominant model's squared error over that of the better of the other two.
+    fn lead(&self, dominant: &str, measure: &str) -> Result<Seeds, ReportError> {
+        self.third.seeds(dominant, measure)?.over(&self.across(&CHOICES[..2], measure, f64::min)?)
+    }
+
+    fn dominant_is_best(&self) -> Judged {
+        let mut claim = Claim::new(
+            "dominant-best",
+            "Example 3, Fig. 13",
+            "The diagonally dominant model controls best.",
+            "Its squared error over that of the better of the other two, at equal weights.",
+            Rule::at_most(0.95).partly(0.999),
+        );
+        let [printed, signed] = dominance::READINGS.map(|(case, _)| case);
+        for (case, how) in [
+            ("dominant", "eq. (21)"),
+            (printed, "eq. (22) as printed"),
+            (signed, "eq. (22) with signs"),
+        ] {
+            for (measure, reading) in SET_POINTS {
+                claim = claim.under(&format!("{how}, on {reading}"), self.lead(case, measure)?);
+            }
+        }
+        Ok(claim)
+    }
+
+    fn dominant_is_best_at_equal_effort(&self) -> Judged {
+        let claim = Claim::new(
+            "extra-dominant-best-at-equal-effort",
+            OURS,
+            "The diagonally dominant model also controls best when all move their inputs equally hard.",
+            "Its squared error over that of the better of the other two, with the set-points halved.",
+            Rule::at_most(0.95).partly(0.999),
+        );
+        EQUAL_EFFORTS.iter().try_fold(claim, |claim, (effort, measure)| {
+            Ok(claim
+                .under(&format!("an effort Σ‖Δu‖² of {effort}"), self.lead("dominant", measure)?))
+        })
+    }
 }

@@ -4,6 +4,7 @@ use super::example1::chosen_p;
 use super::rig::{self, Blocks, Rig};
 use super::{Findings, Study};
 pub use crate::bench::task::staged::HOLDS;
+use crate::bench::task::staged::NOISE_POLE;
 use crate::data::{Record, Seed};
 use crate::estimate::{Fir, Mixing};
 use crate::experiments::{Context, ExperimentError};
@@ -11,6 +12,11 @@ use crate::plant::{Column32, Plant};
 use crate::report::{Cell, Table};
 
 pub const READINGS: [&str; 2] = ["column", "column with constant distillate"];
+pub const READINGS_IN_WORDS: [&str; 2] =
+    ["the distillate flow follows the boil-up", "the distillate flow is constant"];
+/// The Hammerstein model with L chosen on the training data, and that with the noise whitened too.
+pub const CHOSEN: &str = "hammerstein, L chosen";
+pub const WHITENED: &str = "hammerstein, L chosen, whitened";
 /// The paper's p₁ and p₂, which refer to inner signals in the inputs' units.
 pub const PRINTED_P: [f64; 2] = [-0.213, -0.014];
 
@@ -76,6 +82,9 @@ impl Example<'_> {
         // Every P predicts alike, so the printed one serves for the scores as well as the pictures.
         let printed = method.mixing(Mixing::Given).p(in_steps(PRINTED_P, rig.heights).to_vec());
         let hammerstein = rig::fit(&printed, &records)?.model;
+        let chosen = printed.length(None);
+        let whitened = rig::fit(&chosen.clone().prefilter(vec![1.0, -NOISE_POLE]), &records)?.model;
+        let chosen = rig::fit(&chosen, &records)?.model;
         // As in the paper, the linear model gets its own random record; ours is equally long.
         let random =
             rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
@@ -88,7 +97,11 @@ impl Example<'_> {
             let test = rig.random(500, hold, inputs)?;
             let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
             traces.extend(rig::trace(self.name, "plant", test.outputs(), rig.dt, shown));
-            note("linear with offset", &measure(hold), rig::score(&with_offset, &test)?);
+            for (name, model) in
+                [("linear with offset", &with_offset), (CHOSEN, &chosen), (WHITENED, &whitened)]
+            {
+                note(name, &measure(hold), rig::score(model, &test)?);
+            }
             for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {
                 note(name, &measure(hold), rig::score(model, &test)?);
                 traces.extend(rig::trace(

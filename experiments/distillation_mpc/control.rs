@@ -1,7 +1,7 @@
 //! Example 3: does the choice of P matter to a controller?
 
 use super::rig::{self, Rig};
-use super::{Findings, Study};
+use super::{Findings, Study, dominance};
 use crate::control::{ClosedLoop, Mpc, Strategy};
 use crate::data::{Noise, Seed, Signals};
 use crate::estimate::{Fir, FitError, Mixing, StagedFir};
@@ -19,14 +19,19 @@ const HOLD: usize = 50;
 /// At half the set-points the limits rarely bind, so the move weight alone sets the effort.
 const TRADE_OFF_SCALE: f64 = 0.5;
 const MOVE_WEIGHTS: [f64; 7] = [0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0];
-/// The effort at which the controllers are compared.
-pub const EQUAL_EFFORT: f64 = 2.0;
+/// The efforts at which the controllers are compared, each with the name of that measure.
+pub const EQUAL_EFFORTS: [(f64, &str); 2] =
+    [(2.0, "ise at equal effort"), (4.0, "ise at effort 4")];
+pub const ON_RANDOM_SET_POINTS: &str = "ise on random set-points";
+/// ω of eq. (22), in radians a sample: about the bandwidth of Example 3's faster elements.
+const FREQUENCY: f64 = 0.3;
 
 /// A controller's name, its model and its strategy.
 type Contender = (&'static str, Model, Strategy);
 
 struct Example<'a> {
     study: &'a Study,
+    seed: Seed,
     rig: Rig<'static>,
     method: StagedFir,
 }
@@ -44,11 +49,12 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     };
     let example = Example {
         study,
+        seed: context.seed,
         rig,
         method: rig.method(2).arx_orders(vec![2, 1, 1, 1]).arx_lags(vec![2, 1, 1, 1]),
     };
     let replicates = study.control_replicates.min(study.replicates);
-    let models = context.each("example 3", replicates, |r| example.identified(context.seed, r))?;
+    let models = context.each("example 3", replicates, |r| example.identified(r))?;
     let contenders: Vec<(usize, &Contender)> = models
         .iter()
         .enumerate()
@@ -79,7 +85,23 @@ fn set_points(scale: f64) -> Signals {
     Signals::from_fn(HOLD * SET_POINTS.len(), 2, |k, i| scale * SET_POINTS[k / HOLD][i])
 }
 
+/// Q, long enough for the slowest pole, 0.95, to die out; and the inner signals of each stage.
+pub fn exact_q() -> (Vec<Matrix>, Matrix) {
+    rig::true_q(|u| JengExample3::nonlinearity().apply(u), &JengExample3::dynamics(), 400)
+}
+
+/// The steady outputs of random inputs well within the limits, so that each can be reached.
+fn random_set_points(seed: Seed, replicate: usize) -> Signals {
+    let (map, mut stream) =
+        (JengExample3::nonlinearity(), seed.stream("example 3 set-points", replicate));
+    let gain: Matrix = rig::impulse_response(&JengExample3::dynamics(), 400).iter().sum();
+    let inner = SET_POINTS.map(|_| map.apply(&[(); 2].map(|()| stream.uniform(-0.8, 0.8))));
+    let points = gain * from_columns(&inner);
+    Signals::from_fn(HOLD * SET_POINTS.len(), 2, |k, i| points[(i, k / HOLD)])
+}
+
 /// One controller on one seed.
+#[derive(Default)]
 struct Contest {
     findings: Findings,
     closed_loop: Vec<[Cell; 9]>,
@@ -87,7 +109,8 @@ struct Contest {
 }
 
 impl Example<'_> {
-    fn identified(&self, seed: Seed, replicate: usize) -> Result<Vec<Contender>, ExperimentError> {
+    fn identified(&self, replicate: usize) -> Result<Vec<Contender>, ExperimentError> {
+        let seed = self.seed;
         let grid =
             self.rig.grids(self.study.levels, 1, &mut seed.stream("example 3 grid", replicate))?;
         let clean = [self.rig.stages()?, grid].concat();
@@ -101,6 +124,11 @@ impl Example<'_> {
             rig::fit(&Fir::default().length(self.rig.length).offset(false), &records)?.model;
         contenders.push(("direct", contenders[0].1.clone(), Strategy::Direct));
         contenders.push(("linear", linear, Strategy::Linear));
+        for (name, signed) in dominance::READINGS {
+            let method =
+                self.method.clone().mixing(Mixing::Frequency).frequency(FREQUENCY).signed(signed);
+            contenders.push((name, rig::fit(&method, &records)?.model, Strategy::Inversion));
+        }
         Ok(contenders)
     }
 
@@ -108,7 +136,7 @@ impl Example<'_> {
         &self,
         (_, model, strategy): &Contender,
         move_weight: f64,
-        scale: f64,
+        set_points: &Signals,
     ) -> Result<ClosedLoop, ExperimentError> {
         let mpc =
             Mpc::default().strategy(*strategy).horizon(self.study.horizon).moves(self.study.moves);
@@ -117,16 +145,13 @@ impl Example<'_> {
             &self.rig.ranges(),
             &self.rig.nominal,
         )?;
-        Ok(controller.track(self.rig.plant, &set_points(scale))?)
+        Ok(controller.track(self.rig.plant, set_points)?)
     }
 
     /// The plant's own blocks, with its inner signals mixed as each choice of P would have them.
     fn exact(&self) -> Result<Findings, ExperimentError> {
         let (map, dynamics) = (JengExample3::nonlinearity(), JengExample3::dynamics());
-        let steps = from_columns(&[map.apply(&[1.0, 0.0]), map.apply(&[0.0, 1.0])]);
-        // Long enough for the slowest pole, 0.95, to die out.
-        let q: Vec<Matrix> =
-            rig::impulse_response(&dynamics, 400).iter().map(|tap| tap * &steps).collect();
+        let (q, steps) = exact_q();
         let inverse =
             |matrix: &Matrix| matrix.clone().try_inverse().ok_or(FitError::SingularMixing);
         let mut found = Findings::default();
@@ -149,7 +174,7 @@ impl Example<'_> {
             note(
                 contender.0,
                 "ise",
-                self.track(contender, self.study.move_weight, 1.0)?.squared_error,
+                self.track(contender, self.study.move_weight, &set_points(1.0))?.squared_error,
             );
         }
         Ok(found)
@@ -160,20 +185,30 @@ impl Example<'_> {
         let mut findings = Findings::default();
         let mut note = |measure, value| findings.score(EXAMPLE, name, measure, replicate, value);
         let ClosedLoop { inputs: u, outputs: y, squared_error, effort } =
-            self.track(contender, self.study.move_weight, 1.0)?;
+            self.track(contender, self.study.move_weight, &r)?;
         let miss = |k: usize| (r.0.row(k) - y.0.row(k)).norm() / r.0.row(k).norm();
         note("ise", squared_error);
         note("effort", effort);
         // To a tenth of a percent: the last digits of a settled error are not reproducible.
         let settled = (HOLD - 1..r.samples()).step_by(HOLD).map(miss).fold(0.0, f64::max);
         note("settled error percent", (1e3 * settled).round() / 10.0);
+        let random = random_set_points(self.seed, replicate);
+        note(
+            ON_RANDOM_SET_POINTS,
+            self.track(contender, self.study.move_weight, &random)?.squared_error,
+        );
+        if dominance::READINGS.iter().any(|(reading, _)| *reading == name) {
+            return Ok(Contest { findings, ..Contest::default() });
+        }
 
         let mut curve = Vec::new();
         for weight in MOVE_WEIGHTS {
-            let run = self.track(contender, weight, TRADE_OFF_SCALE)?;
+            let run = self.track(contender, weight, &set_points(TRADE_OFF_SCALE))?;
             curve.push((run.effort, run.squared_error));
         }
-        note("ise at equal effort", at_effort(&curve, EQUAL_EFFORT));
+        EQUAL_EFFORTS
+            .into_iter()
+            .for_each(|(effort, measure)| note(measure, at_effort(&curve, effort)));
         let shown = if replicate == 0 { r.samples() } else { 0 };
         let so_far = |k: usize| (r.0.rows(0, k) - y.0.rows(1, k)).norm_squared();
         let sample = |k: usize| {
@@ -207,4 +242,14 @@ fn at_effort(curve: &[(f64, f64)], effort: f64) -> f64 {
         let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
         y0 * (y1 / y0).powf((effort / x0).ln() / (x1 / x0).ln())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_error_at_an_effort_is_interpolated_on_logarithmic_axes() {
+        let curve = [(8.0, 1.0), (4.0, 2.0), (1.0, 32.0)];
+        assert!((super::at_effort(&curve, 2.0) - 8.0).abs() < 1e-12);
+        assert!(super::at_effort(&curve, 9.0).is_nan());
+    }
 }

@@ -7,7 +7,7 @@ use crate::estimate::staged_fir::Stages;
 use crate::estimate::{FitError, Mixing, StagedFir, StaticForm, Training};
 use crate::experiments::{Context, ExperimentError};
 use crate::model::Model;
-use crate::numeric::{grid_points, linspace, stats};
+use crate::numeric::{grid_points, linspace, stacked, stats};
 use crate::plant::JengExample1;
 use crate::report::Table;
 
@@ -15,10 +15,22 @@ pub const EXAMPLE: &str = "example 1";
 /// The first is the length that we take for the paper's; the others are four and sixteen times that.
 pub const PRBS_ORDERS: [usize; 3] = [8, 10, 12];
 const REPEATS: usize = 4;
+/// The search for the orders is slow, so it gets at most this many seeds.
+const SEARCH_SEEDS: usize = 5;
+/// r, s and d of eq. (23) for each element of the plant, row by row.
+const TRUE_ORDERS: [[usize; 3]; 4] = [[2, 1, 1], [1, 0, 1], [1, 1, 1], [2, 1, 1]];
+/// The two readings of a filter that smooths: each one's case, and whether it filters the inputs' side too.
+pub const SMOOTHING: [(&str, bool); 2] =
+    [("measurements smoothed", false), ("equations smoothed", true)];
+pub const FOUR_GRIDS_CHOSEN: &str = "four grids, L chosen";
 const CHOICES: [Mixing; 2] = [Mixing::Arx, Mixing::Decoupled];
 
 pub fn length_case(order: usize) -> String {
     format!("N = {}", (1 << order) - 1)
+}
+
+pub fn chosen_case(order: usize) -> String {
+    format!("{}, L chosen", length_case(order))
 }
 
 struct Example<'a> {
@@ -44,9 +56,16 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     let estimates =
         context.each("example 1, P", 5 * study.replicates, |r| example.estimate_p(r))?;
     let models = context.each("example 1", study.replicates, |r| example.identify(r))?;
+    let searches = context.each("example 1, orders", study.replicates.min(SEARCH_SEEDS), |r| {
+        example.search_orders(r)
+    })?;
     let (models, errors): (Vec<Findings>, Vec<f64>) = models.into_iter().unzip();
-    let mut found: Findings =
-        estimates.into_iter().chain(models).chain([example.without_noise()?]).collect();
+    let mut found: Findings = estimates
+        .into_iter()
+        .chain(models)
+        .chain([example.without_noise()?])
+        .chain(searches)
+        .collect();
     // The seeds differ widely, so the figures show the one with the median error.
     let mut ranked: Vec<usize> = (0..errors.len()).collect();
     ranked.sort_by(|a, b| errors[*a].total_cmp(&errors[*b]));
@@ -61,6 +80,12 @@ pub fn chosen_p(method: &StagedFir, records: &[Record]) -> Result<Option<[f64; 2
         Err(FitError::SingularMixing) => Ok(None),
         p => p.map(|p| Some([p[(0, 1)], p[(1, 0)]])),
     }
+}
+
+/// The paper's models 1 and 2.
+fn models(method: &StagedFir, records: &[Record]) -> Result<[Model; 2], FitError> {
+    let [arx, decoupled] = CHOICES.map(|mixing| rig::fit(&method.clone().mixing(mixing), records));
+    Ok([arx?.model, decoupled?.model])
 }
 
 impl Example<'_> {
@@ -115,26 +140,64 @@ impl Example<'_> {
         Ok(found)
     }
 
-    fn models(&self, records: &[Record]) -> Result<[Model; 2], FitError> {
-        let [arx, decoupled] =
-            CHOICES.map(|mixing| rig::fit(&self.method.clone().mixing(mixing), records));
-        Ok([arx?.model, decoupled?.model])
+    fn search_orders(&self, replicate: usize) -> Result<Findings, ExperimentError> {
+        let (method, mut found) =
+            (self.method.clone().mixing(Mixing::ArxSearch), Findings::default());
+        for (length, order) in PRBS_ORDERS.into_iter().enumerate() {
+            let records = self.records(length, 1, replicate)?;
+            let q = Stages::find(Training::new(&records)?)?.impulse_response(&method)?;
+            let orders: Vec<usize> = method
+                .mixing_of(&q)
+                .map_or(Vec::new(), |(_, orders)| orders.iter().map(|x| x.1 as usize).collect());
+            // The data cannot tell which inner signal is the first.
+            let exchanged = [1, 0, 3, 2].map(|element| TRUE_ORDERS[element]);
+            let is_true =
+                [TRUE_ORDERS, exchanged].iter().any(|truth| truth.as_flattened() == orders);
+            found.score(
+                EXAMPLE,
+                &length_case(order),
+                "orders found",
+                replicate,
+                f64::from(is_true),
+            );
+        }
+        Ok(found)
     }
 
-    /// Also returns the error of the paper's model.
+    /// In % of the true Q.
+    fn error_of_q(&self, records: &[Record]) -> Result<f64, FitError> {
+        let q =
+            Stages::find(Training::new(records)?)?.impulse_response(&self.method)?.response.taps;
+        let truth =
+            stacked(&rig::true_q(JengExample1::nonlinearity, &JengExample1::dynamics(), q.len()).0);
+        Ok(100.0 * (stacked(&q) - &truth).norm() / truth.norm())
+    }
+
+    /// Also returns the error of the model whose L is chosen on the training data.
     fn identify(&self, replicate: usize) -> Result<(Findings, f64), ExperimentError> {
         let (records, test) = (self.records(0, 1, replicate)?, self.test(replicate)?);
         let mut found = Findings::default();
         let mut note =
             |case: &str, measure, value| found.score(EXAMPLE, case, measure, replicate, value);
-        let [arx, decoupled] = self.models(&records)?;
-        let error = rig::score(&arx, &test)?;
-        note(&length_case(PRBS_ORDERS[0]), "nrmse", error);
-        for (length, order) in PRBS_ORDERS.into_iter().enumerate().skip(1) {
-            let model = rig::fit(&self.method, &self.records(length, 1, replicate)?)?.model;
-            note(&length_case(order), "nrmse", rig::score(&model, &test)?);
+        let score = |method: &StagedFir, records: &[Record]| {
+            rig::score(&rig::fit(method, records)?.model, &test)
+        };
+        let (chosen, mut errors) = (self.method.clone().length(None), Vec::new());
+        for (length, order) in PRBS_ORDERS.into_iter().enumerate() {
+            let records = self.records(length, 1, replicate)?;
+            note(&length_case(order), "nrmse", score(&self.method, &records)?);
+            errors.push(score(&chosen, &records)?);
+            note(&chosen_case(order), "nrmse", errors[length]);
+        }
+        note(FOUR_GRIDS_CHOSEN, "nrmse", score(&chosen, &self.records(0, REPEATS, replicate)?)?);
+        note(&length_case(PRBS_ORDERS[0]), "error of q", self.error_of_q(&records)?);
+        for (case, inputs) in SMOOTHING {
+            let smoothed =
+                self.method.clone().prefilter(vec![1.0, 2.0, 1.0]).prefilter_inputs(inputs);
+            note(case, "nrmse", score(&smoothed, &records)?);
         }
         // Rounded to the nearest 1e-6: below that it is arithmetic, which differs between CPUs.
+        let [arx, decoupled] = models(&self.method, &records)?;
         let gap = (rig::predict(&arx, &test)?.0 - rig::predict(&decoupled, &test)?.0).amax();
         note("arx against decoupled", "largest gap", (gap * 1e6).round() / 1e6);
 
@@ -149,7 +212,7 @@ impl Example<'_> {
             note(case, "fitted error of v", self.inner_error(&fits[1].model));
             note(case, "nrmse", rig::score(&fits[1].model, &test)?);
         }
-        Ok((found, error))
+        Ok((found, errors[0]))
     }
 
     /// The rms error of a model's inner signals over the grid.
@@ -164,8 +227,9 @@ impl Example<'_> {
     }
 
     fn pictures(&self, replicate: usize) -> Result<Vec<Table>, ExperimentError> {
-        let ([arx, decoupled], test) =
-            (&self.models(&self.records(0, 1, replicate)?)?, &self.test(replicate)?);
+        let [arx, decoupled] =
+            &models(&self.method.clone().length(None), &self.records(0, 1, replicate)?)?;
+        let test = &self.test(replicate)?;
         let plant = Blocks {
             name: "plant",
             map: Box::new(JengExample1::nonlinearity),

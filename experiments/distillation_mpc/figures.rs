@@ -1,13 +1,14 @@
-use super::column::READINGS;
-use super::control::EQUAL_EFFORT;
-use super::example1::{self, PRBS_ORDERS, length_case};
-use crate::numeric::stats::{extent, median};
+use super::column::{READINGS, READINGS_IN_WORDS};
+use super::control_figures::{closed_loop, trade_off};
+use super::example1::{self, PRBS_ORDERS, chosen_case, length_case};
+use crate::experiments::harness::Scores;
+use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Field, Figure, Layer, Panel, Pen, Plot};
-use crate::report::{Frame, ReportError, Results};
+use crate::report::{Frame, ReportError, Results, Spread};
 
 type Drawn = Result<Figure, ReportError>;
 
-const SAMPLE: &str = "Sample k";
+pub const SAMPLE: &str = "Sample k";
 const TIME: &str = "Time (s)";
 const FRACTIONS: [&str; 2] = ["Δ distillate (mol/mol)", "Δ bottoms (mol/mol)"];
 
@@ -19,20 +20,19 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig06-example1-impulse-responses",
                 "Impulse responses in Example 1",
-                "The seed with the median error. The ARX choice of P finds the plant's own linear block, \
-        up to noise. The decoupled choice gives quite another, whose off-diagonal responses each \
-        sum to zero.",
+                "This is the seed with the median error, and L is chosen on its training data; the models' responses are \
+                 zero beyond it. Model 1 is near the linear block of the process. Model 2 is quite another, in which \
+                 each response off the diagonal sums to zero.",
             ),
             results.table("example1-impulse")?,
         )?,
         static_maps(
             Figure::new(
                 "fig07-example1-nonlinearity",
-                "Static maps in Example 1",
-                "The seed with the median error, with one scale down each column. The ARX model's map \
-        should be the plant's. Its v₂ is; its v₁ is wrong towards the corners, where noise in H \
-        lets the large v₂ leak in. The decoupled model's map is a mix of the two surfaces, which \
-        its linear block undoes.",
+                "The nonlinearity in Example 1",
+                "This is the seed with the median error, and each column has one scale. The surfaces of model 1 should be \
+                 those of the process. They have the same shapes, but noise distorts them towards the corners. Those of \
+                 model 2 are mixtures of the two, which its linear block undoes.",
             ),
             results.table("example1-map")?,
             ["u₁", "u₂"],
@@ -43,18 +43,18 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig10-column-impulse-responses",
                 "Impulse responses of the column",
-                "With the paper's P, since the ARX choice gives a singular one. The unit is the mole fraction \
-                 that one stage's step causes. The coloured noise leaves tails that do not die out.",
+                "These use the P that the paper prints. The unit is the change of mole fraction that the step of one stage \
+                 causes. The tails that do not die out are due to the coloured noise.",
             ),
             results.table("column-impulse")?,
         )?,
         static_maps(
             Figure::new(
                 "fig11-column-nonlinearity",
-                "Static map of the column",
-                "The inner signals, in steps of the stages. v₁ follows mainly the reflux ratio and v₂ the \
-        boil-up, each nearly in proportion: there is little static nonlinearity for the model to \
-        gain from.",
+                "The nonlinearity of the column",
+                "R is the reflux ratio and V the boil-up, as deviations from rest, and v counts in steps of the stages. \
+                 v₁ follows mainly R and v₂ mainly V, each nearly in proportion, so the model has little static \
+                 nonlinearity to gain from.",
             ),
             results.table("column-map")?,
             ["ΔR", "ΔV"],
@@ -62,19 +62,19 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         column_outputs(results.table("column-outputs")?)?,
         closed_loop(results.table("closed-loop")?)?,
         trade_off(results.table("trade-off")?)?,
-        record_length(&results.table("summary")?.only("example", example1::EXAMPLE)?)?,
+        record_length(&Scores::of(results, example1::EXAMPLE)?)?,
     ])
 }
 
 /// One look and one name for each model or controller, in every figure.
-fn style(series: &str) -> (Pen, &str) {
+pub fn style(series: &str) -> (Pen, &str) {
     match series {
-        "plant" => (Pen::TRUTH, "Plant"),
+        "plant" => (Pen::TRUTH, "Process"),
         "measured" => (Pen::series(0), "Measured"),
-        "arx" => (Pen::series(0), "ARX model"),
+        "arx" => (Pen::series(0), "Model 1 (ARX)"),
         "hammerstein" => (Pen::series(0), "Hammerstein model"),
-        "decoupled" => (Pen::series(1), "Decoupled model"),
-        "dominant" => (Pen::series(2), "Dominant model"),
+        "decoupled" => (Pen::series(1), "Model 2 (decoupled)"),
+        "dominant" => (Pen::series(2), "Diagonally dominant model"),
         "linear" => (Pen::series(3), "Linear FIR model"),
         "direct" => (Pen::series(4), "Direct nonlinear MPC"),
         other => (Pen::GUIDE, other),
@@ -104,7 +104,7 @@ fn input_steps(rows: &Frame, column: &str, axis: Axis) -> Result<Plot, ReportErr
 }
 
 fn stage_inputs(signals: &Frame) -> Drawn {
-    let caption = "In each stage one input switches between rest and one level. The static map then only \
+    let caption = "In each stage one input switches between rest and one level. The nonlinearity then only \
         scales it, so the linear block can be identified alone. The experiments use longer sequences.";
     let mut figure =
         Figure::new("fig02-stage-inputs", "Inputs of the two stages", caption).columns(2);
@@ -157,8 +157,8 @@ fn static_maps(mut figure: Figure, maps: &Frame, [u1, u2]: [&str; 2]) -> Drawn {
 }
 
 fn example1_outputs(outputs: &Frame) -> Drawn {
-    let caption = "The seed with the median error, on a fresh input. The two models coincide, whatever \
-        their P. Both follow the plant only roughly: the deconvolution amplifies the noise in \
+    let caption = "This is the seed with the median error, on a fresh input. The two models give the same outputs, \
+        as any two choices of P must. They follow the process, with an error that comes mostly from the noise in \
         their impulse responses.";
     let panel = |column, label| {
         lines(Plot::new(SAMPLE, label), outputs, ["series", "t", column], Layer::line)
@@ -169,8 +169,8 @@ fn example1_outputs(outputs: &Frame) -> Drawn {
 }
 
 fn grid_record(outputs: &Frame) -> Drawn {
-    let caption = "The deviations from rest during the grid record, with coloured noise of a fifth of their \
-        mean magnitude. Figs. 9 to 11 show the column that conserves moles.";
+    let caption = "These are the deviations from rest while the inputs visit the grid, with coloured noise of a \
+        fifth of their mean magnitude. In Figs. 9 to 11 the distillate flow follows the boil-up.";
     let mut figure =
         Figure::new("fig09-column-grid-record", "The column's response to the grid", caption);
     for (column, label) in ["y1", "y2"].into_iter().zip(FRACTIONS) {
@@ -183,16 +183,19 @@ fn grid_record(outputs: &Frame) -> Drawn {
 }
 
 fn column_outputs(outputs: &Frame) -> Drawn {
-    let caption = "A fresh input, held for 5 samples at a time. Both models miss the saturation of the \
-        fractions. Where moles are conserved (a, b) the Hammerstein model is the further off; \
-        with the distillate held constant (c, d) it is the closer, as the paper says.";
+    let caption = "The input is fresh, and holds each level for 5 samples; both models have L = 30. The paper does not \
+        say whether the distillate flow D follows the boil-up V as V/(R + 1), which conserves moles (a, b), or stays \
+        constant (c, d). In the first case the linear model is the closer one. In the second the Hammerstein model \
+        is, as the paper says. Neither captures how the fractions saturate.";
     let mut figure =
         Figure::new("fig12-column-outputs", "Hammerstein against linear on the column", caption);
-    for (reading, title) in READINGS.into_iter().zip(["D = V/(R + 1)", "D = 0.2"]) {
-        for (column, label) in ["y1", "y2"].into_iter().zip(FRACTIONS) {
+    for (reading, title) in READINGS.into_iter().zip(READINGS_IN_WORDS) {
+        for ((column, product), label) in
+            [("y1", "Top"), ("y2", "Bottom")].into_iter().zip(FRACTIONS)
+        {
             let rows = outputs.only("case", reading)?;
             figure = figure.panel(
-                title,
+                &format!("{product} of the column, if {title}"),
                 lines(Plot::new(TIME, label), &rows, ["series", "t", column], Layer::line)?,
             );
         }
@@ -200,95 +203,34 @@ fn column_outputs(outputs: &Frame) -> Drawn {
     Ok(figure)
 }
 
-fn closed_loop(loops: &Frame) -> Drawn {
-    let caption = "The paper's controller with each choice of P, at the same move weight. All reach every \
-        set-point within the input limits. They differ only in the first samples after each \
-        step, where the dominant model gathers the least error (bottom).";
-    let mut figure =
-        Figure::new("fig13-closed-loop", "Closed-loop responses of Example 3", caption);
-    let controllers = loops.groups("controller")?;
-    let panels = [
-        ("y1", Some("r1"), "Output y₁"),
-        ("y2", Some("r2"), "Output y₂"),
-        ("u1", None, "Input u₁"),
-        ("u2", None, "Input u₂"),
+fn record_length(scores: &Scores) -> Drawn {
+    let lengths = PRBS_ORDERS.map(|order| f64::from((1 << order) - 1));
+    let mut plot = Plot::new(
+        Axis::log("Samples N in each stage").ticks(&lengths),
+        Axis::log("NRMSE on a fresh input (%)"),
+    );
+    let cases = [
+        (PRBS_ORDERS.map(length_case), "L = 40"),
+        (PRBS_ORDERS.map(chosen_case), "L chosen on training data"),
     ];
-    for (column, set_point, label) in panels {
-        let (mut plot, k) = (Plot::new(SAMPLE, label), controllers[0].1.numbers("k")?);
-        if let Some(set_point) = set_point {
-            plot = plot.with(
-                Layer::steps(&k, &controllers[0].1.numbers(set_point)?, Pen::TRUTH)
-                    .named("Set-point"),
-            );
-        }
-        for (name, rows) in controllers.iter().take(3) {
-            let ((pen, label), draw) =
-                (style(name), if set_point.is_some() { Layer::line } else { Layer::steps });
-            plot = plot.with(draw(&k, &rows.numbers(column)?, pen).named(label));
-        }
-        for limit in [-1.0, 1.0].into_iter().filter(|_| set_point.is_none()) {
-            plot = plot.with(Layer::horizontal(limit, Pen::GUIDE).named("Input limit"));
-        }
-        figure = figure.panel("", plot);
-    }
-    let mut totals = Plot::new(SAMPLE, "Σ‖r − y‖² so far");
-    for (name, rows) in controllers.iter().take(3) {
-        let (pen, label) = style(name);
-        totals = totals.with(
-            Layer::line(&rows.numbers("k")?, &rows.numbers("error_so_far")?, pen).named(label),
+    for (i, (cases, label)) in cases.iter().enumerate() {
+        let spreads = cases.iter().map(|case| Ok(Spread::of(&scores.values(case, "nrmse")?)));
+        plot = plot.with_spreads(
+            &lengths,
+            &spreads.collect::<Result<Vec<_>, ReportError>>()?,
+            Pen::series(i),
+            label,
         );
     }
-    Ok(figure.panel("", totals))
-}
-
-fn trade_off(runs: &Frame) -> Drawn {
-    let mut plot = Plot::new(
-        Axis::log("Control effort Σ‖Δu‖²").ticks(&[0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0]),
-        Axis::log("Tracking error Σ‖r − y‖²"),
-    )
-    .with(Layer::vertical(EQUAL_EFFORT, Pen::GUIDE).named(&format!("Effort {EQUAL_EFFORT}")));
-    for (name, rows) in runs.groups("controller")? {
-        let weights = rows.groups("move_weight")?;
-        let medians = |column| -> Result<Vec<f64>, ReportError> {
-            weights.iter().map(|(_, seeds)| Ok(median(&seeds.numbers(column)?))).collect()
-        };
-        let (pen, label) = style(&name);
-        plot =
-            plot.with(Layer::marked_line(&medians("effort")?, &medians("ise")?, pen).named(label));
-    }
-    let caption = "Medians over seeds on half the set-points, as the move weight goes from 0.1 (right) to 100 \
-        (left); lower is better. P rescales the inner signal and with it the penalty, so equal weights are \
-        not equal efforts. At equal effort the dominant and ARX models and direct MPC are nearly level.";
-    Ok(Figure::new("extra-error-against-effort", "Tracking error against control effort", caption)
-        .panel("", plot))
-}
-
-fn record_length(summary: &Frame) -> Drawn {
-    let lengths = PRBS_ORDERS.map(|order| f64::from((1 << order) - 1));
-    let scores = summary.only("measure", "nrmse")?;
-    let column = |column| -> Result<Vec<f64>, ReportError> {
-        let cases = PRBS_ORDERS
-            .iter()
-            .map(|order| scores.only("case", length_case(*order))?.numbers(column));
-        Ok(cases.collect::<Result<Vec<_>, _>>()?.concat())
-    };
-    let floor = scores.only("case", "arx without noise")?.numbers("value")?.repeat(lengths.len());
-    let plot = Plot::new(
-        Axis::log("Samples in each stage").ticks(&lengths),
-        Axis::log("NRMSE on a fresh input (%)"),
-    )
-    .with(
-        Layer::band(&lengths, &column("low")?, &column("high")?, Pen::series(0))
-            .named("95% of seeds"),
-    )
-    .with(Layer::marked_line(&lengths, &column("value")?, Pen::series(0)).named("Median"))
-    .with(Layer::line(&lengths, &floor, Pen::GUIDE).named("Without noise"));
-    let caption = "The paper holds that stages of over 5 times the FIR length, here 200 samples, suffice. The \
-        error falls only as the root of the length, and stays far above that without noise.";
-    Ok(Figure::new(
+    let floor = [scores.first("arx without noise", "nrmse")?; PRBS_ORDERS.len()];
+    let caption = "The lines are medians, and the bands hold 95% of the seeds. The noise in the impulse responses is \
+        amplified when v is recovered from the grid record, so the error falls both with longer stages and with fewer \
+        lags. What remains without noise is the error of the polynomial.";
+    let figure = Figure::new(
         "extra-record-length",
         "Error in Example 1 against the length of the stages",
         caption,
-    )
-    .panel("", plot))
+    );
+    Ok(figure
+        .panel("", plot.with(Layer::line(&lengths, &floor, Pen::GUIDE).named("Without noise"))))
 }

@@ -3,12 +3,16 @@
 mod claims;
 mod column;
 mod control;
+mod control_figures;
+mod dominance;
 mod example1;
 mod figures;
 mod rig;
 
-use super::findings::Findings;
+use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
+use crate::bench::task::staged::NOISE_POLE;
+use crate::plant::Column32;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::settings::settings;
@@ -44,8 +48,36 @@ impl Experiment for Study {
          *Industrial & Engineering Chemistry Research*, 2008."
     }
 
-    fn tasks(&self) -> &'static [&'static str] {
-        &["jeng-example1", "column32-staged"]
+    fn introduction(&self) -> &'static str {
+        "The paper gives neither the length L of its impulse responses nor the length N of its PRBS stages, and it \
+         does not say how the boil-up V enters the column. We run each reading. NRMSE is the rms error of a \
+         simulation on a fresh input, in % of the output's standard deviation."
+    }
+
+    fn benchmarks(&self) -> Vec<Benchmark> {
+        let ladder = |fixed: &'static str, rig: rig::Rig, whitened: bool| {
+            let mut steps = vec![
+                Step::papers(fixed, format!("staged-fir:length={}", rig.length)),
+                Step::papers("L chosen on training data", "staged-fir"),
+            ];
+            let filter = format!("staged-fir:prefilter=1,{}", -NOISE_POLE);
+            steps.extend(whitened.then(|| Step::papers("A filter that whitens the noise", filter)));
+            steps.push(Step::ours("Our automatic choice of model", "auto"));
+            steps
+        };
+        let (first, column) = (rig::Rig::example1(1.0), Column32::default());
+        vec![
+            Benchmark::named("Example 1", "jeng-example1").steps(ladder(
+                "The paper's method, L = 40",
+                first,
+                false,
+            )),
+            Benchmark::named("Example 2, the column", "column32-staged").steps(ladder(
+                "The paper's method, L = 30",
+                rig::Rig::column(&column, 1.0),
+                true,
+            )),
+        ]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
@@ -53,6 +85,7 @@ impl Experiment for Study {
             control::run(self, context)?,
             example1::run(self, context)?,
             column::run(self, context)?,
+            dominance::run()?,
         ];
         let mut tables = Findings::from_iter(parts).into_tables()?;
         tables.push(rig::sketches(context.seed)?);

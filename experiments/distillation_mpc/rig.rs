@@ -8,7 +8,7 @@ use crate::data::{Record, Seed, Signals, Start, Stream};
 use crate::estimate::{Estimator, Fit, FitError};
 use crate::experiments::ExperimentError;
 use crate::model::{Block, Model};
-use crate::numeric::{Matrix, grid_points, linspace};
+use crate::numeric::{Matrix, from_columns, grid_points, linspace};
 use crate::report::{Cell, Table, row};
 
 impl Rig<'_> {
@@ -85,6 +85,16 @@ pub fn impulse_response(dynamics: &Block, length: usize) -> Vec<Matrix> {
     (0..length).map(|lag| Matrix::from_fn(2, 2, |i, j| responses[j][(lag, i)])).collect()
 }
 
+/// Q without noise for stages of height 1, and the inner signals of each stage as columns.
+pub fn true_q(
+    map: impl Fn(&[f64]) -> Vec<f64>,
+    dynamics: &Block,
+    length: usize,
+) -> (Vec<Matrix>, Matrix) {
+    let steps = from_columns(&[map(&[1.0, 0.0]), map(&[0.0, 1.0])]);
+    (impulse_response(dynamics, length).iter().map(|tap| tap * &steps).collect(), steps)
+}
+
 /// None of this experiment's methods draws random numbers.
 pub fn fit(method: &impl Estimator, records: &[Record]) -> Result<Fit, FitError> {
     method.fit(records, Seed::default())
@@ -118,7 +128,7 @@ pub fn output_table(name: &str, rows: impl IntoIterator<Item = [Cell; 5]>) -> Ta
 /// Small versions of the two test signals, as in the paper's Figs. 2 and 3.
 pub fn sketches(seed: Seed) -> Result<Table, ExperimentError> {
     let stages = staged(5, &REST, &[1.0; 2])?;
-    let mut points = grid_points(&[linspace(-1.0, 1.0, 3), linspace(-1.0, 1.0, 5)]);
+    let mut points = grid_points(&[linspace(-1.0, 1.0, 3), linspace(-2.0, 2.0, 5)]);
     seed.stream("sketch", 0).shuffle(&mut points);
     points.extend(vec![REST.to_vec(); 6]);
     let grid = Signals::from_fn(points.len(), 2, |k, j| points[k][j]);

@@ -5,8 +5,9 @@ use crate::bench::task::column_a::Excitation;
 use crate::bench::{coverage, mean_width};
 use crate::data::{Record, Seed, Signals, Start};
 use crate::experiments::ExperimentError;
-use crate::experiments::findings::Findings;
+use crate::experiments::harness::Findings;
 use crate::model::{Band, Model};
+use crate::numeric::Matrix;
 
 /// A scaled output is the deviation from rest in these units.
 pub const OUTPUT_UNIT: f64 = 0.01;
@@ -131,4 +132,9 @@ impl<'a> Draw<'a> {
 /// Without the sample at the nominal input.
 pub fn scored(signals: &Signals) -> Signals {
     Signals(signals.0.clone().remove_row(0))
+}
+
+/// Every so many rows, from the first that is scored.
+pub fn every(rows: &Matrix, step: usize) -> Matrix {
+    rows.select_rows(&(1..rows.nrows()).step_by(step).collect::<Vec<_>>())
 }

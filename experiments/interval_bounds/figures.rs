@@ -1,11 +1,16 @@
 use super::claims::of_both;
-use super::hammerstein::{ENTRYWISE_SCALED, FACTORED_SCALED, LIMITED, OURS, SCALED, THEOREM_2};
+use super::hammerstein::{
+    CONFORMAL, CONFORMAL_99_VOLTERRA, CONFORMAL_VOLTERRA, ENTRYWISE_SCALED, FACTORED_SCALED,
+    LEAST_WIDTH, LEAST_WIDTH_VOLTERRA, LIMITED, SCALED, THEOREM_2, THEOREM_2_VOLTERRA,
+};
+use super::parameter_figures::parameters;
 use super::wiener::THEOREM_1;
 use super::{MILD, OUTPUTS, STRONG};
-use crate::experiments::findings::Scores;
-use crate::numeric::stats::{extent, median};
+use crate::bench::compare::report::figures::forest_height;
+use crate::experiments::harness::Scores;
+use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
-use crate::report::{Frame, ReportError, Results};
+use crate::report::{Frame, ReportError, Results, Spread};
 use crate::text::subscript;
 
 type Drawn = Result<Figure, ReportError>;
@@ -19,10 +24,10 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         predictions(
             Figure::new(
                 "fig05-wiener-predictions",
-                "The least-squares Wiener model",
-                "The start of a fresh record of the mild task. With the paper's four filters the model \
-        follows both fractions, but misjudges the larger excursions. Where it is flat, its \
-        output map has no inverse within the range searched.",
+                "The nominal Wiener model",
+                "This is the start of a fresh record of the mild input. The model has two Laguerre terms on each flow, as \
+                 in the paper. It follows both fractions, but misjudges the larger excursions. Where its prediction is \
+                 flat, eq. (1) has no solution within the range that we search.",
             ),
             results,
             ("wiener", "Wiener model"),
@@ -31,8 +36,8 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             Figure::new(
                 "fig06-laguerre-predictions",
                 "The linear Laguerre model",
-                "The same record and filters without the output map. The linear model cannot bend away from the \
-                 limits of purity, and is somewhat further off.",
+                "This is the same record, with the same Laguerre terms and no nonlinear block. The linear model cannot \
+                 flatten as the products become pure, and is somewhat further off.",
             ),
             results,
             ("linear", "Linear model"),
@@ -42,10 +47,10 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         band(
             Figure::new(
                 "fig09-hammerstein-band",
-                "Theorem 2's band",
-                "The start of each record of the strong task; the titles count the whole record. The band \
-        holds every training sample but not every fresh one, and most of the time it leaves the \
-        range of a mole fraction.",
+                "The bounds of the Hammerstein model",
+                "These are the bounds that Θ gives, at the start of each record of the strong input. The percentages count \
+                 the whole record. The band holds every training sample but not every fresh one, and it often extends \
+                 outside the range of a mole fraction.",
             ),
             results,
             ("band", THEOREM_2),
@@ -53,19 +58,19 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         parameters(
             Figure::new(
                 "fig10-parameter-bounds",
-                "The intervals of Θ, and of the products h p",
-                "Our Tables 2 and 3, from the strong task, in the order of Table 2. The intervals of Θ are too narrow to see. Θ is \
-        not a product h p, so some intervals must grow to the size of the parameters themselves \
-        to contain it.",
+                "Bounds on the parameters",
+                "These are our Tables 2 and 3, from the strong input. The intervals of Θ are too narrow to see (a, b). Θ is \
+                 not exactly a product of h and p, so the intervals of h must be wide (c) for their products to reach \
+                 every entry of it. We keep p a point whose magnitude is at most 1 (d), since Theorem 3 leaves its scale free.",
             ),
-            results.table("table2-theta")?,
+            [results.table("table2-theta")?, results.table("table3-factors")?],
         )?,
         band(
             Figure::new(
                 "fig11-hammerstein-band-with-limits",
-                "Theorem 2's band with the physical constraints",
-                "The band now stays within 0 and 1 on the training record, at about twice the width. Nothing holds \
-                 it there on fresh data.",
+                "The same bounds with the physical constraints",
+                "The band now stays between 0 and 1 on the training record, and is wider. The constraints do not apply to \
+                 fresh data.",
             ),
             results,
             ("band-with-limits", LIMITED),
@@ -73,10 +78,14 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
         parameters(
             Figure::new(
                 "fig12-parameter-bounds-with-limits",
-                "The same intervals with the physical constraints",
-                "Our Tables 4 and 5. The constraints change the parameters, but factoring widens them just as much.",
+                "Bounds on the parameters with the physical constraints",
+                "These are our Tables 4 and 5, drawn as in Fig. 10. The constraints move the parameters. The intervals of Θ \
+                 are still too narrow to see, and those of h are still wide.",
             ),
-            results.table("table4-theta-with-limits")?,
+            [
+                results.table("table4-theta-with-limits")?,
+                results.table("table5-factors-with-limits")?,
+            ],
         )?,
         coverage_against_width(results)?,
     ])
@@ -105,10 +114,9 @@ fn predictions(mut figure: Figure, results: &Results, (column, label): (&str, &s
 fn inner_signal(results: &Results, signal: usize) -> Drawn {
     let name = format!("v{}", subscript(signal));
     let caption = format!(
-        "The start of each record of the mild task. Theorem 1 asks only that the interval of \
-        {name} from the inputs overlap that from the measured outputs. All the width goes to the \
-        first, and it is as large as the signal: the programme has found a relation between the \
-        two outputs that barely uses the inputs. The titles count the whole record."
+        "This is the start of each record of the mild input. Theorem 1 asks that the interval of {name} which the inputs \
+         give should meet the interval which the measured outputs give. All the width goes to the first, so the second \
+         is a line. The percentages are the shares of the whole record at which the two meet."
     );
     let mut figure = Figure::new(
         &format!("fig{:02}-bounds-v{signal}", 6 + signal),
@@ -121,7 +129,7 @@ fn inner_signal(results: &Results, signal: usize) -> Drawn {
         let (t, mut plot) =
             (hours(&rows)?, Plot::new(TIME, format!("Inner signal {name} (–)").as_str()));
         for (i, (side, label)) in
-            [("input", "From the inputs, h·b"), ("output", "From the outputs, p·g")]
+            [("input", "From the inputs, by eq. (2)"), ("output", "From the outputs, by eq. (1)")]
                 .into_iter()
                 .enumerate()
         {
@@ -129,9 +137,12 @@ fn inner_signal(results: &Results, signal: usize) -> Drawn {
                 (rows.numbers(&format!("{side}_low"))?, rows.numbers(&format!("{side}_high"))?);
             plot = plot.with(Layer::band(&t, &low, &high, Pen::series(i)).named(label));
         }
-        let coverage =
-            Scores::of(results, MILD)?.values(THEOREM_1[0], &format!("{record} coverage"))?[0];
-        figure = figure.panel(&format!("{title} record: {coverage:.1}% overlap"), plot);
+        let held = Scores::of(results, MILD)?
+            .first(THEOREM_1[0], &format!("{record} overlap v{signal}"))?;
+        figure = figure.panel(
+            &format!("{title} record: the intervals meet at {held:.1}% of the samples"),
+            plot,
+        );
     }
     Ok(figure)
 }
@@ -151,92 +162,60 @@ fn band(mut figure: Figure, results: &Results, (table, case): (&str, &str)) -> D
                         .named("Column"),
                 )
                 .with(Layer::horizontal(limit, Pen::GUIDE).named("Physical limit"));
-            let coverage = Scores::of(results, STRONG)?
-                .values(case, &format!("{record} coverage {output}"))?[0];
-            figure = figure.panel(&format!("{title} record: {coverage:.1}% covered"), plot);
+            let coverage =
+                Scores::of(results, STRONG)?.first(case, &format!("{record} coverage {output}"))?;
+            figure = figure.panel(&format!("{title} record: {coverage:.1}% within the band"), plot);
         }
     }
     Ok(figure.columns(2))
 }
 
-fn parameters(mut figure: Figure, theta: &Frame) -> Drawn {
-    for (output, title) in OUTPUTS.into_iter().zip(["Distillate", "Bottoms"]) {
-        let rows = theta.only("output", output)?;
-        let x: Vec<f64> = (1..=16).map(f64::from).collect();
-        let products = Layer::intervals(
-            &x,
-            &rows.numbers("factored_low")?,
-            &rows.numbers("factored_high")?,
-            Pen::series(0),
-        );
-        let plot = Plot::new(Axis::from("Parameter").ticks(&x), "Value")
-            .with(products.named("Interval of h p (Theorem 3)"))
-            .with(Layer::points(&x, &rows.numbers("low")?, Pen::series(1)).named("Θ (Theorem 2)"));
-        figure = figure.panel(title, plot);
-    }
-    Ok(figure)
-}
-
 fn coverage_against_width(results: &Results) -> Drawn {
-    // Each family has one look, and its members are told apart by their tags.
-    let families: [(&str, &[(&str, &str)]); 5] = [
-        ("Theorem 2", &[(THEOREM_2, "as published"), (LIMITED, "with limits"), (SCALED, "scaled")]),
-        ("Theorem 1", &[(THEOREM_1[0], "as published"), (THEOREM_1[1], "8 filters")]),
-        ("Theorem 3", &[(FACTORED_SCALED, "scaled"), (ENTRYWISE_SCALED, "entrywise, scaled")]),
-        ("Least width", &[(OURS[0], "plain"), (OURS[2], "Volterra logit")]),
-        (
-            "Conformal",
-            &[
-                (OURS[1], "95%"),
-                (OURS[3], "95% Volterra logit"),
-                (OURS[4], "99% Volterra logit"),
-                (OURS[5], "95% logit"),
-                (OURS[6], "95% Volterra"),
-            ],
-        ),
+    let bands = [
+        (THEOREM_1[0], "Theorem 1"),
+        (THEOREM_1[1], "Theorem 1, both poles on each flow"),
+        (THEOREM_2, "Theorem 2"),
+        (LIMITED, "Theorem 2, physical constraints"),
+        (SCALED, "Theorem 2, scaled"),
+        (FACTORED_SCALED, "Theorem 3, scaled"),
+        (ENTRYWISE_SCALED, "Theorem 3, scaled, each product alone"),
+        (LEAST_WIDTH, "Least width"),
+        (CONFORMAL, "Conformal for 95%"),
+        (THEOREM_2_VOLTERRA, "Volterra model: Theorem 2"),
+        (LEAST_WIDTH_VOLTERRA, "Volterra model: least width"),
+        (CONFORMAL_VOLTERRA, "Volterra model: conformal for 95%"),
+        (CONFORMAL_99_VOLTERRA, "Volterra model: conformal for 99%"),
     ];
     let mut figure = Figure::new(
         "extra-coverage-against-width",
-        "Coverage of fresh data against width, for every band",
-        "Medians over the seeds, averaged over the two outputs; up and to the left is better. \
-        Single seeds differ by about 6 points of coverage. The conformal bands on a Volterra \
-        model of the logit are the narrowest for their coverage. Theorem 3 as published is far \
-        off the scale, at hundreds of mole fractions.",
+        "The width of each band, and the share of fresh data that it holds",
+        "The marks are medians, averaged over the two outputs, and the bars hold 95% of the seeds. The first seven \
+         bands are the paper's. The least-width band changes the objective of Theorem 2, and a conformal band is a \
+         least-squares model plus and minus a quantile of its errors. The last four use products of the Laguerre terms to \
+         model the logit of the fractions. Theorem 3 in absolute units is far off the scale.",
     );
-    for (task, title) in [(MILD, "Mild task"), (STRONG, "Strong task")] {
-        let scores = Scores::of(results, task)?;
-        let point = |case| {
-            Ok::<_, ReportError>((
-                median(&of_both(&scores, case, "width")?),
-                median(&of_both(&scores, case, "fresh coverage")?),
-            ))
-        };
-        let widths = families.iter().flat_map(|family| family.1).map(|band| Ok(point(band.0)?.0));
-        let (least, most) = extent(&widths.collect::<Result<Vec<f64>, ReportError>>()?);
-        let lowest = extent(
-            &families
-                .iter()
-                .flat_map(|family| family.1)
-                .map(|band| Ok(point(band.0)?.1))
-                .collect::<Result<Vec<f64>, ReportError>>()?,
-        )
-        .0;
-        let (left, right) = (least / 1.3, most * 1.9);
-        let mut plot = Plot::new(
-            Axis::log("Mean width (0.001 mol/mol)").range(left, right),
-            Axis::from("Fresh coverage (%)").range(lowest - 1.5, 102.5),
-        );
-        for (i, (family, bands)) in families.iter().enumerate() {
-            let (mut x, mut y, mut tags) = (Vec::new(), Vec::new(), Vec::new());
-            for (case, tag) in *bands {
-                let (width, coverage): (f64, f64) = point(case)?;
-                x.push(width);
-                y.push(coverage);
-                tags.push((*tag).to_owned());
+    let panels = [
+        ("Width", "width", Axis::log("Mean width (0.001 mol/mol)")),
+        ("Coverage", "fresh coverage", Axis::from("Fresh samples within the band (%)")),
+    ];
+    for (title, measure, axis) in panels {
+        let mut plot =
+            Plot::new(axis, Axis::categories("", bands.iter().rev().map(|band| band.1.into())));
+        for (i, (input, label, shift)) in
+            [(MILD, "Mild input", 0.17), (STRONG, "Strong input", -0.17)].into_iter().enumerate()
+        {
+            let (scores, pen) = (Scores::of(results, input)?, Pen::series(i));
+            for ((case, _), row) in bands.iter().rev().zip(0..) {
+                let (Spread { median, low, high }, y) = (
+                    Spread::of(&of_both(&scores, case, measure)?.values()),
+                    f64::from(row) + shift,
+                );
+                plot = plot
+                    .with(Layer::line(&[low, high], &[y; 2], pen.solid()))
+                    .with(Layer::points(&[median], &[y], pen).named(label));
             }
-            plot = plot.with(Layer::points(&x, &y, Pen::series(i)).tagged(tags).named(family));
         }
         figure = figure.panel(title, plot);
     }
-    Ok(figure.tall())
+    Ok(figure.height(forest_height(bands.len())))
 }

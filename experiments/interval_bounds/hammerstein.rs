@@ -16,15 +16,14 @@ pub const SCALED: &str = "theorem 2 scaled";
 pub const FACTORED: &str = "theorem 3";
 pub const FACTORED_SCALED: &str = "theorem 3 scaled";
 pub const ENTRYWISE_SCALED: &str = "theorem 3 entrywise scaled";
-pub const OURS: [&str; 7] = [
-    "least width",
-    "conformal 95",
-    "least width volterra logit",
-    "conformal 95 volterra logit",
-    "conformal 99 volterra logit",
-    "conformal 95 logit",
-    "conformal 95 volterra",
-];
+/// Our bands. Each name says how the band is found, and then what it is found for, if that is not the paper's
+/// Hammerstein model.
+pub const LEAST_WIDTH: &str = "least width";
+pub const CONFORMAL: &str = "conformal 95";
+pub const LEAST_WIDTH_VOLTERRA: &str = "least width volterra logit";
+pub const CONFORMAL_VOLTERRA: &str = "conformal 95 volterra logit";
+pub const CONFORMAL_99_VOLTERRA: &str = "conformal 99 volterra logit";
+pub const THEOREM_2_VOLTERRA: &str = "theorem 2 volterra logit";
 /// The regressors that are V² through the slow pole.
 const SLOW_BOIL_UP_SQUARED: std::ops::Range<usize> = 14..16;
 
@@ -79,15 +78,16 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         method.clone().band(IntervalBand::Conformal).level(level)
     };
     let methods = [
-        least_width(&ours),
-        conformal(&ours, 0.95),
-        least_width(&logit),
-        conformal(&logit, 0.95),
-        conformal(&logit, 0.99),
-        conformal(&within_limits(ours.clone()).logit(true), 0.95),
-        conformal(&ours.clone().volterra(true).terms(1), 0.95),
+        (LEAST_WIDTH, least_width(&ours)),
+        (CONFORMAL, conformal(&ours, 0.95)),
+        (LEAST_WIDTH_VOLTERRA, least_width(&logit)),
+        (CONFORMAL_VOLTERRA, conformal(&logit, 0.95)),
+        (CONFORMAL_99_VOLTERRA, conformal(&logit, 0.99)),
+        ("conformal 95 logit", conformal(&within_limits(ours.clone()).logit(true), 0.95)),
+        ("conformal 95 volterra", conformal(&ours.clone().volterra(true).terms(1), 0.95)),
+        (THEOREM_2_VOLTERRA, logit),
     ];
-    for (case, method) in OURS.into_iter().zip(methods) {
+    for (case, method) in methods {
         draw.score_band(case, &absolute, &method.fit(absolute.training(), Seed::default())?.model)?;
     }
     Ok(())
@@ -131,7 +131,6 @@ fn band_table(name: &str, pair: &Pair, bands: &[Band]) -> Table {
         .signals(&["low", "high"])
 }
 
-/// The optimal widths are unique; the centres and the factors need not be.
 fn theta_table(name: &str, theta: &Enclosure, factors: &Factors) -> Table {
     let entrywise = factors.entrywise();
     let bounds =
@@ -165,12 +164,7 @@ fn theta_table(name: &str, theta: &Enclosure, factors: &Factors) -> Table {
         "factored_low",
         "factored_high",
     ];
-    Table::new(name, header, (0..32).map(row)).not_compared(&[
-        "low",
-        "high",
-        "factored_low",
-        "factored_high",
-    ])
+    Table::new(name, header, (0..32).map(row)).keyed(&header[..5])
 }
 
 fn factor_table(name: &str, factors: &Factors) -> Table {
@@ -189,5 +183,5 @@ fn factor_table(name: &str, factors: &Factors) -> Table {
             factors.p[at]
         ]
     });
-    Table::new(name, ["parameter", "low", "high"], h.chain(p)).not_compared(&["low", "high"])
+    Table::new(name, ["parameter", "low", "high"], h.chain(p)).keyed(&["parameter"])
 }

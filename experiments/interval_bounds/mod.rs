@@ -4,10 +4,12 @@ mod claims;
 mod draw;
 mod figures;
 mod hammerstein;
+mod nominal;
+mod parameter_figures;
 mod printed;
 mod wiener;
 
-use super::findings::Findings;
+use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
 use crate::SettingError;
 use crate::bench::task::column_a;
@@ -18,6 +20,8 @@ use draw::Draw;
 
 const MILD: &str = "mild";
 const STRONG: &str = "strong";
+/// Each input, in the words of the gallery.
+const INPUTS: [(&str, &str); 2] = [(MILD, "the mild input"), (STRONG, "the strong input")];
 const OUTPUTS: [&str; 2] = ["xD", "xB"];
 
 settings! {
@@ -53,8 +57,37 @@ impl Experiment for Study {
          *Computers & Chemical Engineering*, 2011."
     }
 
-    fn tasks(&self) -> &'static [&'static str] {
-        &["column-a-mild"]
+    fn introduction(&self) -> &'static str {
+        "The paper does not give its input, so we use two. The *mild* input moves each flow at random by up to 0.2%, \
+         and the *strong* input by up to 1%. Neither reproduces everything. Only the strong one drives the bounds \
+         outside [0, 1], as in Fig. 9, and only on the mild one does the nominal Wiener model of eq. (1) predict well, \
+         as in Fig. 5. The band is the region between the bounds of an output, and it *holds* the samples within it."
+    }
+
+    fn benchmarks(&self) -> Vec<Benchmark> {
+        let [first, second] = column_a::POLES;
+        let printed = format!("interval-hammerstein:poles={first},{second}");
+        let volterra = "interval-hammerstein:volterra=true:terms=1";
+        let logit = format!("{volterra}:logit=true:lower=0:upper=1");
+        let benchmark = |title, task| Benchmark {
+            steps: vec![
+                Step::papers("Theorem 2 as published", format!("{printed}:scale=false")),
+                Step::papers("Scaled signals and a constant", &printed),
+                Step::papers("Poles chosen on training data", "interval-hammerstein"),
+                Step::papers("Wiener model, Theorem 1", "interval-wiener"),
+                Step::ours("Volterra model in its place", volterra),
+                Step::ours("Logit of the fractions", &logit),
+                Step::ours("Least width as the objective", format!("{logit}:objective=width")),
+                Step::ours("Conformal band for 95%", format!("{logit}:band=conformal")),
+            ],
+            measures: &["width", "coverage"],
+            multiple: 2,
+            ..Benchmark::named(title, task)
+        };
+        vec![
+            benchmark("The mild input", "column-a-mild"),
+            benchmark("The strong input", "column-a-strong"),
+        ]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
@@ -67,6 +100,7 @@ impl Experiment for Study {
                 let mut draw = Draw::new(self, task, span, context.seed, replicate)?;
                 hammerstein::assess(&mut draw)?;
                 wiener::assess(&mut draw)?;
+                nominal::assess(&mut draw)?;
                 Ok(draw.findings)
             })?);
         }

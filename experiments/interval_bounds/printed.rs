@@ -4,7 +4,7 @@ use super::OUTPUTS;
 use crate::estimate::FitError;
 use crate::estimate::interval::{Enclosure, Factors, Layout};
 use crate::experiments::ExperimentError;
-use crate::experiments::findings::Findings;
+use crate::experiments::harness::Findings;
 use crate::numeric::Matrix;
 use crate::plant::ColumnA;
 

@@ -1,81 +1,89 @@
-//! Theorem 1, and the least-squares Wiener and linear models that the paper shows before it.
+//! Theorem 1.
 
-use super::draw::{Draw, PICTURED, Pair};
-use super::{MILD, OUTPUTS};
-use crate::bench::fit_percent;
+use super::MILD;
+use super::draw::{Draw, PICTURED, Pair, every};
 use crate::data::{Record, Signals, Start};
 use crate::estimate::interval::{Enclosure, Relation};
 use crate::estimate::{IntervalWiener, Training};
 use crate::experiments::ExperimentError;
-use crate::model::{Affine, Band, Block};
+use crate::model::{Band, Block};
 use crate::numeric::stats::percentage;
-use crate::numeric::{Columns, Matrix, least_squares};
+use crate::numeric::{Columns, Matrix};
 use crate::report::{Table, row};
 
 /// With the paper's 4 filters, and with both poles on both inputs.
 pub const THEOREM_1: [&str; 2] = ["theorem 1", "theorem 1 with 8 filters"];
-/// The output's bounds and its prediction are searches, so they are scored on every so many samples.
-/// Neither step is a multiple of the input's hold.
+/// Each reading of Table 1: its case in the scores, and its words.
+pub const TABLE_1: [(&str, &str); 4] = [
+    (THEOREM_1[0], "scaled deviations"),
+    ("theorem 1 with p1 = I", "scaled deviations and p₁ = I"),
+    ("theorem 1 in deviations", "deviations in kmol/min and mole fraction"),
+    ("theorem 1 in absolute units", "absolute flows and fractions"),
+];
+pub const WIDTH_ON_P: &str = "width on p percent";
+/// The output's bounds are searches, so they are scored on every so many samples. That is no multiple of the
+/// input's hold.
 const BAND_EVERY: usize = 21;
-const FIT_EVERY: usize = 7;
+
+impl Draw<'_> {
+    /// With one pole for each input, as in eq. (3).
+    pub fn wiener(&self) -> IntervalWiener {
+        IntervalWiener::default()
+            .poles(Some(self.study.poles.clone()))
+            .alpha(self.study.alpha)
+            .paired(true)
+            .scale(false)
+    }
+}
 
 pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
     let pair = draw.scaled.clone();
-    let training = Training::new(pair.training())?;
     for (case, paired) in THEOREM_1.into_iter().zip([true, false]) {
-        let method =
-            IntervalWiener::default().poles(Some(draw.study.poles.clone())).alpha(draw.study.alpha);
-        let method = method.paired(paired).scale(false);
-        let (relation, point) = (method.enclosing(training)?, method.least_squares(training)?);
-        let filtered =
-            |record: &Record| relation.filters.respond(&record.inputs().0, Start::Steady);
-        let weights = least_squares::solve(filtered(&pair.training), &pair.training.outputs().0)?;
-        let predictors = [
-            ("wiener", point.prediction()),
-            ("linear", Affine::linear(weights.transpose()).into()),
-        ];
-
+        let relation = draw.wiener().paired(paired).enclosing(Training::new(pair.training())?)?;
         for (name, record) in pair.named() {
+            let overlap = overlap(&inner_intervals(&relation, record));
             draw.score(
                 case,
                 &format!("{name} coverage"),
-                coverage(&inner_intervals(&relation, record)),
+                percentage(overlap.row_iter().map(|both| both.min() >= 0.0)),
             );
+            for signal in (0..2).filter(|_| paired) {
+                let held = percentage(overlap.col(signal).iter().map(|room| *room >= 0.0));
+                draw.score(case, &format!("{name} overlap v{}", signal + 1), held);
+            }
         }
-        let fresh = filtered(&pair.fresh);
-        draw.score_width(
-            case,
-            &pair,
-            &Band::of_edges(&relation.edges().advance(&mut [], &every(&fresh, BAND_EVERY))),
-        );
-        let truth = every(&pair.fresh.outputs().0, FIT_EVERY);
-        for (name, predictor) in &predictors {
-            let predicted = predictor.advance(&mut [], &every(&fresh, FIT_EVERY));
-            let fit =
-                |i| fit_percent(&truth.col(i).to_vec().into(), &predicted.col(i).to_vec().into());
-            draw.score_outputs(case, &format!("{name} fit"), [0, 1].map(fit));
-        }
+        let fresh =
+            every(&relation.filters.respond(&pair.fresh.inputs().0, Start::Steady), BAND_EVERY);
+        draw.score_width(case, &pair, &Band::of_edges(&relation.edges().advance(&mut [], &fresh)));
         draw.score(
             case,
             "invertible",
             f64::from(is_invertible(&relation.p.centre, pair.training.outputs())),
         );
-
+        draw.score(case, WIDTH_ON_P, width_on_p(&relation));
         if paired && draw.is_pictured(MILD) {
-            let tables = [
-                parameter_table(&relation),
-                inner_table(&relation, &pair),
-                prediction_table(&pair, &fresh, &predictors),
-            ];
-            draw.findings.tables.extend(tables);
+            draw.findings
+                .tables
+                .extend([parameter_table(&relation), inner_table(&relation, &pair)]);
         }
+    }
+
+    let absolute = draw.absolute.training.clone();
+    let from_rest =
+        |signals: &Signals| Signals(signals.0.map_with_location(|_, j, x| x - signals.0[(0, j)]));
+    let deviations =
+        Record::new(from_rest(absolute.inputs()), from_rest(absolute.outputs()), absolute.dt())?;
+    let readings = [(pair.training, true), (deviations, false), (absolute, false)];
+    for ((case, _), (record, identity)) in TABLE_1[1..].iter().zip(readings) {
+        let relation = draw.wiener().identity(identity).enclosing(Training::new(&[record])?)?;
+        draw.score(case, WIDTH_ON_P, width_on_p(&relation));
     }
     Ok(())
 }
 
-/// Every so many rows, from the first that is scored.
-fn every(rows: &Matrix, step: usize) -> Matrix {
-    rows.select_rows(&(1..rows.nrows()).step_by(step).collect::<Vec<_>>())
+/// The share of the parameters' total width that belongs to p, to a tenth of a percent.
+fn width_on_p(Relation { h, p, .. }: &Relation) -> f64 {
+    (1e3 * p.radius.sum() / (h.radius.sum() + p.radius.sum())).round() / 10.0
 }
 
 /// The intervals of the inner signals: h·b from the inputs, and p·g from the measured outputs.
@@ -91,11 +99,9 @@ fn inner_intervals(relation: &Relation, record: &Record) -> [Band; 2] {
     ]
 }
 
-/// The percentage of samples at which the two intervals overlap for both inner signals.
-fn coverage([from_inputs, from_outputs]: &[Band; 2]) -> f64 {
-    let overlap = (&from_inputs.high.0 - &from_outputs.low.0)
-        .inf(&(&from_outputs.high.0 - &from_inputs.low.0));
-    percentage(overlap.row_iter().map(|signals| signals.min() >= 0.0))
+/// For each sample and inner signal, a number that is negative unless the two intervals meet.
+fn overlap([from_inputs, from_outputs]: &[Band; 2]) -> Matrix {
+    (&from_inputs.high.0 - &from_outputs.low.0).inf(&(&from_outputs.high.0 - &from_inputs.low.0))
 }
 
 /// Whether the Jacobian of p·g keeps its sign over the data. The columns of p are y₁, y₂, y₁², y₂².
@@ -130,7 +136,7 @@ fn parameter_table(relation: &Relation) -> Table {
         }
     }
     Table::new("table1-wiener-parameters", ["signal", "parameter", "low", "high", "width"], rows)
-        .not_compared(&["low", "high"])
+        .keyed(&["signal", "parameter"])
 }
 
 fn inner_table(relation: &Relation, pair: &Pair) -> Table {
@@ -151,17 +157,4 @@ fn inner_table(relation: &Relation, pair: &Pair) -> Table {
     }
     let header = ["record", "signal", "t", "input_low", "input_high", "output_low", "output_high"];
     Table::new("inner-signals", header, rows).signals(&header[3..])
-}
-
-fn prediction_table(pair: &Pair, filtered: &Matrix, predictors: &[(&str, Block); 2]) -> Table {
-    let shown: Matrix = filtered.rows(1, PICTURED).into();
-    let [wiener, linear] =
-        predictors.each_ref().map(|(_, predictor)| predictor.advance(&mut [], &shown));
-    let row = |(k, i): (usize, usize)| {
-        let values = [pair.fresh.outputs().0[(k + 1, i)], wiener[(k, i)], linear[(k, i)]];
-        let [measured, wiener, linear] = values.map(|value| pair.fraction(i, value));
-        row![OUTPUTS[i], k as f64 * pair.fresh.dt(), measured, wiener, linear]
-    };
-    let cells = (0..2).flat_map(|i| (0..PICTURED).map(move |k| (k, i)));
-    Table::new("predictions", ["output", "t", "measured", "wiener", "linear"], cells.map(row))
 }

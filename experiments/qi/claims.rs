@@ -1,151 +1,191 @@
 //! The paper prints no error values, so its claims are about orderings and trends.
 
-use super::tables::{AS_PUBLISHED, HALVED_RATE, WITH_RIDGE};
-use super::{CHANNELS, Case, Clock};
-use crate::estimate::ChannelSplit::Weighted;
-use crate::numeric::stats::percentage;
-use crate::report::{Claim, ReportError, Results, Spread, Verdict};
+use super::published::AS_PUBLISHED;
+use super::readings::{OTHER_SINES, rmse_with};
+use super::rich_input::{self, CONVERGENCE, LENGTHS, gap_with};
+use super::{CHANNELS, Paper};
+use crate::estimate::ChannelSplit::{Sequential, Weighted};
+use crate::experiments::harness::Scores;
+use crate::report::{Claim, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
 
-pub fn all(case: &Case, results: &Results) -> Result<Vec<Claim>, ReportError> {
-    Ok(vec![
-        few_modes(results)?,
-        error_falls(results)?,
-        falls_everywhere(results, "snae", "instants")?,
-        falls_everywhere(results, "tnae", "positions")?,
-        parameter_error_falls(results)?,
-        models_well(results)?,
-        models_fresh_input(results, "slower sine")?,
-        models_fresh_input(results, "staircase")?,
-        channels_are_needed(results)?,
-        sensors_help(case, results, Clock::Samples)?,
-        sensors_help(case, results, Clock::Time)?,
-    ])
+struct Evidence<'a> {
+    paper: &'a Paper,
+    results: &'a Results,
+    /// Of the main reading.
+    main: Scores,
+    rich: Scores,
 }
 
-/// A column of `channels.csv`, by channel count and then by seed.
-fn by_channels(
-    results: &Results,
-    variant: &str,
-    column: &str,
-) -> Result<Vec<Vec<f64>>, ReportError> {
-    let groups = results.table("channels")?.only("variant", variant)?.groups("channels")?;
-    groups.iter().map(|(_, rows)| rows.numbers(column)).collect()
+pub fn all(paper: &Paper, results: &Results) -> Result<Vec<Claim>, ReportError> {
+    let main = Scores::of(results, &paper.reading(paper.study.clock).name)?;
+    let evidence =
+        Evidence { paper, results, main, rich: Scores::of(results, rich_input::EXAMPLE)? };
+    let sources = &paper.case.sources;
+    let claims = [
+        evidence.few_modes(),
+        evidence.models_well(),
+        evidence.error_falls(),
+        evidence.falls_mostly("tnae", sources.tnae, "positions"),
+        evidence.falls_mostly("snae", sources.snae, "instants"),
+        evidence.sensors_help(),
+        evidence.algorithms_agree(),
+        evidence.converges(),
+        evidence.error_falls_on_other_sines(),
+        evidence.predicts("slower sine", "a slower sine"),
+        evidence.predicts("staircase", "random steps within the range of the training input"),
+        evidence.channels_are_needed(),
+    ];
+    claims.into_iter().map(|claim| Ok(claim?.digits(3))).collect()
 }
 
-/// The percentage of seeds in which each channel lowers the value.
-fn falling(values: &[Vec<f64>]) -> f64 {
-    percentage((0..values[0].len()).map(|seed| values.is_sorted_by(|a, b| a[seed] > b[seed])))
+fn gain_of_channels(scores: &Scores) -> Result<Seeds, ReportError> {
+    scores
+        .seeds(AS_PUBLISHED, &rmse_with(1))?
+        .over(&scores.seeds(AS_PUBLISHED, &rmse_with(CHANNELS))?)
 }
 
-fn few_modes(results: &Results) -> Judged {
-    let left_out = Spread::of(&results.table("replicates")?.numbers("left_out_percent")?);
-    Ok(Claim::new(
-        "few-modes",
-        "A few Karhunen-Loève modes carry the field.",
-        left_out,
-        Verdict::holds(left_out.median < 1.0),
-        "What the kept modes leave out, in % of the measured field's rms. Reproduced below 1.",
-    ))
-}
+impl Evidence<'_> {
+    /// The claim under each reading that has this measure.
+    fn under_each(
+        &self,
+        claim: Claim,
+        measure: &str,
+        value: impl Fn(&Scores) -> Result<Seeds, ReportError>,
+    ) -> Judged {
+        let readings = Scores::each(self.results, measure)?;
+        readings
+            .iter()
+            .try_fold(claim, |claim, (name, scores)| Ok(claim.under(name, value(scores)?)))
+    }
 
-fn error_falls(results: &Results) -> Judged {
-    let falls = |variant| -> Result<bool, ReportError> {
-        Ok(falling(&by_channels(results, variant, "rmse")?[..CHANNELS]) >= 95.0)
-    };
-    let rmse = by_channels(results, AS_PUBLISHED, "rmse")?;
-    let (published, robust) = (falls(AS_PUBLISHED)?, falls(HALVED_RATE)? && falls(WITH_RIDGE)?);
-    Ok(Claim::new(
-        "error-falls",
-        "The error falls from 1 to 2 to 3 channels.",
-        Spread::of_ratios(&rmse[0], &rmse[CHANNELS - 1]),
-        Verdict::graded(published && robust, published),
-        "Training RMSE of 1 channel over that of 3. Reproduced if the order holds for 95% of seeds, \
-         also with ξ halved and with a small ridge; partly if only as published.",
-    ))
-}
+    fn by_measure(&self, claim: Claim, measure: &str) -> Judged {
+        self.under_each(claim, measure, |scores| scores.seeds(AS_PUBLISHED, measure))
+    }
 
-fn falls_everywhere(results: &Results, measure: &str, places: &str) -> Judged {
-    let ordered =
-        Spread::of(&results.table("replicates")?.numbers(&format!("{measure}_ordered_percent"))?);
-    Ok(Claim::new(
-        &format!("{measure}-falls"),
-        &format!("{} falls with each channel.", measure.to_uppercase()),
-        ordered,
-        Verdict::graded(ordered.median >= 95.0, ordered.median > 50.0),
-        &format!("% of {places} at which it does. Reproduced from 95; partly above 50."),
-    ))
-}
+    fn few_modes(&self) -> Judged {
+        let claim = Claim::new(
+            "few-modes",
+            self.paper.case.sources.basis,
+            "A few Karhunen-Loève basis functions describe the temperature.",
+            "What they leave out, in % of the measured temperature's rms.",
+            Rule::at_most(1.0),
+        );
+        self.by_measure(claim, "left out percent")
+    }
 
-fn parameter_error_falls(results: &Results) -> Judged {
-    let errors = by_channels(results, AS_PUBLISHED, "parameter_error")?;
-    Ok(Claim::new(
-        "parameter-error-falls",
-        "The parameter error falls with each channel (Theorem 1).",
-        Spread::of(&errors[CHANNELS - 1]),
-        Verdict::holds(falling(&errors) == 100.0),
-        "Eq. (30) for 3 channels, over ‖Θ‖². Reproduced if it falls for every seed, as an SVD guarantees.",
-    ))
-}
+    fn models_well(&self) -> Judged {
+        let claim = Claim::new(
+            "models-well",
+            self.paper.case.sources.prediction,
+            "The 3-channel model predicts the process satisfactorily.",
+            "Its RMSE over the output's rms, on the training record as in the paper.",
+            Rule::at_most(0.1),
+        );
+        self.by_measure(claim, "relative rmse")
+    }
 
-fn relative_error(results: &Results, input: &str) -> Result<Spread, ReportError> {
-    let scores = results.table("fresh")?.only("input", input)?;
-    Ok(Spread::of_ratios(&scores.numbers("rmse")?, &scores.numbers("output_rms")?))
-}
+    fn error_falls(&self) -> Judged {
+        let claim = Claim::new(
+            "error-falls",
+            "Section 5",
+            "Several channels model the process better than one.",
+            "The training RMSE of one channel over that of three.",
+            Rule::at_least(1.1),
+        );
+        self.under_each(claim, "relative rmse", gain_of_channels)
+    }
 
-fn predicts(results: &Results, input: &str) -> Result<bool, ReportError> {
-    Ok(relative_error(results, input)?.median < 0.1)
-}
+    fn falls_mostly(&self, measure: &str, source: &'static str, places: &str) -> Judged {
+        let claim = Claim::new(
+            &format!("{measure}-falls"),
+            source,
+            &format!("{} is smaller with more channels.", measure.to_uppercase()),
+            &format!(
+                "The % of {places} at which it falls both from one channel to two and from two to three."
+            ),
+            // Curves of absolute errors cross wherever one passes through zero, so 100 cannot be asked for.
+            Rule::at_least(75.0).partly(50.0),
+        );
+        self.by_measure(claim, &format!("{measure} ordered percent"))
+    }
 
-fn models_well(results: &Results) -> Judged {
-    let training = predicts(results, "training")?;
-    let fresh = predicts(results, "slower sine")? && predicts(results, "staircase")?;
-    Ok(Claim::new(
-        "models-well",
-        "Three channels model the plant well.",
-        relative_error(results, "training")?,
-        Verdict::graded(training && fresh, training),
-        "Training RMSE over the output's rms. Reproduced if that is below 0.1 on the two fresh inputs \
-         too; partly if only on the training record, which is all that the paper scores.",
-    ))
-}
+    fn sensors_help(&self) -> Judged {
+        let (printed, second) =
+            (self.paper.case.printed_sensors as f64, self.paper.study.sensor_counts[1] as f64);
+        let claim = Claim::new(
+            "sensors-help",
+            self.paper.case.sources.sensors,
+            &format!("More sensors lower the error, but little is gained beyond {printed}."),
+            "The fewest sensors with which the 3-channel RMSE is within 10% of that with the most.",
+            Rule::between(second, printed),
+        );
+        self.under_each(claim.printed(printed), "knee", |scores| scores.seeds("sensors", "knee"))
+    }
 
-fn models_fresh_input(results: &Results, input: &str) -> Judged {
-    Ok(Claim::new(
-        &format!("extra-{}", input.replace(' ', "-")),
-        &format!("The same model predicts a {input}."),
-        relative_error(results, input)?,
-        Verdict::holds(predicts(results, input)?),
-        "RMSE over the output's rms. Reproduced below 0.1.",
-    ))
-}
+    fn algorithms_agree(&self) -> Judged {
+        let ratio =
+            |scores: &Scores| scores.ratio([Sequential.name(), AS_PUBLISHED], &rmse_with(CHANNELS));
+        let claim = Claim::new(
+            "algorithms-agree",
+            "Section 4, Algorithm 1",
+            "The channels can be found simultaneously, instead of one after the other.",
+            "The 3-channel training RMSE of the sequential algorithm over that of Algorithm 1.",
+            Rule::between(0.9, 1.1),
+        );
+        Ok(claim
+            .under("the paper's own input", ratio(&self.main)?)
+            .under("an input for which the inverse in eq. (25) exists", ratio(&self.rich)?))
+    }
 
-fn channels_are_needed(results: &Results) -> Judged {
-    let one = by_channels(results, Weighted.name(), "rmse")?.remove(0);
-    let loss = Spread::of_ratios(&one, &by_channels(results, AS_PUBLISHED, "rmse")?[CHANNELS - 1]);
-    Ok(Claim::new(
-        "channels-needed",
-        "One channel is not enough.",
-        loss,
-        Verdict::holds(loss.median > 1.0),
-        "Training RMSE of 1 channel from the weighted split, over that of the paper's 3. Reproduced above 1.",
-    ))
-}
+    fn converges(&self) -> Judged {
+        let gap = |multiple| self.rich.seeds(CONVERGENCE, &gap_with(multiple));
+        let longest = LENGTHS[LENGTHS.len() - 1];
+        let claim = Claim::new(
+            "theorem2-converges",
+            "Theorem 2",
+            "The model converges as the record grows.",
+            &format!(
+                "Two models are fitted to independent records of random steps. This is the gap between their \
+                 predictions with {longest} times the samples, over the gap before."
+            ),
+            Rule::at_most(0.5).partly(0.9),
+        );
+        Ok(claim.found(gap(longest)?.over(&gap(LENGTHS[0])?)?))
+    }
 
-fn sensors_help(case: &Case, results: &Results, clock: Clock) -> Judged {
-    let knees = results.table("knees")?.only("clock", clock.name())?.only("channels", CHANNELS)?;
-    let curve =
-        results.table("sensors")?.only("clock", clock.name())?.only("channels", CHANNELS)?;
-    let (knee, printed) = (Spread::of(&knees.numbers("sensors")?), case.printed_sensors as f64);
-    let helps = knee.median > curve.numbers("sensors")?[0];
-    let claim = Claim::new(
-        &format!("sensors-help-{}", clock.name()),
-        &format!("More sensors help, up to {printed} (t read as {}).", clock.name()),
-        knee,
-        Verdict::graded(helps && (knee.median - printed).abs() <= 2.0, helps),
-        "Of the counts compared, the first whose 3-channel RMSE is within 10% of the last's, with that \
-         reading's cutoff. Reproduced within 2 of the printed count; partly if sensors help but level off elsewhere.",
-    );
-    Ok(claim.printed(printed))
+    fn error_falls_on_other_sines(&self) -> Judged {
+        let claim = Claim::new(
+            "extra-other-sines",
+            OURS,
+            "Three channels also beat one when each seed has a sine of its own frequency and phase.",
+            "The training RMSE of one channel over that of three.",
+            Rule::at_least(1.1).for_every_seed(),
+        );
+        Ok(claim.found(gain_of_channels(&Scores::of(self.results, OTHER_SINES)?)?))
+    }
+
+    fn predicts(&self, input: &str, in_words: &str) -> Judged {
+        let claim = Claim::new(
+            &format!("extra-{}", input.replace(' ', "-")),
+            OURS,
+            &format!("The model from the paper's record predicts the response to {in_words}."),
+            "Its RMSE over the output's rms.",
+            Rule::at_most(0.1),
+        );
+        Ok(claim.found(self.main.seeds(input, "rmse over output")?))
+    }
+
+    fn channels_are_needed(&self) -> Judged {
+        let all = self.rich.seeds(AS_PUBLISHED, &rmse_with(self.paper.study.degree))?;
+        let claim = Claim::new(
+            "channels-needed",
+            OURS,
+            "One channel is not enough, even if it is chosen by its effect on the output.",
+            "The training RMSE of that channel over that of all the channels, on random steps.",
+            Rule::at_least(1.1),
+        );
+        Ok(claim.found(self.rich.seeds(Weighted.name(), &rmse_with(1))?.over(&all)?))
+    }
 }

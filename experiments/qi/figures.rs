@@ -1,15 +1,17 @@
-//! Seven figures of the paper for each plant, and two of ours. All quantities are dimensionless.
+//! Seven figures of the paper for each plant, and three of ours. All quantities are dimensionless.
 
+use super::published::{AS_PUBLISHED, HALVED_RATE, WITH_RIDGE};
+use super::rich_input::{self, CONVERGENCE, LENGTHS, gap_with};
 use super::{Case, Clock};
+use crate::experiments::harness::Scores;
 use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Field, Figure, Layer, Panel, Pen, Plot};
-use crate::report::{ReportError, Results};
+use crate::report::{ReportError, Results, Spread};
 
 type Drawn = Result<Figure, ReportError>;
 
 const TIME: &str = "Time t (–)";
-const SPREAD: &str =
-    "Lines are medians; the bands that hold 95% of the seeds are mostly thinner than them.";
+const SPREAD: &str = "The lines are medians over the seeds. The bands that hold 95% of the seeds are mostly too thin to see.";
 const POSITION: &str = "Position x (–)";
 
 pub fn all(case: &Case, results: &Results) -> Result<Vec<Figure>, ReportError> {
@@ -26,34 +28,35 @@ pub fn all(case: &Case, results: &Results) -> Result<Vec<Figure>, ReportError> {
         Figure::new(
             &name(2, "prediction-surface"),
             "Prediction of the 3-channel model",
-            "On the axes and colours of the process output, which it resembles closely. This is the \
-             record that the model was fitted to.",
+            "The axes and colours are those of the process output, which the prediction resembles closely. As in \
+             the paper, this is the record that the model was fitted to.",
         )
         .panel("", Panel::Surface(field("prediction", "Predicted temperature ŷ (–)")?.range(range))),
         Figure::new(
             &name(3, "error-surface"),
             "Error of the 3-channel model",
-            "The error follows the input's period and is largest away from the ends. It is mostly the \
-             dropped fourth channel, not noise.",
+            "The error has the period of the input. Most of it is due to the fourth channel, which the model \
+             leaves out, and not to noise.",
         )
         .panel("As a surface", Panel::Surface(error.clone()))
         .panel("From above", Panel::HeatMap(error)),
         Figure::new(
             &name(4, "tnae"),
-            "Error along the reactor",
-            "TNAE is the absolute error averaged over time. Each channel lowers it nearly everywhere.",
+            "TNAE(x) of the Hammerstein models",
+            "TNAE is the absolute error averaged over time. Each further channel lowers it at nearly every position.",
         )
         .panel("", by_channels(results, "tnae", ("x", POSITION), "TNAE(x) (–)")?),
         Figure::new(
             &name(5, "snae"),
-            "Error over time",
-            "SNAE is the absolute error averaged over x. Each channel lowers it on average; the curves \
-             cross where a poorer model's error changes sign.",
+            "SNAE(t) of the Hammerstein models",
+            "SNAE is the absolute error averaged over the position. Each further channel lowers it at most \
+             instants. The curves cross where the error of a model with fewer channels passes through zero.",
         )
         .panel("", by_channels(results, "snae", ("t", TIME), "SNAE(t) (–)")?),
         sensors(&name(6, "rmse-sensors"), case, results)?,
         fresh_input(results)?,
         splits(results)?,
+        convergence(results)?,
     ])
 }
 
@@ -66,20 +69,22 @@ fn basis(name: &str, results: &Results) -> Drawn {
     let mut shapes = Plot::new(POSITION, "Basis function φ(x) (–)");
     for (i, (mode, rows)) in modes.iter().enumerate() {
         let line = Layer::line(&rows.numbers("x")?, &rows.numbers("value")?, Pen::series(i));
-        shapes = shapes.with(line.named(&format!("Mode {mode}")));
+        shapes = shapes.with(line.named(&format!("φ{}", crate::text::subscript(mode))));
     }
     let spectrum = results.table("spectrum")?;
     let (numbers, values) =
         (spectrum.numbers("mode")?, spectrum.numbers("relative_singular_value")?);
-    let mut sizes = Plot::new("Mode", Axis::log("Singular value σᵢ / σ₁"))
+    let mut sizes = Plot::new("Basis function i", Axis::log("Singular value σᵢ / σ₁"))
         .with(Layer::stems(&numbers, &values, Pen::TRUTH).named("Left out"));
     for i in 0..modes.len() {
         sizes = sizes.with(Layer::stems(&numbers[i..=i], &values[i..=i], Pen::series(i)));
     }
-    let caption = "The first mode is the mean profile, and the others correct it in ever finer detail. The \
-        singular values fall quickly to the floor that the sensor noise sets.";
+    let caption = "The first basis function is the mean profile, and the others correct it in ever finer detail \
+        (a). The singular values, which weigh them, fall quickly to the floor that the sensor noise sets (b).";
     let figure = Figure::new(name, "Karhunen-Loève basis functions", caption).columns(2);
-    Ok(figure.panel("The kept modes", shapes).panel("The weights of all the modes", sizes))
+    Ok(figure
+        .panel("The functions that are kept", shapes)
+        .panel("The weights of all of them", sizes))
 }
 
 fn by_channels(
@@ -101,15 +106,14 @@ fn by_channels(
 
 fn sensors(name: &str, case: &Case, results: &Results) -> Drawn {
     let caption = format!(
-        "{} In (b), where the regressors are cut at 1e-4, the two curves coincide. {SPREAD}",
+        "{} In (b) the input barely moves, so we drop the singular values of the regressors that are below \
+         1e-4 of the largest; the table of readings has the outcome with other limits. {SPREAD}",
         case.sensors_caption
     );
     let mut figure = Figure::new(name, "Error against the number of sensors", &caption).columns(2);
     let (low, high) = extent(&results.table("sensors")?.numbers("rmse")?);
     let rmse = Axis::log("Training RMSE (–)").range(low / 1.3, high * 1.3);
-    for (clock, title) in
-        [(Clock::Samples, "t read as the sample index"), (Clock::Time, "t read as time")]
-    {
+    for (clock, title) in [(Clock::Samples, "If t counts samples"), (Clock::Time, "If t is time")] {
         let mut plot = Plot::new("Sensors", rmse.clone()).with(
             Layer::vertical(case.printed_sensors as f64, Pen::GUIDE).named("The paper's count"),
         );
@@ -131,11 +135,12 @@ fn fresh_input(results: &Results) -> Drawn {
     let mut figure = Figure::new(
         "extra-fresh-input",
         "The 3-channel model on inputs that it has not seen",
-        "The temperature at the midpoint. The paper scores only the training record (a). One sine \
-         excites few of the parameters, so the model loses accuracy on a sine at 0.7 times the frequency (b) and \
-         fails on random steps within the same range (c).",
+        "This is the temperature at the midpoint. The paper scores only the training record (a). A single sine \
+         determines few of the parameters, so the model is less accurate on a sine of 0.7 times the frequency (b), \
+         and fails on random steps within the same range (c). That is a limit of the record and not of the method, \
+         which does well when it is trained on random steps.",
     );
-    let titles = ["Training input", "Slower sine", "Staircase"];
+    let titles = ["Training input", "Slower sine", "Random steps"];
     for (title, (_, rows)) in titles.iter().zip(results.table("midpoint")?.groups("input")?) {
         let t = rows.numbers("t")?;
         let plot = Plot::new(TIME, "Temperature y (–)")
@@ -153,13 +158,43 @@ fn splits(results: &Results) -> Drawn {
     let channels = Axis::from("Channels").ticks(&summary.numbers("channels")?);
     let mut plot = Plot::new(channels, Axis::log("Training RMSE (–)"));
     for (i, (variant, rows)) in summary.groups("variant")?.iter().enumerate() {
-        plot = plot.with_spread(rows, ["channels", "rmse"], Pen::series(i), variant)?;
+        let label = match variant.as_str() {
+            AS_PUBLISHED => "Algorithm 1",
+            HALVED_RATE => "Algorithm 1, ξ halved",
+            WITH_RIDGE => "Algorithm 1, ridge regression",
+            "sequential" => "Sequential algorithm",
+            _ => "Our weighted decomposition",
+        };
+        plot = plot.with_spread(rows, ["channels", "rmse"], Pen::series(i), label)?;
     }
     let caption = &format!(
-        "The paper's split is the simultaneous one. Halving ξ or adding a small ridge moves its error by \
-         factors, and one of the two breaks its steady fall. The weighted split reaches the error of all \
-         four channels with one or two: the paper truncates in a norm that ignores the output. {SPREAD}"
+        "With the paper's settings, each channel lowers the error of Algorithm 1. The paper's sine does not determine \
+         all the parameters, so the errors of fewer than four channels depend on details: halving the time scale ξ, \
+         adding a small ridge penalty or finding the channels one after the other changes them severalfold. Our \
+         decomposition weighs each parameter by its effect on the output. {SPREAD}"
     );
     Ok(Figure::new("extra-channel-splits", "Error against the number of channels", caption)
+        .panel("", plot))
+}
+
+fn convergence(results: &Results) -> Drawn {
+    let scores = Scores::of(results, rich_input::EXAMPLE)?;
+    let shortest = scores.first(CONVERGENCE, "samples")?;
+    let samples = LENGTHS.map(|multiple| shortest * multiple as f64);
+    let gaps = LENGTHS
+        .iter()
+        .map(|multiple| Ok(Spread::of(&scores.values(CONVERGENCE, &gap_with(*multiple))?)));
+    let gaps: Vec<Spread> = gaps.collect::<Result<_, ReportError>>()?;
+    let slope = LENGTHS.map(|multiple| gaps[0].median / (multiple as f64).sqrt());
+    let plot = Plot::new(
+        Axis::log("Samples in each record").ticks(&samples),
+        Axis::log("Gap, in % of the output's rms"),
+    )
+    .with_spreads(&samples, &gaps, Pen::series(0), "Median, with 95% of the seeds")
+    .with(Layer::line(&samples, &slope, Pen::GUIDE).named("Inverse root of the samples"));
+    let caption = "Theorem 2 says that the model tends to one best model as the record grows. Here two models with \
+        all four channels are fitted to independent records of random steps, and the gap is the rms difference \
+        between their predictions for a third input. It shrinks as the records grow.";
+    Ok(Figure::new("extra-convergence", "Convergence with the length of the record", caption)
         .panel("", plot))
 }

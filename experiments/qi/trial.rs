@@ -1,6 +1,7 @@
 //! The steps of one identification: simulate the field, measure it, fit, and predict it.
 
-use super::{Case, Clock, Ends, Reproduction};
+use super::readings::Reading;
+use super::{Case, Clock, Ends, Paper};
 use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::estimate::multichannel::{Design, KarhunenLoeve};
 use crate::estimate::{ChannelSplit, Multichannel, Training};
@@ -23,32 +24,41 @@ impl Case {
     }
 }
 
-impl Reproduction {
-    /// The paper's input, with its frequency multiplied by `speed`.
-    pub fn sine(&self, clock: Clock, speed: f64) -> Signals {
+impl Paper {
+    /// The paper's input, with its frequency multiplied by `speed`, and begun at the time `start`.
+    pub fn sine(&self, clock: Clock, speed: f64, start: f64) -> Signals {
         let tick = if clock == Clock::Time { self.study.dt } else { 1.0 };
-        let value = |k: usize, actuator| (self.case.input)(speed * tick * k as f64, actuator);
+        let value =
+            |k: usize, actuator| (self.case.input)(start + speed * tick * k as f64, actuator);
         Signals::from_fn(self.study.samples, self.actuators(), value)
     }
 
     pub fn actuators(&self) -> usize {
-        (self.case.plant)(self.study.sensors, self.study.reaction).inputs()
+        (self.case.plant)(self.study.sensors, self.study.reaction, false).inputs()
     }
 
     /// The noise-free field on the grid.
-    pub fn field(&self, inputs: &Signals) -> Result<Record, ExperimentError> {
+    pub fn field(&self, inputs: &Signals, reading: &Reading) -> Result<Record, ExperimentError> {
         let ends = self.case.unmeasured();
-        let plant = (self.case.plant)(POINTS - 2 * ends, self.study.reaction);
+        let plant =
+            (self.case.plant)(POINTS - 2 * ends, self.study.reaction, reading.keeps_misprint);
         let record = plant.simulate(inputs, self.study.dt)?;
         let inner = record.outputs().0.clone().insert_columns(0, ends, 0.0);
         Ok(record.with_outputs(Signals(inner.resize_horizontally(POINTS, 0.0)))?)
     }
 
+    /// The record that the paper fits.
+    pub fn training_field(&self, reading: &Reading) -> Result<Record, ExperimentError> {
+        self.field(&self.sine(reading.clock, 1.0, 0.0), reading)
+    }
+
     /// The paper's method, with nothing added.
-    pub fn method(&self, clock: Clock) -> Multichannel {
-        let study = &self.study;
-        let cutoff = if clock == Clock::Time { study.time_cutoff } else { study.cutoff };
-        Multichannel::default().terms(study.terms).degree(study.degree).cutoff(cutoff).scale(false)
+    pub fn method(&self, cutoff: f64) -> Multichannel {
+        Multichannel::default()
+            .terms(self.study.terms)
+            .degree(self.study.degree)
+            .cutoff(cutoff)
+            .scale(false)
     }
 }
 
@@ -74,7 +84,7 @@ impl Sensors {
         let splines: Matrix = spline::interpolation(&knots, &grid).columns(ends, count).into();
         let trapezoid = |i| grid[1] * if i == 0 || i == POINTS - 1 { 0.5 } else { 1.0 };
         let weighted = Matrix::from_fn(POINTS, count, |i, j| trapezoid(i).sqrt() * splines[(i, j)]);
-        let Svd { u, values, v } = Svd::new(&weighted)?;
+        let Svd { u, values, v } = Svd::portable(&weighted)?;
         Ok(Self {
             clean_readings: Signals(&field.outputs().0 * read.transpose()),
             to_coordinates: Matrix::from_fn(count, count, |i, j| v[(i, j)] * values[j]),
@@ -85,7 +95,7 @@ impl Sensors {
     /// The modes of one noisy measurement, with their basis on the grid.
     pub fn modes(
         &self,
-        paper: &Reproduction,
+        paper: &Paper,
         seed: Seed,
         replicate: usize,
     ) -> Result<KarhunenLoeve, ExperimentError> {
@@ -120,6 +130,17 @@ impl Trial {
         let model = design.model(&channels, &modes.basis);
         let parameter_error = design.parameter_error(&modes.coefficients, &channels);
         Ok(Self { error: error(&model, field)?, model, parameter_error })
+    }
+
+    /// With 1, 2, … `most` channels.
+    pub fn series(
+        field: &Record,
+        design: &Design,
+        modes: &KarhunenLoeve,
+        split: ChannelSplit,
+        most: usize,
+    ) -> Result<Vec<Self>, ExperimentError> {
+        (1..=most).map(|count| Self::new(field, design, modes, split, count)).collect()
     }
 
     pub fn rmse(&self) -> f64 {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Failure;
+use crate::experiments::harness::store::Store;
 use crate::experiments::{EXPERIMENTS, Experiment};
 use crate::registry::{self, Entry};
 
@@ -18,6 +19,10 @@ pub struct Selection {
 }
 
 impl Selection {
+    pub fn store(&self) -> Store<'_> {
+        Store { root: &self.out, experiments: EXPERIMENTS }
+    }
+
     pub fn entries(&self) -> Result<Vec<&'static Entry<dyn Experiment>>, Failure> {
         let find = |name: &String| Ok(registry::find(EXPERIMENTS, "experiment", name)?.name);
         let named = self.names.iter().map(find).collect::<Result<Vec<_>, Failure>>()?;

@@ -3,8 +3,9 @@ use std::io::Write;
 use super::options::{Assignment, Selection};
 use super::{Failure, progress_bar, warn};
 use crate::data::Seed;
-use crate::experiments::{Job, write_gallery};
-use crate::report::{Verdict, gallery};
+use crate::experiments::harness::Job;
+use crate::experiments::harness::store::Output;
+use crate::report::{Results, Verdict, gallery};
 use crate::{SettingError, UnknownName};
 
 /// Run experiments, and write their tables, claims and figures
@@ -20,13 +21,17 @@ pub struct Run {
     #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_SEED)]
     seed: u64,
 
-    /// Replicates of each paper's comparison with rival methods; 0 leaves it out, which is much quicker
+    /// Replicates of each paper's comparisons with other methods; 0 leaves them out, which is much quicker
     #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_RIVALS)]
     rivals: usize,
 
     /// Change a setting in each experiment that has it; EXPERIMENT.KEY changes it in one
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<Assignment>,
+
+    /// Print what moves in the stored results, and remove an experiment's other tables and figures
+    #[arg(long)]
+    replace: bool,
 }
 
 impl Run {
@@ -39,14 +44,19 @@ impl Run {
         let folder = &self.selection.out;
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::usage(error).about(format!("--out {}", folder.display())))?;
-        let mut left_out = Vec::new();
+        let (store, mut left_out) = (self.selection.store(), Vec::new());
         for job in &jobs {
             let name = job.entry.name;
-            let outcome = job.write(folder, progress_bar(name));
-            let (results, figures) = outcome.map_err(|error| Failure::from(error).about(name))?;
+            // All is made before any is written, so a failure leaves earlier results as they were.
+            let output = Output::of(job, progress_bar(name))
+                .map_err(|error| Failure::from(error).about(name))?;
+            let moved = if self.replace { store.what_moves(&output)? } else { Vec::new() };
+            let removed = store.write(&output, self.replace)?;
+            moved.iter().chain(&removed).try_for_each(|line| writeln!(out, "{line}"))?;
             // After each experiment, so that the gallery matches the files if a later one fails.
-            left_out = write_gallery(folder)?;
-            let tally = gallery::tally(results.table("claims")?)?.into_iter().zip(Verdict::ALL);
+            left_out = store.write_gallery()?;
+            let figures = output.pictures.len() / 2;
+            let tally = gallery::tally(&Results::of(&output.tables))?.into_iter().zip(Verdict::ALL);
             let tally = tally.filter(|(count, _)| *count > 0);
             let tally: Vec<String> =
                 tally.map(|(count, verdict)| format!("{count} {}", verdict.name())).collect();
@@ -54,7 +64,7 @@ impl Run {
             out.flush()?;
         }
         left_out.into_iter().for_each(warn);
-        Ok(writeln!(out, "Gallery: {}", folder.join("figures").join("README.md").display())?)
+        Ok(writeln!(out, "Gallery: {}", store.gallery().display())?)
     }
 }
 

@@ -2,34 +2,49 @@ use std::io::Write;
 
 use super::options::Selection;
 use super::{Failure, progress_bar, warn};
-use crate::experiments::Job;
+use crate::experiments::harness::verify::Audit;
 
-/// Recompute experiments and compare every stored cell; writes nothing
+/// Recompute experiments, and compare every stored cell and figure; writes nothing
 ///
-/// Each experiment is run with the settings and seed stored beside its results. Numbers may differ
-/// by 0.1% (0.5% in a few columns), which lets another CPU pass; text and counts must be equal. Every cell that differs is
-/// printed, and the exit status is then 1.
+/// Each experiment is run with the settings and seed stored beside its results. Numbers may differ by
+/// 0.1%, which lets another CPU pass; text and counts must be equal. Claims and the errors of the
+/// multi-channel models may differ by 0.5%. The scores of rival methods may differ by 1%, or by 25%
+/// for a method that searches among structures.
+///
+/// Each figure and the gallery are drawn again from the stored tables. Whatever differs, is missing or
+/// is left over is printed, and the exit status is then 1. What the results of an earlier release lack
+/// is listed, and is no failure.
 #[derive(clap::Args)]
 pub struct Verify {
     #[command(flatten)]
     selection: Selection,
+
+    /// Fail unless the folder holds every experiment, and nothing else
+    #[arg(long, conflicts_with = "names")]
+    all: bool,
+
+    /// Do not recompute the comparisons with other methods, which take most of the time
+    #[arg(long)]
+    quick: bool,
 }
 
 impl Verify {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let folder = &self.selection.out;
-        let mut entries = self.selection.entries()?;
-        let present = |entry: &&'static _| Job::new(entry).results_folder(folder).is_dir();
-        if self.selection.names.is_empty() && entries.iter().any(present) {
-            for absent in entries.extract_if(.., |entry| !present(entry)) {
+        let (store, mut entries) = (self.selection.store(), self.selection.entries()?);
+        let whole_folder = self.selection.names.is_empty();
+        if whole_folder && store.entries().next().is_some() {
+            for absent in entries.extract_if(.., |entry| !store.results(entry.name).is_dir()) {
                 warn(format!("{} has no stored results, and is not checked", absent.name));
             }
         }
         let mut jobs = Vec::new();
         for entry in entries {
-            jobs.push(Job::stored(entry, folder).map_err(|error| {
-                let advice =
-                    format!("`blockid run {} --out {}` writes them", entry.name, folder.display());
+            jobs.push(store.job(entry).map_err(|error| {
+                let advice = format!(
+                    "`blockid run {} --out {}` writes them",
+                    entry.name,
+                    store.root.display()
+                );
                 Failure::usage(format!("cannot read the stored settings ({error}); {advice}"))
                     .about(entry.name)
             })?);
@@ -37,23 +52,30 @@ impl Verify {
         let mut total = 0;
         for job in jobs {
             let name = job.entry.name;
-            let outcome = job.verify(folder, progress_bar(name));
-            let differences = outcome.map_err(|error| Failure::from(error).about(name))?;
-            for difference in &differences {
-                writeln!(out, "{difference}")?;
-            }
-            match differences.len() {
+            let outcome = store.verify(&job, self.quick, progress_bar(name));
+            let failures = print(out, outcome.map_err(|error| Failure::from(error).about(name))?)?;
+            match failures {
                 0 => writeln!(out, "{name}: matches")?,
                 count => writeln!(out, "{name}: {count} differing")?,
             }
             out.flush()?;
-            total += differences.len();
+            total += failures;
+        }
+        if whole_folder {
+            total += print(out, store.verify_folder(self.all)?)?;
         }
         match total {
             0 => Ok(()),
             _ => Err(Failure::job(
-                "the stored results differ; if the change is intended, `blockid run` renews them",
+                "the stored results differ; if the change is intended, `blockid run --replace` renews them",
             )),
         }
     }
+}
+
+/// Returns the number of failures.
+fn print(out: &mut impl Write, Audit { failures, remarks }: Audit) -> Result<usize, Failure> {
+    remarks.iter().try_for_each(|remark| writeln!(out, "from an earlier release: {remark}"))?;
+    failures.iter().try_for_each(|failure| writeln!(out, "{failure}"))?;
+    Ok(failures.len())
 }

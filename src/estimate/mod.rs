@@ -150,6 +150,12 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     METHODS.iter().map(|entry| entry.name)
 }
 
+/// Whether the method of this name searches among structures from random starts, so that another CPU's
+/// rounding can end in another model.
+pub(crate) fn searches(name: &str) -> bool {
+    <Family as crate::settings::Value>::parse(name).is_some_and(|family| family != Family::Arx)
+}
+
 /// An estimator whose settings can be listed and changed as text.
 pub trait Method: Estimator + Settings {}
 

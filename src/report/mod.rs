@@ -1,19 +1,25 @@
 //! Tables, claims and figures. Nothing here knows a model.
 
 mod claim;
-mod compare;
+pub mod compare;
 pub mod figure;
+mod frame;
 pub mod gallery;
 pub mod markup;
+mod precision;
 mod results;
+mod rule;
+mod seeds;
 mod table;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-pub use claim::{Claim, Spread, Verdict};
-pub use compare::differences;
-pub use results::{Frame, Results};
+pub use claim::{Claim, OURS};
+pub use frame::Frame;
+pub use results::{Results, files_in};
+pub use rule::{Rule, Verdict};
+pub use seeds::{Seeds, Spread};
 pub(crate) use table::row;
 pub use table::{Cell, Table};
 
@@ -25,6 +31,10 @@ pub enum ReportError {
     Unreadable { path: PathBuf, cause: polars::error::PolarsError },
     #[error("the results have no table `{0}`")]
     MissingTable(String),
+    #[error("the results have {rows} rows where one `{column}` is needed")]
+    NotOneRow { column: String, rows: usize },
+    #[error("two sets of scores cannot be paired, since they are not of the same seeds")]
+    Unpaired,
     #[error(transparent)]
     Frame(#[from] polars::error::PolarsError),
     #[error("cannot draw a figure: {0}")]

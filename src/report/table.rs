@@ -1,11 +1,9 @@
-//! A freshly computed table, with the tolerance of each column.
+//! A freshly computed table, with the precision of each column.
 
-use polars::prelude::{Column, CsvWriter, DataFrame, ParquetWriter, SerWriter};
+use polars::prelude::{Column, CsvWriter, DataFrame, JoinType, ParquetWriter, SerWriter};
 
+use super::precision::Precision;
 use super::{Frame, ReportError, Spread};
-
-/// Digits stored. More would only record the rounding of one CPU.
-const SIGNIFICANT_DIGITS: usize = 6;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell {
@@ -40,12 +38,13 @@ impl From<f64> for Cell {
 }
 
 impl Cell {
-    /// As a frame shows it.
-    pub(super) fn text(&self) -> String {
-        match self {
-            Self::Text(text) => text.clone(),
-            Self::Count(count) => count.to_string(),
-            Self::Real(value) => value.to_string(),
+    /// Its type is that of the first cell.
+    pub(super) fn column(name: &str, cells: &[&Self]) -> Column {
+        let (name, all) = (name.into(), cells.iter().copied());
+        match cells.first() {
+            Some(Self::Real(_)) => Column::new(name, all.map(stored_real).collect::<Vec<_>>()),
+            Some(Self::Count(_)) => Column::new(name, all.map(stored_count).collect::<Vec<_>>()),
+            _ => Column::new(name, all.map(stored_text).collect::<Vec<_>>()),
         }
     }
 }
@@ -59,43 +58,38 @@ macro_rules! row {
 
 pub(crate) use row;
 
-/// Two numbers agree if they differ by at most `relative` × the larger magnitude + `absolute`.
-#[derive(Debug, Clone, Copy)]
-pub struct Tolerance {
-    pub relative: f64,
-    pub absolute: f64,
-}
-
-impl Tolerance {
-    /// A tenth of the 1% change that must be caught, and far above what another CPU does. Values
-    /// below the absolute part are rounding error.
-    const DEFAULT: Self = Self { relative: 1e-3, absolute: 1e-10 };
-
-    pub fn accepts(self, a: f64, b: f64) -> bool {
-        let gap = (a - b).abs();
-        a == b || (gap.is_finite() && gap <= self.relative * a.abs().max(b.abs()) + self.absolute)
-    }
-}
-
 pub struct Table {
     pub name: String,
-    pub(super) frame: Frame,
-    /// `None` for a column that is not compared.
-    pub(super) tolerances: Vec<Option<Tolerance>>,
+    /// With every digit.
+    values: Frame,
+    /// For each column; it matters only in one of real numbers.
+    precisions: Vec<Precision>,
+    /// For each row, a precision in place of the columns'. Empty if there are none.
+    row_precisions: Vec<Precision>,
+    /// The columns that tell its rows apart. Without any, a row is known by its place.
+    pub(super) key: Vec<String>,
 }
 
 impl Table {
-    /// A column's type is that of its first cell.
     pub fn new<const N: usize>(
         name: &str,
         header: [&str; N],
         rows: impl IntoIterator<Item = [Cell; N]>,
     ) -> Self {
-        let rounded = |cell| match cell {
-            Cell::Real(value) => Cell::Real(crate::text::rounded(value, SIGNIFICANT_DIGITS)),
-            other => other,
+        let rows: Vec<[Cell; N]> = rows.into_iter().collect();
+        let column = |(j, name): (usize, &&str)| {
+            Cell::column(name, &rows.iter().map(|row| &row[j]).collect::<Vec<_>>())
         };
-        Self::exact(name, header, rows.into_iter().map(|row| row.map(rounded)))
+        let frame = DataFrame::new(rows.len(), header.iter().enumerate().map(column).collect());
+        Self::of(
+            name,
+            Frame(frame.expect("the columns are equally long, and the names are distinct")),
+        )
+    }
+
+    fn of(name: &str, values: Frame) -> Self {
+        let precisions = vec![Precision::USUAL; values.0.width()];
+        Self { name: name.into(), values, precisions, row_precisions: Vec::new(), key: Vec::new() }
     }
 
     /// With every digit.
@@ -104,28 +98,18 @@ impl Table {
         header: [&str; N],
         rows: impl IntoIterator<Item = [Cell; N]>,
     ) -> Self {
-        let rows: Vec<[Cell; N]> = rows.into_iter().collect();
-        let column = |(j, name): (usize, &&str)| {
-            let (name, cells) = ((*name).into(), rows.iter().map(|row| &row[j]));
-            match rows.first().map(|row| &row[j]) {
-                Some(Cell::Real(_)) => {
-                    Column::new(name, cells.map(stored_real).collect::<Vec<_>>())
-                }
-                Some(Cell::Count(_)) => {
-                    Column::new(name, cells.map(stored_count).collect::<Vec<_>>())
-                }
-                _ => Column::new(name, cells.map(stored_text).collect::<Vec<_>>()),
-            }
-        };
-        let frame = DataFrame::new(rows.len(), header.iter().enumerate().map(column).collect());
-        let frame = Frame(frame.expect("the columns are equally long, and the names are distinct"));
-        Self { name: name.to_owned(), frame, tolerances: vec![Some(Tolerance::DEFAULT); N] }
+        Self { precisions: vec![Precision::EXACT; N], ..Self::new(name, header, rows) }
+    }
+
+    /// Names the columns that tell its rows apart.
+    pub fn keyed(self, columns: &[&str]) -> Self {
+        Self { key: columns.iter().map(|column| column.to_string()).collect(), ..self }
     }
 
     /// The median and 95% range of the column `value`, for each distinct combination of `keys`.
     pub fn summarised(&self, name: &str, keys: &[&str], value: &str) -> Result<Self, ReportError> {
-        let groups = self.frame.0.partition_by_stable(keys.iter().copied(), true)?;
-        let mut frame = self.frame.0.select(keys.iter().copied())?.clear();
+        let groups = self.values.0.partition_by_stable(keys.iter().copied(), true)?;
+        let mut frame = self.values.0.select(keys.iter().copied())?.clear();
         let mut rows = Vec::new();
         for group in groups {
             frame.vstack_mut(&group.select(keys.iter().copied())?.head(Some(1)))?;
@@ -133,60 +117,81 @@ impl Table {
             rows.push(row![median, low, high]);
         }
         let mut frame =
-            frame.hstack(Self::new(name, [value, "low", "high"], rows).frame.0.columns())?;
+            frame.hstack(Self::new(name, [value, "low", "high"], rows).values.0.columns())?;
         frame.rechunk_mut();
-        let tolerances = vec![Some(Tolerance::DEFAULT); frame.width()];
-        Ok(Self { name: name.to_owned(), frame: Frame(frame), tolerances })
+        Ok(Self::of(name, Frame(frame)).keyed(keys))
     }
 
-    /// Marks columns that pass through zero, where a relative tolerance means nothing. They may also
-    /// differ by 1e-6 of their largest magnitude.
-    pub fn signals(mut self, columns: &[&str]) -> Self {
+    /// These rows, with the columns of `other` joined on its key. Each of `columns` is the name that a column
+    /// gets, and the name that it has.
+    pub fn joined(&self, other: &Self, columns: &[(&str, &str)]) -> Result<Self, ReportError> {
+        let key: Vec<&str> = other.key.iter().map(String::as_str).collect();
+        let both = self.values.join(&other.values, &key, JoinType::Left)?.0;
+        let pick =
+            |(new, old): &(&str, &str)| Ok(both.column(old)?.clone().with_name((*new).into()));
+        let picked = columns.iter().map(pick).collect::<Result<_, ReportError>>()?;
+        let frame = Frame(DataFrame::new(both.height(), picked)?);
+        Ok(Self { key: self.key.clone(), ..Self::of(&self.name, frame) })
+    }
+
+    /// Marks columns that pass through zero. They are stored to about 6 digits of their largest magnitude.
+    pub fn signals(self, columns: &[&str]) -> Self {
+        self.with_precision(columns, |largest| {
+            Precision::USUAL.with_floor(1e-5 * largest.max(1e-4))
+        })
+    }
+
+    /// Marks columns that rest on a nearly singular regression. They may differ by 0.5%, plus `floor` times
+    /// their largest magnitude.
+    pub fn sensitive(self, columns: &[&str], floor: f64) -> Self {
+        self.with_precision(columns, |largest| Precision::SENSITIVE.with_floor(floor * largest))
+    }
+
+    /// Marks columns that are computed from the stored digits of others.
+    pub fn derived(self, columns: &[&str]) -> Self {
+        self.with_precision(columns, |_| Precision::DERIVED)
+    }
+
+    /// Marks a table of methods' scores. For each row, `searched` says whether it rests on a search.
+    pub fn of_methods(self, searched: impl IntoIterator<Item = bool>) -> Self {
+        let precision = |searched| if searched { Precision::SEARCHED } else { Precision::FITTED };
+        Self { row_precisions: searched.into_iter().map(precision).collect(), ..self }
+    }
+
+    /// `precision` gets a column's largest magnitude.
+    fn with_precision(mut self, columns: &[&str], precision: impl Fn(f64) -> Precision) -> Self {
         for column in columns {
-            let absolute = 1e-6 * self.largest(column).max(1e-3);
-            self.set_tolerance(column, Some(Tolerance { absolute, ..Tolerance::DEFAULT }));
+            let index = self.values.0.get_column_index(column).expect("the table has this column");
+            let values = self.values.numbers(column).expect("the column holds numbers");
+            let finite = values.iter().filter(|x| x.is_finite());
+            self.precisions[index] = precision(finite.fold(0.0, |largest, x| x.abs().max(largest)));
         }
         self
     }
 
-    /// Marks columns that rest on a nearly singular regression, where another CPU's rounding moves them
-    /// by up to 0.2%. They may differ by 0.5%, plus `floor` times their largest magnitude.
-    pub fn sensitive(mut self, columns: &[&str], floor: f64) -> Self {
-        for column in columns {
-            let absolute = floor * self.largest(column) + Tolerance::DEFAULT.absolute;
-            self.set_tolerance(column, Some(Tolerance { relative: 5e-3, absolute }));
-        }
-        self
+    pub(super) fn precision(&self, row: usize, column: usize) -> Precision {
+        *self.row_precisions.get(row).unwrap_or(&self.precisions[column])
     }
 
-    /// Marks columns that rest on a search among structures, where another CPU's rounding can tip a choice.
-    /// They may differ by a factor of two.
-    pub fn rough(mut self, columns: &[&str]) -> Self {
-        let tolerance = Tolerance { relative: 0.5, ..Tolerance::DEFAULT };
-        columns.iter().for_each(|column| self.set_tolerance(column, Some(tolerance)));
-        self
-    }
-
-    fn largest(&self, column: &str) -> f64 {
-        let values = self.frame.numbers(column).expect("the table has this column of numbers");
-        values.iter().filter(|x| x.is_finite()).fold(0.0, |largest, x| x.abs().max(largest))
-    }
-
-    /// Marks columns that `verify` passes over, because their numbers are not unique.
-    pub fn not_compared(mut self, columns: &[&str]) -> Self {
-        columns.iter().for_each(|column| self.set_tolerance(column, None));
-        self
-    }
-
-    fn set_tolerance(&mut self, column: &str, tolerance: Option<Tolerance>) {
-        let index = self.frame.0.get_column_index(column).expect("the table has this column");
-        self.tolerances[index] = tolerance;
+    /// With the digits that are stored.
+    pub fn frame(&self) -> Frame {
+        let stored = |(j, column): (usize, &Column)| match column.f64() {
+            Ok(values) => {
+                let round =
+                    |(i, value): (usize, Option<f64>)| Some(self.precision(i, j).round(value?));
+                Column::new(
+                    column.name().clone(),
+                    values.iter().enumerate().map(round).collect::<Vec<_>>(),
+                )
+            }
+            Err(_) => column.clone(),
+        };
+        let columns = self.values.0.columns().iter().enumerate().map(stored).collect();
+        Frame(DataFrame::new(self.values.rows(), columns).expect("rounding keeps the shape"))
     }
 
     pub fn csv(&self) -> Result<Vec<u8>, ReportError> {
-        let mut bytes = Vec::new();
-        CsvWriter::new(&mut bytes).finish(&mut self.frame.0.clone())?;
-        Ok(bytes)
+        csv(self.frame().0)
     }
 
     /// As CSV, for a table that holds the user's own text.
@@ -198,18 +203,21 @@ impl Table {
             ),
             Err(_) => column.clone(),
         };
-        let frame = Frame(DataFrame::new(
-            self.frame.0.height(),
-            self.frame.0.columns().iter().map(inert).collect(),
-        )?);
-        Self { name: self.name.clone(), frame, tolerances: Vec::new() }.csv()
+        let frame = self.frame().0;
+        csv(DataFrame::new(frame.height(), frame.columns().iter().map(inert).collect())?)
     }
 
     pub fn parquet(&self) -> Result<Vec<u8>, ReportError> {
         let mut bytes = Vec::new();
-        ParquetWriter::new(&mut bytes).finish(&mut self.frame.0.clone())?;
+        ParquetWriter::new(&mut bytes).finish(&mut self.frame().0)?;
         Ok(bytes)
     }
+}
+
+fn csv(mut frame: DataFrame) -> Result<Vec<u8>, ReportError> {
+    let mut bytes = Vec::new();
+    CsvWriter::new(&mut bytes).finish(&mut frame)?;
+    Ok(bytes)
 }
 
 fn stored_real(cell: &Cell) -> Option<f64> {
@@ -223,5 +231,6 @@ fn stored_count(cell: &Cell) -> i64 {
 }
 
 fn stored_text(cell: &Cell) -> Option<String> {
-    Some(cell.text()).filter(|text| !text.is_empty())
+    let Cell::Text(text) = cell else { unreachable!("{cell:?} in a column of texts") };
+    Some(text.clone()).filter(|text| !text.is_empty())
 }

@@ -150,7 +150,7 @@ fn read_prediction(path: &Path, outputs: &[String], rows: usize) -> Result<Simul
 
 /// Unlike in a logged file, a row of NaN is a row.
 fn as_csv(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, String> {
-    let frame = crate::report::Frame::read(path).map_err(
+    let frame = crate::report::Frame::read_text(path).map_err(
         |_| "it is not comma-separated text with a header, and equally many cells in each row",
     )?;
     let header = frame.names();

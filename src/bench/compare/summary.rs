@@ -124,8 +124,16 @@ impl Entry<'_> {
 
 impl<'a> Summary<'a> {
     pub fn of(comparison: &'a Comparison) -> Self {
+        let is_fixed = |task: &str| {
+            comparison.entries.iter().any(|about| about.task == task && about.fixed_data)
+        };
+        Self::of_scores(comparison.scores(), is_fixed)
+    }
+
+    /// The scores run by task, method and replicate. `is_fixed` tells a task whose replicates share their data.
+    pub fn of_scores(scores: &'a [Score], is_fixed: impl Fn(&str) -> bool) -> Self {
         let mut entries = Vec::new();
-        for task in comparison.scores().chunk_by(|a, b| a.task == b.task) {
+        for task in scores.chunk_by(|a, b| a.task == b.task) {
             let methods: Vec<&[Score]> = task.chunk_by(|a, b| a.method == b.method).collect();
             let (baseline, medians) = (
                 errors(methods[0]),
@@ -155,10 +163,7 @@ impl<'a> Summary<'a> {
                         .filter(|median| !median.is_nan())
                         .count()
                         .saturating_sub(1),
-                    fixed_data: comparison
-                        .entries
-                        .iter()
-                        .any(|about| about.task == task[0].task && about.fixed_data),
+                    fixed_data: is_fixed(&task[0].task),
                 });
             }
         }
@@ -203,5 +208,120 @@ impl<'a> Summary<'a> {
             .iter()
             .flat_map(|entry| entry.scores)
             .any(|score| score.status == Status::Scored)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cmp::Ordering;
+
+    use super::*;
+
+    const FAILED: f64 = f64::INFINITY;
+    const SKIPPED: f64 = f64::NAN;
+    const BASELINE: [f64; 6] = [10.0, 20.0, 40.0, 80.0, 160.0, 320.0];
+
+    /// Each entry is a task, a method, and its error over the baseline's in each replicate.
+    fn scores(entries: &[(&str, &str, &[f64])]) -> Vec<Score> {
+        let mut scores = Vec::new();
+        for (task, method, ratios) in entries {
+            for (replicate, ratio) in ratios.iter().enumerate() {
+                let rmse = Some(ratio * BASELINE[replicate]).filter(|rmse| rmse.is_finite());
+                let unscored = if ratio.is_nan() { Status::Skipped } else { Status::Failed };
+                let measures = [("coverage", 90.0), ("width", 2.0), ("a1 error over bound", -2.0)];
+                let measures = measures.map(|(name, x)| (name.to_owned(), Some(x * ratio)));
+                scores.push(Score {
+                    task: task.to_string(),
+                    method: method.to_string(),
+                    replicate,
+                    status: rmse.map_or(unscored, |_| Status::Scored),
+                    rmse,
+                    fit_seconds: Some(replicate as f64),
+                    message: String::new(),
+                    measures: rmse.map_or(Vec::new(), |_| measures.into()),
+                    trace: None,
+                });
+            }
+        }
+        scores
+    }
+
+    /// With six replicates the sign test's interval is the whole range of the ratios.
+    #[test]
+    fn ratios_their_interval_and_what_it_shows_match_a_worked_case() {
+        let scores = scores(&[
+            ("t", "base", &[1.0; 6]),
+            ("t", "better", &[0.5, 0.125, 0.25, 0.75, 0.25, 0.5]),
+            ("t", "worse", &[2.0, 4.0, 1.5, 2.0, 3.0, 2.0]),
+            ("t", "unclear", &[0.5, 1.0, 1.0, 0.5, 0.5, 1.25]),
+            ("t", "touching", &[0.5, 1.0, 0.5, 0.5, 0.5, 0.5]),
+        ]);
+        let summary = Summary::of_scores(&scores, |_| false);
+        let found =
+            summary.entries.iter().map(|e| (e.ratio, e.interval.unwrap(), e.record, e.shown()));
+        assert_eq!(
+            found.collect::<Vec<_>>(),
+            [
+                (1.0, (1.0, 1.0), [0, 0, 6], None),
+                (0.375, (0.125, 0.75), [6, 0, 0], Some(Ordering::Less)),
+                (2.0, (1.5, 4.0), [0, 6, 0], Some(Ordering::Greater)),
+                (0.75, (0.5, 1.25), [3, 1, 2], None),
+                (0.5, (0.5, 1.0), [5, 0, 1], None),
+            ]
+        );
+        let medians = summary.entries.iter().map(|entry| (entry.median, entry.rank));
+        assert!(medians.eq([(60.0, 4.0), (25.0, 1.0), (120.0, 5.0), (40.0, 3.0), (30.0, 2.0)]));
+    }
+
+    #[test]
+    fn nothing_is_shown_by_few_replicates_shared_data_or_a_failing_baseline() {
+        let shown = |base: &[f64], own: &[f64], fixed| {
+            let scores = scores(&[("t", "base", base), ("t", "own", own)]);
+            let summary = Summary::of_scores(&scores, |_| fixed);
+            (summary.entries[1].shown(), summary.entries[1].caveat())
+        };
+        assert_eq!(shown(&[1.0; 5], &[0.5; 5], false), (Some(Ordering::Less), None));
+        assert_eq!(shown(&[1.0; 4], &[0.5; 4], false), (None, Some("too few")));
+        assert_eq!(shown(&[1.0; 6], &[0.5; 6], true), (None, Some("same data")));
+        assert_eq!(shown(&[FAILED; 6], &[0.5; 6], false), (None, None));
+        assert_eq!(shown(&[1.0; 6], &[1.0, 2.0, 2.0, 2.0, 2.0, 2.0], false), (None, None));
+    }
+
+    #[test]
+    fn a_failure_takes_the_worst_value_of_each_measure() {
+        let scores = scores(&[("t", "base", &[1.0; 3]), ("t", "own", &[0.5, FAILED, 1.0])]);
+        let own = &Summary::of_scores(&scores, |_| false).entries[1];
+        let expected = [("coverage", 45.0), ("width", 2.0), ("a1 error over bound", 2.5f64.sqrt())];
+        assert_eq!((own.measures(), own.failures(), own.seconds()), (expected.into(), 1, 1.0));
+        assert!(own.measure("unknown").is_nan());
+    }
+
+    #[test]
+    fn standings_go_by_the_rivals_beaten_on_the_tasks_run() {
+        let scores = scores(&[
+            ("a", "base", &[1.0]),
+            ("a", "good", &[0.5]),
+            ("a", "poor", &[FAILED]),
+            ("b", "base", &[1.0]),
+            ("b", "good", &[0.125]),
+            ("b", "poor", &[SKIPPED]),
+            ("c", "alone", &[1.0]),
+            ("d", "lost", &[FAILED]),
+        ]);
+        let standings = Summary::of_scores(&scores, |_| false).standings;
+        let found = standings
+            .iter()
+            .map(|s| (s.method, s.tasks, s.mean_rank, s.beaten, s.record, s.failures));
+        assert_eq!(
+            found.collect::<Vec<_>>(),
+            [
+                ("good", 2, 1.0, 1.0, [2, 0, 0], 0),
+                ("alone", 1, 1.0, 0.5, [0, 0, 1], 0),
+                ("base", 2, 2.0, 0.25, [0, 0, 2], 0),
+                ("poor", 1, 3.0, 0.0, [0, 1, 0], 1),
+                ("lost", 1, 1.0, 0.0, [0, 0, 1], 1),
+            ]
+        );
+        assert!((standings[0].ratio - 0.25).abs() < 1e-12);
     }
 }

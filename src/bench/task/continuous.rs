@@ -63,20 +63,26 @@ impl Setup {
         }
     }
 
-    /// A noise-free run, with the input's amplitude multiplied by `gain`.
-    pub fn run(
+    /// A noise-free run with `rate` samples in a unit of time, and the input's amplitude multiplied by `gain`.
+    pub fn run_at(
         &self,
+        rate: usize,
         samples: usize,
         gain: f64,
         stream: &mut Stream,
     ) -> Result<Record, PlantError> {
         let amplitude = gain * self.amplitude;
-        let inputs = staircase(samples, self.rate, &[(-amplitude, amplitude)], stream);
-        plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / self.rate as f64)
+        let inputs = staircase(samples, rate, &[(-amplitude, amplitude)], stream);
+        plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / rate as f64)
     }
 
     fn clean_training(&self, dice: &Dice) -> Result<Record, PlantError> {
-        self.run(dice.samples(DURATION * self.rate + 1), 1.0, &mut dice.stream("input"))
+        self.run_at(
+            self.rate,
+            dice.samples(DURATION * self.rate + 1),
+            1.0,
+            &mut dice.stream("input"),
+        )
     }
 }
 
@@ -85,7 +91,12 @@ impl Source for Setup {
         let training = dice.measured(&[self.clean_training(dice)?], Noise::Gaussian(self.noise))?;
         Ok(Draw::simulated(
             training,
-            vec![self.run(DURATION * self.rate + 1, 1.0, &mut dice.stream("test input"))?],
+            vec![self.run_at(
+                self.rate,
+                DURATION * self.rate + 1,
+                1.0,
+                &mut dice.stream("test input"),
+            )?],
         ))
     }
 

@@ -11,6 +11,8 @@ use crate::plant::{Column32, JengExample1, Plant, PlantError, deviation};
 pub const REST: [f64; 2] = [0.0; 2];
 /// Each of the column's tests holds its random levels for this many samples.
 pub const HOLDS: [usize; 3] = [1, 5, 20];
+/// Of the column's coloured noise.
+pub const NOISE_POLE: f64 = 0.8;
 const LEVELS: usize = 21;
 
 #[derive(Clone, Copy)]
@@ -43,7 +45,7 @@ impl<'a> Rig<'a> {
 
     pub fn column(plant: &'a Column32, noise_factor: f64) -> Self {
         let (nominal, noise) =
-            (Column32::NOMINAL, Noise::Coloured { pole: 0.8, ratio: 0.2 * noise_factor });
+            (Column32::NOMINAL, Noise::Coloured { pole: NOISE_POLE, ratio: 0.2 * noise_factor });
         Self {
             plant,
             nominal,

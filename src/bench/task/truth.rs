@@ -129,6 +129,37 @@ mod tests {
     use crate::model::Affine;
     use crate::plant::ChenExample1;
 
+    /// Where the linear block is known, c₁ to c₃ enter linearly, and their bound has a closed form. Estimating
+    /// the linear block too can only raise it, and by little on a long record.
+    #[test]
+    fn the_bound_is_a_deviation_that_falls_as_the_root_of_the_record() {
+        let probe = Probe {
+            levels: (-3..=3).map(|x| vec![f64::from(x)]).collect(),
+            step: 1.0,
+            settling: 400,
+        };
+        let (truth, mut wrong) = (ChenExample1::SYSTEM, ChenExample1::SYSTEM);
+        wrong.coefficients[6] += 0.01;
+        let stream = &mut crate::Seed(1).stream("input", 0);
+        let inputs = crate::data::excitation::staircase(4000, 4, &[(-2.0, 2.0)], stream);
+        let clean = ChenExample1.simulate(&inputs, 0.25).unwrap();
+        let errors =
+            errors_over_bound(truth, &Model::new(wrong.block(0.25), 0.25), &probe, &clean, 0.3)
+                .unwrap();
+
+        let response = |power: usize| {
+            let mut alone = truth;
+            alone.coefficients[5..].copy_from_slice(&[1, 2, 3].map(|i| f64::from(i == power)));
+            alone.block(0.25).respond(&inputs.0, Start::Rest)
+        };
+        let regressors = side_by_side(&[1, 2, 3].map(response));
+        let least = 0.3 * regressors.tr_mul(&regressors).try_inverse().unwrap()[(1, 1)].sqrt();
+        for (name, error) in errors {
+            let range = if name.starts_with("c2") { 0.9..1.0 } else { -1e-4..1e-4 };
+            assert!(range.contains(&(error * least / 0.01)), "{name}: {error}");
+        }
+    }
+
     #[test]
     fn a_gain_moved_between_blocks_is_no_error_but_a_wrong_one_is() {
         let probe = Probe {

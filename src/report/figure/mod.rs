@@ -17,7 +17,7 @@ pub use axis::Axis;
 pub use field::Field;
 pub use pen::Pen;
 pub use plot::{Layer, Plot};
-pub use raster::png;
+pub use raster::{looks_the_same, png};
 
 use super::ReportError;
 use canvas::{Align, Canvas, Rect};
@@ -47,14 +47,13 @@ pub struct Figure {
     pub caption: String,
     panels: Vec<(String, Panel)>,
     columns: usize,
-    tall: bool,
     height: Option<f64>,
 }
 
 impl Figure {
     pub fn new(name: &str, title: &str, caption: &str) -> Self {
         let (name, title, caption) = (name.to_owned(), title.to_owned(), caption.to_owned());
-        Self { name, title, caption, panels: Vec::new(), columns: 1, tall: false, height: None }
+        Self { name, title, caption, panels: Vec::new(), columns: 1, height: None }
     }
 
     /// Adds a panel. Of several, those with a title are lettered.
@@ -66,11 +65,6 @@ impl Figure {
     /// Sets how many panels stand side by side.
     pub fn columns(self, columns: usize) -> Self {
         Self { columns, ..self }
-    }
-
-    /// Gives each row the height that a single one would have.
-    pub fn tall(self) -> Self {
-        Self { tall: true, ..self }
     }
 
     /// Sets the height of every panel.
@@ -125,7 +119,7 @@ impl Figure {
     }
 
     fn panel_height(&self, panel: &Panel, rows: usize) -> f64 {
-        match (panel, self.columns, if self.tall { 1 } else { rows }) {
+        match (panel, self.columns, rows) {
             (Panel::Surface(_), 1, _) => 420.0,
             (Panel::Surface(_), ..) => 250.0,
             (_, 1, 1) => 360.0,

@@ -4,7 +4,7 @@ use plotters::style::Color;
 
 use super::canvas::{Canvas, Point, Rect};
 use super::{Axis, Pen};
-use crate::report::{Frame, ReportError};
+use crate::report::{Frame, ReportError, Spread};
 
 pub struct Plot {
     pub(super) x: Axis,
@@ -34,6 +34,13 @@ impl Plot {
         let (x, median) = (rows.numbers(columns[0])?, rows.numbers(columns[1])?);
         let band = Layer::band(&x, &rows.numbers("low")?, &rows.numbers("high")?, pen);
         Ok(self.with(band).with(Layer::marked_line(&x, &median, pen).named(label)))
+    }
+
+    /// The same from one spread for each x.
+    pub fn with_spreads(self, x: &[f64], spreads: &[Spread], pen: Pen, label: &str) -> Self {
+        let part = |pick: fn(&Spread) -> f64| spreads.iter().map(pick).collect::<Vec<_>>();
+        self.with(Layer::band(x, &part(|spread| spread.low), &part(|spread| spread.high), pen))
+            .with(Layer::marked_line(x, &part(|spread| spread.median), pen).named(label))
     }
 }
 

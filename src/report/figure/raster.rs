@@ -50,3 +50,17 @@ pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
     written.map_err(|error| failed(&error))?;
     Ok(bytes)
 }
+
+/// Whether two PNG files show one picture. Another CPU may round a shade differently.
+pub fn looks_the_same(a: &[u8], b: &[u8]) -> bool {
+    let pixels = |file: &[u8]| {
+        let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().ok()?;
+        let mut shades = vec![0; reader.output_buffer_size().filter(|size| *size < 1 << 28)?];
+        let frame = reader.next_frame(&mut shades).ok()?;
+        Some(((frame.width, frame.height, frame.color_type), shades))
+    };
+    a == b
+        || pixels(a).zip(pixels(b)).is_some_and(|(a, b)| {
+            a.0 == b.0 && a.1.iter().zip(b.1).all(|(a, b)| a.abs_diff(b) <= 2)
+        })
+}

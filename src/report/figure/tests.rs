@@ -35,3 +35,16 @@ proptest! {
         prop_assert!(!Figure::new("f", "", "").panel("", plot).svg().unwrap().contains("NaN"));
     }
 }
+
+#[test]
+fn pictures_may_differ_only_by_the_rounding_of_a_shade() {
+    let picture = |width: u32, grey: u32| {
+        let fill = format!("<rect width='9' height='4' fill='rgb({grey},{grey},{grey})'/>");
+        png(&format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='4'>{fill}</svg>"
+        ))
+    };
+    let like_the_first = |other: Vec<u8>| looks_the_same(&picture(4, 100).unwrap(), &other);
+    assert!(like_the_first(picture(4, 102).unwrap()) && !like_the_first(picture(4, 103).unwrap()));
+    assert!(!like_the_first(picture(5, 100).unwrap()) && !like_the_first(b"no picture".into()));
+}

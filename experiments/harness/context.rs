@@ -1,8 +1,8 @@
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::ExperimentError;
 use crate::data::Seed;
+use crate::experiments::ExperimentError;
 
 /// What the harness lends an experiment: its seed, and its threads.
 pub struct Context {

@@ -1,0 +1,47 @@
+//! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Example 3.
+
+use super::Findings;
+use super::control::{EXAMPLE, exact_q};
+use crate::estimate::staged_fir::frequency_response;
+use crate::estimate::{Mixing, StagedFir};
+use crate::experiments::ExperimentError;
+use crate::numeric::{grid_points, linspace, simplex};
+
+/// In radians a sample. The replicates of the scores are these, in turn.
+const FREQUENCIES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
+/// Each reading's case in the scores, and whether it restores the signs.
+pub const READINGS: [(&str, bool); 2] = [("frequency", false), ("frequency with signs", true)];
+pub const MEASURE: &str = "interaction over the least";
+
+pub fn run() -> Result<Findings, ExperimentError> {
+    let (q, mut found) = (exact_q().0, Findings::default());
+    for (replicate, frequency) in FREQUENCIES.into_iter().enumerate() {
+        // |H₁₂/H₁₁| + |H₂₁/H₂₂| for H = K P⁻¹, from which the determinant of P cancels.
+        let k = frequency_response(&q, frequency);
+        let interaction = |p: &[f64]| {
+            ((k[(0, 1)] - k[(0, 0)] * p[0]) / (k[(0, 0)] - k[(0, 1)] * p[1])).norm()
+                + ((k[(1, 0)] - k[(1, 1)] * p[1]) / (k[(1, 1)] - k[(1, 0)] * p[0])).norm()
+        };
+        let grid = grid_points(&vec![linspace(-10.0, 10.0, 81); 2]);
+        let start = grid
+            .iter()
+            .min_by(|a, b| interaction(a).total_cmp(&interaction(b)))
+            .unwrap_or(&grid[0]);
+        let least = simplex::minimise(interaction, start, 0.1).1;
+        for (case, signed) in READINGS {
+            let p = StagedFir::default()
+                .mixing(Mixing::Frequency)
+                .frequency(frequency)
+                .signed(signed)
+                .choose_p(&q)?;
+            found.score(
+                EXAMPLE,
+                case,
+                MEASURE,
+                replicate,
+                interaction(&[p[(0, 1)], p[(1, 0)]]) / least,
+            );
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,15 @@
+//! What every experiment gets: its files, its checks, its rivals and its place in the gallery.
+
+mod benchmark;
+mod context;
+mod findings;
+mod job;
+mod rivals;
+mod steps;
+pub mod store;
+pub mod verify;
+
+pub use benchmark::{Benchmark, Step};
+pub use context::Context;
+pub use findings::{Findings, Scores};
+pub use job::Job;

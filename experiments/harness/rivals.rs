@@ -1,0 +1,123 @@
+//! `extra-rivals`: the paper's method against the baselines and our best.
+
+use std::path::Path;
+
+use super::benchmark::{Run, TABLES};
+use crate::bench::StudyError;
+use crate::bench::compare::report::figures::{Row, forest, forest_height};
+use crate::bench::compare::summary::Summary;
+use crate::bench::compare::{Choice, Contender, Score, study_file};
+use crate::bench::task::Task;
+use crate::report::figure::Figure;
+use crate::report::{ReportError, Results, Table, row};
+
+const STUDY: &str = include_str!("../../benches/papers.toml");
+pub const AUTO: &str = "Our automatic choice of model";
+
+/// The task's methods in `benches/papers.toml`. If it is not there: the paper's, the task's baselines and
+/// `auto`.
+pub fn choices(task: &Task) -> Result<Vec<Choice>, StudyError> {
+    let study = study_file::parse(STUDY, Path::new("."))?;
+    let Some(listed) = study.events.into_iter().find(|event| event.label == task.name) else {
+        let paper = task.source.paper().into_iter().take(1).map(|(name, _)| name);
+        let names = paper.chain(task.source.baselines().iter().copied()).chain(["auto"]);
+        return Ok(names.map(Choice::plain).collect());
+    };
+    let ours =
+        |contender| if let Contender::Ours(choice) = contender { Some(choice) } else { None };
+    Ok(listed.methods.into_iter().filter_map(ours).collect())
+}
+
+/// The first run on each task is its baseline.
+pub fn tables(runs: &[Run]) -> [Table; 2] {
+    let scores: Vec<Score> = runs.iter().flat_map(|run| run.scores.clone()).collect();
+    let (mut rows, mut measures) = (Vec::new(), Vec::new());
+    for (entry, run) in Summary::of_scores(&scores, |_| false).entries.iter().zip(runs) {
+        let ((low, high), count) =
+            (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.scores.len());
+        let (task, method) = (entry.task, entry.method);
+        rows.push(row![
+            task,
+            method,
+            count,
+            entry.failures(),
+            entry.median,
+            entry.ratio,
+            low,
+            high
+        ]);
+        let of_entry = entry.measures().into_iter();
+        measures
+            .extend(of_entry.map(|(name, value)| (row![task, method, name, value], run.searches)));
+    }
+    let header = [
+        "task",
+        "method",
+        "replicates",
+        "failures",
+        "median_rmse",
+        "ratio",
+        "ratio_low",
+        "ratio_high",
+    ];
+    let (measures, searched): (Vec<_>, Vec<bool>) = measures.into_iter().unzip();
+    [
+        Table::new(TABLES[1], header, rows)
+            .keyed(&header[..2])
+            .of_methods(runs.iter().map(|run| run.searches)),
+        Table::new(TABLES[2], ["task", "method", "measure", "value"], measures)
+            .keyed(&["task", "method", "measure"])
+            .of_methods(searched),
+    ]
+}
+
+/// A method's label, for a reader who has not seen `blockid list`.
+fn in_words(label: &str) -> &str {
+    match label {
+        "auto" => AUTO,
+        "arx" => "Linear ARX model",
+        "linear" => "Linear output-error model",
+        "narx" => "Polynomial NARX model",
+        "dmdc" => "Linear model of the modes (DMDc)",
+        "operator-inference" => "Operator inference",
+        "gomez-baeyens" => "Gómez and Baeyens' nominal model",
+        "interval-wiener" => "The paper's Wiener model",
+        "refined" => "The paper's method, refined",
+        "damped and refined" => "Damped update, then refined",
+        "conformal Volterra" => "Our Volterra model of the logit",
+        other => other,
+    }
+}
+
+/// `titles` has each task's name and title.
+pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, ReportError> {
+    let (mut panels, mut most, mut replicates) = (Vec::new(), 1, 0.0);
+    for (task, title) in titles {
+        let mut rows = Vec::new();
+        for (method, row) in
+            results.table(TABLES[1])?.only("task", &**task)?.groups("method")?.iter().skip(1)
+        {
+            let (low, high) = (row.number("ratio_low")?, row.number("ratio_high")?);
+            replicates = row.number("replicates")?;
+            rows.push(Row {
+                name: in_words(method).into(),
+                centre: row.number("ratio")?,
+                interval: (!low.is_nan()).then_some((low, high)),
+                replicates: Vec::new(),
+            });
+        }
+        most = most.max(rows.len());
+        let label = "RMSE over that of the paper's method (lower is better)";
+        panels.push((title, forest(label, &rows, ["Median", "95% interval"])));
+    }
+    let caption = format!(
+        "Each method is fitted to the same {replicates} training sets and then simulates the same fresh inputs. Its \
+         error is divided by that of the paper's method, which has the best settings that the paper allows. A \
+         method to the left of the dotted line is more accurate than the paper's."
+    );
+    let figure = Figure::new(TABLES[1], "The paper's method against its rivals", &caption);
+    Ok(panels
+        .into_iter()
+        .fold(figure, |figure, (title, plot)| figure.panel(title, plot))
+        .height(forest_height(most)))
+}

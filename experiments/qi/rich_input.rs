@@ -1,0 +1,84 @@
+//! What the paper's theory says of an input under which the inverse in eq. (25) exists. Its own sine is no
+//! such input, so these records are random steps.
+
+use super::readings::{FEW_SEEDS, SAFE_CUTOFF, rmse_with};
+use super::{CHANNELS, Paper};
+use crate::bench::rmse;
+use crate::bench::task::staircase::Staircase;
+use crate::data::{Noise, Record, Signals, Start};
+use crate::estimate::ChannelSplit::{Sequential, Simultaneous, Weighted};
+use crate::estimate::{Estimator, Multichannel};
+use crate::experiments::harness::Findings;
+use crate::experiments::{Context, ExperimentError};
+use crate::numeric::stats::rms;
+
+pub const EXAMPLE: &str = "random steps";
+pub const CONVERGENCE: &str = "theorem 2";
+/// As multiples of the shortest record.
+pub const LENGTHS: [usize; 4] = [1, 2, 4, 8];
+
+pub fn gap_with(multiple: usize) -> String {
+    format!("gap percent with {multiple} times the samples")
+}
+
+/// Each seed has its own record, and is compared with the next.
+pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError> {
+    let study = &paper.study;
+    let task = Staircase {
+        plant: (paper.case.plant)(study.sensors, study.reaction, false),
+        ..paper.case.constants.task()
+    };
+    let method = paper.method(SAFE_CUTOFF).modes(Some(study.modes)).rate(Some(study.rate));
+    // The shortest record has a few samples for each parameter of a mode.
+    let shortest = (3 * study.degree * study.terms * paper.actuators()).next_multiple_of(500);
+    let fresh = task.run(shortest, &mut context.seed.stream("rich test", 0))?;
+    let predict = |method: &Multichannel, record: &Record, inputs: &Signals| {
+        let model = method.fit(std::slice::from_ref(record), context.seed)?.model;
+        Ok::<_, ExperimentError>(model.simulate(inputs, Start::Rest)?.outputs)
+    };
+
+    let seeds = study.replicates.min(FEW_SEEDS);
+    let runs = context.each(EXAMPLE, seeds + 1, |replicate| {
+        let stream = &mut context.seed.stream("rich input", replicate);
+        let clean = task.run(shortest * LENGTHS[LENGTHS.len() - 1], stream)?;
+        let record = Noise::Uniform(study.noise).add_to_outputs(&clean, stream)?;
+        let prediction = |multiple: &usize| {
+            predict(&method, &record.part(0..shortest * multiple), fresh.inputs())
+        };
+        let predictions = LENGTHS.iter().map(prediction).collect::<Result<Vec<_>, _>>()?;
+
+        let (part, mut found) = (0..shortest * LENGTHS[2], Findings::default());
+        let (record, clean) = (record.part(part.clone()), clean.part(part));
+        let compared = [
+            (Simultaneous, CHANNELS),
+            (Sequential, CHANNELS),
+            (Simultaneous, study.degree),
+            (Weighted, 1),
+        ];
+        for (split, channels) in compared.into_iter().filter(|_| replicate < seeds) {
+            let predicted = predict(
+                &method.clone().split(split).channels(Some(channels)),
+                &record,
+                record.inputs(),
+            )?;
+            found.score(
+                EXAMPLE,
+                split.name(),
+                &rmse_with(channels),
+                replicate,
+                rmse(clean.outputs(), &predicted),
+            );
+        }
+        Ok((found, predictions))
+    })?;
+
+    let (mut gaps, size) = (Findings::default(), rms(fresh.outputs().0.as_slice()));
+    for (replicate, pair) in runs.windows(2).enumerate() {
+        for (i, multiple) in LENGTHS.into_iter().enumerate() {
+            let gap = 100.0 * rmse(&pair[0].1[i], &pair[1].1[i]) / size;
+            gaps.score(EXAMPLE, CONVERGENCE, &gap_with(multiple), replicate, gap);
+        }
+    }
+    gaps.score(EXAMPLE, CONVERGENCE, "samples", 0, shortest as f64);
+    Ok(runs.into_iter().map(|(found, _)| found).chain([gaps]).collect())
+}
