@@ -3,7 +3,7 @@ CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
 TOOLS = target/tools/bin
 
-.PHONY: all build test verify benchmark bench accuracy peers lint test-python test-report test-slurm test-install help
+.PHONY: all build test verify accept benchmark bench accuracy peers lint test-python test-report test-slurm test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -14,8 +14,13 @@ build: ## Build target/release/blockid
 test: ## Run the tests, the snapshots among them
 	$(CARGO) test --release --locked
 
-verify: build ## Recompute results/ and compare every cell
-	$(BLOCKID) verify
+verify: build ## Recompute results/, and compare every cell and every figure
+	$(BLOCKID) verify --all
+
+accept: build ## Renew results/, figures/, the snapshots and the numbers in the docs, and print what moved
+	$(BLOCKID) run --replace
+	INSTA_UPDATE=always INSTA_OUTPUT=none BLOCKID_ACCEPT=1 $(CARGO) test --release --locked --quiet --test suite -- \
+		--nocapture snapshots::every quoted::every
 
 benchmark: build ## Hold each paper's method against its rivals, with all the replicates
 	$(BLOCKID) compare benches/papers.toml --out target/benchmark

@@ -54,6 +54,11 @@ pub(crate) trait Experiment: Settings + Send + Sync {
     /// The tasks on which the paper's method meets its rivals.
     fn benchmarks(&self) -> Vec<Benchmark>;
 
+    /// Refuses settings that do not go together.
+    fn check_together(&self) -> Result<(), SettingError> {
+        Ok(())
+    }
+
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError>;
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError>;

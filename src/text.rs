@@ -12,6 +12,17 @@ pub fn significant(value: f64, digits: usize) -> String {
     rounded(value, digits).show()
 }
 
+/// With exactly this many significant digits, so that 0.08 with two is 0.080.
+pub fn figures(value: f64, digits: usize) -> String {
+    let value = rounded(value, digits);
+    let decimals = digits as f64 - 1.0 - value.abs().log10().floor();
+    if (1.0..10.0).contains(&decimals) {
+        format!("{value:.*}", decimals as usize)
+    } else {
+        value.show()
+    }
+}
+
 pub fn superscript(number: i32) -> String {
     respelt(&number.to_string(), "⁰¹²³⁴⁵⁶⁷⁸⁹").replace('-', "⁻")
 }

@@ -1,7 +1,7 @@
 use super::examples::{self, Example};
 use super::readings::{converged_at, error_at, in_words};
 use super::tables::GOOD_FIT;
-use super::trial::{DISCRETE, HORIZONS};
+use super::trial::DISCRETE;
 use crate::estimate::WienerUpdate;
 use crate::experiments::harness::Scores;
 use crate::numeric::stats::mean;
@@ -229,17 +229,9 @@ impl Evidence<'_> {
         Ok(claim.found(self.succeeded(WienerUpdate::Damped, 2.0)?))
     }
 
-    /// The shortest horizon, the paper's, and the longest.
-    fn horizons(&self) -> [f64; 3] {
-        [
-            HORIZONS[0],
-            self.example.setup.method.horizon.unwrap_or(f64::NAN),
-            HORIZONS[HORIZONS.len() - 1],
-        ]
-    }
-
     fn horizon_improves_accuracy(&self) -> Judged {
-        let ([short, own, long], (reading, ..)) = (self.horizons(), &self.example.readings()[0]);
+        let ([short, own, long], (reading, ..)) =
+            (self.example.horizons(), &self.example.readings()[0]);
         let gain = |from, to| {
             self.seeds(reading, &error_at(from))?.over(&self.seeds(reading, &error_at(to))?)
         };
@@ -262,7 +254,7 @@ impl Evidence<'_> {
     }
 
     fn horizon_improves_convergence(&self) -> Judged {
-        let [short, own, _] = self.horizons();
+        let [short, own, _] = self.example.horizons();
         let claim = self.claim(
             "horizon-convergence",
             "Section 6",

@@ -58,12 +58,13 @@ impl Experiment for Study {
                     .then(|| Step::papers("Eq. (6) solved for x", printed)),
             );
             steps.push(Step::papers("Horizon λ chosen on training data", method));
-            steps.push(Step::ours("Output-error refinement", format!("{method}:refine=true")));
+            steps.push(Step::refined(method));
             steps
         };
         let mut reactor = ladder("integral-hammerstein", Setup::reactor());
-        reactor.push(Step::ours("Our automatic choice of model", "auto"));
-        let cheap = |benchmark| Benchmark { multiple: 4, ..benchmark };
+        reactor
+            .extend([Step::baseline("Polynomial NARX model in its place", "narx"), Step::auto()]);
+        let cheap = |benchmark| Benchmark { multiple: 2, ..benchmark };
         vec![
             cheap(
                 Benchmark::named("Example 1", "chen-h")

@@ -52,6 +52,11 @@ impl Example {
         recordings.flat_map(with_updates).collect()
     }
 
+    /// The shortest horizon that is tried, the paper's, and the longest.
+    pub fn horizons(&self) -> [f64; 3] {
+        [HORIZONS[0], self.setup.method.horizon.unwrap_or(f64::NAN), HORIZONS[HORIZONS.len() - 1]]
+    }
+
     /// Those on our record, under which the slower fits are made too.
     pub fn main_readings(&self) -> Vec<(String, Recording, WienerUpdate)> {
         self.readings().into_iter().take(self.updates().len()).collect()
@@ -181,7 +186,7 @@ fn variations(example: &Example, draw: &Draw, method: &Integral) -> Measured {
         simulated.map_or(f64::NEG_INFINITY, |run| fit_percent(draw.test.outputs(), &run.outputs));
     scores.push(("least error of the wrong structure".into(), 100.0 - fit));
 
-    for horizon in HORIZONS.into_iter().filter(|_| example.setup.truth.is_some()) {
+    for horizon in example.horizons().into_iter().filter(|_| example.setup.truth.is_some()) {
         let trial = draw.trial(HORIZON, Some(horizon), &method.clone().horizon(Some(horizon)))?;
         scores.extend([
             (error_at(horizon), error(&trial)),

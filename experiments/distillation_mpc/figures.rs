@@ -31,7 +31,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
                 "fig07-example1-nonlinearity",
                 "The nonlinearity in Example 1",
                 "This is the seed with the median error, and each column has one scale. The surfaces of model 1 should be \
-                 those of the process. They have the same shapes, but noise distorts them towards the corners. Those of \
+                 those of the process. Its v₂ is close, while noise distorts its v₁, most at the edges. Those of \
                  model 2 are mixtures of the two, which its linear block undoes.",
             ),
             results.table("example1-map")?,

@@ -11,7 +11,6 @@ mod rig;
 
 use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
-use crate::bench::task::staged::NOISE_POLE;
 use crate::plant::Column32;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
@@ -57,12 +56,13 @@ impl Experiment for Study {
     fn benchmarks(&self) -> Vec<Benchmark> {
         let ladder = |fixed: &'static str, rig: rig::Rig, whitened: bool| {
             let mut steps = vec![
-                Step::papers(fixed, format!("staged-fir:length={}", rig.length)),
-                Step::papers("L chosen on training data", "staged-fir"),
+                Step::papers(fixed, format!("staged-fir:prefilter=none:length={}", rig.length)),
+                Step::papers("L chosen on training data", "staged-fir:prefilter=none"),
             ];
-            let filter = format!("staged-fir:prefilter=1,{}", -NOISE_POLE);
-            steps.extend(whitened.then(|| Step::papers("A filter that whitens the noise", filter)));
-            steps.push(Step::ours("Our automatic choice of model", "auto"));
+            steps.extend(
+                whitened.then(|| Step::papers("A filter that whitens the noise", "staged-fir")),
+            );
+            steps.extend([Step::refined("staged-fir"), Step::auto()]);
             steps
         };
         let (first, column) = (rig::Rig::example1(1.0), Column32::default());

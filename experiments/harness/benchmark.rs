@@ -1,20 +1,22 @@
 //! An experiment's comparisons on fresh inputs: the paper's method against its rivals, and step by step to
 //! our best. A fit that both need is made once.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Context, rivals, steps};
-use crate::bench::StudyError;
-use crate::bench::compare::{Choice, Contender, Entrant, Event, Plan, Runner, Score, Study};
+use crate::SettingError;
+use crate::bench::compare::{Choice, Entrant, Score, direct};
 use crate::bench::task::{TASKS, Task};
 use crate::experiments::ExperimentError;
 use crate::registry;
 use crate::report::figure::Figure;
-use crate::report::{ReportError, Results, Table};
+use crate::report::{OURS, ReportError, Results, Table};
 
 /// The figures have the names of the first two.
 pub const TABLES: [&str; 3] = ["extra-steps", "extra-rivals", "extra-rivals-measures"];
+
+const MOST_REPLICATES: usize = 10_000;
 
 pub struct Benchmark {
     /// What a reader of the paper would call the task.
@@ -32,17 +34,35 @@ pub struct Step {
     pub change: &'static str,
     /// As `compare --method` takes it.
     pub method: String,
-    /// Whether the paper allows it.
-    pub is_papers: bool,
+    /// Whose idea it is: [`Self::PAPER`], [`Self::BASELINE`] or [`OURS`].
+    pub origin: &'static str,
 }
 
 impl Step {
+    pub const PAPER: &'static str = "paper";
+    pub const BASELINE: &'static str = "baseline";
+
+    /// One that the paper allows.
     pub fn papers(change: &'static str, method: impl Into<String>) -> Self {
-        Self { change, method: method.into(), is_papers: true }
+        Self { change, method: method.into(), origin: Self::PAPER }
+    }
+
+    /// Another published method.
+    pub fn baseline(change: &'static str, method: &str) -> Self {
+        Self { change, method: method.into(), origin: Self::BASELINE }
     }
 
     pub fn ours(change: &'static str, method: impl Into<String>) -> Self {
-        Self { change, method: method.into(), is_papers: false }
+        Self { change, method: method.into(), origin: OURS }
+    }
+
+    /// The method of this name, followed by the least output error.
+    pub fn refined(method: &str) -> Self {
+        Self::ours("Output-error refinement", format!("{method}:refine=true"))
+    }
+
+    pub fn auto() -> Self {
+        Self::ours(rivals::AUTO, "auto")
     }
 }
 
@@ -50,11 +70,8 @@ impl Benchmark {
     /// With the steps that suit any method: it is refined, and then gives way to `auto`.
     pub fn new(title: &'static str, task: fn() -> Box<Task>) -> Self {
         let method = task().source.paper().first().map_or("auto", |(name, _)| *name);
-        let steps = vec![
-            Step::papers("The paper's method", method),
-            Step::ours("Output-error refinement", format!("{method}:refine=true")),
-            Step::ours(rivals::AUTO, "auto"),
-        ];
+        let steps =
+            vec![Step::papers("The paper's method", method), Step::refined(method), Step::auto()];
         Self { title, task, steps, measures: &["nrmse"], multiple: 1 }
     }
 
@@ -77,54 +94,46 @@ pub struct Run {
 
 /// Runs each method for so many replicates. Its scores bear its label.
 fn run(
-    benchmark: &Benchmark,
+    task: &Task,
     wanted: &[(Choice, usize)],
     context: &Context,
-) -> Result<Vec<Run>, StudyError> {
-    let task = (benchmark.task)();
-    let spelt_out =
-        |(choice, _): &(Choice, usize)| Ok(Entrant::ours(choice, Some(&task))?.description());
-    let descriptions: Vec<String> =
-        wanted.iter().map(spelt_out).collect::<Result<_, StudyError>>()?;
-    // A method goes by the place of its first mention, and gets the most replicates that any asks for.
-    let first =
-        |i: usize| descriptions.iter().position(|other| *other == descriptions[i]).unwrap_or(i);
-    let mut by_replicates: BTreeMap<usize, Vec<Contender>> = BTreeMap::new();
-    for i in (0..wanted.len()).filter(|i| first(*i) == *i) {
-        let most = (i..wanted.len()).filter(|j| first(*j) == i).map(|j| wanted[j].1).max();
-        let choice = Choice { label: i.to_string(), ..wanted[i].0.clone() };
-        by_replicates.entry(most.unwrap_or(0)).or_default().push(Contender::Ours(choice));
+) -> Result<Vec<Run>, ExperimentError> {
+    // Each different method, with the most replicates that are asked of it; and the place of each wanted one there.
+    let (mut methods, mut places) = (Vec::<(Entrant, usize)>::new(), Vec::new());
+    for (choice, replicates) in wanted {
+        let entrant = Entrant::ours(choice, Some(task))?;
+        let known =
+            methods.iter().position(|(other, _)| other.description() == entrant.description());
+        places.push(known.unwrap_or(methods.len()));
+        match known {
+            Some(place) => methods[place].1 = methods[place].1.max(*replicates),
+            None => methods.push((entrant, *replicates)),
+        }
     }
-    let mut study = Study::new().seed(context.seed);
-    for (replicates, methods) in by_replicates {
-        let label = format!("{}, {replicates} replicates", task.name);
-        study.events.push(Event {
-            label,
-            task: *(benchmark.task)(),
-            methods,
-            replicates: Some(replicates),
-        });
-    }
-    context.progress.reset();
-    context.progress.set_message(format!("comparing on {}", task.name));
-    let comparison =
-        Runner { progress: context.progress.clone(), ..Runner::new(&Plan::new(study)?) }.run()?;
-
-    let by_method = comparison.scores().chunk_by(|a, b| a.method == b.method);
-    let by_method: HashMap<&str, &[Score]> =
-        by_method.map(|scores| (&*scores[0].method, scores)).collect();
-    let of = |(i, (choice, replicates)): (usize, &(Choice, usize))| {
-        let labelled = |score: &Score| Score {
-            task: task.name.clone(),
+    let most = methods.iter().map(|method| method.1).max().unwrap_or(0);
+    let by_replicate = context.each("comparing", most, |replicate| {
+        let (places, due): (Vec<usize>, Vec<&Entrant>) = methods
+            .iter()
+            .enumerate()
+            .filter(|(_, method)| replicate < method.1)
+            .map(|(place, method)| (place, &method.0))
+            .unzip();
+        Ok(places
+            .into_iter()
+            .zip(direct::scores(task, context.seed, replicate, &due)?)
+            .collect::<HashMap<_, _>>())
+    })?;
+    let of = |((choice, replicates), place): (&(Choice, usize), usize)| {
+        let labelled = |scores: &HashMap<usize, Score>| Score {
             method: choice.label.clone(),
-            ..score.clone()
+            ..scores[&place].clone()
         };
         Run {
-            scores: by_method[&*first(i).to_string()][..*replicates].iter().map(labelled).collect(),
+            scores: by_replicate[..*replicates].iter().map(labelled).collect(),
             searches: crate::estimate::searches(&choice.name),
         }
     };
-    Ok(wanted.iter().enumerate().map(of).collect())
+    Ok(wanted.iter().zip(places).map(of).collect())
 }
 
 pub fn tables(
@@ -132,17 +141,27 @@ pub fn tables(
     replicates: usize,
     context: &Context,
 ) -> Result<Vec<Table>, ExperimentError> {
-    let (mut of_rivals, mut of_steps) = (Vec::new(), Vec::new());
-    for benchmark in benchmarks {
-        let rivals = rivals::choices(&(benchmark.task)())?;
-        let mut wanted: Vec<_> = rivals.iter().map(|choice| (choice.clone(), replicates)).collect();
-        for step in &benchmark.steps {
-            wanted.push((step.method.parse()?, replicates.saturating_mul(benchmark.multiple)));
-        }
-        let mut runs = run(benchmark, &wanted, context)?;
-        of_steps.push((benchmark, runs.split_off(rivals.len())));
-        of_rivals.extend(runs);
+    if replicates > MOST_REPLICATES {
+        return Err(SettingError::invalid(
+            "rivals",
+            &replicates,
+            format!("at most {MOST_REPLICATES}"),
+        )
+        .into());
     }
+    let runs = context.each("comparing", benchmarks.len(), |i| {
+        let (task, Benchmark { steps, multiple, .. }) = ((benchmarks[i].task)(), &benchmarks[i]);
+        let mut wanted: Vec<_> =
+            rivals::choices(&task)?.into_iter().map(|choice| (choice, replicates)).collect();
+        for step in steps {
+            wanted.push((step.method.parse()?, replicates * multiple));
+        }
+        let mut runs = run(&task, &wanted, context)?;
+        let of_steps = runs.split_off(wanted.len() - steps.len());
+        Ok((runs, (&benchmarks[i], of_steps)))
+    })?;
+    let (of_rivals, of_steps): (Vec<Vec<Run>>, Vec<_>) = runs.into_iter().unzip();
+    let of_rivals: Vec<Run> = of_rivals.into_iter().flatten().collect();
     Ok([steps::table(&of_steps)?].into_iter().chain(rivals::tables(&of_rivals)).collect())
 }
 

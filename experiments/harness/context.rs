@@ -19,8 +19,7 @@ impl Context {
         count: usize,
         work: impl Fn(usize) -> Result<T, ExperimentError> + Sync,
     ) -> Result<Vec<T>, ExperimentError> {
-        self.progress.reset();
-        self.progress.set_length(count as u64);
+        self.progress.inc_length(count as u64);
         self.progress.set_message(stage);
         let outcomes = (0..count).into_par_iter().with_max_len(1).map(&work);
         outcomes.inspect(|_| self.progress.inc(1)).collect::<Vec<_>>().into_iter().collect()

@@ -100,6 +100,7 @@ impl Job {
 
     /// All but the comparisons with other methods, which take most of the time.
     pub fn own_tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        self.experiment.check_together()?;
         let mut tables = self.experiment.run(context)?;
         tables.extend(Claim::tables(&self.experiment.claims(&Results::of(&tables))?));
         let format = row!["format", Self::FORMAT.to_string(), "Version of this set of tables."];
@@ -112,11 +113,16 @@ impl Job {
     }
 
     pub fn tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        let mut tables = self.own_tables(context)?;
-        if self.rivals > 0 {
-            tables.extend(benchmark::tables(&self.experiment.benchmarks(), self.rivals, context)?);
+        if self.rivals == 0 {
+            return self.own_tables(context);
         }
-        Ok(tables)
+        // A setting that is refused should not wait for the comparisons.
+        self.experiment.check_together()?;
+        let (compared, own) = rayon::join(
+            || benchmark::tables(&self.experiment.benchmarks(), self.rivals, context),
+            || self.own_tables(context),
+        );
+        Ok(own?.into_iter().chain(compared?).collect())
     }
 
     pub fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {

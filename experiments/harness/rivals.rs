@@ -107,8 +107,11 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
             });
         }
         most = most.max(rows.len());
-        let label = "RMSE over that of the paper's method (lower is better)";
-        panels.push((title, forest(label, &rows, ["Median", "95% interval"])));
+        // One paper has two methods.
+        let is_one_of_two = rows.iter().any(|row| row.name == in_words("interval-wiener"));
+        let baseline = if is_one_of_two { "Hammerstein model" } else { "method" };
+        let label = format!("RMSE over that of the paper's {baseline} (lower is better)");
+        panels.push((title, forest(&label, &rows, ["Median", "95% interval"])));
     }
     let caption = format!(
         "Each method is fitted to the same {replicates} training sets and then simulates the same fresh inputs. Its \

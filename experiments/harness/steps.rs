@@ -1,15 +1,13 @@
 //! `extra-steps`: from the paper's method to our best, one change at a time.
 
-use super::benchmark::{Benchmark, Run, TABLES};
+use super::benchmark::{Benchmark, Run, Step, TABLES};
 use crate::bench::compare::Score;
 use crate::bench::compare::report::figures::forest_height;
 use crate::bench::compare::statistics::{interval, ratio};
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
-use crate::report::{Frame, OURS, ReportError, Results, Seeds, Table, row};
-use crate::text::significant;
-
-const PAPER: &str = "paper";
+use crate::report::{Frame, ReportError, Results, Seeds, Table, row};
+use crate::text::figures;
 
 /// A failure takes the worst value.
 fn measured(run: &Run, measure: &str) -> Result<Seeds, ReportError> {
@@ -42,13 +40,12 @@ pub fn table(ladders: &[(&Benchmark, Vec<Run>)]) -> Result<Table, ReportError> {
             let [ratio, ratio_low, ratio_high] = estimate(&ratios.map_or(Vec::new(), Vec::from));
             let (task, count) = (&*run.scores[0].task, run.scores.len());
             let failures = run.scores.iter().filter(|score| score.rmse.is_none()).count();
-            let origin = if step.is_papers { PAPER } else { OURS };
             rows.push(row![
                 task,
                 measure,
                 i + 1,
                 step.change,
-                origin,
+                step.origin,
                 &*step.method,
                 count,
                 failures,
@@ -96,8 +93,8 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
         }
     }
     let caption = "Each row differs from the one above it in the one thing that it names, and all rows are scored on \
-        the same fresh inputs. The paper allows the first rows, so the last of those is its method at its best; the \
-        others are our additions. The bars are 95% intervals of the median.";
+        the same fresh inputs. The paper allows the first rows, and the others go beyond \
+        it. The bars are 95% intervals of the median.";
     let figure = Figure::new(TABLES[0], "From the paper's method to ours, step by step", caption);
     Ok(panels
         .into_iter()
@@ -110,12 +107,12 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
     let label = match measure {
         "rmse" => "RMSE on fresh inputs",
         "nrmse" => "RMSE on fresh inputs, in % of the output's deviation",
-        "width" => "Mean width of the band on fresh inputs",
+        "width" => "Mean width of the band, in the outputs' unit",
         other => other,
     };
     let mut names = steps.texts("change")?;
     for (name, coverage) in names.iter_mut().zip(coverages.numbers("median")?) {
-        *name += &format!(" (holds {coverage:.0}%)");
+        *name += &format!(" (holds {coverage:.1}%)");
     }
     let mut values =
         [steps.numbers("low")?, steps.numbers("median")?, steps.numbers("high")?].concat();
@@ -127,12 +124,13 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
     let mut plot = Plot::new(axis, Axis::categories("", names.iter().rev().cloned()));
     for (i, (_, step)) in steps.groups("step")?.iter().enumerate() {
         let (y, median) = ((names.len() - 1 - i) as f64, step.number("median")?);
-        let (pen, origin) = match step.only("origin", PAPER)?.rows() {
-            0 => (Pen::series(1), "Our addition"),
-            _ => (Pen::series(0), "Within the paper"),
+        let (pen, origin) = match step.texts("origin")?.concat().as_str() {
+            Step::PAPER => (Pen::series(0), "Within the paper"),
+            Step::BASELINE => (Pen::series(2), "Another published method"),
+            _ => (Pen::series(1), "Our addition"),
         };
         let ends = [step.number("low")?.min(median), step.number("high")?.max(median).min(most)];
-        let number = if median.is_finite() { significant(median, 2) } else { "failed".into() };
+        let number = if median.is_finite() { figures(median, 2) } else { "failed".into() };
         plot = plot
             .with(Layer::line(&ends, &[y; 2], pen.solid()))
             .with(Layer::line(&ends[1..], &[y], pen.solid()).tagged(vec![number]))

@@ -23,7 +23,7 @@ pub struct Store<'a> {
 
 /// A job's whole output, before any of it is written.
 pub struct Output {
-    name: &'static str,
+    pub name: &'static str,
     pub tables: Vec<Table>,
     pub pictures: Vec<Picture>,
 }

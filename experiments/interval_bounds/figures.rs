@@ -60,7 +60,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
                 "fig10-parameter-bounds",
                 "Bounds on the parameters",
                 "These are our Tables 2 and 3, from the strong input. The intervals of Θ are too narrow to see (a, b). Θ is \
-                 not exactly a product of h and p, so the intervals of h must be wide (c) for their products to reach \
+                 not exactly a product of h and p, so several intervals of h must be wide (c) for the products to reach \
                  every entry of it. We keep p a point whose magnitude is at most 1 (d), since Theorem 3 leaves its scale free.",
             ),
             [results.table("table2-theta")?, results.table("table3-factors")?],
@@ -80,7 +80,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
                 "fig12-parameter-bounds-with-limits",
                 "Bounds on the parameters with the physical constraints",
                 "These are our Tables 4 and 5, drawn as in Fig. 10. The constraints move the parameters. The intervals of Θ \
-                 are still too narrow to see, and those of h are still wide.",
+                 are still too narrow to see, and several of h are still wide.",
             ),
             [
                 results.table("table4-theta-with-limits")?,

@@ -59,22 +59,19 @@ impl Experiment for Study {
 
     fn introduction(&self) -> &'static str {
         "The paper does not give its input, so we use two. The *mild* input moves each flow at random by up to 0.2%, \
-         and the *strong* input by up to 1%. Neither reproduces everything. Only the strong one drives the bounds \
-         outside [0, 1], as in Fig. 9, and only on the mild one does the nominal Wiener model of eq. (1) predict well, \
-         as in Fig. 5. The band is the region between the bounds of an output, and it *holds* the samples within it."
+         and the *strong* input by up to 1%. Neither reproduces everything as it is printed. Only the strong one drives \
+         the bounds outside [0, 1], as in Fig. 9, and only on the mild one does the Wiener model of eq. (1) predict \
+         well, as in Fig. 5. A *band* is the region between the bounds of an output, and it *holds* the samples in it."
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
-        let [first, second] = column_a::POLES;
-        let printed = format!("interval-hammerstein:poles={first},{second}");
         let volterra = "interval-hammerstein:volterra=true:terms=1";
         let logit = format!("{volterra}:logit=true:lower=0:upper=1");
         let benchmark = |title, task| Benchmark {
             steps: vec![
-                Step::papers("Theorem 2 as published", format!("{printed}:scale=false")),
-                Step::papers("Scaled signals and a constant", &printed),
-                Step::papers("Poles chosen on training data", "interval-hammerstein"),
-                Step::papers("Wiener model, Theorem 1", "interval-wiener"),
+                Step::papers("Theorem 2 as published", "interval-hammerstein:scale=false"),
+                Step::papers("Scaled signals and a constant", "interval-hammerstein"),
+                Step::papers("Wiener model in its place", "interval-wiener"),
                 Step::ours("Volterra model in its place", volterra),
                 Step::ours("Logit of the fractions", &logit),
                 Step::ours("Least width as the objective", format!("{logit}:objective=width")),
@@ -90,10 +87,14 @@ impl Experiment for Study {
         ]
     }
 
-    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        if self.poles.len() != 2 {
-            return Err(SettingError::invalid("poles", &self.poles, "two poles").into());
+    fn check_together(&self) -> Result<(), SettingError> {
+        match self.poles.len() {
+            2 => Ok(()),
+            _ => Err(SettingError::invalid("poles", &self.poles, "two poles")),
         }
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let mut parts = vec![printed::findings()?];
         for (task, span) in [(MILD, self.mild_span), (STRONG, self.strong_span)] {
             parts.extend(context.each(task, self.replicates, |replicate| {

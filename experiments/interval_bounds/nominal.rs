@@ -22,6 +22,8 @@ pub const READINGS: [(&str, &str); 4] = [
 /// A prediction through eq. (1) is a search, so all are scored on every so many samples. That is no multiple of
 /// the input's hold.
 const FIT_EVERY: usize = 7;
+/// The readings other than the first are slow too, so they get only this many seeds.
+const FEW_SEEDS: usize = 7;
 
 pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
     let (pair, paper) = (draw.scaled.clone(), draw.wiener());
@@ -32,7 +34,8 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         (READINGS[2].0, paper.clone().poles(Some(negated))),
         (THEOREM_1[1], paper.paired(false)),
     ];
-    for (case, form) in forms {
+    let is_wanted = |case: &str| THEOREM_1.contains(&case) || draw.replicate < FEW_SEEDS;
+    for (case, form) in forms.into_iter().filter(|(case, _)| is_wanted(case)).collect::<Vec<_>>() {
         let relation = form.least_squares(Training::new(pair.training())?)?;
         let filtered =
             |record: &Record| relation.filters.respond(&record.inputs().0, Start::Steady);
@@ -42,16 +45,16 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         ));
         let wiener = relation.prediction();
         score(draw, case, &fresh, [&wiener, &linear]);
-        if case == READINGS[0].0 {
+        if case == READINGS[0].0 && draw.replicate < FEW_SEEDS {
             score(
                 draw,
                 READINGS[3].0,
                 &fresh,
                 [&forward(&linear, &training, &pair.training)?, &linear],
             );
-            if draw.is_pictured(MILD) {
-                draw.findings.tables.push(prediction_table(&pair, &fresh, [&wiener, &linear]));
-            }
+        }
+        if case == READINGS[0].0 && draw.is_pictured(MILD) {
+            draw.findings.tables.push(prediction_table(&pair, &fresh, [&wiener, &linear]));
         }
     }
     Ok(())

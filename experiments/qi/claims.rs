@@ -2,9 +2,11 @@
 
 use super::published::AS_PUBLISHED;
 use super::readings::{OTHER_SINES, rmse_with};
-use super::rich_input::{self, CONVERGENCE, LENGTHS, gap_with};
+use super::rich_input::{
+    self, ALL_CHANNELS, CONVERGENCE, FRESH_RMSE, LENGTHS, ONE_CHANNEL, gap_with,
+};
 use super::{CHANNELS, Paper};
-use crate::estimate::ChannelSplit::{Sequential, Weighted};
+use crate::estimate::ChannelSplit::Sequential;
 use crate::experiments::harness::Scores;
 use crate::report::{Claim, OURS, ReportError, Results, Rule, Seeds};
 
@@ -125,34 +127,36 @@ impl Evidence<'_> {
     }
 
     fn algorithms_agree(&self) -> Judged {
-        let ratio =
-            |scores: &Scores| scores.ratio([Sequential.name(), AS_PUBLISHED], &rmse_with(CHANNELS));
+        let algorithms = [Sequential.name(), AS_PUBLISHED];
         let claim = Claim::new(
             "algorithms-agree",
             "Section 4, Algorithm 1",
             "The channels can be found simultaneously, instead of one after the other.",
-            "The 3-channel training RMSE of the sequential algorithm over that of Algorithm 1.",
+            "The 3-channel RMSE of the sequential algorithm over that of Algorithm 1.",
             Rule::between(0.9, 1.1),
         );
         Ok(claim
-            .under("the paper's own input", ratio(&self.main)?)
-            .under("an input for which the inverse in eq. (25) exists", ratio(&self.rich)?))
+            .under("the paper's own input", self.main.ratio(algorithms, &rmse_with(CHANNELS))?)
+            .under(
+                "an input for which the inverse in eq. (25) exists",
+                self.rich.ratio(algorithms, FRESH_RMSE)?,
+            ))
     }
 
     fn converges(&self) -> Judged {
         let gap = |multiple| self.rich.seeds(CONVERGENCE, &gap_with(multiple));
-        let longest = LENGTHS[LENGTHS.len() - 1];
         let claim = Claim::new(
             "theorem2-converges",
             "Theorem 2",
             "The model converges as the record grows.",
-            &format!(
-                "Two models are fitted to independent records of random steps. This is the gap between their \
-                 predictions with {longest} times the samples, over the gap before."
-            ),
-            Rule::at_most(0.5).partly(0.9),
+            "The gap between the predictions of two models from independent records of random steps, over the gap with \
+             half as many samples. It is the largest such ratio of three doublings.",
+            Rule::at_most(0.9),
         );
-        Ok(claim.found(gap(longest)?.over(&gap(LENGTHS[0])?)?))
+        Ok(claim.found(Seeds::folded(
+            LENGTHS.windows(2).map(|pair| gap(pair[1])?.over(&gap(pair[0])?)),
+            f64::max,
+        )?))
     }
 
     fn error_falls_on_other_sines(&self) -> Judged {
@@ -178,14 +182,14 @@ impl Evidence<'_> {
     }
 
     fn channels_are_needed(&self) -> Judged {
-        let all = self.rich.seeds(AS_PUBLISHED, &rmse_with(self.paper.study.degree))?;
         let claim = Claim::new(
             "channels-needed",
             OURS,
             "One channel is not enough, even if it is chosen by its effect on the output.",
-            "The training RMSE of that channel over that of all the channels, on random steps.",
+            "The RMSE of that channel over that of all the channels. Both have a constant basis function, are fitted to \
+             random steps, and are scored on a fresh input.",
             Rule::at_least(1.1),
         );
-        Ok(claim.found(self.rich.seeds(Weighted.name(), &rmse_with(1))?.over(&all)?))
+        Ok(claim.found(self.rich.ratio([ONE_CHANNEL, ALL_CHANNELS], FRESH_RMSE)?))
     }
 }

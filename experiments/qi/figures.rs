@@ -107,7 +107,7 @@ fn by_channels(
 fn sensors(name: &str, case: &Case, results: &Results) -> Drawn {
     let caption = format!(
         "{} In (b) the input barely moves, so we drop the singular values of the regressors that are below \
-         1e-4 of the largest; the table of readings has the outcome with other limits. {SPREAD}",
+         1e-4 of the largest; the two curves then coincide. The table of readings has the outcome with other limits. {SPREAD}",
         case.sensors_caption
     );
     let mut figure = Figure::new(name, "Error against the number of sensors", &caption).columns(2);
@@ -170,7 +170,7 @@ fn splits(results: &Results) -> Drawn {
     let caption = &format!(
         "With the paper's settings, each channel lowers the error of Algorithm 1. The paper's sine does not determine \
          all the parameters, so the errors of fewer than four channels depend on details: halving the time scale ξ, \
-         adding a small ridge penalty or finding the channels one after the other changes them severalfold. Our \
+         adding a small ridge penalty or finding the channels one after the other can change them severalfold. Our \
          decomposition weighs each parameter by its effect on the output. {SPREAD}"
     );
     Ok(Figure::new("extra-channel-splits", "Error against the number of channels", caption)
@@ -185,16 +185,15 @@ fn convergence(results: &Results) -> Drawn {
         .iter()
         .map(|multiple| Ok(Spread::of(&scores.values(CONVERGENCE, &gap_with(*multiple))?)));
     let gaps: Vec<Spread> = gaps.collect::<Result<_, ReportError>>()?;
-    let slope = LENGTHS.map(|multiple| gaps[0].median / (multiple as f64).sqrt());
     let plot = Plot::new(
         Axis::log("Samples in each record").ticks(&samples),
         Axis::log("Gap, in % of the output's rms"),
     )
-    .with_spreads(&samples, &gaps, Pen::series(0), "Median, with 95% of the seeds")
-    .with(Layer::line(&samples, &slope, Pen::GUIDE).named("Inverse root of the samples"));
+    .with_spreads(&samples, &gaps, Pen::series(0), "Median, with 95% of the seeds");
     let caption = "Theorem 2 says that the model tends to one best model as the record grows. Here two models with \
         all four channels are fitted to independent records of random steps, and the gap is the rms difference \
-        between their predictions for a third input. It shrinks as the records grow.";
+        between their predictions for a third input. It shrinks with each doubling. It starts far above the \
+        output itself, because a short record barely determines the parameters.";
     Ok(Figure::new("extra-convergence", "Convergence with the length of the record", caption)
         .panel("", plot))
 }

@@ -141,24 +141,25 @@ impl Experiment for Paper {
             ),
             Step::papers("All five channels", at_papers_rate),
             Step::papers("Time scale ξ found by trials", "multichannel"),
-            Step::ours("Our automatic choice of model", "auto"),
+            Step::baseline("Operator inference in its place", "operator-inference"),
+            Step::auto(),
         ];
         let benchmark = Benchmark::named(self.case.title, self.case.task).steps(steps);
         vec![Benchmark { measures: &["rmse"], ..benchmark }]
     }
 
-    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        let counts = &self.study.sensor_counts;
+    fn check_together(&self) -> Result<(), SettingError> {
+        let Study { sensor_counts: counts, modes, sensors, .. } = &self.study;
         if counts.len() < 2 || !counts.is_sorted_by(|a, b| a < b) {
-            return Err(
-                SettingError::invalid("sensor-counts", counts, "two or more, increasing").into()
-            );
+            return Err(SettingError::invalid("sensor-counts", counts, "two or more, increasing"));
         }
-        if self.study.modes > self.study.sensors {
-            return Err(
-                SettingError::invalid("modes", &self.study.modes, "at most the sensors").into()
-            );
+        if modes > sensors {
+            return Err(SettingError::invalid("modes", modes, "at most the sensors"));
         }
+        Ok(())
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let (published, variants) = published::run(self, context)?;
         let parts = [
             published,

@@ -11,7 +11,7 @@ use crate::experiments::{Context, ExperimentError};
 use crate::numeric::stats::{percentage, rms};
 
 /// The noise is tiny, so a reading other than the main one needs no more seeds than this.
-pub const FEW_SEEDS: usize = 5;
+pub const FEW_SEEDS: usize = 3;
 /// The example in which each seed has its own sine.
 pub const OTHER_SINES: &str = "other sines";
 /// Away from the paper's own input and ξ, rounding would decide the result under a lower cutoff.

@@ -1,11 +1,11 @@
 //! What the paper's theory says of an input under which the inverse in eq. (25) exists. Its own sine is no
 //! such input, so these records are random steps.
 
-use super::readings::{FEW_SEEDS, SAFE_CUTOFF, rmse_with};
+use super::readings::{FEW_SEEDS, SAFE_CUTOFF};
 use super::{CHANNELS, Paper};
 use crate::bench::rmse;
 use crate::bench::task::staircase::Staircase;
-use crate::data::{Noise, Record, Signals, Start};
+use crate::data::{Noise, Record, Start};
 use crate::estimate::ChannelSplit::{Sequential, Simultaneous, Weighted};
 use crate::estimate::{Estimator, Multichannel};
 use crate::experiments::harness::Findings;
@@ -14,6 +14,10 @@ use crate::numeric::stats::rms;
 
 pub const EXAMPLE: &str = "random steps";
 pub const CONVERGENCE: &str = "theorem 2";
+/// With the constant basis function: one channel by our weighted decomposition, and plain least squares.
+pub const ONE_CHANNEL: &str = "one weighted channel with constant";
+pub const ALL_CHANNELS: &str = "all channels with constant";
+pub const FRESH_RMSE: &str = "fresh rmse";
 /// As multiples of the shortest record.
 pub const LENGTHS: [usize; 4] = [1, 2, 4, 8];
 
@@ -32,9 +36,9 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
     // The shortest record has a few samples for each parameter of a mode.
     let shortest = (3 * study.degree * study.terms * paper.actuators()).next_multiple_of(500);
     let fresh = task.run(shortest, &mut context.seed.stream("rich test", 0))?;
-    let predict = |method: &Multichannel, record: &Record, inputs: &Signals| {
+    let predict = |method: &Multichannel, record: &Record| {
         let model = method.fit(std::slice::from_ref(record), context.seed)?.model;
-        Ok::<_, ExperimentError>(model.simulate(inputs, Start::Rest)?.outputs)
+        Ok::<_, ExperimentError>(model.simulate(fresh.inputs(), Start::Rest)?.outputs)
     };
 
     let seeds = study.replicates.min(FEW_SEEDS);
@@ -42,32 +46,20 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
         let stream = &mut context.seed.stream("rich input", replicate);
         let clean = task.run(shortest * LENGTHS[LENGTHS.len() - 1], stream)?;
         let record = Noise::Uniform(study.noise).add_to_outputs(&clean, stream)?;
-        let prediction = |multiple: &usize| {
-            predict(&method, &record.part(0..shortest * multiple), fresh.inputs())
-        };
+        let prediction = |multiple: &usize| predict(&method, &record.part(0..shortest * multiple));
         let predictions = LENGTHS.iter().map(prediction).collect::<Result<Vec<_>, _>>()?;
 
-        let (part, mut found) = (0..shortest * LENGTHS[2], Findings::default());
-        let (record, clean) = (record.part(part.clone()), clean.part(part));
+        let mut found = Findings::default();
+        let with_constant = method.clone().constant(true);
         let compared = [
-            (Simultaneous, CHANNELS),
-            (Sequential, CHANNELS),
-            (Simultaneous, study.degree),
-            (Weighted, 1),
+            (Simultaneous.name(), method.clone().channels(Some(CHANNELS))),
+            (Sequential.name(), method.clone().channels(Some(CHANNELS)).split(Sequential)),
+            (ONE_CHANNEL, with_constant.clone().channels(Some(1)).split(Weighted)),
+            (ALL_CHANNELS, with_constant),
         ];
-        for (split, channels) in compared.into_iter().filter(|_| replicate < seeds) {
-            let predicted = predict(
-                &method.clone().split(split).channels(Some(channels)),
-                &record,
-                record.inputs(),
-            )?;
-            found.score(
-                EXAMPLE,
-                split.name(),
-                &rmse_with(channels),
-                replicate,
-                rmse(clean.outputs(), &predicted),
-            );
+        for (case, method) in compared.iter().filter(|_| replicate < seeds) {
+            let error = rmse(fresh.outputs(), &predict(method, &record)?);
+            found.score(EXAMPLE, case, FRESH_RMSE, replicate, error);
         }
         Ok((found, predictions))
     })?;

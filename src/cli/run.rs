@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::options::{Assignment, Selection};
-use super::{Failure, progress_bar, warn};
+use super::{Failure, for_each_job, warn};
 use crate::data::Seed;
 use crate::experiments::harness::Job;
 use crate::experiments::harness::store::Output;
@@ -44,27 +44,39 @@ impl Run {
         let folder = &self.selection.out;
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::usage(error).about(format!("--out {}", folder.display())))?;
-        let (store, mut left_out) = (self.selection.store(), Vec::new());
         for job in &jobs {
-            let name = job.entry.name;
-            // All is made before any is written, so a failure leaves earlier results as they were.
-            let output = Output::of(job, progress_bar(name))
-                .map_err(|error| Failure::from(error).about(name))?;
+            job.experiment
+                .check_together()
+                .map_err(|error| Failure::from(error).about(job.entry.name))?;
+        }
+        // All is made before any is written, so an experiment that fails leaves its earlier results as they were.
+        let (store, mut outcome) = (self.selection.store(), Ok(()));
+        let (mut written, outputs) = (false, for_each_job(&jobs, Output::of));
+        for output in outputs {
+            let output = match output {
+                Ok(output) => output,
+                Err(failure) => {
+                    outcome = outcome.and(Err(failure));
+                    continue;
+                }
+            };
+            let name = output.name;
             let moved = if self.replace { store.what_moves(&output)? } else { Vec::new() };
             let removed = store.write(&output, self.replace)?;
             moved.iter().chain(&removed).try_for_each(|line| writeln!(out, "{line}"))?;
-            // After each experiment, so that the gallery matches the files if a later one fails.
-            left_out = store.write_gallery()?;
+            written = true;
             let figures = output.pictures.len() / 2;
             let tally = gallery::tally(&Results::of(&output.tables))?.into_iter().zip(Verdict::ALL);
             let tally = tally.filter(|(count, _)| *count > 0);
             let tally: Vec<String> =
                 tally.map(|(count, verdict)| format!("{count} {}", verdict.name())).collect();
             writeln!(out, "{name}: {figures} figures; claims: {}", tally.join(", "))?;
-            out.flush()?;
         }
-        left_out.into_iter().for_each(warn);
-        Ok(writeln!(out, "Gallery: {}", store.gallery().display())?)
+        if written {
+            store.write_gallery()?.into_iter().for_each(warn);
+            writeln!(out, "Gallery: {}", store.gallery().display())?;
+        }
+        outcome
     }
 }
 

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::options::Selection;
-use super::{Failure, progress_bar, warn};
+use super::{Failure, for_each_job, warn};
 use crate::experiments::harness::verify::Audit;
 
 /// Recompute experiments, and compare every stored cell and figure; writes nothing
@@ -50,15 +50,13 @@ impl Verify {
             })?);
         }
         let mut total = 0;
-        for job in jobs {
-            let name = job.entry.name;
-            let outcome = store.verify(&job, self.quick, progress_bar(name));
-            let failures = print(out, outcome.map_err(|error| Failure::from(error).about(name))?)?;
+        let audits = for_each_job(&jobs, |job, progress| store.verify(job, self.quick, progress));
+        for (job, audit) in jobs.iter().zip(audits) {
+            let (name, failures) = (job.entry.name, print(out, audit?)?);
             match failures {
                 0 => writeln!(out, "{name}: matches")?,
                 count => writeln!(out, "{name}: {count} differing")?,
             }
-            out.flush()?;
             total += failures;
         }
         if whole_folder {

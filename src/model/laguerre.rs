@@ -1,9 +1,9 @@
 use super::dynamic::Dynamics;
 use super::notation::{call, number};
-use super::state_space::{StateSpace, hold};
+use super::state_space::{StateSpace, hold, without_denormals};
 use super::tape::{Element, Signal, Tape, Term};
 use crate::numeric::roots::Complex;
-use crate::numeric::{Matrix, side_by_side};
+use crate::numeric::{Columns, Matrix};
 
 /// A bank of orthonormal Laguerre filters on each input. The outputs are all the terms of the first
 /// input, then those of the second, and so on.
@@ -61,11 +61,23 @@ impl Dynamics for Laguerre {
         self.inputs * self.filters.states()
     }
 
+    /// Each term follows only the earlier ones, so it is computed for the whole run before the next.
     fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let states = state.chunks_mut(self.filters.states()).enumerate();
-        let terms =
-            states.map(|(j, state)| self.filters.advance(state, &inputs.columns(j, 1).into()));
-        side_by_side(&terms.collect::<Vec<_>>())
+        let (StateSpace { a, b, .. }, samples) = (&self.filters, inputs.nrows());
+        let mut terms = Matrix::zeros(samples, state.len());
+        for (column, x) in state.iter_mut().enumerate() {
+            let (input, i) = (inputs.col(column / self.terms()), column % self.terms());
+            let (earlier, own) = terms.as_mut_slice().split_at_mut(column * samples);
+            for j in 0..i {
+                let term = &earlier[(column - i + j) * samples..][..samples];
+                own.iter_mut().zip(term).for_each(|(drive, x)| *drive += a[(i, j)] * x);
+            }
+            for (cell, u) in own.iter_mut().zip(input) {
+                let next = *cell + a[(i, i)] * *x + b[i] * u;
+                *cell = std::mem::replace(x, without_denormals(next));
+            }
+        }
+        terms
     }
 
     fn poles(&self) -> Vec<Complex> {

@@ -35,6 +35,11 @@ pub(super) fn add_product(sum: &mut [f64], matrix: &Matrix, vector: &[f64]) {
     }
 }
 
+/// A response that has decayed to denormal numbers would be a hundred times slower.
+pub(super) fn without_denormals(x: f64) -> f64 {
+    if x.abs() < 1e-200 { 0.0 } else { x }
+}
+
 impl Dynamics for StateSpace {
     fn states(&self) -> usize {
         self.a.nrows()
@@ -49,11 +54,7 @@ impl Dynamics for StateSpace {
             add_product(outputs.col_mut(k), &self.d, samples.col(k));
             add_product(&mut next, &self.a, state);
             add_product(&mut next, &self.b, samples.col(k));
-            // A response that has decayed to denormal numbers would be a hundred times slower.
-            state
-                .iter_mut()
-                .zip(&next)
-                .for_each(|(x, next)| *x = if next.abs() < 1e-200 { 0.0 } else { *next });
+            state.iter_mut().zip(&next).for_each(|(x, next)| *x = without_denormals(*next));
             next.fill(0.0);
         }
         outputs.transpose()

@@ -85,25 +85,6 @@ pub fn solve_definite(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
     Some(owned(view(a).llt(faer::Side::Lower).ok()?.solve(view(targets)).as_ref()))
 }
 
-/// The least-squares solution from AᵀA, to full precision. `moments` gives Aᵀ (targets − AX) for any X, and
-/// each pass corrects the last by it. `None` if a column of A lies within 1e-6 of the span of the others.
-pub fn solve_by_correction(gram: &Matrix, moments: impl Fn(&Matrix) -> Matrix) -> Option<Matrix> {
-    use faer::linalg::solvers::Solve;
-    let factors = view(gram).llt(faer::Side::Lower).ok()?;
-    if (0..gram.nrows()).any(|i| factors.L()[(i, i)].powi(2) <= 1e-12 * gram[(i, i)]) {
-        return None;
-    }
-    let mut solution = Matrix::zeros(gram.nrows(), 1);
-    for _ in 0..20 {
-        let step = owned(factors.solve(view(&moments(&solution))).as_ref());
-        solution += &step;
-        if step.norm() <= 1e-8 * solution.norm() {
-            return Some(solution);
-        }
-    }
-    None
-}
-
 /// R of A = QR, which poses every least-squares problem among A's columns in few rows.
 pub fn triangular_factor(a: &Matrix) -> Matrix {
     owned(view(a).qr().thin_R())
@@ -203,15 +184,6 @@ mod tests {
         let svd = Svd::new(&Matrix::from_row_slice(2, 2, &[2.0, 0.0, 0.0, 1.0])).unwrap();
         let x = svd.solve(&Matrix::from_element(2, 1, 1.0), 0.0, 0.5);
         assert!((x - Matrix::from_column_slice(2, 1, &[0.4, 0.5])).amax() < 1e-14);
-    }
-
-    #[test]
-    fn corrections_restore_the_digits_that_normal_equations_lose() {
-        let a = Matrix::from_fn(40, 7, |k, j| (k as f64 / 39.0).powi(j as i32));
-        let (truth, twice) = (Matrix::from_element(7, 1, 1.0), a.clone().insert_column(0, 1.0));
-        let found = solve_by_correction(&a.tr_mul(&a), |x| a.tr_mul(&(&a * (&truth - x))));
-        assert!((found.unwrap() - &truth).amax() < 1e-11);
-        assert!(solve_by_correction(&twice.tr_mul(&twice), Clone::clone).is_none());
     }
 
     #[test]

@@ -6,6 +6,7 @@ pub mod interval_lp;
 pub mod least_squares;
 pub mod lp;
 mod matrix;
+pub mod normal_equations;
 pub mod recursion;
 pub mod roots;
 pub mod rosenbrock;

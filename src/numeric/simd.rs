@@ -64,13 +64,17 @@ pub fn widest<T>(work: impl FnOnce() -> T) -> T {
 /// Adds Σ left\[k\] right\[k\]ᵀ to an 8 × 8 block.
 #[inline(always)]
 pub fn add_outer_products(block: &mut [Batch; WIDTH], left: &[Batch], right: &[Batch]) {
-    let mut sums = *block;
-    for (left, right) in left.iter().zip(right) {
-        for (sum, weight) in sums.iter_mut().zip(&left.0) {
-            *sum = sum.plus(*weight, *right);
+    // Half the rows at a time, or their sums would not fit in the registers of AVX2.
+    const HALF: usize = WIDTH / 2;
+    for (half, rows) in block.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
+        let mut sums = *rows;
+        for (left, right) in left.iter().zip(right) {
+            for (sum, weight) in sums.iter_mut().zip(&left.0[half * HALF..]) {
+                *sum = sum.plus(*weight, *right);
+            }
         }
+        *rows = sums;
     }
-    *block = sums;
 }
 
 #[cfg(test)]

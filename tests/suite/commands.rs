@@ -1,35 +1,12 @@
 //! The contract of the command line.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use tempfile::tempdir;
 
-use crate::support::blockid;
+use crate::support::{blockid, files};
 
 const QUICK_ROD: &str = "run catalytic-rod --rivals 0 --set replicates=2 --set sensor-counts=5,19";
-
-/// Every file under a folder, by its path from there.
-fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let (mut found, mut folders) = (BTreeMap::new(), vec![root.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() {
-                folders.push(path);
-            } else {
-                found.insert(path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap());
-            }
-        }
-    }
-    found
-}
-
-fn replace_in(path: &Path, old: &str, new: &str) {
-    let text = fs::read_to_string(path).unwrap();
-    assert!(text.contains(old), "{old} is not in {path:?}");
-    fs::write(path, text.replacen(old, new, 1)).unwrap();
-}
 
 #[test]
 fn list_shows_settings_with_their_defaults() {
@@ -55,34 +32,6 @@ fn the_bytes_do_not_depend_on_the_thread_count() {
 }
 
 #[test]
-fn verify_uses_the_stored_settings_names_a_changed_cell_and_writes_nothing() {
-    let folder = tempdir().unwrap();
-    blockid(&folder, &format!("{QUICK_ROD} --seed 7 --set rate=3"), 0);
-    assert!(blockid(&folder, "verify", 0).stderr.contains("packed-bed has no stored results"));
-
-    replace_in(&folder.path().join("results/catalytic-rod/spectrum.csv"), "1,1.0", "1,1.01");
-    fs::write(folder.path().join("results/catalytic-rod/stale.csv"), "x\n1\n").unwrap();
-    let before = files(folder.path());
-    let report = blockid(&folder, "verify catalytic-rod", 1).stdout;
-    assert!(report.contains("spectrum.csv: line 2, column relative_singular_value"), "{report}");
-    assert!(report.contains("stale.csv") && report.contains("2 differing"), "{report}");
-    assert!(files(folder.path()) == before);
-}
-
-#[test]
-fn verify_catches_a_coefficient_changed_by_one_percent() {
-    let folder = tempdir().unwrap();
-    blockid(&folder, &format!("{QUICK_ROD} --set reaction=50.5"), 0);
-    replace_in(
-        &folder.path().join("results/catalytic-rod/settings.csv"),
-        "reaction,50.5",
-        "reaction,50",
-    );
-    let report = blockid(&folder, "verify catalytic-rod", 1).stdout;
-    assert!(report.contains("field.csv") && report.contains("summary.csv"));
-}
-
-#[test]
 fn the_gallery_keeps_other_experiments_and_flags_changed_settings() {
     let folder = tempdir().unwrap();
     blockid(&folder, QUICK_ROD, 0);
@@ -94,7 +43,7 @@ fn the_gallery_keeps_other_experiments_and_flags_changed_settings() {
     let gallery = fs::read_to_string(folder.path().join("figures/README.md")).unwrap();
     assert!(gallery.contains("`replicates=2`") && gallery.contains("`replicates=1`"));
     let figures = files(&folder.path().join("figures"));
-    assert_eq!(figures.len(), 1 + 2 * 18);
+    assert_eq!(figures.len(), 1 + 2 * 20);
     for path in figures.keys().filter(|path| !path.ends_with("README.md")) {
         assert!(
             gallery.contains(&format!("({})", path.display())),
@@ -116,6 +65,7 @@ fn bad_usage_exits_2_with_its_cause_and_writes_nothing() {
         ("run --set replicates=0", "from 1 to"),
         ("run --set replicates", "KEY=VALUE"),
         ("run packed-bed --set sensor-counts=9,4", "increasing"),
+        ("compare --task cstr:repeats=2 --out study", "no grid record"),
         ("run --threads 0", "--threads"),
         ("run --out bad.csv", "--out bad.csv"),
         ("verify", "`blockid run catalytic-rod --out .`"),

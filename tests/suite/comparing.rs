@@ -278,6 +278,34 @@ fn a_paper_gets_its_own_settings_and_its_bands_and_blocks_are_scored() {
 }
 
 #[test]
+fn every_method_gets_the_repeated_grids_and_the_staged_method_does_well_without_them() {
+    #[derive(Debug)]
+    struct Counting;
+    impl Predictor for Counting {
+        fn predict(
+            &self,
+            problem: &Problem,
+        ) -> Result<Vec<Simulation>, Box<dyn std::error::Error>> {
+            Err(format!("{} records", problem.training.len()).into())
+        }
+    }
+    let tasks =
+        Study::new().task("jeng-example1").unwrap().task("jeng-example1:repeats=4").unwrap();
+    let counted = tasks.predictor("count", Counting).replicates(1).run(tempdir().unwrap()).unwrap();
+    assert!(counted.scores().iter().map(|score| &score.message).eq(["3 records", "6 records"]));
+
+    let folder = with_scripts(&[]);
+    blockid(
+        &folder,
+        "compare --task jeng-example1 --method staged-fir --replicates 20 --out out",
+        0,
+    );
+    let mut errors = Csv::parse(&read(&folder, "out/scores.csv")).numbers("nrmse");
+    errors.sort_by(f64::total_cmp);
+    assert!(errors[9].midpoint(errors[10]) <= 20.0, "{errors:?}");
+}
+
+#[test]
 fn a_rust_method_that_panics_or_miscounts_fails() {
     #[derive(Debug)]
     struct Broken(bool);

@@ -1,9 +1,42 @@
+use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use blockid::Signals;
 
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Every file under a folder, by its path from there.
+pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let (mut found, mut folders) = (BTreeMap::new(), vec![root.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                folders.push(path);
+            } else {
+                found.insert(path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap());
+            }
+        }
+    }
+    found
+}
+
+pub fn replace_in(path: &Path, old: &str, new: &str) {
+    let text = fs::read_to_string(path).unwrap();
+    assert!(text.contains(old), "{old} is not in {path:?}");
+    fs::write(path, text.replacen(old, new, 1)).unwrap();
+}
+
+/// Each committed table of an experiment, by name.
+pub fn stored_tables(experiment: &str) -> impl Iterator<Item = (String, Csv)> + use<> {
+    files(&repository(&format!("results/{experiment}"))).into_iter().map(|(path, bytes)| {
+        (
+            path.file_stem().unwrap().to_string_lossy().into(),
+            Csv::parse(&String::from_utf8_lossy(&bytes)),
+        )
+    })
 }
 
 pub struct Output {
@@ -35,13 +68,23 @@ impl Csv {
                 quoted ^= c == '"';
                 c == ',' && !quoted
             });
-            cells.map(str::to_owned).collect()
+            let unquoted =
+                |cell: &str| match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+                    Some(inner) => inner.replace("\"\"", "\""),
+                    None => cell.to_owned(),
+                };
+            cells.map(unquoted).collect()
         });
         Self { header: rows.next().unwrap(), rows: rows.collect() }
     }
 
     pub fn read(path: impl AsRef<Path>) -> Self {
-        Self::parse(&std::fs::read_to_string(path).unwrap())
+        Self::parse(&fs::read_to_string(path).unwrap())
+    }
+
+    /// A committed table of an experiment.
+    pub fn stored(experiment: &str, table: &str) -> Self {
+        Self::read(repository(&format!("results/{experiment}/{table}.csv")))
     }
 
     pub fn reference(name: &str) -> Self {
@@ -64,9 +107,13 @@ impl Csv {
         Self { header: self.header.clone(), rows }
     }
 
-    pub fn numbers(&self, column: &str) -> Vec<f64> {
+    pub fn texts(&self, column: &str) -> Vec<&str> {
         let j = self.header.iter().position(|name| name == column).unwrap();
-        self.rows.iter().map(|row| row[j].parse().unwrap()).collect()
+        self.rows.iter().map(|row| row[j].as_str()).collect()
+    }
+
+    pub fn numbers(&self, column: &str) -> Vec<f64> {
+        self.texts(column).iter().map(|cell| cell.parse().unwrap()).collect()
     }
 
     /// The columns whose names begin with `prefix`.

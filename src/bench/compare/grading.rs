@@ -1,6 +1,6 @@
 //! Scores an answer against the truth.
 
-use super::cell::{Status, Trace};
+use super::cell::{Score, Status, Trace};
 use super::entrant::{Answer, Refusal};
 use crate::bench::task::{Dice, Draw, Source};
 use crate::bench::{coverage, mean_width, nrmse};
@@ -17,6 +17,34 @@ pub struct Grade {
     pub rmse: f64,
     pub measures: Vec<(String, f64)>,
     pub trace: Trace,
+}
+
+impl Score {
+    /// Without names or times.
+    pub(super) fn of(outcome: Result<Grade, Refusal>) -> Self {
+        let (status, message, rmse, measures, trace) = match outcome {
+            Ok(Grade { rmse, measures, trace }) => {
+                (Status::Scored, String::new(), Some(rmse), measures, Some(trace))
+            }
+            Err(Refusal(status, cause)) => (status, cause, None, Vec::new(), None),
+        };
+        let measures = measures
+            .into_iter()
+            .map(|(name, value)| (name, value.is_finite().then_some(value)))
+            .collect();
+        let (task, method) = Default::default();
+        Self {
+            task,
+            method,
+            replicate: 0,
+            status,
+            rmse,
+            fit_seconds: None,
+            message,
+            measures,
+            trace,
+        }
+    }
 }
 
 pub fn grade(

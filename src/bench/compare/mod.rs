@@ -5,6 +5,7 @@
 mod attempt;
 mod cell;
 mod comparison;
+pub mod direct;
 mod entrant;
 pub mod folder;
 mod grading;
@@ -28,4 +29,4 @@ pub use plan::Plan;
 pub use problem::{Predictor, Problem, Test};
 pub use runner::Runner;
 pub use store::{Store, digest};
-pub use study::{Choice, Contender, Event, Study};
+pub use study::{Choice, Contender, Study};

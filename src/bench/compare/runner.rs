@@ -239,31 +239,21 @@ impl<'a> Runner<'a> {
         };
         let Attempt { outcome, seconds, usage, stderr } =
             attempt.map_err(StudyError::job("a temporary folder"))?;
-        let mut measures: Vec<(String, f64)> = ["cpu seconds", "peak megabytes"]
-            .map(String::from)
-            .into_iter()
-            .zip(usage.into_iter().flatten())
-            .collect();
-        let mut score = match outcome
+        let graded = outcome
             .and_then(|answer| grading::grade(&answer, draw, &problem.outputs, source, &dice))
-        {
-            Ok(grade) => {
-                measures.extend(grade.measures);
-                Score {
-                    rmse: Some(grade.rmse),
-                    trace: Some(grade.trace),
-                    ..self.plan.unscored(cell, Status::Scored, String::new())
-                }
-            }
-            Err(Refusal(status, cause)) => {
-                self.plan.unscored(cell, status, format!("{cause}\n{stderr}").trim().into())
-            }
-        };
-        score.fit_seconds = Some(seconds);
-        score.measures = measures
-            .into_iter()
-            .map(|(name, value)| (name, value.is_finite().then_some(value)))
-            .collect();
-        Ok(score)
+            .map_err(|Refusal(status, cause)| {
+                Refusal(status, format!("{cause}\n{stderr}").trim().into())
+            });
+        let (mut score, named) =
+            (Score::of(graded), self.plan.unscored(cell, Status::Scored, String::new()));
+        let used = ["cpu seconds", "peak megabytes"].into_iter().zip(usage.into_iter().flatten());
+        score.measures.splice(..0, used.map(|(name, value)| (name.into(), Some(value))));
+        Ok(Score {
+            task: named.task,
+            method: named.method,
+            replicate: named.replicate,
+            fit_seconds: Some(seconds),
+            ..score
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::{Dice, Draw, NO_NOISE, Source};
 use crate::data::excitation::staircase;
 use crate::data::{Record, Signals, Start, Stream};
-use crate::estimate::{IntervalHammerstein, IntervalWiener, Method};
+use crate::estimate::{GomezBaeyens, IntervalHammerstein, IntervalWiener, Method};
 use crate::plant::{ColumnA, Plant, PlantError};
 
 #[derive(Clone, Copy)]
@@ -38,10 +38,13 @@ impl Source for Excitation {
     }
 
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
-        // The paper fixes neither the units nor the basis functions, and gives its poles for another record.
+        // The paper gives the poles, but fixes neither the units nor the basis functions. So the signals are scaled,
+        // there is a constant, and both poles act on both flows.
+        let poles = || Some(POLES.into());
         vec![
-            ("interval-hammerstein", Box::new(IntervalHammerstein::default())),
-            ("interval-wiener", Box::new(IntervalWiener::default())),
+            ("interval-hammerstein", Box::new(IntervalHammerstein::default().poles(poles()))),
+            ("interval-wiener", Box::new(IntervalWiener::default().poles(poles()))),
+            ("gomez-baeyens", Box::new(GomezBaeyens::default().poles(poles()))),
         ]
     }
 }

@@ -157,6 +157,9 @@ impl Source for Staged {
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let method =
             self.with_rig(|rig| rig.method(5)).length(None).mixing(Mixing::Given).p(vec![0.0; 2]);
+        // Section 4.3 allows a filter, and Example 2 gives the pole of its noise.
+        let method =
+            if *self == Self::Column { method.prefilter(vec![1.0, -NOISE_POLE]) } else { method };
         if *self == Self::Multilevel { Vec::new() } else { vec![("staged-fir", Box::new(method))] }
     }
 

@@ -1,8 +1,8 @@
 //! Section 6: solve with the last inner signal, update it, and repeat.
 
-use super::inversion::root_from;
+use super::inversion::roots_from;
 use super::problem::{Data, Problem};
-use super::transform::{Transform, horner};
+use super::transform::{Transform, horner_at};
 use super::{Structure, WienerUpdate};
 use crate::estimate::{Fit, FitError, Stop};
 use crate::model::Model;
@@ -25,12 +25,12 @@ pub fn relative_change(old: &[f64], new: &[f64], sizes: &[f64]) -> f64 {
     changes.fold(0.0, f64::max)
 }
 
-fn each(records: &[Vec<f64>], map: impl Fn(f64) -> f64) -> Vec<Vec<f64>> {
-    records.iter().map(|signal| signal.iter().map(|x| map(*x)).collect()).collect()
+fn each(records: &[Vec<f64>], curve: &[f64]) -> Vec<Vec<f64>> {
+    records.iter().map(|signal| horner_at(curve, signal)).collect()
 }
 
 fn raised(records: &[Vec<f64>], power: usize) -> Vec<Vec<f64>> {
-    each(records, |x| (1..power).fold(x, |product, _| product * x))
+    each(records, &[vec![0.0; power], vec![1.0]].concat())
 }
 
 impl Problem {
@@ -55,7 +55,7 @@ impl Problem {
             }
             Structure::Wiener => (y.clone(), [Vec::new(), b(u), Vec::new(), Vec::new()]),
         };
-        groups[3].extend(data.standardised.then(|| transform.of_smooth(0, &each(y, |_| 1.0))));
+        groups[3].extend(data.standardised.then(|| transform.of_smooth(0, &raised(y, 0))));
 
         let (mut iterates, mut change) = (Vec::<Vec<f64>>::new(), f64::INFINITY);
         let mut diverged = false;
@@ -107,19 +107,24 @@ impl Problem {
 
     fn next_inner(&self, data: &Data, curve: &[f64], inner: &[Vec<f64>]) -> Vec<Vec<f64>> {
         if self.structure == Structure::Hammerstein {
-            return each(&data.input.records, |u| horner(curve, u));
+            return each(&data.input.records, curve);
         }
         let slope: Vec<f64> =
             curve.iter().zip(0..).skip(1).map(|(c, i)| c * f64::from(i)).collect();
-        let corrected = |(x, y): (&f64, &f64)| match self.update {
-            WienerUpdate::Substitution => x + (y - horner(curve, *x)),
-            WienerUpdate::Damped => x + (y - horner(curve, *x)) / horner(&slope, *x).max(1.0),
-            WienerUpdate::Solved => root_from([curve, &slope], *y, *x, data.output.scale),
+        let corrected = |(x, y): (&Vec<f64>, &Vec<f64>)| {
+            let slope = match self.update {
+                WienerUpdate::Solved => {
+                    return roots_from([curve, &slope], y, x, data.output.scale);
+                }
+                WienerUpdate::Substitution => &[1.0],
+                WienerUpdate::Damped => &slope[..],
+            };
+            let (mut next, slopes) = (horner_at(curve, x), horner_at(slope, x));
+            for ((f, slope), (x, y)) in next.iter_mut().zip(slopes).zip(x.iter().zip(y)) {
+                *f = x + (y - *f) / slope.max(1.0);
+            }
+            next
         };
-        inner
-            .iter()
-            .zip(&data.output.records)
-            .map(|(x, y)| x.iter().zip(y).map(corrected).collect())
-            .collect()
+        inner.iter().zip(&data.output.records).map(corrected).collect()
     }
 }

@@ -90,3 +90,12 @@ impl Transform {
 pub fn horner(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c)
 }
+
+/// The same at each of `points`, in the order that lets the compiler use vector instructions.
+pub fn horner_at(coefficients: &[f64], points: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0; points.len()];
+    for c in coefficients.iter().rev() {
+        sums.iter_mut().zip(points).for_each(|(sum, x)| *sum = *sum * x + c);
+    }
+    sums
+}

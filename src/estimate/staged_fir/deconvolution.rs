@@ -1,7 +1,7 @@
 //! Solves the block convolution y = H ∗ v, eq. (15), by least squares. Filtering y by H⁻¹ would diverge where
 //! H has a zero outside the unit circle, as in the paper's Example 1.
 
-use crate::numeric::least_squares::solve_by_correction;
+use crate::numeric::normal_equations::solve_by_correction;
 use crate::numeric::{Matrix, dot};
 
 /// One grid record. It must hold the whole response to its last point.
@@ -12,7 +12,7 @@ pub struct Visits {
 }
 
 /// The inner signals of each of `count` grid points in turn. `None` if they are not determined.
-pub fn deconvolve(taps: &[Matrix], records: &[Visits], count: usize) -> Option<Matrix> {
+pub fn deconvolve(taps: &[Matrix], records: &[Visits], count: usize) -> Option<Vec<f64>> {
     let size = taps[0].ncols();
     // The response to each inner signal, lag by lag and output by output. The columns of Φ in eq. (14) are
     // shifts of these, so ΦᵀΦ needs only their correlations.
@@ -39,8 +39,8 @@ pub fn deconvolve(taps: &[Matrix], records: &[Visits], count: usize) -> Option<M
         }
     }
 
-    let moments = |inner: &Matrix| {
-        let mut moments = Matrix::zeros(count * size, 1);
+    let moments = |inner: &[f64]| {
+        let mut moments = vec![0.0; count * size];
         for Visits { points, outputs } in records {
             let mut missed: Vec<f64> = outputs.transpose().data.into();
             let columns = || {

@@ -82,7 +82,7 @@ impl Stages<'_> {
         })?;
         Ok(InnerSignal {
             points: Matrix::from_row_slice(index.len(), size, &points),
-            values: Matrix::from_row_slice(index.len(), size, values.as_slice()),
+            values: Matrix::from_row_slice(index.len(), size, &values),
             rest: self.rest.clone(),
         })
     }
