@@ -7,6 +7,7 @@ mod methods;
 mod net;
 mod plants;
 mod public_data;
+mod quoted;
 mod reproductions;
 mod snapshots;
 mod support;

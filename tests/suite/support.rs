@@ -100,7 +100,7 @@ impl Csv {
         self.filtered(column, |cell| cell.starts_with(prefix))
     }
 
-    fn filtered(&self, column: &str, keep: impl Fn(&str) -> bool) -> Self {
+    pub fn filtered(&self, column: &str, keep: impl Fn(&str) -> bool) -> Self {
         let j = self.header.iter().position(|name| name == column).unwrap();
         let rows: Vec<_> = self.rows.iter().filter(|row| keep(&row[j])).cloned().collect();
         assert!(!rows.is_empty(), "no row has such a {column}");

@@ -1,0 +1,106 @@
+//! What the docs quote of timings and of scores on public data.
+
+use super::page::Page;
+use crate::support::{Csv, repository};
+
+fn table() -> Csv {
+    Csv::read(repository("benches/measured.csv"))
+}
+
+/// With the digits that the table has.
+fn values(rows: &Csv) -> Vec<String> {
+    rows.texts("value").into_iter().map(String::from).collect()
+}
+
+fn all(subject: &str, method: &str) -> Vec<String> {
+    values(&table().only("subject", subject).only("method", method))
+}
+
+pub fn one(subject: &str, method: &str) -> String {
+    all(subject, method).concat()
+}
+
+fn pick(subject: &str, method: &str, measure: &str) -> String {
+    values(&table().only("subject", subject).only("method", method).only("measure", measure))
+        .concat()
+}
+
+pub fn auto(data: &str, measure: &str) -> String {
+    pick(data, "blockid auto", measure)
+}
+
+pub fn performance(page: &mut Page) {
+    let peers = table().only("command", "make peers").only("measure", "peak megabytes");
+    for (data, method) in peers.texts("subject").into_iter().zip(peers.texts("method")) {
+        let values = all(data, method);
+        let errors =
+            Some(vec!["{}"; values.len() - 2].join(", ")).filter(|errors| !errors.is_empty());
+        page.holds_under(
+            data,
+            &format!("| {method} | {} | {{}} | {{}} |", errors.unwrap_or("unstable".into())),
+            values,
+        );
+    }
+    let fits = table().only("measure", "seconds on one thread");
+    for (samples, method) in fits.texts("subject").into_iter().zip(fits.texts("method")) {
+        page.row(
+            &format!("`{method}` | {}", samples.trim_end_matches(" samples")),
+            all(samples, method),
+        );
+    }
+    page.holds("| Normal equations, 64 × 64 × 64 | {} GFLOP/s |", all("normal equations", "ours"));
+    page.holds("512 cubed | {}; {} GFLOP/s |", all("normal equations", "faer"));
+    page.holds("| {}; {} ns a sample |", all("third-order filter", "ours"));
+    page.holds("about {} minutes", [one("whole study", "all")]);
+    page.holds(
+        "imports take {} for jax-sysid, {} for SysIdentPy and {} for SIPPY",
+        [one("imports", "jax-sysid"), one("imports", "SysIdentPy"), one("imports", "SIPPY")],
+    );
+    page.holds("fits the first 20,000 samples", []);
+    page.holds("They make `compare` {} times faster", [one("two threads", "compare")]);
+    page.holds("gathered 64 samples at a time", []);
+    for heading in ["## Beside the peers", "## Whole fits", "## The inner loop"] {
+        page.has_no_other_numbers_in(heading);
+    }
+}
+
+pub fn fitting(page: &mut Page) {
+    page.holds(
+        "over ten seeds the tanks' figure lies between {} and {}, with a median of {}",
+        [
+            pick("Cascaded tanks over ten seeds", "auto", "least rmse"),
+            pick("Cascaded tanks over ten seeds", "auto", "greatest rmse"),
+            pick("Cascaded tanks over ten seeds", "auto", "median rmse"),
+        ],
+    );
+    page.holds("| Wiener-Hammerstein, mV | {} | 0.28 block-oriented (Schoukens, Pintelon and Rolain); 0.241 of any kind |", [auto("Wiener-Hammerstein, mV", "rmse")]);
+    page.holds(
+        "| Silverbox, three tests, mV | {}, {}, {} | 0.301, 0.26, 0.259 |",
+        [
+            auto("Silverbox, mV", "rmse of test 1"),
+            auto("Silverbox, mV", "rmse of test 2"),
+            auto("Silverbox, mV", "rmse of test 3"),
+        ],
+    );
+    page.holds(
+        "| Cascaded tanks, V | {} | 0.306 black box; 0.191 grey box |",
+        [auto("Cascaded tanks, V", "rmse")],
+    );
+    page.holds("| Heat exchanger | {} |", [auto("Heat exchanger", "rmse")]);
+    page.holds("| Glass furnace, mean of 6 outputs | {} |", [auto("Glass furnace", "rmse")]);
+    page.holds("(arXiv:2405.10779)", []);
+    page.holds("subspace model reaches {}. The error is mostly a slow disturbance, and the test is only 292 samples", [pick("Glass furnace", "SIPPY", "rmse")]);
+    page.holds(
+        "had about {} and SIPPY {}",
+        [one("Glass furnace in training", "auto"), one("Glass furnace in training", "SIPPY")],
+    );
+    page.holds("| Filip | Longley | Wampler 1 | 2 | 3 | 4 | 5 |", []);
+    page.holds(
+        "| {} block systems, 5% noise | Against the noise-free output, over the noise | {} | {} |",
+        all("block systems", "auto"),
+    );
+    page.holds("| {} short records that drift | Against the measured output, over that of `arx` | {} | {} |", all("short records", "auto"));
+    page.holds("In {} of the {} runs above, `auto` is over 1.25 times worse than `arx`. Two of those have 150 samples", all("short records over 1.25", "auto"));
+    page.holds(&format!("|{}", " {} |".repeat(7)), all("NIST", "least squares"));
+    page.has_no_other_numbers_in("## Accuracy");
+}
