@@ -1,10 +1,10 @@
 use super::examples::{self, Example};
 use super::readings::{converged_at, error_at, in_words};
 use super::tables::GOOD_FIT;
-use super::trial::DISCRETE;
+use super::trial::{DISCRETE, PUBLISHED};
 use crate::estimate::WienerUpdate;
-use crate::experiments::harness::Scores;
-use crate::numeric::stats::mean;
+use crate::experiments::harness::{Scores, closeness};
+
 use crate::report::{Claim, Frame, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
@@ -170,12 +170,15 @@ impl Evidence<'_> {
         })
     }
 
-    /// No estimator can make a wrong structure exact, so the method is held against the best fit of that structure.
     fn tolerates(&self, id: &str, source: &'static str, statement: &str) -> Judged {
-        let measure = "Its error on a fresh input over that of the same structure, fitted for the least simulation error.";
         let own = if self.example.setup.truth.is_some() { "simplified error" } else { "error" };
-        let claim = self.claim(id, source, statement, measure, Rule::at_most(1.5).partly(2.0));
-        self.ratio(claim, [own, "least error of the wrong structure"])
+        let claim = self.claim(id, source, statement, closeness::MEASURE, closeness::rule());
+        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
+            let (error, least) =
+                (self.seeds(name, own)?, self.seeds(name, "least error of the wrong structure")?);
+            let reading = if self.example.is_wiener() { in_words(*update) } else { "" };
+            closeness::in_both_senses(claim, reading, [&error, &least])
+        })
     }
 
     fn linear_is_worse(&self) -> Judged {
@@ -190,11 +193,19 @@ impl Evidence<'_> {
         self.ratio(claim, ["simplified error", "error"])
     }
 
-    fn succeeded(&self, update: WienerUpdate, amplitude: f64) -> Result<[f64; 1], ReportError> {
-        Ok([self
+    /// Adds the % of the seeds that succeed with this update and multiple of the amplitude.
+    fn with_successes(
+        &self,
+        claim: Claim,
+        reading: &str,
+        update: WienerUpdate,
+        amplitude: f64,
+    ) -> Judged {
+        let share = self
             .rows("summary", update.name())?
             .only("level", amplitude)?
-            .number("succeeded_percent")?])
+            .number("succeeded_percent")?;
+        Ok(claim.summary_under(reading, share, self.rows("runs", PUBLISHED)?.rows()))
     }
 
     fn converges(&self) -> Judged {
@@ -207,10 +218,8 @@ impl Evidence<'_> {
         );
         for (name, amplitude) in [("our record", 1.0), ("twice the amplitude", 2.0)] {
             for update in self.example.updates() {
-                claim = claim.under(
-                    &format!("{name}, with {}", in_words(*update)),
-                    self.succeeded(*update, amplitude)?,
-                );
+                let reading = format!("{name}, with {}", in_words(*update));
+                claim = self.with_successes(claim, &reading, *update, amplitude)?;
             }
         }
         Ok(claim)
@@ -226,7 +235,7 @@ impl Evidence<'_> {
             ),
             Rule::at_least(95.0),
         );
-        Ok(claim.found(self.succeeded(WienerUpdate::Damped, 2.0)?))
+        self.with_successes(claim, "", WienerUpdate::Damped, 2.0)
     }
 
     fn horizon_improves_accuracy(&self) -> Judged {
@@ -244,7 +253,7 @@ impl Evidence<'_> {
         );
         Ok(claim
             .under(
-                &format!("λ must be large enough, as the paper's {own} is beside {short}"),
+                &format!("λ must not be too small, so the paper's {own} should beat {short}"),
                 gain(short, own)?,
             )
             .under(
@@ -266,7 +275,7 @@ impl Evidence<'_> {
             let gains = self
                 .seeds(name, &converged_at(own))?
                 .combined(&self.seeds(name, &converged_at(short))?, |a, b| a - b)?;
-            Ok(claim.under(in_words(*update), [100.0 * mean(&gains.values())]))
+            Ok(claim.share_under(in_words(*update), gains))
         })
     }
 }

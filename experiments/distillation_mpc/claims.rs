@@ -1,10 +1,12 @@
-use super::column::{self, CHOSEN, HOLDS, PRINTED_P, READINGS, READINGS_IN_WORDS, WHITENED};
+use super::column::{
+    self, CHOSEN, HOLDS, PRINTED_P, READINGS, READINGS_IN_WORDS, REFINED, WHITENED,
+};
 use super::control::{self, CHOICES, EQUAL_EFFORTS, ON_RANDOM_SET_POINTS};
 use super::dominance;
 use super::example1::{self, FOUR_GRIDS_CHOSEN, PRBS_ORDERS, SMOOTHING, chosen_case, length_case};
 use crate::estimate::Mixing;
-use crate::experiments::harness::Scores;
-use crate::numeric::stats::{mean, median};
+use crate::experiments::harness::{Scores, closeness};
+use crate::numeric::stats::median;
 use crate::report::{Claim, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
@@ -22,6 +24,7 @@ struct Evidence {
 
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     let of = |example| Scores::of(results, example);
+    let [magnitudes, signed] = dominance::READINGS.map(|(case, _)| case);
     let evidence = Evidence {
         first: of(example1::EXAMPLE)?,
         columns: [of(READINGS[0])?, of(READINGS[1])?],
@@ -44,7 +47,7 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
             ["one grid", "fitted error of v"],
         ),
         evidence.filter_helps(),
-        evidence.frequency_choice(),
+        evidence.frequency_choice("frequency-dominance", "Eq. (22)", "Eq. (22)", magnitudes),
         evidence.column_rests(),
         evidence.column_p(),
         evidence.column_agrees(),
@@ -61,6 +64,12 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
             OURS,
             "linear with offset",
             "a linear model with a constant term",
+        ),
+        evidence.frequency_choice(
+            "extra-frequency-signed",
+            OURS,
+            "If each ratio keeps the sign of its real part, eq. (22)",
+            signed,
         ),
         evidence.linear_controls_well(),
         evidence.dominant_is_best_at_equal_effort(),
@@ -98,31 +107,24 @@ impl Evidence {
         )
     }
 
-    fn gap_to(&self, mixing: Mixing, printed: [f64; 2]) -> Result<[f64; 1], ReportError> {
-        let gap = |entry, printed: f64| {
-            Ok::<_, ReportError>(
-                (median(&self.first.values(mixing.name(), entry)?) / printed - 1.0).abs(),
-            )
-        };
-        Ok([100.0 * gap("p1", printed[0])?.max(gap("p2", printed[1])?)])
+    /// Adds the gap between our medians and `printed`.
+    fn with_gap(&self, claim: Claim, reading: &str, mixing: Mixing, printed: [f64; 2]) -> Judged {
+        let [p1, p2] = ["p1", "p2"].map(|entry| self.first.values(mixing.name(), entry));
+        let (p1, p2) = (p1?, p2?);
+        let gap = |ours: &[f64], printed: f64| 100.0 * (median(ours) / printed - 1.0).abs();
+        Ok(claim.summary_under(reading, gap(&p1, printed[0]).max(gap(&p2, printed[1])), p1.len()))
     }
 
     fn arx_estimates(&self) -> Judged {
         let printed = [1.973, 0.965];
-        Ok(self
-            .printed_p(Mixing::Arx, "eq. (26)", printed)
-            .found(self.gap_to(Mixing::Arx, printed)?))
+        self.with_gap(self.printed_p(Mixing::Arx, "eq. (26)", printed), "", Mixing::Arx, printed)
     }
 
     fn decoupled_estimates(&self) -> Judged {
-        let printed @ [p1, p2] = [0.592, 1.357];
-        Ok(self
-            .printed_p(Mixing::Decoupled, "steady-state decoupling", printed)
-            .under("the P that solves eq. (19)", self.gap_to(Mixing::Decoupled, printed)?)
-            .under(
-                "eq. (20) as printed, which exchanges p₁ and p₂",
-                self.gap_to(Mixing::Decoupled, [p2, p1])?,
-            ))
+        let (printed @ [p1, p2], mixing) = ([0.592, 1.357], Mixing::Decoupled);
+        let claim = self.printed_p(mixing, "steady-state decoupling", printed);
+        let claim = self.with_gap(claim, "the P that solves eq. (19)", mixing, printed)?;
+        self.with_gap(claim, "eq. (20) as printed, which exchanges p₁ and p₂", mixing, [p2, p1])
     }
 
     fn search_finds_orders(&self) -> Judged {
@@ -134,7 +136,7 @@ impl Evidence {
             Rule::at_least(75.0).partly(25.0),
         );
         PRBS_ORDERS.map(length_case).iter().try_fold(claim, |claim, case| {
-            Ok(claim.under(case, [100.0 * mean(&self.first.values(case, "orders found")?)]))
+            Ok(claim.share_under(case, self.first.values(case, "orders found")?))
         })
     }
 
@@ -143,7 +145,7 @@ impl Evidence {
         let readings = [
             ("N = 255 and L = 40", length_case(short)),
             ("N = 255, with L chosen on the training data", chosen_case(short)),
-            ("the same with four scrambled grids", FOUR_GRIDS_CHOSEN.into()),
+            ("N = 255, with L chosen and four scrambled grids", FOUR_GRIDS_CHOSEN.into()),
             ("N = 1023, with L chosen", chosen_case(longer)),
         ];
         let claim = Claim::new(
@@ -192,20 +194,24 @@ impl Evidence {
         })
     }
 
-    fn frequency_choice(&self) -> Judged {
+    fn frequency_choice(
+        &self,
+        id: &str,
+        source: &'static str,
+        equation: &str,
+        case: &str,
+    ) -> Judged {
         let claim = Claim::new(
-            "frequency-dominance",
-            "Eq. (22)",
-            "Eq. (22) maximises the diagonal dominance at a given frequency.",
-            "|H₁₂/H₁₁| + |H₂₁/H₂₂| in Example 3 over the least that any P gives, at five frequencies from 0.01 to 1 in place of seeds.",
+            id,
+            source,
+            &format!("{equation} maximises the diagonal dominance at a given frequency."),
+            "|H₁₂/H₁₁| + |H₂₁/H₂₂| over the least that any P gives, with p₁ and p₂ exchanged so that they solve eq. (19) \
+             in steady state. Five frequencies from 0.01 to 1 take the place of seeds.",
             Rule::at_most(1.1).partly(2.0),
         );
-        let readings = dominance::READINGS
-            .into_iter()
-            .zip(["magnitudes, as printed", "each ratio keeps its sign"]);
-        readings.into_iter().try_fold(claim, |claim, ((case, _), name)| {
-            Ok(claim.under(name, self.third.seeds(case, dominance::MEASURE)?))
-        })
+        Ok(claim
+            .under("the plant of Example 1", self.first.seeds(case, dominance::MEASURE)?)
+            .under("the plant of Example 3", self.third.seeds(case, dominance::MEASURE)?))
     }
 
     fn column_rests(&self) -> Judged {
@@ -241,24 +247,12 @@ impl Evidence {
             };
             let near = scores.seeds("arx", "p1")?.combined(&scores.seeds("arx", "p2")?, is_near)?;
             let seeds = scores.values("arx", "regular")?.len();
-            Ok(claim.under(reading, [100.0 * near.values().iter().sum::<f64>() / seeds as f64]))
+            Ok(claim.summary_under(
+                reading,
+                100.0 * near.values().iter().sum::<f64>() / seeds as f64,
+                seeds,
+            ))
         })
-    }
-
-    /// Under each reading of the column, and with each way to run the method.
-    fn on_columns(
-        &self,
-        mut claim: Claim,
-        value: impl Fn(&Scores, &str) -> Result<Seeds, ReportError>,
-    ) -> Judged {
-        for (scores, reading) in self.columns.iter().zip(READINGS_IN_WORDS) {
-            for (model, how) in
-                [("hammerstein", "L = 30"), (WHITENED, "L chosen and the noise whitened")]
-            {
-                claim = claim.under(&format!("{reading}, with {how}"), value(scores, model)?);
-            }
-        }
-        Ok(claim)
     }
 
     fn column_agrees(&self) -> Judged {
@@ -266,23 +260,32 @@ impl Evidence {
             "column-agrees",
             "Example 2, Fig. 12",
             "The Hammerstein model agrees well with the column.",
-            "The NRMSE in %, in the mean over three inputs.",
-            Rule::at_most(15.0).partly(50.0),
+            closeness::MEASURE,
+            closeness::rule(),
         );
-        self.on_columns(claim, column_error)
+        self.columns.iter().zip(READINGS_IN_WORDS).try_fold(claim, |claim, (scores, reading)| {
+            let errors = [&column_error(scores, WHITENED)?, &column_error(scores, REFINED)?];
+            closeness::in_both_senses(claim, reading, errors)
+        })
     }
 
     fn beats_linear(&self, id: &str, source: &'static str, rival: &str, in_words: &str) -> Judged {
-        let claim = Claim::new(
+        let mut claim = Claim::new(
             id,
             source,
             &format!("On the column, the Hammerstein model predicts better than {in_words}."),
             "Its NRMSE over that of the linear model, in the mean over three inputs.",
             Rule::at_most(0.9).partly(0.99),
         );
-        self.on_columns(claim, |scores, model| {
-            column_error(scores, model)?.over(&column_error(scores, rival)?)
-        })
+        for (scores, reading) in self.columns.iter().zip(READINGS_IN_WORDS) {
+            for (model, how) in
+                [("hammerstein", "L = 30"), (WHITENED, "L chosen and the noise whitened")]
+            {
+                let ratios = column_error(scores, model)?.over(&column_error(scores, rival)?)?;
+                claim = claim.under(&format!("{reading}, with {how}"), ratios);
+            }
+        }
+        Ok(claim)
     }
 
     /// For each seed, the least or the greatest score of these controllers.
@@ -343,11 +346,11 @@ impl Evidence {
             "Its squared error over that of the better of the other two, at equal weights.",
             Rule::at_most(0.95).partly(0.999),
         );
-        let [printed, signed] = dominance::READINGS.map(|(case, _)| case);
+        let [magnitudes, signed] = dominance::READINGS.map(|(case, _)| case);
         for (case, how) in [
             ("dominant", "eq. (21)"),
-            (printed, "eq. (22) as printed"),
-            (signed, "eq. (22) with signs"),
+            (magnitudes, "eq. (22)"),
+            (signed, "eq. (22) with our signs"),
         ] {
             for (measure, reading) in SET_POINTS {
                 claim = claim.under(&format!("{how}, on {reading}"), self.lead(case, measure)?);

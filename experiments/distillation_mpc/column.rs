@@ -6,7 +6,7 @@ use super::{Findings, Study};
 pub use crate::bench::task::staged::HOLDS;
 use crate::bench::task::staged::NOISE_POLE;
 use crate::data::{Record, Seed};
-use crate::estimate::{Fir, Mixing};
+use crate::estimate::{Fir, Mixing, refine};
 use crate::experiments::{Context, ExperimentError};
 use crate::plant::{Column32, Plant};
 use crate::report::{Cell, Table};
@@ -17,6 +17,8 @@ pub const READINGS_IN_WORDS: [&str; 2] =
 /// The Hammerstein model with L chosen on the training data, and that with the noise whitened too.
 pub const CHOSEN: &str = "hammerstein, L chosen";
 pub const WHITENED: &str = "hammerstein, L chosen, whitened";
+/// The last of these, refined to the least simulation error.
+pub const REFINED: &str = "hammerstein, refined";
 /// The paper's p₁ and p₂, which refer to inner signals in the inputs' units.
 pub const PRINTED_P: [f64; 2] = [-0.213, -0.014];
 
@@ -84,7 +86,8 @@ impl Example<'_> {
         let hammerstein = rig::fit(&printed, &records)?.model;
         let chosen = printed.length(None);
         let whitened = rig::fit(&chosen.clone().prefilter(vec![1.0, -NOISE_POLE]), &records)?.model;
-        let chosen = rig::fit(&chosen, &records)?.model;
+        let (chosen, refined) =
+            (rig::fit(&chosen, &records)?.model, refine(&whitened, &records)?.model);
         // As in the paper, the linear model gets its own random record; ours is equally long.
         let random =
             rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
@@ -97,9 +100,12 @@ impl Example<'_> {
             let test = rig.random(500, hold, inputs)?;
             let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
             traces.extend(rig::trace(self.name, "plant", test.outputs(), rig.dt, shown));
-            for (name, model) in
-                [("linear with offset", &with_offset), (CHOSEN, &chosen), (WHITENED, &whitened)]
-            {
+            for (name, model) in [
+                ("linear with offset", &with_offset),
+                (CHOSEN, &chosen),
+                (WHITENED, &whitened),
+                (REFINED, &refined),
+            ] {
                 note(name, &measure(hold), rig::score(model, &test)?);
             }
             for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {

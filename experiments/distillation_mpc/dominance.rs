@@ -1,23 +1,30 @@
-//! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Example 3.
+//! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Examples 1 and 3.
 
-use super::Findings;
-use super::control::{EXAMPLE, exact_q};
+use super::{Findings, control, example1, rig};
 use crate::estimate::staged_fir::frequency_response;
 use crate::estimate::{Mixing, StagedFir};
 use crate::experiments::ExperimentError;
-use crate::numeric::{grid_points, linspace, simplex};
+use crate::numeric::{Matrix, grid_points, linspace, simplex};
+use crate::plant::JengExample1;
 
 /// In radians a sample. The replicates of the scores are these, in turn.
 const FREQUENCIES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
-/// Each reading's case in the scores, and whether it restores the signs.
+/// Each form's case in the scores, and whether it restores the signs.
 pub const READINGS: [(&str, bool); 2] = [("frequency", false), ("frequency with signs", true)];
 pub const MEASURE: &str = "interaction over the least";
 
 pub fn run() -> Result<Findings, ExperimentError> {
-    let (q, mut found) = (exact_q().0, Findings::default());
+    let first = rig::true_q(JengExample1::nonlinearity, &JengExample1::dynamics(), 400).0;
+    let parts =
+        [on_plant(example1::EXAMPLE, &first)?, on_plant(control::EXAMPLE, &control::exact_q().0)?];
+    Ok(parts.into_iter().collect())
+}
+
+fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
+    let mut found = Findings::default();
     for (replicate, frequency) in FREQUENCIES.into_iter().enumerate() {
         // |H₁₂/H₁₁| + |H₂₁/H₂₂| for H = K P⁻¹, from which the determinant of P cancels.
-        let k = frequency_response(&q, frequency);
+        let k = frequency_response(q, frequency);
         let interaction = |p: &[f64]| {
             ((k[(0, 1)] - k[(0, 0)] * p[0]) / (k[(0, 0)] - k[(0, 1)] * p[1])).norm()
                 + ((k[(1, 0)] - k[(1, 1)] * p[1]) / (k[(1, 1)] - k[(1, 0)] * p[0])).norm()
@@ -33,9 +40,9 @@ pub fn run() -> Result<Findings, ExperimentError> {
                 .mixing(Mixing::Frequency)
                 .frequency(frequency)
                 .signed(signed)
-                .choose_p(&q)?;
+                .choose_p(q)?;
             found.score(
-                EXAMPLE,
+                example,
                 case,
                 MEASURE,
                 replicate,

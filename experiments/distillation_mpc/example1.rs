@@ -227,8 +227,12 @@ impl Example<'_> {
     }
 
     fn pictures(&self, replicate: usize) -> Result<Vec<Table>, ExperimentError> {
-        let [arx, decoupled] =
-            &models(&self.method.clone().length(None), &self.records(0, 1, replicate)?)?;
+        // The floor of the choice of L depends on how P is chosen, and both models must have the same Q.
+        let (records, chooser) =
+            (self.records(0, 1, replicate)?, self.method.clone().length(None).mixing(Mixing::Arx));
+        let length =
+            Stages::find(Training::new(&records)?)?.impulse_response(&chooser)?.response.taps.len();
+        let [arx, decoupled] = &models(&self.method.clone().length(Some(length)), &records)?;
         let test = &self.test(replicate)?;
         let plant = Blocks {
             name: "plant",

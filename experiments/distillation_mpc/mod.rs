@@ -56,8 +56,12 @@ impl Experiment for Study {
     fn benchmarks(&self) -> Vec<Benchmark> {
         let ladder = |fixed: &'static str, rig: rig::Rig, whitened: bool| {
             let mut steps = vec![
-                Step::papers(fixed, format!("staged-fir:prefilter=none:length={}", rig.length)),
-                Step::papers("L chosen on training data", "staged-fir:prefilter=none"),
+                Step::papers(
+                    fixed,
+                    format!("staged-fir:prefilter=none:offset=false:length={}", rig.length),
+                ),
+                Step::papers("L chosen on training data", "staged-fir:prefilter=none:offset=false"),
+                Step::papers("A constant term", "staged-fir:prefilter=none"),
             ];
             steps.extend(
                 whitened.then(|| Step::papers("A filter that whitens the noise", "staged-fir")),

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::{Context, rivals, steps};
+use super::{Context, rivals, steps, words};
 use crate::SettingError;
 use crate::bench::compare::{Choice, Entrant, Score, direct};
 use crate::bench::task::{TASKS, Task};
@@ -62,7 +62,7 @@ impl Step {
     }
 
     pub fn auto() -> Self {
-        Self::ours(rivals::AUTO, "auto")
+        Self::ours(words::AUTO, "auto")
     }
 }
 

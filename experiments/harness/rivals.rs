@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::benchmark::{Run, TABLES};
+use super::words::{glossary, in_words};
 use crate::bench::StudyError;
 use crate::bench::compare::report::figures::{Row, forest, forest_height};
 use crate::bench::compare::summary::Summary;
@@ -12,7 +13,6 @@ use crate::report::figure::Figure;
 use crate::report::{ReportError, Results, Table, row};
 
 const STUDY: &str = include_str!("../../benches/papers.toml");
-pub const AUTO: &str = "Our automatic choice of model";
 
 /// The task's methods in `benches/papers.toml`. If it is not there: the paper's, the task's baselines and
 /// `auto`.
@@ -71,27 +71,9 @@ pub fn tables(runs: &[Run]) -> [Table; 2] {
     ]
 }
 
-/// A method's label, for a reader who has not seen `blockid list`.
-fn in_words(label: &str) -> &str {
-    match label {
-        "auto" => AUTO,
-        "arx" => "Linear ARX model",
-        "linear" => "Linear output-error model",
-        "narx" => "Polynomial NARX model",
-        "dmdc" => "Linear model of the modes (DMDc)",
-        "operator-inference" => "Operator inference",
-        "gomez-baeyens" => "Gómez and Baeyens' nominal model",
-        "interval-wiener" => "The paper's Wiener model",
-        "refined" => "The paper's method, refined",
-        "damped and refined" => "Damped update, then refined",
-        "conformal Volterra" => "Our Volterra model of the logit",
-        other => other,
-    }
-}
-
 /// `titles` has each task's name and title.
 pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, ReportError> {
-    let (mut panels, mut most, mut replicates) = (Vec::new(), 1, 0.0);
+    let (mut panels, mut names, mut most, mut replicates) = (Vec::new(), Vec::new(), 1, 0.0);
     for (task, title) in titles {
         let mut rows = Vec::new();
         for (method, row) in
@@ -107,6 +89,7 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
             });
         }
         most = most.max(rows.len());
+        names.extend(rows.iter().map(|row| row.name.clone()));
         // One paper has two methods.
         let is_one_of_two = rows.iter().any(|row| row.name == in_words("interval-wiener"));
         let baseline = if is_one_of_two { "Hammerstein model" } else { "method" };
@@ -115,8 +98,9 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
     }
     let caption = format!(
         "Each method is fitted to the same {replicates} training sets and then simulates the same fresh inputs. Its \
-         error is divided by that of the paper's method, which has the best settings that the paper allows. A \
-         method to the left of the dotted line is more accurate than the paper's."
+         error is divided by that of the paper's method that the axis names, with what the paper allows to help it. A \
+         method to the left of the dotted line is more accurate.{}",
+        glossary(&names)
     );
     let figure = Figure::new(TABLES[1], "The paper's method against its rivals", &caption);
     Ok(panels

@@ -1,6 +1,7 @@
 //! `extra-steps`: from the paper's method to our best, one change at a time.
 
 use super::benchmark::{Benchmark, Run, Step, TABLES};
+use super::words::glossary;
 use crate::bench::compare::Score;
 use crate::bench::compare::report::figures::forest_height;
 use crate::bench::compare::statistics::{interval, ratio};
@@ -92,10 +93,13 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
             ));
         }
     }
-    let caption = "Each row differs from the one above it in the one thing that it names, and all rows are scored on \
-        the same fresh inputs. The paper allows the first rows, and the others go beyond \
-        it. The bars are 95% intervals of the median.";
-    let figure = Figure::new(TABLES[0], "From the paper's method to ours, step by step", caption);
+    let caption = format!(
+        "Each row differs from the one above it in the one thing that it names, and all rows are scored on the same \
+         fresh inputs, in the outputs' unit unless the axis says otherwise. The paper allows the first rows, and the \
+         others go beyond it. The bars are 95% intervals of the median, which is also written on the right.{}",
+        glossary(&results.table(TABLES[0])?.texts("change")?)
+    );
+    let figure = Figure::new(TABLES[0], "From the paper's method to ours, step by step", &caption);
     Ok(panels
         .into_iter()
         .fold(figure, |figure, (title, plot)| figure.panel(&title, plot))
@@ -106,8 +110,8 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
 fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportError> {
     let label = match measure {
         "rmse" => "RMSE on fresh inputs",
-        "nrmse" => "RMSE on fresh inputs, in % of the output's deviation",
-        "width" => "Mean width of the band, in the outputs' unit",
+        "nrmse" => "RMSE on fresh inputs, in % of the standard deviation",
+        "width" => "Mean width of the band",
         other => other,
     };
     let mut names = steps.texts("change")?;
@@ -133,7 +137,7 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
         let number = if median.is_finite() { figures(median, 2) } else { "failed".into() };
         plot = plot
             .with(Layer::line(&ends, &[y; 2], pen.solid()))
-            .with(Layer::line(&ends[1..], &[y], pen.solid()).tagged(vec![number]))
+            .with(Layer::line(&[most], &[y], pen.solid()).tagged(vec![number]))
             .with(Layer::points(&[median], &[y], pen).named(origin));
     }
     Ok(plot)

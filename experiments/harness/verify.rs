@@ -65,7 +65,12 @@ impl Store<'_> {
             is_drawable &= audit.table(table, &made[made.len() - 1], is_earlier)?;
         }
         if quick && job.rivals > 0 {
-            made.extend(benchmark::TABLES.map(|table| self.table(name, table)));
+            for path in benchmark::TABLES.map(|table| self.table(name, table)) {
+                if !is_earlier && !path.is_file() {
+                    audit.fail(&path, "missing: the full run makes this table");
+                }
+                made.push(path);
+            }
         }
 
         let drawn = match (is_earlier, is_drawable) {

@@ -5,7 +5,7 @@ use super::hammerstein::{
 use super::wiener::{TABLE_1, THEOREM_1, WIDTH_ON_P};
 use super::{INPUTS, OUTPUTS, nominal, printed};
 use crate::experiments::harness::Scores;
-use crate::numeric::stats::{mean, percentage};
+
 use crate::report::{Claim, OURS, ReportError, Results, Rule, Seeds};
 
 type Judged = Result<Claim, ReportError>;
@@ -70,6 +70,13 @@ impl Evidence {
         self.under_each(claim, &[("", "")], |scores, _| values(scores))
     }
 
+    /// The % of the seeds on each input that say yes.
+    fn share_on_inputs(&self, claim: Claim, outcomes: impl Fn(&Scores) -> Values) -> Judged {
+        self.inputs.iter().zip(INPUTS).try_fold(claim, |claim, (scores, (_, input))| {
+            Ok(claim.share_under(input, outcomes(scores)?))
+        })
+    }
+
     /// The claim on each input under each reading, which is a case and its words.
     fn under_each(
         &self,
@@ -126,7 +133,7 @@ impl Evidence {
             "table1-shared-width",
             "Table 1",
             "With α = 0.6, both the linear block h and the nonlinear block p get a substantial part of the uncertainty.",
-            "The % of the sum of all the widths that belongs to p.",
+            "The % of the sum of all the widths that belongs to p. The bounds in Table 1 give 45.",
             Rule::between(10.0, 90.0),
         );
         self.under_each(claim, &TABLE_1, |scores, case| scores.values(case, WIDTH_ON_P))
@@ -140,9 +147,7 @@ impl Evidence {
             "The % of seeds with this pattern.",
             Rule::at_least(75.0).partly(25.0),
         );
-        self.on_inputs(claim, |scores| {
-            Ok(vec![100.0 * mean(&scores.values(THEOREM_2, "width only on V2")?)])
-        })
+        self.share_on_inputs(claim, |scores| scores.values(THEOREM_2, "width only on V2"))
     }
 
     fn table_3_follows(&self) -> Judged {
@@ -179,7 +184,7 @@ impl Evidence {
         );
         let readings = [
             (FACTORED, "one h for all its products, as in eq. (23)"),
-            (FACTORED_SCALED, "the same in scaled deviations"),
+            (FACTORED_SCALED, "one h for all its products, in scaled deviations"),
             (ENTRYWISE_SCALED, "each product bounded by itself, as in eqs. (33) and (34)"),
         ];
         self.under_each(claim, &readings, |scores, case| {
@@ -212,10 +217,12 @@ impl Evidence {
             "The % of seeds in which it misses every training sample of the distillate.",
             Rule::at_most(0.0),
         );
-        self.on_inputs(claim, |scores| {
-            Ok(vec![percentage(
-                scores.values(FACTORED, "training coverage xD")?.iter().map(|held| *held == 0.0),
-            )])
+        self.share_on_inputs(claim, |scores| {
+            Ok(scores
+                .values(FACTORED, "training coverage xD")?
+                .iter()
+                .map(|held| f64::from(*held == 0.0))
+                .collect())
         })
     }
 
@@ -263,9 +270,7 @@ impl Evidence {
             "The % of seeds in which its Jacobian keeps its sign within the data.",
             Rule::at_least(100.0).partly(50.0),
         );
-        self.on_inputs(claim, |scores| {
-            Ok(vec![100.0 * mean(&scores.values(THEOREM_1[0], "invertible")?)])
-        })
+        self.share_on_inputs(claim, |scores| scores.values(THEOREM_1[0], "invertible"))
     }
 
     fn wiener_band_is_better(&self) -> Judged {
@@ -280,7 +285,14 @@ impl Evidence {
             (FACTORED, "the bounds on h and p of Theorem 3"),
             (THEOREM_2, "the bounds on Θ of Theorem 2"),
         ];
-        self.under_each(claim, &readings, |scores, case| width_ratio(scores, [case, THEOREM_1[0]]))
+        let claim = self.under_each(claim, &readings, |scores, case| {
+            width_ratio(scores, [case, THEOREM_1[0]])
+        })?;
+        let same_filters =
+            [(THEOREM_2, "the bounds on Θ, and both poles on each flow in both models")];
+        self.under_each(claim, &same_filters, |scores, case| {
+            width_ratio(scores, [case, THEOREM_1[1]])
+        })
     }
 
     fn other_regressors_narrow(&self) -> Judged {

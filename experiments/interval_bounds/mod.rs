@@ -61,21 +61,27 @@ impl Experiment for Study {
         "The paper does not give its input, so we use two. The *mild* input moves each flow at random by up to 0.2%, \
          and the *strong* input by up to 1%. Neither reproduces everything as it is printed. Only the strong one drives \
          the bounds outside [0, 1], as in Fig. 9, and only on the mild one does the Wiener model of eq. (1) predict \
-         well, as in Fig. 5. A *band* is the region between the bounds of an output, and it *holds* the samples in it."
+         well, as in Fig. 5. A *band* is the region between the bounds of an output, and it *holds* the samples in it. \
+         Our Table 1 is from the mild input, on which p gets no width, and our Tables 2 to 5 are from the strong one."
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
-        let volterra = "interval-hammerstein:volterra=true:terms=1";
-        let logit = format!("{volterra}:logit=true:lower=0:upper=1");
+        let cubic = "interval-hammerstein:degree=3";
+        let volterra = format!("{cubic}:terms=1:volterra=true");
+        let conformal = format!("{volterra}:band=conformal");
         let benchmark = |title, task| Benchmark {
             steps: vec![
-                Step::papers("Theorem 2 as published", "interval-hammerstein:scale=false"),
-                Step::papers("Scaled signals and a constant", "interval-hammerstein"),
-                Step::papers("Wiener model in its place", "interval-wiener"),
-                Step::ours("Volterra model in its place", volterra),
-                Step::ours("Logit of the fractions", &logit),
-                Step::ours("Least width as the objective", format!("{logit}:objective=width")),
-                Step::ours("Conformal band for 95%", format!("{logit}:band=conformal")),
+                Step::papers("Theorem 1, one pole on each flow", "interval-wiener:paired=true"),
+                Step::papers("Both poles on each flow", "interval-wiener"),
+                Step::papers("A cubic polynomial", "interval-wiener:degree=3"),
+                Step::papers("Theorem 2 in its place", cubic),
+                Step::papers("One Laguerre term for each pole", format!("{cubic}:terms=1")),
+                Step::ours("Volterra model", &volterra),
+                Step::ours("Conformal band for 95%", &conformal),
+                Step::ours(
+                    "Logit of the fractions",
+                    format!("{conformal}:logit=true:lower=0:upper=1"),
+                ),
             ],
             measures: &["width", "coverage"],
             multiple: 2,

@@ -137,8 +137,8 @@ fn fresh_input(results: &Results) -> Drawn {
         "The 3-channel model on inputs that it has not seen",
         "This is the temperature at the midpoint. The paper scores only the training record (a). A single sine \
          determines few of the parameters, so the model is less accurate on a sine of 0.7 times the frequency (b), \
-         and fails on random steps within the same range (c). That is a limit of the record and not of the method, \
-         which does well when it is trained on random steps.",
+         and fails on random steps within the same range (c). The last two figures show the method when it is \
+         trained on random steps.",
     );
     let titles = ["Training input", "Slower sine", "Random steps"];
     for (title, (_, rows)) in titles.iter().zip(results.table("midpoint")?.groups("input")?) {
@@ -189,7 +189,12 @@ fn convergence(results: &Results) -> Drawn {
         Axis::log("Samples in each record").ticks(&samples),
         Axis::log("Gap, in % of the output's rms"),
     )
-    .with_spreads(&samples, &gaps, Pen::series(0), "Median, with 95% of the seeds");
+    .with_spreads(
+        &samples,
+        &gaps,
+        Pen::series(0),
+        "Median and range of a few pairs of records",
+    );
     let caption = "Theorem 2 says that the model tends to one best model as the record grows. Here two models with \
         all four channels are fitted to independent records of random steps, and the gap is the rms difference \
         between their predictions for a third input. It shrinks with each doubling. It starts far above the \

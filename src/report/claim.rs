@@ -1,6 +1,7 @@
 //! What a paper says, beside what we measure under each reading of it.
 
 use super::{Rule, Spread, Table, Verdict, row};
+use crate::numeric::stats::mean;
 use crate::text::rounded;
 
 /// The source of a question that the paper does not raise.
@@ -17,8 +18,14 @@ pub struct Claim {
     /// The paper's number, if it prints one.
     printed: f64,
     digits: usize,
-    /// Each reading's name, and its value for each seed.
-    readings: Vec<(String, Vec<f64>)>,
+    readings: Vec<Reading>,
+}
+
+struct Reading {
+    name: String,
+    /// One for each seed, or one that sums them up.
+    values: Vec<f64>,
+    seeds: usize,
 }
 
 impl Claim {
@@ -52,13 +59,26 @@ impl Claim {
 
     /// What is measured under one reading.
     pub fn under(mut self, reading: &str, values: impl Into<Vec<f64>>) -> Self {
-        self.readings.push((reading.into(), values.into()));
+        let values = values.into();
+        self.readings.push(Reading { name: reading.into(), seeds: values.len(), values });
+        self
+    }
+
+    /// Judges the % of the seeds, each of which has 1 for yes and 0 for no.
+    pub fn share_under(self, reading: &str, outcomes: impl Into<Vec<f64>>) -> Self {
+        let outcomes = outcomes.into();
+        self.summary_under(reading, 100.0 * mean(&outcomes), outcomes.len())
+    }
+
+    /// Judges one number that comes from so many seeds.
+    pub fn summary_under(mut self, reading: &str, value: f64, seeds: usize) -> Self {
+        self.readings.push(Reading { name: reading.into(), values: vec![value], seeds });
         self
     }
 
     /// That of the most favourable reading.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = self.readings.iter().map(|(_, values)| self.rule.judge(values));
+        let verdicts = self.readings.iter().map(|reading| self.rule.judge(&reading.values));
         verdicts.min().unwrap_or(Verdict::NotCheckable)
     }
 
@@ -72,13 +92,14 @@ impl Claim {
         let (mut judged, mut readings) = (Vec::new(), Vec::new());
         for claim in claims {
             let (id, verdict) = (claim.id.as_str(), claim.verdict());
-            let best =
-                || claim.readings.iter().filter(|(_, values)| claim.rule.judge(values) == verdict);
-            let [median, low, high] = claim.spread(best().next().map_or(&[], |(_, values)| values));
-            let names: Vec<&str> = best().map(|(name, _)| name.as_str()).collect();
+            let best = || claim.readings.iter().filter(|x| claim.rule.judge(&x.values) == verdict);
+            let [median, low, high] = claim.spread(best().next().map_or(&[], |x| &x.values));
+            let names: Vec<&str> = best().map(|x| x.name.as_str()).collect();
             let reading =
                 if names.len() == claim.readings.len() { String::new() } else { names.join("; ") };
-            let note = format!("{} {}", claim.measure, claim.rule);
+            let count =
+                best().next().filter(|x| x.seeds > 1).map(|x| format!(" (n = {})", x.seeds));
+            let note = format!("{} {}{}", claim.measure, claim.rule, count.unwrap_or_default());
             let statement = claim.statement.as_str();
             judged.push(row![
                 id,
@@ -93,7 +114,9 @@ impl Claim {
                 reading
             ]);
 
-            for (name, values) in claim.readings.iter().filter(|_| claim.readings.len() > 1) {
+            for Reading { name, values, seeds } in
+                claim.readings.iter().filter(|_| claim.readings.len() > 1)
+            {
                 let [median, low, high] = claim.spread(values);
                 readings.push(row![
                     id,
@@ -101,7 +124,8 @@ impl Claim {
                     median,
                     low,
                     high,
-                    claim.rule.judge(values).name()
+                    claim.rule.judge(values).name(),
+                    *seeds
                 ]);
             }
         }
@@ -121,7 +145,7 @@ impl Claim {
             Table::new("claims", header, judged).keyed(&["id"]),
             Table::new(
                 "readings",
-                ["id", "reading", "reproduced", "low", "high", "verdict"],
+                ["id", "reading", "reproduced", "low", "high", "verdict", "seeds"],
                 readings,
             )
             .keyed(&["id", "reading"]),
@@ -155,5 +179,13 @@ mod tests {
             (judged.numbers("reproduced").unwrap(), readings.rows()),
             (vec![6.0, 5.0, 0.0], 9)
         );
+    }
+
+    #[test]
+    fn a_share_is_in_percent_and_its_note_counts_the_seeds() {
+        let claim = Claim::new("id", OURS, "", "Share.", Rule::at_least(75.0));
+        let judged = Claim::tables(&[claim.share_under("", [1.0, 0.0, 1.0, 1.0])])[0].frame();
+        assert_eq!(judged.numbers("reproduced").unwrap(), [75.0]);
+        assert_eq!(judged.texts("note").unwrap(), ["Share. It holds at 75 or more. (n = 4)"]);
     }
 }

@@ -23,8 +23,8 @@ experiment. Curves show the first seed, unless a caption says otherwise.
 
 Each verdict is computed by the rule beside it. Where a paper can be read in several ways we run each, and the
 most favourable one decides; if the others disagree, the verdict names the readings under which it holds. Our
-number is a median over the seeds, with the range that holds 95% of them in brackets. Questions of our own are
-listed apart, and are not counted here.
+number is that of the first reading with this verdict. It is a median over n seeds, with the range that holds 95%
+of them in brackets. Questions of our own are listed apart, and are not counted here.
 
 | Experiment | Reproduced | Of these, under some readings only | Partly | Not reproduced | Not checkable |
 |---|--:|--:|--:|--:|--:|
@@ -59,8 +59,7 @@ impl Exhibit {
             page += &format!("[![{title}]({name}/{file}.png)]({name}/{file}.svg)\n\n{caption}\n");
         }
         let link = |table: &String| {
-            let title =
-                table.replacen("table", "Table ", 1).replacen('-', ": ", 1).replace('-', " ");
+            let title = table.split('-').next().unwrap_or(table).replacen("table", "Table ", 1);
             format!("- [{title}](../results/{name}/{table}.csv)\n")
         };
         let links = results.0.keys().filter(|table| table.starts_with("table")).map(link);
@@ -74,7 +73,7 @@ impl Exhibit {
         let header = "| Statement | Does it hold? | Ours | Measure and rule |\n|---|---|--:|---|\n";
         page += &part("Questions of our own", header, ours);
         if let Ok(readings) = results.table("readings") {
-            let header = "| Claim | Reading | Verdict | Ours |\n|---|---|---|--:|\n";
+            let header = "| Claim | Reading | Verdict | Ours | n |\n|---|---|---|--:|--:|\n";
             page += &part("Each reading", header, each_reading(readings, &claims)?.into_iter());
         }
         Ok([line, page])
@@ -173,10 +172,14 @@ fn each_reading(readings: &Frame, claims: &[Judged]) -> Result<Vec<String>, Repo
     for claim in claims {
         let rows = readings.only("id", claim.id.as_str())?;
         let (names, verdicts) = (cells(&rows, "reading")?, cells(&rows, "verdict")?);
+        let seeds = rows.numbers("seeds")?;
         for (i, measured) in measured(&rows)?.iter().enumerate() {
             let (first, verdict) =
                 (if i == 0 { &claim.claim } else { "" }, claim.worded(&verdicts[i]));
-            lines.push(format!("| {first} | {} | {verdict} | {measured} |\n", names[i]));
+            lines.push(format!(
+                "| {first} | {} | {verdict} | {measured} | {} |\n",
+                names[i], seeds[i]
+            ));
         }
     }
     Ok(lines)

@@ -88,7 +88,10 @@ impl fmt::Display for Rule {
         }
         f.write_str(if self.every_seed { " in every seed" } else { "" })?;
         match self.partly {
-            Some(limit) => write!(f, ", and partly as far as {}.", significant(limit, 6)),
+            Some(limit) => {
+                let way = if limit > self.high { "up" } else { "down" };
+                write!(f, ", and in part {way} to {}.", significant(limit, 6))
+            }
             None => f.write_str("."),
         }
     }
@@ -107,6 +110,10 @@ mod tests {
         assert_eq!((rule.judge(&[1.0, 9.0, 2.0]), rule.judge(&[])), (Reproduced, NotCheckable));
         assert_eq!(rule.for_every_seed().judge(&[1.0, 9.0, 2.0]), NotReproduced);
         assert_eq!(Rule::at_least(2.0).partly(1.0).judge(&[1.0]), Partly);
-        assert_eq!(rule.to_string(), "It holds at 2 or less, and partly as far as 5.");
+        assert_eq!(rule.to_string(), "It holds at 2 or less, and in part up to 5.");
+        assert_eq!(
+            Rule::at_least(2.0).partly(1.0).to_string(),
+            "It holds at 2 or more, and in part down to 1."
+        );
     }
 }

@@ -306,6 +306,21 @@ fn every_method_gets_the_repeated_grids_and_the_staged_method_does_well_without_
 }
 
 #[test]
+fn each_way_to_choose_p_runs_on_the_papers_task_and_predicts_alike() {
+    let folder = with_scripts(&[]);
+    let methods = ["given", "decoupled", "dominant", "frequency:frequency=0.1", "arx-search"]
+        .map(|mixing| format!("--method staged-fir:length=20:mixing={mixing}"));
+    blockid(
+        &folder,
+        &format!("compare --task jeng-example1 --replicates 1 --out out {}", methods.join(" ")),
+        0,
+    );
+    let errors = Csv::parse(&read(&folder, "out/scores.csv")).numbers("rmse");
+    assert_eq!(errors.len(), methods.len());
+    assert!(errors.iter().all(|error| (error / errors[0] - 1.0).abs() < 1e-6), "{errors:?}");
+}
+
+#[test]
 fn a_rust_method_that_panics_or_miscounts_fails() {
     #[derive(Debug)]
     struct Broken(bool);

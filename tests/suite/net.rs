@@ -115,6 +115,16 @@ fn verify_names_each_figure_or_table_that_differs_is_missing_or_is_left_over() {
 }
 
 #[test]
+fn the_rivals_are_compared_and_a_quick_check_still_misses_none_of_their_tables() {
+    let folder = stored("run cstr --rivals 1 --set replicates=2");
+    let table = |name: &str| folder.path().join(format!("results/cstr/extra-{name}.csv"));
+    fs::remove_file(table("rivals-measures")).unwrap();
+    assert!(blockid(&folder, "verify --quick", 1).stdout.contains("measures.csv: missing"));
+    replace_in(&table("rivals"), "cstr,arx,1,0,0.0", "cstr,arx,1,0,0.1");
+    assert!(blockid(&folder, "verify", 1).stdout.contains("column median_rmse"));
+}
+
+#[test]
 fn replacing_says_what_moved_and_only_then_is_a_stray_file_removed() {
     let folder = stored(QUICK);
     let (stray, rivals) = (

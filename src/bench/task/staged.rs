@@ -153,10 +153,10 @@ impl Source for Staged {
         *self != Self::Multilevel
     }
 
-    /// Every P predicts alike, and this one always exists.
+    /// Every P predicts alike, and the identity always exists. The rivals have a constant term, so this has one too.
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let method =
-            self.with_rig(|rig| rig.method(5)).length(None).mixing(Mixing::Given).p(vec![0.0; 2]);
+            self.with_rig(|rig| rig.method(5)).length(None).offset(true).mixing(Mixing::Given);
         // Section 4.3 allows a filter, and Example 2 gives the pole of its noise.
         let method =
             if *self == Self::Column { method.prefilter(vec![1.0, -NOISE_POLE]) } else { method };

@@ -54,6 +54,10 @@ impl StagedFir {
         if self.mixing != Mixing::Given && !self.p.is_empty() {
             return Err(SettingError::invalid("p", &self.p, "none, unless mixing=given").into());
         }
+        if self.mixing != Mixing::Frequency && (self.frequency != 0.0 || self.signed) {
+            let expected = "frequency, since `frequency` or `signed` is set";
+            return Err(SettingError::invalid("mixing", &self.mixing, expected).into());
+        }
         let p = match self.mixing {
             Mixing::Decoupled => decoupled(q),
             Mixing::Dominant => dominant(q, &one_for_each("weights", &self.weights, size)?),

@@ -96,6 +96,10 @@ settings! {
     }
 }
 
+const SEARCH_NOTE: &str = "The orders are the lowest that the noise does not rule out. From short or noisy stages they \
+    can be below the plant's, and P is then not the plant's either. The inner signals may also come in another order. \
+    The model's outputs do not depend on P.";
+
 impl Estimator for StagedFir {
     fn fit(&self, records: &[Record], _seed: Seed) -> Result<Fit, FitError> {
         Ok(self.fit_each(records, &[self.map])?.remove(0))
@@ -131,6 +135,10 @@ impl StagedFir {
             Ok(Fit {
                 parameters: mixing::off_diagonal(p.nrows()).map(entry).collect(),
                 choices: choices.clone(),
+                notes: (self.mixing == Mixing::ArxSearch)
+                    .then(|| SEARCH_NOTE.into())
+                    .into_iter()
+                    .collect(),
                 ..Fit::direct(model)
             })
         };

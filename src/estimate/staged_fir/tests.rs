@@ -164,10 +164,19 @@ fn the_search_finds_the_orders_the_delay_and_p_of_example_1() {
         // With the inner signals exchanged, which the data cannot tell: p = (2, 1) becomes (1, 1/2).
         assert_eq!(found, [1, 0, d, 2, 1, d, 2, 1, d, 1, 1, d], "{noise}");
         assert!((values(&fit)[0] - 1.0).abs().max((values(&fit)[1] - 0.5).abs()) < within);
+        assert!(fit.notes[0].contains("lowest that the noise does not rule out"));
     }
     let strict =
         method.arx_tolerance(Some(0.0)).fit(&example_1(Noise::Uniform(0.1), 0, 1, 1), Seed(0));
     assert!(strict.unwrap_err().to_string().contains("arx-tolerance"));
+}
+
+#[test]
+fn the_settings_of_equation_22_are_refused_with_another_choice_of_p() {
+    for method in [StagedFir::default().signed(true), StagedFir::default().frequency(0.1)] {
+        let refusal = method.choose_p(&[Matrix::identity(2, 2)]).unwrap_err().to_string();
+        assert!(refusal.contains("`mixing`"), "{refusal}");
+    }
 }
 
 #[test]

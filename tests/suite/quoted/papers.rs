@@ -61,8 +61,13 @@ pub fn qi(page: &mut Page) {
         ],
     );
     page.holds(
-        "their gap falls to {}% of the output",
-        [rod.score("random steps", "theorem 2", "gap percent with 8 times the samples").figures(2)],
+        "Over {} pairs of records on the rod, their gap falls to {}% of the output",
+        [
+            rod.seed_count("random steps", "theorem 2", "gap percent with 8 times the samples")
+                .decimals(0),
+            rod.score("random steps", "theorem 2", "gap percent with 8 times the samples")
+                .figures(2),
+        ],
     );
     page.holds(
         "its error is {} times the output on the rod, and {} times on the bed",
@@ -115,11 +120,12 @@ pub fn jeng(page: &mut Page) {
         "Without noise it is {}%",
         [jeng.score(FIRST, "arx without noise", "nrmse").figures(2)],
     );
-    page.holds("takes it to {} of what it was", [jeng.claim("prefilter").figures(2)]);
+    page.holds("takes it to {} of what it was", [jeng.reading("prefilter", "whitened").figures(2)]);
     page.holds(
-        "it finds them in {}% of a few seeds with N = 4095, and in {}% with N = 1023",
+        "it finds them in {}% of {} seeds with N = 4095, and in {}% with N = 1023",
         [
             jeng.reading("example1-order-search", "4095").decimals(0),
+            jeng.seed_count(FIRST, "N = 4095", "orders found").decimals(0),
             jeng.reading("example1-order-search", "1023").decimals(0),
         ],
     );
@@ -137,7 +143,8 @@ pub fn jeng(page: &mut Page) {
     );
     page.holds(
         "The Hammerstein model's NRMSE is {}% at best",
-        [jeng.reading("column-agrees", "constant, with L chosen").decimals(0)],
+        [(10.0 * jeng.reading("column-agrees", "absolute terms (the distillate flow is constant"))
+            .decimals(0)],
     );
     page.holds(
         "eq. (26) gives a regular P in {}% of the seeds, with medians of p₁ = {} and p₂ = {}",
@@ -160,10 +167,11 @@ pub fn jeng(page: &mut Page) {
         ],
     );
     page.holds(
-        "the interaction is {} times the least possible, and as printed it is {} times",
+        "is {} times the least possible. On that of Example 3 it is {} times, and {} times if",
         [
-            jeng.reading("frequency-dominance", "sign").figures(3),
-            jeng.reading("frequency-dominance", "printed").figures(2),
+            jeng.reading("frequency-dominance", "Example 1").figures(3),
+            jeng.reading("frequency-dominance", "Example 3").figures(2),
+            jeng.reading("extra-frequency-signed", "Example 3").figures(3),
         ],
     );
     page.holds("This is the NRMSE in % over {} seeds", [jeng.setting("rivals").decimals(0)]);
@@ -190,8 +198,7 @@ pub fn chen(page: &mut Page) {
     page.holds("100 (1 − ‖y − ŷ‖/‖y − mean y‖)", []);
     page.holds("These are its medians over {} seeds", [chen.setting("replicates").decimals(0)]);
     page.holds(
-        "the parameters are typically {}% from the truth in Example 1 and {}% in Example 2",
-        [
+        "Over {} seeds of our first record, the parameters are typically {}% from the truth in Example 1 and {}% in Example 2", [ chen.seed_count("Example 1", "our record", "parameter error").decimals(0),
             chen.reading("example1-accurate", "our record").figures(2),
             chen.reading("example2-accurate", "our record").figures(2),
         ],
@@ -221,7 +228,7 @@ pub fn chen(page: &mut Page) {
         "with a median fit of {}%",
         [chen.score("Example 2", "substitution", "fit at 2").decimals(0)],
     );
-    page.holds("The error is {} times the least possible with the reduced order, and {} times without the delay", [chen.claim("example1-low-order").figures(2), chen.claim("example2-no-delay").figures(2)]);
+    page.holds("The error is {} times the least possible with the reduced order, and {} times without the delay", [chen.reading("example1-low-order", "structure").figures(2), chen.reading("example2-no-delay", "structure").figures(2)]);
     page.holds(
         "{}% of the seeds converge with λ = 2.5, and {}% with the paper's λ = 20",
         [chen.converged(2.5).decimals(0), chen.converged(20.0).decimals(0)],
@@ -270,8 +277,9 @@ pub fn biagiola(page: &mut Page) {
         [bands.score("strong", "theorem 1", "wiener fit xD").decimals(0)],
     );
     page.holds(
-        "the fit is {}% against the linear model's {}%",
+        "the fit over {} seeds is {}% against the linear model's {}%",
         [
+            bands.seed_count("strong", "forward map", "wiener fit xD").decimals(0),
             bands.score("strong", "forward map", "wiener fit xD").decimals(0),
             bands.score("strong", "forward map", "linear fit xD").decimals(0),
         ],

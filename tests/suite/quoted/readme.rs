@@ -23,10 +23,10 @@ pub fn readme(page: &mut Page) {
     page.holds(
         "RMSE {} on the rod, {} on the bed | `auto`: {} and {} |",
         [
-            rod.papers_best("rod").figures(2),
-            bed.papers_best("packed-bed").figures(2),
-            rod.ours("rod", "auto").figures(2),
-            bed.ours("packed-bed", "auto").figures(2),
+            rod.papers_last("rod").figures(2),
+            bed.papers_last("packed-bed").figures(2),
+            rod.step("rod", "auto").figures(2),
+            bed.step("packed-bed", "auto").figures(2),
         ],
     );
     page.holds(
@@ -36,10 +36,10 @@ pub fn readme(page: &mut Page) {
     page.holds(
         "error {}% in Example 1, {}% on the column | `auto`: {}% and {}% |",
         [
-            jeng.papers_best("jeng-example1").figures(2),
-            jeng.papers_best("column32-staged").figures(2),
-            jeng.ours("jeng-example1", "auto").figures(2),
-            jeng.ours("column32-staged", "auto").figures(2),
+            jeng.papers_last("jeng-example1").figures(2),
+            jeng.papers_last("column32-staged").figures(2),
+            jeng.step("jeng-example1", "auto").figures(2),
+            jeng.step("column32-staged", "auto").figures(2),
         ],
     );
     page.holds(
@@ -49,10 +49,10 @@ pub fn readme(page: &mut Page) {
     page.holds(
         "error {}% in Example 1, {}% in Example 2 | The same, then refined: {}% and {}% |",
         [
-            chen.papers_best("chen-h").figures(2),
-            chen.papers_best("chen-w").figures(2),
-            chen.ours("chen-h", "refine=true").figures(2),
-            chen.ours("chen-w", "refine=true").figures(2),
+            chen.papers_last("chen-h").figures(2),
+            chen.papers_last("chen-w").figures(2),
+            chen.step("chen-h", "refine=true").figures(2),
+            chen.step("chen-w", "refine=true").figures(2),
         ],
     );
     page.holds(
@@ -60,14 +60,15 @@ pub fn readme(page: &mut Page) {
         [bands.reproduced().decimals(0), bands.claims().decimals(0)],
     );
     page.holds(
-        "width {}, holding {}% | A conformal band on a Volterra model: {}, holding {}% |",
-        [
-            bands.papers_best(MILD).figures(2),
-            bands.coverage(MILD, "interval-wiener").decimals(0),
-            bands.ours(MILD, "band=conformal").figures(2),
-            bands.coverage(MILD, "band=conformal").decimals(0),
-        ],
+        "width {}, holding {}% | A conformal band on a cubic Volterra model: {}, holding {}% |",
+        ["wiener:degree=3", "upper=1"].into_iter().flat_map(|method| {
+            [bands.step(MILD, method).figures(2), bands.coverage(MILD, method).decimals(0)]
+        }),
     );
-    page.holds("with {}", [rod.ours("rod", "operator-inference").figures(2)]);
+    page.holds(
+        "below, {} hold under some readings only",
+        [[&rod, &bed, &jeng, &chen, &bands].map(Stored::qualified).iter().sum::<f64>().decimals(0)],
+    );
+    page.holds("with {}", [rod.step("rod", "operator-inference").figures(2)]);
     page.has_no_other_numbers_in("## What was reproduced");
 }

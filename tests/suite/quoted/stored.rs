@@ -74,6 +74,19 @@ impl Stored {
         self.of_paper().only("verdict", "reproduced").rows.len() as f64
     }
 
+    /// How many of those hold under some readings only.
+    pub fn qualified(&self) -> f64 {
+        self.of_paper()
+            .only("verdict", "reproduced")
+            .filtered("reading", |names| !names.is_empty())
+            .rows
+            .len() as f64
+    }
+
+    pub fn seed_count(&self, example: &str, case: &str, measure: &str) -> f64 {
+        self.seeds(example, case, measure).len() as f64
+    }
+
     /// Of the task's main measure, or of the bands' coverage.
     pub fn steps(&self, task: &str, coverage: bool) -> Csv {
         self.table("extra-steps")
@@ -85,17 +98,13 @@ impl Stored {
         self.steps(task, false).numbers("replicates")[0]
     }
 
-    /// The least median of the steps that the paper allows.
-    pub fn papers_best(&self, task: &str) -> f64 {
-        self.steps(task, false)
-            .only("origin", "paper")
-            .numbers("median")
-            .into_iter()
-            .fold(f64::INFINITY, f64::min)
+    /// The median of the last step that the paper allows. To take the least would be to select on the test data.
+    pub fn papers_last(&self, task: &str) -> f64 {
+        self.steps(task, false).only("origin", "paper").numbers("median").pop().unwrap()
     }
 
     /// The median of the step whose method ends so.
-    pub fn ours(&self, task: &str, method: &str) -> f64 {
+    pub fn step(&self, task: &str, method: &str) -> f64 {
         self.steps(task, false).filtered("method", |name| name.ends_with(method)).numbers("median")
             [0]
     }
