@@ -75,7 +75,7 @@ pub fn style(series: &str) -> (Pen, &str) {
         "hammerstein" => (Pen::series(0), "Hammerstein model"),
         "decoupled" => (Pen::series(1), "Model 2 (decoupled)"),
         "dominant" => (Pen::series(2), "Diagonally dominant model"),
-        "linear" => (Pen::series(3), "Linear FIR model"),
+        "linear" => (Pen::series(3), "Linear model"),
         "direct" => (Pen::series(4), "Direct nonlinear MPC"),
         other => (Pen::GUIDE, other),
     }

@@ -98,7 +98,7 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
     }
     let caption = format!(
         "Each method is fitted to the same {replicates} training sets and then simulates the same fresh inputs. Its \
-         error is divided by that of the paper's method that the axis names, with what the paper allows to help it. A \
+         error is divided by that of the paper's method, which gets the help that the paper allows. A \
          method to the left of the dotted line is more accurate.{}",
         glossary(&names)
     );

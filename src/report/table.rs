@@ -234,3 +234,17 @@ fn stored_text(cell: &Cell) -> Option<String> {
     let Cell::Text(text) = cell else { unreachable!("{cell:?} in a column of texts") };
     Some(text.clone()).filter(|text| !text.is_empty())
 }
+
+#[cfg(test)]
+mod tests {
+    use polars::prelude::{ParquetReader, SerReader};
+
+    use super::Table;
+
+    #[test]
+    fn the_parquet_file_holds_the_frame() {
+        let table = Table::exact("t", ["name", "value"], [row!["a", 0.1], row!["b", -2.0]]);
+        let read = ParquetReader::new(std::io::Cursor::new(table.parquet().unwrap())).finish();
+        assert_eq!(read.unwrap(), table.frame().0);
+    }
+}

@@ -6,6 +6,8 @@ use crate::data::{Noise, Record, Stream};
 use crate::estimate::Method;
 use crate::plant::{Plant, PlantError};
 
+type MakeMethod = Box<dyn Fn() -> Box<dyn Method> + Send + Sync>;
+
 pub struct Staircase {
     pub plant: Box<dyn Plant>,
     pub dt: f64,
@@ -16,7 +18,7 @@ pub struct Staircase {
     /// Of the training record; the test has a quarter as many.
     pub samples: usize,
     /// The name of the paper's method, and that method with its settings.
-    pub method: (&'static str, Box<dyn Fn() -> Box<dyn Method> + Send + Sync>),
+    pub method: (&'static str, MakeMethod),
     pub baselines: &'static [&'static str],
 }
 

@@ -26,6 +26,19 @@ fn markup_in_a_label_stays_text() {
     assert!(png(&svg).unwrap().starts_with(b"\x89PNG"));
 }
 
+#[test]
+fn the_tags_of_coinciding_points_are_written_apart() {
+    let tags = ["first", "other"];
+    let points =
+        Layer::points(&[0.5; 2], &[0.5; 2], Pen::series(0)).tagged(tags.map(Into::into).into());
+    let plot =
+        Plot::new("x", "y").with(Layer::line(&[0.0, 1.0], &[0.0, 1.0], Pen::GUIDE)).with(points);
+    let svg = Figure::new("f", "", "").panel("", plot).svg().unwrap();
+    let [first, other] =
+        tags.map(|tag| svg[..svg.find(tag).unwrap()].rsplit("<text").next().unwrap());
+    assert_ne!(first, other);
+}
+
 proptest! {
     #![proptest_config(seeded())]
     #[test]
