@@ -64,16 +64,11 @@ impl Experiment for Study {
         let mut reactor = ladder("integral-hammerstein", Setup::reactor());
         reactor
             .extend([Step::baseline("Polynomial NARX model in its place", "narx"), Step::auto()]);
-        let cheap = |benchmark| Benchmark { multiple: 2, ..benchmark };
         vec![
-            cheap(
-                Benchmark::named("Example 1", "chen-h")
-                    .steps(ladder("integral-hammerstein", Setup::hammerstein())),
-            ),
-            cheap(
-                Benchmark::named("Example 2", "chen-w")
-                    .steps(ladder("integral-wiener", Setup::wiener(1.0))),
-            ),
+            Benchmark::named("Example 1", "chen-h")
+                .steps(ladder("integral-hammerstein", Setup::hammerstein())),
+            Benchmark::named("Example 2", "chen-w")
+                .steps(ladder("integral-wiener", Setup::wiener(1.0))),
             Benchmark::named("Example 3, the reactor", "cstr").steps(reactor),
         ]
     }

@@ -1,7 +1,6 @@
 //! An experiment's comparisons on fresh inputs: the paper's method against its rivals, and step by step to
 //! our best. A fit that both need is made once.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Context, rivals, steps, words};
@@ -26,8 +25,6 @@ pub struct Benchmark {
     pub steps: Vec<Step>,
     /// What the steps are judged by: `rmse`, or a measure of `compare`. The figure shows the first.
     pub measures: &'static [&'static str],
-    /// The steps get this many times the replicates of the rivals.
-    pub multiple: usize,
 }
 
 pub struct Step {
@@ -72,7 +69,7 @@ impl Benchmark {
         let method = task().source.paper().first().map_or("auto", |(name, _)| *name);
         let steps =
             vec![Step::papers("The paper's method", method), Step::refined(method), Step::auto()];
-        Self { title, task, steps, measures: &["nrmse"], multiple: 1 }
+        Self { title, task, steps, measures: &["nrmse"] }
     }
 
     /// On a task of `blockid list`.
@@ -92,44 +89,30 @@ pub struct Run {
     pub searches: bool,
 }
 
-/// Runs each method for so many replicates. Its scores bear its label.
+/// Runs each different method once for each replicate. The scores of a choice bear its label.
 fn run(
     task: &Task,
-    wanted: &[(Choice, usize)],
+    wanted: &[Choice],
+    replicates: usize,
     context: &Context,
 ) -> Result<Vec<Run>, ExperimentError> {
-    // Each different method, with the most replicates that are asked of it; and the place of each wanted one there.
-    let (mut methods, mut places) = (Vec::<(Entrant, usize)>::new(), Vec::new());
-    for (choice, replicates) in wanted {
+    // The place of each wanted method among the different ones.
+    let (mut methods, mut places) = (Vec::<Entrant>::new(), Vec::new());
+    for choice in wanted {
         let entrant = Entrant::ours(choice, Some(task))?;
-        let known =
-            methods.iter().position(|(other, _)| other.description() == entrant.description());
+        let known = methods.iter().position(|other| other.description() == entrant.description());
         places.push(known.unwrap_or(methods.len()));
-        match known {
-            Some(place) => methods[place].1 = methods[place].1.max(*replicates),
-            None => methods.push((entrant, *replicates)),
-        }
+        methods.extend(known.is_none().then_some(entrant));
     }
-    let most = methods.iter().map(|method| method.1).max().unwrap_or(0);
-    let by_replicate = context.each("comparing", most, |replicate| {
-        let (places, due): (Vec<usize>, Vec<&Entrant>) = methods
-            .iter()
-            .enumerate()
-            .filter(|(_, method)| replicate < method.1)
-            .map(|(place, method)| (place, &method.0))
-            .unzip();
-        Ok(places
-            .into_iter()
-            .zip(direct::scores(task, context.seed, replicate, &due)?)
-            .collect::<HashMap<_, _>>())
+    let methods: Vec<&Entrant> = methods.iter().collect();
+    let by_replicate = context.each("comparing", replicates, |replicate| {
+        Ok(direct::scores(task, context.seed, replicate, &methods)?)
     })?;
-    let of = |((choice, replicates), place): (&(Choice, usize), usize)| {
-        let labelled = |scores: &HashMap<usize, Score>| Score {
-            method: choice.label.clone(),
-            ..scores[&place].clone()
-        };
+    let of = |(choice, place): (&Choice, usize)| {
+        let labelled =
+            |scores: &Vec<Score>| Score { method: choice.label.clone(), ..scores[place].clone() };
         Run {
-            scores: by_replicate[..*replicates].iter().map(labelled).collect(),
+            scores: by_replicate.iter().map(labelled).collect(),
             searches: crate::estimate::searches(&choice.name),
         }
     };
@@ -150,13 +133,12 @@ pub fn tables(
         .into());
     }
     let runs = context.each("comparing", benchmarks.len(), |i| {
-        let (task, Benchmark { steps, multiple, .. }) = ((benchmarks[i].task)(), &benchmarks[i]);
-        let mut wanted: Vec<_> =
-            rivals::choices(&task)?.into_iter().map(|choice| (choice, replicates)).collect();
+        let (task, Benchmark { steps, .. }) = ((benchmarks[i].task)(), &benchmarks[i]);
+        let mut wanted = rivals::choices(&task)?;
         for step in steps {
-            wanted.push((step.method.parse()?, replicates * multiple));
+            wanted.push(step.method.parse()?);
         }
-        let mut runs = run(&task, &wanted, context)?;
+        let mut runs = run(&task, &wanted, replicates, context)?;
         let of_steps = runs.split_off(wanted.len() - steps.len());
         Ok((runs, (&benchmarks[i], of_steps)))
     })?;

@@ -84,7 +84,7 @@ impl Experiment for Study {
                 ),
             ],
             measures: &["width", "coverage"],
-            multiple: 2,
+
             ..Benchmark::named(title, task)
         };
         vec![

@@ -51,11 +51,12 @@ pub fn run(paper: &Paper, context: &Context) -> Result<(Findings, Table), Experi
     let design = trial::design(&paper.method(reading.cutoff), &field, study.rate)?;
     let halved =
         trial::design(&paper.method(reading.cutoff.max(SAFE_CUTOFF)), &field, study.rate / 2.0)?;
+    let safe = trial::design(&paper.method(reading.cutoff.max(SAFE_CUTOFF)), &field, study.rate)?;
     let ridge = trial::design(&paper.method(reading.cutoff).ridge(1e-4), &field, study.rate)?;
     let variants = [
         Variant { name: AS_PUBLISHED, design: &design, split: Simultaneous },
         Variant { name: Sequential.name(), design: &design, split: Sequential },
-        Variant { name: Weighted.name(), design: &design, split: Weighted },
+        Variant { name: Weighted.name(), design: &safe, split: Weighted },
         Variant { name: HALVED_RATE, design: &halved, split: Simultaneous },
         Variant { name: WITH_RIDGE, design: &ridge, split: Simultaneous },
     ];

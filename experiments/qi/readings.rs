@@ -14,7 +14,7 @@ use crate::numeric::stats::{percentage, rms};
 pub const FEW_SEEDS: usize = 3;
 /// The example in which each seed has its own sine.
 pub const OTHER_SINES: &str = "other sines";
-/// Away from the paper's own input and ξ, rounding would decide the result under a lower cutoff.
+/// Away from the paper's own input, ξ and algorithms, rounding would decide the result under a lower cutoff.
 pub const SAFE_CUTOFF: f64 = 1e-8;
 
 pub struct Reading {

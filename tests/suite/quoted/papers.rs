@@ -234,10 +234,7 @@ pub fn chen(page: &mut Page) {
         [chen.converged(2.5).decimals(0), chen.converged(20.0).decimals(0)],
     );
     page.holds("to within {}%", [chen.claim("example3-printed-model").figures(2)]);
-    page.holds(
-        "The examples have {} seeds and the reactor has {}",
-        [chen.step_seeds("chen-h").decimals(0), chen.step_seeds("cstr").decimals(0)],
-    );
+    page.holds("over {} seeds of the tasks", [chen.step_seeds("chen-h").decimals(0)]);
     page.has_no_other_numbers_in("## Findings");
 }
 
