@@ -43,14 +43,15 @@ impl Example {
 pub fn all() -> [Example; 3] {
     let baseline = |setup: Setup| {
         let delay = setup.method.delay.unwrap_or(0.0) * BASELINE_RATE as f64;
-        Voros::default().standardise(false).delay(delay as usize)
+        let Integral { structure, order, .. } = setup.method;
+        let method = Voros::default().structure(structure).order(order).key_lag(setup.key_lag);
+        method.standardise(false).delay(delay as usize)
     };
     [
         Example {
             name: "Example 1",
             setup: Setup::hammerstein(),
-            // Of the key lags, only the last is exact without noise.
-            baseline: baseline(Setup::hammerstein()).order(3).key_lag(3),
+            baseline: baseline(Setup::hammerstein()),
             printed: &[
                 ("a3", 2.0564),
                 ("a2", 5.0415),
@@ -64,7 +65,7 @@ pub fn all() -> [Example; 3] {
         Example {
             name: "Example 2",
             setup: Setup::wiener(1.0),
-            baseline: baseline(Setup::wiener(1.0)).structure(Structure::Wiener),
+            baseline: baseline(Setup::wiener(1.0)),
             printed: &[
                 ("a2", 2.9649),
                 ("a1", 3.9991),

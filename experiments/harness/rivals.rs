@@ -5,8 +5,8 @@ use std::path::Path;
 use super::benchmark::{Run, TABLES};
 use super::words::{glossary, in_words};
 use crate::bench::StudyError;
+use crate::bench::compare::analysis::summary::Summary;
 use crate::bench::compare::report::figures::{Row, forest, forest_height};
-use crate::bench::compare::summary::Summary;
 use crate::bench::compare::{Choice, Contender, Score, study_file};
 use crate::bench::task::Task;
 use crate::report::figure::Figure;
@@ -19,8 +19,7 @@ const STUDY: &str = include_str!("../../benches/papers.toml");
 pub fn choices(task: &Task) -> Result<Vec<Choice>, StudyError> {
     let study = study_file::parse(STUDY, Path::new("."))?;
     let Some(listed) = study.events.into_iter().find(|event| event.label == task.name) else {
-        let paper = task.source.paper().into_iter().take(1).map(|(name, _)| name);
-        let names = paper.chain(task.source.baselines().iter().copied()).chain(["auto"]);
+        let names = Task::usual_methods(Some(task)).chain(["auto"]);
         return Ok(names.map(Choice::plain).collect());
     };
     let ours =
@@ -32,7 +31,7 @@ pub fn choices(task: &Task) -> Result<Vec<Choice>, StudyError> {
 pub fn tables(runs: &[Run]) -> [Table; 2] {
     let scores: Vec<Score> = runs.iter().flat_map(|run| run.scores.clone()).collect();
     let (mut rows, mut measures) = (Vec::new(), Vec::new());
-    for (entry, run) in Summary::of_scores(&scores, |_| false).entries.iter().zip(runs) {
+    for (entry, run) in Summary::of_scores(&scores).entries.iter().zip(runs) {
         let ((low, high), count) =
             (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.scores.len());
         let (task, method) = (entry.task, entry.method);

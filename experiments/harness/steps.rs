@@ -3,8 +3,8 @@
 use super::benchmark::{Benchmark, Run, Step, TABLES};
 use super::words::glossary;
 use crate::bench::compare::Score;
+use crate::bench::compare::analysis::statistics::{interval, ratio};
 use crate::bench::compare::report::figures::forest_height;
-use crate::bench::compare::statistics::{interval, ratio};
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{Frame, ReportError, Results, Seeds, Table, row};

@@ -12,7 +12,7 @@ mod trial;
 use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
 use crate::bench::task::field::{Field, ROD};
-use crate::plant::{Plant, Rod};
+use crate::plant::{NamedPlant, Rod};
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::settings::{choice, settings};
@@ -32,7 +32,7 @@ pub struct Case {
     pub length: f64,
     pub ends: Ends,
     /// From the number of sensors, the heat of reaction, and whether to keep a misprint in its equation.
-    pub plant: fn(usize, f64, bool) -> Box<dyn Plant>,
+    pub plant: fn(usize, f64, bool) -> Box<dyn NamedPlant>,
     pub has_misprint: bool,
     /// From t and the actuator, counted from 0.
     pub input: fn(f64, usize) -> f64,

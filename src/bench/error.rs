@@ -10,9 +10,20 @@ pub enum StudyError {
     /// The work itself failed: a plant, a disk, or the cluster.
     #[error("{0}")]
     Job(String),
+    /// The study ran and its report is written, but it did not hold up against the stored one.
+    #[error("{0}")]
+    Check(String),
 }
 
 impl StudyError {
+    /// The same error, with what it is about.
+    pub(crate) fn about(&self, subject: impl Display) -> Self {
+        match self {
+            Self::Input(cause) => Self::input(subject)(cause),
+            other => Self::job(subject)(other),
+        }
+    }
+
     /// For `map_err`.
     pub(crate) fn input<E: Display>(subject: impl Display) -> impl Fn(E) -> Self {
         move |cause| Self::Input(format!("{subject}: {cause}"))
@@ -32,6 +43,12 @@ impl From<crate::UnknownName> for StudyError {
 
 impl From<crate::report::ReportError> for StudyError {
     fn from(error: crate::report::ReportError) -> Self {
+        Self::Job(error.to_string())
+    }
+}
+
+impl From<crate::plant::PlantError> for StudyError {
+    fn from(error: crate::plant::PlantError) -> Self {
         Self::Job(error.to_string())
     }
 }

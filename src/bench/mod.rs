@@ -15,3 +15,5 @@ pub use compare::{Comparison, Predictor, Problem, Score, Status, Study, Test};
 #[cfg(feature = "cli")]
 pub use error::StudyError;
 pub use score::{coverage, fit_percent, mean_width, nrmse, rmse};
+#[cfg(feature = "cli")]
+pub use task::Hints;

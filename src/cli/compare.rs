@@ -1,10 +1,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Failure, note};
-use crate::bench::compare::report::{self, tables};
-use crate::bench::compare::summary::Summary;
-use crate::bench::compare::{Choice, Plan, Runner, Store, process, slurm, study_file};
+use super::{Failure, note, warn};
+use crate::bench::compare::analysis::check::TOLERANCE;
+use crate::bench::compare::analysis::summary::Summary;
+use crate::bench::compare::command::process;
+use crate::bench::compare::report::tables;
+use crate::bench::compare::run::{Runner, slurm};
+use crate::bench::compare::{Choice, Plan, own_files, study_file};
 use crate::bench::{Comparison, Study};
 use crate::data::Seed;
 use crate::data::read::Columns;
@@ -17,6 +20,8 @@ use crate::data::read::Columns;
 #[command(after_help = "Examples:
   blockid compare --task chen-h --method arx --command 'mine=python3 mine.py' --out study
   blockid compare --task rod --method dmdc --method operator-inference:degree=3 --out study
+  blockid compare --task-command 'tank=python3 tank.py' --task tank:noise=0.1 --out study
+  blockid compare study.toml --against accepted --out study
   blockid compare --train a.csv --test b.csv --window 20 --method arx --method auto --out study")]
 pub struct Compare {
     /// A file that holds the study; the options add to it or override it
@@ -53,13 +58,48 @@ pub struct Compare {
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<f64>,
 
-    /// Run everything again, as is needed after a change to a module that a command imports
-    #[arg(long)]
+    /// The method that the others are held against [default: the first]
+    #[arg(long, value_name = "METHOD", help_heading = REPORT)]
+    baseline: Option<String>,
+
+    /// What table.tex and the figures of sweeps show: rmse, nrmse, ratio, fit-seconds, cpu-seconds,
+    /// peak-megabytes, coverage, width, static-block or linear-block [default: rmse]
+    #[arg(long, value_name = "NAME", help_heading = REPORT)]
+    measure: Option<String>,
+
+    /// Exit with 1 if a method got worse than in the study stored in DIR, newly fails, or has gone
+    #[arg(long, value_name = "DIR", help_heading = REPORT)]
+    against: Option<PathBuf>,
+
+    /// The share by which an error may rise above the stored one [default: 0.05]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = REPORT)]
+    tolerance: Option<f64>,
+
+    /// Run nothing, and write the tables and the report again from the results in --out
+    #[arg(long, help_heading = REPORT, conflicts_with_all = [
+        "study", "task", "task_command", "method", "command", "train", "slurm", "keep", "rerun", "depends"
+    ])]
+    report_only: bool,
+
+    /// Keep each run's folder under runs/, with its predictions, model and log; a failed run's is always kept
+    #[arg(long, help_heading = CACHE)]
+    keep: bool,
+
+    /// Run this method again, and leave the rest
+    #[arg(long, value_name = "METHOD", help_heading = CACHE)]
+    rerun: Vec<String>,
+
+    /// Run a command again whenever this file or folder changes; the sources beside its script count anyway
+    #[arg(long, value_name = "NAME=PATH", help_heading = CACHE)]
+    depends: Vec<String>,
+
+    /// Run everything again
+    #[arg(long, help_heading = CACHE)]
     afresh: bool,
 
-    /// Run nothing, and write the tables and the report again from the results in DIR
-    #[arg(long, conflicts_with_all = ["study", "task", "method", "command", "train", "slurm"])]
-    report_only: bool,
+    /// A command that writes a task's records; --task NAME:KEY=VALUE gives it settings
+    #[arg(long, value_name = "NAME=CMD", help_heading = OWN)]
+    task_command: Vec<String>,
 
     /// A training file
     #[arg(long, value_name = "FILE", requires = "test", help_heading = OWN)]
@@ -80,64 +120,111 @@ pub struct Compare {
     #[arg(long, help_heading = CLUSTER)]
     slurm: bool,
 
-    /// The partition
-    #[arg(long, value_name = "NAME", requires = "slurm", help_heading = CLUSTER)]
-    partition: Option<String>,
-
-    /// The time limit of each job, as sbatch takes it
-    #[arg(long, value_name = "TIME", requires = "slurm", help_heading = CLUSTER)]
-    time: Option<String>,
-
-    /// The memory of each job, as sbatch takes it
-    #[arg(long, alias = "memory", value_name = "SIZE", requires = "slurm", help_heading = CLUSTER)]
-    mem: Option<String>,
+    #[command(flatten, next_help_heading = CLUSTER)]
+    request: slurm::Request,
 
     #[arg(long = slurm::ELEMENT_OPTION, hide = true)]
     element: Option<String>,
 }
 
+const REPORT: &str = "The report and the check";
+const CACHE: &str = "What is run and kept";
 const OWN: &str = "A task of your own";
 const CLUSTER: &str = "On a cluster";
+
+/// The two sides of an option's `NAME=…`.
+fn named<'a>(option: &str, text: &'a str, value: &str) -> Result<(&'a str, &'a str), Failure> {
+    let refusal =
+        || Failure::usage(format!("expected NAME={value}")).about(format!("--{option} {text}"));
+    text.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(refusal)
+}
+
+/// The first run of each method on each task that was not scored.
+fn note_failures(summary: &Summary) {
+    for entry in &summary.entries {
+        let Some(score) = entry.scores.iter().find(|score| score.rmse.is_none()) else { continue };
+        let (cause, command) = score.cause_and_command();
+        let (first, last) =
+            (cause.lines().next().unwrap_or_default(), cause.lines().skip(1).last());
+        let last = last.map_or(String::new(), |last| format!(": {last:.200}"));
+        note(format!("{} on {}: {}: {first}{last}", entry.method, entry.task, score.status));
+        command.into_iter().for_each(|command| note(format!("  To repeat it: {command}")));
+    }
+}
 
 impl Compare {
     /// `matches` tell the order of the methods and the commands among each other.
     pub fn execute(self, matches: &clap::ArgMatches, out: &mut impl Write) -> Result<(), Failure> {
         let comparison = if self.report_only {
-            let comparison = Comparison::open(&self.out)?;
-            report::write(&comparison, &self.out)?;
-            comparison
+            Some(self.report_again()?)
         } else {
-            let Some(comparison) = self.run(self.study(matches)?)? else { return Ok(()) };
-            comparison.write(&self.out)?;
-            comparison
+            self.run(self.study(matches)?)?
         };
+        let Some(comparison) = comparison else { return Ok(()) };
         let summary = Summary::of(&comparison);
-        for entry in &summary.entries {
-            if let Some(score) = entry.scores.iter().find(|score| score.rmse.is_none()) {
-                let (first, last) = (
-                    score.message.lines().next().unwrap_or_default(),
-                    score.message.lines().skip(1).last(),
-                );
-                note(format!(
-                    "{} on {}: {}: {first}{}",
-                    entry.method,
-                    entry.task,
-                    score.status,
-                    last.map_or(String::new(), |last| format!(": {last:.200}"))
-                ));
-            }
-        }
+        note_failures(&summary);
+        summary.doubts().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
+        if let Some(check) = &comparison.check {
+            writeln!(out, "{}.", check.headline())?;
+            comparison.changes().iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+        }
         writeln!(out, "The report is {}.", self.out.join("report.html").display())?;
+        // A check that is only being reported again has had its exit status.
+        if !self.report_only || self.against.is_some() {
+            comparison.passed()?;
+        }
         if summary.has_scores() { Ok(()) } else { Err(Failure::job("nothing was scored")) }
     }
 
+    fn refuse_idle_tolerance(&self, against: Option<&PathBuf>) -> Result<(), Failure> {
+        let is_idle = self.tolerance.is_some() && against.is_none();
+        if is_idle { Err(Failure::usage("--tolerance needs --against DIR")) } else { Ok(()) }
+    }
+
+    fn report_again(&self) -> Result<Comparison, Failure> {
+        self.refuse_idle_tolerance(self.against.as_ref())?;
+        let mut comparison = Comparison::open(&self.out)?;
+        comparison = self
+            .baseline
+            .iter()
+            .try_fold(comparison, |comparison, method| comparison.baseline(method))?;
+        comparison = self
+            .measure
+            .iter()
+            .try_fold(comparison, |comparison, name| comparison.measure(name))?;
+        if let Some(stored) = &self.against {
+            comparison = comparison.against(stored, self.tolerance.unwrap_or(TOLERANCE))?;
+        }
+        comparison.report(&self.out)?;
+        Ok(comparison)
+    }
+
+    fn with_options(&self, mut study: Study) -> Result<Study, Failure> {
+        for text in &self.depends {
+            let (name, path) = named("depends", text, "PATH")?;
+            study = study.depends(name, path);
+        }
+        study = self.measure.iter().try_fold(study, |study, name| study.measure(name))?;
+        let options = &mut study.options;
+        (options.afresh, options.keep) = (self.afresh, self.keep || options.keep);
+        options.rerun.extend_from_slice(&self.rerun);
+        options.baseline = self.baseline.clone().or(options.baseline.take());
+        options.against = self.against.clone().or(options.against.take());
+        options.tolerance = self.tolerance.or(options.tolerance);
+        self.refuse_idle_tolerance(options.against.as_ref()).map(|()| study)
+    }
+
     fn study(&self, matches: &clap::ArgMatches) -> Result<Study, Failure> {
-        let mut study = self.study.as_deref().map_or_else(|| Ok(Study::new()), study_file::read)?;
+        let mut study = self.study.as_deref().map_or_else(|| Ok(Study::new()), Study::from_file)?;
+        for text in &self.task_command {
+            let (name, line) = named("task-command", text, "CMD")?;
+            study = study.task_command(name, line)?;
+        }
         study = self.task.iter().try_fold(study, |study, task| study.task(task))?;
         if let Some(first) = self.train.first() {
             let choice = Choice::plain(&first.file_stem().unwrap_or_default().to_string_lossy());
-            study.events.push(study_file::own_files(
+            study.events.push(own_files::event(
                 &choice,
                 [&self.train, &self.test],
                 &self.columns,
@@ -150,21 +237,18 @@ impl Compare {
         }
 
         let places = |option| matches.indices_of(option).into_iter().flatten();
-        let mut named: Vec<(usize, bool, &String)> =
+        let mut given: Vec<(usize, bool, &String)> =
             places("method").zip(&self.method).map(|(place, text)| (place, true, text)).collect();
-        named
+        given
             .extend(places("command").zip(&self.command).map(|(place, text)| (place, false, text)));
-        named.sort();
+        given.sort();
         let known = study.methods.len();
-        for (_, is_ours, text) in named {
-            study = match text.split_once('=') {
-                _ if is_ours => study.method(text)?,
-                Some((label, line)) => study.command(label.trim(), line)?,
-                None => {
-                    return Err(
-                        Failure::usage("expected NAME=CMD").about(format!("--command {text}"))
-                    );
-                }
+        for (_, is_ours, text) in given {
+            study = if is_ours {
+                study.method(text)?
+            } else {
+                let (label, line) = named("command", text, "CMD")?;
+                study.command(label, line)?
             };
         }
         for event in &mut study.events {
@@ -177,45 +261,37 @@ impl Compare {
         study.seed = self.seed.map(Seed).or(study.seed);
         study.timeout = self.timeout.map(study_file::timeout).transpose()?.or(study.timeout);
         study.recipe = format!("{}\n\n{}", process::quoted(&command_line("blockid")), study.recipe);
-        Ok(study)
+        self.with_options(study)
     }
 
     /// `None` from an element of a job array, which only stores its cell.
     fn run(&self, study: Study) -> Result<Option<Comparison>, Failure> {
-        let (plan, program) = (Plan::new(study)?, std::env::current_exe()?);
-        let store = Store::open(&self.out)?;
-        let runner = Runner {
-            plan: &plan,
-            store: Some(&store),
-            worker: Some(program.clone()),
-            progress: super::progress_bar("compare"),
-            afresh: self.afresh,
-        };
+        let (plan, program) = (Plan::new(study, &self.out)?, std::env::current_exe()?);
+        let mut runner = Runner::new(&plan)?;
+        (runner.worker, runner.progress) = (Some(program.clone()), super::progress_bar("compare"));
         process::stop_children_on_interrupt();
         if let Some(element) = &self.element {
             return Ok(slurm::run_element(&runner, element).map(|()| None)?);
         }
+        plan.forget_draws_if_afresh();
         let (scores, due) = runner.survey();
         let absent =
             plan.cells.iter().filter(|cell| plan.heats[cell.heat].absent.is_some()).count();
         note(format!("{} to run, {} cached", due.len(), scores.len() - due.len() - absent));
         runner.reasons(&due).iter().for_each(|reason| note(format!("  {reason}")));
-        if !self.slurm {
-            return Ok(Some(runner.complete(scores, &due)?));
+        let comparison = if self.slurm {
+            let (command, requests) =
+                (command_line(&program.to_string_lossy()), [&plan.options.slurm, &self.request]);
+            let tell = &|message| runner.progress.suspend(|| note(message));
+            slurm::Slurm { runner: &runner, command, requests, tell }.complete(scores, &due)?
+        } else {
+            runner.complete(scores, &due)?
+        };
+        plan.write(&comparison)?;
+        if plan.is_against_itself() {
+            note("The stored study is the one in --out, so its comparison.json is left as it was.");
         }
-        let options = [("partition", &self.partition), ("time", &self.time), ("mem", &self.mem)];
-        let options: Vec<String> = options
-            .iter()
-            .filter_map(|(key, value)| Some(format!("--{key}={}", value.as_ref()?)))
-            .collect();
-        Ok(Some(slurm::complete(
-            &runner,
-            scores,
-            &due,
-            &self.out,
-            &command_line(&program.to_string_lossy()),
-            &options,
-        )?))
+        Ok(Some(comparison))
     }
 }
 

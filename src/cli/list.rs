@@ -18,11 +18,12 @@ impl List {
         section(out, "\nPlants", PLANTS)?;
         section(out, "\nMethods", METHODS)?;
         writeln!(out, "\nTasks\n")?;
-        TASKS
-            .iter()
-            .try_for_each(|entry| writeln!(out, "  {:26} {}", entry.name, entry.summary))?;
+        for entry in TASKS {
+            writeln!(out, "  {:26} {}", entry.name, entry.summary)?;
+            (entry.make)().source.plant().map_or(Ok(()), |plant| settings(out, plant))?;
+        }
         writeln!(out, "\n  Each takes these:")?;
-        settings(out, &*(TASKS[0].make)())
+        settings(out, &(TASKS[0].make)().variation)
     }
 }
 

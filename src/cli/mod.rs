@@ -7,8 +7,8 @@ mod fit;
 mod fit_report;
 mod list;
 mod options;
-mod predict;
 mod run;
+mod run_method;
 mod simulate;
 mod validate;
 mod verify;
@@ -53,8 +53,8 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-    #[command(hide = true)]
-    Predict(predict::Predict),
+    #[command(hide = true, name = crate::bench::compare::run::WORKER_COMMAND)]
+    RunMethod(run_method::RunMethod),
 }
 
 /// Runs the command that the process was started with. Call it before any thread is started.
@@ -90,7 +90,7 @@ fn execute(matches: &ArgMatches) -> Result<(), Failure> {
         Command::Compare(command) => {
             command.execute(matches.subcommand().map_or(matches, |(_, own)| own), &mut out)
         }
-        Command::Predict(command) => command.execute(),
+        Command::RunMethod(command) => command.execute(),
         Command::Completions { shell } => {
             Ok(clap_complete::Generator::try_generate(&shell, &built(), &mut out)?)
         }

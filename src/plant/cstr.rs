@@ -25,7 +25,7 @@ settings! {
     /// reaction out.
     pub struct Cstr {
         /// Activation energy over the gas constant, in K.
-        activation: f64 = 9950.0 => 9500.0..=10000.0,
+        activation: f64 = 9950.0 => 8000.0..=10000.0,
     }
 }
 

@@ -15,7 +15,15 @@ fn markdown(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-fn latex(text: &str) -> String {
+/// The letters beyond ASCII that pdfLaTeX sets without a package.
+const LATEX_LETTERS: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž";
+/// Each symbol, followed by its name in mathematics.
+const SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho \
+                     σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
+                     ∞infty ×times ±pm ≤le ≥ge →to";
+
+/// A letter that pdfLaTeX would stop at is given by its Unicode number.
+pub fn latex(text: &str) -> String {
     let escaped = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' => "\\textbackslash{}".into(),
@@ -27,10 +35,29 @@ fn latex(text: &str) -> String {
         // At the start of a row, these would be an argument of the line break before it.
         '[' | '*' => format!("{{{c}}}"),
         '–' => "--".into(),
-        '∞' => "$\\infty$".into(),
-        _ => c.into(),
+        '°' => "$^\\circ$".into(),
+        '²' => "$^2$".into(),
+        _ if c.is_ascii() || LATEX_LETTERS.contains(c) => c.into(),
+        _ => match SYMBOLS.split_whitespace().find_map(|symbol| symbol.strip_prefix(c)) {
+            Some(name) => format!("$\\{name}$"),
+            None => format!("{{[U+{:04X}]}}", u32::from(c)),
+        },
     };
-    text.chars().map(escaped).collect()
+    // Two hyphens would be set as a dash.
+    text.split("--")
+        .map(|part| part.chars().map(escaped).collect::<String>())
+        .collect::<Vec<_>>()
+        .join("-{}-")
+}
+
+/// The first row is the header, and the cells are LaTeX already. It needs no package.
+pub fn tabular(alignments: &str, rows: &[Vec<String>]) -> String {
+    let lines: Vec<String> = rows.iter().map(|row| format!("{} \\\\\n", row.join(" & "))).collect();
+    format!(
+        "\\begin{{tabular}}{{{alignments}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
+        lines[0],
+        lines[1..].concat()
+    )
 }
 
 /// So that no spreadsheet runs it as a formula.
@@ -126,18 +153,11 @@ impl Grid {
         lines.iter().map(|line| format!("| {line} |\n")).collect()
     }
 
-    /// It needs no package.
     pub fn latex(&self) -> String {
-        let lines: Vec<String> = self
-            .lines(|_, text| latex(text), " & ")
-            .iter()
-            .map(|line| format!("{line} \\\\\n"))
-            .collect();
-        format!(
-            "\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
-            self.alignments(["l", "r"]).concat(),
-            lines[0],
-            lines[1..].concat()
+        let cells = |row: &Vec<Item>| row.iter().map(|item| latex(&item.text)).collect();
+        tabular(
+            &self.alignments(["l", "r"]).concat(),
+            &self.rows.iter().map(cells).collect::<Vec<_>>(),
         )
     }
 

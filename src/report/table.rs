@@ -101,6 +101,28 @@ impl Table {
         Self { precisions: vec![Precision::EXACT; N], ..Self::new(name, header, rows) }
     }
 
+    pub fn has_column(&self, name: &str) -> bool {
+        self.values.0.get_column_index(name).is_some()
+    }
+
+    /// With a last column under a name that it does not have yet. That holds whole numbers or real ones, if all the
+    /// texts are such.
+    pub fn with_column(mut self, name: &str, texts: &[Option<String>]) -> Self {
+        fn all<T: std::str::FromStr>(texts: &[Option<String>]) -> Option<Vec<Option<T>>> {
+            texts.iter().map(|text| text.as_deref().map(str::parse).transpose().ok()).collect()
+        }
+        let reals =
+            all::<f64>(texts).filter(|reals| reals.iter().flatten().all(|real| real.is_finite()));
+        let column = match (all::<i64>(texts), reals) {
+            (Some(counts), _) => Column::new(name.into(), counts),
+            (_, Some(reals)) => Column::new(name.into(), reals),
+            _ => Column::new(name.into(), texts),
+        };
+        self.values.0.hstack_mut(&[column]).expect("it has a cell for each row, and a new name");
+        self.precisions.push(Precision::EXACT);
+        self
+    }
+
     /// Names the columns that tell its rows apart.
     pub fn keyed(self, columns: &[&str]) -> Self {
         Self { key: columns.iter().map(|column| column.to_string()).collect(), ..self }

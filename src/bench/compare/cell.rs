@@ -1,8 +1,15 @@
 //! What is kept of one method on one replicate of one task.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
+
+use super::trace::Trace;
+use crate::bench::task::{Fingerprint, Hints};
+
+/// Begins the last line of a failure's message.
+pub const TO_REPEAT: &str = "\nTo repeat it: ";
+
+/// An error below this, in % of the outputs' deviation, is rounding: half the digits of a double.
+pub const ROUNDING_NRMSE: f64 = 1e-6;
 
 /// How a method's attempt ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,28 +63,60 @@ pub struct Score {
     pub rmse: Option<f64>,
     /// The wall time of the fit and the predictions.
     pub fit_seconds: Option<f64>,
-    /// Why it was not scored, with the end of its stderr.
+    /// Why it was not scored, with the end of its stderr and the command that repeats it. If it was scored,
+    /// what was wrong with its model, if anything.
     pub message: String,
     /// Whatever else was measured, by name; `None` is infinite.
     pub(crate) measures: Vec<(String, Option<f64>)>,
-    pub(crate) trace: Option<Trace>,
-}
-
-/// A stretch of one output of the first test, for the report's pictures.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Trace {
-    pub output: String,
-    pub first: usize,
-    pub truth: Vec<Option<f32>>,
-    pub predicted: Vec<f32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub band: Option<[Vec<f32>; 2]>,
+    pub(crate) data: Option<Fingerprint>,
+    /// The cache holds these two. A comparison keeps the first with its entry, and the second in a file apart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) given: Option<Box<Given>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) trace: Option<Box<Trace>>,
 }
 
-/// All that a cell's result depends on, by the name that a rerun gives as its reason.
-pub type Ingredients = BTreeMap<String, String>;
+/// What is known only once the task is drawn.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Given {
+    pub hints: Hints,
+    /// The method with all its settings, after it has taken any hints.
+    pub method: String,
+}
 
 impl Score {
+    /// Without names or numbers.
+    pub(crate) fn blank(status: Status, message: String) -> Self {
+        let (task, method, replicate, rmse, fit_seconds, measures, data, given, trace) =
+            Default::default();
+        Self {
+            task,
+            method,
+            replicate,
+            status,
+            rmse,
+            fit_seconds,
+            message,
+            measures,
+            data,
+            given,
+            trace,
+        }
+    }
+
+    /// The message without its last line, if that only says how to repeat the run; and the command in that line.
+    pub(crate) fn cause_and_command(&self) -> (&str, Option<&str>) {
+        self.message
+            .rsplit_once(TO_REPEAT)
+            .map_or((&self.message, None), |(cause, line)| (cause, Some(line)))
+    }
+
+    /// Whether its error is only rounding.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.rmse == Some(0.0) || self.measure("nrmse").is_some_and(|nrmse| nrmse < ROUNDING_NRMSE)
+    }
+
     pub(crate) fn measure(&self, name: &str) -> Option<f64> {
         self.measures
             .iter()

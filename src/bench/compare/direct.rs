@@ -4,9 +4,9 @@
 use rayon::prelude::*;
 
 use super::{Entrant, Problem, Score, grading};
+use crate::bench::StudyError;
 use crate::bench::task::Task;
 use crate::data::Seed;
-use crate::plant::PlantError;
 
 /// One replicate of the task, with the data that `compare` would draw. The scores have no method's label yet.
 pub fn scores(
@@ -14,12 +14,12 @@ pub fn scores(
     seed: Seed,
     replicate: usize,
     methods: &[&Entrant],
-) -> Result<Vec<Score>, PlantError> {
+) -> Result<Vec<Score>, StudyError> {
     let dice = task.dice(seed, replicate);
     let draw = task.source.draw(&dice)?;
     let problem = Problem::new(&draw, &dice);
     let score = |method: &&Entrant| {
-        let outcome = method.answer(&problem).and_then(|answer| {
+        let outcome = method.told(&problem).answer(&problem).and_then(|answer| {
             grading::grade(&answer, &draw, &problem.outputs, &*task.source, &dice)
         });
         Score { task: task.name.clone(), replicate, ..Score::of(outcome) }

@@ -1,17 +1,20 @@
 //! A method as it takes part: one of ours, a Rust type, or a command.
 
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::cell::{Ingredients, Status};
-use super::{Choice, Predictor, Problem};
+use super::cell::Status;
+use super::command::Script;
+use super::{Choice, Predictor, Problem, Test};
 use crate::bench::StudyError;
 use crate::bench::task::Task;
+use crate::data::{Signals, Start};
 use crate::estimate::{self, FitError, Method, Stop};
-use crate::model::{Model, Simulation};
+use crate::model::{Model, Simulation, SimulationError};
 use crate::settings::{Value, key_of};
+
+/// They cannot choose their own order, so they take a task's hints unless they are told not to.
+const NEED_HINTS: [&str; 3] = ["voros", "integral-hammerstein", "integral-wiener"];
 
 #[derive(Clone)]
 pub enum Entrant {
@@ -19,22 +22,47 @@ pub enum Entrant {
         name: String,
         method: Arc<dyn Method>,
         refine: bool,
+        /// If it is to take hints: the keys that the user has set, which stay as they are.
+        hinted: Option<Vec<String>>,
     },
     Rust(Arc<dyn Predictor>),
-    /// It is run in `folder`.
-    Command {
-        words: Vec<String>,
-        folder: PathBuf,
-    },
+    Command(Script),
 }
 
 pub struct Answer {
     pub simulations: Vec<Simulation>,
     pub model: Option<Model>,
+    /// Then its simulations serve only to show how.
+    pub ran_away: bool,
+    /// What was wrong with it, though it can be scored.
+    pub remark: String,
+}
+
+impl Answer {
+    pub fn new(simulations: Vec<Simulation>) -> Self {
+        Self { simulations, model: None, ran_away: false, remark: String::new() }
+    }
+
+    pub fn has_shape_of(&self, problem: &Problem) -> bool {
+        let fits = |(run, test): (&Simulation, &Test)| {
+            let edges = run.band.iter().flat_map(|band| [&band.low, &band.high]);
+            edges
+                .chain([&run.outputs])
+                .all(|part| part.0.shape() == (test.inputs.samples(), problem.outputs.len()))
+        };
+        self.simulations.len() == problem.tests.len()
+            && self.simulations.iter().zip(&problem.tests).all(fits)
+    }
 }
 
 /// Why there is no answer.
 pub struct Refusal(pub Status, pub String);
+
+impl Refusal {
+    pub fn ran_away() -> Self {
+        Self(Status::Diverged, "the fit ran away".into())
+    }
+}
 
 impl From<FitError> for Refusal {
     fn from(error: FitError) -> Self {
@@ -45,36 +73,63 @@ impl From<FitError> for Refusal {
 impl Entrant {
     /// On a task of its own paper, a method starts from the paper's settings.
     pub fn ours(choice: &Choice, task: Option<&Task>) -> Result<Self, StudyError> {
-        let (name, mut refine) = (choice.name.to_lowercase(), false);
+        let name = choice.name.to_lowercase();
         let of_paper =
             task.and_then(|task| task.source.paper().into_iter().find(|(paper, _)| *paper == name));
         let mut method =
             of_paper.map_or_else(|| estimate::by_name(&choice.name), |(_, method)| Ok(method))?;
+        let (mut refine, mut hints) = (false, NEED_HINTS.contains(&&*name));
         for (key, value) in &choice.settings {
-            if key_of(key) == "refine" {
-                refine = <bool as Value>::parse(value)
-                    .ok_or("setting `refine` is true or false")
-                    .map_err(StudyError::input(&choice.label))?;
-            } else {
-                method.set(key, value).map_err(StudyError::input(&choice.label))?;
+            let switch = || {
+                let refusal = || {
+                    StudyError::input(&choice.label)(format!("setting `{key}` is true or false"))
+                };
+                <bool as Value>::parse(value).ok_or_else(refusal)
+            };
+            match &*key_of(key) {
+                "refine" => refine = switch()?,
+                "hints" => hints = switch()?,
+                _ => method.set(key, value).map_err(StudyError::input(&choice.label))?,
             }
         }
-        Ok(Self::Ours { name, method: method.into(), refine })
+        let hinted = hints.then(|| choice.settings.iter().map(|(key, _)| key_of(key)).collect());
+        Ok(Self::Ours { name, method: method.into(), refine, hinted })
     }
 
-    /// `line` is split into words as a shell would.
-    pub fn command(line: &str, folder: &Path) -> Result<Self, StudyError> {
-        let words = shlex::split(line).filter(|words| !words.is_empty());
-        let words = words.ok_or_else(|| {
-            StudyError::Input(format!("the command `{line}` is empty, or has an open quote"))
-        })?;
-        Ok(Self::Command { words, folder: folder.to_owned() })
+    /// The same, once it has taken the problem's hints if it is to.
+    pub fn told(&self, problem: &Problem) -> Self {
+        let Self::Ours { name, method: untold, refine, hinted: Some(own) } = self else {
+            return self.clone();
+        };
+        let Ok(mut method) = estimate::by_name(name) else { return self.clone() };
+        let settings = untold.settings().into_iter().map(|setting| (setting.key, setting.value));
+        let hinted =
+            settings_from_hints(name, problem).into_iter().filter(|(key, _)| !own.contains(key));
+        // A hint that is none of this method's settings is refused, and changes nothing.
+        settings.chain(hinted).for_each(|(key, value)| _ = method.set(&key, &value));
+        // These may not exceed an order that the user has lowered.
+        let count = |method: &dyn Method, key: &str| {
+            method
+                .settings()
+                .into_iter()
+                .find(|setting| setting.key == key)?
+                .value
+                .parse::<usize>()
+                .ok()
+        };
+        for key in ["zeros", "key-lag"].into_iter().filter(|key| !own.iter().any(|own| own == key))
+        {
+            if let Some((value, order)) = count(&*method, key).zip(count(&*method, "order")) {
+                let _ = method.set(key, &value.min(order).to_string());
+            }
+        }
+        Self::Ours { name: name.clone(), method: method.into(), refine: *refine, hinted: None }
     }
 
     /// As `--method` takes it, with every setting spelt out; or the command.
     pub fn description(&self) -> String {
         match self {
-            Self::Ours { name, method, refine } => {
+            Self::Ours { name, method, refine, .. } => {
                 let settings = method
                     .settings()
                     .into_iter()
@@ -86,41 +141,22 @@ impl Entrant {
                 )
             }
             Self::Rust(predictor) => format!("{predictor:?}"),
-            Self::Command { words, .. } => super::process::quoted(words),
+            Self::Command(script) => script.description(),
         }
     }
 
-    pub fn ingredients(&self) -> Ingredients {
-        let mut ingredients =
-            BTreeMap::from([("the method or its settings".to_owned(), self.description())]);
-        let Self::Command { words, folder } = self else { return ingredients };
-        let search_path = std::env::var_os("PATH").unwrap_or_default();
-        let program = std::env::split_paths(&search_path)
-            .map(|place| place.join(&words[0]))
-            .filter(|_| !words[0].contains('/'));
-        let mut files: Vec<(&str, PathBuf)> = program
-            .filter(|path| path.is_file())
-            .take(1)
-            .map(|path| (words[0].as_str(), path))
-            .collect();
-        // A file may be a word, the value of an option, or a word within `sh -c '…'`.
-        let names = words.iter().flat_map(|word| {
-            word.split(['=', ' ', ';', '\'', '"'])
-                .chain([word.as_str(), word.split_once('=').map_or("", |(_, value)| value)])
-        });
-        files
-            .extend(names.map(|name| (name, folder.join(name))).filter(|(_, path)| path.is_file()));
-        for module in words.windows(2).filter(|pair| pair[0] == "-m").map(|pair| &pair[1]) {
-            let places =
-                [".py", "/__main__.py"].map(|end| folder.join(module.replace('.', "/") + end));
-            files.extend(
-                places.into_iter().find(|path| path.is_file()).map(|path| (module.as_str(), path)),
-            );
+    pub fn script(&self) -> Option<&Script> {
+        if let Self::Command(script) = self { Some(script) } else { None }
+    }
+
+    /// All that its answer depends on, apart from files and the problem.
+    pub fn identity(&self) -> String {
+        match self {
+            Self::Ours { hinted: Some(own), .. } => {
+                format!("{}, with hints for all but {own:?}", self.description())
+            }
+            _ => self.description(),
         }
-        ingredients.extend(files.into_iter().map(|(name, path)| {
-            (format!("the file `{name}`"), super::store::file_digest(&path).unwrap_or_default())
-        }));
-        ingredients
     }
 
     /// The answer of one that is no command, in this process.
@@ -128,13 +164,13 @@ impl Entrant {
         let attempt = || match self {
             Self::Ours { method, refine, .. } => fit_and_simulate(&**method, *refine, problem),
             Self::Rust(predictor) => match predictor.predict(problem) {
-                Ok(simulations) => Ok(Answer { simulations, model: None }),
+                Ok(simulations) => Ok(Answer::new(simulations)),
                 Err(error) => Err(error.downcast::<FitError>().map_or_else(
                     |other| Refusal(Status::Failed, other.to_string()),
                     |error| (*error).into(),
                 )),
             },
-            Self::Command { .. } => unreachable!("a command has a process of its own"),
+            Self::Command(_) => unreachable!("a command has a process of its own"),
         };
         catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| {
             let text = panic
@@ -146,6 +182,51 @@ impl Entrant {
     }
 }
 
+/// The hints under the keys, and in the units, of the method of this name.
+fn settings_from_hints(name: &str, problem: &Problem) -> Vec<(String, String)> {
+    let (hints, dt) = (&problem.hints, problem.training[0].dt());
+    let delay = match hints.number("delay") {
+        // Rounded down, since a model can make up for too short a delay but not for too long a one.
+        Some(delay) if !name.starts_with("integral") => {
+            Some((delay / dt + 1e-6).floor().to_string())
+        }
+        _ => hints.text("delay"),
+    };
+    // The degree of operator inference is that of its dynamics.
+    let has_static_map = !["operator-inference", "dmdc"].contains(&name);
+    let renamed = [
+        ("delay", delay),
+        ("degree", hints.text("degree").filter(|_| has_static_map)),
+        ("standardise", hints.text("offset")),
+        ("prefilter", hints.number("noise_pole").map(|pole| format!("1,{}", -pole))),
+    ];
+    let alike = ["structure", "order", "zeros", "key_lag", "offset", "poles", "modes"]
+        .map(|key| (key, hints.text(key)));
+    alike
+        .into_iter()
+        .chain(renamed)
+        .filter_map(|(key, value)| Some((key_of(key), value?)))
+        .collect()
+}
+
+/// A run that leaves the finite numbers is NaN from there on.
+fn simulate(model: &Model, test: &Test, start: Start) -> Result<Simulation, SimulationError> {
+    let simulation = model.simulate_with_window(&test.inputs, start, &test.window);
+    let Err(SimulationError::Diverged { sample }) = simulation else { return simulation };
+    let before = (sample > test.window.samples()).then(|| {
+        model.simulate_with_window(
+            &Signals(test.inputs.0.rows(0, sample).into()),
+            start,
+            &test.window,
+        )
+    });
+    let known = before.and_then(Result::ok).map(|before| before.outputs.0);
+    let value = |k: usize, i: usize| {
+        known.as_ref().filter(|_| k < sample).map_or(f64::NAN, |known| known[(k, i)])
+    };
+    Ok(Simulation::new(Signals::from_fn(test.inputs.samples(), model.outputs(), value)))
+}
+
 fn fit_and_simulate(
     method: &dyn Method,
     refine: bool,
@@ -155,15 +236,15 @@ fn fit_and_simulate(
     if refine && fit.stop != Stop::Diverged {
         fit = estimate::refine(&fit.model, &problem.training)?;
     }
-    if fit.stop == Stop::Diverged {
-        return Err(Refusal(Status::Diverged, "the fit ran away".into()));
-    }
     let model = fit.model.trained_on(&problem.training);
-    let simulations = problem.tests.iter().map(|test| {
-        model.simulate_with_window(&test.inputs, problem.training[0].start(), &test.window)
-    });
+    let simulations =
+        problem.tests.iter().map(|test| simulate(&model, test, problem.training[0].start()));
     let simulations = simulations
         .collect::<Result<_, _>>()
         .map_err(|error| Refusal(Status::Diverged, error.to_string()))?;
-    Ok(Answer { simulations, model: Some(model) })
+    Ok(Answer {
+        model: Some(model),
+        ran_away: fit.stop == Stop::Diverged,
+        ..Answer::new(simulations)
+    })
 }

@@ -1,48 +1,35 @@
 //! Scores an answer against the truth.
 
-use super::cell::{Score, Status, Trace};
+use super::cell::{Score, Status};
 use super::entrant::{Answer, Refusal};
 use crate::bench::task::{Dice, Draw, Source};
 use crate::bench::{coverage, mean_width, nrmse};
 use crate::data::{Record, Signals};
 use crate::model::{Band, Simulation};
-use crate::numeric::stats::{deviation, mean, observed, rms};
-use crate::numeric::{Columns, Matrix, stacked};
+use crate::numeric::stats::{mean, observed, rms};
+use crate::numeric::{Matrix, stacked};
 
-const TRACED: usize = 240;
 /// Of more outputs than this, only the mean is kept.
 const LISTED_OUTPUTS: usize = 8;
 
 pub struct Grade {
     pub rmse: f64,
     pub measures: Vec<(String, f64)>,
-    pub trace: Trace,
 }
 
 impl Score {
     /// Without names or times.
     pub(super) fn of(outcome: Result<Grade, Refusal>) -> Self {
-        let (status, message, rmse, measures, trace) = match outcome {
-            Ok(Grade { rmse, measures, trace }) => {
-                (Status::Scored, String::new(), Some(rmse), measures, Some(trace))
-            }
-            Err(Refusal(status, cause)) => (status, cause, None, Vec::new(), None),
-        };
-        let measures = measures
-            .into_iter()
-            .map(|(name, value)| (name, value.is_finite().then_some(value)))
-            .collect();
-        let (task, method) = Default::default();
-        Self {
-            task,
-            method,
-            replicate: 0,
-            status,
-            rmse,
-            fit_seconds: None,
-            message,
-            measures,
-            trace,
+        match outcome {
+            Ok(Grade { rmse, measures }) => Self {
+                rmse: Some(rmse),
+                measures: measures
+                    .into_iter()
+                    .map(|(name, x)| (name, x.is_finite().then_some(x)))
+                    .collect(),
+                ..Self::blank(Status::Scored, String::new())
+            },
+            Err(Refusal(status, cause)) => Self::blank(status, cause),
         }
     }
 }
@@ -54,6 +41,9 @@ pub fn grade(
     source: &dyn Source,
     dice: &Dice,
 ) -> Result<Grade, Refusal> {
+    if answer.ran_away {
+        return Err(Refusal::ran_away());
+    }
     check(&answer.simulations, draw, names)?;
     // Of one output: the values after the window, of the tests that `keep` accepts, where the truth is known.
     let scored = |part: &dyn Fn(&Record, &Simulation) -> Matrix, i: usize, test: Option<usize>| {
@@ -134,13 +124,12 @@ pub fn grade(
             names.iter().zip(values).map(|(name, value)| (format!("{measure} of {name}"), *value)),
         );
     }
-    measures.extend(answer.model.iter().flat_map(|model| source.judge(model, dice)));
+    if let Some(model) = &answer.model {
+        measures.extend(draw.truth.iter().flat_map(|truth| truth.block_errors(model)));
+        measures.extend(source.judge(model, dice));
+    }
     measures.retain(|(_, value)| !value.is_nan());
-    Ok(Grade {
-        rmse,
-        measures,
-        trace: trace(&draw.tests[0], &answer.simulations[0], draw.window, names),
-    })
+    Ok(Grade { rmse, measures })
 }
 
 fn check(simulations: &[Simulation], draw: &Draw, names: &[String]) -> Result<(), Refusal> {
@@ -187,31 +176,4 @@ fn check(simulations: &[Simulation], draw: &Draw, names: &[String]) -> Result<()
         }
     }
     Ok(())
-}
-
-/// The output that varies most, from the end of the window.
-fn trace(truth: &Record, predicted: &Simulation, first: usize, names: &[String]) -> Trace {
-    let spread = |i: &usize| {
-        Some(deviation(&observed(truth.outputs().0.col(*i))))
-            .filter(|spread| spread.is_finite())
-            .unwrap_or(0.0)
-    };
-    let i = (0..names.len()).max_by(|a, b| spread(a).total_cmp(&spread(b))).unwrap_or(0);
-    let stretch = |signals: &Signals| {
-        signals
-            .channel(i)
-            .iter()
-            .skip(first)
-            .take(TRACED)
-            .map(|y| y.clamp(-1e38, 1e38) as f32)
-            .collect::<Vec<_>>()
-    };
-    let truth = stretch(truth.outputs()).into_iter().map(|y| (!y.is_nan()).then_some(y)).collect();
-    Trace {
-        output: names[i].clone(),
-        first,
-        truth,
-        band: predicted.band.as_ref().map(|band| [&band.low, &band.high].map(stretch)),
-        predicted: stretch(&predicted.outputs),
-    }
 }

@@ -2,31 +2,30 @@
 //!
 //! A *cell* is one method on one replicate of one task.
 
-mod attempt;
+pub mod analysis;
 mod cell;
+mod choice;
+pub mod command;
 mod comparison;
+mod digest;
 pub mod direct;
 mod entrant;
-pub mod folder;
 mod grading;
+mod ingredients;
+pub mod own_files;
 mod plan;
 mod problem;
-pub mod process;
 pub mod report;
-mod runner;
-pub mod slurm;
-pub mod statistics;
-mod store;
+pub mod run;
 mod study;
 pub mod study_file;
-pub mod summary;
-mod verdict;
+mod trace;
 
 pub use cell::{Score, Status};
+pub use choice::Choice;
 pub use comparison::Comparison;
+pub use digest::digest;
 pub use entrant::{Entrant, Refusal};
 pub use plan::Plan;
 pub use problem::{Predictor, Problem, Test};
-pub use runner::Runner;
-pub use store::{Store, digest};
-pub use study::{Choice, Contender, Study};
+pub use study::{Contender, Study};

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fmt::Debug;
 
-use crate::bench::task::{Dice, Draw};
+use crate::bench::task::{Dice, Draw, Hints};
 use crate::data::{Record, Seed, Signals, numbered};
 use crate::model::Simulation;
 
@@ -30,6 +30,8 @@ pub struct Problem {
     pub inputs: Vec<String>,
     /// The names of the outputs.
     pub outputs: Vec<String>,
+    /// What the task tells every method of its system.
+    pub hints: Hints,
 }
 
 /// A run to predict.
@@ -52,14 +54,13 @@ impl Problem {
         let [inputs, outputs] = draw.names.clone().unwrap_or_else(|| {
             [numbered("u", first.inputs().channels()), numbered("y", first.outputs().channels())]
         });
-        // Small enough for the generators of other languages.
-        let seed = Seed(dice.stream("method").uniform(0.0, f64::from(i32::MAX)) as u64);
         Self {
             training: draw.training.clone(),
             tests: draw.tests.iter().map(test).collect(),
-            seed,
+            seed: dice.seed_for("method"),
             inputs,
             outputs,
+            hints: draw.hints.clone(),
         }
     }
 }

@@ -1,55 +1,17 @@
 //! What is to be compared.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Comparison, Entrant, Plan, Predictor, Runner, Store};
-use crate::Settings;
+use super::analysis::measure::Measure;
+use super::command::Script;
+use super::run::{Runner, slurm};
+use super::{Choice, Comparison, Entrant, Plan, Predictor};
 use crate::bench::StudyError;
 use crate::bench::task::{TASKS, Task};
 use crate::data::Seed;
-use crate::registry;
-
-/// A task or one of our methods, as `[LABEL=]NAME[:KEY=VALUE]…`.
-#[derive(Clone)]
-pub struct Choice {
-    pub label: String,
-    pub name: String,
-    pub settings: Vec<(String, String)>,
-}
-
-impl Choice {
-    /// A name that is taken as it stands.
-    pub fn plain(name: &str) -> Self {
-        Self { label: name.into(), name: name.into(), settings: Vec::new() }
-    }
-}
-
-impl std::str::FromStr for Choice {
-    type Err = StudyError;
-
-    fn from_str(text: &str) -> Result<Self, StudyError> {
-        let (head, tail) = text.split_once(':').unwrap_or((text, ""));
-        let (label, name) = head.split_once('=').unwrap_or((text, head));
-        let mut settings: Vec<(String, String)> = Vec::new();
-        for part in tail.split(':').filter(|part| !part.is_empty()) {
-            // A comma goes on with a list, unless another key follows it.
-            for (place, item) in part.split(',').enumerate() {
-                match (item.split_once('='), settings.last_mut()) {
-                    (Some((key, value)), _) => settings.push((key.trim().into(), value.into())),
-                    (None, Some((_, list))) if place > 0 => *list += &format!(",{item}"),
-                    _ => {
-                        return Err(StudyError::Input(format!(
-                            "`{text}`: expected KEY=VALUE after each colon"
-                        )));
-                    }
-                }
-            }
-        }
-        Ok(Self { label: label.trim().into(), name: name.trim().into(), settings })
-    }
-}
+use crate::{Settings, registry};
 
 /// A method before it has met a task.
 #[derive(Clone)]
@@ -58,12 +20,34 @@ pub enum Contender {
     Other(String, Entrant),
 }
 
+pub enum Subject {
+    Task(Task),
+    /// It gets the choice's settings as they are.
+    Command(Choice, Script),
+}
+
+/// A task, as a study holds it.
 pub struct Event {
     pub label: String,
-    pub task: Task,
+    pub subject: Subject,
     /// In place of the study's.
     pub methods: Vec<Contender>,
     pub replicates: Option<usize>,
+}
+
+/// How a study is run, checked and reported. A name stands for a label, or for all the points of a grid.
+#[derive(Default)]
+pub struct Options {
+    pub afresh: bool,
+    pub keep: bool,
+    pub rerun: Vec<String>,
+    pub depends: Vec<(String, PathBuf)>,
+    pub baseline: Option<String>,
+    pub measure: Option<Measure>,
+    pub against: Option<PathBuf>,
+    pub tolerance: Option<f64>,
+    pub tolerances: Vec<(String, f64)>,
+    pub slurm: slurm::Request,
 }
 
 /// A comparison of methods on tasks, as `blockid compare` makes it.
@@ -84,23 +68,34 @@ pub struct Event {
 pub struct Study {
     pub(crate) events: Vec<Event>,
     pub(crate) methods: Vec<Contender>,
+    /// The tasks that are commands, by name. One that no event names is run without settings.
+    pub(crate) task_commands: Vec<(String, Script)>,
     pub(crate) replicates: Option<usize>,
     pub(crate) seed: Option<Seed>,
     pub(crate) timeout: Option<Duration>,
+    pub(crate) options: Options,
     /// The command line and the study file, for the report.
     pub(crate) recipe: String,
 }
 
 impl Event {
+    fn of(choice: &Choice, subject: Subject) -> Self {
+        Self { label: choice.label.clone(), subject, methods: Vec::new(), replicates: None }
+    }
+
     pub fn new(choice: &Choice, mut task: Task) -> Result<Self, StudyError> {
         for (key, value) in &choice.settings {
             task.set(key, value).map_err(StudyError::input(&choice.label))?;
         }
-        Ok(Self { label: choice.label.clone(), task, methods: Vec::new(), replicates: None })
+        Ok(Self::of(choice, Subject::Task(task)))
     }
 
-    pub fn named(choice: &Choice) -> Result<Self, StudyError> {
-        Self::new(choice, *(registry::find(TASKS, "task", &choice.name)?.make)())
+    pub fn commanded(choice: &Choice, script: &Script) -> Self {
+        Self::of(choice, Subject::Command(choice.clone(), script.clone()))
+    }
+
+    pub fn script(&self) -> Option<&Script> {
+        if let Subject::Command(_, script) = &self.subject { Some(script) } else { None }
     }
 }
 
@@ -117,13 +112,48 @@ impl Study {
         Self::default()
     }
 
-    /// Adds a task of `blockid list`, as `NAME` or `NAME:noise=0.2:samples=500`.
+    /// The study in a TOML file, as `blockid compare` takes it.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, StudyError> {
+        super::study_file::read(path.as_ref())
+    }
+
+    /// The task of this name: a command of this study, or else one of ours.
+    pub(super) fn event(&self, choice: &Choice) -> Result<Event, StudyError> {
+        match self.task_commands.iter().find(|(name, _)| *name == choice.name) {
+            Some((_, script)) => Ok(Event::commanded(choice, script)),
+            None => Event::new(choice, *(registry::find(TASKS, "task", &choice.name)?.make)()),
+        }
+    }
+
+    /// Adds a task of `blockid list` or of an earlier [`Self::task_command`], as `NAME` or
+    /// `NAME:noise=0.2:samples=500`. Tasks that differ only in the values of their settings make a sweep.
     pub fn task(mut self, task: &str) -> Result<Self, StudyError> {
-        self.events.push(Event::named(&task.parse()?)?);
+        self.events.push(self.event(&task.parse()?)?);
         Ok(self)
     }
 
-    /// Adds a method of `blockid list`, as `[LABEL=]NAME[:KEY=VALUE]…`.
+    /// Adds a task whose records this command writes. It runs without settings, unless [`Self::task`] gives some.
+    pub fn task_command(self, name: &str, line: &str) -> Result<Self, StudyError> {
+        self.with_task_command(name, Script::new(line, Path::new("."))?)
+    }
+
+    pub(super) fn with_task_command(
+        mut self,
+        name: &str,
+        script: Script,
+    ) -> Result<Self, StudyError> {
+        let is_another =
+            |(known, other): &(String, Script)| known == name && other.words != script.words;
+        if name.contains([':', '=']) || self.task_commands.iter().any(is_another) {
+            let cause = "a task's command needs a name of its own, without `:` or `=`";
+            return Err(StudyError::input(name)(cause));
+        }
+        self.task_commands.push((name.into(), script));
+        Ok(self)
+    }
+
+    /// Adds a method of `blockid list`, as `[LABEL=]NAME[:KEY=VALUE]…`. Methods that differ only in the values of
+    /// their settings make a sweep.
     pub fn method(mut self, method: &str) -> Result<Self, StudyError> {
         self.methods.push(Contender::ours(method.parse()?)?);
         Ok(self)
@@ -139,7 +169,8 @@ impl Study {
 
     /// Adds an external method. `line` is split into words as a shell would, but run without one.
     pub fn command(mut self, label: &str, line: &str) -> Result<Self, StudyError> {
-        self.methods.push(Contender::Other(label.into(), Entrant::command(line, Path::new("."))?));
+        let entrant = Entrant::Command(Script::new(line, Path::new("."))?);
+        self.methods.push(Contender::Other(label.into(), entrant));
         Ok(self)
     }
 
@@ -162,11 +193,67 @@ impl Study {
         Self { timeout: Some(timeout), ..self }
     }
 
+    /// Makes the results of a method, or of a task's command, depend on a file or on all those in a folder.
+    #[must_use]
+    pub fn depends(mut self, name: &str, path: impl AsRef<Path>) -> Self {
+        self.options.depends.push((name.into(), path.as_ref().into()));
+        self
+    }
+
+    /// Runs this method again, whatever is stored.
+    #[must_use]
+    pub fn rerun(mut self, method: &str) -> Self {
+        self.options.rerun.push(method.into());
+        self
+    }
+
+    /// Whether to keep the folder of every run under `runs/`. That of a failed run is always kept.
+    #[must_use]
+    pub fn keep(mut self, keep: bool) -> Self {
+        self.options.keep = keep;
+        self
+    }
+
+    /// The label of the method that the others are held against, in place of the first.
+    #[must_use]
+    pub fn baseline(mut self, method: &str) -> Self {
+        self.options.baseline = Some(method.into());
+        self
+    }
+
+    /// What `table.tex` and the figures of sweeps show, such as `nrmse`. The default is `rmse`.
+    pub fn measure(mut self, measure: &str) -> Result<Self, StudyError> {
+        self.options.measure = Some(measure.parse()?);
+        Ok(self)
+    }
+
+    /// Holds the results against the study stored in this folder. If a method has got worse, newly fails or has
+    /// gone, [`Self::run`] writes its report and then returns [`StudyError::Check`].
+    #[must_use]
+    pub fn against(mut self, stored: impl AsRef<Path>) -> Self {
+        self.options.against = Some(stored.as_ref().into());
+        self
+    }
+
+    /// The share by which an error may rise above the stored study's. The default is 0.05.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = Some(tolerance);
+        self
+    }
+
+    /// The same for one method.
+    #[must_use]
+    pub fn tolerance_for(mut self, method: &str, tolerance: f64) -> Self {
+        self.options.tolerances.push((method.into(), tolerance));
+        self
+    }
+
     /// Runs whatever the folder `out` does not hold yet, and writes the tables and the report there.
     pub fn run(self, out: impl AsRef<Path>) -> Result<Comparison, StudyError> {
-        let (plan, store) = (Plan::new(self)?, Store::open(out.as_ref())?);
-        let comparison = Runner { store: Some(&store), ..Runner::new(&plan) }.run()?;
-        comparison.write(out.as_ref())?;
-        Ok(comparison)
+        let plan = Plan::new(self, out.as_ref())?;
+        let comparison = Runner::new(&plan)?.run()?;
+        plan.write(&comparison)?;
+        comparison.passed().map(|()| comparison)
     }
 }

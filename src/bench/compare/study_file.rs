@@ -7,38 +7,65 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::study::{Contender, Event};
-use super::{Choice, Entrant, Study};
+use super::choice::means;
+use super::command::Script;
+use super::run::slurm;
+use super::study::{Contender, Event, Options};
+use super::{Choice, Entrant, Study, own_files};
 use crate::UnknownName;
 use crate::bench::StudyError;
-use crate::bench::task::{Measured, Task};
-use crate::data::read::{Columns, Gaps};
-use crate::data::{Record, Seed};
+use crate::data::Seed;
+use crate::data::read::Columns;
 use crate::numeric::grid_points;
 
 const LARGEST: u64 = 1 << 20;
 const MOST_POINTS: usize = 1000;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields)]
 struct File {
     seed: Option<u64>,
     replicates: Option<usize>,
     timeout: Option<f64>,
-    #[serde(default)]
+    keep: bool,
+    rerun: Names,
+    baseline: Option<String>,
+    measure: Option<String>,
+    against: Option<PathBuf>,
+    tolerance: Option<f64>,
+    slurm: slurm::Request,
     tasks: Vec<String>,
-    #[serde(default)]
     methods: Vec<String>,
-    #[serde(default)]
     task: Vec<TaskTable>,
-    #[serde(default)]
     method: Vec<MethodTable>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(untagged, expecting = "a text, or a list of texts")]
+enum Names {
+    #[default]
+    None,
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Names {
+    fn all(&self) -> &[String] {
+        match self {
+            Self::None => &[],
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
+    }
 }
 
 #[derive(Deserialize, Default)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct TaskTable {
     name: String,
+    command: Option<String>,
+    depends: Names,
+    settings: Table,
     noise: Option<Value>,
     samples: Option<Value>,
     repeats: Option<Value>,
@@ -60,6 +87,9 @@ struct TaskTable {
 struct MethodTable {
     name: String,
     command: Option<String>,
+    #[serde(default)]
+    depends: Names,
+    tolerance: Option<f64>,
     #[serde(default)]
     settings: Table,
     /// Those that it runs on, if not all.
@@ -93,45 +123,28 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
         methods: file.methods.iter().map(ours).collect::<Result<_, _>>()?,
         replicates: file.replicates,
         seed: file.seed.map(Seed),
+        options: file.options(folder)?,
         recipe: text.into(),
         ..Study::default()
     };
     study.timeout = file.timeout.map(timeout).transpose()?;
+    for (table, line) in file.task.iter().filter_map(|table| Some((table, table.command.as_ref()?)))
+    {
+        study = study
+            .with_task_command(&table.name.parse::<Choice>()?.name, Script::new(line, folder)?)?;
+    }
     study = file.tasks.iter().try_fold(study, |study, task| study.task(task))?;
     for table in &file.task {
-        let settings =
-            [("noise", &table.noise), ("samples", &table.samples), ("repeats", &table.repeats)]
-                .into_iter()
-                .filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)));
-        for choice in grid(table.name.parse()?, settings.collect())? {
-            let columns = Columns {
-                inputs: table.inputs.clone(),
-                outputs: table.outputs.clone(),
-                dt: table.dt,
-                time_column: table.time_column.clone(),
-                sheet: table.sheet.clone(),
-                from_rest: table.from_rest,
-            };
-            let [train, test] = [&table.train, &table.test]
-                .map(|paths| paths.iter().map(|path| folder.join(path)).collect::<Vec<_>>());
-            let event = if train.is_empty() && test.is_empty() {
-                if table.window > 0 || columns != Columns::default() {
-                    return Err(StudyError::input(&choice.label)(
-                        "a window and columns are only for a task with `train` and `test` files",
-                    ));
-                }
-                Event::named(&choice)?
-            } else {
-                own_files(&choice, [&train, &test], &columns, table.window)?
-            };
+        let methods = table.methods.iter().map(listed).collect::<Result<Vec<_>, _>>()?.concat();
+        for event in table.events(&study, folder)? {
             study.events.push(Event {
-                methods: table.methods.iter().map(listed).collect::<Result<Vec<_>, _>>()?.concat(),
+                methods: methods.clone(),
                 replicates: table.replicates,
                 ..event
             });
         }
     }
-    let is_meant = |event: &Event, name: &String| event.label.split(':').next() == Some(name);
+    let is_meant = |event: &Event, name: &String| means(name, &event.label);
     for name in file.method.iter().flat_map(|table| &table.tasks) {
         if !study.events.iter().any(|event| is_meant(event, name)) {
             let known = study.events.iter().map(|event| event.label.clone());
@@ -161,6 +174,80 @@ pub fn parse(text: &str, folder: &Path) -> Result<Study, StudyError> {
     Ok(study)
 }
 
+impl File {
+    fn options(&self, folder: &Path) -> Result<Options, StudyError> {
+        // A method of ours may be written with its label.
+        let label =
+            |name: &String| name.parse().map_or(name.clone(), |choice: Choice| choice.label);
+        let of_methods = self.method.iter().map(|table| (&table.name, &table.depends));
+        let depends = of_methods.chain(self.task.iter().map(|table| (&table.name, &table.depends)));
+        let paths = |(name, paths): (&String, &Names)| {
+            paths.all().iter().map(|path| (label(name), folder.join(path))).collect::<Vec<_>>()
+        };
+        Ok(Options {
+            afresh: false,
+            keep: self.keep,
+            rerun: self.rerun.all().into(),
+            depends: depends.flat_map(paths).collect(),
+            baseline: self.baseline.clone(),
+            measure: self.measure.as_deref().map(str::parse).transpose()?,
+            against: self.against.as_ref().map(|stored| folder.join(stored).components().collect()),
+            tolerance: self.tolerance,
+            tolerances: self
+                .method
+                .iter()
+                .filter_map(|table| Some((label(&table.name), table.tolerance?)))
+                .collect(),
+            slurm: self.slurm.clone(),
+        })
+    }
+}
+
+impl TaskTable {
+    /// One for each point of its grid.
+    fn events(&self, study: &Study, folder: &Path) -> Result<Vec<Event>, StudyError> {
+        let mut settings = self.settings.clone();
+        for (key, value) in
+            [("noise", &self.noise), ("samples", &self.samples), ("repeats", &self.repeats)]
+        {
+            if value
+                .as_ref()
+                .is_some_and(|value| settings.insert(key.into(), value.clone()).is_some())
+            {
+                return Err(StudyError::input(&self.name)(format!("`{key}` is set twice")));
+            }
+        }
+        let columns = Columns {
+            inputs: self.inputs.clone(),
+            outputs: self.outputs.clone(),
+            dt: self.dt,
+            time_column: self.time_column.clone(),
+            sheet: self.sheet.clone(),
+            from_rest: self.from_rest,
+        };
+        let [train, test] = [&self.train, &self.test]
+            .map(|paths| paths.iter().map(|path| folder.join(path)).collect::<Vec<_>>());
+        let (has_files, refuse) =
+            (!train.is_empty() || !test.is_empty(), StudyError::input(&self.name));
+        if !has_files && (self.window > 0 || columns != Columns::default()) {
+            return Err(refuse(
+                "a window and columns are only for a task with `train` and `test` files",
+            ));
+        }
+        if has_files && self.command.is_some() {
+            return Err(refuse("a task has either a command or files, not both"));
+        }
+        let event = |choice: &Choice| {
+            if has_files {
+                own_files::event(choice, [&train, &test], &columns, self.window)
+            } else {
+                study.event(choice)
+            }
+        };
+        grid(self.name.parse()?, settings)?.iter().map(event).collect()
+    }
+}
+
 impl MethodTable {
     /// A command gets each setting as `--key=value`.
     fn contenders(&self, folder: &Path) -> Result<Vec<Contender>, StudyError> {
@@ -173,10 +260,9 @@ impl MethodTable {
         let command = |Choice { label, settings, .. }| {
             let options: Vec<String> =
                 settings.iter().map(|(key, value)| format!("--{key}={value}")).collect();
-            Ok(Contender::Other(
-                label,
-                Entrant::command(&format!("{line} {}", super::process::quoted(&options)), folder)?,
-            ))
+            let mut script = Script::new(line, folder)?;
+            script.words.extend(options);
+            Ok(Contender::Other(label, Entrant::Command(script)))
         };
         grid(Choice::plain(&self.name), self.settings.clone())?.into_iter().map(command).collect()
     }
@@ -217,51 +303,4 @@ fn grid(base: Choice, settings: Table) -> Result<Vec<Choice>, StudyError> {
         settings: [base.settings.clone(), point].concat(),
     };
     Ok(grid_points(&levels).into_iter().map(choice).collect())
-}
-
-/// A task on the user's training files and test files.
-pub fn own_files(
-    choice: &Choice,
-    files: [&[PathBuf]; 2],
-    columns: &Columns,
-    window: usize,
-) -> Result<Event, StudyError> {
-    if files.iter().any(|files| files.is_empty()) {
-        return Err(StudyError::input(&choice.label)(
-            "a task of your own needs both training files and test files",
-        ));
-    }
-    let (mut first, mut records) = (None, Vec::<Record>::new());
-    for (place, path) in files.concat().iter().enumerate() {
-        let refuse = |cause: &str| Err(StudyError::input(path.display())(cause));
-        let mut log =
-            columns.log(path, Gaps::Refuse, None).map_err(StudyError::input(path.display()))?;
-        let record = log.records.remove(0);
-        let first = &*first.get_or_insert_with(|| log.clone());
-        if (first.inputs.len(), first.outputs.len()) != (log.inputs.len(), log.outputs.len())
-            || log.is_shuffled(first)
-            || records.first().is_some_and(|first| !record.is_sampled_at(first.dt()))
-        {
-            return refuse("its columns or its sample time differ from the first file's");
-        }
-        let after_window =
-            record.outputs().0.row_iter().skip(window).flatten().any(|y| !y.is_nan());
-        if place >= files[0].len() && !after_window {
-            return refuse("it has no outputs after the window, so there is nothing to score");
-        }
-        let dt = records.first().map_or(record.dt(), Record::dt);
-        records.push(
-            Record::new(record.inputs().clone(), record.outputs().clone(), dt)
-                .map_err(StudyError::input(path.display()))?
-                .starting(record.start()),
-        );
-    }
-    // If a column is known only by its position, or is called like the time, all get standard names.
-    let names = first.map(|log| [log.inputs, log.outputs]);
-    let names = names.filter(|names| {
-        names.iter().flatten().all(|name| !name.starts_with("column ") && name != "t")
-    });
-    let source =
-        Measured { tests: records.split_off(files[0].len()), training: records, window, names };
-    Event::new(choice, Task::new("own files", source))
 }

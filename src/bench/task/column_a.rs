@@ -1,6 +1,7 @@
 //! Biagiola and Figueroa's column, with both flows on random staircases.
 
-use super::{Dice, Draw, NO_NOISE, Source};
+use super::{Dice, Draw, Hints, NO_NOISE, Source};
+use crate::bench::StudyError;
 use crate::data::excitation::staircase;
 use crate::data::{Record, Signals, Start, Stream};
 use crate::estimate::{GomezBaeyens, IntervalHammerstein, IntervalWiener, Method};
@@ -31,10 +32,14 @@ impl Excitation {
 }
 
 impl Source for Excitation {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         let training =
             dice.measured(&[self.run(dice.samples(500), &mut dice.stream("input"))?.1], NO_NOISE)?;
-        Ok(Draw::simulated(training, vec![self.run(2000, &mut dice.stream("test input"))?.1]))
+        let tests = vec![self.run(2000, &mut dice.stream("test input"))?.1];
+        Ok(Draw {
+            hints: Hints::default().with("poles", &POLES[..]),
+            ..Draw::simulated(training, tests)
+        })
     }
 
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {

@@ -1,19 +1,22 @@
 //! Chen, Hwang and Chang's examples: what the paper gives, and what we had to choose.
 
-use super::{Dice, Draw, Source, truth};
+use super::truth::{Probe, Truth};
+use super::{Dice, Draw, Hints, Source, cramer_rao};
+use crate::Settings;
+use crate::bench::StudyError;
 use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Stream};
 use crate::estimate::{Integral, Method, Structure, WienerUpdate};
 use crate::model::Model;
 use crate::numeric::linspace;
 use crate::numeric::stats::deviation;
-use crate::plant::{self, ChenExample1, ChenExample2, ChenSystem, Cstr, Plant, PlantError};
+use crate::plant::{self, ChenExample1, ChenExample2, ChenSystem, Cstr, NamedPlant, PlantError};
 
 /// Of each record, in units of time.
 const DURATION: usize = 100;
 
 pub struct Setup {
-    pub plant: Box<dyn Plant>,
+    pub plant: Box<dyn NamedPlant>,
     pub nominal: f64,
     /// Ours: the input takes a new uniform level within ± this at each unit of time.
     pub amplitude: f64,
@@ -22,6 +25,8 @@ pub struct Setup {
     /// The noise's standard deviation over the output's.
     pub noise: f64,
     pub method: Integral,
+    /// The lag through which the map enters the paper's discrete baseline.
+    pub key_lag: usize,
     pub truth: Option<ChenSystem>,
 }
 
@@ -40,6 +45,8 @@ impl Setup {
             rate: 4,
             noise: 0.1,
             method: as_published(truth.delay, 15.0).order(3),
+            // Of the key lags, only the last is exact without noise.
+            key_lag: 3,
             truth: Some(truth),
         }
     }
@@ -47,7 +54,16 @@ impl Setup {
     pub fn wiener(amplitude: f64) -> Self {
         let (truth, plant) = (ChenExample2::SYSTEM, Box::new(ChenExample2));
         let method = as_published(truth.delay, 20.0).structure(Structure::Wiener);
-        Self { plant, nominal: 0.0, amplitude, rate: 20, noise: 0.05, method, truth: Some(truth) }
+        Self {
+            plant,
+            nominal: 0.0,
+            amplitude,
+            rate: 20,
+            noise: 0.05,
+            method,
+            key_lag: 1,
+            truth: Some(truth),
+        }
     }
 
     pub fn reactor() -> Self {
@@ -59,6 +75,7 @@ impl Setup {
             rate: 20,
             noise: 0.0,
             method,
+            key_lag: 1,
             truth: None,
         }
     }
@@ -76,6 +93,25 @@ impl Setup {
         plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / rate as f64)
     }
 
+    fn hints(&self) -> Hints {
+        let Integral { structure, order, zeros, degree, delay, standardise, .. } = self.method;
+        let linear = Hints::default().with("structure", structure.name()).with("order", order);
+        let system = linear.with("zeros", zeros).with("delay", delay).with("degree", degree);
+        system.with("offset", standardise).with("key_lag", self.key_lag)
+    }
+
+    fn probe(&self, system: ChenSystem) -> Probe {
+        // A Wiener system's inner signal reaches only about half of what a held input would give.
+        let (reach, step) =
+            if system.is_wiener { (0.5, 1e-3) } else { (1.0, 0.5 * self.amplitude) };
+        let levels = linspace(-reach * self.amplitude, reach * self.amplitude, 11);
+        Probe::from_rest(
+            levels.into_iter().map(|level| vec![level]).collect(),
+            step,
+            60 * self.rate,
+        )
+    }
+
     fn clean_training(&self, dice: &Dice) -> Result<Record, PlantError> {
         self.run_at(
             self.rate,
@@ -87,17 +123,28 @@ impl Setup {
 }
 
 impl Source for Setup {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         let training = dice.measured(&[self.clean_training(dice)?], Noise::Gaussian(self.noise))?;
-        Ok(Draw::simulated(
-            training,
-            vec![self.run_at(
-                self.rate,
-                DURATION * self.rate + 1,
-                1.0,
-                &mut dice.stream("test input"),
-            )?],
-        ))
+        let test =
+            self.run_at(self.rate, DURATION * self.rate + 1, 1.0, &mut dice.stream("test input"))?;
+        let dt = test.dt();
+        let truth = |system: ChenSystem| Truth {
+            system: Box::new(Model::new(system.block(dt), dt)),
+            probe: self.probe(system),
+        };
+        Ok(Draw {
+            hints: self.hints(),
+            truth: self.truth.map(truth),
+            ..Draw::simulated(training, vec![test])
+        })
+    }
+
+    fn plant(&self) -> Option<&dyn Settings> {
+        Some(&*self.plant)
+    }
+
+    fn plant_mut(&mut self) -> Option<&mut dyn Settings> {
+        Some(&mut *self.plant)
     }
 
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
@@ -110,23 +157,12 @@ impl Source for Setup {
     }
 
     fn judge(&self, model: &Model, dice: &Dice) -> Vec<(String, f64)> {
-        let (Some(system), Ok(clean)) = (self.truth, self.clean_training(dice)) else {
-            return Vec::new();
+        let Some(system) = self.truth else { return Vec::new() };
+        let errors = |clean: Record| {
+            let share = dice.task.variation.noise.unwrap_or(self.noise);
+            let noise = share * deviation(clean.outputs().channel(0));
+            cramer_rao::errors_over_bound(system, model, &self.probe(system), &clean, noise)
         };
-        // A Wiener system's inner signal reaches only about half of what a held input would give.
-        let (reach, step) =
-            if system.is_wiener { (0.5, 1e-3) } else { (1.0, 0.5 * self.amplitude) };
-        let levels = linspace(-reach * self.amplitude, reach * self.amplitude, 11)
-            .into_iter()
-            .map(|level| vec![level])
-            .collect();
-        let probe = truth::Probe { levels, step, settling: 60 * self.rate };
-        let noise =
-            dice.task.variation.noise.unwrap_or(self.noise) * deviation(clean.outputs().channel(0));
-        let mut measures = probe.block_errors(&*self.plant, model);
-        measures.extend(
-            truth::errors_over_bound(system, model, &probe, &clean, noise).unwrap_or_default(),
-        );
-        measures
+        self.clean_training(dice).ok().and_then(errors).unwrap_or_default()
     }
 }

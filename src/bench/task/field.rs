@@ -4,11 +4,11 @@
 use super::staircase::Staircase;
 use crate::data::Noise;
 use crate::estimate::Multichannel;
-use crate::plant::{PackedBed, Plant, Rod};
+use crate::plant::{NamedPlant, PackedBed, Rod};
 
 #[derive(Clone, Copy)]
 pub struct Field {
-    plant: fn() -> Box<dyn Plant>,
+    plant: fn() -> Box<dyn NamedPlant>,
     /// From the paper: the bound of the noise, the modes, and the Laguerre rate.
     pub noise: f64,
     pub modes: usize,

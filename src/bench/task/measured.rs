@@ -1,6 +1,7 @@
 //! A task on records that were logged once.
 
 use super::{Dice, Draw, Lack, NO_NOISE, Source};
+use crate::bench::StudyError;
 use crate::bench::compare::digest;
 use crate::data::{DataError, Record};
 use crate::plant::PlantError;
@@ -13,22 +14,20 @@ pub struct Measured {
 }
 
 impl Source for Measured {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         let longest = self.training.iter().map(Record::samples).max().unwrap_or(0);
         if dice.samples(0) > longest {
             let (what, expected) = ("samples", "at most the length of the training record");
-            return Err(
-                DataError::OutOfRange { what, expected, value: dice.samples(0) as f64 }.into()
-            );
+            let error = DataError::OutOfRange { what, expected, value: dice.samples(0) as f64 };
+            return Err(PlantError::from(error).into());
         }
         let cut = |record: &Record| record.part(0..dice.samples(usize::MAX).min(record.samples()));
         let training =
             dice.measured(&self.training.iter().map(cut).collect::<Vec<_>>(), NO_NOISE)?;
         Ok(Draw {
-            training,
-            tests: self.tests.clone(),
             window: self.window,
             names: self.names.clone(),
+            ..Draw::simulated(training, self.tests.clone())
         })
     }
 

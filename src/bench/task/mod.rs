@@ -2,22 +2,29 @@
 
 pub mod column_a;
 pub mod continuous;
+mod cramer_rao;
 pub mod field;
+mod fingerprint;
+mod hints;
 mod measured;
 mod public;
 pub mod staged;
 pub mod staircase;
 mod truth;
 
+pub use fingerprint::Fingerprint;
+pub use hints::Hints;
 pub use measured::Measured;
+pub use truth::{Path, Truth};
 
+use super::StudyError;
 use crate::data::{Noise, Record, Seed, Stream};
 use crate::estimate::Method;
 use crate::model::Model;
 use crate::plant::PlantError;
 use crate::registry::Entry;
-use crate::settings::settings;
-use crate::{Setting, SettingError, Settings};
+use crate::settings::{key_of, settings};
+use crate::{Setting, SettingError, Settings, UnknownName};
 
 macro_rules! tasks {
     ($($name:literal, $summary:literal, $source:expr;)+) => {
@@ -29,8 +36,8 @@ tasks! {
     "rod", "Catalytic rod: 4 inputs, 19 sensors (Qi, Zhang and Li)", field::ROD.task();
     "packed-bed", "Packed-bed reactor: 1 input, 16 sensors (Qi, Zhang and Li)", field::BED.task();
     "jeng-example1", "2 × 2 Hammerstein system, staged records (Jeng and Huang's Task 1)", staged::Staged::Example1;
-    "column32-staged", "Distillation column, staged records, three tests (Jeng and Huang)", staged::Staged::Column;
-    "column32-multilevel", "The same from one record of random levels", staged::Staged::Multilevel;
+    "column32-staged", "Distillation column, staged records, three tests (Jeng and Huang)", staged::Staged::Column(Default::default());
+    "column32-multilevel", "The same from one record of random levels", staged::Staged::Multilevel(Default::default());
     "chen-h", "Continuous Hammerstein system (Chen, Hwang and Chang's Example 1)", continuous::Setup::hammerstein();
     "chen-w", "Continuous Wiener system (their Example 2)", continuous::Setup::wiener(1.0);
     "chen-w2", "The same, driven twice as hard", continuous::Setup::wiener(2.0);
@@ -56,6 +63,8 @@ settings! {
     }
 }
 
+const BASELINES: &[&str] = &["arx", "linear", "narx"];
+
 /// One replicate's data.
 pub struct Draw {
     pub training: Vec<Record>,
@@ -64,6 +73,9 @@ pub struct Draw {
     pub window: usize,
     /// Of the inputs and the outputs, if they are not u1, … and y1, ….
     pub names: Option<[Vec<String>; 2]>,
+    /// All that the task tells its paper's method of the system, so that every method can have it.
+    pub hints: Hints,
+    pub truth: Option<Truth>,
 }
 
 /// What a source makes a draw from. Its random numbers depend on the seed, the task's name and the
@@ -71,7 +83,7 @@ pub struct Draw {
 pub struct Dice<'a> {
     task: &'a Task,
     seed: Seed,
-    replicate: usize,
+    pub replicate: usize,
 }
 
 /// Why a task has no data.
@@ -82,7 +94,16 @@ pub enum Lack {
 }
 
 pub trait Source: Send + Sync {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError>;
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError>;
+
+    /// Its plant's settings, which are the task's too.
+    fn plant(&self) -> Option<&dyn Settings> {
+        None
+    }
+
+    fn plant_mut(&mut self) -> Option<&mut dyn Settings> {
+        None
+    }
 
     /// Reads any files, and returns a digest of them. It is called before the first draw.
     fn load(&mut self) -> Result<String, Lack> {
@@ -106,7 +127,7 @@ pub trait Source: Send + Sync {
     }
 
     fn baselines(&self) -> &'static [&'static str] {
-        &["arx", "linear", "narx"]
+        BASELINES
     }
 
     /// Whether the task's error is the mean of its outputs' RMSE, rather than that of all together.
@@ -114,7 +135,7 @@ pub trait Source: Send + Sync {
         false
     }
 
-    /// How near a model's blocks are to the true ones, where those are known.
+    /// How near a model's parameters are to the true ones, where those are known.
     fn judge(&self, _model: &Model, _dice: &Dice) -> Vec<(String, f64)> {
         Vec::new()
     }
@@ -124,11 +145,34 @@ pub struct Task {
     pub name: String,
     pub source: Box<dyn Source>,
     pub variation: Variation,
+    /// Its plant's settings before any was changed.
+    usual: Vec<Setting>,
 }
 
 impl Task {
     pub fn new(name: &str, source: impl Source + 'static) -> Self {
-        Self { name: name.into(), source: Box::new(source), variation: Variation::default() }
+        let usual = source.plant().map(Settings::settings).unwrap_or_default();
+        Self { name: name.into(), source: Box::new(source), variation: Variation::default(), usual }
+    }
+
+    /// As `--task` takes it. A stored study is matched by this text, so a setting that the first release did not
+    /// have shows only when it is changed.
+    pub fn description(&self) -> String {
+        let usual = [&Variation::default().settings(), &self.usual[..]].concat();
+        let shown = self.settings().into_iter().filter(|setting| {
+            ["noise", "samples"].contains(&&*setting.key) || !usual.contains(setting)
+        });
+        shown.fold(self.name.clone(), |text, Setting { key, value, .. }| {
+            format!("{text}:{key}={value}")
+        })
+    }
+
+    /// The paper's method and the baselines. `None` is a task that is not ours.
+    pub fn usual_methods(task: Option<&Self>) -> impl Iterator<Item = &'static str> + use<> {
+        let paper = task.and_then(|task| task.source.paper().first().map(|(name, _)| *name));
+        paper
+            .into_iter()
+            .chain(task.map_or(BASELINES, |task| task.source.baselines()).iter().copied())
     }
 
     pub fn dice(&self, seed: Seed, replicate: usize) -> Dice<'_> {
@@ -143,10 +187,19 @@ impl Task {
 
 impl Settings for Task {
     fn settings(&self) -> Vec<Setting> {
-        self.variation.settings()
+        let of_plant = self.source.plant().map(Settings::settings).unwrap_or_default();
+        [self.variation.settings(), of_plant].concat()
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
+        let has = |settings: &[Setting]| settings.iter().any(|setting| setting.key == key_of(key));
+        if let Some(plant) = self.source.plant_mut().filter(|plant| has(&plant.settings())) {
+            return plant.set(key, value);
+        }
+        if !has(&self.variation.settings()) {
+            let known = self.settings().into_iter().map(|setting| setting.key);
+            return Err(UnknownName::new("setting", &key_of(key), known).into());
+        }
         let mut variation = self.variation.clone();
         variation.set(key, value)?;
         if variation.repeats > 1 && !self.source.has_grid() {
@@ -161,6 +214,11 @@ impl Settings for Task {
 impl Dice<'_> {
     pub fn stream(&self, purpose: &str) -> Stream {
         self.seed.stream(&format!("{} {purpose}", self.task.name), self.replicate)
+    }
+
+    /// Small enough for the generators of other languages.
+    pub fn seed_for(&self, purpose: &str) -> Seed {
+        Seed(self.stream(purpose).uniform(0.0, f64::from(i32::MAX)) as u64)
     }
 
     fn samples(&self, usual: usize) -> usize {
@@ -181,7 +239,12 @@ impl Dice<'_> {
 const NO_NOISE: Noise = Noise::Uniform(0.0);
 
 impl Draw {
-    fn simulated(training: Vec<Record>, tests: Vec<Record>) -> Self {
-        Self { training, tests, window: 0, names: None }
+    /// Whether a test has an output after the window.
+    pub fn can_score(test: &Record, window: usize) -> bool {
+        test.outputs().0.row_iter().skip(window).flatten().any(|y| !y.is_nan())
+    }
+
+    pub fn simulated(training: Vec<Record>, tests: Vec<Record>) -> Self {
+        Self { training, tests, window: 0, names: None, hints: Hints::default(), truth: None }
     }
 }

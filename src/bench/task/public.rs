@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::{Dice, Draw, Lack, Measured, Source};
+use crate::bench::StudyError;
 use crate::bench::compare::digest;
 use crate::data::Record;
 use crate::data::read::{self, ReadError, Role};
-use crate::plant::PlantError;
 
 /// The input columns, the output columns, and the rows.
 type Part = (&'static str, &'static str, Range<usize>);
@@ -135,7 +135,7 @@ impl Source for Public {
         Ok(found)
     }
 
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         self.loaded.as_ref().expect("a source is loaded before its first draw").draw(dice)
     }
 

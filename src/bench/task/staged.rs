@@ -1,10 +1,12 @@
 //! Jeng and Huang's staged experiment, in deviation variables: a PRBS on each input, then a shuffled grid.
 
-use super::{Dice, Draw, Source, truth};
+use super::truth::{Probe, Truth};
+use super::{Dice, Draw, Hints, Source};
+use crate::Settings;
+use crate::bench::StudyError;
 use crate::data::excitation::{shuffled_grid, staged, staircase};
 use crate::data::{Noise, Record, Signals, Stream};
 use crate::estimate::{Method, Mixing, StagedFir};
-use crate::model::Model;
 use crate::numeric::{grid_points, linspace};
 use crate::plant::{Column32, JengExample1, Plant, PlantError, deviation};
 
@@ -14,6 +16,8 @@ pub const HOLDS: [usize; 3] = [1, 5, 20];
 /// Of the column's coloured noise.
 pub const NOISE_POLE: f64 = 0.8;
 const LEVELS: usize = 21;
+/// Of the polynomial that the paper fits to each static map.
+const DEGREE: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Rig<'a> {
@@ -104,22 +108,35 @@ impl<'a> Rig<'a> {
 #[derive(PartialEq)]
 pub enum Staged {
     Example1,
-    Column,
+    Column(Column32),
     /// The column, from one record of random grid levels that is as long as the staged ones.
-    Multilevel,
+    Multilevel(Column32),
 }
 
 impl Staged {
     fn with_rig<T>(&self, work: impl FnOnce(Rig) -> T) -> T {
-        let column = Column32::default();
-        work(if *self == Self::Example1 { Rig::example1(1.0) } else { Rig::column(&column, 1.0) })
+        work(match self {
+            Self::Example1 => Rig::example1(1.0),
+            Self::Column(column) | Self::Multilevel(column) => Rig::column(column, 1.0),
+        })
+    }
+
+    /// Section 4.3 allows a filter, and Example 2 gives the pole of its noise.
+    fn noise_pole(&self) -> Option<f64> {
+        matches!(self, Self::Column(_)).then_some(NOISE_POLE)
+    }
+
+    fn truth(&self, rig: Rig) -> Option<Truth> {
+        let levels = grid_points(&[linspace(-2.0, 2.0, 9), linspace(-2.0, 2.0, 9)]);
+        let probe = Probe::from_rest(levels, 1.0, 2 * rig.length);
+        (*self == Self::Example1).then(|| Truth { system: Box::new((JengExample1, rig.dt)), probe })
     }
 }
 
 impl Source for Staged {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         self.with_rig(|rig| {
-            let clean = if *self == Self::Multilevel {
+            let clean = if !self.has_grid() {
                 let levels = staircase(
                     dice.samples(980),
                     5,
@@ -145,31 +162,37 @@ impl Source for Staged {
                 .iter()
                 .map(|hold| rig.random(samples, *hold, &mut stream))
                 .collect::<Result<_, _>>()?;
-            Ok(Draw::simulated(dice.measured(&clean, rig.noise)?, tests))
+            let hints = Hints::default().with("degree", self.has_grid().then_some(DEGREE));
+            Ok(Draw {
+                hints: hints.with("noise_pole", self.noise_pole()),
+                truth: self.truth(rig),
+                ..Draw::simulated(dice.measured(&clean, rig.noise)?, tests)
+            })
         })
     }
 
     fn has_grid(&self) -> bool {
-        *self != Self::Multilevel
+        !matches!(self, Self::Multilevel(_))
+    }
+
+    fn plant(&self) -> Option<&dyn Settings> {
+        let (Self::Column(column) | Self::Multilevel(column)) = self else { return None };
+        Some(column)
+    }
+
+    fn plant_mut(&mut self) -> Option<&mut dyn Settings> {
+        let (Self::Column(column) | Self::Multilevel(column)) = self else { return None };
+        Some(column)
     }
 
     /// Every P predicts alike, and the identity always exists. The rivals have a constant term, so this has one too.
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {
         let method =
-            self.with_rig(|rig| rig.method(5)).length(None).offset(true).mixing(Mixing::Given);
-        // Section 4.3 allows a filter, and Example 2 gives the pole of its noise.
-        let method =
-            if *self == Self::Column { method.prefilter(vec![1.0, -NOISE_POLE]) } else { method };
-        if *self == Self::Multilevel { Vec::new() } else { vec![("staged-fir", Box::new(method))] }
-    }
-
-    fn judge(&self, model: &Model, _: &Dice) -> Vec<(String, f64)> {
-        let rig = Some(Rig::example1(1.0)).filter(|_| *self == Self::Example1);
-        let probe = |rig: Rig| truth::Probe {
-            levels: grid_points(&[linspace(-2.0, 2.0, 9), linspace(-2.0, 2.0, 9)]),
-            step: 1.0,
-            settling: 2 * rig.length,
-        };
-        rig.map_or(Vec::new(), |rig| probe(rig).block_errors(rig.plant, model))
+            self.with_rig(|rig| rig.method(DEGREE)).length(None).offset(true).mixing(Mixing::Given);
+        let method = self
+            .noise_pole()
+            .into_iter()
+            .fold(method, |method, pole| method.prefilter(vec![1.0, -pole]));
+        if self.has_grid() { vec![("staged-fir", Box::new(method))] } else { Vec::new() }
     }
 }

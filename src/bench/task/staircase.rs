@@ -1,15 +1,17 @@
 //! The task that any plant can have: random steps from rest, one record to train on and one to test.
 
-use super::{Dice, Draw, Source};
+use super::{Dice, Draw, Hints, Source};
+use crate::Settings;
+use crate::bench::StudyError;
 use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Stream};
 use crate::estimate::Method;
-use crate::plant::{Plant, PlantError};
+use crate::plant::{NamedPlant, PlantError};
 
 type MakeMethod = Box<dyn Fn() -> Box<dyn Method> + Send + Sync>;
 
 pub struct Staircase {
-    pub plant: Box<dyn Plant>,
+    pub plant: Box<dyn NamedPlant>,
     pub dt: f64,
     /// Each input takes a new uniform level between these, every `hold` samples.
     pub levels: (f64, f64),
@@ -31,10 +33,21 @@ impl Staircase {
 }
 
 impl Source for Staircase {
-    fn draw(&self, dice: &Dice) -> Result<Draw, PlantError> {
+    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
         let clean = self.run(dice.samples(self.samples), &mut dice.stream("input"))?;
         let test = self.run(self.samples / 4, &mut dice.stream("test input"))?;
-        Ok(Draw::simulated(dice.measured(&[clean], self.noise)?, vec![test]))
+        let modes = self.method.1().settings().into_iter().find(|setting| setting.key == "modes");
+        let hints = Hints::default()
+            .with("modes", modes.and_then(|modes| modes.value.parse::<usize>().ok()));
+        Ok(Draw { hints, ..Draw::simulated(dice.measured(&[clean], self.noise)?, vec![test]) })
+    }
+
+    fn plant(&self) -> Option<&dyn Settings> {
+        Some(&*self.plant)
+    }
+
+    fn plant_mut(&mut self) -> Option<&mut dyn Settings> {
+        Some(&mut *self.plant)
     }
 
     fn paper(&self) -> Vec<(&'static str, Box<dyn Method>)> {

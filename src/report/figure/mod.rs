@@ -1,10 +1,11 @@
-//! Figures as plain descriptions, drawn by plotters as SVG and rasterised from that to PNG.
+//! Figures as plain descriptions, drawn by plotters as SVG and turned from that into PNG and PDF.
 
 mod axis;
 mod canvas;
 mod chart;
 mod field;
 mod legend;
+mod pdf;
 mod pen;
 mod plot;
 mod raster;
@@ -15,6 +16,7 @@ mod tests;
 
 pub use axis::Axis;
 pub use field::Field;
+pub use pdf::pdf;
 pub use pen::Pen;
 pub use plot::{Layer, Plot};
 pub use raster::{looks_the_same, png};

@@ -29,12 +29,17 @@ impl usvg::FontResolver for BuiltInFont {
     }
 }
 
-pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
-    let failed = |error: &dyn std::fmt::Display| ReportError::Drawing(error.to_string());
-    let resolvers = usvg::Resolvers { font: &BuiltInFont, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &Default::default(), &resolvers)
-        .map_err(|error| failed(&error))?;
+fn failed(error: &dyn std::fmt::Display) -> ReportError {
+    ReportError::Drawing(error.to_string())
+}
 
+pub(super) fn tree(svg: &str) -> Result<usvg::Tree, ReportError> {
+    let resolvers = usvg::Resolvers { font: &BuiltInFont, ..Default::default() };
+    usvg::Tree::from_str(svg, &Default::default(), &resolvers).map_err(|error| failed(&error))
+}
+
+pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
+    let tree = tree(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|x| (x * DENSITY) as u32);
     let mut pixmap =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;

@@ -1,19 +1,22 @@
 //! The report's plots.
 
-use crate::bench::compare::Score;
-use crate::bench::compare::summary::Entry;
+use crate::bench::compare::analysis::check::{Change, Check};
+use crate::bench::compare::analysis::summary::Entry;
 use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
-use crate::text::significant;
 
-fn short(name: &str) -> String {
-    const LONGEST: usize = 34;
+pub fn short(name: &str) -> String {
+    short_to(name, 34)
+}
+
+pub fn short_to(name: &str, longest: usize) -> String {
     let letters: Vec<char> = name.chars().collect();
     // The settings that tell two methods apart come last.
-    if letters.len() <= LONGEST {
+    let (head, tail) = (2 * longest / 5, longest - 1 - 2 * longest / 5);
+    if letters.len() <= longest {
         name.into()
     } else {
-        letters[..13].iter().chain(&['…']).chain(&letters[letters.len() - 20..]).collect()
+        letters[..head].iter().chain(&['…']).chain(&letters[letters.len() - tail..]).collect()
     }
 }
 
@@ -77,25 +80,68 @@ pub fn forest_height(rows: usize) -> f64 {
 
 /// `None` if no method can be held against the baseline.
 pub fn ratios(entries: &[Entry]) -> Option<Figure> {
-    let ratio = |(score, baseline): (&Score, &Score)| Some(score.rmse? / baseline.rmse?);
     let row = |entry: &Entry| Row {
         name: entry.method.into(),
         centre: entry.ratio,
         interval: entry.interval,
-        replicates: entry.scores.iter().zip(entries[0].scores).filter_map(ratio).collect(),
+        replicates: entry.ratios.clone(),
     };
-    let rows: Vec<Row> =
-        entries[1..].iter().filter(|entry| !entry.ratio.is_nan()).map(row).collect();
+    let rows: Vec<Row> = entries
+        .iter()
+        .filter(|entry| entry.method != entry.baseline && !entry.ratio.is_nan())
+        .map(row)
+        .collect();
     let plot = forest(
-        &format!("RMSE over that of {} (lower is better)", short(entries[0].method)),
+        &format!("RMSE over that of {} (lower is better)", short(entries[0].baseline)),
         &rows,
         ["median", "95% interval"],
     );
-    (!rows.is_empty()).then(|| {
-        Figure::new("", "Paired ratios to the baseline", "")
-            .panel("", plot)
-            .height(forest_height(rows.len()))
-    })
+    let figure = Figure::new(
+        "ratios",
+        "Paired ratios to the baseline",
+        "Each method's error over the baseline's, on the same data.",
+    );
+    (!rows.is_empty()).then(|| figure.panel("", plot).height(forest_height(rows.len())))
+}
+
+/// A panel for each task. `None` if nothing could be paired.
+pub fn changes(check: &Check) -> Option<Figure> {
+    const MOST_PANELS: usize = 12;
+    // The changes run from the gravest, and so do the tasks.
+    let mut tasks: Vec<(&str, Vec<Row>)> = Vec::new();
+    for Change { task, method, ratio, interval, .. } in &check.changes {
+        let Some(centre) = *ratio else { continue };
+        let row = Row { name: method.clone(), centre, interval: *interval, replicates: Vec::new() };
+        match tasks.iter_mut().find(|(known, _)| known == task) {
+            Some((_, rows)) => rows.push(row),
+            None => tasks.push((task, vec![row])),
+        }
+    }
+    let more = if tasks.len() > MOST_PANELS {
+        " Only the tasks with the gravest changes are drawn."
+    } else {
+        ""
+    };
+    tasks.truncate(MOST_PANELS);
+    let caption = format!(
+        "Each method's error now over its error in the stored study, on the same data.{more}"
+    );
+    let height = forest_height(tasks.iter().map(|(_, rows)| rows.len()).max()?);
+    let panel = |figure: Figure, (task, rows): &(&str, Vec<Row>)| {
+        figure.panel(
+            &short_to(task, 90),
+            forest(
+                "RMSE now over RMSE then (lower is better)",
+                rows,
+                ["geometric mean", "95% interval"],
+            ),
+        )
+    };
+    Some(
+        tasks
+            .iter()
+            .fold(Figure::new("then-and-now", "Then and now", &caption).height(height), panel),
+    )
 }
 
 pub fn error_against_time(entries: &[Entry]) -> Option<Figure> {
@@ -117,42 +163,6 @@ pub fn error_against_time(entries: &[Entry]) -> Option<Figure> {
         axis("Median RMSE", &errors, 0.15),
     )
     .with(points);
-    (!shown.is_empty())
-        .then(|| Figure::new("", "Error against time", "").panel("", plot).height(260.0))
-}
-
-/// The replicates with the least and the greatest error.
-pub fn best_and_worst(entry: &Entry) -> Option<Figure> {
-    let mut scored: Vec<(&Score, f64)> =
-        entry.scores.iter().filter_map(|score| Some((score, score.rmse?))).collect();
-    scored.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let picks = if scored.len() > 1 {
-        vec![("Best", scored[0]), ("Worst scored", scored[scored.len() - 1])]
-    } else {
-        vec![("Only", *scored.first()?)]
-    };
-    let mut figure = Figure::new("", "Simulations", "").height(190.0);
-    for (title, (score, rmse)) in picks {
-        let trace = score.trace.as_ref()?;
-        let samples: Vec<f64> = (0..trace.truth.len()).map(|k| (trace.first + k) as f64).collect();
-        let truth: Vec<f64> = trace.truth.iter().map(|y| y.map_or(f64::NAN, f64::from)).collect();
-        let widened = |values: &Vec<f32>| values.iter().map(|y| f64::from(*y)).collect::<Vec<_>>();
-        let (predicted, mut plot) = (
-            widened(&trace.predicted),
-            Plot::new("Sample of the first test", &*short(&trace.output)),
-        );
-        if let Some([low, high]) = &trace.band {
-            plot = plot.with(
-                Layer::band(&samples, &widened(low), &widened(high), Pen::series(0)).named("band"),
-            );
-        }
-        let plot = plot.with(Layer::line(&samples, &truth, Pen::TRUTH).named("test output"));
-        let title =
-            format!("{title}: replicate {}, RMSE {}", score.replicate, significant(rmse, 3));
-        figure = figure.panel(
-            &title,
-            plot.with(Layer::line(&samples, &predicted, Pen::series(0)).named("free run")),
-        );
-    }
-    Some(figure)
+    let figure = Figure::new("time", "Error against time", "What each method's accuracy costs.");
+    (!shown.is_empty()).then(|| figure.panel("", plot).height(260.0))
 }

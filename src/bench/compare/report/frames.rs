@@ -1,24 +1,76 @@
 //! The tables for programs, with every digit.
 
-use crate::bench::compare::summary::{Entry, Summary};
+use crate::bench::compare::analysis::summary::{Entry, Summary};
+use crate::bench::compare::analysis::sweep::{sweeps, value_of};
+use crate::bench::compare::ingredients::METHOD;
 use crate::bench::compare::{Comparison, Score};
 use crate::report::{Table, row};
+use crate::settings::key_of;
 
-pub fn scores(comparison: &Comparison) -> Table {
-    let header = [
-        "task",
-        "method",
-        "replicate",
-        "status",
-        "rmse",
-        "fit_seconds",
-        "nrmse",
-        "coverage",
-        "width",
-        "cpu_seconds",
-        "peak_megabytes",
-        "message",
-    ];
+const SCORES: [&str; 12] = [
+    "task",
+    "method",
+    "replicate",
+    "status",
+    "rmse",
+    "fit_seconds",
+    "nrmse",
+    "coverage",
+    "width",
+    "cpu_seconds",
+    "peak_megabytes",
+    "message",
+];
+const SUMMARY: [&str; 17] = [
+    "task",
+    "method",
+    "baseline",
+    "median_rmse",
+    "ratio",
+    "ratio_low",
+    "ratio_high",
+    "wins",
+    "losses",
+    "ties",
+    "failures",
+    "replicates",
+    "rank",
+    "mean_rank",
+    "coverage",
+    "width",
+    "settings",
+];
+
+/// With a last column for each setting that varies. `rows` has each row's task and method. The column is named by
+/// the key, after `task_` or `method_` if that would be ambiguous or could pass for a formula.
+fn with_sweeps(mut table: Table, summary: &Summary, rows: &[[&str; 2]]) -> Table {
+    let of_methods = sweeps(summary.entries.iter().map(|entry| entry.method));
+    let keys = [&summary.sweeps, &of_methods].map(|sweeps| {
+        let mut seen = std::collections::HashSet::new();
+        sweeps
+            .iter()
+            .flat_map(|sweep| &sweep.keys)
+            .filter(|key| seen.insert(key_of(key)))
+            .collect::<Vec<_>>()
+    });
+    for (side, prefix) in ["task_", "method_"].into_iter().enumerate() {
+        for key in &keys[side] {
+            let is_shared = keys[1 - side].iter().any(|other| key_of(other) == key_of(key));
+            let is_plain = !is_shared
+                && key.starts_with(char::is_alphabetic)
+                && !SCORES.iter().chain(&SUMMARY).any(|column| column == key);
+            let names = (usize::from(!is_plain)..).map(|times| prefix.repeat(times) + key);
+            let name = names.into_iter().find(|name| !table.has_column(name)).unwrap_or_default();
+            table = table.with_column(
+                &name,
+                &rows.iter().map(|row| value_of(row[side], key)).collect::<Vec<_>>(),
+            );
+        }
+    }
+    table
+}
+
+pub fn scores(comparison: &Comparison, summary: &Summary) -> Table {
     let row = |score: &Score| {
         let [rmse, seconds] =
             [score.rmse, score.fit_seconds].map(|value| value.unwrap_or(f64::NAN));
@@ -42,7 +94,13 @@ pub fn scores(comparison: &Comparison) -> Table {
             message
         ]
     };
-    Table::exact("scores", header, comparison.scores().iter().map(row))
+    let labels: Vec<_> =
+        comparison.scores().iter().map(|score| [&*score.task, &*score.method]).collect();
+    with_sweeps(
+        Table::exact("scores", SCORES, comparison.scores().iter().map(row)),
+        summary,
+        &labels,
+    )
 }
 
 pub fn measures(comparison: &Comparison) -> Table {
@@ -61,24 +119,6 @@ pub fn measures(comparison: &Comparison) -> Table {
 }
 
 pub fn summary(summary: &Summary) -> Table {
-    let header = [
-        "task",
-        "method",
-        "baseline",
-        "median_rmse",
-        "ratio",
-        "ratio_low",
-        "ratio_high",
-        "wins",
-        "losses",
-        "ties",
-        "failures",
-        "replicates",
-        "rank",
-        "mean_rank",
-        "coverage",
-        "width",
-    ];
     let row = |entry: &Entry| {
         let ((low, high), [wins, losses, ties]) =
             (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.record);
@@ -103,8 +143,10 @@ pub fn summary(summary: &Summary) -> Table {
             entry.rank,
             mean_rank,
             entry.measure("coverage"),
-            entry.measure("width")
+            entry.measure("width"),
+            entry.ingredient(METHOD).replace('\n', " ⏎ ")
         ]
     };
-    Table::exact("summary", header, summary.entries.iter().map(row))
+    let labels: Vec<_> = summary.entries.iter().map(|entry| [entry.task, entry.method]).collect();
+    with_sweeps(Table::exact("summary", SUMMARY, summary.entries.iter().map(row)), summary, &labels)
 }

@@ -1,20 +1,26 @@
 //! The files that a comparison leaves for people and for programs.
 
 pub mod figures;
-pub mod frames;
+mod frames;
+mod gallery;
 mod page;
+mod paper;
+mod runs;
+mod sweeps;
 pub mod tables;
 
 use std::path::Path;
 
+use gallery::Gallery;
+
 use super::Comparison;
-use super::summary::Summary;
+use super::analysis::summary::Summary;
 use crate::bench::StudyError;
 use crate::report::write_whole;
 
 pub fn write(comparison: &Comparison, out: &Path) -> Result<(), StudyError> {
-    let summary = Summary::of(comparison);
-    let (scores, results) = (frames::scores(comparison), tables::results(&summary));
+    let (summary, mut gallery) = (Summary::of(comparison), Gallery::default());
+    let (scores, results) = (frames::scores(comparison, &summary), tables::results(&summary));
     let files = [
         ("scores.csv", scores.for_spreadsheets()?),
         ("scores.parquet", scores.parquet()?),
@@ -22,7 +28,9 @@ pub fn write(comparison: &Comparison, out: &Path) -> Result<(), StudyError> {
         ("measures.csv", frames::measures(comparison).for_spreadsheets()?),
         ("summary.md", results.markdown().into_bytes()),
         ("summary.tex", results.latex().into_bytes()),
-        ("report.html", page::html(comparison, &summary)?.into_bytes()),
+        ("table.tex", paper::table(&summary, comparison.measure).into_bytes()),
+        ("report.html", page::html(comparison, &summary, &mut gallery)?.into_bytes()),
     ];
-    Ok(files.iter().try_for_each(|(name, bytes)| write_whole(&out.join(name), bytes))?)
+    files.iter().try_for_each(|(name, bytes)| write_whole(&out.join(name), bytes))?;
+    Ok(gallery.write(out)?)
 }

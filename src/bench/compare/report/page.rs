@@ -2,35 +2,36 @@
 
 use std::fmt::Write;
 
-use super::{figures, tables};
-use crate::bench::compare::summary::{Entry, FEWEST_FOR_A_CLAIM, Summary};
+use super::{Gallery, figures, runs, sweeps, tables};
+use crate::bench::compare::analysis::check::Check;
+use crate::bench::compare::analysis::measure::Measure;
+use crate::bench::compare::analysis::summary::{Entry, FEWEST_FOR_A_CLAIM, Summary};
+use crate::bench::compare::analysis::sweep::Sweep;
 use crate::bench::compare::{Comparison, Score, Status};
 use crate::report::ReportError;
-use crate::report::figure::Figure;
 use crate::report::markup::html as escaped;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
-pub fn html(comparison: &Comparison, summary: &Summary) -> Result<String, ReportError> {
-    let mut tasks = String::new();
-    for entries in
-        summary.tasks().filter(|entries| entries.iter().any(|entry| !entry.median.is_nan()))
-    {
-        tasks += &task(entries)?;
-    }
-    // The clip paths of different figures would share their names.
-    let tasks: String = tasks
-        .split("<svg")
-        .enumerate()
-        .map(|(i, part)| {
-            format!(
-                "{}{}",
-                if i > 0 { "<svg" } else { "" },
-                part.replace("\"clip-", &format!("\"clip{i}-"))
-                    .replace("\"url(#clip-", &format!("\"url(#clip{i}-"))
-            )
-        })
+pub fn html(
+    comparison: &Comparison,
+    summary: &Summary,
+    gallery: &mut Gallery,
+) -> Result<String, ReportError> {
+    let check = comparison
+        .check
+        .as_ref()
+        .map(|check| then_and_now(check, gallery))
+        .transpose()?
+        .unwrap_or_default();
+    let tasks =
+        summary.sweeps.iter().map(|sweep| section(sweep, summary, comparison.measure, gallery));
+    let tasks = tasks.collect::<Result<String, _>>()?;
+    let doubts: String = summary
+        .doubts()
+        .iter()
+        .map(|doubt| format!("<p class=\"warning\">Warning: {}.</p>\n", escaped(doubt)))
         .collect();
     Ok(format!(
         r#"<!DOCTYPE html>
@@ -45,15 +46,17 @@ pub fn html(comparison: &Comparison, summary: &Summary) -> Result<String, Report
 <body>
 <h1>Comparison of methods</h1>
 <p id="verdict">{verdict}</p>
-<h2>Leaderboard</h2>
+{doubts}{check}<h2>Leaderboard</h2>
 {leaderboard}
 <p class="note">Click a heading to sort. On each task, methods are ranked by their median RMSE. They are listed by the share of rivals
-that they beat, on the tasks that they ran on. The mean ratio is geometric.</p>
+that they beat, on the tasks that they ran on. A sweep counts as one task, or as one rival, and errors that differ only in their
+rounding are ties. The mean ratio is geometric.</p>
 <h2>Results</h2>
 {results}
 <p class="note">The RMSE is that of a free run on test data, after the window. Every method saw the same draws. The ratio is the
 median, over the replicates, of a method's RMSE over the baseline's; its interval is a bootstrap, and is too narrow with fewer than
-{FEWEST_FOR_A_CLAIM} replicates. A failure counts as an infinite error. Seconds are the median wall time to fit and predict.</p>
+{FEWEST_FOR_A_CLAIM} replicates. A failure counts as an infinite error. Seconds are the median wall time to fit and predict.
+The settings are those that differ from the method's defaults.</p>
 {tasks}
 <h2>Failures and skips</h2>
 {failures}
@@ -71,42 +74,111 @@ median, over the replicates, of a method's RMSE over the baseline's; its interva
     ))
 }
 
-fn task(entries: &[Entry]) -> Result<String, ReportError> {
-    let drawn = |figure: Option<Figure>| figure.map_or(Ok(String::new()), |figure| figure.svg());
-    let mut text = format!("<h2>Task: {}</h2>\n", escaped(entries[0].task));
+fn then_and_now(check: &Check, gallery: &mut Gallery) -> Result<String, ReportError> {
+    let figure = figures::changes(check).map(|figure| gallery.add(&[], &figure)).transpose()?;
+    let note = "The ratio is the geometric mean, over the replicates, of the error now over the error then. A method got worse if \
+                that is above 1 plus the tolerance, and the rise is beyond chance. Without replicates, the tolerance alone decides.";
+    Ok(format!(
+        "<h2>Then and now</h2>\n<p id=\"check\" class=\"{}\">{}.</p>\n{}\n<p class=\"note\">{note}</p>\n{}",
+        if check.failure().is_some() { "warning" } else { "passed" },
+        escaped(&check.headline()),
+        tables::changes(check).html(),
+        figure.unwrap_or_default()
+    ))
+}
+
+/// One task, or one sweep with each of its points folded away.
+fn section(
+    sweep: &Sweep,
+    summary: &Summary,
+    measure: Measure,
+    gallery: &mut Gallery,
+) -> Result<String, ReportError> {
+    let ran = |entries: &&[Entry]| {
+        sweep.labels.contains(&entries[0].task)
+            && entries.iter().any(|entry| !entry.median.is_nan())
+    };
+    let points: Vec<&[Entry]> = summary.tasks().filter(ran).collect();
+    if points.is_empty() {
+        return Ok(String::new());
+    }
+    let mut text = match &sweep.keys[..] {
+        [] => format!("<h2>Task: {}</h2>\n", escaped(&sweep.name)),
+        keys => format!(
+            "<h2>Sweep: {}, over {}</h2>\n",
+            escaped(&sweep.name),
+            escaped(&keys.join(" and "))
+        ),
+    };
+    for (method, figure) in
+        sweeps::of_task(sweep, &points.iter().copied().flatten().collect::<Vec<_>>(), measure)
+    {
+        text += &gallery.add(
+            &[&*sweep.name].into_iter().chain(method.as_deref()).collect::<Vec<_>>(),
+            &figure,
+        )?;
+    }
+    for entries in &points {
+        let body = task(entries, gallery)?;
+        text += &match points.len() {
+            1 => body,
+            _ => format!(
+                "<details class=\"point\"><summary>{}</summary>\n{body}</details>\n",
+                escaped(entries[0].task)
+            ),
+        };
+    }
+    Ok(text)
+}
+
+fn task(entries: &[Entry], gallery: &mut Gallery) -> Result<String, ReportError> {
+    let (task, mut text) = (entries[0].task, String::new());
     if entries[0].fixed_data && entries[0].scores.len() > 1 {
         text += "<p class=\"note\">Every replicate has the same data, so an interval shows only the effect of a method's seed.</p>\n";
     }
-    text += &(drawn(figures::ratios(entries))? + &drawn(figures::error_against_time(entries))?);
+    if let Some(about) =
+        entries.iter().filter_map(|entry| entry.about).find(|about| !about.hints.is_empty())
+    {
+        let _ = writeln!(
+            text,
+            "<p class=\"note\">The task offers every method these hints: {}.</p>",
+            escaped(&about.hints.to_string())
+        );
+    }
+    for figure in [figures::ratios(entries), figures::error_against_time(entries)].iter().flatten()
+    {
+        text += &gallery.add(&[task], figure)?;
+    }
     let note = "Medians over the replicates; for an error over its Cramér-Rao bound, the RMS. Coverage and nrmse are in %.";
     let _ = writeln!(
         text,
         "<details><summary>Other measures</summary>{}<p class=\"note\">{note}</p></details>",
         tables::measures(entries).html()
     );
-    let best = entries
+    let drawn: Vec<_> =
+        entries.iter().filter_map(|entry| Some((entry, runs::figure(entry)?))).collect();
+    // The user's own method is unfolded, or else the best.
+    let first = drawn
         .iter()
-        .filter(|entry| !entry.rank.is_nan())
-        .min_by(|a, b| a.rank.total_cmp(&b.rank))
-        .map(|entry| entry.method);
-    for entry in entries {
-        if let Some(figure) = figures::best_and_worst(entry) {
-            let open = if best == Some(entry.method) { " open" } else { "" };
-            let _ = writeln!(
-                text,
-                "<details{open}><summary>Best and worst simulations of {}</summary>{}</details>",
-                escaped(entry.method),
-                figure.svg()?
-            );
-        }
+        .map(|(entry, _)| entry)
+        .min_by(|a, b| b.is_the_users().cmp(&a.is_the_users()).then(a.rank.total_cmp(&b.rank)));
+    for (entry, figure) in &drawn {
+        let _ = writeln!(
+            text,
+            "<details{}><summary>Best and worst runs of {}</summary>{}</details>",
+            if first.is_some_and(|first| first.method == entry.method) { " open" } else { "" },
+            escaped(entry.method),
+            gallery.add(&[task, entry.method], figure)?
+        );
     }
     Ok(text)
 }
 
-/// Replicates in a row that ended alike share an entry.
+/// Replicates in a row that ended alike share an entry, with the message of the first.
 fn failures(scores: &[Score]) -> String {
     let alike = |a: &Score, b: &Score| {
-        (&a.task, &a.method, a.status, &a.message) == (&b.task, &b.method, b.status, &b.message)
+        (&a.task, &a.method, a.status, a.cause_and_command().0)
+            == (&b.task, &b.method, b.status, b.cause_and_command().0)
     };
     let entry = |group: &[Score]| {
         let (Score { task, method, status, message, replicate, .. }, last) =

@@ -1,6 +1,8 @@
 //! The tables for people.
 
-use crate::bench::compare::summary::{Entry, Standing, Summary};
+use crate::bench::compare::analysis::check::{Change, Check};
+use crate::bench::compare::analysis::standings::Standing;
+use crate::bench::compare::analysis::summary::{Entry, Summary};
 use crate::report::markup::{Grid, Item};
 
 fn record([wins, losses, _]: [usize; 3]) -> Item {
@@ -59,6 +61,7 @@ pub fn results(summary: &Summary) -> Grid {
         if has_bands {
             row.extend(["coverage", "width"].map(|name| Item::number(entry.measure(name))));
         }
+        row.push(Item::text(&entry.settings()));
         row
     };
     let mut header = vec![
@@ -73,6 +76,7 @@ pub fn results(summary: &Summary) -> Grid {
     ];
     header.extend(has_tests.then_some("RMSE of each test"));
     header.extend(["Band holds, %", "Band width"].into_iter().filter(|_| has_bands));
+    header.push("Settings");
     Grid::new(&header, summary.entries.iter().map(row))
 }
 
@@ -114,4 +118,47 @@ pub fn measures(entries: &[Entry]) -> Grid {
             .collect::<Vec<_>>(),
         names.iter().map(row),
     )
+}
+
+pub fn changes(check: &Check) -> Grid {
+    let row = |change: &Change| {
+        let [then, now, ratio] = [change.then, change.now, change.ratio]
+            .map(|value| Item::number(value.unwrap_or(f64::NAN)));
+        let interval = change.interval.filter(|(low, high)| low < high).map_or(
+            Item::number(f64::NAN),
+            |(low, high)| {
+                Item::sorted(
+                    format!("{} to {}", Item::number(low).text, Item::number(high).text),
+                    low,
+                )
+            },
+        );
+        let outcome = format!(
+            "It {}{}{}",
+            change.outcome,
+            if change.note.is_empty() { "" } else { ": " },
+            change.note
+        );
+        vec![
+            Item::text(&change.task),
+            Item::text(&change.method),
+            then,
+            now,
+            ratio,
+            interval,
+            Item::number(change.tolerance),
+            Item::text(&outcome),
+        ]
+    };
+    let header = [
+        "Task",
+        "Method",
+        "RMSE then",
+        "RMSE now",
+        "Ratio",
+        "95% interval",
+        "Tolerance",
+        "Outcome",
+    ];
+    Grid::new(&header, check.changes.iter().map(row))
 }

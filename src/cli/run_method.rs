@@ -2,21 +2,29 @@ use std::path::PathBuf;
 
 use super::Failure;
 use crate::bench::Status;
-use crate::bench::compare::{Entrant, Refusal, folder};
+use crate::bench::compare::command::folder;
+use crate::bench::compare::{Entrant, Refusal};
 
 /// One of our methods as an external one, which is how `compare` runs them
 #[derive(clap::Args)]
-pub struct Predict {
+pub struct RunMethod {
     method: String,
     folder: PathBuf,
 }
 
-impl Predict {
+impl RunMethod {
     pub fn execute(self) -> Result<(), Failure> {
-        let (entrant, problem) =
-            (Entrant::ours(&self.method.parse()?, None)?, folder::read_problem(&self.folder)?);
+        let entrant = Entrant::ours(&self.method.parse()?, None)?;
+        let problem = folder::read_problem(&self.folder).map_err(Failure::usage)?;
         match entrant.answer(&problem) {
-            Ok(answer) => Ok(folder::write_answer(&self.folder, &problem, &answer)?),
+            Ok(answer) => {
+                folder::write_answer(&self.folder, &problem, &answer)?;
+                if answer.ran_away {
+                    Err(Failure::with_status(folder::DIVERGE, String::new()))
+                } else {
+                    Ok(())
+                }
+            }
             Err(Refusal(Status::Skipped, reason)) => {
                 Err(Failure::with_status(folder::SKIP, reason))
             }

@@ -2,12 +2,18 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 /// How much of the end of stderr is kept.
 const KEPT_BYTES: u64 = 8000;
+/// And how much of the end of each stream goes into a log.
+const LOGGED_BYTES: u64 = 10_000_000;
+
+/// The file in a kept folder that holds what the command printed.
+pub const LOG: &str = "log.txt";
 
 pub struct Ended {
     /// `None` if it was stopped at the time limit.
@@ -17,6 +23,20 @@ pub struct Ended {
     pub seconds: f64,
     /// Its CPU seconds and peak megabytes, with those of the children that it waited for.
     pub usage: Option<[f64; 2]>,
+    /// Its stdout and its stderr.
+    streams: [File; 2],
+}
+
+impl Ended {
+    /// After whatever the command itself wrote under that name.
+    pub fn save_log(&mut self, folder: &Path) -> std::io::Result<()> {
+        let mut log = File::options().create(true).append(true).open(folder.join(LOG))?;
+        for stream in &mut self.streams {
+            stream.seek(SeekFrom::Start(stream.metadata()?.len().saturating_sub(LOGGED_BYTES)))?;
+            std::io::copy(&mut stream.take(LOGGED_BYTES), &mut log)?;
+        }
+        Ok(())
+    }
 }
 
 /// As a shell would need them.
@@ -42,7 +62,13 @@ pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
     });
     let (status, usage) = ended?;
     let stderr = tail(if log.metadata()?.len() > 0 { &mut log } else { &mut printed })?;
-    Ok(Ended { status: (!timed_out).then_some(status), stderr, seconds, usage })
+    Ok(Ended {
+        status: (!timed_out).then_some(status),
+        stderr,
+        seconds,
+        usage,
+        streams: [printed, log],
+    })
 }
 
 pub fn tail(log: &mut File) -> std::io::Result<String> {
@@ -53,7 +79,7 @@ pub fn tail(log: &mut File) -> std::io::Result<String> {
     Ok(format!("{}{}", if skipped > 0 { "… " } else { "" }, text.trim()))
 }
 
-pub use system::stop_children_on_interrupt;
+pub use system::{Interrupt, detach, stop_children_on_interrupt};
 
 #[cfg(unix)]
 mod system {
@@ -70,7 +96,7 @@ mod system {
     }
 
     pub fn spawn(mut command: Command) -> std::io::Result<Child> {
-        command.process_group(0);
+        detach(&mut command);
         // SAFETY: prctl is safe between fork and exec. It makes the child die with us, even of SIGKILL.
         #[cfg(target_os = "linux")]
         unsafe {
@@ -105,28 +131,72 @@ mod system {
         replace_group(id as i32, 0);
     }
 
-    /// Ctrl-C reaches only the terminal's own group, so it is passed on.
-    pub fn stop_children_on_interrupt() {
-        extern "C" fn pass_on(signal: i32) {
-            // SAFETY: all three calls are allowed in a signal handler.
+    /// Keeps the terminal's Ctrl-C from reaching the command.
+    pub fn detach(command: &mut Command) {
+        command.process_group(0);
+    }
+
+    /// A signal that nohup ignores stays ignored.
+    fn handle(signals: &[i32], handler: extern "C" fn(i32)) {
+        for &signal in signals {
+            // SAFETY: the handler has the right signature.
             unsafe {
-                for group in GROUPS.iter().map(|slot| slot.load(SeqCst)).filter(|group| *group > 0)
-                {
-                    libc::killpg(group, libc::SIGKILL);
-                }
-                libc::signal(signal, libc::SIG_DFL);
-                libc::raise(signal);
-            }
-        }
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            // SAFETY: the handler has the right signature. A signal that nohup ignores stays ignored.
-            unsafe {
-                if libc::signal(signal, pass_on as *const () as libc::sighandler_t) == libc::SIG_IGN
-                {
+                if libc::signal(signal, handler as libc::sighandler_t) == libc::SIG_IGN {
                     libc::signal(signal, libc::SIG_IGN);
                 }
             }
         }
+    }
+
+    /// Ends this process as the signal would have.
+    extern "C" fn die_of(signal: i32) {
+        // SAFETY: both calls are allowed in a signal handler.
+        unsafe {
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+    }
+
+    static PENDING: AtomicI32 = AtomicI32::new(0);
+
+    /// While it lives, Ctrl-C and `kill` are put off, so that there is time to tidy up. A second is not.
+    pub struct Interrupt(());
+
+    impl Interrupt {
+        pub fn put_off() -> Self {
+            extern "C" fn note(signal: i32) {
+                if PENDING.swap(signal, SeqCst) != 0 {
+                    die_of(signal);
+                }
+            }
+            handle(&[libc::SIGINT, libc::SIGTERM], note);
+            Self(())
+        }
+
+        pub fn is_pending(&self) -> bool {
+            PENDING.load(SeqCst) != 0
+        }
+    }
+
+    impl Drop for Interrupt {
+        fn drop(&mut self) {
+            stop_children_on_interrupt();
+            if self.is_pending() {
+                die_of(PENDING.load(SeqCst));
+            }
+        }
+    }
+
+    /// Ctrl-C reaches only the terminal's own group, so it is passed on.
+    pub fn stop_children_on_interrupt() {
+        extern "C" fn pass_on(signal: i32) {
+            for group in GROUPS.iter().map(|slot| slot.load(SeqCst)).filter(|group| *group > 0) {
+                // SAFETY: it is allowed in a signal handler.
+                unsafe { libc::killpg(group, libc::SIGKILL) };
+            }
+            die_of(signal);
+        }
+        handle(&[libc::SIGINT, libc::SIGTERM, libc::SIGHUP], pass_on);
     }
 }
 
@@ -144,6 +214,20 @@ mod system {
 
     pub fn stop_group(id: u32) {
         let _ = Command::new("taskkill").args(["/F", "/T", "/PID", &id.to_string()]).output();
+    }
+
+    pub fn detach(_: &mut Command) {}
+
+    pub struct Interrupt(());
+
+    impl Interrupt {
+        pub fn put_off() -> Self {
+            Self(())
+        }
+
+        pub fn is_pending(&self) -> bool {
+            false
+        }
     }
 
     /// There, Ctrl-C reaches every process of the console.

@@ -1,14 +1,14 @@
-//! The folder through which a command gets its problem and gives its answer.
+//! The folder through which a method gets its problem and gives its answer. A task's command writes one too.
 
 use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::cell::Status;
-use super::entrant::{Answer, Refusal};
-use super::{Problem, Test};
-use crate::data::read::{self, ReadError, Role};
+use crate::bench::compare::entrant::{Answer, Refusal};
+use crate::bench::compare::{Problem, Status, Test};
+use crate::bench::task::Hints;
+use crate::data::read::{self, ReadError, Role, Sheet};
 use crate::data::{Record, Seed, Signals, Start};
 use crate::model::{Band, Model, Simulation};
 use crate::numeric::{Matrix, side_by_side};
@@ -18,18 +18,52 @@ pub const SKIP: u8 = 77;
 /// And that by which it says that its fit ran away.
 pub const DIVERGE: u8 = 78;
 
+/// What `task.json` holds. A task's command may leave out what has a default.
 #[derive(Serialize, Deserialize)]
-struct Description {
+pub struct Description {
     dt: f64,
-    window: usize,
+    #[serde(default)]
+    pub window: usize,
+    #[serde(default)]
     from_rest: bool,
+    #[serde(default)]
     seed: u64,
-    inputs: Vec<String>,
-    outputs: Vec<String>,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    #[serde(default)]
+    pub hints: Hints,
 }
 
-/// With every digit, and an empty cell for NaN.
-fn write_table(path: &Path, names: &[String], cells: &Matrix) -> std::io::Result<()> {
+impl Description {
+    pub fn read(folder: &Path) -> Result<Self, String> {
+        let text = read_text(&folder.join("task.json"));
+        let task =
+            text.and_then(|text| serde_json::from_str(&text).map_err(|error| error.to_string()));
+        task.map_err(|cause| format!("task.json: {cause}"))
+    }
+
+    pub fn record(&self, inputs: Signals, outputs: Signals) -> Result<Record, ReadError> {
+        let start = if self.from_rest { Start::Rest } else { Start::Steady };
+        Ok(Record::new(inputs, outputs, self.dt)?.starting(start))
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, String> {
+    const LARGEST: u64 = 200_000_000;
+    if fs::metadata(path).map_err(|_| "the command did not write it")?.len() > LARGEST {
+        return Err(format!("it is larger than {} MB", LARGEST / 1_000_000));
+    }
+    let bytes = fs::read(path).map_err(|error| error.to_string())?;
+    read::text_of(&bytes).map_err(|error| error.to_string())
+}
+
+/// With every digit, and `missing` for what is not finite.
+fn write_table(
+    path: &Path,
+    names: &[String],
+    cells: &Matrix,
+    missing: &str,
+) -> std::io::Result<()> {
     use std::io::Write;
     let quoted = |name: &String| {
         if name.contains([',', '"', ';']) {
@@ -41,8 +75,10 @@ fn write_table(path: &Path, names: &[String], cells: &Matrix) -> std::io::Result
     let mut text = (names.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes();
     for row in cells.row_iter() {
         for (j, cell) in row.iter().enumerate() {
-            if !cell.is_nan() {
+            if cell.is_finite() {
                 serde_json::to_writer(&mut text, cell)?;
+            } else {
+                text.write_all(missing.as_bytes())?;
             }
             text.write_all(if j + 1 < row.len() { b"," } else { b"\n" })?;
         }
@@ -60,7 +96,7 @@ pub fn write_problem(folder: &Path, problem: &Problem) -> std::io::Result<()> {
             inputs.clone(),
             outputs.clone().resize_vertically(inputs.nrows(), f64::NAN),
         ]);
-        write_table(&folder.join(name), &names, &cells)
+        write_table(&folder.join(name), &names, &cells, "")
     };
     for (record, number) in problem.training.iter().zip(1..) {
         write(format!("train-{number}.csv"), &record.inputs().0, &record.outputs().0)?;
@@ -75,69 +111,89 @@ pub fn write_problem(folder: &Path, problem: &Problem) -> std::io::Result<()> {
         seed: problem.seed.0,
         inputs: problem.inputs.clone(),
         outputs: problem.outputs.clone(),
+        hints: problem.hints.clone(),
     };
     fs::write(folder.join("task.json"), serde_json::to_string(&description)? + "\n")
 }
 
-pub fn read_problem(folder: &Path) -> Result<Problem, ReadError> {
-    let task: Description = serde_json::from_slice(&fs::read(folder.join("task.json"))?)
-        .map_err(std::io::Error::from)?;
-    let (m, start) = (task.inputs.len(), if task.from_rest { Start::Rest } else { Start::Steady });
-    let tables = |kind: &'static str, rows: usize| {
-        let paths = (1..)
-            .map(move |number| folder.join(format!("{kind}-{number}.csv")))
-            .take_while(|path| path.exists());
-        paths.map(move |path| {
-            let sheet = read::open(&path)?;
-            let names: Vec<String> = sheet.names().map(String::from).collect();
-            let columns = |first: usize, count: usize, role, rows| {
-                sheet.signals(&names[first..first + count], role, rows)
-            };
-            Ok::<_, ReadError>((
-                columns(1, m, Role::Input, usize::MAX)?,
-                columns(1 + m, names.len() - 1 - m, Role::Output, rows)?,
-            ))
-        })
+/// What `work` makes of each of `KIND-1.csv`, `KIND-2.csv`, and so on.
+pub fn tables<T>(
+    folder: &Path,
+    kind: &str,
+    work: impl Fn(&Sheet) -> Result<T, ReadError>,
+) -> Result<Vec<T>, String> {
+    let names = (1..).map(|number| format!("{kind}-{number}.csv"));
+    let of_file = |name: String| {
+        read::open(&folder.join(&name))
+            .and_then(|sheet| work(&sheet))
+            .map_err(|error| format!("{name}: {error}"))
     };
-    let record = |table: Result<(Signals, Signals), ReadError>| {
-        table.and_then(|(u, y)| Ok(Record::new(u, y, task.dt)?.starting(start)))
+    names.take_while(|name| folder.join(name).exists()).map(of_file).collect()
+}
+
+/// The inputs, and at most `rows` of the outputs.
+pub fn signals(
+    sheet: &Sheet,
+    [inputs, outputs]: [&[String]; 2],
+    rows: usize,
+) -> Result<(Signals, Signals), ReadError> {
+    Ok((
+        sheet.signals(inputs, Role::Input, usize::MAX)?,
+        sheet.signals(outputs, Role::Output, rows)?,
+    ))
+}
+
+/// What [`write_problem`] wrote.
+pub fn read_problem(folder: &Path) -> Result<Problem, String> {
+    let task = Description::read(folder)?;
+    // By position, since the reader may tidy a name.
+    let columns = |sheet: &Sheet, rows| {
+        let names: Vec<String> = sheet.names().skip(1).map(String::from).collect();
+        signals(sheet, names.split_at(task.inputs.len().min(names.len())).into(), rows)
     };
-    Ok(Problem {
-        training: tables("train", usize::MAX).map(record).collect::<Result<_, _>>()?,
-        tests: tables("test", task.window)
-            .map(|table| table.map(|(inputs, window)| Test { inputs, window }))
-            .collect::<Result<_, _>>()?,
-        seed: Seed(task.seed),
-        inputs: task.inputs,
-        outputs: task.outputs,
-    })
+    let record = |sheet: &Sheet| columns(sheet, usize::MAX).and_then(|(u, y)| task.record(u, y));
+    let test =
+        |sheet: &Sheet| columns(sheet, task.window).map(|(inputs, window)| Test { inputs, window });
+    let (training, tests) = (tables(folder, "train", record)?, tables(folder, "test", test)?);
+    let Description { seed, inputs, outputs, hints, .. } = task;
+    Ok(Problem { training, tests, seed: Seed(seed), inputs, outputs, hints })
+}
+
+/// The folder's `model.json`, if it has one. It must be of the system that `record` is of.
+pub fn read_model(folder: &Path, record: &Record) -> Result<Option<Model>, String> {
+    let path = folder.join("model.json");
+    let read = || {
+        let model = Model::from_json(&read_text(&path)?).map_err(|error| error.to_string())?;
+        model.check_record(record).map_err(|error| error.to_string())?;
+        Ok(model)
+    };
+    path.exists()
+        .then(read)
+        .transpose()
+        .map_err(|cause: String| format!("model.json is invalid: {cause:.300}"))
 }
 
 pub fn write_answer(folder: &Path, problem: &Problem, answer: &Answer) -> std::io::Result<()> {
     for (simulation, number) in answer.simulations.iter().zip(1..) {
         let (names, cells) = simulation.table(&problem.outputs);
-        write_table(&folder.join(format!("prediction-{number}.csv")), &names, &cells)?;
+        write_table(&folder.join(format!("prediction-{number}.csv")), &names, &cells, "nan")?;
     }
     let json = answer.model.as_ref().and_then(|model| model.to_json().ok());
     json.map_or(Ok(()), |json| fs::write(folder.join("model.json"), json))
 }
 
-pub(super) fn read_answer(folder: &Path, problem: &Problem) -> Result<Answer, Refusal> {
+pub fn read_answer(folder: &Path, problem: &Problem) -> Result<Answer, Refusal> {
     let simulation = |(test, number): (&Test, usize)| {
         let name = format!("prediction-{number}.csv");
         read_prediction(&folder.join(&name), &problem.outputs, test.inputs.samples())
             .map_err(|cause| Refusal(Status::Failed, format!("{name}: {cause}")))
     };
     let simulations = problem.tests.iter().zip(1..).map(simulation).collect::<Result<_, _>>()?;
-    let model = fs::read_to_string(folder.join("model.json"))
-        .ok()
-        .and_then(|text| Model::from_json(&text).ok());
-    Ok(Answer {
-        simulations,
-        model: model.filter(|model| {
-            (model.inputs(), model.outputs()) == (problem.inputs.len(), problem.outputs.len())
-        }),
-    })
+    let (model, remark) = match read_model(folder, &problem.training[0]) {
+        Ok(model) => (model, String::new()),
+        Err(cause) => (None, format!("its blocks were not scored, since {cause}")),
+    };
+    Ok(Answer { model, remark, ..Answer::new(simulations) })
 }
 
 fn read_prediction(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, String> {

@@ -5,33 +5,20 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use super::cell::{Ingredients, Score};
 use crate::bench::StudyError;
+use crate::bench::compare::Score;
+use crate::bench::compare::ingredients::Ingredients;
 use crate::report::write_whole;
 
-fn hexadecimal(hash: Sha256) -> String {
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
-}
+const CELLS: &str = "cells";
 
-/// The SHA-256.
-pub fn digest(bytes: &[u8]) -> String {
-    hexadecimal(Sha256::new_with_prefix(bytes))
-}
-
-pub fn file_digest(path: &Path) -> std::io::Result<String> {
-    let (mut file, mut hash, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hexadecimal(hash)),
-            count => hash.update(&buffer[..count]),
-        }
-    }
+/// Where the draws of the tasks that are commands are stored.
+pub fn draws(out: &Path) -> PathBuf {
+    out.join(CELLS).join("tasks")
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,7 +38,7 @@ pub type History = HashMap<(String, String, usize), Vec<Ingredients>>;
 
 impl Store {
     pub fn open(out: &Path) -> Result<Self, StudyError> {
-        let folder = out.join("cells");
+        let folder = out.join(CELLS);
         fs::create_dir_all(&folder).map_err(StudyError::input(out.display()))?;
         Ok(Self { folder })
     }
@@ -86,20 +73,27 @@ impl Store {
         history
     }
 
-    /// The cell is ours until the file is dropped. `None` if it is another's, and we are not to wait. On a
-    /// file system without locks it is always ours: work may be repeated, but nothing is spoilt.
-    pub fn lock(&self, key: &str, wait: bool) -> Result<Option<File>, StudyError> {
-        let path = self.folder.join(format!("{key}.lock"));
-        let file = File::options()
-            .create(true)
-            .append(true)
-            .open(&path)
-            .map_err(StudyError::job(path.display()))?;
-        if wait {
-            let _ = file.lock();
-        } else if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Ok(None);
-        }
-        Ok(Some(file))
+    /// Makes NFS ask its server again. It remembers for up to a minute that a file did not exist, unless it sees
+    /// that the folder has changed.
+    pub fn refresh(&self) {
+        let _ = (tempfile::NamedTempFile::new_in(&self.folder), self.folder.read_dir());
     }
+
+    pub fn lock(&self, key: &str, wait: bool) -> Result<Option<File>, StudyError> {
+        lock(&self.folder.join(format!("{key}.lock")), wait)
+    }
+}
+
+/// The lock is ours until the file is dropped. `None` if it is another's, and we are not to wait. On a file
+/// system without locks it is always ours: work may be repeated, but nothing is spoilt.
+pub fn lock(path: &Path, wait: bool) -> Result<Option<File>, StudyError> {
+    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    let file = folder.and_then(|()| File::options().create(true).append(true).open(path));
+    let file = file.map_err(StudyError::job(path.display()))?;
+    if wait {
+        let _ = file.lock();
+    } else if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Ok(None);
+    }
+    Ok(Some(file))
 }

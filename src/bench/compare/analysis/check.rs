@@ -1,0 +1,334 @@
+//! Holds a study against a stored one.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::statistics::{Shift, discoveries, paired_ratio};
+use super::summary::{Entry, Summary};
+use crate::bench::StudyError;
+use crate::bench::compare::ingredients::{DATA, TASK};
+use crate::bench::compare::{Comparison, Score, Status};
+use crate::numeric::stats::median;
+use crate::text::significant;
+
+pub const TOLERANCE: f64 = 0.05;
+/// The most often that a study of unchanged, randomised methods may fail. The two tests behind [`Shift`] overlap,
+/// so it does about half as often.
+const FALSE_ALARMS: f64 = 0.04;
+
+/// The gravest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    NewlyFails,
+    Worse,
+    Gone,
+    OtherData,
+    PerhapsWorse,
+    Better,
+    Mended,
+    PerhapsBetter,
+    New,
+    Unchanged,
+}
+
+impl Outcome {
+    /// What could not be paired has not been checked, and so cannot pass.
+    pub fn fails(self) -> bool {
+        self <= Self::OtherData
+    }
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::NewlyFails => "newly fails",
+            Self::Worse => "got worse",
+            Self::Gone => "has gone",
+            Self::OtherData => "was not paired",
+            Self::PerhapsWorse => "is higher, within chance",
+            Self::Better => "improved",
+            Self::Mended => "fails less often",
+            Self::PerhapsBetter => "is lower, within chance",
+            Self::New => "is new",
+            Self::Unchanged => "is within the tolerance",
+        })
+    }
+}
+
+/// One method on one task, then and now.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Change {
+    pub task: String,
+    pub method: String,
+    pub outcome: Outcome,
+    /// The median RMSE of the replicates that scored; where there is a ratio, of those that scored both times.
+    pub then: Option<f64>,
+    pub now: Option<f64>,
+    /// The geometric mean of the error now over the error then, and its 95% interval.
+    pub ratio: Option<f64>,
+    pub interval: Option<(f64, f64)>,
+    pub tolerance: f64,
+    pub note: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Check {
+    /// The stored study, as the user named it.
+    pub stored: String,
+    pub changes: Vec<Change>,
+}
+
+/// The stored study.
+pub struct Reference {
+    pub(super) comparison: Comparison,
+    pub(super) place: PathBuf,
+    pub(super) tolerance: f64,
+}
+
+pub fn accept_tolerance(tolerance: f64) -> Result<(), StudyError> {
+    let refusal =
+        format!("the tolerance must be a share of at least 0, such as 0.05, not {tolerance}");
+    if (0.0..f64::INFINITY).contains(&tolerance) { Ok(()) } else { Err(StudyError::Input(refusal)) }
+}
+
+fn median_error<'a>(scores: impl IntoIterator<Item = &'a Score>) -> Option<f64> {
+    Some(median(&scores.into_iter().filter_map(|score| score.rmse).collect::<Vec<_>>()))
+        .filter(|x| x.is_finite())
+}
+
+fn took_part(entry: &&Entry) -> bool {
+    !entry.median.is_nan()
+}
+
+impl Reference {
+    pub fn open(place: &Path, tolerance: Option<f64>) -> Result<Self, StudyError> {
+        let tolerance = tolerance.unwrap_or(TOLERANCE);
+        accept_tolerance(tolerance)?;
+        let comparison =
+            Comparison::open(place).map_err(|error| error.about("the study to check against"))?;
+        if !Summary::of(&comparison).has_scores() {
+            return Err(StudyError::input(place.display())("it has no scores to check against"));
+        }
+        Ok(Self { comparison, place: place.into(), tolerance })
+    }
+
+    pub fn lies_in(&self, out: &Path) -> bool {
+        let real = |place: &Path| Comparison::file(place).canonicalize().ok();
+        real(&self.place) == real(out)
+    }
+
+    /// Why the two did not have the same data. A study of format version 1 has no fingerprints, and goes by
+    /// what its data were made from.
+    fn other_data(&self, then: &Entry, now: &Entry, seed: u64) -> Option<String> {
+        let prints =
+            then.scores.iter().zip(now.scores).filter_map(|(a, b)| Some(a.data?.matches(b.data?)));
+        let [stored_task, task] = [then, now].map(|entry| entry.ingredient(TASK));
+        let other_seed = seed != self.comparison.seed && !(then.fixed_data && now.fixed_data);
+        let same_draws =
+            prints.reduce(|all, same| all && same).unwrap_or(stored_task == task && !other_seed);
+        let how = match () {
+            () if same_draws && then.ingredient(DATA) == now.ingredient(DATA) => return None,
+            () if other_seed => format!(": the seed was {} and is {seed}", self.comparison.seed),
+            () if stored_task != task => format!(": it was `{stored_task}` and is `{task}`"),
+            () => String::new(),
+        };
+        Some(format!("the task's data differ from the stored study's{how}"))
+    }
+
+    fn change(
+        &self,
+        then: Option<&Entry>,
+        now: Option<&Entry>,
+        outcome: Outcome,
+        note: String,
+    ) -> Option<Change> {
+        let Entry { task, method, about, .. } = now.or(then)?;
+        let [then, now] = [then, now].map(|entry| median_error(entry?.scores));
+        let tolerance = about.and_then(|about| about.tolerance).unwrap_or(self.tolerance);
+        let (task, method) = (task.to_string(), method.to_string());
+        Some(Change {
+            task,
+            method,
+            outcome,
+            then,
+            now,
+            ratio: None,
+            interval: None,
+            tolerance,
+            note,
+        })
+    }
+
+    /// With the shift of its errors, if they have moved and there are replicates to tell that from chance.
+    fn paired(&self, then: &Entry, now: &Entry) -> Option<(Change, Option<Shift>)> {
+        let pairs = || then.scores.iter().zip(now.scores);
+        let scored = |score: &Score| score.status == Status::Scored;
+        let broken: Vec<&Score> =
+            pairs().filter(|(a, b)| scored(a) && !scored(b)).map(|(_, b)| b).collect();
+        let (count, mended) =
+            (pairs().count(), pairs().filter(|(a, b)| !scored(a) && scored(b)).count());
+        let (outcome, note) = match broken.first() {
+            Some(Score { replicate, status, message, .. }) => {
+                let cause = message.lines().next().unwrap_or_default();
+                let note = format!(
+                    "{} of {count} replicates, first {replicate}, which is {status}: {cause:.200}",
+                    broken.len()
+                );
+                (Outcome::NewlyFails, note)
+            }
+            None if mended > 0 => {
+                (Outcome::Mended, format!("{mended} of {count} replicates no longer fail"))
+            }
+            None if count < then.scores.len() => (
+                Outcome::Unchanged,
+                format!("only {count} of the {} stored replicates were run", then.scores.len()),
+            ),
+            None => (Outcome::Unchanged, String::new()),
+        };
+        let mut change = self.change(Some(then), Some(now), outcome, note)?;
+        let both: Vec<(&Score, &Score)> = pairs().filter(|(a, b)| scored(a) && scored(b)).collect();
+        let Some(shift) =
+            Shift::of(&both.iter().map(|(a, b)| paired_ratio(b, a)).collect::<Vec<_>>())
+        else {
+            return Some((change, None));
+        };
+        let has_replicates = both.len() > 1 && !now.fixed_data;
+        (change.then, change.now) = (
+            median_error(both.iter().map(|pair| pair.0)),
+            median_error(both.iter().map(|pair| pair.1)),
+        );
+        (change.ratio, change.interval) =
+            (Some(shift.ratio), shift.interval.filter(|_| has_replicates));
+        let has_moved = shift.interval != Some((1.0, 1.0));
+        Some((change, Some(shift).filter(|_| has_replicates && has_moved)))
+    }
+
+    pub fn check(&self, comparison: &Comparison) -> Check {
+        let (stored, fresh) = (Summary::of(&self.comparison), Summary::of(comparison));
+        let mut partners: HashMap<_, &Entry> =
+            fresh.entries.iter().map(|entry| ((entry.task, entry.method), entry)).collect();
+        let mut found = Vec::new();
+        for then in stored.entries.iter().filter(took_part) {
+            let now = partners.remove(&(then.task, then.method));
+            let unpaired =
+                |outcome, note| Some((self.change(Some(then), now, outcome, note)?, None));
+            found.extend(match now {
+                None => unpaired(Outcome::Gone, String::new()),
+                Some(now) if !took_part(&now) => unpaired(
+                    Outcome::Gone,
+                    format!("it was skipped: {:.200}", now.scores[0].message),
+                ),
+                Some(now) => match self.other_data(then, now, comparison.seed) {
+                    Some(note) => unpaired(Outcome::OtherData, note),
+                    None => self.paired(then, now),
+                },
+            });
+        }
+        for now in fresh
+            .entries
+            .iter()
+            .filter(took_part)
+            .filter(|now| partners.contains_key(&(now.task, now.method)))
+        {
+            let note = if now.failures() > 0 {
+                format!("{} of its runs failed", now.failures())
+            } else {
+                String::new()
+            };
+            found.extend(
+                self.change(None, Some(now), Outcome::New, note).map(|change| (change, None)),
+            );
+        }
+
+        // Among many results that have moved, some rise by chance, so they are judged together.
+        let shifts: Vec<Shift> = found.iter().filter_map(|(_, shift)| *shift).collect();
+        let [rise, fall] = [0, 1].map(|side| {
+            discoveries(shifts.iter().map(|shift| shift.chances[side]).collect(), FALSE_ALARMS)
+        });
+        let judged = |(change, shift): (Change, Option<Shift>)| {
+            let ([of_rise, of_fall], most) =
+                (shift.map_or([0.0; 2], |shift| shift.chances), 1.0 + change.tolerance);
+            let outcome = match change.ratio {
+                Some(ratio) if ratio > most => {
+                    if of_rise <= rise {
+                        Outcome::Worse
+                    } else {
+                        Outcome::PerhapsWorse
+                    }
+                }
+                Some(ratio) if ratio * most < 1.0 => {
+                    if of_fall <= fall {
+                        Outcome::Better
+                    } else {
+                        Outcome::PerhapsBetter
+                    }
+                }
+                _ => Outcome::Unchanged,
+            };
+            Change { outcome: outcome.min(change.outcome), ..change }
+        };
+        let mut changes: Vec<Change> = found.into_iter().map(judged).collect();
+        changes.sort_by_key(|change| change.outcome);
+        Check { stored: self.place.display().to_string(), changes }
+    }
+}
+
+impl Change {
+    fn line(&self) -> String {
+        let number = |value: f64| significant(value, 3);
+        let ratio = self.ratio.zip(self.then.zip(self.now)).filter(|(ratio, _)| *ratio != 1.0).map(|(ratio, (then, now))| {
+            let interval = self.interval.map(|(low, high)| format!("95% interval {} to {}; ", number(low), number(high)));
+            let (ratio, then, now, interval) = (number(ratio), number(then), number(now), interval.unwrap_or_default());
+            format!("its error is {ratio} times the stored one ({interval}median RMSE {then}, now {now})")
+        });
+        let details = [self.note.clone(), ratio.unwrap_or_default()]
+            .into_iter()
+            .filter(|text| !text.is_empty());
+        let head = format!("{} on {} {}", self.method, self.task, self.outcome);
+        details.enumerate().fold(head, |line, (i, text)| {
+            format!("{line}{} {text}", if i == 0 { ':' } else { ';' })
+        })
+    }
+}
+
+impl Check {
+    /// One for each change worth telling, with whether it fails the check.
+    pub fn lines(&self) -> impl Iterator<Item = (bool, String)> {
+        let told = self
+            .changes
+            .iter()
+            .filter(|change| change.outcome != Outcome::Unchanged || !change.note.is_empty());
+        told.map(|change| (change.outcome.fails(), change.line()))
+    }
+
+    pub fn headline(&self) -> String {
+        let count = |test: fn(Outcome) -> bool| {
+            self.changes.iter().filter(|change| test(change.outcome)).count()
+        };
+        let (stored, place) = (count(|outcome| outcome != Outcome::New), &self.stored);
+        match (count(Outcome::fails), count(|outcome| outcome == Outcome::Better)) {
+            (0, 0) => format!(
+                "The check against {place} passed: of {stored} stored results, none is shown to be worse"
+            ),
+            (0, better) => format!(
+                "The check against {place} passed: of {stored} stored results, {better} improved and none is shown to be worse"
+            ),
+            (failed, _) => {
+                format!("The check against {place} failed on {failed} of {stored} stored results")
+            }
+        }
+    }
+
+    pub fn failure(&self) -> Option<String> {
+        let causes: String = self
+            .lines()
+            .filter(|(fails, _)| *fails)
+            .map(|(_, line)| format!("\n  {line}"))
+            .collect();
+        (!causes.is_empty())
+            .then(|| format!("{}:{causes}", self.headline().replacen("The", "the", 1)))
+    }
+}

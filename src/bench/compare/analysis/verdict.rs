@@ -1,0 +1,202 @@
+//! A study's outcome in a sentence or two, which claim no more than its intervals show.
+
+use super::standings::Standing;
+use super::statistics::order;
+use super::summary::{Entry, Summary};
+use super::sweep::{Sweep, sweeps};
+use crate::text::significant;
+
+/// Of the user's own methods, the headline tells of so many.
+const MOST_NAMED: usize = 3;
+
+fn number(value: f64) -> String {
+    significant(value, 3)
+}
+
+impl Summary<'_> {
+    pub fn verdict(&self) -> String {
+        let Some(leader) = self.standings.first().filter(|_| self.has_scores()) else {
+            return "Nothing was scored.".into();
+        };
+        let ran: Vec<&[Entry]> = self
+            .tasks()
+            .filter(|entries| entries.iter().any(|entry| !entry.rank.is_nan()))
+            .collect();
+        let main = match ran[..] {
+            [only] => on_one_task(only) + &on_bands(only),
+            _ if self.standings.len() == 1 => {
+                format!("Only {} took part, on {}", leader.method, self.ground(leader))
+            }
+            _ => self.across(leader),
+        };
+        let main = match self.entries.iter().map(Entry::failures).sum() {
+            0 => format!("{main}."),
+            count => format!("{main}; {count} run{} failed.", if count == 1 { "" } else { "s" }),
+        };
+        let own = sweeps(
+            self.entries.iter().filter(|entry| entry.is_the_users()).map(|entry| entry.method),
+        );
+        let told = own.iter().filter_map(|own| self.of_the_users(own, ran.len() == 1));
+        told.take(MOST_NAMED).chain([main]).collect::<Vec<_>>().join(" ")
+    }
+
+    /// How the best point of one of the user's methods did. `None` of the leader, which the main sentence is about.
+    fn of_the_users(&self, own: &Sweep, on_one_task: bool) -> Option<String> {
+        let Some(standing) =
+            self.standings.iter().find(|standing| own.labels.contains(&standing.method))
+        else {
+            return Some(format!("Your method {} was skipped.", own.name));
+        };
+        let entries: Vec<&Entry> = self
+            .entries
+            .iter()
+            .filter(|entry| entry.method == standing.method && !entry.rank.is_nan())
+            .collect();
+        let runs: usize = entries.iter().map(|entry| entry.scores.len()).sum();
+        let (place, all) = (self.place(standing), self.standings.len());
+        let how = match entries[..] {
+            _ if standing.failures == runs => format!("{} failed in every run", standing.method),
+            _ if standing.method == self.standings[0].method => return None,
+            [entry] if on_one_task => {
+                let error = match entry {
+                    _ if entry.median.is_infinite() => {
+                        format!("failing in {} of {runs} runs", standing.failures)
+                    }
+                    _ if entry.method == entry.baseline || !entry.ratio.is_normal() => {
+                        format!("with a median RMSE of {}", number(entry.median))
+                    }
+                    _ => format!("with an error {}", against_baseline(entry)),
+                };
+                let ahead = self.entries.iter().filter(|other| other.rank < entry.rank).count();
+                format!("{} ranks {} of {all}, {error}", entry.method, ordinal(ahead + 1))
+            }
+            _ => format!(
+                "{} ranks {} of {all}, {}",
+                standing.method,
+                ordinal(place),
+                self.record(standing)
+            ),
+        };
+        Some(format!("Your method {how}."))
+    }
+
+    fn place(&self, standing: &Standing) -> usize {
+        1 + self
+            .standings
+            .iter()
+            .filter(|other| order(other.beaten, standing.beaten).is_gt())
+            .count()
+    }
+
+    /// The tasks that it ran on.
+    fn ground(&self, standing: &Standing) -> String {
+        let ran = |sweep: &&Sweep| {
+            self.entries
+                .iter()
+                .any(|entry| !entry.rank.is_nan() && sweep.labels.contains(&entry.task))
+        };
+        match self.sweeps.iter().filter(ran).collect::<Vec<_>>()[..] {
+            [only] => format!("the {} points of {}", only.labels.len(), only.name),
+            ref several => format!("{} of {} tasks", standing.tasks, several.len()),
+        }
+    }
+
+    fn record(&self, standing: &Standing) -> String {
+        let own = self.entries.iter().filter(|entry| entry.method == standing.method);
+        let own: Vec<&Entry> =
+            own.filter(|entry| !entry.rank.is_nan() && entry.method != entry.baseline).collect();
+        // With a single sweep, what was counted is its points.
+        let by_points = [true, false].map(|better| {
+            own.iter()
+                .filter(|entry| entry.shown().is_some_and(|side| side.is_lt() == better))
+                .count()
+        });
+        let ground = self.ground(standing);
+        let [better, worse] = if ground.ends_with(" tasks") { standing.shown } else { by_points };
+        let against = if own.is_empty() {
+            "and is the baseline".into()
+        } else if own.iter().all(|entry| entry.caveat().is_some()) {
+            "with too few independent replicates to be sure".into()
+        } else {
+            format!("shown better than the baseline on {better} and worse on {worse}")
+        };
+        format!("beating {:.0}% of its rivals on {ground}, {against}", 100.0 * standing.beaten)
+    }
+
+    fn across(&self, leader: &Standing) -> String {
+        let equals = self.standings[1..].iter().filter(|other| self.place(other) == 1);
+        let joint = match equals.map(|other| other.method).collect::<Vec<_>>()[..] {
+            [] => String::new(),
+            ref others => format!(" (with {})", others.join(", ")),
+        };
+        format!("{} ranks first{joint}, {}", leader.method, self.record(leader))
+    }
+}
+
+fn ordinal(place: usize) -> String {
+    let ending = match (place % 10, place % 100 / 10) {
+        (_, 1) | (0 | 4.., _) => "th",
+        (1, _) => "st",
+        (2, _) => "nd",
+        _ => "rd",
+    };
+    format!("{place}{ending}")
+}
+
+fn on_one_task(entries: &[Entry]) -> String {
+    let mut ranked: Vec<&Entry> = entries.iter().filter(|entry| !entry.rank.is_nan()).collect();
+    ranked.sort_by(|a, b| a.rank.total_cmp(&b.rank));
+    let (best, task) = (ranked[0], entries[0].task);
+    if best.median.is_infinite() {
+        return format!("On {task}, every method failed in at least half the replicates");
+    }
+    let has = if best.rank > 1.0 { "shares" } else { "has" };
+    let lowest =
+        format!("On {task}, {} {has} the lowest median RMSE, {}", best.method, number(best.median));
+    match ranked.get(1).filter(|second| second.ratio.is_normal()) {
+        Some(second) if best.method == best.baseline => {
+            format!(
+                "{lowest}, and is the baseline; {} has {}",
+                second.method,
+                against_baseline(second)
+            )
+        }
+        _ if best.method == best.baseline => format!("{lowest}, and is the baseline"),
+        _ if best.ratio.is_normal() => format!("{lowest}: {}", against_baseline(best)),
+        _ if best.median == 0.0 => lowest,
+        _ => format!("{lowest}; the baseline, {}, gave no error to compare with", best.baseline),
+    }
+}
+
+fn against_baseline(entry: &Entry) -> String {
+    let times = format!("{} times that of {}", number(entry.ratio), entry.baseline);
+    let Some((low, high)) = entry.interval else {
+        return format!("{times}, in a single replicate");
+    };
+    let doubt = match entry.caveat() {
+        Some(_) if entry.fixed_data => return format!("{times}, all on the same data"),
+        Some(_) => ", too few to be sure",
+        None if entry.shown().is_none() => ", which could be chance",
+        None => "",
+    };
+    let (wins, count) = (entry.record[0], entry.scores.len());
+    format!(
+        "{times} (95% interval {} to {}), winning {wins} of {count} replicates{doubt}",
+        number(low),
+        number(high)
+    )
+}
+
+fn on_bands(entries: &[Entry]) -> String {
+    let banded = entries.iter().filter(|entry| entry.measure("width").is_finite());
+    banded.min_by(|a, b| a.measure("width").total_cmp(&b.measure("width"))).map_or(
+        String::new(),
+        |entry| {
+            format!(
+                "; the narrowest band is that of {}, and holds {:.1}% of the test data",
+                entry.method,
+                entry.measure("coverage")
+            )
+        },
+    )
+}

@@ -1,0 +1,121 @@
+//! One cell, from its draw to its score and its kept folder.
+
+use std::sync::Arc;
+
+use super::attempt::Attempt;
+use super::kept::Kept;
+use super::{Replicate, Runner, Shared, WORKER_COMMAND};
+use crate::bench::StudyError;
+use crate::bench::compare::cell::{Given, TO_REPEAT};
+use crate::bench::compare::command::Script;
+use crate::bench::compare::plan::Cell;
+use crate::bench::compare::trace::Trace;
+use crate::bench::compare::{Entrant, Problem, Refusal, Score, Status, grading};
+use crate::bench::task::Fingerprint;
+
+impl Runner<'_> {
+    /// The command line that runs this method, if it has one.
+    fn script(&self, entrant: &Entrant, threads: usize) -> Option<Script> {
+        match entrant {
+            Entrant::Command(script) => Some(script.clone()),
+            Entrant::Rust(_) => None,
+            Entrant::Ours { .. } => {
+                let program = self
+                    .worker
+                    .as_ref()
+                    .map_or("blockid".into(), |path| path.to_string_lossy().into());
+                let words = vec![
+                    program,
+                    WORKER_COMMAND.into(),
+                    format!("--threads={threads}"),
+                    entrant.description(),
+                ];
+                Some(Script { words, home: ".".into() })
+            }
+        }
+    }
+
+    pub(super) fn score(
+        &self,
+        cell: &Cell,
+        shared: &Shared,
+        threads: usize,
+    ) -> Result<Score, StudyError> {
+        let (heat, limit) = (&self.plan.heats[cell.heat], self.plan.timeout);
+        let (source, dice) = (&*heat.task.source, heat.task.dice(self.plan.seed, cell.replicate));
+        let make = || {
+            let draw = source.draw(&dice)?;
+            Ok(Replicate {
+                problem: Arc::new(Problem::new(&draw, &dice)),
+                fingerprint: Fingerprint::of(&draw),
+                draw,
+            })
+        };
+        let Replicate { draw, problem, fingerprint } =
+            shared.get_or_init(make).as_ref().map_err(|error| error.about(&heat.label))?;
+
+        let entrant = heat.methods[cell.method].1.told(problem);
+        let script = self.script(&entrant, threads);
+        let attempt = match &script {
+            Some(script) if self.worker.is_some() || matches!(entrant, Entrant::Command(_)) => {
+                Attempt::in_folder(script, problem, limit)
+                    .map_err(StudyError::job("a temporary folder"))?
+            }
+            _ => Attempt::in_thread(entrant.clone(), problem.clone(), limit),
+        };
+
+        let answer = attempt
+            .outcome
+            .as_ref()
+            .map_err(|Refusal(status, cause)| Refusal(*status, cause.clone()));
+        let graded = Score::of(
+            answer.and_then(|answer| grading::grade(answer, draw, &problem.outputs, source, &dice)),
+        );
+        let (stderr, usage) =
+            attempt.process.as_ref().map_or(("", None), |ended| (&ended.stderr, ended.usage));
+        let answer = attempt.outcome.as_ref().ok().filter(|answer| answer.has_shape_of(problem));
+        let message = match answer {
+            Some(answer) if graded.status == Status::Scored => answer.remark.clone(),
+            _ => format!("{}\n{stderr}", graded.message).trim().into(),
+        };
+        let used = ["cpu seconds", "peak megabytes"].into_iter().zip(usage.into_iter().flatten());
+        let trace = answer
+            .and_then(|answer| Trace::of(answer, draw, problem, graded.status == Status::Diverged));
+        let mut score = Score {
+            rmse: graded.rmse,
+            fit_seconds: Some(attempt.seconds),
+            measures: used
+                .map(|(name, value)| (name.into(), Some(value)))
+                .chain(graded.measures)
+                .collect(),
+            data: Some(*fingerprint),
+            given: Some(Box::new(Given {
+                hints: problem.hints.clone(),
+                method: entrant.description(),
+            })),
+            trace: trace.map(Box::new),
+            ..self.plan.unscored(cell, graded.status, message)
+        };
+
+        let (kept, failed) = (Kept::of(&self.plan.out, &score), score.status.is_failure());
+        if !failed && !self.plan.options.keep {
+            kept.clear();
+            return Ok(score);
+        }
+        let filled = attempt
+            .into_folder(problem, &score.message)
+            .and_then(|folder| kept.fill(folder.path(), &cell.key));
+        match (filled, script.filter(|_| failed)) {
+            (Err(error), _) if !failed => return Err(StudyError::job(kept.0.display())(error)),
+            (Err(error), _) => {
+                score.message +=
+                    &format!("\nIts folder could not be kept in {}: {error}", kept.0.display())
+            }
+            (Ok(()), Some(script)) => {
+                score.message += &format!("{TO_REPEAT}{}", script.shell_line(&kept.0))
+            }
+            (Ok(()), None) => {}
+        }
+        Ok(score)
+    }
+}

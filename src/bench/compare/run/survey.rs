@@ -1,0 +1,124 @@
+//! Which cells have to be run, and why.
+
+use std::collections::BTreeMap;
+
+use super::Runner;
+use super::kept::Kept;
+use super::store::Stored;
+use crate::bench::compare::choice::means;
+use crate::bench::compare::ingredients::EDITED;
+use crate::bench::compare::plan::Cell;
+use crate::bench::compare::{Score, Status};
+
+/// A cell that has to be run.
+pub struct Due<'a> {
+    pub place: usize,
+    pub cell: &'a Cell,
+    /// The attempts so far.
+    pub attempts: usize,
+    /// `None` if nothing is stored under its key.
+    pub reason: Option<String>,
+}
+
+fn changed(names: &[String]) -> String {
+    match names {
+        [first, _, _, _, ..] => format!("{first} and {} other things changed", names.len() - 1),
+        _ => format!("{} changed", names.join(" and ")),
+    }
+}
+
+impl<'a> Runner<'a> {
+    /// The score of each cell that is finished, and the cells that are not.
+    pub fn survey(&self) -> (Vec<Option<Score>>, Vec<Due<'a>>) {
+        let (mut scores, mut due) = (Vec::new(), Vec::new());
+        for (place, cell) in self.plan.cells.iter().enumerate() {
+            let stored =
+                self.store.get(&cell.key).map(|stored| (self.objection(cell, &stored), stored));
+            scores.push(match (&self.plan.heats[cell.heat].absent, stored) {
+                (Some(advice), _) => {
+                    Some(self.plan.unscored(cell, Status::Skipped, advice.clone()))
+                }
+                (None, Some((None, stored))) => Some(self.within_limit(cell, stored.score)),
+                (None, other) => {
+                    let (reason, attempts) =
+                        other.map_or((None, 0), |(reason, stored)| (reason, stored.attempt));
+                    due.push(Due { place, cell, attempts, reason });
+                    None
+                }
+            });
+        }
+        (scores, due)
+    }
+
+    /// Why a stored result will not do.
+    fn objection(&self, cell: &Cell, stored: &Stored) -> Option<String> {
+        let (named, options) =
+            (self.plan.unscored(cell, Status::Scored, String::new()), &self.plan.options);
+        let changes = cell.basis.changes(&stored.ingredients);
+        let was_edited =
+            |name: &String| stored.ingredients.get(name).is_some_and(|digest| digest == EDITED);
+        let lacks_folder = || {
+            stored.score.status != Status::Skipped
+                && !Kept::of(&self.plan.out, &named).holds(&cell.key)
+        };
+        Some(match () {
+            () if options.afresh => "--afresh".into(),
+            () if options.rerun.iter().any(|name| means(name, &named.method)) => "--rerun".into(),
+            () if changes.iter().any(was_edited) => "its files changed while it ran".into(),
+            () if !changes.is_empty() => changed(&changes),
+            () if stored.score.status.is_failure() => "failed before, so retried".into(),
+            () if options.keep && lacks_folder() => "its folder is to be kept".into(),
+            () => return None,
+        })
+    }
+
+    /// A result that another process has stored since the survey, from the files that we have.
+    pub(super) fn newer(&self, cell: &Cell, attempts: usize) -> Option<Score> {
+        let stored = self.store.get(&cell.key).filter(|stored| stored.attempt > attempts)?;
+        cell.basis.changes(&stored.ingredients).is_empty().then_some(stored.score)
+    }
+
+    /// A result that was reached under a longer time limit is held to this study's, as its rivals are.
+    fn within_limit(&self, cell: &Cell, score: Score) -> Score {
+        match score.fit_seconds.filter(|seconds| *seconds > self.plan.timeout.as_secs_f64()) {
+            Some(seconds) => {
+                let message =
+                    format!("its stored run took {seconds:.1} s, which is over the limit");
+                let (fit_seconds, data, given) = (Some(seconds), score.data, score.given);
+                Score {
+                    fit_seconds,
+                    data,
+                    given,
+                    ..self.plan.unscored(cell, Status::TimedOut, message)
+                }
+            }
+            None => score,
+        }
+    }
+
+    /// One line for each task, method and reason to run it.
+    pub fn reasons(&self, due: &[Due]) -> Vec<String> {
+        let needs_history = due.iter().any(|due| due.reason.is_none());
+        let history = if needs_history { self.store.history() } else { Default::default() };
+        let mut counts: BTreeMap<(usize, usize, String), usize> = BTreeMap::new();
+        for Due { cell, reason, .. } in due {
+            let Score { task, method, replicate, .. } =
+                self.plan.unscored(cell, Status::Failed, String::new());
+            let earlier = history.get(&(task, method, replicate)).into_iter().flatten();
+            let changes = earlier
+                .map(|earlier| cell.basis.changes(earlier))
+                .filter(|changes| !changes.is_empty());
+            let nearest = changes.min_by_key(|changes| (changes.len(), changes.clone()));
+            let reason = reason
+                .clone()
+                .or(nearest.as_deref().map(changed))
+                .unwrap_or("not run before".into());
+            *counts.entry((cell.heat, cell.method, reason)).or_default() += 1;
+        }
+        let line = |((heat, method, reason), count): ((usize, usize, String), usize)| {
+            let heat = &self.plan.heats[heat];
+            format!("{} on {}: {count} to run ({reason})", heat.methods[method].0, heat.label)
+        };
+        counts.into_iter().map(line).collect()
+    }
+}
