@@ -43,8 +43,8 @@ lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and m
 	$(TOOLS)/ruff check --quiet examples benches tests
 	$(TOOLS)/mypy
 
-test-python: ## Test the Python example
-test-report: ## Test report.html in Chromium
+test-python: ## Test the Python examples, and the commands in docs/compare.md
+test-report: ## Test report.html in Chromium, and the tables and figures in pdfLaTeX
 test-slurm: ## Test --slurm on a one-node Slurm of its own; needs root
 test-python test-report test-slurm: test-%: build target/tools/ready
 	$(TOOLS)/pytest --quiet tests/system/test_$*.py

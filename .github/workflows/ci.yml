@@ -17,7 +17,7 @@ jobs:
       - run: |
           git config --global --add safe.directory "$PWD"
           apt-get update
-          apt-get install --yes --no-install-recommends python3-venv chromium slurm-wlm munge
+          apt-get install --yes --no-install-recommends python3-venv chromium slurm-wlm munge texlive-latex-base poppler-utils
           rustup component add rustfmt clippy
       - run: make lint
       - run: make verify

@@ -1,4 +1,4 @@
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
 use super::{Failure, note, warn};
@@ -161,17 +161,23 @@ impl Compare {
             self.run(self.study(matches)?)?
         };
         let Some(comparison) = comparison else { return Ok(()) };
+        // A check that is only being reported again has had its exit status.
+        let is_checked = !self.report_only || self.against.is_some();
         let summary = Summary::of(&comparison);
         note_failures(&summary);
         summary.doubts().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
         if let Some(check) = &comparison.check {
             writeln!(out, "{}.", check.headline())?;
-            comparison.changes().iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+            // The error repeats those that fail, and a terminal need not show them twice.
+            let is_shared = std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
+            for (_, line) in check.lines().filter(|(fails, _)| !(*fails && is_shared && is_checked))
+            {
+                writeln!(out, "  {line}")?;
+            }
         }
         writeln!(out, "The report is {}.", self.out.join("report.html").display())?;
-        // A check that is only being reported again has had its exit status.
-        if !self.report_only || self.against.is_some() {
+        if is_checked {
             comparison.passed()?;
         }
         if summary.has_scores() { Ok(()) } else { Err(Failure::job("nothing was scored")) }

@@ -277,6 +277,10 @@ impl Reference {
 }
 
 impl Change {
+    pub fn is_worth_telling(&self) -> bool {
+        self.outcome != Outcome::Unchanged || !self.note.is_empty()
+    }
+
     fn line(&self) -> String {
         let number = |value: f64| significant(value, 3);
         let ratio = self.ratio.zip(self.then.zip(self.now)).filter(|(ratio, _)| *ratio != 1.0).map(|(ratio, (then, now))| {
@@ -297,10 +301,7 @@ impl Change {
 impl Check {
     /// One for each change worth telling, with whether it fails the check.
     pub fn lines(&self) -> impl Iterator<Item = (bool, String)> {
-        let told = self
-            .changes
-            .iter()
-            .filter(|change| change.outcome != Outcome::Unchanged || !change.note.is_empty());
+        let told = self.changes.iter().filter(|change| change.is_worth_telling());
         told.map(|change| (change.outcome.fails(), change.line()))
     }
 

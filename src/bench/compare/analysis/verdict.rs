@@ -1,5 +1,7 @@
 //! A study's outcome in a sentence or two, which claim no more than its intervals show.
 
+use std::cmp::Ordering;
+
 use super::standings::Standing;
 use super::statistics::order;
 use super::summary::{Entry, Summary};
@@ -88,14 +90,19 @@ impl Summary<'_> {
             .count()
     }
 
-    /// The tasks that it ran on.
-    fn ground(&self, standing: &Standing) -> String {
+    /// Those in which some method took part.
+    fn swept(&self) -> Vec<&Sweep<'_>> {
         let ran = |sweep: &&Sweep| {
             self.entries
                 .iter()
                 .any(|entry| !entry.rank.is_nan() && sweep.labels.contains(&entry.task))
         };
-        match self.sweeps.iter().filter(ran).collect::<Vec<_>>()[..] {
+        self.sweeps.iter().filter(ran).collect()
+    }
+
+    /// The tasks that it ran on.
+    fn ground(&self, standing: &Standing) -> String {
+        match self.swept()[..] {
             [only] => format!("the {} points of {}", only.labels.len(), only.name),
             ref several => format!("{} of {} tasks", standing.tasks, several.len()),
         }
@@ -105,14 +112,13 @@ impl Summary<'_> {
         let own = self.entries.iter().filter(|entry| entry.method == standing.method);
         let own: Vec<&Entry> =
             own.filter(|entry| !entry.rank.is_nan() && entry.method != entry.baseline).collect();
-        // With a single sweep, what was counted is its points.
-        let by_points = [true, false].map(|better| {
-            own.iter()
-                .filter(|entry| entry.shown().is_some_and(|side| side.is_lt() == better))
-                .count()
-        });
-        let ground = self.ground(standing);
-        let [better, worse] = if ground.ends_with(" tasks") { standing.shown } else { by_points };
+        // Where there is only a sweep, its points are counted.
+        let points = |side| own.iter().filter(|entry| entry.shown() == Some(side)).count();
+        let [better, worse] = if self.swept().len() == 1 {
+            [Ordering::Less, Ordering::Greater].map(points)
+        } else {
+            standing.shown
+        };
         let against = if own.is_empty() {
             "and is the baseline".into()
         } else if own.iter().all(|entry| entry.caveat().is_some()) {
@@ -120,7 +126,11 @@ impl Summary<'_> {
         } else {
             format!("shown better than the baseline on {better} and worse on {worse}")
         };
-        format!("beating {:.0}% of its rivals on {ground}, {against}", 100.0 * standing.beaten)
+        format!(
+            "beating {:.0}% of its rivals on {}, {against}",
+            100.0 * standing.beaten,
+            self.ground(standing)
+        )
     }
 
     fn across(&self, leader: &Standing) -> String {

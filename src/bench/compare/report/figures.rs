@@ -42,7 +42,11 @@ pub fn forest(label: &str, rows: &[Row], names: [&str; 2]) -> Plot {
     let margin = (high / low).powf(0.04);
     let within = |value: f64| value.clamp(low / margin, high * margin);
     let name = |row: &Row| {
-        format!("{}{}", short(&row.name), if row.centre.is_infinite() { " (failed)" } else { "" })
+        format!(
+            "{}{}",
+            short_to(&row.name, 48),
+            if row.centre.is_infinite() { " (failed)" } else { "" }
+        )
     };
     let mut plot = Plot::new(
         Axis::log(label).range(low / margin, high * margin),
@@ -104,44 +108,31 @@ pub fn ratios(entries: &[Entry]) -> Option<Figure> {
     (!rows.is_empty()).then(|| figure.panel("", plot).height(forest_height(rows.len())))
 }
 
-/// A panel for each task. `None` if nothing could be paired.
+/// Of the errors that have moved, the gravest. `None` if there are none.
 pub fn changes(check: &Check) -> Option<Figure> {
-    const MOST_PANELS: usize = 12;
-    // The changes run from the gravest, and so do the tasks.
-    let mut tasks: Vec<(&str, Vec<Row>)> = Vec::new();
-    for Change { task, method, ratio, interval, .. } in &check.changes {
-        let Some(centre) = *ratio else { continue };
-        let row = Row { name: method.clone(), centre, interval: *interval, replicates: Vec::new() };
-        match tasks.iter_mut().find(|(known, _)| known == task) {
-            Some((_, rows)) => rows.push(row),
-            None => tasks.push((task, vec![row])),
-        }
-    }
-    let more = if tasks.len() > MOST_PANELS {
-        " Only the tasks with the gravest changes are drawn."
-    } else {
-        ""
+    const MOST_ROWS: usize = 30;
+    let row = |Change { task, method, ratio, interval, .. }: &Change| {
+        let centre = ratio.filter(|ratio| *ratio != 1.0)?;
+        Some(Row {
+            name: format!("{method} on {task}"),
+            centre,
+            interval: *interval,
+            replicates: Vec::new(),
+        })
     };
-    tasks.truncate(MOST_PANELS);
-    let caption = format!(
-        "Each method's error now over its error in the stored study, on the same data.{more}"
+    let mut rows: Vec<Row> = check.changes.iter().filter_map(row).collect();
+    let more = if rows.len() > MOST_ROWS { " Only the gravest changes are drawn." } else { "" };
+    rows.truncate(MOST_ROWS);
+    let caption =
+        format!("Each error that has moved, over that of the stored study on the same data.{more}");
+    let plot = forest(
+        "RMSE now over RMSE then (lower is better)",
+        &rows,
+        ["geometric mean", "95% interval"],
     );
-    let height = forest_height(tasks.iter().map(|(_, rows)| rows.len()).max()?);
-    let panel = |figure: Figure, (task, rows): &(&str, Vec<Row>)| {
-        figure.panel(
-            &short_to(task, 90),
-            forest(
-                "RMSE now over RMSE then (lower is better)",
-                rows,
-                ["geometric mean", "95% interval"],
-            ),
-        )
-    };
-    Some(
-        tasks
-            .iter()
-            .fold(Figure::new("then-and-now", "Then and now", &caption).height(height), panel),
-    )
+    let figure =
+        Figure::new("then-and-now", "Then and now", &caption).height(forest_height(rows.len()));
+    (!rows.is_empty()).then(|| figure.panel("", plot))
 }
 
 pub fn error_against_time(entries: &[Entry]) -> Option<Figure> {

@@ -78,11 +78,21 @@ fn then_and_now(check: &Check, gallery: &mut Gallery) -> Result<String, ReportEr
     let figure = figures::changes(check).map(|figure| gallery.add(&[], &figure)).transpose()?;
     let note = "The ratio is the geometric mean, over the replicates, of the error now over the error then. A method got worse if \
                 that is above 1 plus the tolerance, and the rise is beyond chance. Without replicates, the tolerance alone decides.";
+    let (told, steady): (Vec<_>, Vec<_>) =
+        check.changes.iter().partition(|change| change.is_worth_telling());
+    let [told_table, steady_table] =
+        [&told, &steady].map(|changes| tables::changes(changes).html());
+    let table = match (told.len(), steady.len()) {
+        (0, _) => steady_table,
+        (_, 0) => told_table,
+        (_, count) => format!(
+            "{told_table}\n<details><summary>{count} more within the tolerance</summary>{steady_table}</details>"
+        ),
+    };
     Ok(format!(
-        "<h2>Then and now</h2>\n<p id=\"check\" class=\"{}\">{}.</p>\n{}\n<p class=\"note\">{note}</p>\n{}",
+        "<h2>Then and now</h2>\n<p id=\"check\" class=\"{}\">{}.</p>\n{table}\n<p class=\"note\">{note}</p>\n{}",
         if check.failure().is_some() { "warning" } else { "passed" },
         escaped(&check.headline()),
-        tables::changes(check).html(),
         figure.unwrap_or_default()
     ))
 }

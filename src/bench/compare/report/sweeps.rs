@@ -79,7 +79,20 @@ fn setting_axis(key: &str, values: &[&String]) -> (Axis, Vec<f64>) {
     (Axis::categories(key, (0..values.len()).map(name_at)), places)
 }
 
-/// Its panels share their scales.
+/// The range of a logarithmic axis that holds these points.
+fn range<'a>(points: impl Iterator<Item = &'a &'a Point>) -> (f64, f64) {
+    let ends = points.flat_map(|point| {
+        point.interval.map_or([point.median; 3], |(low, high)| [low, point.median, high])
+    });
+    let (low, high) = match extent(&ends.filter(|y| y.is_normal()).collect::<Vec<_>>()) {
+        (low, high) if low <= high => (low, high),
+        _ => (1.0, 1.0),
+    };
+    let margin = (high / low).powf(0.06).max(1.02);
+    (low / margin, high * margin)
+}
+
+/// Its panels share one scale, unless that would leave one of them nearly flat.
 fn figure(
     key: &str,
     subject: &str,
@@ -90,19 +103,20 @@ fn figure(
 ) -> Figure {
     let values = distinct(points.iter().filter_map(|point| point.value.as_ref()));
     let (x, places) = setting_axis(&short(key), &values);
-    let ends = points.iter().flat_map(|point| {
-        point.interval.map_or([point.median; 3], |(low, high)| [low, point.median, high])
-    });
-    let (low, high) = match extent(&ends.filter(|y| y.is_normal()).collect::<Vec<_>>()) {
-        (low, high) if low <= high => (low, high),
-        _ => (1.0, 1.0),
-    };
-    let margin = (high / low).powf(0.06).max(1.02);
-    let (low, high) = (low / margin, high * margin);
+    let (shared, span) = (range(points.iter()), |(low, high): (f64, f64)| (high / low).ln());
+    let own_range = |panel: &String| range(points.iter().filter(|point| point.panel == *panel));
+    let is_shared = panels.iter().all(|panel| 3.0 * span(own_range(panel)) > span(shared));
+    let has_failures = points
+        .iter()
+        .any(|point| point.interval.map_or(point.median, |(_, high)| high).is_infinite());
     let caption = format!(
-        "{} against {key} of {subject}. A bar is the 95% interval of the median. It runs off the top where runs \
-         failed, and a point is missing where half of them did.",
-        measure.title()
+        "The effect of {key} in {subject}. A bar is the 95% interval of the median.{}{}",
+        if is_shared { "" } else { " The panels have different scales." },
+        if has_failures {
+            " A bar runs off the top where runs failed, and a point is missing where half of them did."
+        } else {
+            ""
+        }
     );
     let columns = if panels.len() == 4 { 2 } else { panels.len().min(3) };
     let mut figure =
@@ -110,6 +124,7 @@ fn figure(
             .columns(columns)
             .height(250.0);
     for panel in panels {
+        let (low, high) = if is_shared { shared } else { own_range(panel) };
         let mut plot = Plot::new(x.clone(), Axis::log(&measure.title()).range(low, high));
         for level in points.iter().filter(|point| {
             point.panel == **panel && point.value.is_none() && point.median.is_normal()
@@ -125,6 +140,8 @@ fn figure(
             };
             let mut own: Vec<(f64, &Point)> =
                 own.filter_map(|point| Some((placed(point)?, *point))).collect();
+            let never_scored =
+                points.iter().all(|point| point.curve != **curve || point.median.is_infinite());
             own.sort_by(|a, b| a.0.total_cmp(&b.0));
             let at: Vec<f64> = own.iter().map(|(place, _)| *place).collect();
             let each = |part: &dyn Fn(&Point) -> f64| {
@@ -134,14 +151,16 @@ fn figure(
                 each(&|point| point.interval.map_or(f64::NAN, pick).clamp(low / 2.0, 2.0 * high))
             };
             let medians = each(&|point| if point.median == 0.0 { low } else { point.median });
-            plot = plot
-                .with(Layer::intervals(
+            plot =
+                plot.with(Layer::intervals(
                     &at,
                     &edge(|ends| ends.0),
                     &edge(|ends| ends.1),
                     Pen::series(i),
                 ))
-                .with(Layer::marked_line(&at, &medians, Pen::series(i)).named(&short(curve)));
+                .with(Layer::marked_line(&at, &medians, Pen::series(i)).named(
+                    &format!("{}{}", short(curve), if never_scored { " (failed)" } else { "" }),
+                ));
         }
         figure = figure.panel(&short_to(panel, 90 / columns), plot);
     }

@@ -1,6 +1,6 @@
 //! The tables for people.
 
-use crate::bench::compare::analysis::check::{Change, Check};
+use crate::bench::compare::analysis::check::Change;
 use crate::bench::compare::analysis::standings::Standing;
 use crate::bench::compare::analysis::summary::{Entry, Summary};
 use crate::report::markup::{Grid, Item};
@@ -120,8 +120,8 @@ pub fn measures(entries: &[Entry]) -> Grid {
     )
 }
 
-pub fn changes(check: &Check) -> Grid {
-    let row = |change: &Change| {
+pub fn changes(changes: &[&Change]) -> Grid {
+    let row = |change: &&Change| {
         let [then, now, ratio] = [change.then, change.now, change.ratio]
             .map(|value| Item::number(value.unwrap_or(f64::NAN)));
         let interval = change.interval.filter(|(low, high)| low < high).map_or(
@@ -134,7 +134,7 @@ pub fn changes(check: &Check) -> Grid {
             },
         );
         let outcome = format!(
-            "It {}{}{}",
+            "{}{}{}",
             change.outcome,
             if change.note.is_empty() { "" } else { ": " },
             change.note
@@ -160,5 +160,5 @@ pub fn changes(check: &Check) -> Grid {
         "Tolerance",
         "Outcome",
     ];
-    Grid::new(&header, check.changes.iter().map(row))
+    Grid::new(&header, changes.iter().map(row))
 }

@@ -120,7 +120,10 @@ impl<'a> Runner<'a> {
         threads: usize,
     ) -> Result<Option<Score>, StudyError> {
         let Some(_lock) = self.store.lock(&cell.key, wait)? else { return Ok(None) };
-        if let Some(meanwhile) = self.newer(cell, *attempts) {
+        // Two labels for one command share a key, but each has its own folder.
+        if let Some(meanwhile) =
+            self.newer(cell, *attempts).filter(|score| !self.lacks_folder(cell, score.status))
+        {
             return Ok(Some(meanwhile));
         }
         let attempt =

@@ -57,19 +57,23 @@ impl<'a> Runner<'a> {
         let changes = cell.basis.changes(&stored.ingredients);
         let was_edited =
             |name: &String| stored.ingredients.get(name).is_some_and(|digest| digest == EDITED);
-        let lacks_folder = || {
-            stored.score.status != Status::Skipped
-                && !Kept::of(&self.plan.out, &named).holds(&cell.key)
-        };
         Some(match () {
             () if options.afresh => "--afresh".into(),
             () if options.rerun.iter().any(|name| means(name, &named.method)) => "--rerun".into(),
             () if changes.iter().any(was_edited) => "its files changed while it ran".into(),
             () if !changes.is_empty() => changed(&changes),
             () if stored.score.status.is_failure() => "failed before, so retried".into(),
-            () if options.keep && lacks_folder() => "its folder is to be kept".into(),
+            () if self.lacks_folder(cell, stored.score.status) => "its folder is to be kept".into(),
             () => return None,
         })
+    }
+
+    /// Whether a run that ended so should have a folder under `runs/`, and has none.
+    pub(super) fn lacks_folder(&self, cell: &Cell, status: Status) -> bool {
+        let is_due = status.is_failure() || (self.plan.options.keep && status == Status::Scored);
+        is_due
+            && !Kept::of(&self.plan.out, &self.plan.unscored(cell, status, String::new()))
+                .holds(&cell.key)
     }
 
     /// A result that another process has stored since the survey, from the files that we have.

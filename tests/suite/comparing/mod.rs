@@ -1,16 +1,19 @@
 //! `blockid compare`, with shell scripts as the external methods.
 #![cfg(unix)]
 
+mod against;
+mod cache;
+mod own_tasks;
+mod paper;
+
 use std::fs;
-use std::path::Path;
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use blockid::bench::{Comparison, Predictor, Problem, Status, Study};
+use blockid::bench::{Predictor, Problem, Status, Study};
 use blockid::model::Simulation;
 use tempfile::{TempDir, tempdir};
 
-use crate::support::{Csv, blockid, repository};
+use crate::support::{Csv, blockid};
 
 /// Predicts its first argument everywhere, and notes each run in `runs`.
 const CONSTANT: &str = r#"echo "$2" >> runs
@@ -35,18 +38,6 @@ fn runs(folder: &TempDir) -> usize {
 
 fn scores(folder: &TempDir) -> Csv {
     Csv::parse(&read(folder, "out/scores.csv"))
-}
-
-fn wait_until(condition: impl Fn() -> bool) {
-    assert!(
-        (0..3000).any(|_| condition() || (std::thread::sleep(Duration::from_millis(20)), false).1)
-    );
-}
-
-fn started(folder: &TempDir, arguments: &str) -> std::process::Child {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_blockid"));
-    command.current_dir(folder).args(shlex::split(arguments).unwrap());
-    command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
 }
 
 #[test]
@@ -154,37 +145,6 @@ fn every_failure_is_counted_ranks_last_and_keeps_its_stderr() {
 }
 
 #[test]
-fn only_what_is_new_changed_or_failed_is_run_again() {
-    let folder = with_scripts(&[("flaky.sh", "test -e ready && sh constant.sh 2 \"$1\"")]);
-    let run = |more: &str| {
-        blockid(&folder, &format!("compare --task chen-h --replicates 2 --out out {more} --command 'a=sh constant.sh 0'"), 0).stderr
-    };
-    run("");
-    let first = read(&folder, "out/scores.csv");
-    assert!(run("").contains("0 to run, 2 cached") && read(&folder, "out/scores.csv") == first);
-    assert!(
-        run("--command 'b=sh flaky.sh'").contains("b on chen-h: 2 to run (not run before)")
-            && runs(&folder) == 2
-    );
-    fs::write(folder.path().join("ready"), "").unwrap();
-    assert!(run("--command 'b=sh flaky.sh'").contains("failed before") && runs(&folder) == 4);
-    fs::write(folder.path().join("constant.sh"), format!("{CONSTANT}# edited")).unwrap();
-    assert!(run("").contains("the file `constant.sh` changed") && runs(&folder) == 6);
-    assert!(run("--afresh").contains("2 to run") && runs(&folder) == 8);
-    assert!(run("--seed 5").contains("the seed changed"));
-}
-
-#[test]
-fn a_script_that_changes_while_it_runs_is_not_cached() {
-    let script = "sh constant.sh 0 \"$1\"; test -e runs.old || echo '# edited' >> edits.sh\n";
-    let folder = with_scripts(&[("edits.sh", script)]);
-    let study = "compare --task chen-h --replicates 1 --command 'a=sh edits.sh' --out out";
-    blockid(&folder, study, 0);
-    fs::write(folder.path().join("edits.sh"), script).unwrap();
-    assert!(blockid(&folder, study, 0).stderr.contains("changed while it ran"));
-}
-
-#[test]
 fn a_method_that_skips_a_task_is_judged_by_the_others() {
     let folder = with_scripts(&[]);
     let methods = "--method arx --method fir --method integral-hammerstein --command crash=false";
@@ -195,31 +155,6 @@ fn a_method_that_skips_a_task_is_judged_by_the_others() {
     )
     .stdout;
     assert!(printed.contains("integral-hammerstein ranks first, beating 100% of its rivals on 1 of 2 tasks, with too few"), "{printed}");
-}
-
-#[test]
-fn a_killed_run_loses_only_the_cell_in_flight() {
-    let folder = with_scripts(&[("slow.sh", "sleep 0.1; sh constant.sh 0 \"$1\"")]);
-    let study =
-        "compare --task chen-h --replicates 9 --threads 1 --command 'slow=sh slow.sh' --out out";
-    for reached in [2, 5] {
-        let mut child = started(&folder, study);
-        wait_until(|| runs(&folder) >= reached);
-        child.kill().unwrap();
-        child.wait().unwrap();
-    }
-    blockid(&folder, study, 0);
-    assert!(scores(&folder).numbers("rmse").len() == 9 && runs(&folder) <= 11);
-}
-
-#[test]
-fn two_processes_share_a_folder_and_its_work() {
-    let folder = with_scripts(&[("slow.sh", "sleep 0.1; sh constant.sh 0 \"$1\"")]);
-    let study = "compare --task chen-h --replicates 12 --command 'slow=sh slow.sh' --out out";
-    let mut other = started(&folder, study);
-    blockid(&folder, study, 0);
-    assert!(other.wait().unwrap().success());
-    assert_eq!((scores(&folder).numbers("rmse").len(), runs(&folder)), (12, 12));
 }
 
 #[test]
@@ -342,23 +277,4 @@ fn a_rust_method_that_panics_or_miscounts_fails() {
             && short.message.contains("has 3 rows")
             && short.status == Status::Failed
     );
-}
-
-#[test]
-fn stored_results_of_version_1_open_whole() {
-    let (folder, fixture) = (tempdir().unwrap(), repository("tests/formats/comparison-1"));
-    fs::copy(fixture.join("comparison.json"), folder.path().join("comparison.json")).unwrap();
-    blockid(&folder, "compare --report-only --out .", 0);
-    let [rebuilt, stored] =
-        [folder.path(), Path::new(&fixture)].map(|folder| Csv::read(folder.join("scores.csv")));
-    assert!(
-        stored.rows.len() == rebuilt.rows.len()
-            && stored.rows.iter().zip(&rebuilt.rows).all(|(old, new)| new.starts_with(old))
-    );
-    fs::write(
-        folder.path().join("comparison.json"),
-        read(&folder, "comparison.json").replace("\"version\":1", "\"version\":9"),
-    )
-    .unwrap();
-    assert!(Comparison::open(&folder).unwrap_err().to_string().contains("version 9"));
 }
