@@ -163,8 +163,8 @@ def test_after_a_lost_login_the_next_run_waits_for_the_same_array(blockid, waiti
 
 
 def test_a_job_that_slurm_killed_says_what_to_raise(blockid, waiting, stand_in):
-    lines = "{0}_0|TIMEOUT\\n{0}_1|FAILED\\n{0}_1.batch|OUT_OF_MEMORY\\n".format("$job")
-    stand_in("sacct", f'for job; do job=${{job#--jobs=}}; done; printf "{lines}"')
+    lines = "7_0|TIMEOUT\\n7_1|FAILED\\n7_1.batch|OUT_OF_MEMORY\\n"
+    stand_in("sacct", f'printf "{lines}"')
     first, job = start(blockid, waiting)
     output("scancel", job)
     first.communicate(timeout=100)
