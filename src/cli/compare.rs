@@ -5,7 +5,7 @@ use super::{Failure, note, warn};
 use crate::bench::compare::analysis::check::TOLERANCE;
 use crate::bench::compare::analysis::summary::Summary;
 use crate::bench::compare::command::process;
-use crate::bench::compare::report::tables;
+use crate::bench::compare::report::{self, tables};
 use crate::bench::compare::run::{Runner, slurm};
 use crate::bench::compare::{Choice, Plan, own_files, study_file};
 use crate::bench::{Comparison, Study};
@@ -168,6 +168,7 @@ impl Compare {
         summary.doubts().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
         if let Some(check) = &comparison.check {
+            check.doubt().into_iter().for_each(warn);
             writeln!(out, "{}.", check.headline())?;
             // The error repeats those that fail, and a terminal need not show them twice.
             let is_shared = std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
@@ -175,6 +176,11 @@ impl Compare {
             {
                 writeln!(out, "  {line}")?;
             }
+        }
+        if let Some(name) = report::other_name_for_table(&self.out) {
+            warn(format!(
+                "table.tex is not blockid's and is left as it is; the table is in {name}"
+            ));
         }
         writeln!(out, "The report is {}.", self.out.join("report.html").display())?;
         if is_checked {
@@ -200,6 +206,11 @@ impl Compare {
             .iter()
             .try_fold(comparison, |comparison, name| comparison.measure(name))?;
         if let Some(stored) = &self.against {
+            if Comparison::is_one_study(stored, &self.out) {
+                return Err(Failure::usage(
+                    "--against and --out hold one study, which cannot be checked against itself",
+                ));
+            }
             comparison = comparison.against(stored, self.tolerance.unwrap_or(TOLERANCE))?;
         }
         comparison.report(&self.out)?;

@@ -68,7 +68,7 @@ def test_a_checked_sweep_fits_the_page_and_can_be_read(blockid, width):
         assert page.evaluate(f"{boxes}.every(box => !box.width || Math.max(box.width, box.height) > 8)")
         spills = """[...document.querySelectorAll('svg text')].filter(text => {
             const [a, b] = [text, text.closest('svg')].map(e => e.getBoundingClientRect());
-            return a.left < b.left - 1 || a.right > b.right + 1;
+            return a.width && (a.left < b.left - 1 || a.right > b.right + 1);
         }).map(text => text.textContent)"""
         assert page.evaluate(spills) == []
         links = page.eval_on_selector_all("figure a", "all => all.map(a => a.getAttribute('href'))")

@@ -112,8 +112,13 @@ impl Comparison {
     }
 
     /// The file of results in this folder, or this file itself.
-    pub(super) fn file(place: &Path) -> PathBuf {
+    fn file(place: &Path) -> PathBuf {
         if place.is_file() { place.into() } else { place.join(FILE) }
+    }
+
+    pub(crate) fn is_one_study(a: &Path, b: &Path) -> bool {
+        let real = |place: &Path| Self::file(place).canonicalize().ok();
+        real(a).is_some() && real(a) == real(b)
     }
 
     /// Reads what this or any earlier release left in the folder `out`.

@@ -131,10 +131,10 @@ fn check_options(options: &Options, drafts: &[Draft]) -> Result<(), StudyError> 
         if found { Ok(()) } else { Err(UnknownName::new(kind, name, known.iter().copied())) }
     };
     for name in options.rerun.iter().chain(options.tolerances.iter().map(|(name, _)| name)) {
-        find("method of this study", name, &methods, means)?;
+        find("method", name, &methods, means)?;
     }
     for (name, _) in &options.depends {
-        find("command of this study", name, &commands, means)?;
+        find("command", name, &commands, means)?;
     }
     options.baseline.iter().try_for_each(|name| find("baseline", name, &methods, |a, b| a == b))?;
     options

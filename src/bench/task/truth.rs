@@ -150,12 +150,21 @@ impl Truth {
         }
 
         // Where the shape of the response depends on the size of the step, only a tiny one shows the linear block.
-        let large = probe.impulses(&system);
-        probe.steps.iter_mut().for_each(|step| *step *= 1e-3);
-        let is_needed =
-            |tiny: Vec<Matrix>| large.is_none_or(|large| distance(&tiny, &large) > 1e-3);
-        if !probe.impulses(&system).is_some_and(is_needed) {
-            probe.steps.iter_mut().for_each(|step| *step *= 1e3);
+        // That needs a centre at which the static block is not flat; with none, the linear block cannot be read.
+        let (middle, reach) = (probe.centre.clone(), probe.steps.clone());
+        for share in [0.0, 0.8, -0.8] {
+            probe.centre =
+                middle.iter().zip(&reach).map(|(middle, reach)| middle + share * reach).collect();
+            let steps = |size: f64| reach.iter().map(|reach| reach * size).collect::<Vec<_>>();
+            let large_steps = steps(if share == 0.0 { 1.0 } else { share / 2.0 });
+            probe.steps = large_steps.clone();
+            let large = probe.impulses(&system);
+            probe.steps = steps(1e-3);
+            let Some(tiny) = probe.impulses(&system) else { continue };
+            if large.is_some_and(|large| distance(&tiny, &large) <= 1e-3) {
+                probe.steps = large_steps;
+            }
+            break;
         }
         Some(Self { system: Box::new(system), probe })
     }
@@ -253,6 +262,20 @@ mod tests {
         assert!(errors(4.0, 0.25).iter().all(|error| *error < 1e-9));
         assert!(
             matches!(errors(1.1, 1.0)[..], [map, filter] if (map - 10.0).abs() < 0.2 && filter < 1e-9)
+        );
+    }
+
+    #[test]
+    fn a_dead_zone_after_the_linear_block_is_not_taken_for_a_delay() {
+        use crate::model::{Block, Curve, Elementwise, Filter, Transfer};
+        let lag =
+            Block::from(Transfer { rows: vec![vec![Filter::new(&[0.0, 0.15], &[1.0, -0.85])]] });
+        let gap = Curve::DeadZone { low: -0.3, high: 0.3, gain: 1.0, offset: 0.0 };
+        let system = Model::new(lag.then(Elementwise(vec![gap])), 1.0);
+        let record = Record::new(vec![-1.0, 1.0].into(), vec![0.0; 2].into(), 1.0).unwrap();
+        let [_, response] = Truth::over(system.clone(), &[record]).unwrap().worst_paths(&system);
+        assert!(
+            matches!(response.unwrap().truth[..], [a, b, ..] if (a - 0.15).abs() + (b - 0.1275).abs() < 1e-3)
         );
     }
 

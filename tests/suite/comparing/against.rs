@@ -97,7 +97,7 @@ fn the_check_passes_on_rounding_and_fails_on_a_rise_a_crash_or_a_loss() {
     fs::write(folder.path().join("count"), "").unwrap();
     let crashed = checked(&folder, ["crash", "4"], "", 1);
     assert!(
-        crashed.contains("mine on chen-h newly fails: 1 of 5 replicates, first 3"),
+        crashed.contains("mine on chen-h newly fails: 1 of 5 replicates, such as number 3"),
         "{crashed}"
     );
 
@@ -129,6 +129,7 @@ fn a_study_checked_against_its_own_folder_does_not_replace_what_it_is_checked_ag
     for _ in 0..2 {
         blockid(&folder, &format!("{STUDY} --rerun mine --against out --out ./out"), 1);
     }
+    blockid(&folder, "compare --report-only --against out --out out", 2);
     assert_eq!(read(&folder, "out/comparison.json"), read(&folder, "accepted/comparison.json"));
 }
 

@@ -86,7 +86,9 @@ fn a_source_beside_a_script_or_added_to_it_runs_that_command_again_and_no_other(
         ("weights.txt", "1"),
     ]);
     let study = "compare --task chen-h --replicates 1 --method arx --command 'a=sh a.sh' --command 'b=sh b.sh' \
-        --depends b=weights.txt --out out";
+        --depends b=weights.txt --depends b=old/weights.txt --out out";
+    fs::create_dir(folder.path().join("old")).unwrap();
+    fs::write(folder.path().join("old/weights.txt"), "0").unwrap();
     let after = |file: &str, text: &str, options: &str| {
         fs::write(folder.path().join(file), text).unwrap();
         let printed = blockid(&folder, &format!("{study} {options}"), 0).stderr;
@@ -148,4 +150,8 @@ fn a_failed_run_is_kept_with_the_command_that_repeats_it_and_any_run_on_request(
             == [true; 4]
     );
     assert!(blockid(&folder, &format!("{study} --keep"), 0).stderr.contains("0 to run"));
+
+    fs::write(folder.path().join("o t/runs/chen-h/arx/0/notes.txt"), "").unwrap();
+    blockid(&folder, &format!("{study} --rerun arx"), 0);
+    assert!(has("arx/0/notes.txt") && !has("arx/0/model.json"));
 }

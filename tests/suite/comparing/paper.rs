@@ -13,7 +13,8 @@ fn each_setting_that_varies_is_a_column_and_a_figure() {
         with_scripts(&[("study.toml", study), ("last.sh", "sh constant.sh \"${1#*=}\" \"$3\"")]);
     let printed = blockid(&folder, "compare study.toml --out out", 0).stdout;
     assert!(
-        printed.contains("Your method mine:noise=") && printed.contains("the 4 points of chen-h"),
+        printed.contains("Your method mine:rank=a (mean of 2 settings) ranks 2nd of 2")
+            && printed.contains("the 4 points of chen-h"),
         "{printed}"
     );
     for table in [scores(&folder), Csv::parse(&read(&folder, "out/summary.csv"))] {
@@ -86,6 +87,14 @@ fn the_table_and_the_baseline_are_chosen_without_running_anything() {
     blockid(&folder, "compare --report-only --baseline b --measure ratio --out out", 0);
     assert!(read(&folder, "out/table.tex").contains(r"a & 40000 & \textbf{1.00} & failed"));
     assert_eq!(Csv::parse(&read(&folder, "out/summary.csv")).texts("baseline"), ["b"; 3]);
+    fs::write(folder.path().join("out/table.tex"), "my own").unwrap();
+    assert!(
+        blockid(&folder, "compare --report-only --out out", 0).stderr.contains("blockid-table.tex")
+    );
+    assert_eq!(
+        (read(&folder, "out/table.tex"), read(&folder, "out/blockid-table.tex")),
+        ("my own".into(), table)
+    );
     assert!(runs(&folder) == 2 && read(&folder, "out/comparison.json") == stored);
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::{Shift, discoveries, paired_ratio};
+use super::statistics::{Shift, discoveries, paired_ratio, ratio};
 use super::summary::{Entry, Summary};
 use crate::bench::StudyError;
 use crate::bench::compare::ingredients::{DATA, TASK};
@@ -17,6 +17,10 @@ pub const TOLERANCE: f64 = 0.05;
 /// The most often that a study of unchanged, randomised methods may fail. The two tests behind [`Shift`] overlap,
 /// so it does about half as often.
 const FALSE_ALARMS: f64 = 0.04;
+
+/// Chance is no excuse if every error has grown by the first factor, or one is so many times the worst that was
+/// stored. A test of a few replicates would let either pass.
+const BEYOND_EXCUSE: [f64; 2] = [2.0, 10.0];
 
 /// The gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -103,6 +107,25 @@ fn took_part(entry: &&Entry) -> bool {
     !entry.median.is_nan()
 }
 
+/// The ratios of the errors now to those then, and their shift. The RMSE of all outputs together can hide the loss
+/// of a small one, so the NRMSE stands in for it where only that is past the tolerance.
+fn shift_of(pairs: &[(&Score, &Score)], change: &mut Change) -> Option<(Vec<f64>, Shift)> {
+    let ratios: Vec<f64> = pairs.iter().map(|(then, now)| paired_ratio(now, then)).collect();
+    let (shift, most) = (Shift::of(&ratios)?, 1.0 + change.tolerance);
+    let relative = |(then, now): &(&Score, &Score)| {
+        Some(ratio(now.measure("nrmse")?, then.measure("nrmse")?)).filter(|_| !now.is_exact())
+    };
+    let others: Vec<f64> = pairs.iter().filter_map(relative).collect();
+    match Shift::of(&others).filter(|other| other.ratio > most && shift.ratio <= most) {
+        Some(other) => {
+            change.note += if change.note.is_empty() { "" } else { "; " };
+            change.note += "the ratio is that of the NRMSE, which weighs the outputs alike";
+            Some((others, other))
+        }
+        None => Some((ratios, shift)),
+    }
+}
+
 impl Reference {
     pub fn open(place: &Path, tolerance: Option<f64>) -> Result<Self, StudyError> {
         let tolerance = tolerance.unwrap_or(TOLERANCE);
@@ -116,8 +139,7 @@ impl Reference {
     }
 
     pub fn lies_in(&self, out: &Path) -> bool {
-        let real = |place: &Path| Comparison::file(place).canonicalize().ok();
-        real(&self.place) == real(out)
+        Comparison::is_one_study(&self.place, out)
     }
 
     /// Why the two did not have the same data. A study of format version 1 has no fingerprints, and goes by
@@ -174,7 +196,7 @@ impl Reference {
             Some(Score { replicate, status, message, .. }) => {
                 let cause = message.lines().next().unwrap_or_default();
                 let note = format!(
-                    "{} of {count} replicates, first {replicate}, which is {status}: {cause:.200}",
+                    "{} of {count} replicates, such as number {replicate} ({status}: {cause:.200})",
                     broken.len()
                 );
                 (Outcome::NewlyFails, note)
@@ -190,11 +212,16 @@ impl Reference {
         };
         let mut change = self.change(Some(then), Some(now), outcome, note)?;
         let both: Vec<(&Score, &Score)> = pairs().filter(|(a, b)| scored(a) && scored(b)).collect();
-        let Some(shift) =
-            Shift::of(&both.iter().map(|(a, b)| paired_ratio(b, a)).collect::<Vec<_>>())
-        else {
+        let Some((ratios, shift)) = shift_of(&both, &mut change) else {
             return Some((change, None));
         };
+        let stored_worst = then.scores.iter().filter_map(|score| score.rmse).fold(0.0, f64::max);
+        let has_blown_up = |(_, now): &(&Score, &Score)| {
+            !now.is_exact() && now.rmse > Some(BEYOND_EXCUSE[1] * stored_worst)
+        };
+        let is_gross =
+            ratios.iter().all(|ratio| *ratio >= BEYOND_EXCUSE[0]) || both.iter().any(has_blown_up);
+        let shift = Shift { chances: if is_gross { [0.0, 1.0] } else { shift.chances }, ..shift };
         let has_replicates = both.len() > 1 && !now.fixed_data;
         (change.then, change.now) = (
             median_error(both.iter().map(|pair| pair.0)),
@@ -321,6 +348,13 @@ impl Check {
                 format!("The check against {place} failed on {failed} of {stored} stored results")
             }
         }
+    }
+
+    /// If some errors are higher, but the replicates are too few to tell that from chance.
+    pub fn doubt(&self) -> Option<String> {
+        let count =
+            self.changes.iter().filter(|change| change.outcome == Outcome::PerhapsWorse).count();
+        (count > 0).then(|| format!("{count} of the errors rose past the tolerance, but within chance; more replicates would tell"))
     }
 
     pub fn failure(&self) -> Option<String> {

@@ -61,10 +61,6 @@ impl Measure {
         format!("Median {}", self.names().0)
     }
 
-    pub fn higher_is_better(self) -> bool {
-        self == Self::Coverage
-    }
-
     /// Whether it is an error that can be lost in rounding.
     pub fn is_error(self) -> bool {
         matches!(self, Self::Rmse | Self::Nrmse)
@@ -78,7 +74,7 @@ impl Measure {
             _ => score.measure(self.names().1),
         };
         let scored = |score: &Score| of(score).filter(|_| score.status == Status::Scored);
-        let worst = if self.higher_is_better() { 0.0 } else { f64::INFINITY };
+        let worst = if self == Self::Coverage { 0.0 } else { f64::INFINITY };
         let is_measured = entry.failures() == entry.scores.len()
             || entry.scores.iter().any(|score| scored(score).is_some());
         match self {

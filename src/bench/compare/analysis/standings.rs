@@ -1,4 +1,4 @@
-//! The leaderboard. A sweep counts once in it: as one task, or as one rival.
+//! The leaderboard. A sweep counts once in it: as one task, or as one method.
 
 use std::cmp::Ordering;
 
@@ -7,9 +7,11 @@ use super::summary::Entry;
 use super::sweep::{Sweep, sweeps};
 use crate::numeric::stats::{mean, observed};
 
-/// One method over all the tasks that it ran on.
+/// One method over all the tasks that it ran on. A sweep has the mean over its points, since the best of them
+/// would be picked on the test data.
 pub struct Standing<'a> {
-    pub method: &'a str,
+    pub name: String,
+    pub labels: Vec<&'a str>,
     pub tasks: usize,
     pub mean_rank: f64,
     /// The share of its rivals that it beat, in the mean over its tasks; a tie is half.
@@ -23,19 +25,27 @@ pub struct Standing<'a> {
     pub failures: usize,
 }
 
-/// The share of its rivals that each entry of one task beat. The points of its own sweep are rivals only where
-/// there are no others.
+/// The labels of each method, under its name. The points of a sweep stand alone only where there is no other method.
+fn contestants<'a>(entries: &[&Entry<'a>]) -> Vec<(String, Vec<&'a str>)> {
+    let named = |Sweep { name, labels, .. }: Sweep<'a>| match labels.len() {
+        1 => (name, labels),
+        count => (format!("{name} (mean of {count} settings)"), labels),
+    };
+    match sweeps(entries.iter().map(|entry| entry.method)) {
+        only if only.len() == 1 => {
+            only[0].labels.iter().map(|label| (label.to_string(), vec![*label])).collect()
+        }
+        several => several.into_iter().map(named).collect(),
+    }
+}
+
+/// The share of its rivals that each entry of one task beat.
 pub(super) fn beaten(entries: &[Entry]) -> Vec<f64> {
     let ranked: Vec<&Entry> = entries.iter().filter(|entry| !entry.rank.is_nan()).collect();
-    let mut rivals: Vec<Vec<&Entry>> = sweeps(ranked.iter().map(|entry| entry.method))
-        .iter()
-        .map(|sweep| {
-            ranked.iter().copied().filter(|entry| sweep.labels.contains(&entry.method)).collect()
-        })
-        .collect();
-    if rivals.len() == 1 {
-        rivals = ranked.iter().map(|entry| vec![*entry]).collect();
-    }
+    let of = |(_, labels): (_, Vec<&str>)| {
+        ranked.iter().copied().filter(|entry| labels.contains(&entry.method)).collect()
+    };
+    let rivals: Vec<Vec<&Entry>> = contestants(&ranked).into_iter().map(of).collect();
     let share = |entry: &Entry| {
         let points = |other: &&Entry| match order(entry.rank, other.rank) {
             Ordering::Less => 1.0,
@@ -58,14 +68,10 @@ pub(super) fn beaten(entries: &[Entry]) -> Vec<f64> {
 /// The best first. Tasks differ in their methods, so that goes by the rivals beaten and not by the rank.
 pub(super) fn standings<'a>(entries: &[Entry<'a>], tasks: &[Sweep]) -> Vec<Standing<'a>> {
     let mut standings: Vec<Standing> = Vec::new();
-    for entry in entries.iter().filter(|entry| !entry.rank.is_nan()) {
-        if standings.iter().any(|standing| standing.method == entry.method) {
-            continue;
-        }
-        let own: Vec<&Entry> = entries
-            .iter()
-            .filter(|other| other.method == entry.method && !other.rank.is_nan())
-            .collect();
+    let ranked: Vec<&Entry> = entries.iter().filter(|entry| !entry.rank.is_nan()).collect();
+    for (name, labels) in contestants(&ranked) {
+        let own: Vec<&Entry> =
+            ranked.iter().copied().filter(|entry| labels.contains(&entry.method)).collect();
         let of_task = |task: &Sweep| {
             own.iter().copied().filter(|entry| task.labels.contains(&entry.task)).collect()
         };
@@ -84,7 +90,8 @@ pub(super) fn standings<'a>(entries: &[Entry<'a>], tasks: &[Sweep]) -> Vec<Stand
                 .count()
         };
         standings.push(Standing {
-            method: entry.method,
+            name,
+            labels,
             tasks: by_task.len(),
             mean_rank: mean(&each(&|entry| entry.rank)),
             beaten: mean(&each(&|entry| entry.beaten)),

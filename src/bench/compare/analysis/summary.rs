@@ -8,7 +8,7 @@ use super::sweep::{Sweep, sweeps};
 use crate::bench::compare::comparison::About;
 use crate::bench::compare::ingredients::METHOD;
 use crate::bench::compare::{Choice, Comparison, Score, Status};
-use crate::numeric::stats::{median, rms};
+use crate::numeric::stats::{mean, median, observed, rms};
 
 /// With fewer, even the whole range of the ratios misses their median more than 7 times in 100.
 pub const FEWEST_FOR_A_CLAIM: usize = 5;
@@ -224,6 +224,18 @@ impl<'a> Summary<'a> {
         }
         let sweeps = sweeps(scores.chunk_by(|a, b| a.task == b.task).map(|task| &*task[0].task));
         Self { standings: standings(&entries, &sweeps), entries, sweeps }
+    }
+
+    /// Over the tasks that it ran on, a sweep counting once.
+    pub fn mean_rank(&self, method: &str) -> f64 {
+        let of_task = |task: &Sweep| {
+            let own = self
+                .entries
+                .iter()
+                .filter(|entry| entry.method == method && task.labels.contains(&entry.task));
+            mean(&observed(&own.map(|entry| entry.rank).collect::<Vec<_>>()))
+        };
+        mean(&observed(&self.sweeps.iter().map(of_task).collect::<Vec<_>>()))
     }
 
     pub fn tasks(&self) -> impl Iterator<Item = &[Entry<'a>]> {

@@ -99,7 +99,7 @@ fn standings_go_by_the_rivals_beaten_on_the_tasks_run() {
     ]);
     let standings = Summary::of_scores(&scores).standings;
     let found =
-        standings.iter().map(|s| (s.method, s.tasks, s.mean_rank, s.beaten, s.record, s.failures));
+        standings.iter().map(|s| (&*s.name, s.tasks, s.mean_rank, s.beaten, s.record, s.failures));
     assert_eq!(
         found.collect::<Vec<_>>(),
         [
@@ -119,7 +119,7 @@ fn about(task: &str, method: &str, fixed_data: bool) -> About {
 }
 
 #[test]
-fn a_sweep_counts_as_one_task_and_as_one_rival() {
+fn a_sweep_counts_as_one_task_and_as_one_method() {
     let points = ["s:n=1", "s:n=2", "s:n=3", "s:n=4"].into_iter();
     let swept = points.flat_map(|task| [(task, "a", &[1.0][..]), (task, "b", &[2.0])]);
     let others =
@@ -127,7 +127,7 @@ fn a_sweep_counts_as_one_task_and_as_one_rival() {
     let all = scores(&swept.chain(others).collect::<Vec<_>>());
     let first = &Summary::of_scores(&all).standings[0];
     assert_eq!(
-        (first.method, first.tasks, first.beaten, first.record),
+        (&*first.name, first.tasks, first.beaten, first.record),
         ("b", 3, 2.0 / 3.0, [2, 1, 0])
     );
 
@@ -140,6 +140,11 @@ fn a_sweep_counts_as_one_task_and_as_one_rival() {
     assert!(
         Summary::of_scores(&all).entries.iter().map(|entry| entry.beaten).eq([0.5, 1.0, 0.0, 0.0])
     );
+    assert!(Summary::of_scores(&all).standings.iter().map(|standing| &standing.name).eq([
+        "b",
+        "a",
+        "c (mean of 2 settings)"
+    ]));
 }
 
 #[test]
@@ -186,6 +191,8 @@ fn each_kind_of_change_has_its_outcome() {
         (&[1.06], Outcome::Worse),
         (&[1.1, 1.2, 1.1, 300.0, 1.1, 1.1], Outcome::Worse),
         (&[0.7, 1.6, 0.8, 1.5, 1.4, 1.0], Outcome::PerhapsWorse),
+        (&[2.5, 40.0, 9.0], Outcome::Worse),
+        (&[1.0, 1.0, 1.0, 1000.0, 1.0, 1.0], Outcome::Worse),
         (&[0.9; 6], Outcome::Better),
         (&[0.0; 6], Outcome::Better),
         (&[0.5, 0.5, FAILED, 0.5, 0.5, 0.5], Outcome::NewlyFails),
@@ -237,4 +244,15 @@ fn an_unchanged_randomised_method_fails_at_most_5_checks_in_100_and_a_worse_one_
         }
     }
     assert!(alarms(1, 10, |z| (0.03 * z).exp(), 1.1) >= 195 && alarms(1, 10, smooth, 2.0) >= 190);
+}
+
+#[test]
+fn the_loss_of_a_small_output_fails_the_check() {
+    let study = |nrmse: f64| {
+        let mut scores = scores(&[("t", "m", &[1.0; 3])]);
+        scores.iter_mut().for_each(|score| score.measures.push(("nrmse".into(), Some(nrmse))));
+        Comparison::new(Seed(1), "", "", Vec::new(), scores)
+    };
+    let reference = Reference { comparison: study(1.0), place: "stored".into(), tolerance: 0.05 };
+    assert!(reference.check(&study(50.0)).failure().unwrap().contains("NRMSE"));
 }

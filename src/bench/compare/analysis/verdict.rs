@@ -10,6 +10,7 @@ use crate::text::significant;
 
 /// Of the user's own methods, the headline tells of so many.
 const MOST_NAMED: usize = 3;
+const NEVER_SCORED: &str = "failed in every run.";
 
 fn number(value: f64) -> String {
     significant(value, 3)
@@ -27,7 +28,7 @@ impl Summary<'_> {
         let main = match ran[..] {
             [only] => on_one_task(only) + &on_bands(only),
             _ if self.standings.len() == 1 => {
-                format!("Only {} took part, on {}", leader.method, self.ground(leader))
+                format!("Only {} took part, on {}", leader.name, self.ground(leader))
             }
             _ => self.across(leader),
         };
@@ -38,48 +39,52 @@ impl Summary<'_> {
         let own = sweeps(
             self.entries.iter().filter(|entry| entry.is_the_users()).map(|entry| entry.method),
         );
-        let told = own.iter().filter_map(|own| self.of_the_users(own, ran.len() == 1));
-        told.take(MOST_NAMED).chain([main]).collect::<Vec<_>>().join(" ")
+        let mut told: Vec<String> =
+            own.iter().filter_map(|own| self.of_the_users(own, ran.len() == 1)).collect();
+        // Bad news is never what is left out.
+        told.sort_by_key(|sentence| !sentence.ends_with(NEVER_SCORED));
+        let more = told.len().saturating_sub(MOST_NAMED);
+        told.truncate(MOST_NAMED);
+        told.extend((more > 0).then(|| format!("The tables have {more} more of yours.")));
+        told.into_iter().chain([main]).collect::<Vec<_>>().join(" ")
     }
 
-    /// How the best point of one of the user's methods did. `None` of the leader, which the main sentence is about.
+    /// How one of the user's methods did. `None` if it is the best, which the main sentence is about.
     fn of_the_users(&self, own: &Sweep, on_one_task: bool) -> Option<String> {
         let Some(standing) =
-            self.standings.iter().find(|standing| own.labels.contains(&standing.method))
+            self.standings.iter().find(|standing| own.labels.contains(&standing.labels[0]))
         else {
             return Some(format!("Your method {} was skipped.", own.name));
         };
-        let entries: Vec<&Entry> = self
-            .entries
-            .iter()
-            .filter(|entry| entry.method == standing.method && !entry.rank.is_nan())
-            .collect();
+        let entries = self.entries_of(standing);
         let runs: usize = entries.iter().map(|entry| entry.scores.len()).sum();
-        let (place, all) = (self.place(standing), self.standings.len());
         let how = match entries[..] {
-            _ if standing.failures == runs => format!("{} failed in every run", standing.method),
-            _ if standing.method == self.standings[0].method => return None,
-            [entry] if on_one_task => {
-                let error = match entry {
-                    _ if entry.median.is_infinite() => {
-                        format!("failing in {} of {runs} runs", standing.failures)
-                    }
-                    _ if entry.method == entry.baseline || !entry.ratio.is_normal() => {
-                        format!("with a median RMSE of {}", number(entry.median))
-                    }
-                    _ => format!("with an error {}", against_baseline(entry)),
-                };
-                let ahead = self.entries.iter().filter(|other| other.rank < entry.rank).count();
-                format!("{} ranks {} of {all}, {error}", entry.method, ordinal(ahead + 1))
+            _ if standing.failures == runs => {
+                return Some(format!("Your method {} {NEVER_SCORED}", own.name));
             }
-            _ => format!(
-                "{} ranks {} of {all}, {}",
-                standing.method,
-                ordinal(place),
-                self.record(standing)
-            ),
+            [entry] if on_one_task && entry.median.is_infinite() => {
+                format!("failing in {} of {runs} runs", standing.failures)
+            }
+            _ if standing.name == self.standings[0].name
+                && (entries.len() == 1 || !on_one_task) =>
+            {
+                return None;
+            }
+            [entry] if on_one_task && entry.method != entry.baseline && entry.ratio.is_normal() => {
+                format!("with an error {}", against_baseline(entry))
+            }
+            [entry] if on_one_task => format!("with a median RMSE of {}", number(entry.median)),
+            _ => self.record(standing),
         };
-        Some(format!("Your method {how}."))
+        let (place, all) = (ordinal(self.place(standing)), self.standings.len());
+        Some(format!("Your method {} ranks {place} of {all}, {how}.", standing.name))
+    }
+
+    fn entries_of(&self, standing: &Standing) -> Vec<&Entry<'_>> {
+        self.entries
+            .iter()
+            .filter(|entry| standing.labels.contains(&entry.method) && !entry.rank.is_nan())
+            .collect()
     }
 
     fn place(&self, standing: &Standing) -> usize {
@@ -103,15 +108,15 @@ impl Summary<'_> {
     /// The tasks that it ran on.
     fn ground(&self, standing: &Standing) -> String {
         match self.swept()[..] {
+            [only] if only.labels.len() == 1 => only.name.clone(),
             [only] => format!("the {} points of {}", only.labels.len(), only.name),
             ref several => format!("{} of {} tasks", standing.tasks, several.len()),
         }
     }
 
     fn record(&self, standing: &Standing) -> String {
-        let own = self.entries.iter().filter(|entry| entry.method == standing.method);
-        let own: Vec<&Entry> =
-            own.filter(|entry| !entry.rank.is_nan() && entry.method != entry.baseline).collect();
+        let mut own = self.entries_of(standing);
+        own.retain(|entry| entry.method != entry.baseline);
         // Where there is only a sweep, its points are counted.
         let points = |side| own.iter().filter(|entry| entry.shown() == Some(side)).count();
         let [better, worse] = if self.swept().len() == 1 {
@@ -121,8 +126,15 @@ impl Summary<'_> {
         };
         let against = if own.is_empty() {
             "and is the baseline".into()
+        } else if own.iter().all(|entry| entry.ratio.is_nan()) {
+            "where the baseline was skipped".into()
         } else if own.iter().all(|entry| entry.caveat().is_some()) {
             "with too few independent replicates to be sure".into()
+        } else if standing.labels.len() > 1 && self.swept().len() == 1 {
+            format!(
+                "shown better than the baseline in {better} of its {} results and worse in {worse}",
+                own.len()
+            )
         } else {
             format!("shown better than the baseline on {better} and worse on {worse}")
         };
@@ -135,11 +147,11 @@ impl Summary<'_> {
 
     fn across(&self, leader: &Standing) -> String {
         let equals = self.standings[1..].iter().filter(|other| self.place(other) == 1);
-        let joint = match equals.map(|other| other.method).collect::<Vec<_>>()[..] {
+        let joint = match equals.map(|other| &*other.name).collect::<Vec<_>>()[..] {
             [] => String::new(),
             ref others => format!(" (with {})", others.join(", ")),
         };
-        format!("{} ranks first{joint}, {}", leader.method, self.record(leader))
+        format!("{} ranks first{joint}, {}", leader.name, self.record(leader))
     }
 }
 
@@ -163,7 +175,7 @@ fn on_one_task(entries: &[Entry]) -> String {
     let has = if best.rank > 1.0 { "shares" } else { "has" };
     let lowest =
         format!("On {task}, {} {has} the lowest median RMSE, {}", best.method, number(best.median));
-    match ranked.get(1).filter(|second| second.ratio.is_normal()) {
+    match ranked.get(1).filter(|second| second.ratio.is_normal() && !second.is_the_users()) {
         Some(second) if best.method == best.baseline => {
             format!(
                 "{lowest}, and is the baseline; {} has {}",

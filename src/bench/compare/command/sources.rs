@@ -1,7 +1,8 @@
 //! The files that a command's results depend on.
 //!
 //! Every source file beside a script counts, since we cannot see all that it loads. The one exception keeps two
-//! commands in one folder apart: a file that another command uses, and that this one never refers to.
+//! commands in one folder apart: a file that another command uses, and that this one never refers to, by name or
+//! by computing a name.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,18 @@ const SOURCE_KINDS: &str = "py pyx pyd so r m jl sh bash js mjs cjs ts rb pl pm 
                             f f90 rs go java scala";
 /// A line with one of these may load a file by its name alone, without the extension.
 const LOADING_WORDS: [&str; 7] = ["import", "using", "require", "include", "load", "use", "mod"];
+/// A source with one of these may load a file whose name it computes.
+const LOADING_ANYTHING: [&str; 9] = [
+    "importlib",
+    "__import__",
+    "runpy",
+    "exec(",
+    "eval(",
+    "feval",
+    "str2func",
+    "source $",
+    "source \"$",
+];
 /// A folder that holds one of these is made by a tool.
 const MADE_BY_TOOLS: [&str; 3] = ["pyvenv.cfg", "CACHEDIR.TAG", "conda-meta"];
 const LARGEST_SOURCE: u64 = 1 << 22;
@@ -123,9 +136,7 @@ impl Scanner {
             let cause = format!("a command can depend on at most {MOST_FILES} files in a folder");
             return Err(StudyError::input(path.display())(cause));
         }
-        let from = real(path).parent().map(Path::to_owned).unwrap_or_default();
-        let name =
-            |file: &Path| real(file).strip_prefix(&from).unwrap_or(file).display().to_string();
+        let name = |file: &Path| file.strip_prefix(".").unwrap_or(file).display().to_string();
         Ok(files.iter().map(|file| self.watch(&name(file), file, Tie::Named)).collect())
     }
 
@@ -150,7 +161,6 @@ impl Scanner {
         let beside = folders.clone();
         if scripts.is_empty() || script.words.iter().any(|word| word == "-m") {
             folders.push(real(&script.home));
-            texts.extend(scripts.is_empty().then(|| script.words[1..].join(" ")));
         }
         folders.sort();
         folders.dedup();
@@ -160,8 +170,18 @@ impl Scanner {
         let mut unused: Vec<PathBuf> =
             folders.iter().flat_map(|folder| entries(folder)).filter(is_candidate).collect();
         let mut found: Vec<(PathBuf, Tie)> = Vec::new();
+        // The script may be told on its line what to load.
+        let arguments =
+            script.words[1..].iter().filter(|word| named.iter().all(|(name, _)| name != *word));
+        texts.extend(arguments.map(|word| format!("import {word}")));
         while let Some(text) = texts.pop() {
-            for path in unused.extract_if(.., |path| refers_to(&text, path)) {
+            let loads_anything = LOADING_ANYTHING.iter().any(|sign| text.contains(sign));
+            let is_beside = |path: &Path| {
+                path.is_file() && beside.iter().any(|folder| path.parent() == Some(folder))
+            };
+            for path in unused.extract_if(.., |path| {
+                refers_to(&text, path) || (loads_anything && is_beside(path))
+            }) {
                 let used = if path.is_dir() { self.below(&path, is_source) } else { vec![path] };
                 texts.extend(used.iter().map(|path| text_of(path)));
                 found.extend(used.into_iter().map(|path| (path, Tie::Imported)));
@@ -192,6 +212,13 @@ fn named_files(Script { words, home }: &Script) -> Vec<(String, PathBuf)> {
         word.split(['=', ' ', ';', '\'', '"'])
             .chain([word.as_str(), word.split_once('=').map_or("", |(_, value)| value)])
     });
+    // Such a line may change its folder first.
+    let pieces: Vec<&str> = names.collect();
+    let entered = pieces.windows(2).filter(|pair| pair[0] == "cd").map(|pair| pair[1]);
+    let entered: Vec<String> = entered
+        .flat_map(|folder| pieces.iter().map(move |name| format!("{folder}/{name}")))
+        .collect();
+    let names = pieces.iter().copied().chain(entered.iter().map(String::as_str));
     let modules = words.windows(2).filter(|pair| pair[0] == "-m").flat_map(|pair| {
         [".py", "/__main__.py"]
             .map(|end| (pair[1].as_str(), home.join(pair[1].replace('.', "/") + end)))
@@ -230,6 +257,9 @@ mod tests {
             ("task.py", "# Draws the data for any method, mine too.\nimport physics"),
             ("physics.py", ""),
             ("plugin.py", ""),
+            ("run/any.py", "importlib.import_module(sys.argv[1])"),
+            ("run/first.py", ""),
+            ("run/more/second.py", ""),
             ("unrelated/tool.py", ""),
             ("study.toml", ""),
         ] {
@@ -240,6 +270,8 @@ mod tests {
             "no-such-python mine.py",
             "no-such-python task.py",
             "no-such-python -c 'import physics'",
+            "no-such-python run/any.py more.second",
+            "no-such-sh -c 'cd run && python first.py'",
         ];
         let mut all = lines.map(|line| scanner.of(&Script::new(line, folder.path()).unwrap()));
         tell_apart(all.iter_mut().flatten());
@@ -249,7 +281,13 @@ mod tests {
         });
         assert_eq!(
             counted,
-            ["mine.py helper.py fit.py plugin.py", "task.py physics.py plugin.py", "physics.py"]
+            [
+                "mine.py helper.py fit.py plugin.py",
+                "task.py physics.py plugin.py",
+                "physics.py",
+                "any.py second.py first.py",
+                "first.py"
+            ]
         );
     }
 }

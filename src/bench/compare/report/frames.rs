@@ -122,11 +122,7 @@ pub fn summary(summary: &Summary) -> Table {
     let row = |entry: &Entry| {
         let ((low, high), [wins, losses, ties]) =
             (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.record);
-        let mean_rank = summary
-            .standings
-            .iter()
-            .find(|standing| standing.method == entry.method)
-            .map_or(f64::NAN, |standing| standing.mean_rank);
+        let mean_rank = summary.mean_rank(entry.method);
         row![
             entry.task,
             entry.method,

@@ -49,7 +49,7 @@ pub fn html(
 {doubts}{check}<h2>Leaderboard</h2>
 {leaderboard}
 <p class="note">Click a heading to sort. On each task, methods are ranked by their median RMSE. They are listed by the share of rivals
-that they beat, on the tasks that they ran on. A sweep counts as one task, or as one rival, and errors that differ only in their
+that they beat, on the tasks that they ran on. A sweep counts as one task, or as one method, by the mean over its points, and errors that differ only in their
 rounding are ties. The mean ratio is geometric.</p>
 <h2>Results</h2>
 {results}
@@ -91,8 +91,13 @@ fn then_and_now(check: &Check, gallery: &mut Gallery) -> Result<String, ReportEr
     };
     Ok(format!(
         "<h2>Then and now</h2>\n<p id=\"check\" class=\"{}\">{}.</p>\n{table}\n<p class=\"note\">{note}</p>\n{}",
-        if check.failure().is_some() { "warning" } else { "passed" },
-        escaped(&check.headline()),
+        if check.failure().or(check.doubt()).is_some() { "warning" } else { "passed" },
+        escaped(
+            &check.doubt().map_or(check.headline(), |doubt| format!(
+                "{}. Warning: {doubt}",
+                check.headline()
+            ))
+        ),
         figure.unwrap_or_default()
     ))
 }

@@ -6,6 +6,8 @@ use crate::report::markup::{latex, tabular};
 use crate::text::rounded;
 
 const DIGITS: usize = 3;
+pub const LEGEND: &str =
+    "The best of each task is in bold; a dash is a method that was not run or not measured.";
 
 /// With exactly three significant digits, and a power of ten if it is very large or small.
 fn number(value: f64, bold: bool) -> String {
@@ -34,9 +36,14 @@ fn number(value: f64, bold: bool) -> String {
 fn row(entries: &[Entry], methods: &[&str], measure: Measure) -> Vec<String> {
     // Those that print alike are equal, and so are errors that are only rounding.
     let merit = |entry: &Entry| match measure.median(entry) {
-        value if !value.is_finite() || entry.median.is_infinite() => f64::NAN,
+        // A band that holds more is not better for that alone.
+        value
+            if !value.is_finite() || entry.median.is_infinite() || measure == Measure::Coverage =>
+        {
+            f64::NAN
+        }
         _ if measure.is_error() && entry.is_exact() => 0.0,
-        value => rounded(value, DIGITS) * if measure.higher_is_better() { -1.0 } else { 1.0 },
+        value => rounded(value, DIGITS),
     };
     let best = entries.iter().map(merit).fold(f64::NAN, f64::min);
     let cell = |method: &&str| {
@@ -66,7 +73,7 @@ pub fn table(summary: &Summary, measure: Measure) -> String {
     let rows: Vec<Vec<String>> =
         [header].into_iter().chain(ran.map(|entries| row(entries, &methods, measure))).collect();
     format!(
-        "% {}. The best of each task is in bold; a dash is a method that was not run or not measured.\n{}",
+        "% {}. {LEGEND}\n{}",
         measure.title(),
         tabular(&format!("l{}", "r".repeat(methods.len())), &rows)
     )

@@ -21,7 +21,11 @@ pub fn results(summary: &Summary) -> Grid {
             median => Item::number(median),
         });
         row.extend(
-            match entry.interval.map(|(low, high)| (Item::number(low), Item::number(high))) {
+            match entry
+                .interval
+                .filter(|(low, _)| low.is_finite())
+                .map(|(low, high)| (Item::number(low), Item::number(high)))
+            {
                 _ if entry.method == entry.baseline => [
                     Item::sorted("baseline".into(), 1.0),
                     Item::number(f64::NAN),
@@ -84,7 +88,7 @@ pub fn leaderboard(summary: &Summary) -> Grid {
     let row = |standing: &Standing| {
         let count = |count: usize| Item::sorted(count.to_string(), count as f64);
         vec![
-            Item::text(standing.method),
+            Item::text(&standing.name),
             count(standing.tasks),
             Item::number(100.0 * standing.beaten),
             Item::number(standing.mean_rank),

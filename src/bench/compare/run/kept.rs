@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use crate::bench::compare::Score;
 use crate::bench::compare::digest::file_name;
 
-/// Holds the cell's key. Only a folder with this file is ever replaced or removed.
+/// Has the cell's key on its first line, and on the others what was put into the folder. Only those things are ever
+/// removed, since the user may have been working there.
 const MARK: &str = ".blockid-run";
 
 /// The place for one run's folder.
@@ -23,29 +24,50 @@ impl Kept {
         )
     }
 
-    pub fn holds(&self, key: &str) -> bool {
-        fs::read(self.0.join(MARK)).is_ok_and(|mark| mark == key.as_bytes())
+    fn mark(&self) -> String {
+        fs::read_to_string(self.0.join(MARK)).unwrap_or_default()
     }
 
-    /// Removes an earlier run's folder, which would no longer go with the result.
+    pub fn holds(&self, key: &str) -> bool {
+        self.mark().lines().next() == Some(key)
+    }
+
+    /// Removes an earlier run's files, which would no longer go with the result.
     pub fn clear(&self) {
-        if self.0.join(MARK).exists() && fs::remove_dir_all(&self.0).is_ok() {
-            // The method's folder, the task's and `runs` itself, if they are now empty.
-            self.0.ancestors().skip(1).take(3).for_each(|folder| _ = fs::remove_dir(folder));
+        let mark = self.mark();
+        // A run that was repeated by hand has added its answer.
+        let is_ours = |name: &str| {
+            [MARK, "model.json"].contains(&name)
+                || name.starts_with("prediction-")
+                || mark.lines().skip(1).any(|own| own == name)
+        };
+        for entry in self.0.read_dir().into_iter().flatten().flatten().filter(|_| !mark.is_empty())
+        {
+            if is_ours(&entry.file_name().to_string_lossy()) {
+                let _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
+            }
         }
+        // Its own folder, the method's, the task's and `runs` itself, if they are now empty.
+        self.0
+            .ancestors()
+            .take(4)
+            .filter(|_| !mark.is_empty())
+            .for_each(|folder| _ = fs::remove_dir(folder));
     }
 
     pub fn fill(&self, from: &Path, key: &str) -> io::Result<()> {
-        if self.0.join(MARK).exists() {
-            fs::remove_dir_all(&self.0)?;
-        } else if self.0.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-            return Err(io::Error::other("it holds files that blockid did not write"));
-        }
+        self.clear();
+        let names: String = from
+            .read_dir()?
+            .flatten()
+            .map(|entry| format!("\n{}", entry.file_name().to_string_lossy()))
+            .collect();
         // Another run may remove an empty parent just after it is made.
-        let mark = || fs::create_dir_all(&self.0).and_then(|()| fs::write(self.0.join(MARK), ""));
-        mark().or_else(|_| mark())?;
+        let begin =
+            || fs::create_dir_all(&self.0).and_then(|()| fs::write(self.0.join(MARK), &names));
+        begin().or_else(|_| begin())?;
         copy(from, &self.0)?;
-        fs::write(self.0.join(MARK), key)
+        fs::write(self.0.join(MARK), format!("{key}{names}"))
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Due<'a> {
     pub reason: Option<String>,
 }
 
+const NEW: &str = "not run before";
+
 fn changed(names: &[String]) -> String {
     match names {
         [first, _, _, _, ..] => format!("{first} and {} other things changed", names.len() - 1),
@@ -113,16 +115,17 @@ impl<'a> Runner<'a> {
                 .map(|earlier| cell.basis.changes(earlier))
                 .filter(|changes| !changes.is_empty());
             let nearest = changes.min_by_key(|changes| (changes.len(), changes.clone()));
-            let reason = reason
-                .clone()
-                .or(nearest.as_deref().map(changed))
-                .unwrap_or("not run before".into());
+            let reason = reason.clone().or(nearest.as_deref().map(changed)).unwrap_or(NEW.into());
             *counts.entry((cell.heat, cell.method, reason)).or_default() += 1;
         }
         let line = |((heat, method, reason), count): ((usize, usize, String), usize)| {
             let heat = &self.plan.heats[heat];
             format!("{} on {}: {count} to run ({reason})", heat.methods[method].0, heat.label)
         };
-        counts.into_iter().map(line).collect()
+        let is_new = |(_, _, reason): &(usize, usize, String), _: &mut usize| reason == NEW;
+        let many = counts.keys().filter(|(_, _, reason)| reason == NEW).count() > 12;
+        let new: usize =
+            if many { counts.extract_if(.., is_new).map(|(_, count)| count).sum() } else { 0 };
+        counts.into_iter().map(line).chain(many.then(|| format!("{new} to run ({NEW})"))).collect()
     }
 }
