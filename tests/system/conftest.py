@@ -1,12 +1,19 @@
 """Tests that need Python, Chromium or Slurm. Each file has a make target."""
 
 import csv
+import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def as_at_a_terminal():
+    """In the background, or under nohup, these signals would be ignored."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
 
 
 class Blockid:
@@ -17,7 +24,9 @@ class Blockid:
 
     def start(self, *arguments):
         command = [ROOT / "target/release/blockid", *map(str, arguments)]
-        return subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True)
+        return subprocess.Popen(
+            command, cwd=self.folder, stderr=subprocess.PIPE, text=True, preexec_fn=as_at_a_terminal
+        )
 
     def run(self, *arguments, status=0):
         process = self.start(*arguments)

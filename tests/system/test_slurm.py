@@ -100,7 +100,8 @@ def waiting(blockid):
     script = f'echo >> started; until test -e go; do sleep 0.1; done; python3 {example} "$1"'
     (blockid.folder / "wait.sh").write_text(script)
     study = ["compare", "--task", "chen-h", "--command", "waits=sh wait.sh", "--replicates", 3]
-    return [*study, "--slurm", "--out", "out"]
+    yield [*study, "--slurm", "--out", "out"]
+    (blockid.folder / "go").touch()
 
 
 def start(blockid, study):
