@@ -14,6 +14,15 @@ pub struct Setting {
     pub description: String,
 }
 
+impl Setting {
+    /// 1 if it is a length of time and −1 if it is a rate, as its description says.
+    pub(crate) fn power_of_time(&self) -> Option<i32> {
+        [("in units of time", 1), ("per unit of time", -1)]
+            .into_iter()
+            .find_map(|(words, power)| self.description.contains(words).then_some(power))
+    }
+}
+
 /// Why a setting was refused.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

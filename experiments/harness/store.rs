@@ -54,6 +54,13 @@ impl Store<'_> {
         self.figures("README.md")
     }
 
+    /// Whether that page is absent, or one that some release wrote.
+    pub fn owns_gallery(&self) -> bool {
+        std::fs::read(self.gallery()).map_or(true, |page| {
+            String::from_utf8_lossy(&page).contains("`blockid run` writes this page")
+        })
+    }
+
     /// The experiments that have results here.
     pub fn entries(&self) -> impl Iterator<Item = &'static Entry<dyn Experiment>> {
         self.experiments.iter().filter(|entry| self.results(entry.name).is_dir())
@@ -173,6 +180,12 @@ impl Store<'_> {
     /// Returns the reason for each experiment that had to be left out.
     pub fn write_gallery(&self) -> Result<Vec<String>, ReportError> {
         let (page, left_out) = self.draw_gallery()?;
+        if !self.owns_gallery() {
+            return Ok(vec![format!(
+                "{} is not blockid's, so it is left as it is, and there is no gallery",
+                self.gallery().display()
+            )]);
+        }
         write_whole(&self.gallery(), page.as_bytes()).map(|()| left_out)
     }
 }

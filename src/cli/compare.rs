@@ -269,6 +269,7 @@ impl Compare {
             };
         }
         for event in &mut study.events {
+            event.notes.iter().for_each(warn);
             event.replicates = self.replicates.or(event.replicates);
             if !event.methods.is_empty() {
                 event.methods.extend_from_slice(&study.methods[known..]);

@@ -1,33 +1,31 @@
 //! The steps by which commands get at data and model files.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Failure, warn};
-use crate::data::read::{Columns, Gaps, Log, ReadError, Remembered};
-use crate::data::{Signals, Start};
+use crate::data::read::{Log, Reader};
+use crate::data::{Signals, Start, same_sample_time};
 use crate::model::Model;
+use crate::report::figure::{self, Figure};
+use crate::report::write_whole;
 use crate::text::significant;
 
 const LARGEST_MODEL: u64 = 64 << 20;
 
-pub fn in_file(path: &Path) -> impl Fn(ReadError) -> Failure {
-    move |error| Failure::from(error).about(path.display())
+/// Says what had to be assumed.
+pub fn logs(reader: &Reader, paths: &[PathBuf]) -> Result<Vec<Log>, Failure> {
+    let logs = reader.read(paths)?;
+    for log in &logs {
+        log.notes.iter().for_each(|note| warn(format!("{}: {note}", log.source())));
+    }
+    Ok(logs)
 }
 
-pub fn remembered(model: &Model) -> Option<Remembered<'_>> {
-    Some(Remembered { inputs: model.input_names(), outputs: model.output_names(), dt: model.dt() })
-}
-
-pub fn log(
-    columns: &Columns,
-    path: &Path,
-    gaps: Gaps,
-    model: Option<&Model>,
-) -> Result<Log, Failure> {
-    let log = columns.log(path, gaps, model.and_then(remembered)).map_err(in_file(path))?;
-    log.warnings.iter().for_each(|warning| warn(format!("{}: {warning}", path.display())));
-    Ok(log)
+pub fn draw(folder: &Path, figure: &Figure) -> Result<(), Failure> {
+    let svg = figure.svg()?;
+    write_whole(&folder.join(format!("{}.png", figure.name)), &figure::png(&svg)?)?;
+    Ok(write_whole(&folder.join(format!("{}.svg", figure.name)), svg.as_bytes())?)
 }
 
 pub fn model(path: &Path) -> Result<Model, Failure> {
@@ -45,17 +43,18 @@ pub fn model(path: &Path) -> Result<Model, Failure> {
 /// Refuses another sample time, and warns of what the model has not been trained on.
 pub fn check_suits(
     model: &Model,
-    path: &Path,
+    source: &str,
     inputs: &Signals,
     dt: f64,
     start: Start,
 ) -> Result<(), Failure> {
-    if inputs.samples() > 1 && (dt - model.dt()).abs() > 1e-2 * model.dt() {
+    if inputs.samples() > 1 && !same_sample_time(dt, model.dt()) {
         let cause = format!(
-            "its sample time is {dt}, but the model's is {}; resample the file",
-            model.dt()
+            "its sample time is {dt}, but the model's is {}{}; resample the file, or give its --time-unit",
+            model.dt(),
+            model.after_time()
         );
-        return Err(Failure::usage(cause).about(path.display()));
+        return Err(Failure::usage(cause).about(source));
     }
     for (j, (name, (low, high))) in
         model.input_names().iter().zip(&model.origin.input_ranges).enumerate()
@@ -66,8 +65,7 @@ pub fn check_suits(
         if outside > 0 {
             let [low, high] = [low, high].map(|limit| significant(*limit, 6));
             warn(format!(
-                "{}: input `{name}` leaves the training range, {low} to {high}, at {outside} samples",
-                path.display()
+                "{source}: input `{name}` leaves the training range, {low} to {high}, at {outside} samples"
             ));
         }
     }

@@ -4,15 +4,16 @@ use std::path::PathBuf;
 use super::files;
 use super::options::Assignment;
 use super::{Failure, fit_report, warn};
-use crate::data::read::Columns;
-use crate::data::read::Gaps;
+use crate::data::read::{Columns, Gaps, Log, Reader, Stretch};
 use crate::data::{Record, Seed, richness};
-use crate::estimate::{self, FitError, Stop};
+use crate::estimate::{self, FitError, Method, Stop};
 use crate::report::write_whole;
+use crate::settings::key_of;
+use crate::text::{rounded, significant};
 
 /// Fit a model to logged files, and save it
 ///
-/// Each file is a separate run of the same system. With no hints, the structure, orders and delays are
+/// Each file is a separate run of the same system; files of which none holds every role are joined by time. With no hints, the structure, orders and delays are
 /// chosen on held-out training data. The report goes to stdout.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -20,7 +21,7 @@ use crate::report::write_whole;
   blockid fit a.xlsx b.xlsx --inputs valve,steam --outputs temperature --model m.json
   blockid fit log.csv --method hammerstein --set shape=dead-zone --model m.json")]
 pub struct Fit {
-    /// Tables as text, .xlsx, Parquet or MATLAB files
+    /// Tables as text, workbooks, or Parquet, MATLAB, HDF5 or NumPy files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -34,6 +35,9 @@ pub struct Fit {
 
     #[command(flatten)]
     columns: Columns,
+
+    #[command(flatten)]
+    stretch: Stretch,
 
     /// What to do at a gap or a step back in time
     #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
@@ -64,7 +68,7 @@ impl Fit {
             self.model.extension().is_some_and(|kind| !kind.eq_ignore_ascii_case("json"))
                 && self.model.is_file()
                 && files::model(&self.model).is_err()
-                && crate::data::read::open(&self.model).is_ok();
+                && Reader::new().open(&self.model).is_ok();
         if is_table
             || self.model.is_dir()
             || self.files.iter().any(|file| target.is_some() && file.canonicalize().ok() == target)
@@ -72,43 +76,35 @@ impl Fit {
             return Err(Failure::usage("it is a folder or a data file, and is left as it is")
                 .about(format!("--model {}", self.model.display())));
         }
-        let logs = self
-            .files
-            .iter()
-            .map(|file| files::log(&self.columns, file, self.gaps, None))
-            .collect::<Result<Vec<_>, _>>()?;
-        if let Some(place) = logs.iter().position(|log| log.is_shuffled(&logs[0])) {
-            return Err(Failure::usage(
-                "its columns are in another order than the first file's; pick them by name",
-            )
-            .about(self.files[place].display()));
-        }
-        let (inputs, outputs) = (logs[0].inputs.clone(), logs[0].outputs.clone());
-        let sources: Vec<&PathBuf> = logs
-            .iter()
-            .zip(&self.files)
-            .flat_map(|(log, file)| vec![file; log.records.len()])
-            .collect();
-        let records: Vec<Record> = logs.into_iter().flat_map(|log| log.records).collect();
+        let mut logs =
+            files::logs(&Reader::with(&self.columns, &self.stretch).gaps(self.gaps), &self.files)?;
+        check_alike(&logs)?;
+        leave_out_constant_inputs(&mut logs)?;
+        self.rescale_settings(&mut *method, logs[0].scale)?;
+        let (inputs, sources): (_, Vec<String>) = (
+            &logs[0].inputs,
+            logs.iter().flat_map(|log| vec![log.source(); log.records.len()]).collect(),
+        );
+        let records: Vec<Record> = logs.iter().flat_map(|log| log.records.clone()).collect();
         let explain = |error: FitError| match error {
             FitError::ConstantInput { input } => Failure::usage(format!(
-                "input `{}` is constant; leave it out with --inputs",
+                "input `{}` is constant, and there is no other to fit",
                 inputs[input - 1]
             ))
-            .about(sources[0].display()),
+            .about(&sources[0]),
             FitError::Mismatch { record, .. } | FitError::ShorterThanHorizon { record, .. } => {
-                Failure::from(error).about(sources[record - 1].display())
+                Failure::from(error).about(&sources[record - 1])
             }
             FitError::Setting(_) => error.into(),
-            _ => Failure::from(error).about(sources[0].display()),
+            _ => Failure::from(error).about(&sources[0]),
         };
 
         let mut fit = method.fit(&records, Seed(self.seed)).map_err(explain)?;
         if self.refine && fit.stop != Stop::Diverged {
             fit = estimate::refine(&fit.model, &records).map_err(explain)?;
         }
-        richness::warnings(&records, &inputs).into_iter().for_each(warn);
-        fit.model = fit.model.trained_on(&records).named(inputs, outputs).map_err(Failure::job)?;
+        richness::warnings(&records, inputs).into_iter().for_each(warn);
+        fit.model = logs[0].label(fit.model.trained_on(&records))?;
         fit.model.origin.method = self.method.to_lowercase();
         if fit.stop == Stop::Diverged || fit.model.origin.rmse.len() < fit.model.outputs() {
             return Err(Failure::job(format!(
@@ -124,4 +120,65 @@ impl Fit {
             self.model.display()
         )?)
     }
+
+    /// A setting that is a time is in the unit of the files, which the records may no longer have.
+    fn rescale_settings(&self, method: &mut dyn Method, scale: f64) -> Result<(), Failure> {
+        let is_given = |key: &str| self.set.iter().any(|given| key_of(&given.key) == key);
+        for setting in
+            method.settings().into_iter().filter(|setting| scale != 1.0 && is_given(&setting.key))
+        {
+            if let Some((power, value)) =
+                setting.power_of_time().zip(setting.value.parse::<f64>().ok())
+            {
+                let scaled = rounded(value * scale.powi(power), 12);
+                method.set(&setting.key, &scaled.to_string())?;
+                warn(format!(
+                    "`{}` is taken in the file's unit of time, and so is {} in the model's seconds",
+                    setting.key,
+                    significant(scaled, 7)
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_alike(logs: &[Log]) -> Result<(), Failure> {
+    let dt = logs[0].records[0].dt();
+    for log in logs {
+        let cause = match log.records.iter().find(|record| !record.is_sampled_at(dt)) {
+            _ if log.is_shuffled(&logs[0]) => {
+                "its columns are in another order than the first file's; pick them by name".into()
+            }
+            Some(other) => format!(
+                "its sample time is {}, but the first file's is {dt}; give --gaps resample with --dt, or --time-unit",
+                other.dt()
+            ),
+            None => continue,
+        };
+        return Err(Failure::usage(cause).about(log.source()));
+    }
+    Ok(())
+}
+
+/// If all are, they stay, for the method to refuse.
+fn leave_out_constant_inputs(logs: &mut [Log]) -> Result<(), Failure> {
+    let count = logs[0].inputs.len();
+    let is_constant = |j: &usize| {
+        let mut values =
+            logs.iter().flat_map(|log| &log.records).flat_map(|record| record.inputs().channel(*j));
+        values.next().is_some_and(|first| values.all(|value| value == first))
+    };
+    let constant: Vec<usize> = (0..count)
+        .filter(|_| logs.iter().all(|log| log.inputs.len() == count))
+        .filter(is_constant)
+        .collect();
+    for j in constant.iter().rev().filter(|_| constant.len() < count) {
+        warn(format!(
+            "input `{}` is constant, so its effect cannot be told; it is left out of the model",
+            logs[0].inputs[*j]
+        ));
+        logs.iter_mut().try_for_each(|log| log.drop_input(*j))?;
+    }
+    Ok(())
 }

@@ -58,6 +58,9 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     fit.notes.iter().try_for_each(|note| writeln!(out, "  {note}"))?;
     let why = match fit.stop {
         Stop::Converged => "converged",
+        Stop::Stalled => {
+            "stalled: its error could still fall, but no step that keeps the model sound lowers it"
+        }
         _ => "reached its iteration limit while still improving",
     };
     if !fit.trials.is_empty() {
@@ -122,12 +125,20 @@ fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
             format!("{:.4}", pole.re)
         };
         let decay = if radius < 1.0 {
-            format!("time constant {}", significant(-model.dt() / radius.ln(), 4))
+            format!(
+                "time constant {}{}",
+                significant(-model.dt() / radius.ln(), 4),
+                model.after_time()
+            )
         } else {
             "unstable".into()
         };
         let period = if angle > 0.0 {
-            format!(", period {}", significant(std::f64::consts::TAU * model.dt() / angle, 4))
+            format!(
+                ", period {}{}",
+                significant(std::f64::consts::TAU * model.dt() / angle, 4),
+                model.after_time()
+            )
         } else {
             String::new()
         };
@@ -153,7 +164,11 @@ fn gains(out: &mut impl Write, fit: &Fit) -> Result<()> {
                 .gain_errors
                 .get(i * model.inputs() + j)
                 .map_or(String::new(), |error| format!(" ± {}", significant(*error, 2)));
-            format!("{}{error} per {input}", significant(gains[(i, j)], 4))
+            let units = model.unit(output).zip(model.unit(input));
+            let per = units.map_or(format!("per {input}"), |(above, below)| {
+                format!("{above} per {below} of {input}")
+            });
+            format!("{}{error} {per}", significant(gains[(i, j)], 4))
         };
         writeln!(
             out,

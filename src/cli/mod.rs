@@ -5,6 +5,7 @@ mod failure;
 mod files;
 mod fit;
 mod fit_report;
+mod inspect;
 mod list;
 mod options;
 mod run;
@@ -45,6 +46,7 @@ enum Command {
     Run(run::Run),
     Verify(verify::Verify),
     Simulate(simulate::Simulate),
+    Inspect(inspect::Inspect),
     Fit(fit::Fit),
     Validate(validate::Validate),
     Compare(Box<compare::Compare>),
@@ -64,7 +66,7 @@ pub fn main() -> ExitCode {
     unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::data::read::GUARDED.load(std::sync::atomic::Ordering::SeqCst) {
+        if !crate::data::read::GUARDED.get() {
             usual(panic)
         }
     }));
@@ -84,6 +86,7 @@ fn execute(matches: &ArgMatches) -> Result<(), Failure> {
         Command::List(command) => command.execute(&mut out),
         Command::Run(command) => command.execute(&mut out),
         Command::Verify(command) => command.execute(&mut out),
+        Command::Inspect(command) => command.execute(&mut out),
         Command::Fit(command) => command.execute(&mut out),
         Command::Validate(command) => command.execute(&mut out),
         Command::Simulate(command) => command.execute(&mut out),

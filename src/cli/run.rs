@@ -74,7 +74,9 @@ impl Run {
         }
         if written {
             store.write_gallery()?.into_iter().for_each(warn);
-            writeln!(out, "Gallery: {}", store.gallery().display())?;
+            if store.owns_gallery() {
+                writeln!(out, "Gallery: {}", store.gallery().display())?;
+            }
         }
         outcome
     }

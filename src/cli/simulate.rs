@@ -1,11 +1,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::files::{self, in_file};
+use super::files;
 use super::options::Assignment;
 use super::{Failure, warn};
-use crate::data::read::Columns;
-use crate::data::read::{ReadError, Role, Sheet, Timing};
+use crate::data::read::{Columns, Drive, Reader, Stretch};
 use crate::data::{Signals, numbered};
 use crate::numeric::Matrix;
 use crate::plant::{self, PlantError};
@@ -45,7 +44,7 @@ impl Simulate {
         let name = self.system.to_string_lossy();
         let is_file = plant::by_name(&name).is_err()
             && (self.system.exists() || self.system.extension().is_some());
-        let (names, timing, outputs) =
+        let (names, instants, outputs) =
             if is_file { self.of_model(&self.system)? } else { self.of_plant(&name)? };
         writeln!(
             out,
@@ -53,31 +52,28 @@ impl Simulate {
             names.iter().map(|name| as_cell(name)).collect::<Vec<_>>().join(",")
         )?;
         let outputs = Signals(outputs);
-        for (k, instant) in timing.instants.iter().enumerate() {
+        for (k, instant) in instants.iter().enumerate() {
             writeln!(out, "{},{}", instant.show(), outputs.sample(k).show())?;
         }
         Ok(())
     }
 
-    fn read(
-        &self,
-        pick: impl Fn(&Sheet) -> Result<(Vec<String>, Option<f64>), ReadError>,
-    ) -> Result<(Sheet, Signals, Timing), Failure> {
-        let read = || {
-            let sheet = self.columns.open(&self.file)?;
-            let (names, dt) = pick(&sheet)?;
-            let inputs = sheet.signals(&names, Role::Input, usize::MAX)?;
-            let timing = sheet.timing(dt, inputs.samples())?;
-            timing
-                .warnings
-                .iter()
-                .for_each(|warning| warn(format!("{}: {warning}", self.file.display())));
-            Ok((sheet, inputs, timing))
-        };
-        read().map_err(in_file(&self.file))
+    fn reader(&self) -> Reader {
+        Reader::with(&self.columns, &Stretch::default())
     }
 
-    fn of_plant(&self, name: &str) -> Result<(Vec<String>, Timing, Matrix), Failure> {
+    fn drive(
+        &self,
+        reader: &Reader,
+        count: Option<usize>,
+        window: usize,
+    ) -> Result<Drive, Failure> {
+        let drive = reader.drive(&self.file, count, window)?;
+        drive.notes.iter().for_each(|note| warn(format!("{}: {note}", self.file.display())));
+        Ok(drive)
+    }
+
+    fn of_plant(&self, name: &str) -> Result<(Vec<String>, Vec<f64>, Matrix), Failure> {
         let mut plant = plant::by_name(name)?;
         for Assignment { key, value } in &self.set {
             plant.set(key, value)?;
@@ -85,54 +81,36 @@ impl Simulate {
         if self.window > 0 {
             warn("a plant always starts from rest, so --window has no effect");
         }
-        let (_, inputs, timing) =
-            self.read(|sheet| match self.columns.pick(sheet, Role::Input, None)? {
-                names if names.len() == plant.inputs() => Ok((names, self.columns.dt)),
-                names => Err(ReadError::Count {
-                    role: Role::Input,
-                    found: names.len(),
-                    expected: plant.inputs(),
-                }),
-            })?;
-        let record = plant.simulate(&inputs, timing.dt).map_err(|mut error| {
+        let Drive { inputs, instants, dt, .. } =
+            self.drive(&self.reader().keeping_unit(), Some(plant.inputs()), 0)?;
+        let record = plant.simulate(&inputs, dt).map_err(|mut error| {
             if let PlantError::Meaningless { time, .. }
             | PlantError::OutOfDomain { time, .. }
             | PlantError::Stalled { time } = &mut error
             {
-                *time += timing.instants[0];
+                *time += instants[0];
             }
             Failure::from(error).about(self.file.display())
         })?;
-        Ok((numbered("y", record.outputs().channels()), timing, record.outputs().0.clone()))
+        Ok((numbered("y", record.outputs().channels()), instants, record.outputs().0.clone()))
     }
 
-    fn of_model(&self, path: &Path) -> Result<(Vec<String>, Timing, Matrix), Failure> {
+    fn of_model(&self, path: &Path) -> Result<(Vec<String>, Vec<f64>, Matrix), Failure> {
         if !self.set.is_empty() {
             return Err(Failure::usage("--set changes a plant; a model has no settings"));
         }
-        let (model, columns) = (&files::model(path)?, &self.columns);
-        let (sheet, inputs, timing) = self.read(|sheet| {
-            Ok((
-                columns.pick(sheet, Role::Input, files::remembered(model))?,
-                columns.assumed_dt(sheet, files::remembered(model)),
-            ))
-        })?;
-        files::check_suits(model, &self.file, &inputs, timing.dt, columns.start())?;
-        let window = match self.window {
-            0 => Ok(Signals(Matrix::zeros(0, model.outputs()))),
-            rows => columns
-                .pick(&sheet, Role::Output, files::remembered(model))
-                .and_then(|names| sheet.signals(&names, Role::Output, rows)),
+        let model = &files::model(path)?;
+        let (reader, source) = (self.reader().for_model(model), self.file.display().to_string());
+        let Drive { inputs, window, instants, dt, .. } = self.drive(&reader, None, self.window)?;
+        files::check_suits(model, &source, &inputs, dt, reader.start())?;
+        let simulation = match self.window {
+            0 => model.simulate(&inputs, reader.start()),
+            _ => model.simulate_with_window(&inputs, reader.start(), &window),
         };
-        let simulation = model.simulate_with_window(
-            &inputs,
-            columns.start(),
-            &window.map_err(in_file(&self.file))?,
-        );
-        let simulation =
-            simulation.map_err(|error| Failure::from(error).about(self.file.display()))?;
-        let (names, cells) = simulation.table(model.output_names());
-        Ok((names, timing, cells))
+        let (names, cells) = simulation
+            .map_err(|error| Failure::from(error).about(source))?
+            .table(model.output_names());
+        Ok((names, instants, cells))
     }
 }
 

@@ -1,4 +1,6 @@
+use crate::experiments::harness::Job;
 use std::io::Write;
+use std::path::Path;
 
 use super::options::Selection;
 use super::{Failure, for_each_job, warn};
@@ -49,7 +51,7 @@ impl Verify {
                     .about(entry.name)
             })?);
         }
-        let mut total = 0;
+        let (mut total, mut differing) = (0, Vec::new());
         let audits = for_each_job(&jobs, |job, progress| store.verify(job, self.quick, progress));
         for (job, audit) in jobs.iter().zip(audits) {
             let (name, failures) = (job.entry.name, print(out, audit?)?);
@@ -58,17 +60,40 @@ impl Verify {
                 count => writeln!(out, "{name}: {count} differing")?,
             }
             total += failures;
+            differing.extend((failures > 0).then_some(job));
         }
         if whole_folder {
             total += print(out, store.verify_folder(self.all)?)?;
         }
         match total {
             0 => Ok(()),
-            _ => Err(Failure::job(
-                "the stored results differ; if the change is intended, `blockid run --replace` renews them",
-            )),
+            _ => {
+                // If only the gallery differs, running any one experiment writes it again.
+                let renewed =
+                    if differing.is_empty() { jobs.iter().take(1).collect() } else { differing };
+                let commands: String = renewed
+                    .iter()
+                    .map(|job| format!("\n  {}", renewal(job, &self.selection.out)))
+                    .collect();
+                Err(Failure::job(format!(
+                    "the stored results differ; if the change is intended, this renews them:{commands}"
+                )))
+            }
         }
     }
+}
+
+/// The command that runs the job again, with the settings that it was stored with.
+fn renewal(job: &Job, out: &Path) -> String {
+    let mut words = ["blockid", "run", "--replace", job.entry.name].map(String::from).to_vec();
+    for setting in job.changed_settings() {
+        words.extend(match setting.split_once('=') {
+            Some((key @ ("seed" | "rivals"), value)) => [format!("--{key}"), value.into()],
+            _ => ["--set".into(), setting],
+        });
+    }
+    words.extend(["--out".into(), out.display().to_string()]);
+    crate::bench::compare::command::process::quoted(&words)
 }
 
 /// Returns the number of failures.

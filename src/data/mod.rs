@@ -3,7 +3,7 @@
 pub mod excitation;
 mod noise;
 #[cfg(feature = "cli")]
-pub(crate) mod read;
+pub mod read;
 mod record;
 pub(crate) mod richness;
 mod seed;
@@ -66,6 +66,11 @@ impl DataError {
         }
         Err(Self::OutOfRange { what: "the sample time", expected: "positive and finite", value })
     }
+}
+
+/// Sample times that are read from files carry the rounding of their time stamps, so near is enough.
+pub(crate) fn same_sample_time(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 0.01 * a.max(b)
 }
 
 /// `u1`, `u2`, … or `y1`, `y2`, …

@@ -67,9 +67,8 @@ impl Record {
         self.start
     }
 
-    /// Sample times read from files carry the rounding of their time stamps, so near is enough.
     pub(crate) fn is_sampled_at(&self, dt: f64) -> bool {
-        (self.dt - dt).abs() <= 1e-3 * dt
+        super::same_sample_time(self.dt, dt)
     }
 
     /// These samples alone.

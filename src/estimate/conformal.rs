@@ -66,12 +66,14 @@ fn calibrated(
         for (j, errors) in errors.iter_mut().enumerate() {
             let pairs =
                 simulated.channel(j).iter().zip(record.outputs().channel(j)).skip(seen(record));
-            errors.extend(pairs.map(|(a, b)| (a - b).abs()));
+            errors.extend(
+                pairs.filter(|(_, measured)| !measured.is_nan()).map(|(a, b)| (a - b).abs()),
+            );
         }
     }
-    let count = errors[0].len();
-    let rank = ((count + 1) as f64 * level - 1e-9).ceil().max(1.0) as usize;
-    if rank > count {
+    let count = errors.iter().map(Vec::len).min().unwrap_or(0);
+    let rank = |count: usize| ((count + 1) as f64 * level - 1e-9).ceil().max(1.0) as usize;
+    if rank(count) > count {
         let needed = (level / (1.0 - level) - 1e-9).ceil();
         let reason = format!(
             "a level of {level} needs {needed} samples to calibrate on, but there are {count}; lower it or add data"
@@ -80,7 +82,10 @@ fn calibrated(
     }
     let half_widths: Vec<f64> = errors
         .iter_mut()
-        .map(|errors| *errors.select_nth_unstable_by(rank - 1, f64::total_cmp).1)
+        .map(|errors| {
+            let place = rank(errors.len()) - 1;
+            *errors.select_nth_unstable_by(place, f64::total_cmp).1
+        })
         .collect();
     let edge =
         |side: f64| Affine::shift(half_widths.iter().map(|half| side * half).collect()).into();
@@ -133,6 +138,14 @@ mod tests {
                 [rank]
             );
         }
+        // Of the 125 values that are known, the 120th is that of sample 238.
+        let gappy = Signals::from_fn(250, 1, |k, _| if k % 2 == 1 { f64::NAN } else { k as f64 });
+        let model =
+            with_conformal_band(&zero, &[records[0].with_outputs(gappy).unwrap()], 0.95).unwrap();
+        assert_eq!(
+            model.simulate(&ramp, Start::Rest).unwrap().band.unwrap().high.sample(0),
+            [238.0]
+        );
         assert!(
             with_conformal_band(&zero, &records, 0.999)
                 .unwrap_err()

@@ -52,6 +52,10 @@ impl<E: Estimator> Estimator for Logit<E> {
             fit.model.band.map(|band| band.then(Elementwise([&curves[..], &curves].concat())));
         fit.model.disturbances.clear();
         fit.model.block = fit.model.block.then(Elementwise(curves));
+        // The inner method measured these in logits.
+        fit.model.origin.rmse.clear();
+        fit.gain_errors.clear();
+        fit.model = fit.model.trained_on(records);
         Ok(fit)
     }
 }

@@ -1,5 +1,7 @@
 //! Identification methods, behind one interface.
 
+#[cfg(feature = "cli")]
+pub(crate) mod advice;
 mod conformal;
 mod error;
 mod fir;
@@ -233,6 +235,8 @@ pub enum Stop {
     IterationLimit,
     /// The iteration ran away. The model is its last iterate, and should not be used.
     Diverged,
+    /// The error could still fall, but no step that keeps the model sound lowers it. The model is the last iterate.
+    Stalled,
 }
 
 impl std::fmt::Display for Stop {
@@ -241,6 +245,7 @@ impl std::fmt::Display for Stop {
             Self::Converged => "converged",
             Self::IterationLimit => "iteration limit",
             Self::Diverged => "diverged",
+            Self::Stalled => "stalled",
         })
     }
 }

@@ -19,6 +19,7 @@ mod notation;
 mod parameters;
 mod polynomial;
 mod preimage;
+mod reading;
 mod state_space;
 mod static_map;
 mod tape;
@@ -41,6 +42,7 @@ pub(crate) use laguerre::Laguerre;
 pub(crate) use lookup::Lookup;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use preimage::Preimage;
+pub(crate) use reading::Reading;
 pub(crate) use state_space::StateSpace;
 pub(crate) use static_map::{Affine, Static};
 pub(crate) use tape::{Lane, Player, STRETCH};
@@ -79,6 +81,8 @@ pub(crate) struct Origin {
     pub input_deviations: Vec<f64>,
     /// Of each output's free run.
     pub rmse: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
 }
 
 /// A model's free-run response.
@@ -279,6 +283,13 @@ impl std::fmt::Display for Model {
         } else {
             ""
         };
-        write!(f, "Sample time {}{delay}.\n{}", notation::number(self.dt), lines.join("\n"))
+        writeln!(f, "Sample time {}{}{delay}.", notation::number(self.dt), self.after_time())?;
+        let with_unit = |name: &String| Some(format!("{name} in {}", self.unit(name)?));
+        let units: Vec<String> =
+            self.input_names.iter().chain(&self.output_names).filter_map(with_unit).collect();
+        if !units.is_empty() {
+            writeln!(f, "Units: {}.", units.join(", "))?;
+        }
+        f.write_str(&lines.join("\n"))
     }
 }

@@ -37,6 +37,22 @@ pub fn correlation(a: &[f64], b: &[f64], lag: usize) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
+/// The places of the least and the greatest value in each of so many pieces, in order. A line through them keeps
+/// every peak. A piece without a finite value gives its first place.
+pub fn peaks(values: &[f64], pieces: usize) -> Vec<usize> {
+    let length = values.len().div_ceil(pieces).max(1);
+    let ends = |first: usize| {
+        let known = (first..values.len().min(first + length)).filter(|k| values[*k].is_finite());
+        let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
+        let [a, b] =
+            [known.clone().min_by(by_value), known.max_by(by_value)].map(|k| k.unwrap_or(first));
+        [a.min(b), a.max(b)]
+    };
+    let mut places: Vec<usize> = (0..values.len()).step_by(length).flat_map(ends).collect();
+    places.dedup();
+    places
+}
+
 /// The distinct values, in increasing order.
 pub fn levels(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_by(f64::total_cmp);

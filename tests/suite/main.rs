@@ -8,6 +8,7 @@ mod net;
 mod plants;
 mod public_data;
 mod quoted;
+mod reading;
 mod reproductions;
 mod snapshots;
 mod support;

@@ -33,6 +33,8 @@ pub struct Event {
     /// In place of the study's.
     pub methods: Vec<Contender>,
     pub replicates: Option<usize>,
+    /// What had to be assumed in reading its files.
+    pub notes: Vec<String>,
 }
 
 /// How a study is run, checked and reported. A name stands for a label, or for all the points of a grid.
@@ -80,7 +82,13 @@ pub struct Study {
 
 impl Event {
     fn of(choice: &Choice, subject: Subject) -> Self {
-        Self { label: choice.label.clone(), subject, methods: Vec::new(), replicates: None }
+        Self {
+            label: choice.label.clone(),
+            subject,
+            methods: Vec::new(),
+            replicates: None,
+            notes: Vec::new(),
+        }
     }
 
     pub fn new(choice: &Choice, mut task: Task) -> Result<Self, StudyError> {

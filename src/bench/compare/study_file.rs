@@ -78,6 +78,7 @@ struct TaskTable {
     outputs: Vec<String>,
     dt: Option<f64>,
     time_column: Option<String>,
+    time_unit: Option<String>,
     sheet: Option<String>,
     from_rest: bool,
 }
@@ -222,6 +223,12 @@ impl TaskTable {
             outputs: self.outputs.clone(),
             dt: self.dt,
             time_column: self.time_column.clone(),
+            time_unit: self
+                .time_unit
+                .as_deref()
+                .map(str::parse)
+                .transpose()
+                .map_err(StudyError::input("time-unit"))?,
             sheet: self.sheet.clone(),
             from_rest: self.from_rest,
         };

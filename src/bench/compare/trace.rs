@@ -6,7 +6,7 @@ use super::Problem;
 use super::entrant::Answer;
 use crate::bench::task::{Draw, Path};
 use crate::data::Signals;
-use crate::numeric::stats::{deviation, extent, observed};
+use crate::numeric::stats::{deviation, extent, observed, peaks};
 
 /// The most samples in the stretch, and the most points in any other line.
 const STRETCH: usize = 240;
@@ -56,18 +56,8 @@ fn narrowed(value: &f64) -> Option<f32> {
 }
 
 impl Line {
-    /// A long line keeps the least and the greatest value of each short piece, so that no peak is lost.
     fn of(at: impl Fn(usize) -> f64, values: &[f64]) -> Self {
-        let piece = values.len().div_ceil(POINTS / 2).max(1);
-        let ends = |first: usize| {
-            let known = (first..values.len().min(first + piece)).filter(|k| values[*k].is_finite());
-            let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
-            let [a, b] = [known.clone().min_by(by_value), known.max_by(by_value)]
-                .map(|k| k.unwrap_or(first));
-            [a.min(b), a.max(b)]
-        };
-        let mut kept: Vec<usize> = (0..values.len()).step_by(piece).flat_map(ends).collect();
-        kept.dedup();
+        let kept = peaks(values, POINTS / 2);
         Self {
             at: kept.iter().map(|k| at(*k) as f32).collect(),
             values: kept.iter().map(|k| narrowed(&values[*k])).collect(),

@@ -8,7 +8,7 @@ use super::{Dice, Draw, Lack, Measured, Source};
 use crate::bench::StudyError;
 use crate::bench::compare::digest;
 use crate::data::Record;
-use crate::data::read::{self, ReadError, Role};
+use crate::data::read::{ReadError, Reader, Role};
 
 /// The input columns, the output columns, and the rows.
 type Part = (&'static str, &'static str, Range<usize>);
@@ -87,13 +87,9 @@ pub const FURNACE: Public = Public {
 
 impl Public {
     fn records(&self, path: &Path) -> Result<Vec<Record>, ReadError> {
-        let sheet = read::open(path)?;
+        let sheet = Reader::new().open(path)?;
         let columns = |picks: &str, role| {
-            sheet.signals(
-                &sheet.resolve(&picks.split(' ').map(String::from).collect::<Vec<_>>())?,
-                role,
-                usize::MAX,
-            )
+            sheet.signals(&picks.split(' ').map(String::from).collect::<Vec<_>>(), role, usize::MAX)
         };
         let record = |(inputs, outputs, rows): &Part| {
             Ok(Record::new(

@@ -24,17 +24,14 @@ pub(super) fn all(model: &Model, records: &[Checked], window: usize) -> Vec<Figu
     figures
 }
 
+fn with_unit(label: &str, unit: Option<&str>) -> String {
+    unit.map_or(label.into(), |unit| format!("{label} ({unit:.20})"))
+}
+
 /// At most about 4,000 points that keep a signal's envelope: the extremes of each stretch.
 fn trace(signal: &[f64], dt: f64, pen: Pen) -> Layer {
-    let stretch = signal.len().div_ceil(2000);
-    let extremes = (0..signal.len()).step_by(stretch).flat_map(|first| {
-        let within = || first..signal.len().min(first + stretch);
-        let order = |a: &usize, b: &usize| signal[*a].total_cmp(&signal[*b]);
-        let (low, high) =
-            (within().min_by(order).unwrap_or(first), within().max_by(order).unwrap_or(first));
-        [low.min(high), low.max(high)]
-    });
-    let (t, y): (Vec<f64>, Vec<f64>) = extremes.map(|k| (k as f64 * dt, signal[k])).unzip();
+    let places = crate::numeric::stats::peaks(signal, 2000).into_iter();
+    let (t, y): (Vec<f64>, Vec<f64>) = places.map(|k| (k as f64 * dt, signal[k])).unzip();
     Layer::line(&t, &y, pen)
 }
 
@@ -70,9 +67,10 @@ fn outputs(
         Figure::new(&format!("outputs-{number}"), "Measured and simulated outputs", ""),
         record.dt(),
     );
+    let time = with_unit("Time from the first sample", model.time_unit());
     for (i, name) in model.output_names().iter().enumerate().take(MOST_PANELS / 2) {
         let (measured, simulated) = (record.outputs().channel(i), simulation.outputs.channel(i));
-        let mut plot = Plot::new("Time from the first sample", name.as_str())
+        let mut plot = Plot::new(&*time, &*with_unit(name, model.unit(name)))
             .with(measurements(measured, dt, Pen::TRUTH).named("Measured"))
             .with(trace(simulated, dt, Pen::series(0)).named("Free run"));
         for edge in simulation.band.iter().flat_map(|band| [&band.low, &band.high]) {
@@ -83,14 +81,14 @@ fn outputs(
                 .with(Layer::vertical(window as f64 * dt, Pen::GUIDE).named("End of the window"));
         }
         let errors: Vec<f64> = measured.iter().zip(simulated).map(|(a, b)| a - b).collect();
-        let errors = Plot::new("Time from the first sample", format!("Error of {name}").as_str())
+        let errors = Plot::new(&*time, &*with_unit(&format!("Error of {name}"), model.unit(name)))
             .with(measurements(&errors, dt, Pen::series(1).solid()));
         figure = figure.panel("", plot).panel("", errors);
     }
     for (j, name) in model.input_names().iter().enumerate().take(MOST_PANELS / 2) {
         let input = trace(record.inputs().channel(j), dt, Pen::TRUTH);
         figure =
-            figure.panel("", Plot::new("Time from the first sample", name.as_str()).with(input));
+            figure.panel("", Plot::new(&*time, &*with_unit(name, model.unit(name))).with(input));
     }
     figure
 }
@@ -132,7 +130,11 @@ fn paths<'a>(
 ) -> impl Iterator<Item = (String, String, &'a [f64])> {
     model.output_names().iter().enumerate().flat_map(move |(i, output)| {
         let path = move |(input, response): (&String, &'a Matrix)| {
-            (format!("From {input} to {output}"), format!("{output} per {input}"), response.col(i))
+            (
+                format!("From {input} to {output}"),
+                [output, input].map(|name| model.unit(name).unwrap_or(name)).join(" per "),
+                response.col(i),
+            )
         };
         model.input_names().iter().zip(steps).map(path)
     })
@@ -141,8 +143,8 @@ fn paths<'a>(
 fn step_responses(model: &Model, steps: &[Matrix]) -> Figure {
     let figure = Figure::new("step-responses", "Step responses", "").columns(model.inputs().min(3));
     paths(model, steps).take(2 * MOST_PANELS).fold(figure, |figure, (title, unit, step)| {
-        let plot =
-            Plot::new("Time from the step", &*unit).with(trace(step, model.dt(), Pen::series(0)));
+        let plot = Plot::new(&*with_unit("Time from the step", model.time_unit()), &*unit)
+            .with(trace(step, model.dt(), Pen::series(0)));
         figure.panel(&title, plot)
     })
 }
@@ -171,11 +173,15 @@ fn frequency_responses(model: &Model, steps: &[Matrix]) -> Figure {
             *phase = last;
         }
         let plot = |y: Axis, values: &[f64]| {
-            Plot::new(Axis::log("Frequency (cycles per unit of time)"), y).with(Layer::line(
-                &frequencies,
-                values,
-                Pen::series(0),
-            ))
+            Plot::new(
+                Axis::log(
+                    model
+                        .time_unit()
+                        .map_or("Frequency (cycles per unit of time)", |_| "Frequency (Hz)"),
+                ),
+                y,
+            )
+            .with(Layer::line(&frequencies, values, Pen::series(0)))
         };
         // An input that was left out has no gain to draw on a logarithmic axis.
         if gains.iter().any(|gain| *gain > 0.0) {
@@ -194,7 +200,7 @@ fn static_maps(model: &Model, checked: &Checked) -> Option<Figure> {
         .columns(maps.len().min(2));
     for (map, number) in maps.iter().zip(1..).take(MOST_PANELS) {
         let name = |place: Option<usize>, names: &[String], other: &str| {
-            place.map_or(other.to_owned(), |i| names[i].clone())
+            place.map_or(other.to_owned(), |i| with_unit(&names[i], model.unit(&names[i])))
         };
         let mut plot = Plot::new(
             &*name(map.input, model.input_names(), "Its input, as in the equations"),

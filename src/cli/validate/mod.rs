@@ -6,11 +6,9 @@ use std::path::PathBuf;
 use super::Failure;
 use super::files;
 use crate::bench::residuals::Residuals;
-use crate::data::read::Columns;
-use crate::data::read::Gaps;
+use crate::data::read::{Columns, Gaps, Reader, Stretch};
 use crate::data::{Record, Signals};
 use crate::model::{Model, Simulation};
-use crate::report::{figure, write_whole};
 use crate::text::significant;
 
 /// Score a model's free run on logged files, test its residuals, and draw figures
@@ -37,6 +35,9 @@ pub struct Validate {
     #[command(flatten)]
     columns: Columns,
 
+    #[command(flatten)]
+    stretch: Stretch,
+
     /// What to do at a gap or a step back in time
     #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
     gaps: Gaps,
@@ -52,12 +53,14 @@ impl Validate {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let model = files::model(&self.model)?;
         let mut checked = Vec::new();
-        for file in &self.files {
-            for record in files::log(&self.columns, file, self.gaps, Some(&model))?.records {
-                files::check_suits(&model, file, record.inputs(), record.dt(), record.start())?;
+        let reader = Reader::with(&self.columns, &self.stretch).gaps(self.gaps).for_model(&model);
+        for log in files::logs(&reader, &self.files)? {
+            let source = log.source();
+            for record in log.records {
+                files::check_suits(&model, &source, record.inputs(), record.dt(), record.start())?;
                 checked.push((
-                    file,
-                    self.check(&model, record).map_err(|failure| failure.about(file.display()))?,
+                    source.clone(),
+                    self.check(&model, record).map_err(|failure| failure.about(&source))?,
                 ));
             }
         }
@@ -69,7 +72,7 @@ impl Validate {
             )?,
         }
         for (file, one) in &checked {
-            writeln!(out, "\n{}: {} samples", file.display(), one.record.samples())?;
+            writeln!(out, "\n{file}: {} samples", one.record.samples())?;
             self.report(out, &model, one)?;
         }
 
@@ -77,11 +80,9 @@ impl Validate {
             return Ok(writeln!(out, "\nGive --out DIR for figures.")?);
         };
         let checked: Vec<Checked> = checked.into_iter().map(|(_, one)| one).collect();
-        for figure in figures::all(&model, &checked, self.window) {
-            let svg = figure.svg()?;
-            write_whole(&folder.join(format!("{}.png", figure.name)), &figure::png(&svg)?)?;
-            write_whole(&folder.join(format!("{}.svg", figure.name)), svg.as_bytes())?;
-        }
+        figures::all(&model, &checked, self.window)
+            .iter()
+            .try_for_each(|figure| files::draw(folder, figure))?;
         Ok(writeln!(out, "\nFigures: {}", folder.display())?)
     }
 

@@ -165,6 +165,7 @@ impl Data {
     }
 
     /// For a regression on past outputs: with the inputs delayed, and short gaps bridged by straight lines.
+    /// Where an output is known only now and then, its usual gap is short too.
     pub fn for_regression(&self, delays: &[usize]) -> Self {
         const LONGEST_GAP: usize = 8;
         self.with_runs(|run| {
@@ -172,10 +173,14 @@ impl Data {
             for i in 0..outputs.ncols() {
                 let y = outputs.col_mut(i);
                 let known: Vec<usize> = (0..y.len()).filter(|k| !y[*k].is_nan()).collect();
+                let gaps: Vec<f64> =
+                    known.windows(2).map(|pair| (pair[1] - pair[0]) as f64).collect();
+                let longest =
+                    (LONGEST_GAP + 1).max(2 * crate::numeric::stats::median(&gaps) as usize);
                 for (from, to) in known
                     .windows(2)
                     .map(|pair| (pair[0], pair[1]))
-                    .filter(|(from, to)| to - from <= LONGEST_GAP + 1)
+                    .filter(|(from, to)| to - from <= longest)
                 {
                     (from + 1..to).for_each(|k| {
                         y[k] = y[from] + (y[to] - y[from]) * (k - from) as f64 / (to - from) as f64

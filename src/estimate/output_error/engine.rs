@@ -143,15 +143,24 @@ impl Solution {
         best.stop = if best.cost.is_finite() { Stop::IterationLimit } else { Stop::Diverged };
         for _ in 0..if best.cost.is_finite() { steps } else { 0 } {
             let linearisation = best.linearised(data);
+            let mut least = best.cost;
             let better = loop {
-                match best.stepped(&linearisation, damping, freedom, data).filter(|next| {
+                let next = best.stepped(&linearisation, damping, freedom, data);
+                least = next.iter().fold(least, |least, next| least.min(next.cost));
+                match next.filter(|next| {
                     next.cost < best.cost && (!is_tame || extrapolates_tamely(&next.block))
                 }) {
                     None if damping < 1e5 => damping *= 6.0,
                     outcome => break outcome,
                 }
             };
-            let Some(next) = better else { return Self { stop: Stop::Converged, ..best } };
+            // At a minimum no step lowers the cost. If one did, and had to be refused, this is no minimum.
+            let stop = if least < (1.0 - SMALL_GAIN) * best.cost {
+                Stop::Stalled
+            } else {
+                Stop::Converged
+            };
+            let Some(next) = better else { return Self { stop, ..best } };
             let gain = (best.cost - next.cost) / best.cost;
             small_steps = if gain < SMALL_GAIN { small_steps + 1 } else { 0 };
             let has_arrived = small_steps == 2 || (30.0 * gain < SMALL_GAIN && damping <= 1e-4);

@@ -32,7 +32,9 @@ mod tests;
 pub use refine::refine;
 
 use super::{Estimator, Fit, FitError, Training};
+use crate::SettingError;
 use crate::data::{Record, Seed};
+use crate::model::Curve;
 use crate::settings::{choice, settings};
 
 choice! {
@@ -107,6 +109,29 @@ impl OutputError {
         Self { family, ..Self::default() }
     }
 
+    /// Refuses a `size` that could not be obeyed. Returns whether a NARX model can have it.
+    fn check_size(&self, training: Training) -> Result<bool, SettingError> {
+        let Some(size) = self.size else { return Ok(true) };
+        let has_narx =
+            narx::is_affordable(training.inputs, training.outputs, self.order.unwrap_or(1), size);
+        let expected = match (self.family, self.shape) {
+            (Family::Arx | Family::Linear, _) => return Ok(has_narx),
+            (Family::Narx, _) if has_narx => return Ok(true),
+            (Family::Narx, _) => {
+                "a lower degree, or a lower order: there would be too many terms to choose from"
+                    .into()
+            }
+            (_, Some(shape)) if shapes::sizes(shape) == [0] => {
+                format!("`auto`, since the shape {} has no size", shape.name())
+            }
+            (_, Some(Shape::Polynomial)) if size >= Curve::MOST_ACTIVE => {
+                format!("a degree of at most {}", Curve::MOST_ACTIVE - 1)
+            }
+            _ => return Ok(has_narx),
+        };
+        Err(SettingError::invalid("size", &size, expected))
+    }
+
     fn fit_without_outliers(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         let codes = outliers::codes(records);
         let plain = &*outliers::without(records, &codes);
@@ -133,7 +158,7 @@ impl OutputError {
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
-        Training::with_gaps(records)?;
+        let has_narx = self.check_size(Training::with_gaps(records)?)?;
         let mut fit = if self.outliers {
             self.fit_without_outliers(records, seed)?
         } else {
@@ -145,8 +170,22 @@ impl Estimator for OutputError {
             fit.notes
                 .push("A linear model has no curves, so `shape` and `size` had no effect.".into());
         }
+        if self.family == Family::Auto && !has_narx {
+            fit.notes.push("A NARX model of this `size` and `order` would have too many terms, so none was tried.".into());
+        }
         Ok(fit)
     }
+}
+
+/// The first estimate of each input's delay; none if the record cannot be fitted.
+#[cfg(feature = "cli")]
+pub(super) fn first_delays(record: &Record) -> Vec<usize> {
+    let of = |training: Training| {
+        let [inputs, outputs] = [training.all_inputs(), training.all_outputs()]
+            .map(|all| super::scaling::Scaling::standardising(&all));
+        delays::estimate(&data::Data::new(training, |u| inputs.apply(u), |y| outputs.apply(y)))
+    };
+    Training::with_gaps(std::slice::from_ref(record)).map(of).unwrap_or_default()
 }
 
 /// The start of a parameter that should be zero: an exact zero would be structure, and stay so.

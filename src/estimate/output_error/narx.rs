@@ -123,6 +123,12 @@ fn fit(data: &Data, delays: &[usize], order: usize, exponents: &[Vec<u32>]) -> O
     Some(Block::from(Delay(delays.to_vec())).then(Feedback { drive, maps, update, readout }))
 }
 
+/// Whether the terms to choose from are few enough.
+pub fn is_affordable(inputs: usize, outputs: usize, order: usize, degree: usize) -> bool {
+    1.0 + Polynomial::monomial_count(order * outputs + (order + 1) * inputs, degree)
+        <= MOST_CANDIDATE_TERMS as f64
+}
+
 pub fn candidates(
     contest: &Contest,
     order: Option<usize>,
@@ -135,8 +141,9 @@ pub fn candidates(
         orders.iter().flat_map(|order| degrees.iter().map(|degree| (*order, *degree))).collect();
     let found = pairs.into_par_iter().flat_map_iter(|(order, degree)| {
         let (targets, values) = variables(&contest.data.head(2500), delays, order);
-        let count = 1.0 + Polynomial::monomial_count(values.ncols(), degree);
-        if count > MOST_CANDIDATE_TERMS as f64 || values.nrows() < 10 {
+        if !is_affordable(contest.data.inputs(), contest.data.outputs(), order, degree)
+            || values.nrows() < 10
+        {
             return Vec::new();
         }
         let all =

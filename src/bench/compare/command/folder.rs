@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::bench::compare::entrant::{Answer, Refusal};
 use crate::bench::compare::{Problem, Status, Test};
 use crate::bench::task::Hints;
-use crate::data::read::{self, ReadError, Role, Sheet};
+use crate::data::read::{self, ReadError, Reader, Role, Sheet};
 use crate::data::{Record, Seed, Signals, Start};
 use crate::model::{Band, Model, Simulation};
 use crate::numeric::{Matrix, side_by_side};
@@ -116,6 +116,11 @@ pub fn write_problem(folder: &Path, problem: &Problem) -> std::io::Result<()> {
     fs::write(folder.join("task.json"), serde_json::to_string(&description)? + "\n")
 }
 
+/// Its errors leave out the path, which is of a temporary folder.
+fn open(path: &Path) -> Result<Sheet, ReadError> {
+    Reader::new().open(path).map_err(ReadError::without_path)
+}
+
 /// What `work` makes of each of `KIND-1.csv`, `KIND-2.csv`, and so on.
 pub fn tables<T>(
     folder: &Path,
@@ -124,7 +129,7 @@ pub fn tables<T>(
 ) -> Result<Vec<T>, String> {
     let names = (1..).map(|number| format!("{kind}-{number}.csv"));
     let of_file = |name: String| {
-        read::open(&folder.join(&name))
+        open(&folder.join(&name))
             .and_then(|sheet| work(&sheet))
             .map_err(|error| format!("{name}: {error}"))
     };
@@ -148,8 +153,10 @@ pub fn read_problem(folder: &Path) -> Result<Problem, String> {
     let task = Description::read(folder)?;
     // By position, since the reader may tidy a name.
     let columns = |sheet: &Sheet, rows| {
-        let names: Vec<String> = sheet.names().skip(1).map(String::from).collect();
-        signals(sheet, names.split_at(task.inputs.len().min(names.len())).into(), rows)
+        let names: Vec<String> = (0..task.inputs.len() + task.outputs.len())
+            .map(|j| format!("column {}", j + 2))
+            .collect();
+        signals(sheet, names.split_at(task.inputs.len()).into(), rows)
     };
     let record = |sheet: &Sheet| columns(sheet, usize::MAX).and_then(|(u, y)| task.record(u, y));
     let test =
@@ -250,7 +257,7 @@ fn as_csv(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, St
 
 /// With semicolons or spaces, as R may write it.
 fn in_another_dialect(path: &Path, outputs: &[String]) -> Option<Simulation> {
-    let sheet = read::open(path).ok().filter(|sheet| {
+    let sheet = open(path).ok().filter(|sheet| {
         sheet.names().all(|name| !name.ends_with("_low") && !name.ends_with("_high"))
     })?;
     sheet.signals(outputs, Role::Output, usize::MAX).ok().map(Simulation::new)

@@ -1,0 +1,17 @@
+//! From typed cells to named columns.
+
+mod cell;
+mod column;
+mod grid;
+mod header;
+mod long;
+pub mod number;
+mod preamble;
+mod sheet;
+pub mod tree;
+
+pub use cell::{Cell, Row};
+pub use column::{Column, Kind};
+pub use grid::{Grid, SAMPLED_ROWS};
+pub use preamble::Increment;
+pub use sheet::{Sheet, split_unit, unread_remark};

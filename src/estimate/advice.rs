@@ -1,0 +1,266 @@
+//! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen readings.
+
+use super::output_error::first_delays;
+use crate::data::{Record, richness};
+use crate::numeric::least_squares::cross_products;
+use crate::numeric::least_squares::solve_normal;
+use crate::numeric::stats::{correlation, deviation, mean, observed, quantile};
+use crate::numeric::{Columns, Matrix, dot, from_columns};
+use crate::text::significant;
+
+/// Of longer records only the start is looked at, but for drift and frozen readings.
+const MOST_SAMPLES: usize = 20_000;
+const MOST_SIGNALS: usize = 12;
+
+#[derive(serde::Serialize)]
+pub struct Advice {
+    /// `excitation`, `delay`, `feedback`, `drift` or `frozen`.
+    pub topic: &'static str,
+    pub text: String,
+}
+
+pub struct Subject<'a> {
+    pub records: &'a [Record],
+    pub inputs: &'a [String],
+    pub outputs: &'a [String],
+    /// Follows a length of time.
+    pub unit: &'a str,
+}
+
+/// The weights of the least-squares fit on the rows that have every value, and what it leaves of `target`. That is
+/// NaN on the other rows.
+fn regress(target: &[f64], columns: &[Vec<f64>]) -> Option<(Vec<f64>, Vec<f64>)> {
+    let is_whole =
+        |k: &usize| !target[*k].is_nan() && columns.iter().all(|column| !column[*k].is_nan());
+    let rows: Vec<usize> = (0..target.len()).filter(is_whole).collect();
+    let centred = |values: &[f64]| {
+        let kept: Vec<f64> = rows.iter().map(|k| values[*k]).collect();
+        let centre = mean(&kept);
+        kept.into_iter().map(|value| value - centre).collect::<Vec<_>>()
+    };
+    if rows.len() < 3 * columns.len() + 10 {
+        return None;
+    }
+    let (x, y) = (
+        from_columns(&columns.iter().map(|column| centred(column)).collect::<Vec<_>>()),
+        from_columns(&[centred(target)]),
+    );
+    let weights: Matrix = solve_normal(cross_products(&x, &x), &cross_products(&x, &y), 1e-10)?;
+    let mut left = vec![f64::NAN; target.len()];
+    rows.iter().zip((y - x * &weights).iter()).for_each(|(k, error)| left[*k] = *error);
+    Some((weights.as_slice().into(), left))
+}
+
+fn lagged(signal: &[f64], lag: usize) -> Vec<f64> {
+    (0..signal.len())
+        .map(|k| k.checked_sub(lag).map_or(f64::NAN, |earlier| signal[earlier]))
+        .collect()
+}
+
+fn standardised(signal: &[f64]) -> Vec<f64> {
+    let known = observed(signal);
+    let (centre, spread) = (mean(&known), deviation(&known).max(1e-300));
+    signal.iter().map(|value| (value - centre) / spread).collect()
+}
+
+impl Subject<'_> {
+    pub fn advice(&self) -> Vec<Advice> {
+        let Some(longest) = self.records.iter().max_by_key(|record| record.samples()) else {
+            return Vec::new();
+        };
+        let head = longest.part(0..longest.samples().min(MOST_SAMPLES));
+        let is_small = self.inputs.len().max(self.outputs.len()) <= MOST_SIGNALS;
+        let feedback = if is_small { self.feedback(&head) } else { Vec::new() };
+        let topics = [
+            ("excitation", richness::warnings(self.records, self.inputs)),
+            ("delay", if is_small { self.delays(&head, !feedback.is_empty()) } else { Vec::new() }),
+            ("feedback", feedback),
+            (
+                "drift",
+                (0..self.outputs.len().min(MOST_SIGNALS))
+                    .filter_map(|i| self.drift(longest, i))
+                    .collect(),
+            ),
+            ("frozen", (0..self.outputs.len()).filter_map(|i| self.frozen(i)).collect()),
+        ];
+        topics
+            .into_iter()
+            .flat_map(|(topic, texts)| texts.into_iter().map(move |text| Advice { topic, text }))
+            .collect()
+    }
+
+    fn delays(&self, record: &Record, has_feedback: bool) -> Vec<String> {
+        let doubt = if has_feedback { "; under feedback this may be wrong" } else { "" };
+        let sentence = |(name, delay): (&String, usize)| match delay {
+            0 | 1 => format!("input `{name}` shows no delay beyond a sample or two{doubt}"),
+            _ => format!(
+                "input `{name}` acts after a delay of about {delay} samples ({}{}){doubt}",
+                significant(delay as f64 * record.dt(), 3),
+                self.unit
+            ),
+        };
+        self.inputs.iter().zip(first_delays(record)).map(sentence).collect()
+    }
+
+    /// In an open loop, what the past cannot predict of an output has no bearing on the inputs that follow (Caines
+    /// and Chan, "Feedback between stationary stochastic processes", IEEE Transactions on Automatic Control, 1975).
+    fn feedback(&self, record: &Record) -> Vec<String> {
+        const PAST: usize = 6;
+        let [inputs, outputs] = [record.inputs(), record.outputs()]
+            .map(|of| (0..of.channels()).map(|j| standardised(of.channel(j))).collect::<Vec<_>>());
+        let past =
+            |signal: &Vec<f64>| (1..=PAST).map(|lag| lagged(signal, lag)).collect::<Vec<_>>();
+        let all: Vec<Vec<f64>> = inputs.iter().chain(&outputs).flat_map(past).collect();
+        let mut found = Vec::new();
+        for (output, y) in self.outputs.iter().zip(&outputs) {
+            // Without noise, what is left is the model's own error, which says nothing.
+            let Some((weights, surprise)) =
+                regress(y, &all).filter(|(_, left)| deviation(&observed(left)) > 1e-6)
+            else {
+                continue;
+            };
+            for (j, (input, u)) in self.inputs.iter().zip(&inputs).enumerate() {
+                let Some((_, moves)) = regress(u, &past(u)) else { continue };
+                let at = |lag: usize| {
+                    let pairs = surprise
+                        .iter()
+                        .zip(&moves[lag.min(moves.len())..])
+                        .filter(|(a, b)| !(*a + *b).is_nan());
+                    let (a, b): (Vec<f64>, Vec<f64>) = pairs.unzip();
+                    Some(correlation(&a, &b, 0))
+                        .filter(|share| share.abs() > (5.0 / (a.len() as f64).sqrt()).max(0.15))
+                };
+                // Within one sample an input may also act on the output, but a controller opposes the plant's gain.
+                let gain: f64 = weights[PAST * j..PAST * (j + 1)].iter().sum();
+                if at(0).is_some_and(|share| share * gain < 0.0)
+                    || (1..=3).any(|lag| at(lag).is_some())
+                {
+                    found.push(format!(
+                        "input `{input}` follows output `{output}`, as it does under feedback; a fit may then be biased, unless the set-point moves well above the noise"
+                    ));
+                }
+            }
+        }
+        found
+    }
+
+    /// A straight line in time, beside lags of many speeds on each input and its square.
+    fn drift(&self, record: &Record, i: usize) -> Option<String> {
+        let (count, y) = (record.samples(), record.outputs().channel(i));
+        let stride = count.div_ceil(MOST_SAMPLES);
+        let thinned = |values: Vec<f64>| values.into_iter().step_by(stride).collect::<Vec<_>>();
+        let speeds = std::iter::successors(Some(count as f64 / 12.0), |slow| {
+            Some(slow / 3.0).filter(|next| *next > 0.3)
+        })
+        .take(7);
+        let mut columns = Vec::new();
+        for (lag, j) in
+            speeds.flat_map(|lag| (0..self.inputs.len().min(MOST_SIGNALS)).map(move |j| (lag, j)))
+        {
+            let (u, pole) = (standardised(record.inputs().0.col(j)), (-1.0 / lag).exp());
+            for power in [1, 2] {
+                let follow = |state: &mut f64, u: &f64| {
+                    Some(std::mem::replace(state, pole * *state + (1.0 - pole) * u.powi(power)))
+                };
+                columns.push(thinned(u.iter().scan(u[0].powi(power), follow).collect()));
+            }
+        }
+        let target = thinned(y.into());
+        let size = |left: &[f64]| dot(&observed(left), &observed(left));
+        let without = size(&regress(&target, &columns)?.1);
+        columns.push(thinned((0..count).map(|k| k as f64 / count as f64).collect()));
+        let (weights, left) = regress(&target, &columns)?;
+        let rise = *weights.last()?;
+        (without > 1.5 * size(&left) && rise.abs() > 0.3 * deviation(&observed(y))).then(|| {
+            format!(
+                "output `{}` drifts by about {} over the record, which the inputs do not explain",
+                self.outputs[i],
+                significant(rise, 2)
+            )
+        })
+    }
+
+    /// A reading that stands still far longer than it otherwise does, while an input moves. A record may begin at
+    /// rest, so its first such stretch is none.
+    fn frozen(&self, i: usize) -> Option<String> {
+        let mut stretches = Vec::new();
+        for (record, number) in self.records.iter().zip(1..) {
+            let mut first = 0;
+            for run in record.outputs().channel(i).chunk_by(|a, b| a == b) {
+                stretches.push((run.len(), first, run[0], record, number));
+                first += run.len();
+            }
+        }
+        let usual =
+            quantile(&stretches.iter().map(|stretch| stretch.0 as f64).collect::<Vec<_>>(), 0.9);
+        stretches.retain(|(length, first, _, record, _)| {
+            let moves = |j: usize| {
+                record.inputs().channel(j)[*first..first + length]
+                    .windows(2)
+                    .any(|pair| pair[0] != pair[1])
+            };
+            *first > 0
+                && *length as f64 >= (8.0 * usual).max(10.0)
+                && (usual == 1.0 || (0..self.inputs.len()).any(moves))
+        });
+        let (length, first, value, _, number) = stretches.iter().max_by_key(|stretch| stretch.0)?;
+        let record =
+            if self.records.len() > 1 { format!(" of record {number}") } else { String::new() };
+        let others = if stretches.len() > 1 {
+            format!(", and in {} shorter stretches", stretches.len() - 1)
+        } else {
+            String::new()
+        };
+        Some(format!(
+            "output `{}` is frozen at {} for {length} samples from sample {}{record}{others}; if the sensor was stuck or at its limit, leave those cells empty",
+            self.outputs[i],
+            significant(*value, 6),
+            first + 1
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Seed;
+
+    /// The advice on a noisy lag with a delay of 5 samples, under a controller of this gain.
+    fn advice(seed: u64, gain: f64, spoil: impl Fn(usize, f64) -> f64) -> Vec<Advice> {
+        let (mut stream, mut u, mut y) = (Seed(seed).stream("loop", 0), Vec::new(), Vec::new());
+        let (mut level, mut state) = (0.0, 0.0);
+        for k in 0..1500usize {
+            level = if k % 15 == 0 { stream.uniform(-1.0, 1.0) } else { level };
+            y.push(state + 0.1 * stream.gaussian());
+            u.push(level - gain * y[k]);
+            state = 0.8 * state + 0.2 * k.checked_sub(5).map_or(0.0, |earlier| u[earlier]);
+        }
+        let y: Vec<f64> = y.into_iter().enumerate().map(|(k, y)| spoil(k, y)).collect();
+        let records = [Record::new(u.into(), y.into(), 2.0).unwrap()];
+        Subject { records: &records, inputs: &["u".into()], outputs: &["y".into()], unit: " s" }
+            .advice()
+    }
+
+    #[test]
+    fn each_fault_is_named_and_a_sound_record_has_only_its_delay() {
+        for seed in 0..10 {
+            let topics =
+                |advice: Vec<Advice>| advice.iter().map(|advice| advice.topic).collect::<Vec<_>>();
+            let sound = advice(seed, 0.0, |_, y| y);
+            assert!(
+                ["5 samples (10 s)", "6 samples (12 s)"]
+                    .iter()
+                    .any(|delay| sound[0].text.contains(delay)),
+                "{}",
+                sound[0].text
+            );
+            assert_eq!(topics(sound), ["delay"]);
+            assert_eq!(topics(advice(seed, 1.0, |_, y| y)), ["delay", "feedback"]);
+            assert_eq!(topics(advice(seed, 0.0, |k, y| y + k as f64 / 1500.0)), ["delay", "drift"]);
+            assert_eq!(
+                topics(advice(seed, 0.0, |k, y| if (700..730).contains(&k) { 0.1 } else { y })),
+                ["delay", "frozen"]
+            );
+        }
+    }
+}
