@@ -28,6 +28,9 @@ benchmark: build ## Hold each paper's method against its rivals, with all the re
 bench: ## Time the kernels and whole fits
 	$(CARGO) bench --locked --profile release --bench speed
 
+bench-reading: build target/reading/ready ## Time the reader beside Polars' Python wheel, on CSV files of 1 GB
+	target/reading/bin/python benches/reading/run.py target/release/blockid
+
 accuracy: ## Score `auto` on known systems
 	$(CARGO) bench --locked --profile release --bench accuracy
 
@@ -54,7 +57,8 @@ test-install: ## Install from a packaged crate and from git, and use the library
 
 target/tools/ready: tests/system/requirements.txt
 target/peers/ready: benches/peers/requirements.txt
-target/tools/ready target/peers/ready:
+target/reading/ready: benches/reading/requirements.txt
+target/tools/ready target/peers/ready target/reading/ready:
 	python3 -m venv $(@D)
 	$(@D)/bin/pip install --quiet --requirement $^
 	touch $@

@@ -44,13 +44,13 @@ impl<'a> Training<'a> {
         if let Some(j) = (0..inputs).find(|j| constant(Record::inputs, *j)) {
             return Err(FitError::ConstantInput { input: j + 1 });
         }
-        if (0..outputs).all(|j| constant(Record::outputs, j)) {
-            return Err(FitError::ConstantOutput);
-        }
         if let Some(i) = (0..outputs).find(|i| {
             records.iter().all(|record| record.outputs().channel(*i).iter().all(|y| y.is_nan()))
         }) {
             return Err(FitError::Unsuitable { reason: format!("output {} has no values", i + 1) });
+        }
+        if (0..outputs).all(|j| constant(Record::outputs, j)) {
+            return Err(FitError::ConstantOutput);
         }
         Ok(Self { records, dt, inputs, outputs })
     }

@@ -1,5 +1,6 @@
 //! A file's signals against time.
 
+use super::ColumnFindings;
 use crate::data::read::{Kind, Survey, Timeline};
 use crate::numeric::stats::{extent, median, peaks};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
@@ -40,25 +41,29 @@ fn layer(Timeline { column, rows, times, .. }: &Timeline) -> Layer {
     }
 }
 
-/// `number` is that of the file.
-pub(super) fn all(survey: &Survey, number: usize) -> Vec<Figure> {
-    let is_signal = |timeline: &&Timeline| {
+/// `number` is that of the file, and `columns` are the findings on each timeline.
+pub(super) fn all(survey: &Survey, columns: &[ColumnFindings], number: usize) -> Vec<Figure> {
+    let is_signal = |(timeline, _): &(&Timeline, _)| {
         !timeline.is_time && [Kind::Number, Kind::Boolean].contains(&timeline.column.kind())
     };
-    let signals: Vec<&Timeline> = survey.timelines.iter().filter(is_signal).collect();
+    let roles = columns.iter().map(|column| column.role);
+    let mut signals: Vec<_> = survey.timelines.iter().zip(roles).filter(is_signal).collect();
+    signals.sort_by_key(|(_, role)| (role.is_none(), *role));
     let (first, last) = extent(
         &signals
             .iter()
-            .flat_map(|signal| <[f64; 2]>::from(extent(&signal.times)))
+            .flat_map(|(signal, _)| <[f64; 2]>::from(extent(&signal.times)))
             .collect::<Vec<_>>(),
     );
     let label = match survey.bases.first() {
-        Some(base) => {
-            format!("Time from the first row{}", if base.unit.is_some() { " (s)" } else { "" })
-        }
+        Some(base) => format!(
+            "Time{}{}",
+            survey.zero.as_ref().map_or(String::new(), |zero| format!(" from {zero}")),
+            if base.unit.is_some() { " (s)" } else { "" }
+        ),
         None => "Time, counted from the first row".into(),
     };
-    let figure = |(page, signals): (usize, &[&Timeline])| {
+    let figure = |(page, signals): (usize, &[(&Timeline, Option<&str>)])| {
         let name = if page == 0 {
             format!("signals-{number}")
         } else {
@@ -66,12 +71,15 @@ pub(super) fn all(survey: &Survey, number: usize) -> Vec<Figure> {
         };
         signals.iter().fold(
             Figure::new(&name, "The signals as they are read", "").height(150.0),
-            |figure, signal| {
+            |figure, (signal, role)| {
+                let (name, unit) = (signal.column.name(), signal.column.unit());
+                let unit = unit.map_or(String::new(), |unit| format!(" ({unit:.10})"));
                 let plot = Plot::new(
                     Axis::from(&*label).range(first, last),
-                    &*format!("{:.16}", signal.column.unit().unwrap_or_default()),
+                    &*format!("{}{unit}", if name.chars().count() <= 10 { name } else { "Value" }),
                 );
-                figure.panel(&format!("{:.80}", signal.column.name()), plot.with(layer(signal)))
+                let role = role.map_or(String::new(), |role| format!(", {role}"));
+                figure.panel(&format!("{name:.80}{role}"), plot.with(layer(signal)))
             },
         )
     };

@@ -125,7 +125,7 @@ fn of_column(
     }
 }
 
-fn of_file(path: &Path, sheet: &Sheet, survey: Survey, logs: &[Log]) -> FileFindings {
+fn of_file(path: &Path, sheet: &Sheet, survey: &Survey, logs: &[Log]) -> FileFindings {
     let logs: Vec<&Log> =
         logs.iter().filter(|log| log.files.iter().any(|file| file == path)).collect();
     let unread = sheet.columns().filter_map(|column| {
@@ -142,8 +142,8 @@ fn of_file(path: &Path, sheet: &Sheet, survey: Survey, logs: &[Log]) -> FileFind
             .zip(1..)
             .map(|(timeline, position)| of_column(timeline, position, &logs))
             .collect(),
-        time: survey.bases,
-        notes: survey.notes.into_iter().chain(unread).collect(),
+        time: survey.bases.clone(),
+        notes: survey.notes.iter().cloned().chain(unread).collect(),
     }
 }
 
@@ -193,15 +193,16 @@ impl Inspect {
         for ((path, sheet), number) in files.iter().zip(1..) {
             let survey =
                 reader.survey(sheet).map_err(|error| Failure::from(error).about(path.display()))?;
+            let file = of_file(path, sheet, &survey, &logs);
             if let Some(folder) = &self.out {
                 drawn.extend(
-                    figure::all(&survey, number)
+                    figure::all(&survey, &file.columns, number)
                         .iter()
                         .map(|figure| super::files::draw(folder, figure))
                         .collect::<Result<Vec<_>, _>>()?,
                 );
             }
-            found.push(of_file(path, sheet, survey, &logs));
+            found.push(file);
         }
         let runs =
             logs.iter().filter(|_| refusal.is_none()).map(|log| of_log(log, &found)).collect();

@@ -177,16 +177,5 @@ impl Estimator for OutputError {
     }
 }
 
-/// The first estimate of each input's delay; none if the record cannot be fitted.
-#[cfg(feature = "cli")]
-pub(super) fn first_delays(record: &Record) -> Vec<usize> {
-    let of = |training: Training| {
-        let [inputs, outputs] = [training.all_inputs(), training.all_outputs()]
-            .map(|all| super::scaling::Scaling::standardising(&all));
-        delays::estimate(&data::Data::new(training, |u| inputs.apply(u), |y| outputs.apply(y)))
-    };
-    Training::with_gaps(std::slice::from_ref(record)).map(of).unwrap_or_default()
-}
-
 /// The start of a parameter that should be zero: an exact zero would be structure, and stay so.
 const FREE_ZERO: f64 = 1e-9;

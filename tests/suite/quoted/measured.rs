@@ -59,7 +59,13 @@ pub fn performance(page: &mut Page) {
     page.holds("fits the first 20,000 samples", []);
     page.holds("They make `compare` {} times faster", [one("two threads", "compare")]);
     page.holds("gathered 64 samples at a time", []);
-    for heading in ["## Beside the peers", "## Whole fits", "## The inner loop"] {
+    let reading = table().only("command", "make bench-reading").only("method", "blockid");
+    for file in reading.texts("subject") {
+        page.row(file, [one(file, "blockid"), one(file, "Polars")]);
+    }
+    page.holds("CSV files of 1 GB", []);
+    page.holds("Polars 2.2.0", []);
+    for heading in ["## Beside the peers", "## Whole fits", "## Reading", "## The inner loop"] {
         page.has_no_other_numbers_in(heading);
     }
 }

@@ -35,6 +35,18 @@ fn a_random_record_comes_back_bit_for_bit_from_every_container() {
 }
 
 #[test]
+fn packed_numbers_in_hdf5_are_unpacked() {
+    let mut file = hdf5_pure::FileBuilder::new();
+    file.create_dataset("u").with_f64_data(&[1.0, 2.0, 3.0]);
+    let y = file.create_dataset("y").with_f64_data(&[10.0, -999.0, 30.0]);
+    for (name, value) in [("scale_factor", 0.5), ("add_offset", 100.0), ("_FillValue", -999.0)] {
+        y.set_attr(name, hdf5_pure::AttrValue::F64(value));
+    }
+    let read = super::rows(&Reader::new(), file.finish().unwrap());
+    assert_eq!(format!("{:?}", read.y), "[105.0, NaN, 115.0]");
+}
+
+#[test]
 fn a_file_that_is_cut_short_is_refused() {
     let table = random_table(1);
     // Text has no mark at its end, and a MATLAB file that is cut between two variables only lacks one.
@@ -93,7 +105,10 @@ fn a_damaged_file_is_read_or_refused_within_a_gigabyte_and_ten_seconds_of_cpu() 
 #[test]
 fn the_limits_hold_after_unpacking() {
     let lines = writers::gzip(&b"1,2\n".repeat(1 << 21));
+    let repeated = "<table:table-row table:number-rows-repeated='9000'><table:table-cell \
+        table:number-columns-repeated='9000' office:value-type='float' office:value='1'/></table:table-row>";
     for (bytes, cause) in [
+        (writers::ods_of(repeated), "its repeated cells come to more than the limit"),
         (lines.repeat(130), "unpacked, the file is larger than the limit of 1024 MB"),
         (writers::gzip(&vec![b'1'; 3 << 20]), "a line is longer than the limit"),
         (writers::gzip(&lines), "packed more than once"),

@@ -149,6 +149,13 @@ fn preambles_and_serial_monitors_give_the_same_rows() {
         format!("Sample Interval,250 ms\nu,y\n{untimed}"),
         format!("# sample rate: 4 Hz\nu,y\n{untimed}"),
         format!("Sampling Rate (kHz),0.004\nu,y\n{untimed}"),
+        format!("Sampling interval,00:00:00.25\nu,y\n{untimed}"),
+        format!("Horizontal Units,ms\nSample Interval,250\nu,y\n{untimed}"),
+        format!("Source,u,y\nSecond,Value,Value\n{plain}"),
+        format!("t,u,y\n,Valve position,Tank level\n{plain}"),
+        format!("t,u,y\n{}", plain.replace("\n4,", "\nt,u,y\n4,")),
+        format!("t,u,y\n{plain}\nMin,0,20.25\nMax,2,49.25\nEnd of data\n"),
+        format!("t,u,y,Event\n{plain}7.3,,,Stopped\n"),
         format!("t,u,y,Comment\n{plain}"),
         format!("t,u,y\n{plain}7.5,0"),
         format!("t,u,y\n{plain}7.5,0,50.2"),
@@ -188,6 +195,7 @@ fn doubts_about_the_timing_are_notes() {
     assert!(notes(reader(), CLEAN).is_empty());
     assert!(notes(Reader::new(), "t,u,y\n0,1,1\n1.2,1,1\n2,1,1\n")[0].contains("20% of a step"));
     assert!(notes(Reader::new().dt(1.0), "u,y\n1,1\n,\n2,1\n3,1\n")[0].contains("line 3"));
+    assert!(notes(Reader::new().dt(1.0), "u:1\ny:1\nu:2\ny:2\nu:1\ny:3\n").is_empty());
     assert!(notes(reader().sheet("log"), CLEAN)[0].contains("--sheet has no effect"));
     assert_eq!(rows(&Reader::new().dt(0.1), "T,u,y\n300,1,1\n301,1,1\n").dt, 0.1);
     let (_folder, path) = saved("u\n0,5\n2\n1,25\n");

@@ -1,6 +1,6 @@
 //! Stamps, units, stretches, and signals on different clocks.
 
-use blockid::data::read::{Gaps, Reader};
+use blockid::data::read::{Gaps, Log, Reader};
 
 use super::{Rows, outcome, refusal, rows, saved};
 
@@ -34,6 +34,12 @@ fn each_way_to_write_the_time_gives_its_step_in_seconds() {
         ("time", "1709632800000000000|1709632800001000000|1709632800002000000", 0.001),
         ("Time [min]", "0|0.5|1", 30.0),
         ("time_ms", "0|4|8", 0.004),
+        ("time", "20240305115959|20240305120000|20240305120001", 1.0),
+        ("Aika", "5.3.2024 11.59.59|5.3.2024 12.00.00|5.3.2024 12.00.01", 1.0),
+        ("Temps (ms)", "0|4|8", 0.004),
+        ("hours", "0|1|2", 3600.0),
+        ("in s", "0|2|4", 2.0),
+        ("Sample time", "0|2|4", 2.0),
     ] {
         let read = outcome(&Reader::new(), timed(header, times)).map(|log| Rows::of(&log));
         assert_eq!(
@@ -196,4 +202,71 @@ fn signals_on_different_clocks_are_joined_with_inputs_held_and_outputs_missing()
             .to_string()
             .contains("`y` is in both")
     );
+}
+
+#[test]
+fn a_temperature_is_never_taken_for_the_time() {
+    for name in ["T_h", "T_d", "T_min"] {
+        assert_eq!(rows(&Reader::new(), timed(name, "20|21|25|26")).dt, 1.0, "{name}");
+    }
+    assert_eq!(rows(&Reader::new().outputs(["T_s"]), timed("T_s", "20|21|19")).y[2], 19.0);
+}
+
+#[test]
+fn a_date_whose_day_and_month_could_be_exchanged_is_read_as_the_other_dates_suggest() {
+    let text = timed("time", "03/05/2024 10:00|03/05/2024 10:01|03/05/2024 10:02");
+    let (_folder, level) = saved("time,level\n2024-03-05 10:01,5\n2024-03-05 10:02,6\n");
+    for time in ["2024-03-05 10:01", "2024-05-03 10:01"] {
+        assert_eq!(rows(&Reader::new().from(time), &text).u, [1.0, 2.0], "{time}");
+    }
+    let (_other, valve) = saved(&text);
+    let logs = Reader::new().inputs(["u"]).outputs(["level"]).read(&[valve, level]).unwrap();
+    assert_eq!(Rows::of(&logs[0]).y[1..], [5.0, 6.0]);
+}
+
+/// An input at these seconds, and an output at every second of a minute, each in a file of its own.
+fn joined(reader: Reader, seconds: impl IntoIterator<Item = usize>, zone: &str) -> Log {
+    let file = |name: &str, seconds: Vec<usize>, zone: &str| {
+        let row = |k: &usize| format!("2024-03-05 10:00:{k:02}{zone},{k}\n");
+        saved(format!("time,{name}\n{}", seconds.iter().map(row).collect::<String>()))
+    };
+    let files = [file("u", seconds.into_iter().collect(), ""), file("y", (0..60).collect(), zone)];
+    reader.read(&[&files[0].1, &files[1].1]).unwrap().remove(0)
+}
+
+#[test]
+fn a_join_says_what_it_assumes_and_what_it_leaves_out() {
+    let says = |log: &Log, part: &str| log.notes.iter().any(|note| note.contains(part));
+    let zoned = joined(Reader::new(), 0..60, "+01:00");
+    assert!(Rows::of(&zoned).u == Rows::of(&zoned).y && says(&zoned, "`u` have no zone"));
+
+    // An input that is logged when it changes keeps its last value, and one that is sampled does not.
+    assert_eq!(Rows::of(&joined(Reader::new(), [0, 3, 10, 12], "")).u[12..], [12.0; 48]);
+    let short = joined(Reader::new(), 0..40, "");
+    assert!(Rows::of(&short).u.len() == 40 && says(&short, "20 output values are left out"));
+
+    let outage = || (0..20).chain(30..60);
+    assert!(says(&joined(Reader::new(), outage(), ""), "no value between 2024-03-05 10:00:19 and"));
+    let split = joined(Reader::new().gaps(Gaps::Split), outage(), "").records;
+    assert_eq!(split.iter().map(|record| record.samples()).collect::<Vec<_>>(), [20, 30]);
+}
+
+#[test]
+fn a_historians_quality_disowns_a_value_or_is_counted() {
+    let table = |quality: &str| {
+        let row =
+            |k| format!("u;{k};{k};Good\ny;{k};1{k};{}\n", if k == 2 { quality } else { "Good" });
+        format!("VarName;t_stamp;VarValue;Quality\n{}", (0..4).map(row).collect::<String>())
+    };
+    let bad = outcome(&Reader::new(), table("Bad_CommFailure")).unwrap();
+    assert!(Rows::of(&bad).y[2].is_nan() && bad.notes[0].contains("`Bad_CommFailure`"));
+    let odd = outcome(&Reader::new(), table("Substituted")).unwrap();
+    assert!(Rows::of(&odd).y[2] == 12.0 && odd.notes[0].contains("1 of its rows have another"));
+}
+
+#[test]
+fn a_signal_takes_the_time_that_is_named_after_it() {
+    let text = "valve Time,valve Y,level Time,level Y\n0,1,1,10\n1,2,2,20\n2,3,3,30\n3,4,4,40\n";
+    let read = rows(&Reader::new().inputs(["valve Y"]).outputs(["level Y"]), text);
+    assert_eq!((&read.u[1..], &read.y[1..]), (&[2.0, 3.0, 4.0][..], &[10.0, 20.0, 30.0][..]));
 }

@@ -187,6 +187,10 @@ fn ods(table: &Table) -> Vec<u8> {
         .iter()
         .map(|row| format!("<table:table-row>{}</table:table-row>", row.concat()))
         .collect();
+    ods_of(&rows)
+}
+
+pub fn ods_of(rows: &str) -> Vec<u8> {
     zip([
         ("mimetype", "application/vnd.oasis.opendocument.spreadsheet".into()),
         ("META-INF/manifest.xml", "<manifest:manifest></manifest:manifest>".into()),

@@ -30,6 +30,10 @@ fn text<'a>(attributes: &'a HashMap<String, AttrValue>, names: &[&str]) -> Optio
     names.iter().find_map(|name| attributes.get(*name)?.as_str())
 }
 
+fn number(attribute: &AttrValue) -> Option<f64> {
+    attribute.as_f64().or(attribute.as_i64().map(|x| x as f64))
+}
+
 fn element(kind: &Datatype) -> Option<Element> {
     let of = |form, size: &u32, order: &DatatypeByteOrder| {
         Element::new(form, *size as usize, *order == DatatypeByteOrder::BigEndian)
@@ -113,9 +117,7 @@ impl Walk {
         // A sample time may be an attribute.
         let mut facts: Vec<_> = attributes
             .iter()
-            .filter_map(|(name, value)| {
-                Some((name.clone(), value.as_f64().or(value.as_i64().map(|x| x as f64))?))
-            })
+            .filter_map(|(name, value)| Some((name.clone(), number(value)?)))
             .collect();
         facts.sort_by(|a, b| a.0.cmp(&b.0));
         fields.extend(facts.into_iter().map(|(name, value)| {
@@ -222,9 +224,18 @@ impl Walk {
         if let Node::Columns(columns) = &mut node {
             let unit = text(&attributes, &["unit", "units", "Unit", "Units"])
                 .filter(|unit| !unit.is_empty());
-            columns.iter_mut().for_each(|column| {
-                column.unit = unit.map(|unit| unit.replace(char::is_control, " "))
-            });
+            // NetCDF's conventions for packed numbers.
+            let [scale, offset, fill] = ["scale_factor", "add_offset", "_FillValue"]
+                .map(|name| attributes.get(name).and_then(number));
+            for column in columns {
+                column.unit = unit.map(|unit| unit.replace(char::is_control, " "));
+                if scale.or(offset).or(fill).is_some() {
+                    column.map_values(|value| match Some(value) == fill {
+                        true => f64::NAN,
+                        false => value * scale.unwrap_or(1.0) + offset.unwrap_or(0.0),
+                    });
+                }
+            }
         }
         Ok(node)
     }

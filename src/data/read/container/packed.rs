@@ -77,8 +77,10 @@ pub fn zip(source: &Source) -> Result<Sheet, ReadError> {
             .map_err(ReadError::damaged(ZIP))?;
         Ok::<_, ReadError>(bytes)
     };
+    if let Some((index, _)) = members.iter().find(|(_, name)| name == "content.xml") {
+        return workbook::ods(source, contents(*index)?);
+    }
     match &members[..] {
-        _ if has("content.xml") => workbook::ods(source),
         _ if has("xl/workbook.bin") => workbook::xlsb(source),
         _ if has("[Content_Types].xml") || has("xl/workbook.xml") => workbook::xlsx(source),
         [_, ..] if members.iter().all(|(_, name)| name.ends_with(".npy")) => {

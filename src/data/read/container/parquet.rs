@@ -6,6 +6,7 @@ use std::io::Cursor;
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
 use polars_arrow::types::NativeType;
+use polars_parquet::parquet::page::CompressedPage;
 use polars_parquet::read::{
     BasicDecompressor, PageReader, RowGroupMetadata, column_iter_to_arrays, infer_schema,
     read_metadata,
@@ -76,6 +77,21 @@ fn push(column: &mut Column, kind: &Type, array: &dyn Array) -> Option<()> {
     }
 }
 
+/// Room is made for whatever a page declares, and running out of memory cannot be caught.
+fn check_pages(mut pages: PageReader, mut values: usize) -> Result<(), ReadError> {
+    let refusal = || ReadError::damaged(NAME)("a page is larger than its column");
+    pages.read_dict().map_err(ReadError::damaged(NAME))?;
+    for page in pages {
+        if let CompressedPage::Data(page) = page.map_err(ReadError::damaged(NAME))? {
+            values = values
+                .checked_sub(page.num_values())
+                .filter(|_| page.uncompressed_size() as u64 <= LARGEST_FILE)
+                .ok_or_else(refusal)?;
+        }
+    }
+    Ok(())
+}
+
 fn column(bytes: &[u8], groups: &[RowGroupMetadata], field: &Field) -> Result<Column, ReadError> {
     // A category is read as its value.
     let kind = match &field.dtype {
@@ -97,11 +113,12 @@ fn column(bytes: &[u8], groups: &[RowGroupMetadata], field: &Field) -> Result<Co
             .zip(place)
             .ok_or_else(|| ReadError::damaged(NAME)("a column lies beyond its end"))?;
         let pages =
-            PageReader::new(Cursor::new(place.to_vec().into()), chunk, Vec::new(), place.len());
+            || PageReader::new(Cursor::new(place.to_vec().into()), chunk, Vec::new(), place.len());
+        check_pages(pages(), chunk.num_values() as usize)?;
         let stored = &chunk.descriptor().descriptor.primitive_type;
         let plain = Field::new(field.name.clone(), kind.clone(), field.is_nullable);
         let arrays = column_iter_to_arrays(
-            vec![BasicDecompressor::new(pages, Vec::new())],
+            vec![BasicDecompressor::new(pages(), Vec::new())],
             vec![stored],
             plain,
             None,

@@ -8,12 +8,14 @@ use super::text::comment_in;
 use super::{Source, check_cells};
 use crate::UnknownName;
 use crate::data::read::table::number::DecimalMark;
-use crate::data::read::table::{Cell, Grid, Row, SAMPLED_ROWS};
+use crate::data::read::table::{Cell, Grid, LAST_ROWS, Row, SAMPLED_ROWS};
 use crate::data::read::time::Stamp;
 use crate::data::read::{ReadError, Sheet};
 
 pub const NAME: &str = "workbook";
 const WIDEST: usize = 1 << 14;
+/// A sheet that is unpacked whole may have a cell for each of its bytes, or else so many.
+const SPARE_CELLS: usize = 1 << 21;
 const NOT_COMPUTED: &str = "it holds formulas with no stored value; open the workbook in a spreadsheet program and save it again";
 
 type Bytes<'a> = Cursor<&'a [u8]>;
@@ -67,13 +69,15 @@ fn sheet_of(cells: Cells) -> Result<Sheet, ReadError> {
     };
     let rows = || cells.chunk_by(|a, b| a.0.0 == b.0.0).map(row);
     let mut grid = Grid::new(&rows().take(SAMPLED_ROWS).collect::<Vec<_>>(), false)?;
-    for row in rows() {
-        if grid.is_data(&row) {
+    let last: Vec<Row> = rows().rev().filter(|row| grid.is_data(row)).take(LAST_ROWS).collect();
+    let footer = &last[..Grid::footer(&last)];
+    for row in rows().take_while(|row| footer.last().is_none_or(|first| row.line < first.line)) {
+        if grid.is_data(&row) && !grid.repeats_heading(&row) {
             grid.push(&row);
             check_cells(grid.rows() * grid.widths().end())?;
         }
     }
-    grid.finish(DecimalMark::Point)
+    grid.finish(DecimalMark::Point, footer.len())
 }
 
 /// The sheet that was asked for, or else the first visible one with more than a few rows of numbers.
@@ -174,7 +178,43 @@ pub fn xlsb(source: &Source) -> Result<Sheet, ReadError> {
     )
 }
 
-pub fn ods(source: &Source) -> Result<Sheet, ReadError> {
+/// The cells up to the last filled row and column of each sheet. A cell or a row may say that it is repeated a
+/// million times, and calamine makes room for them all.
+fn ods_cells(content: &str) -> usize {
+    let (mut total, mut rows, mut columns, mut filled) = (0usize, 0usize, 0usize, (0, 0));
+    for tag in content.split('<') {
+        let repeats = || {
+            let count =
+                tag.split_once("-repeated=").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
+            count.and_then(|count| count.parse().ok()).unwrap_or(1)
+        };
+        match tag.split([' ', '\n', '/', '>']).next() {
+            Some("table:table-row") => (rows, columns) = (rows.saturating_add(repeats()), 0),
+            Some("table:table-cell" | "table:covered-table-cell") => {
+                columns = columns.saturating_add(repeats());
+                if tag.contains("office:") || tag.contains("table:formula") {
+                    filled = (rows, columns.max(filled.1));
+                }
+            }
+            Some("table:table") => {
+                (total, rows, filled) =
+                    (total.saturating_add(filled.0.saturating_mul(filled.1)), 0, (0, 0));
+            }
+            _ => {}
+        }
+    }
+    total.saturating_add(filled.0.saturating_mul(filled.1))
+}
+
+/// `content` is its `content.xml`.
+pub fn ods(source: &Source, content: Vec<u8>) -> Result<Sheet, ReadError> {
+    let most = content.len().max(SPARE_CELLS);
+    if ods_cells(&String::from_utf8_lossy(&content)) > most {
+        return Err(ReadError::TooLarge(format!(
+            "its repeated cells come to more than the limit of {most} for a file of its size"
+        )));
+    }
+    drop(content);
     choose(
         source,
         Ods::new(Cursor::new(source.bytes)).map_err(ReadError::damaged(NAME))?,
@@ -185,7 +225,7 @@ pub fn ods(source: &Source) -> Result<Sheet, ReadError> {
 pub fn xls(source: &Source) -> Result<Sheet, ReadError> {
     // One damaged position would otherwise make room for gigabytes of empty cells.
     let mut options = XlsOptions::default();
-    options.max_cells = source.bytes.len().max(1 << 21);
+    options.max_cells = source.bytes.len().max(SPARE_CELLS);
     choose(
         source,
         Xls::new_with_options(Cursor::new(source.bytes), options)

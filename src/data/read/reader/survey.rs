@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::Reader;
-use crate::data::read::time::{Bounds, Standing};
+use crate::data::read::time::{Bounds, Origin, Standing};
 use crate::data::read::{Column, ReadError, Sheet, TimeBase};
 
 /// A column, with the time of each of its rows that is within the stretch.
 pub struct Timeline<'a> {
     pub column: &'a Column,
-    /// From the first instant of the file; in seconds, if the unit is known.
+    /// In seconds, if the unit is known.
     pub times: Rc<[f64]>,
     pub rows: Rc<[usize]>,
     /// Whether it is itself a clock.
@@ -19,6 +19,8 @@ pub struct Timeline<'a> {
 pub struct Survey<'a> {
     pub timelines: Vec<Timeline<'a>>,
     pub bases: Vec<TimeBase>,
+    /// What the times count from, if they are dates or times of day.
+    pub zero: Option<String>,
     pub notes: Vec<String>,
 }
 
@@ -44,7 +46,12 @@ impl Reader {
             )
         };
         let (mut survey, mut timelines) = (
-            Survey { timelines: Vec::new(), bases: Vec::new(), notes: sheet.notes.clone() },
+            Survey {
+                timelines: Vec::new(),
+                bases: Vec::new(),
+                zero: None,
+                notes: sheet.notes.clone(),
+            },
             Vec::new(),
         );
         let mut first_instant = None;
@@ -79,11 +86,15 @@ impl Reader {
                     clock.unit.map_or(1.0, |unit| unit.seconds()),
                 );
                 kept = clock.rows(|_| true, &mut notes)?;
-                let start = clock.origin.seconds();
-                let zero = *first_instant.get_or_insert(
-                    start + scale * kept.first().map_or(0.0, |row| clock.instants[*row]),
-                );
                 kept.retain(|row| bounds.hold(clock.instants[*row]));
+                let start = clock.origin.seconds();
+                if let (None, Some(row)) = (first_instant, kept.first())
+                    && clock.origin != Origin::Unknown
+                {
+                    first_instant = Some(start + scale * clock.instants[*row]);
+                    survey.zero = Some(clock.shown(*row));
+                }
+                let zero = first_instant.filter(|_| clock.origin != Origin::Unknown).unwrap_or(0.0);
                 times =
                     kept.iter().map(|row| clock.instants[*row] * scale + (start - zero)).collect();
                 let of = meant

@@ -32,6 +32,7 @@ impl Reader {
                 .and_then(|reading| Some((reading.time_column.as_deref()?, unit))),
             dt: self.columns.dt,
             model_dt: self.model.as_ref().map(Model::dt),
+            is_first_release: self.model.is_some() && self.reading().is_none(),
         }
     }
 
@@ -60,10 +61,7 @@ impl Reader {
             .first()
             .and_then(|place| sheet.columns[*place].clock)
             .filter(|_| named.is_none_or(is_anothers));
-        let standing = if sheet.placed < sheet.columns.len()
-            || self.model.is_none()
-            || self.reading().is_some()
-        {
+        let standing = if sheet.placed < sheet.columns.len() || self.fallback().is_none() {
             Standing::Certain
         } else {
             Standing::Likely
@@ -105,15 +103,17 @@ impl Reader {
         } else if asked.dt.or(asked.model_dt).is_none() {
             notes.push("it has no column `t`, so the sample time is 1; --dt sets another, and --time-column names one".into());
         }
+        // A sample may take several lines.
+        let usual = sheet.lines.windows(2).map(|pair| pair[1] - pair[0]).min().unwrap_or(1);
         let blank = sheet
             .lines
             .windows(2)
-            .find(|pair| pair[1] > pair[0] + 1)
+            .find(|pair| pair[1] > pair[0] + usual)
             .filter(|_| sheet.notes.is_empty());
         notes.extend(blank.map(|pair| {
             format!(
                 "line {} holds no sample, and without a time column a lost one cannot be seen",
-                pair[0] + 1
+                pair[0] + usual
             )
         }));
         // A sample time that is given is in the unit of the model's files, if it is not the model's own.
@@ -265,12 +265,16 @@ impl Reader {
                     value: Box::new(|row| signal.value(row)),
                 });
             }
-            (vec![join(&tracks, bounds, known.given.or(known.of_model), notes)?], false)
+            (join(&tracks, bounds, known.given.or(known.of_model), self.gaps, notes)?, false)
         };
 
-        // With --dt, a time that is only guessed at is neither remembered, nor the one that `simulate` prints.
-        let prints_own = clock.column.is_some()
-            && (clock.standing == Standing::Certain || self.columns.dt.is_none());
+        // Beside a sample time that is given, a time that is only guessed at is neither remembered, nor the one that
+        // `simulate` prints. The first release knew stamps and `T` for a time, and so printed those unless given --dt.
+        let prints_own = clock.column.is_some_and(|column| match clock.standing {
+            Standing::Certain => true,
+            _ if clock.has_stamps() || column.name == "T" => self.columns.dt.is_none(),
+            _ => self.fallback().is_none(),
+        });
         let (dt, name) = (
             runs[0].dt,
             clock.column.filter(|_| prints_own && !is_overruled).map(|column| column.name.clone()),
@@ -324,9 +328,19 @@ impl Reader {
         window: usize,
         notes: &mut Vec<String>,
     ) -> Result<(Vec<Run>, bool), ReadError> {
-        let mut rows = clock
-            .rows(|row| signals.iter().all(|signal| signal.column().is_empty_at(row)), notes)?;
+        let is_empty = |row| signals.iter().all(|signal| signal.column().is_empty_at(row));
+        let mut rows = clock.rows(is_empty, notes)?;
         rows.retain(|row| bounds.hold(clock.instants[*row]));
+        // A logger may give an event, such as being stopped, a row of its own between the samples.
+        let is_event = |row: &mut usize| {
+            is_empty(*row)
+                && clock.column.is_some()
+                && clock.sheet.columns.iter().any(|column| column.word_at(*row).is_some())
+        };
+        let events = rows.extract_if(.., is_event).count();
+        notes.extend((events > 0).then(|| {
+            format!("{events} of its rows hold a remark and no signal, and are left out")
+        }));
         let mut values = Vec::with_capacity(rows.len() * signals.len());
         for signal in signals {
             let read = &rows

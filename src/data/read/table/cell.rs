@@ -66,8 +66,9 @@ impl Cell {
 }
 
 pub fn switch(word: &str) -> Option<bool> {
-    let is_any = |words: [&str; 3]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
-    let (on, off) = (is_any(["on", "true", "yes"]), is_any(["off", "false", "no"]));
+    let is_any = |words: [&str; 4]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
+    let (on, off) =
+        (is_any(["on", "true", "yes", "open"]), is_any(["off", "false", "no", "closed"]));
     (on || off).then_some(on)
 }
 

@@ -12,7 +12,7 @@ use crate::data::read::time::Stamp;
 pub enum Kind {
     /// Numbers.
     Number,
-    /// True and false, on and off, or yes and no; their values are 1 and 0.
+    /// True and false, on and off, yes and no, or open and closed; their values are 1 and 0.
     Boolean,
     /// Dates, with or without a time.
     Stamp,
@@ -234,6 +234,32 @@ impl Column {
             self.values[row as usize] = f64::from(states[place as usize] == Some(true));
             self.switches += 1;
         }
+    }
+
+    /// If every number spells a stamp, it becomes that.
+    pub(super) fn settle_digits(&mut self) {
+        let numbers = self.values.iter().zip(0..).filter(|(value, _)| !value.is_nan());
+        let stamps: Option<Vec<_>> =
+            numbers.map(|(value, row)| Some((row, Stamp::of_digits(*value)?))).collect();
+        if let Some(stamps) = stamps.filter(|_| self.stamps.is_empty()) {
+            self.stamps = stamps;
+            self.values.fill(f64::NAN);
+        }
+    }
+
+    pub(in crate::data::read) fn map_values(&mut self, map: impl Fn(f64) -> f64) {
+        self.values.iter_mut().for_each(|value| *value = map(*value));
+    }
+
+    /// Puts a word in place of the number in each of these rows.
+    pub(super) fn overwrite<'a>(&mut self, words: impl Iterator<Item = (usize, &'a str)>) {
+        for (row, word) in words {
+            if !std::mem::replace(&mut self.values[row], f64::NAN).is_nan() {
+                let place = self.place_of(word);
+                self.words.push((row as u32, place));
+            }
+        }
+        self.words.sort_unstable();
     }
 
     pub(in crate::data::read) fn word_at(&self, row: usize) -> Option<&str> {

@@ -2,25 +2,57 @@
 
 use super::header::Header;
 use super::number::DecimalMark;
-use super::{Column, Row, Sheet};
+use super::{Cell, Column, Row, Sheet};
 use crate::data::read::ReadError;
 use crate::data::read::error::unusable;
 
 /// Enough rows to see past any preamble, and few enough to try each delimiter on.
 pub const SAMPLED_ROWS: usize = 400;
+/// Enough rows to see past a summary under the table.
+pub const LAST_ROWS: usize = 40;
 
 pub struct Grid {
     header: Header,
+    /// The rows above the data, which a logger may write again.
+    headings: Vec<Vec<Cell>>,
+    repeats: Vec<usize>,
     lines: Vec<u32>,
 }
 
 impl Grid {
     /// `top` are the first rows that are not blank. They must still be pushed.
     pub fn new(top: &[Row], by_spaces: bool) -> Result<Self, ReadError> {
-        Ok(Self {
-            header: Header::find(top, by_spaces).ok_or(ReadError::NoData)?,
-            lines: Vec::new(),
-        })
+        let header = Header::find(top, by_spaces).ok_or(ReadError::NoData)?;
+        let above = top.iter().filter(|row| row.line < header.first_data_line && !row.commented);
+        let headings =
+            above.filter(|row| row.cell(0).is_word()).map(|row| row.cells.clone()).collect();
+        Ok(Self { header, headings, repeats: Vec::new(), lines: Vec::new() })
+    }
+
+    /// A quick test of a row's first cell.
+    pub fn may_repeat_heading(&self, first: &str) -> bool {
+        self.headings.iter().any(|cells| cells[0].text() == first)
+    }
+
+    /// Such a row is to be left out.
+    pub fn repeats_heading(&mut self, row: &Row) -> bool {
+        let repeats = self.headings.contains(&row.cells);
+        self.repeats.extend(repeats.then_some(row.line));
+        repeats
+    }
+
+    /// How many of these last rows, the last one first, are a summary or a closing remark: they begin with a word,
+    /// where the rows above begin with a time or a count.
+    pub fn footer(last: &[Row]) -> usize {
+        let is_labelled = |row: &&Row| {
+            row.cells.iter().find(|cell| **cell != Cell::Missing).is_some_and(Cell::is_word)
+        };
+        let count = last.iter().take_while(is_labelled).count();
+        let above = || last[count..].iter().map(|row| row.cell(0));
+        let numbers: Vec<f64> = above().map_while(Cell::number).collect();
+        let runs_one_way = numbers.len() == above().len()
+            && (numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b));
+        if above().len() >= 10 && (runs_one_way || above().all(Cell::is_time)) { count } else { 0 }
     }
 
     pub fn first_data_line(&self) -> usize {
@@ -57,7 +89,7 @@ impl Grid {
 
     pub fn is_data(&self, row: &Row) -> bool {
         let has_cells =
-            row.cells.iter().take(*self.widths().end()).any(|cell| *cell != super::Cell::Missing);
+            row.cells.iter().take(*self.widths().end()).any(|cell| *cell != Cell::Missing);
         has_cells && !row.commented && row.line >= self.first_data_line()
     }
 
@@ -68,10 +100,18 @@ impl Grid {
             .for_each(|(j, column)| column.push(row.cell(j)));
     }
 
-    pub fn finish(self, usual: DecimalMark) -> Result<Sheet, ReadError> {
-        Ok(Sheet {
-            increment: self.header.increment,
-            ..Sheet::new(self.header.columns, self.lines, usual)?
-        })
+    /// `footer` is the number of rows that were left out as one.
+    pub fn finish(self, usual: DecimalMark, footer: usize) -> Result<Sheet, ReadError> {
+        let mut sheet = Sheet::new(self.header.columns, self.lines, usual)?;
+        sheet.increment = self.header.increment;
+        sheet.notes.extend(self.repeats.first().map(|line| {
+            format!(
+                "its header comes again on line {line}, as when logs are appended; it is left out"
+            )
+        }));
+        sheet.notes.extend((footer > 0).then(|| {
+            format!("its last {footer} line(s) begin with a word and not a time, and are left out")
+        }));
+        Ok(sheet)
     }
 }

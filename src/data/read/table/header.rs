@@ -126,7 +126,16 @@ impl Header {
                 && !under_header
                 && !under_units
         };
-        let (names, units, first_data_line) = match (0..run).rev().find(is_header) {
+        let last_header = (0..run).rev().find(is_header);
+        // Tags, descriptions and the like may each have a row. A column answers to all of them.
+        let mut headings: Vec<&Row> = last_header
+            .into_iter()
+            .flat_map(|last| (0..last).rev())
+            .take_while(|i| body.names_columns(above[*i]) || is_units(*i))
+            .filter(|i| !is_units(*i) && !lists_units(&above[*i]))
+            .map(|i| above[i])
+            .collect();
+        let (names, units, first_data_line) = match last_header {
             Some(i) if is_units(i + 1) => {
                 let last =
                     above[i + 1..].iter().take(2).take_while(|row| body.has_no_data(row)).last()?;
@@ -156,14 +165,23 @@ impl Header {
                 )
             }
         };
-        let columns = names.map_or_else(
+        headings.retain(|row| !by_spaces && row.cells.len() <= plain[run].width);
+        headings.splice(..0, names);
+        headings.sort_by_key(|row| (!names_time_column(row), repeats_a_name(row)));
+        let mut columns = headings.first().map_or_else(
             || (0..width).map(unnamed).collect(),
             |names| columns(names, units, by_spaces),
         );
+        headings.iter().skip(1).for_each(|row| add_aliases(&mut columns, row));
         let preamble = &rows[..rows.iter().take_while(|row| row.line < first_data_line).count()];
+        let (mut increment, time_unit) = (Increment::find(preamble), preamble::time_unit(preamble));
+        increment.iter_mut().for_each(|stated| stated.unit = stated.unit.or(time_unit));
+        if let Some(time) = columns.first_mut().filter(|column| is_time(&column.name)) {
+            time.unit = time.unit.take().or(time_unit.map(|unit| unit.to_string()));
+        }
         let required =
             columns.iter().rposition(|column| !is_remark(&column.name)).map_or(0, |last| last + 1);
-        Some(Self { columns, required, first_data_line, increment: Increment::find(preamble) })
+        Some(Self { columns, required, first_data_line, increment })
     }
 }
 
@@ -194,6 +212,28 @@ fn columns(names: &Row, units: Option<&Row>, by_spaces: bool) -> Vec<Column> {
         column.unit = unit.filter(|unit| !["", "-"].contains(&&**unit));
     }
     columns
+}
+
+fn add_aliases(columns: &mut [Column], row: &Row) {
+    for (column, cell) in columns.iter_mut().zip(&row.cells).filter(|(_, cell)| cell.is_word()) {
+        let name = cell.as_name();
+        match name.parse::<TimeUnit>() {
+            Ok(unit) if name.len() > 1 => {
+                column.unit = column.unit.take().or(Some(unit.to_string()))
+            }
+            _ => column.aliases.push(split_unit(&name).0.into()),
+        }
+    }
+}
+
+fn repeats_a_name(row: &Row) -> bool {
+    let mut seen = std::collections::HashSet::new();
+    !row.cells.iter().filter(|cell| cell.is_word()).all(|cell| seen.insert(cell.text()))
+}
+
+/// As a row of names does, and one of units does not.
+fn names_time_column(row: &Row) -> bool {
+    names_time(row) && row.cell(0).text().parse::<TimeUnit>().is_err()
 }
 
 fn states_a_fact(row: &Row) -> bool {

@@ -12,6 +12,6 @@ pub mod tree;
 
 pub use cell::{Cell, Row};
 pub use column::{Column, Kind};
-pub use grid::{Grid, SAMPLED_ROWS};
+pub use grid::{Grid, LAST_ROWS, SAMPLED_ROWS};
 pub use preamble::Increment;
 pub use sheet::{Sheet, split_unit, unread_remark};

@@ -1,7 +1,7 @@
 //! A sample time that is stated beside a table, in place of a time column.
 
 use super::{Cell, Row, split_unit};
-use crate::data::read::time::TimeUnit;
+use crate::data::read::time::{Stamp, TimeUnit};
 
 const STEPS: [&str; 16] = [
     "increment",
@@ -30,6 +30,7 @@ const RATES: [&str; 7] = [
     "scanrate",
     "ratehz",
 ];
+const TIME_UNITS: [&str; 5] = ["horizontalunits", "xunit", "xunits", "timeunit", "timeunits"];
 const STARTS: [&str; 4] = ["start", "x0", "t0", "xorigin"];
 
 #[derive(Debug, Clone)]
@@ -52,6 +53,14 @@ fn is_among(label: &str, names: &[&str]) -> bool {
 /// Whether a heading is that of one of these values, and not of a column.
 pub fn is_label(label: &str) -> bool {
     is_among(label, &STEPS) || is_among(label, &STARTS)
+}
+
+/// As oscilloscopes and LabVIEW state it, on a line of its own.
+pub fn time_unit(rows: &[Row]) -> Option<TimeUnit> {
+    rows.iter().find_map(|row| match (row.cell(0).text(), row.cell(1).text()) {
+        ("X_Dimension", "Time") => Some(TimeUnit::SECOND),
+        (label, unit) => unit.parse().ok().filter(|_| is_among(label, &TIME_UNITS)),
+    })
 }
 
 impl Increment {
@@ -96,7 +105,9 @@ impl Increment {
                     (under, usize::MAX),
                 ];
                 let fact = places.into_iter().find_map(|(cell, after)| {
-                    let (value, unit) = with_unit(cell)?;
+                    let span =
+                        || Stamp::parse(cell.text())?.span().filter(|_| label.contains("nterval"));
+                    let (value, unit) = with_unit(cell).or_else(|| Some((span()?, "s")))?;
                     Some((
                         label.trim(),
                         value,

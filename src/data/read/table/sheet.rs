@@ -74,6 +74,11 @@ impl Sheet {
         columns.iter_mut().for_each(|column| column.settle_marks(proven, usual));
         let mut sheet = Self { placed: columns.len(), columns, lines, ..Self::default() };
         sheet.take_units_from_names();
+        sheet
+            .columns
+            .iter_mut()
+            .filter(|column| time::is_time(&column.name))
+            .for_each(Column::settle_digits);
         long::spread(&mut sheet);
         time::pair_with_own_times(&mut sheet.columns[..sheet.placed]);
         sheet.columns.iter_mut().for_each(Column::settle_switches);

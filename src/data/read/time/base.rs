@@ -4,7 +4,7 @@ use super::sampling::{is_change_of_clocks, usual_step};
 use super::{Bounds, Clock, JITTER, TimeUnit, steps};
 
 /// Steps are in the clock's own unit.
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 pub struct TimeBase {
     pub column: Option<String>,
     /// The signals that have it to themselves.
@@ -24,7 +24,7 @@ pub struct TimeBase {
     pub breaks: Vec<Break>,
 }
 
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 pub struct Break {
     pub from: String,
     pub to: String,

@@ -1,6 +1,6 @@
 //! Finds the time column, and reads it as numbers.
 
-use super::names::{self, CERTAIN, runs_one_way};
+use super::names::{self, runs_one_way};
 use super::stamp::Order;
 use super::{Stamp, TimeUnit, is_time, steps, tidy};
 use crate::data::read::error::unusable;
@@ -18,6 +18,8 @@ pub struct Asked<'a> {
     pub remembered: Option<(&'a str, Option<TimeUnit>)>,
     pub dt: Option<f64>,
     pub model_dt: Option<f64>,
+    /// A model of the first release may have the time among its inputs.
+    pub is_first_release: bool,
 }
 
 /// How sure we are that it is the time.
@@ -56,6 +58,8 @@ impl Origin {
 pub struct Clock<'a> {
     pub sheet: &'a Sheet,
     pub column: Option<&'a Column>,
+    /// If the column has only times of day.
+    pub dates: Option<&'a Column>,
     pub standing: Standing,
     /// In the file's own unit; stamps are seconds from the first. NaN where a row has no time.
     pub instants: Vec<f64>,
@@ -65,6 +69,8 @@ pub struct Clock<'a> {
     /// Whether its stamps were read as minutes and seconds.
     pub counts_minutes: bool,
     pub origin: Origin,
+    /// The seconds by which the origin would move if day and month were exchanged, where the steps would not show it.
+    pub twins: Vec<f64>,
     pub notes: Vec<String>,
 }
 
@@ -91,13 +97,7 @@ impl<'a> Clock<'a> {
             .filter(|place| !signals.contains(place));
         let by_name = || {
             let exact = first(&|column| column.name == "t");
-            let named = exact.or(first(&|column| {
-                column
-                    .aliases
-                    .iter()
-                    .chain([&column.name])
-                    .any(|name| name == "t" || CERTAIN.contains(&&*name.to_lowercase()))
-            }));
+            let named = exact.or(first(&names::is_certain));
             named.filter(|place| {
                 sheet.columns[*place].kind() != Kind::Empty || sheet.increment.is_none()
             })
@@ -105,7 +105,7 @@ impl<'a> Clock<'a> {
         if let Some(place) =
             asked.column.map(|pick| sheet.picked(pick)).transpose()?.or(remembered).or_else(by_name)
         {
-            if signals.contains(&place) {
+            if signals.contains(&place) && !asked.is_first_release {
                 let name = &sheet.columns[place].name;
                 return unusable(format!(
                     "column `{name}` is the time, and so cannot be a signal; if it is not, name the time with --time-column"
@@ -129,7 +129,12 @@ impl<'a> Clock<'a> {
             moves(column) && column.stamps.iter().any(|(_, stamp)| stamp.has_time())
         })
         .or(guess(&moves));
-        let likely = || guess(&|column| is_time(names::short(column)) && runs_one_way(column));
+        let leads = |column: &Column| std::ptr::eq(column, &sheet.columns[0]);
+        let likely = || {
+            guess(&|column| is_time(names::short(column)) && runs_one_way(column)).or(guess(
+                &|column| leads(column) && names::hints_at_time(column) && runs_one_way(column),
+            ))
+        };
         Ok(stamped
             .map(|place| (place, Standing::Stamped))
             .or_else(|| Some((likely()?, Standing::Likely))))
@@ -155,12 +160,14 @@ impl<'a> Clock<'a> {
         Self {
             sheet,
             column: None,
+            dates: None,
             standing: if stated.is_some() { Standing::Likely } else { Standing::Counted },
             instants: (0..rows).map(|k| start + k as f64 * step).collect(),
             unit: unit.or(stated.and_then(|stated| stated.unit)),
             is_unit_remembered: false,
             counts_minutes: false,
             origin: Origin::Unknown,
+            twins: Vec::new(),
             notes: note.into_iter().collect(),
         }
     }
@@ -229,15 +236,10 @@ impl<'a> Clock<'a> {
             .into_iter()
             .chain(0..sheet.placed)
             .filter_map(|j| sheet.columns.get(j));
-        let dates = near.filter(|_| column.kind() == Kind::Duration).find(is_dates);
-        // Some reports give the date only where it changes.
-        let on_its_date = |(row, stamp): &(u32, Stamp)| {
-            let before = dates.map(|dates| {
-                &dates.stamps[..dates.stamps.partition_point(|(own, _)| own <= row).max(1)]
-            });
-            before.and_then(<[_]>::last).map_or(*stamp, |(_, date)| stamp.on_date_of(*date))
-        };
-        let stamps: Vec<Stamp> = column.stamps.iter().map(on_its_date).collect();
+        self.dates = near.filter(|_| column.kind() == Kind::Duration).find(is_dates);
+        let dates = self.dates;
+        let stamps: Vec<Stamp> =
+            column.stamps.iter().map(|(row, stamp)| self.dated(*row as usize, *stamp)).collect();
         if let Some(at) = stamps.iter().position(|stamp| stamp.is_dated() != stamps[0].is_dated()) {
             return Err(sheet.bad_cell(
                 column,
@@ -294,13 +296,14 @@ impl<'a> Clock<'a> {
                 .filter(|_| orders.len() > 1)
                 .map_or(0.0, |(least, most)| most - least)
         };
-        let best = readings
-            .into_iter()
-            .flatten()
-            .min_by(|a, b| unevenness(&a.2).total_cmp(&unevenness(&b.2)));
-        let (order, first, mut seconds) = best.ok_or_else(|| {
+        let mut readings: Vec<_> = readings.into_iter().flatten().collect();
+        readings.sort_by(|a, b| unevenness(&a.2).total_cmp(&unevenness(&b.2)));
+        let mut readings = readings.into_iter();
+        let (order, first, mut seconds) = readings.next().ok_or_else(|| {
             sheet.bad_cell(column, furthest, "no order of day and month fits all its dates")
         })?;
+        self.twins =
+            readings.filter(|other| other.2 == seconds).map(|other| other.1 - first).collect();
 
         if is_short {
             let step = median(&steps(&seconds)).abs() / 60.0;
@@ -337,6 +340,25 @@ impl<'a> Clock<'a> {
         Ok(())
     }
 
+    /// Some reports give the date only where it changes.
+    fn dated(&self, row: usize, stamp: Stamp) -> Stamp {
+        let before = self.dates.map(|dates| {
+            &dates.stamps[..dates.stamps.partition_point(|(own, _)| *own as usize <= row).max(1)]
+        });
+        before.and_then(<[_]>::last).map_or(stamp, |(_, date)| stamp.on_date_of(*date))
+    }
+
+    /// Its origin in seconds, and those that it may have instead.
+    pub fn origins(&self) -> impl Iterator<Item = f64> {
+        [0.0].iter().chain(&self.twins).map(|shift| self.origin.seconds() + shift)
+    }
+
+    /// Seconds ahead of UTC, if it has dates and states that.
+    pub fn zone(&self) -> Option<i32> {
+        let Origin::Date { offset, .. } = self.origin else { return None };
+        self.column?.stamps.first().map_or(Some(offset), |(_, stamp)| stamp.offset)
+    }
+
     pub fn has_stamps(&self) -> bool {
         self.column.is_some_and(|column| !column.stamps.is_empty())
     }
@@ -345,7 +367,7 @@ impl<'a> Clock<'a> {
     pub fn shown(&self, row: usize) -> String {
         self.column
             .and_then(|column| column.stamp_at(row))
-            .map_or(tidy_or_whole(self.instants[row]), |stamp| stamp.to_string())
+            .map_or(tidy_or_whole(self.instants[row]), |stamp| self.dated(row, stamp).to_string())
     }
 
     pub fn refusal(&self, row: usize, problem: String) -> ReadError {

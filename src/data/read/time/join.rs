@@ -1,13 +1,18 @@
 //! Signals that were sampled at different instants, put on one grid: inputs are held, and outputs left missing.
 
+use std::ops::Range;
+
 use super::clock::Origin;
 use super::sampling::{CHANGE_OF_CLOCKS, Run, is_change_of_clocks, samples_in, usual_step};
-use super::{Bounds, Clock, JITTER, TimeUnit, steps};
+use super::{Bounds, Clock, Gaps, JITTER, TimeUnit, nearest_to_zero, steps};
 use crate::data::read::ReadError;
 use crate::data::read::error::unusable;
 use crate::numeric::stats::extent;
 use crate::numeric::{Matrix, from_columns};
 use crate::text::significant;
+
+/// A signal is sampled if this share of its steps is even. Otherwise it is logged only when it changes.
+const EVEN: f64 = 0.75;
 
 /// One signal on its own clock.
 pub struct Track<'a> {
@@ -21,12 +26,18 @@ pub struct Track<'a> {
 }
 
 impl Track<'_> {
-    /// In the unit of `base`, and from its zero. A clock without a unit is taken to have the other's.
-    fn instants(&self, base: &Clock) -> Result<Vec<f64>, ReadError> {
+    /// In the unit of `base`, and from its zero. A clock without a unit is taken to have the other's, and one
+    /// without a zone to be in `zone`.
+    fn instants(&self, base: &Clock, zone: i32) -> Result<Vec<f64>, ReadError> {
+        let ahead = |clock: &Clock| if clock.zone().is_none() { f64::from(zone) } else { 0.0 };
         let shift = match (self.clock.origin, base.origin) {
-            (Origin::Date { seconds: own, .. }, Origin::Date { seconds: other, .. })
-            | (Origin::Day(own), Origin::Day(other)) => own - other,
-            (Origin::Unknown, Origin::Unknown) => 0.0,
+            (Origin::Date { .. }, Origin::Date { .. })
+            | (Origin::Day(_), Origin::Day(_))
+            | (Origin::Unknown, Origin::Unknown) => {
+                let shifts = |own: f64| base.origins().map(move |other| own - other);
+                nearest_to_zero(self.clock.origins().flat_map(shifts)) - ahead(self.clock)
+                    + ahead(base)
+            }
             _ => {
                 return unusable(format!(
                     "`{}` cannot be joined with the other signals, since their times are not all dates, all times of day, or all numbers",
@@ -65,6 +76,20 @@ impl Track<'_> {
         }
         Ok(raw.iter().map(|instant| instant * (own / other) + shift / other).collect())
     }
+
+    /// Where an input that is sampled has no value for several steps: the span, and its ends as the file has them.
+    fn outages(&self, times: &[f64]) -> Vec<(Range<f64>, String)> {
+        let Some((usual, _)) = usual_step(times).filter(|(_, even)| self.is_input && *even > 0.9)
+        else {
+            return Vec::new();
+        };
+        let outage = |k: usize| {
+            let [from, to] = [k - 1, k].map(|k| self.clock.shown(self.rows[k]));
+            let span = times[k - 1] + (1.0 - JITTER) * usual..times[k];
+            (span, format!("input `{}` has no value between {from} and {to}", self.name))
+        };
+        (1..times.len()).filter(|k| times[*k] - times[k - 1] > 2.5 * usual).map(outage).collect()
+    }
 }
 
 /// On the first track's clock. Unless `dt` is known, the grid is that of the fastest signal that has even steps.
@@ -72,21 +97,23 @@ pub fn join(
     tracks: &[Track],
     bounds: Bounds,
     dt: Option<f64>,
+    gaps: Gaps,
     notes: &mut Vec<String>,
-) -> Result<Run, ReadError> {
+) -> Result<Vec<Run>, ReadError> {
     if let Some(empty) = tracks.iter().find(|track| track.rows.is_empty()) {
         return unusable(format!("`{}` has no values", empty.name));
     }
+    let zone = tracks.iter().find_map(|track| Some((track.name, track.clock.zone()?)));
     let times = tracks
         .iter()
-        .map(|track| track.instants(tracks[0].clock))
+        .map(|track| track.instants(tracks[0].clock, zone.map_or(0, |(_, zone)| zone)))
         .collect::<Result<Vec<_>, _>>()?;
     let rates = times.iter().enumerate().filter_map(|(j, times)| Some((j, usual_step(times)?)));
     // An input that is logged only when it changes has no rate of its own.
     let rank = |(j, (step, regular)): &(usize, (f64, f64))| {
         (
-            *regular < 0.75,
-            *regular < 0.75 && tracks[*j].is_input,
+            *regular < EVEN,
+            *regular < EVEN && tracks[*j].is_input,
             (step.ln() / 0.02).round() as i64,
             tracks[*j].is_input,
         )
@@ -96,15 +123,15 @@ pub fn join(
     };
     let dt = dt.unwrap_or(step);
 
-    // Nothing is known of an input before its first value. After its last, it is held for its longest step.
+    // Nothing is known of an input before its first value. After its last, one that is sampled is held for its
+    // longest step, and any other to the end.
     let longest = |j: usize| extent(&steps(&times[j])).1.max(0.0);
     let ends = |is_input: bool| (0..tracks.len()).filter(move |j| tracks[*j].is_input == is_input);
     let span = |j: usize| (times[j][0], times[j][times[j].len() - 1]);
     let held = ends(true).map(|j| {
-        (
-            span(j).0,
-            if times[j].len() > 1 { span(j).1 + longest(j) - 0.5 * dt } else { f64::INFINITY },
-        )
+        let is_sampled =
+            times[j].len() > 2 && usual_step(&times[j]).is_some_and(|(_, even)| even >= EVEN);
+        (span(j).0, if is_sampled { span(j).1 + longest(j) - 0.5 * dt } else { f64::INFINITY })
     });
     let seen = extent(
         &ends(tracks.iter().all(|track| track.is_input))
@@ -114,6 +141,8 @@ pub fn join(
     let seen = if ends(false).count() > 0 { (f64::NEG_INFINITY, seen.1) } else { seen };
     let (first, last) =
         held.fold(seen, |(first, last), (from, to)| (first.max(from), last.min(to.max(from))));
+    let is_unused = |time: &&f64| bounds.hold(**time) && !(first - dt..last + dt).contains(*time);
+    let unused = ends(false).flat_map(|j| &times[j]).filter(is_unused).count();
     let (first, last) = bounds.cut((first - JITTER * dt, last + JITTER * dt));
     let anchor = times[fastest][0];
     let start = anchor + dt * ((first - anchor) / dt).ceil();
@@ -156,7 +185,8 @@ pub fn join(
         (tracks[0].clock.unit.map_or(String::new(), |unit| format!(" {unit}")), |value| {
             significant(value, 4)
         });
-    let hold = ends(true).map(longest).fold(0.0, f64::max);
+    let hold =
+        ends(true).map(|j| longest(j).max(last - JITTER * dt - span(j).1)).fold(0.0, f64::max);
     let missing = values.iter().filter(|value| value.is_nan()).count();
     notes.push(format!(
         "the signals are joined by time on steps of {}{unit}: an input is held for up to {}{unit}, and {missing} output values are missing",
@@ -166,5 +196,49 @@ pub fn join(
     if tracks.iter().any(|track| track.clock.unit.is_some() != tracks[0].clock.unit.is_some()) {
         notes.push("only some of the signals state their unit of time, and the others are taken to have the same".into());
     }
-    Ok(Run { values, instants, dt })
+    let local = tracks.iter().find(|track| track.clock.zone().is_none());
+    notes.extend(local.zip(zone).map(|(local, (zoned, zone))| {
+        format!(
+            "the times of `{}` have no zone, and are taken to be in that of `{zoned}`, {} h ahead of UTC",
+            local.name,
+            f64::from(zone) / 3600.0
+        )
+    }));
+    notes.extend((unused > 0).then(|| {
+        format!("{unused} output values are left out, since not every input is known at their time")
+    }));
+    let mut outages: Vec<_> =
+        tracks.iter().zip(&times).flat_map(|(track, times)| track.outages(times)).collect();
+    outages.retain(|(span, _)| span.end > first && span.start < last);
+    let run = Run { values, instants, dt };
+    if gaps == Gaps::Split {
+        return split(&run, outages.into_iter().map(|(span, _)| span));
+    }
+    let longest = outages
+        .into_iter()
+        .max_by(|(a, _), (b, _)| (a.end - a.start).total_cmp(&(b.end - b.start)));
+    notes.extend(longest.map(|(_, outage)| {
+        format!("{outage}, and is held there; --gaps split begins a new record at each such gap")
+    }));
+    Ok(vec![run])
+}
+
+/// The parts of a run between these spans.
+fn split(run: &Run, spans: impl Iterator<Item = Range<f64>>) -> Result<Vec<Run>, ReadError> {
+    let mut kept: Vec<Option<usize>> = (0..run.instants.len()).map(Some).collect();
+    for span in spans {
+        let [from, to] = [span.start, span.end - JITTER * run.dt]
+            .map(|end| run.instants.partition_point(|instant| *instant < end));
+        kept[from..to.max(from)].fill(None);
+    }
+    let part = |samples: &[Option<usize>]| {
+        let first = (*samples.first()?)?;
+        Some(Run {
+            values: run.values.rows(first, samples.len()).into(),
+            instants: run.instants[first..first + samples.len()].into(),
+            dt: run.dt,
+        })
+    };
+    let parts: Vec<Run> = kept.split(Option::is_none).filter_map(part).collect();
+    if parts.is_empty() { Err(ReadError::NoData) } else { Ok(parts) }
 }

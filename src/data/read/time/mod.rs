@@ -10,7 +10,7 @@ mod stretch;
 mod unit;
 
 pub use base::TimeBase;
-pub use clock::{Asked, Clock, Standing};
+pub use clock::{Asked, Clock, Origin, Standing};
 pub use names::{is_time, pair_with_own_times};
 pub use sampling::Gaps;
 pub use stamp::Stamp;
@@ -28,4 +28,8 @@ pub fn tidy(value: f64) -> f64 {
 
 fn steps(instants: &[f64]) -> Vec<f64> {
     instants.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
+fn nearest_to_zero(values: impl Iterator<Item = f64>) -> f64 {
+    values.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
 }

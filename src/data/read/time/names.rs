@@ -4,7 +4,7 @@ use super::TimeUnit;
 use crate::data::read::Column;
 
 /// A column under one of these is the time, whatever else is given.
-pub const CERTAIN: [&str; 10] = [
+const CERTAIN: [&str; 10] = [
     "time",
     "timestamp",
     "datetime",
@@ -18,7 +18,7 @@ pub const CERTAIN: [&str; 10] = [
 ];
 /// One under these is taken for the time if it runs one way, and yields to a sample time that is given. They are
 /// without punctuation, and may have a unit after them.
-const LIKELY: [&str; 20] = [
+const LIKELY: [&str; 24] = [
     "t",
     "time",
     "times",
@@ -34,7 +34,11 @@ const LIKELY: [&str; 20] = [
     "relativetime",
     "epoch",
     "unixtime",
+    "tstamp",
     "zeit",
+    "temps",
+    "tempo",
+    "tijd",
     "tiempo",
     "millis",
     "micros",
@@ -49,10 +53,39 @@ fn split_suffix(name: &str) -> (&str, Option<TimeUnit>) {
     split.map_or((name, None), |(stem, unit)| (stem.trim_end_matches(" in"), Some(unit)))
 }
 
+/// `T_h` and `T_min` are more often temperatures.
+fn is_temperature(name: &str) -> bool {
+    name.starts_with("T_")
+}
+
 pub fn is_time(name: &str) -> bool {
     let stem: String = split_suffix(name).0.chars().filter(|c| c.is_alphanumeric()).collect();
-    // `Ts` is more often a temperature.
-    name == "ts" || LIKELY.iter().any(|known| known.eq_ignore_ascii_case(&stem))
+    // So is `Ts`.
+    name == "ts"
+        || (LIKELY.iter().any(|known| known.eq_ignore_ascii_case(&stem)) && !is_temperature(name))
+}
+
+pub fn is_certain(column: &Column) -> bool {
+    column.aliases.iter().chain([&column.name]).any(|name| {
+        (name == "t" || CERTAIN.contains(&&*name.to_lowercase()))
+            && (!is_temperature(name) || runs_one_way(column))
+    })
+}
+
+fn words(name: &str) -> Vec<&str> {
+    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
+}
+
+/// As `Sample time`, `hours`, `in s` or `X (ms)` do.
+pub fn hints_at_time(column: &Column) -> bool {
+    let is_unit = |text: &str| text.parse::<TimeUnit>().is_ok();
+    let name = short(column);
+    column.unit.as_deref().is_some_and(is_unit)
+        || name
+            .strip_prefix("in ")
+            .or(Some(name).filter(|name| name.len() > 4))
+            .is_some_and(is_unit)
+        || words(name).iter().any(|word| word.len() > 2 && is_time(word))
 }
 
 /// The last part of `structure.field`.
@@ -60,7 +93,7 @@ pub fn short(column: &Column) -> &str {
     column.name.rsplit('.').next().unwrap_or_default()
 }
 
-/// As its header states it. `T_min` is a temperature.
+/// As its header states it.
 pub fn unit_of(column: &Column) -> Option<TimeUnit> {
     let in_name = || {
         split_suffix(short(column))
@@ -77,6 +110,25 @@ pub fn runs_one_way(column: &Column) -> bool {
     let [up, down] = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater].map(count);
     !column.stamps.is_empty()
         || (up.max(down) > 10 * up.min(down) && 20 * up.max(down) >= known().count())
+}
+
+/// Each clock with the signals that begin with its own first words, as in `valve Time, valve Value, level Time,
+/// level Value`. It takes two such clocks to show that they are not the time of all.
+fn pairs_by_first_words(columns: &[Column]) -> Vec<(usize, usize)> {
+    let names: Vec<Vec<&str>> = columns.iter().map(|column| words(&column.name)).collect();
+    let owner = |j: usize| {
+        let (last, owner) = names[j].split_last()?;
+        (!owner.is_empty() && last.len() > 2 && is_time(last) && runs_one_way(&columns[j]))
+            .then_some((j, owner))
+    };
+    let clocks: Vec<(usize, &[&str])> = (0..columns.len()).filter_map(owner).collect();
+    let pair = |signal: usize| {
+        let owners = clocks.iter().filter(|(_, owner)| names[signal].starts_with(owner));
+        let (clock, _) = owners.max_by_key(|(_, owner)| owner.len())?;
+        (*clock != signal).then_some((*clock, signal))
+    };
+    let pairs: Vec<_> = (0..columns.len()).filter_map(pair).collect();
+    if pairs.iter().any(|pair| pair.0 != pairs[0].0) { pairs } else { Vec::new() }
 }
 
 /// Gives each signal its own time, in a file that has several: as `t1, u, t2, y`, or as `valve_time` and `valve`.
@@ -102,9 +154,10 @@ pub fn pair_with_own_times(columns: &mut [Column]) {
     let mut pairs: Vec<(usize, usize)> = (0..count)
         .flat_map(|clock| (0..count).map(move |signal| (clock, signal)))
         .filter(is_pair)
+        .chain(pairs_by_first_words(columns))
         .collect();
     // Beside a time for all, `valve_time` is more likely to be how long the valve was open.
-    if names.iter().any(|name| is_time(name)) {
+    if columns.iter().any(|column| is_time(&column.name)) {
         pairs.clear();
     }
     let stem = |j: usize| names[j].trim_end_matches(|c: char| !c.is_alphabetic());

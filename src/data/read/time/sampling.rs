@@ -280,7 +280,7 @@ impl Rows<'_> {
 fn agreed(given: Option<f64>, found: f64) -> Result<f64, ReadError> {
     match given {
         Some(given) if !same_sample_time(given, found) => {
-            unusable(format!("--dt {given} contradicts the time column, whose step is {found}"))
+            unusable(format!("--dt {given} contradicts the file's time, whose step is {found}"))
         }
         _ => Ok(given.unwrap_or(found)),
     }

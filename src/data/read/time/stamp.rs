@@ -4,8 +4,21 @@ use chrono::{DateTime, NaiveDate};
 
 const SECOND: i64 = 1_000_000_000;
 const DAY: i64 = 86_400 * SECOND;
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+/// How they begin, in English and in German.
+const MONTHS: [&str; 12] = [
+    "jan",
+    "feb",
+    "mar mär mrz",
+    "apr",
+    "may mai",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "oct okt",
+    "nov",
+    "dec dez",
+];
 /// Hours ahead of UTC. Any other name is taken as no zone, which is right for as long as it stays the same.
 const ZONES: [(&str, i32); 9] = [
     ("Z UTC GMT WET", 0),
@@ -74,8 +87,10 @@ fn fraction(digits: &str) -> Option<i64> {
 
 fn date(text: &str) -> Option<Date> {
     let words = text.split(['-', '/', '.', ' ', ',']).filter(|word| !word.is_empty());
-    let starts = |word: &str, name: &str| {
-        word.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(name))
+    let starts = |word: &str, names: &str| {
+        names.split(' ').any(|name| {
+            word.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
+        })
     };
     let (mut numbers, mut found, mut month) = ([("", 0); 3], 0, None);
     for word in words {
@@ -193,6 +208,17 @@ impl Stamp {
         }
     }
 
+    /// A number such as 20240305115900.
+    pub fn of_digits(value: f64) -> Option<Self> {
+        let digits =
+            Some(value).filter(|x| (1.97e13..2.1e13).contains(x) && x.fract() == 0.0)? as i64;
+        let [month, day, hour, minute, second] =
+            [8, 6, 4, 2, 0].map(|at| digits / 10i64.pow(at) % 100);
+        let day = day_of((digits / 10i64.pow(10)) as i32, month as u32, day as u32)?;
+        (hour < 24 && minute < 60 && second < 60)
+            .then(|| Self::on_day(day, SECOND * (3600 * hour + 60 * minute + second)))
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
         let text = Some(text.trim().trim_matches(['[', ']', '\'']))
             .filter(|text| (3..60).contains(&text.len()))?;
@@ -212,6 +238,14 @@ impl Stamp {
         let Some(colon) = text.find(':') else {
             if let Some(days) = text.strip_suffix(" days").and_then(count) {
                 return Some(Self::of_nanos(i128::from(days) * i128::from(DAY)));
+            }
+            // Some locales, and names of files, have other marks in place of colons.
+            if let Some((day, time)) = text.rsplit_once(['T', '_', ' '])
+                && let [_, _, mark @ (b'.' | b'-'), _, _, second, _, _, ..] = time.as_bytes()
+                && mark == second
+                && date(day).is_some()
+            {
+                return Self::parse(&format!("{day} {}", time.replacen(char::from(*mark), ":", 2)));
             }
             // Without a time, it takes a day, a month and a year to tell a date from a code.
             let is_whole =
@@ -269,6 +303,11 @@ impl Stamp {
             _ => (date(before)?, zone(after)?),
         };
         Some(Self { date, nanos, offset, is_short })
+    }
+
+    /// In seconds, if it can only be a length of time.
+    pub fn span(self) -> Option<f64> {
+        (!self.is_dated() && !self.is_short).then_some(self.nanos as f64 / 1e9)
     }
 
     pub fn is_dated(self) -> bool {
@@ -352,7 +391,8 @@ mod tests {
     fn one_instant_is_read_in_every_spelling() {
         let spellings = "2024-03-31T13:01|2024-03-31T13:01Z|20240331T130100|20240331_1301|2024-03-31 13:01:00+00|2024-03-31 14:01:00 CET|\
             2024-03-31T15:01:00.000+02:00|2024-03-31 08:01:00 -0500|2024.03.31 13:01|03/31/2024, 13:01:00|31.03.2024 13:01:00,000|\
-            3/31/24 1:01 PM|31-Mar-2024 13:01|31-MAR-24 13:01:00:000|Sun Mar 31 13:01:00 2024|March 31, 2024 1:01:00 pm|2024-03-30 37:01";
+            3/31/24 1:01 PM|31-Mar-2024 13:01|31-MAR-24 13:01:00:000|Sun Mar 31 13:01:00 2024|March 31, 2024 1:01:00 pm|2024-03-30 37:01|\
+            31.03.2024 13.01.00|2024-03-31_13-01-00|31 Mrz 2024 13:01";
         for text in spellings.split('|') {
             let stamp = Stamp::parse(text).unwrap_or_else(|| panic!("{text}"));
             let read = Order::ALL.iter().find_map(|order| stamp.nanos(*order));

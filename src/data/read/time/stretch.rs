@@ -31,9 +31,9 @@ fn instant(text: &str, clock: &Clock, (first, last): (f64, f64)) -> Result<f64, 
     }
     let stamp = Stamp::parse(text)
         .ok_or("expected a number, a span such as 90s, or a time such as 2024-03-01 12:00")?;
-    let (origin, offset, order) = match (clock.origin, stamp.is_dated()) {
-        (Origin::Date { seconds, offset, order }, _) => (seconds, offset, order),
-        (Origin::Day(seconds), false) => (seconds, 0, Order::ALL[0]),
+    let (offset, order) = match (clock.origin, stamp.is_dated()) {
+        (Origin::Date { offset, order, .. }, _) => (offset, order),
+        (Origin::Day(_), false) => (0, Order::ALL[0]),
         _ => {
             return Err(
                 "the file's times have no dates or hours to compare it with; give a number",
@@ -44,8 +44,8 @@ fn instant(text: &str, clock: &Clock, (first, last): (f64, f64)) -> Result<f64, 
     let nanos = orders.filter_map(|order| stamp.nanos(order)).next().unwrap_or(0) as f64;
     // Without a zone of its own, it is in the file's.
     let ahead = if stamp.offset.is_none() { f64::from(offset) } else { 0.0 };
-    let since =
-        nanos / if stamp.is_short && clock.counts_minutes { 60e9 } else { 1e9 } - ahead - origin;
+    let at = nanos / if stamp.is_short && clock.counts_minutes { 60e9 } else { 1e9 } - ahead;
+    let since = super::nearest_to_zero(clock.origins().map(|origin| at - origin));
     // A time of day is the one within the file, or else the nearest to it.
     let days = |to: f64| (to * scale - since) / 86_400.0;
     let within = Some(days(first).ceil()).filter(|count| *count <= days(last));

@@ -11,7 +11,7 @@ use delimiter::{Delimiter, Lines};
 use super::Source;
 use crate::data::read::error::unusable;
 use crate::data::read::table::number::{self, DecimalMark, Spelling};
-use crate::data::read::table::{Grid, Row, SAMPLED_ROWS};
+use crate::data::read::table::{Grid, LAST_ROWS, Row, SAMPLED_ROWS};
 use crate::data::read::{ReadError, Sheet};
 
 pub fn read(source: &Source) -> Result<Sheet, ReadError> {
@@ -32,6 +32,7 @@ fn table(text: &str) -> Result<Sheet, ReadError> {
     let delimiter = Delimiter::detect(text);
     let top: Vec<Row> = delimiter.rows(text).take(SAMPLED_ROWS).collect();
     let mut grid = Grid::new(&top, delimiter == Delimiter::Spaces)?;
+    let (text, footer) = without_footer(text, delimiter);
     let whole = without_cut_line(text, delimiter, &grid);
     let (mut lines, mut splitter, mut tokens) =
         (Lines { rest: whole, number: 0 }, delimiter.splitter(), Vec::new());
@@ -44,7 +45,9 @@ fn table(text: &str) -> Result<Sheet, ReadError> {
             .rposition(|token| !matches!(token, Token::Text("")))
             .map_or(0, |last| last + 1);
         if let Some(length) = length.filter(|_| {
-            tokens.len() >= *grid.widths().start() && (1..=*grid.widths().end()).contains(&filled)
+            tokens.len() >= *grid.widths().start()
+                && (1..=*grid.widths().end()).contains(&filled)
+                && !matches!(tokens[0], Token::Text(first) if grid.may_repeat_heading(first))
         }) {
             (lines.rest, lines.number) = (&lines.rest[length..], lines.number + 1);
             for (j, column) in grid.next_row(lines.number).iter_mut().enumerate() {
@@ -58,17 +61,16 @@ fn table(text: &str) -> Result<Sheet, ReadError> {
             && !row.cells.is_empty()
             && !row.commented
             && row.line >= grid.first_data_line()
+            && !grid.repeats_heading(&row)
         {
             grid.check_width(&row)?;
             grid.push(&row);
         }
         super::check_cells(grid.rows() * grid.widths().end() / 4)?;
     }
-    let mut sheet = grid.finish(if delimiter == Delimiter::Byte(b';') {
-        DecimalMark::Comma
-    } else {
-        DecimalMark::Point
-    })?;
+    let usual =
+        if delimiter == Delimiter::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
+    let mut sheet = grid.finish(usual, footer)?;
     sheet.notes.extend(
         (whole.len() < text.len())
             .then(|| format!("its last line, {}, is cut off, and is left out", lines.number + 1)),
@@ -137,6 +139,21 @@ fn plain_row<'a>(
             Some(b'\r') => return Some((at + 2).min(bytes.len())),
             Some(_) => at += 1,
         }
+    }
+}
+
+/// With the number of its rows.
+fn without_footer(text: &str, delimiter: Delimiter) -> (&str, usize) {
+    let mut start = text.len();
+    let row = |line: &str| {
+        start -= line.len();
+        Some((start, delimiter.rows(line).next().filter(|row| !row.commented)?))
+    };
+    let (starts, last): (Vec<usize>, Vec<Row>) =
+        text.split_inclusive('\n').rev().filter_map(row).take(LAST_ROWS).unzip();
+    match Grid::footer(&last) {
+        0 => (text, 0),
+        count => (&text[..starts[count - 1]], count),
     }
 }
 

@@ -1,6 +1,9 @@
 //! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen readings.
 
-use super::output_error::first_delays;
+mod delay;
+
+use delay::Delay;
+
 use crate::data::{Record, richness};
 use crate::numeric::least_squares::cross_products;
 use crate::numeric::least_squares::solve_normal;
@@ -57,6 +60,16 @@ fn lagged(signal: &[f64], lag: usize) -> Vec<f64> {
         .collect()
 }
 
+/// Through a first-order lag of so many samples, from a steady start.
+fn followed(signal: &[f64], lag: f64) -> Vec<f64> {
+    let pole = (-1.0 / lag).exp();
+    let follow = |state: &mut f64, value: &f64| {
+        *state = pole * *state + (1.0 - pole) * value;
+        Some(*state)
+    };
+    signal.iter().scan(signal[0], follow).collect()
+}
+
 fn standardised(signal: &[f64]) -> Vec<f64> {
     let known = observed(signal);
     let (centre, spread) = (mean(&known), deviation(&known).max(1e-300));
@@ -91,15 +104,32 @@ impl Subject<'_> {
 
     fn delays(&self, record: &Record, has_feedback: bool) -> Vec<String> {
         let doubt = if has_feedback { "; under feedback this may be wrong" } else { "" };
-        let sentence = |(name, delay): (&String, usize)| match delay {
-            0 | 1 => format!("input `{name}` shows no delay beyond a sample or two{doubt}"),
-            _ => format!(
-                "input `{name}` acts after a delay of about {delay} samples ({}{}){doubt}",
-                significant(delay as f64 * record.dt(), 3),
-                self.unit
-            ),
+        let sentence = |(name, delay): (&String, Option<Delay>)| {
+            let Some(Delay { best, allowed }) = delay else {
+                return format!(
+                    "the delay of input `{name}` cannot be told, since too little of its effect shows"
+                );
+            };
+            let (least, most) = allowed.into_inner();
+            let (length, time) = (significant(best as f64 * record.dt(), 3), self.unit);
+            let time = if record.dt() == 1.0 && time.is_empty() {
+                String::new()
+            } else {
+                format!(" ({length}{time})")
+            };
+            match most {
+                _ if most > least + 3 => format!(
+                    "the delay of input `{name}` is between {least} and {most} samples, and most likely {best}{time}{doubt}"
+                ),
+                _ if best <= 1 => {
+                    format!("input `{name}` shows no delay beyond a sample or two{doubt}")
+                }
+                _ => format!(
+                    "input `{name}` acts after a delay of about {best} samples{time}{doubt}"
+                ),
+            }
         };
-        self.inputs.iter().zip(first_delays(record)).map(sentence).collect()
+        self.inputs.iter().zip(delay::estimate(record)).map(sentence).collect()
     }
 
     /// In an open loop, what the past cannot predict of an output has no bearing on the inputs that follow (Caines
@@ -132,13 +162,16 @@ impl Subject<'_> {
                 };
                 // Within one sample an input may also act on the output, but a controller opposes the plant's gain.
                 let gain: f64 = weights[PAST * j..PAST * (j + 1)].iter().sum();
-                if at(0).is_some_and(|share| share * gain < 0.0)
-                    || (1..=3).any(|lag| at(lag).is_some())
-                {
-                    found.push(format!(
-                        "input `{input}` follows output `{output}`, as it does under feedback; a fit may then be biased, unless the set-point moves well above the noise"
-                    ));
-                }
+                let how = match (1..=3).any(|lag| at(lag).is_some()) {
+                    true => "as it does under feedback;",
+                    false if at(0).is_some_and(|share| share * gain < 0.0) => {
+                        "or else acts on it within one sample; if it is feedback,"
+                    }
+                    false => continue,
+                };
+                found.push(format!(
+                    "input `{input}` follows output `{output}`, {how} a fit may be biased, unless the set-point moves well above the noise"
+                ));
             }
         }
         found
@@ -147,6 +180,14 @@ impl Subject<'_> {
     /// A straight line in time, beside lags of many speeds on each input and its square.
     fn drift(&self, record: &Record, i: usize) -> Option<String> {
         let (count, y) = (record.samples(), record.outputs().channel(i));
+        // Unless each input goes back and forth, a drift cannot be told from a slow response.
+        let crossings = |j: usize| {
+            let u = standardised(record.inputs().channel(j));
+            u.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count()
+        };
+        if (0..self.inputs.len()).any(|j| (1..6).contains(&crossings(j))) {
+            return None;
+        }
         let stride = count.div_ceil(MOST_SAMPLES);
         let thinned = |values: Vec<f64>| values.into_iter().step_by(stride).collect::<Vec<_>>();
         let speeds = std::iter::successors(Some(count as f64 / 12.0), |slow| {
@@ -157,13 +198,9 @@ impl Subject<'_> {
         for (lag, j) in
             speeds.flat_map(|lag| (0..self.inputs.len().min(MOST_SIGNALS)).map(move |j| (lag, j)))
         {
-            let (u, pole) = (standardised(record.inputs().0.col(j)), (-1.0 / lag).exp());
-            for power in [1, 2] {
-                let follow = |state: &mut f64, u: &f64| {
-                    Some(std::mem::replace(state, pole * *state + (1.0 - pole) * u.powi(power)))
-                };
-                columns.push(thinned(u.iter().scan(u[0].powi(power), follow).collect()));
-            }
+            let u = standardised(record.inputs().0.col(j));
+            let squared: Vec<f64> = u.iter().map(|u| u * u).collect();
+            columns.extend([u, squared].map(|signal| thinned(lagged(&followed(&signal, lag), 1))));
         }
         let target = thinned(y.into());
         let size = |left: &[f64]| dot(&observed(left), &observed(left));
@@ -173,7 +210,7 @@ impl Subject<'_> {
         let rise = *weights.last()?;
         (without > 1.5 * size(&left) && rise.abs() > 0.3 * deviation(&observed(y))).then(|| {
             format!(
-                "output `{}` drifts by about {} over the record, which the inputs do not explain",
+                "output `{}` drifts by about {} over the record, unless the plant integrates or had not settled",
                 self.outputs[i],
                 significant(rise, 2)
             )
@@ -239,6 +276,31 @@ mod tests {
         let records = [Record::new(u.into(), y.into(), 2.0).unwrap()];
         Subject { records: &records, inputs: &["u".into()], outputs: &["y".into()], unit: " s" }
             .advice()
+    }
+
+    #[test]
+    fn a_step_test_shows_its_delay_and_no_drift_and_noise_shows_neither() {
+        let u: Vec<f64> = (0..400).map(|k| f64::from(k >= 5)).collect();
+        for seed in 0..10 {
+            let mut stream = Seed(seed).stream("step", 0);
+            let mut said = |gain: f64, lag: f64| {
+                let response = lagged(&followed(&u, lag), 30).into_iter();
+                let y: Vec<f64> =
+                    response.map(|y| gain * y.max(0.0) + 0.003 * stream.gaussian()).collect();
+                let records = [Record::new(u.clone().into(), y.into(), 1.0).unwrap()];
+                let (inputs, outputs) = (&["u".into()], &["y".into()]);
+                let advice = Subject { records: &records, inputs, outputs, unit: "" }.advice();
+                assert!(advice.iter().all(|advice| advice.topic != "drift"));
+                delay::estimate(&records[0]).remove(0).map(|delay| delay.best)
+            };
+            assert!(
+                matches!(
+                    (said(1.0, 20.0), said(1.0, 150.0), said(0.0, 20.0)),
+                    (Some(28..=31), Some(20..=35), None)
+                ),
+                "{seed}"
+            );
+        }
     }
 
     #[test]
