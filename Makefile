@@ -3,7 +3,7 @@ CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
 TOOLS = target/tools/bin
 
-.PHONY: all build test verify accept benchmark bench accuracy peers lint test-python test-report test-slurm test-install help
+.PHONY: all build test verify accept benchmark bench bench-reading accuracy peers lint test-python test-report test-slurm test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run

@@ -88,7 +88,11 @@ fn the_same_data_give_the_same_model_from_other_files_and_threads() {
 
     let models = ["log.csv", "stamped.csv", "level4.mat --threads 1"].map(|file| {
         blockid(&folder, &format!("fit {file} --model m.json {FIT}"), 0);
-        fs::read_to_string(folder.path().join("m.json")).unwrap()
+        let stored = fs::read(folder.path().join("m.json")).unwrap();
+        let mut model: serde_json::Value = serde_json::from_slice(&stored).unwrap();
+        // Only the files' own names and units may differ.
+        model["origin"]["reading"].take();
+        model
     });
     assert!(models[0] == models[1] && models[0] == models[2]);
 }

@@ -151,8 +151,12 @@ impl Subject<'_> {
             };
             for (j, (input, u)) in self.inputs.iter().zip(&inputs).enumerate() {
                 let Some((_, moves)) = regress(u, &past(u)) else { continue };
+                // What the input does at once to the output says nothing of what the input does next.
+                let Some((_, later)) = regress(&surprise, std::slice::from_ref(&moves)) else {
+                    continue;
+                };
                 let at = |lag: usize| {
-                    let pairs = surprise
+                    let pairs = if lag == 0 { &surprise } else { &later }
                         .iter()
                         .zip(&moves[lag.min(moves.len())..])
                         .filter(|(a, b)| !(*a + *b).is_nan());

@@ -139,37 +139,66 @@ impl Solution {
         let (mut damping, mut small_steps) =
             (if freedom == Freedom::States { 1e-8 } else { 1e-4 }, 0);
         let is_tame = extrapolates_tamely(&best.block);
+        let mut was_refused = false;
         let negligible = 1e-24 * data.observations() as f64;
         best.stop = if best.cost.is_finite() { Stop::IterationLimit } else { Stop::Diverged };
         for _ in 0..if best.cost.is_finite() { steps } else { 0 } {
             let linearisation = best.linearised(data);
-            let mut least = best.cost;
             let better = loop {
                 let next = best.stepped(&linearisation, damping, freedom, data);
-                least = next.iter().fold(least, |least, next| least.min(next.cost));
-                match next.filter(|next| {
-                    next.cost < best.cost && (!is_tame || extrapolates_tamely(&next.block))
-                }) {
+                let is_allowed = |next: &Self| {
+                    next.cost.is_finite() && (!is_tame || extrapolates_tamely(&next.block))
+                };
+                let is_worse = |next: &Self| next.cost >= best.cost && next.cost.is_finite();
+                let next = next.filter(|next| !is_worse(next)).filter(|next| {
+                    let is_allowed = is_allowed(next);
+                    was_refused |= !is_allowed;
+                    is_allowed
+                });
+                match next {
                     None if damping < 1e5 => damping *= 6.0,
                     outcome => break outcome,
                 }
             };
-            // At a minimum no step lowers the cost. If one did, and had to be refused, this is no minimum.
-            let stop = if least < (1.0 - SMALL_GAIN) * best.cost {
-                Stop::Stalled
-            } else {
-                Stop::Converged
+            // At a minimum no step promises much. If one does, but steps are refused, the search is at a wall.
+            let ending = |at: &Self| {
+                let promised = || {
+                    Some(dot(&Self::step(&linearisation, 1e-8, freedom)?, &linearisation.gradient))
+                };
+                let is_stalled =
+                    was_refused && promised().is_some_and(|gain| gain > 0.01 * at.cost);
+                if is_stalled { Stop::Stalled } else { Stop::Converged }
             };
-            let Some(next) = better else { return Self { stop, ..best } };
+            let Some(next) = better else { return Self { stop: ending(&best), ..best } };
             let gain = (best.cost - next.cost) / best.cost;
             small_steps = if gain < SMALL_GAIN { small_steps + 1 } else { 0 };
             let has_arrived = small_steps == 2 || (30.0 * gain < SMALL_GAIN && damping <= 1e-4);
             (best, damping) = (next, (damping / 8.0).max(1e-14));
-            if has_arrived || best.cost < negligible {
+            if best.cost < negligible {
                 return Self { stop: Stop::Converged, ..best };
+            }
+            if has_arrived {
+                return Self { stop: ending(&best), ..best };
             }
         }
         best
+    }
+
+    /// What is to be subtracted from the unknowns.
+    fn step(at: &Linearisation, damping: f64, freedom: Freedom) -> Option<Vec<f64>> {
+        let parameters = at.gradient.len() - at.states.len();
+        let (first, size) = match freedom {
+            Freedom::All => (0, at.gradient.len()),
+            Freedom::States => (parameters, at.states.len()),
+            Freedom::Parameters => (0, parameters),
+        };
+        let mut system: Matrix = at.curvature.view((first, first), (size, size)).into();
+        // Scaling by the diagonal makes units irrelevant; the floor stops what has no effect from leaping.
+        let floor = 1e-9 * crate::numeric::stats::median(system.diagonal().as_slice()) + 1e-200;
+        (0..size)
+            .for_each(|i| system[(i, i)] += damping * system[(i, i)].max(floor) + floor * 1e-3);
+        let solved = solve_definite(&system, &from_columns(&[&at.gradient[first..first + size]]))?;
+        Some([&vec![0.0; first], solved.as_slice()].concat())
     }
 
     fn stepped(
@@ -179,20 +208,7 @@ impl Solution {
         freedom: Freedom,
         data: &Data,
     ) -> Option<Self> {
-        let mut parameters = self.block.parameters();
-        let (first, size) = match freedom {
-            Freedom::All => (0, at.gradient.len()),
-            Freedom::States => (parameters.len(), at.states.len()),
-            Freedom::Parameters => (0, parameters.len()),
-        };
-        let mut system: Matrix = at.curvature.view((first, first), (size, size)).into();
-        // Scaling by the diagonal makes units irrelevant; the floor stops what has no effect from leaping.
-        let floor = 1e-9 * crate::numeric::stats::median(system.diagonal().as_slice()) + 1e-200;
-        (0..size)
-            .for_each(|i| system[(i, i)] += damping * system[(i, i)].max(floor) + floor * 1e-3);
-        let solved = solve_definite(&system, &from_columns(&[&at.gradient[first..first + size]]))?;
-        let step = [&vec![0.0; first], solved.as_slice()].concat();
-
+        let (step, mut parameters) = (Self::step(at, damping, freedom)?, self.block.parameters());
         parameters.iter_mut().zip(&step).for_each(|(parameter, step)| *parameter -= step);
         let mut states = self.states.clone();
         for ((owner, entries), step) in at.states.iter().zip(&step[parameters.len()..]) {

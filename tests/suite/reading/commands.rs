@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use blockid::estimate::{Family, Logit, OutputError};
+use blockid::estimate::{Family, Logit, OutputError, Stop};
 use blockid::{Estimator, Model, Record, Seed, Start};
 use rayon::prelude::*;
 use serde_json::Value;
@@ -294,6 +294,21 @@ fn valid_records_are_fitted_and_a_setting_is_obeyed_or_refused() {
     let simulated =
         model(&folder, "m.json").simulate(&clean.signals("valve"), Start::Steady).unwrap().outputs;
     assert!(blockid::bench::nrmse(&clean.signals("level"), &simulated) < 5.0);
+}
+
+#[test]
+fn a_search_that_stops_at_the_edge_of_stability_says_that_it_stalled() {
+    let stop = |pole: f64, seed| {
+        let mut stream = Seed(seed).stream("input", 0);
+        let u: Vec<f64> = (0..200).map(|_| stream.gaussian()).collect();
+        let next = |y: &mut f64, u: &f64| Some(std::mem::replace(y, pole * *y + u));
+        let y: Vec<f64> = u.iter().scan(0.0, next).map(|y| y + 0.01 * stream.gaussian()).collect();
+        let records = [Record::new(u.into(), y.into(), 1.0).unwrap()];
+        OutputError::of(Family::Linear).order(Some(1)).fit(&records, Seed(1)).unwrap().stop
+    };
+    assert!((0..10).all(|seed| stop(0.9, seed) == Stop::Converged));
+    // In the others the error flattens out as the pole nears 1, so that no step promises anything.
+    assert!((0..10).filter(|seed| stop(1.02, *seed) == Stop::Stalled).count() >= 2);
 }
 
 #[test]

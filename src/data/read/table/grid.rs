@@ -48,11 +48,12 @@ impl Grid {
             row.cells.iter().find(|cell| **cell != Cell::Missing).is_some_and(Cell::is_word)
         };
         let count = last.iter().take_while(is_labelled).count();
-        let above = || last[count..].iter().map(|row| row.cell(0));
+        let rows = last[count..].iter().take_while(|row| !is_labelled(row)).count();
+        let above = || last[count..count + rows].iter().map(|row| row.cell(0));
         let numbers: Vec<f64> = above().map_while(Cell::number).collect();
-        let runs_one_way = numbers.len() == above().len()
+        let runs_one_way = numbers.len() == rows
             && (numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b));
-        if above().len() >= 10 && (runs_one_way || above().all(Cell::is_time)) { count } else { 0 }
+        if rows >= 10 && (runs_one_way || above().all(Cell::is_time)) { count } else { 0 }
     }
 
     pub fn first_data_line(&self) -> usize {

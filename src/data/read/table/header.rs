@@ -113,7 +113,11 @@ impl Header {
             // A text row amid numbers, or under an unmistakable header, is a bad row, to be reported.
             let amid_data =
                 i > 0 && body.is_data(above[i - 1]) && (0..i).any(|k| body.names_columns(above[k]));
-            let under_header = i > 0 && has_standard_name(above[i - 1]) && !has_standard_name(row);
+            let under_header = i > 0
+                && has_standard_name(above[i - 1])
+                && !has_standard_name(row)
+                && row.cell(0).is_word()
+                && row.cell(0).text().parse::<TimeUnit>().is_err();
             // Some loggers add a row under the units, such as how each column was averaged.
             let under_units =
                 i > 1 && is_units(i - 1) && names_time(above[i - 2]) && !names_time(row);

@@ -419,6 +419,7 @@ fn tidy_or_whole(value: f64) -> String {
 fn unwrap(seconds: &mut [f64], period: f64) {
     let direction = steps(seconds)
         .iter()
+        .filter(|step| 2.0 * step.abs() < period)
         .map(|step| f64::from(*step > 0.0) - f64::from(*step < 0.0))
         .sum::<f64>();
     let sign = if direction < 0.0 { -1.0 } else { 1.0 };

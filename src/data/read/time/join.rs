@@ -141,7 +141,8 @@ pub fn join(
     let seen = if ends(false).count() > 0 { (f64::NEG_INFINITY, seen.1) } else { seen };
     let (first, last) =
         held.fold(seen, |(first, last), (from, to)| (first.max(from), last.min(to.max(from))));
-    let is_unused = |time: &&f64| bounds.hold(**time) && !(first - dt..last + dt).contains(*time);
+    let is_unused =
+        |time: &&f64| bounds.hold(**time) && !(first - 0.5 * dt..last + 0.5 * dt).contains(*time);
     let unused = ends(false).flat_map(|j| &times[j]).filter(is_unused).count();
     let (first, last) = bounds.cut((first - JITTER * dt, last + JITTER * dt));
     let anchor = times[fastest][0];
