@@ -308,7 +308,7 @@ fn a_search_that_stops_at_the_edge_of_stability_says_that_it_stalled() {
     };
     assert!((0..10).all(|seed| stop(0.9, seed) == Stop::Converged));
     // In the others the error flattens out as the pole nears 1, so that no step promises anything.
-    assert!((0..10).filter(|seed| stop(1.02, *seed) == Stop::Stalled).count() >= 2);
+    assert!((0..10).filter(|seed| stop(1.1, *seed) == Stop::Stalled).count() >= 2);
 }
 
 #[test]

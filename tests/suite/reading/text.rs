@@ -58,6 +58,7 @@ fn every_way_to_save_a_table_reads_the_same() {
         CLEAN.trim_end().into(),
         with_header("t,u1,u2\ns,furlongs,whatnots"),
         stamped(CLEAN, "Logged"),
+        stamped(CLEAN, "time").replace("2024-03-01", "1 Mar 2024"),
         stamped(CLEAN, "Date Time").replace(',', " "),
     ];
     let utf16 = |order: fn(u16) -> [u8; 2]| CLEAN.encode_utf16().flat_map(order).collect();

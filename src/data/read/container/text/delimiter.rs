@@ -48,7 +48,10 @@ impl Delimiter {
         // A comma may be a decimal mark: take the reading that explains more of the text.
         let explained = |rows: &[Row]| {
             let cells = rows.iter().flat_map(|row| &row.cells);
-            cells.filter(|cell| cell.is_number()).map(|cell| cell.text().len() + 1).sum::<usize>()
+            cells
+                .filter(|cell| cell.is_number() || cell.is_time())
+                .map(|cell| cell.text().len() + 1)
+                .sum::<usize>()
         };
         let (commas, spaces) = (sample(Self::Byte(b',')), sample(Self::Spaces));
         let one_name = |row: &Row| row.width == 1 && numbers(row) == 0;
