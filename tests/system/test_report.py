@@ -65,7 +65,9 @@ def test_a_checked_sweep_fits_the_page_and_can_be_read(blockid, width):
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         boxes = "[...document.querySelectorAll('svg text')].map(e => e.getBoundingClientRect())"
-        assert page.evaluate(f"{boxes}.every(box => !box.width || Math.max(box.width, box.height) > 8)")
+        assert page.evaluate(
+            f"{boxes}.every(box => !box.width || Math.max(box.width, box.height) > 8)"
+        )
         spills = """[...document.querySelectorAll('svg text')].filter(text => {
             const [a, b] = [text, text.closest('svg')].map(e => e.getBoundingClientRect());
             return a.width && (a.left < b.left - 1 || a.right > b.right + 1);

@@ -8,7 +8,7 @@ use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 const PANELS: usize = 6;
 const MOST_FIGURES: usize = 10;
 
-fn layer(Timeline { column, rows, times, .. }: &Timeline) -> Layer {
+fn layer(Timeline { column, rows, times, .. }: &Timeline, is_input: bool) -> Layer {
     let values: Vec<f64> = rows.iter().map(|row| column.values()[*row]).collect();
     let known: Vec<usize> = (0..values.len()).filter(|k| !values[*k].is_nan()).collect();
     // A line shows nothing of a value between two missing ones.
@@ -34,7 +34,7 @@ fn layer(Timeline { column, rows, times, .. }: &Timeline) -> Layer {
         t.push(times[k]);
         y.push(values[k]);
     }
-    if column.kind() == Kind::Boolean {
+    if is_input || column.kind() == Kind::Boolean {
         Layer::steps(&t, &y, Pen::series(0))
     } else {
         Layer::line(&t, &y, Pen::series(0))
@@ -78,8 +78,9 @@ pub(super) fn all(survey: &Survey, columns: &[ColumnFindings], number: usize) ->
                     Axis::from(&*label).range(first, last),
                     &*format!("{}{unit}", if name.chars().count() <= 10 { name } else { "Value" }),
                 );
+                let layer = layer(signal, *role == Some("input"));
                 let role = role.map_or(String::new(), |role| format!(", {role}"));
-                figure.panel(&format!("{name:.80}{role}"), plot.with(layer(signal)))
+                figure.panel(&format!("{name:.80}{role}"), plot.with(layer))
             },
         )
     };

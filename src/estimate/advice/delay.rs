@@ -38,7 +38,7 @@ fn unexplained(columns: &Matrix, target: &Matrix) -> Option<Matrix> {
 }
 
 /// The delay at which an input's responses best explain what the outputs' own past and the other inputs leave.
-/// `None` for an input that explains no more than chance would.
+/// `None` for an input that explains no more than chance would, or whose delay is beyond the longest tried.
 pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
     let record = record.part(0..record.samples().min(MOST_SAMPLES));
     let (count, inputs) = (record.samples(), record.inputs().channels());
@@ -88,13 +88,13 @@ pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
             let logs = ratios.map(|(left, rest)| (left.norm_squared() / rest.norm_squared()).ln());
             rows.len() as f64 * logs.filter(|log| !log.is_nan()).sum::<f64>()
         };
-        let gains: Vec<f64> = (0..LONGEST.min(count / 3)).map(gain).collect();
+        let gains: Vec<f64> = (0..LONGEST.min(2 * count / 3)).map(gain).collect();
         let best = (0..gains.len()).max_by(|a, b| gains[*a].total_cmp(&gains[*b]))?;
         let is_near = |gain: &f64| *gain >= gains[best] - MARGIN;
         let allowed = gains.iter().position(is_near)?..=gains.iter().rposition(is_near)?;
         // By chance each weight gains about 1, and the best of all the delays some more.
         let by_chance = 25.0 + 1.5 * (banks[j].ncols() * outputs.ncols()) as f64;
-        (gains[best] > by_chance).then_some(Delay { best, allowed })
+        (gains[best] > by_chance && best + 1 < gains.len()).then_some(Delay { best, allowed })
     };
     let mut found: Vec<Option<Delay>> = (0..inputs).map(|_| None).collect();
     for j in (0..inputs).cycle().take(2 * inputs - 1) {

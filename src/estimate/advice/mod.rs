@@ -107,7 +107,7 @@ impl Subject<'_> {
         let sentence = |(name, delay): (&String, Option<Delay>)| {
             let Some(Delay { best, allowed }) = delay else {
                 return format!(
-                    "the delay of input `{name}` cannot be told, since too little of its effect shows"
+                    "the delay of input `{name}` cannot be told, since too little of its effect shows in time"
                 );
             };
             let (least, most) = allowed.into_inner();

@@ -155,6 +155,7 @@ fn preambles_and_serial_monitors_give_the_same_rows() {
         format!("Source,u,y\nSecond,Value,Value\n{plain}"),
         format!("t,u,y\n,Valve position,Tank level\n{plain}"),
         format!("t,u,y\n{}", plain.replace("\n4,", "\nt,u,y\n4,")),
+        format!("t,u,y\n{}", plain.replace("\n4,", "\n\u{feff}t,u,y\n4,")),
         format!("t,u,y\n{plain}\nMin,0,20.25\nMax,2,49.25\nEnd of data\n"),
         format!("t,u,y,Event\n{plain}7.3,,,Stopped\n"),
         format!("t,u,y,Comment\n{plain}"),

@@ -242,6 +242,7 @@ fn a_join_says_what_it_assumes_and_what_it_leaves_out() {
 
     // An input that is logged when it changes keeps its last value, and one that is sampled does not.
     assert_eq!(Rows::of(&joined(Reader::new(), [0, 3, 10, 12], "")).u[12..], [12.0; 48]);
+    assert_eq!(Rows::of(&joined(Reader::new(), [0, 10, 20], "")).u.len(), 60);
     let short = joined(Reader::new(), 0..40, "");
     assert!(Rows::of(&short).u.len() == 40 && says(&short, "20 output values are left out"));
 
@@ -249,6 +250,21 @@ fn a_join_says_what_it_assumes_and_what_it_leaves_out() {
     assert!(says(&joined(Reader::new(), outage(), ""), "no value between 2024-03-05 10:00:19 and"));
     let split = joined(Reader::new().gaps(Gaps::Split), outage(), "").records;
     assert_eq!(split.iter().map(|record| record.samples()).collect::<Vec<_>>(), [20, 30]);
+}
+
+#[test]
+fn signals_are_joined_across_midnight_and_across_a_change_of_clocks() {
+    for (valve, level) in [
+        ("23:59:59,1\n00:00:00,2\n00:00:01,3", "00:00:00,5\n00:00:01,6"),
+        (
+            "2024-03-31 01:59+01:00,1\n2024-03-31 03:00+02:00,2\n2024-03-31 03:01+02:00,3",
+            "2024-03-31 03:00,5\n2024-03-31 03:01,6",
+        ),
+    ] {
+        let files = [saved(format!("time,u\n{valve}\n")), saved(format!("time,y\n{level}\n"))];
+        let read = Rows::of(&Reader::new().read(&[&files[0].1, &files[1].1]).unwrap()[0]);
+        assert_eq!((&read.u[1..], &read.y[1..]), (&[2.0, 3.0][..], &[5.0, 6.0][..]), "{valve}");
+    }
 }
 
 #[test]
@@ -260,6 +276,18 @@ fn a_historians_quality_disowns_a_value_or_is_counted() {
     };
     let bad = outcome(&Reader::new(), table("Bad_CommFailure")).unwrap();
     assert!(Rows::of(&bad).y[2].is_nan() && bad.notes[0].contains("`Bad_CommFailure`"));
+    let flagged =
+        table("True").replace("Good", "False").replace("Quality", "Questionable") + ";4;;\n";
+    assert!(
+        rows(
+            &Reader::new(),
+            flagged.replace("y;3;13;False", "y;3;13;False\nu;4;4;False\ny;4;14;False")
+        )
+        .y[2]
+            .is_nan()
+    );
+    let wide = outcome(&Reader::new(), "t,u,y,Q\n0,1,1,Good\n1,2,0,Bad\n2,1,3,Good\n").unwrap();
+    assert!(wide.notes[0].contains("1 of its rows are marked as `Bad` in `Q`"));
     let odd = outcome(&Reader::new(), table("Substituted")).unwrap();
     assert!(Rows::of(&odd).y[2] == 12.0 && odd.notes[0].contains("1 of its rows have another"));
 }
@@ -268,5 +296,5 @@ fn a_historians_quality_disowns_a_value_or_is_counted() {
 fn a_signal_takes_the_time_that_is_named_after_it() {
     let text = "valve Time,valve Y,level Time,level Y\n0,1,1,10\n1,2,2,20\n2,3,3,30\n3,4,4,40\n";
     let read = rows(&Reader::new().inputs(["valve Y"]).outputs(["level Y"]), text);
-    assert_eq!((&read.u[1..], &read.y[1..]), (&[2.0, 3.0, 4.0][..], &[10.0, 20.0, 30.0][..]));
+    assert_eq!((&read.u[1..4], &read.y[1..4]), (&[2.0, 3.0, 4.0][..], &[10.0, 20.0, 30.0][..]));
 }

@@ -196,6 +196,14 @@ impl Reader {
             }
         }
         clocks.iter().for_each(|clock| notes.extend_from_slice(&clock.notes));
+        if let Some(unit) = clocks.iter().find_map(|clock| clock.unit) {
+            for clock in
+                clocks.iter_mut().filter(|clock| clock.unit.is_none() && clock.column.is_some())
+            {
+                clock.unit = Some(unit);
+                notes.push("only some of the signals state their unit of time, and the others are taken to have the same".into());
+            }
+        }
         let timed = self
             .on_clocks(signals, &clocks, &of_signal, window, notes)
             .map_err(ReadError::in_file(signals[0].file.path));
@@ -335,7 +343,7 @@ impl Reader {
         let is_event = |row: &mut usize| {
             is_empty(*row)
                 && clock.column.is_some()
-                && clock.sheet.columns.iter().any(|column| column.word_at(*row).is_some())
+                && clock.sheet.columns.iter().any(|column| column.has_remark_at(*row))
         };
         let events = rows.extract_if(.., is_event).count();
         notes.extend((events > 0).then(|| {

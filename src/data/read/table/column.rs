@@ -267,6 +267,11 @@ impl Column {
         Some(&self.vocabulary[self.words[at].1 as usize])
     }
 
+    /// A word, in a column that is mostly empty.
+    pub(in crate::data::read) fn has_remark_at(&self, row: usize) -> bool {
+        2 * self.words.len() < self.values.len() && self.word_at(row).is_some()
+    }
+
     pub(in crate::data::read) fn stamp_at(&self, row: usize) -> Option<Stamp> {
         Some(self.stamps[self.stamps.binary_search_by_key(&(row as u32), |(row, _)| *row).ok()?].1)
     }

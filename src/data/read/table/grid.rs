@@ -10,6 +10,8 @@ use crate::data::read::error::unusable;
 pub const SAMPLED_ROWS: usize = 400;
 /// Enough rows to see past a summary under the table.
 pub const LAST_ROWS: usize = 40;
+/// Files that are joined end to end each keep their byte-order mark.
+const MARK: char = '\u{feff}';
 
 pub struct Grid {
     header: Header,
@@ -24,19 +26,24 @@ impl Grid {
     pub fn new(top: &[Row], by_spaces: bool) -> Result<Self, ReadError> {
         let header = Header::find(top, by_spaces).ok_or(ReadError::NoData)?;
         let above = top.iter().filter(|row| row.line < header.first_data_line && !row.commented);
-        let headings =
-            above.filter(|row| row.cell(0).is_word()).map(|row| row.cells.clone()).collect();
+        let headings = above
+            .filter(|row| row.cells.iter().any(Cell::is_word))
+            .map(|row| row.cells.clone())
+            .collect();
         Ok(Self { header, headings, repeats: Vec::new(), lines: Vec::new() })
     }
 
     /// A quick test of a row's first cell.
     pub fn may_repeat_heading(&self, first: &str) -> bool {
-        self.headings.iter().any(|cells| cells[0].text() == first)
+        self.headings.iter().any(|cells| cells[0].text() == first.trim_start_matches(MARK))
     }
 
     /// Such a row is to be left out.
     pub fn repeats_heading(&mut self, row: &Row) -> bool {
-        let repeats = self.headings.contains(&row.cells);
+        let repeats = self.headings.iter().any(|cells| {
+            cells.get(1..) == row.cells.get(1..)
+                && cells[0].text() == row.cell(0).text().trim_start_matches(MARK)
+        }) && !row.cell(0).is_number();
         self.repeats.extend(repeats.then_some(row.line));
         repeats
     }

@@ -132,10 +132,12 @@ impl Header {
         };
         let last_header = (0..run).rev().find(is_header);
         // Tags, descriptions and the like may each have a row. A column answers to all of them.
-        let mut headings: Vec<&Row> = last_header
+        let earlier = last_header
             .into_iter()
             .flat_map(|last| (0..last).rev())
-            .take_while(|i| body.names_columns(above[*i]) || is_units(*i))
+            .take_while(|i| body.names_columns(above[*i]) || is_units(*i));
+        let earlier_units = earlier.clone().find(|i| is_units(*i)).map(|i| above[i]);
+        let mut headings: Vec<&Row> = earlier
             .filter(|i| !is_units(*i) && !lists_units(&above[*i]))
             .map(|i| above[i])
             .collect();
@@ -174,7 +176,7 @@ impl Header {
         headings.sort_by_key(|row| (!names_time_column(row), repeats_a_name(row)));
         let mut columns = headings.first().map_or_else(
             || (0..width).map(unnamed).collect(),
-            |names| columns(names, units, by_spaces),
+            |names| columns(names, units.or(earlier_units), by_spaces),
         );
         headings.iter().skip(1).for_each(|row| add_aliases(&mut columns, row));
         let preamble = &rows[..rows.iter().take_while(|row| row.line < first_data_line).count()];
@@ -225,7 +227,12 @@ fn add_aliases(columns: &mut [Column], row: &Row) {
             Ok(unit) if name.len() > 1 => {
                 column.unit = column.unit.take().or(Some(unit.to_string()))
             }
-            _ => column.aliases.push(split_unit(&name).0.into()),
+            _ => {
+                let (alias, unit) = split_unit(&name);
+                column.aliases.push(alias.into());
+                let own = split_unit(&column.name).1;
+                column.unit = column.unit.take().or(own.or(unit).map(String::from));
+            }
         }
     }
 }

@@ -1,8 +1,6 @@
 //! A long table, as historians export it: each row is a time, a tag and a value.
 
-use std::collections::HashMap;
-
-use super::{Column, Sheet};
+use super::{Column, Sheet, quality};
 use crate::data::read::time::is_time;
 
 const MOST_TAGS: usize = 10_000;
@@ -36,9 +34,6 @@ const VALUE_NAMES: [&str; 9] = [
     "payload",
     "measurement",
 ];
-const QUALITY_NAMES: [&str; 5] = ["quality", "status", "qualitycode", "statuscode", "validity"];
-/// How a quality begins that disowns its value.
-const BAD: [&str; 7] = ["bad", "uncertain", "questionable", "invalid", "error", "fail", "fault"];
 
 /// The place in `names` of the column's name, without its case and punctuation.
 fn standing(column: &Column, names: &[&str]) -> Option<usize> {
@@ -53,7 +48,7 @@ fn layout(columns: &[Column]) -> Option<(Vec<usize>, usize, usize)> {
         all().partition(|j| !columns[*j].stamps.is_empty() || is_time(&columns[*j].name));
     let holds_tags = |j: &usize| {
         let column = &columns[*j];
-        column.words.len() == column.values().len()
+        10 * column.words.len() >= 9 * column.values().len()
             && column.vocabulary.len() <= MOST_TAGS.min(column.words.len() / 2)
     };
     let (texts, rest): (Vec<usize>, Vec<usize>) = others.into_iter().partition(holds_tags);
@@ -73,37 +68,23 @@ fn layout(columns: &[Column]) -> Option<(Vec<usize>, usize, usize)> {
     (is_long && !times.is_empty()).then_some((times, tag, value))
 }
 
-fn disowns(quality: &str) -> bool {
-    BAD.iter().any(|bad| quality.to_lowercase().starts_with(bad))
-}
-
-/// What a code means differs from one historian to the next, so rows with an unusual one are only counted.
-fn doubts(quality: &Column) -> Option<String> {
-    let mut counts = HashMap::<(Option<&str>, u64), usize>::new();
-    for (row, code) in quality.values().iter().enumerate() {
-        if !quality.word_at(row).is_some_and(disowns) {
-            *counts.entry((quality.word_at(row), code.to_bits())).or_default() += 1;
-        }
-    }
-    let others = counts.values().sum::<usize>() - counts.values().max()?;
-    (others > 0).then(|| {
-        format!(
-            "{others} of its rows have another `{}` than most; their values are used all the same",
-            quality.name
-        )
-    })
-}
-
 /// If the sheet is a long table, adds a column for each tag, after its own times. The sheet's own columns stay.
 pub fn spread(sheet: &mut Sheet) {
     let Some((times, tag, value)) = layout(&sheet.columns) else { return };
     let mut rows = vec![Vec::new(); sheet.columns[tag].vocabulary.len()];
     sheet.columns[tag].words.iter().for_each(|(row, place)| rows[*place as usize].push(*row));
-    let [units, quality] = [&["unit", "units", "uom"][..], &QUALITY_NAMES].map(|names| {
-        (0..sheet.columns.len())
-            .find(|j| ![tag, value].contains(j) && standing(&sheet.columns[*j], names).is_some())
-    });
-    sheet.notes.extend(quality.and_then(|j| doubts(&sheet.columns[j])));
+    let units = sheet
+        .columns
+        .iter()
+        .position(|column| standing(column, &["unit", "units", "uom"]).is_some());
+    let qualities: Vec<usize> = (0..sheet.columns.len())
+        .filter(|j| ![tag, value].contains(j) && quality::is_quality(&sheet.columns[*j]))
+        .collect();
+    sheet.notes.extend(qualities.iter().filter_map(|j| quality::unusual_codes(&sheet.columns[*j])));
+    let untagged = sheet.columns[tag].values().len() - sheet.columns[tag].words.len();
+    sheet.notes.extend(
+        (untagged > 0).then(|| format!("{untagged} of its rows have no tag, and are left out")),
+    );
     for (place, rows) in rows.iter().enumerate() {
         let lines: Vec<u32> = rows
             .iter()
@@ -118,7 +99,8 @@ pub fn spread(sheet: &mut Sheet) {
             (times.iter().map(|j| part(*j)).collect::<Vec<_>>(), part(value));
         values.name.clone_from(&sheet.columns[tag].vocabulary[place]);
         values.overwrite(rows.iter().enumerate().filter_map(|(k, row)| {
-            Some((k, sheet.columns[quality?].word_at(*row as usize).filter(|word| disowns(word))?))
+            let objection = |j: &usize| quality::objection(&sheet.columns[*j], *row as usize);
+            Some((k, qualities.iter().find_map(objection)?))
         }));
         values.unit = units
             .and_then(|j| sheet.columns[j].word_at(*rows.first()? as usize))

@@ -7,6 +7,7 @@ mod header;
 mod long;
 pub mod number;
 mod preamble;
+mod quality;
 mod sheet;
 pub mod tree;
 

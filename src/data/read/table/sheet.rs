@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::number::DecimalMark;
-use super::{Column, Increment, long};
+use super::{Column, Increment, long, quality};
 use crate::data::read::error::unusable;
 use crate::data::read::{ReadError, time};
 use crate::suggest::UnknownName;
@@ -80,6 +80,12 @@ impl Sheet {
             .filter(|column| time::is_time(&column.name))
             .for_each(Column::settle_digits);
         long::spread(&mut sheet);
+        if sheet.placed == sheet.columns.len() {
+            let qualities = sheet.columns.iter().filter(|column| {
+                column.values().iter().all(|x| x.is_nan()) && quality::is_quality(column)
+            });
+            sheet.notes.extend(qualities.filter_map(quality::unheeded));
+        }
         time::pair_with_own_times(&mut sheet.columns[..sheet.placed]);
         sheet.columns.iter_mut().for_each(Column::settle_switches);
         Ok(sheet)

@@ -206,6 +206,9 @@ impl<'a> Clock<'a> {
             (Some(unit), None, _) if epoch.is_some() => clock.notes.push(format!(
                 "`{name}` is taken as {unit} since 1970; --time-unit sets another unit"
             )),
+            (None, _, None) => clock.notes.extend(column.unit.as_ref().map(|unit| {
+                format!("`{unit:.20}` is not known as a unit of time, so the model keeps it; --time-unit names one")
+            })),
             // An oscilloscope may number its samples, and state their interval apart.
             (None, _, Some(_))
                 if steps(&known).iter().all(|step| *step == 1.0)
@@ -353,10 +356,24 @@ impl<'a> Clock<'a> {
         [0.0].iter().chain(&self.twins).map(|shift| self.origin.seconds() + shift)
     }
 
-    /// Seconds ahead of UTC, if it has dates and states that.
-    pub fn zone(&self) -> Option<i32> {
-        let Origin::Date { offset, .. } = self.origin else { return None };
-        self.column?.stamps.first().map_or(Some(offset), |(_, stamp)| stamp.offset)
+    /// Seconds ahead of UTC at this local time, if it has dates and states that.
+    pub fn zone(&self, local: f64) -> Option<i32> {
+        let Origin::Date { offset, seconds, .. } = self.origin else { return None };
+        let stamps = self.column?.stamps.iter();
+        let distance = |(row, stamp): &&(u32, Stamp)| {
+            (seconds + self.instants[*row as usize] + f64::from(stamp.offset.unwrap_or(0)) - local)
+                .abs()
+        };
+        stamps
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .map_or(Some(offset), |(_, stamp)| stamp.offset)
+    }
+
+    pub fn has_zone(&self) -> bool {
+        matches!(self.origin, Origin::Date { .. })
+            && self.column.is_some_and(|column| {
+                column.stamps.first().is_none_or(|(_, stamp)| stamp.offset.is_some())
+            })
     }
 
     pub fn has_stamps(&self) -> bool {

@@ -11,8 +11,9 @@ use crate::numeric::stats::extent;
 use crate::numeric::{Matrix, from_columns};
 use crate::text::significant;
 
-/// A signal is sampled if this share of its steps is even. Otherwise it is logged only when it changes.
-const EVEN: f64 = 0.75;
+/// The share of an input's steps that must be even for it to have a rate, and of an output's. A historian drops
+/// many values of an output that hardly moves.
+const EVEN: [f64; 2] = [0.75, 0.5];
 
 /// One signal on its own clock.
 pub struct Track<'a> {
@@ -26,14 +27,20 @@ pub struct Track<'a> {
 }
 
 impl Track<'_> {
-    /// In the unit of `base`, and from its zero. A clock without a unit is taken to have the other's, and one
-    /// without a zone to be in `zone`.
+    /// In the unit of `base`, and from its zero. A clock without a zone is taken to be in `zone`.
     fn instants(&self, base: &Clock, zone: i32) -> Result<Vec<f64>, ReadError> {
-        let ahead = |clock: &Clock| if clock.zone().is_none() { f64::from(zone) } else { 0.0 };
+        let ahead = |clock: &Clock| if clock.has_zone() { 0.0 } else { f64::from(zone) };
         let shift = match (self.clock.origin, base.origin) {
-            (Origin::Date { .. }, Origin::Date { .. })
-            | (Origin::Day(_), Origin::Day(_))
-            | (Origin::Unknown, Origin::Unknown) => {
+            // Either may have begun before midnight.
+            (Origin::Day(own), Origin::Day(other)) => {
+                let middle = |clock: &Clock| {
+                    let (first, last) = extent(&clock.instants);
+                    first.midpoint(last)
+                };
+                let apart = own - other + middle(self.clock) - middle(base);
+                own - other - 86_400.0 * (apart / 86_400.0).round()
+            }
+            (Origin::Date { .. }, Origin::Date { .. }) | (Origin::Unknown, Origin::Unknown) => {
                 let shifts = |own: f64| base.origins().map(move |other| own - other);
                 nearest_to_zero(self.clock.origins().flat_map(shifts)) - ahead(self.clock)
                     + ahead(base)
@@ -45,8 +52,8 @@ impl Track<'_> {
                 ));
             }
         };
-        let [own, other] = [self.clock.unit.or(base.unit), base.unit.or(self.clock.unit)]
-            .map(|unit| unit.map_or(1.0, TimeUnit::seconds));
+        let [own, other] =
+            [self.clock.unit, base.unit].map(|unit| unit.map_or(1.0, TimeUnit::seconds));
         let raw: Vec<f64> = self.rows.iter().map(|row| self.clock.instants[*row]).collect();
         let (steps, (usual, regular)) = (steps(&raw), usual_step(&raw).unwrap_or_default());
         for (k, step) in steps.iter().enumerate() {
@@ -77,9 +84,17 @@ impl Track<'_> {
         Ok(raw.iter().map(|instant| instant * (own / other) + shift / other).collect())
     }
 
+    /// Unlike one that is logged when it changes, it repeats a value or has many even steps.
+    fn is_sampled(&self, times: &[f64]) -> bool {
+        let value = |row: usize| (self.value)(row).ok();
+        (times.len() >= 10 && usual_step(times).is_some_and(|(_, even)| even >= EVEN[0]))
+            || self.rows.windows(2).any(|pair| value(pair[0]) == value(pair[1]))
+    }
+
     /// Where an input that is sampled has no value for several steps: the span, and its ends as the file has them.
     fn outages(&self, times: &[f64]) -> Vec<(Range<f64>, String)> {
-        let Some((usual, _)) = usual_step(times).filter(|(_, even)| self.is_input && *even > 0.9)
+        let Some((usual, _)) = usual_step(times)
+            .filter(|(_, even)| self.is_input && *even >= EVEN[1] && self.is_sampled(times))
         else {
             return Vec::new();
         };
@@ -103,7 +118,12 @@ pub fn join(
     if let Some(empty) = tracks.iter().find(|track| track.rows.is_empty()) {
         return unusable(format!("`{}` has no values", empty.name));
     }
-    let zone = tracks.iter().find_map(|track| Some((track.name, track.clock.zone()?)));
+    let local = tracks.iter().find(|track| !track.clock.has_zone());
+    let zone = local.and_then(|local| {
+        tracks
+            .iter()
+            .find_map(|track| Some((track.name, track.clock.zone(local.clock.origin.seconds())?)))
+    });
     let times = tracks
         .iter()
         .map(|track| track.instants(tracks[0].clock, zone.map_or(0, |(_, zone)| zone)))
@@ -111,9 +131,10 @@ pub fn join(
     let rates = times.iter().enumerate().filter_map(|(j, times)| Some((j, usual_step(times)?)));
     // An input that is logged only when it changes has no rate of its own.
     let rank = |(j, (step, regular)): &(usize, (f64, f64))| {
+        let is_uneven = *regular < EVEN[usize::from(!tracks[*j].is_input)];
         (
-            *regular < EVEN,
-            *regular < EVEN && tracks[*j].is_input,
+            is_uneven,
+            is_uneven && tracks[*j].is_input,
             (step.ln() / 0.02).round() as i64,
             tracks[*j].is_input,
         )
@@ -129,8 +150,7 @@ pub fn join(
     let ends = |is_input: bool| (0..tracks.len()).filter(move |j| tracks[*j].is_input == is_input);
     let span = |j: usize| (times[j][0], times[j][times[j].len() - 1]);
     let held = ends(true).map(|j| {
-        let is_sampled =
-            times[j].len() > 2 && usual_step(&times[j]).is_some_and(|(_, even)| even >= EVEN);
+        let is_sampled = tracks[j].is_sampled(&times[j]);
         (span(j).0, if is_sampled { span(j).1 + longest(j) - 0.5 * dt } else { f64::INFINITY })
     });
     let seen = extent(
@@ -147,7 +167,7 @@ pub fn join(
     let (first, last) = bounds.cut((first - JITTER * dt, last + JITTER * dt));
     let anchor = times[fastest][0];
     let start = anchor + dt * ((first - anchor) / dt).ceil();
-    if last < start {
+    if last < start || ends(false).any(|j| span(j).0 > last) {
         let spans: Vec<String> = tracks
             .iter()
             .map(|track| {
@@ -194,10 +214,19 @@ pub fn join(
         number(dt),
         number(hold)
     ));
-    if tracks.iter().any(|track| track.clock.unit.is_some() != tracks[0].clock.unit.is_some()) {
-        notes.push("only some of the signals state their unit of time, and the others are taken to have the same".into());
+    // Such as `Time (UTC)`.
+    let heading = |track: &Track| {
+        let column = track.clock.column.filter(|_| !track.clock.has_zone())?;
+        let heading = format!("{} {}", column.name(), column.unit().unwrap_or_default());
+        Some(heading[heading.find("UTC").or(heading.find("GMT"))?..].trim().to_owned())
+    };
+    if tracks.iter().any(|track| heading(track) != heading(&tracks[0])) {
+        notes.push("the zones in the headings of the times differ, and are ignored; save all the times in one zone".into());
     }
-    let local = tracks.iter().find(|track| track.clock.zone().is_none());
+    let is_faster = |j: &usize| usual_step(&times[*j]).is_some_and(|(step, _)| 1.5 * step < dt);
+    notes.extend(ends(false).find(is_faster).map(|j| {
+        format!("output `{}` has values between these steps, which are left out; --dt sets a finer step", tracks[j].name)
+    }));
     notes.extend(local.zip(zone).map(|(local, (zoned, zone))| {
         format!(
             "the times of `{}` have no zone, and are taken to be in that of `{zoned}`, {} h ahead of UTC",

@@ -6,8 +6,8 @@ const UNITS: [(&str, f64, &str); 7] = [
     ("us", 1e-6, "µs μs usec micros microsecond"),
     ("ms", 1e-3, "msec millis millisecond"),
     ("s", 1.0, "sec second sek"),
-    ("min", 60.0, "minute"),
-    ("h", 3600.0, "hr hour"),
+    ("min", 60.0, "min minute"),
+    ("h", 3600.0, "hr hour std"),
     ("d", 86_400.0, "day"),
 ];
 
