@@ -3,7 +3,7 @@ CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
 TOOLS = target/tools/bin
 
-.PHONY: all build test verify accept benchmark bench bench-reading accuracy peers lint test-python test-report test-slurm test-install help
+.PHONY: all build test verify accept benchmark bench bench-reading accuracy peers lint test-python test-export test-report test-slurm test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -42,14 +42,15 @@ lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and m
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --release --locked --no-deps
-	$(TOOLS)/ruff format --check --quiet examples benches tests
-	$(TOOLS)/ruff check --quiet examples benches tests
+	$(TOOLS)/ruff format --check --quiet examples benches src tests
+	$(TOOLS)/ruff check --quiet examples benches src tests
 	$(TOOLS)/mypy
 
 test-python: ## Test the Python examples, and the commands in docs/compare.md
-test-report: ## Test report.html in Chromium, and the tables and figures in pdfLaTeX
+test-export: ## Run exported models with Python, a C compiler and FMPy
+test-report: ## Test the HTML reports in Chromium, and the tables and figures in pdfLaTeX
 test-slurm: ## Test --slurm on a one-node Slurm of its own; needs root
-test-python test-report test-slurm: test-%: build target/tools/ready
+test-python test-export test-report test-slurm: test-%: build target/tools/ready
 	$(TOOLS)/pytest --quiet tests/system/test_$*.py
 
 test-install: ## Install from a packaged crate and from git, and use the library without default features

@@ -13,6 +13,9 @@ pub enum StudyError {
     /// The study ran and its report is written, but it did not hold up against the stored one.
     #[error("{0}")]
     Check(String),
+    /// Its [monitor](super::Study::monitor) stopped it.
+    #[error("the study was cancelled")]
+    Cancelled,
 }
 
 impl StudyError {

@@ -58,6 +58,10 @@ pub struct Compare {
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<f64>,
 
+    /// Rank the methods by how their models predict K samples ahead from noisy outputs, in place of a free run
+    #[arg(long, value_name = "K", conflicts_with = "report_only")]
+    horizon: Option<usize>,
+
     /// The method that the others are held against [default: the first]
     #[arg(long, value_name = "METHOD", help_heading = REPORT)]
     baseline: Option<String>,
@@ -167,6 +171,9 @@ impl Compare {
         note_failures(&summary);
         summary.doubts().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
+        if comparison.horizon.is_some() {
+            writeln!(out, "The errors are those of {}.", comparison.what_is_scored())?;
+        }
         if let Some(check) = &comparison.check {
             check.doubt().into_iter().for_each(warn);
             writeln!(out, "{}.", check.headline())?;
@@ -228,6 +235,7 @@ impl Compare {
         options.rerun.extend_from_slice(&self.rerun);
         options.baseline = self.baseline.clone().or(options.baseline.take());
         options.against = self.against.clone().or(options.against.take());
+        options.horizon = self.horizon.or(options.horizon);
         options.tolerance = self.tolerance.or(options.tolerance);
         self.refuse_idle_tolerance(options.against.as_ref()).map(|()| study)
     }

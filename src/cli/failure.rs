@@ -8,7 +8,7 @@ use crate::control::ControlError;
 use crate::data::read::ReadError;
 use crate::estimate::FitError;
 use crate::experiments::ExperimentError;
-use crate::model::SimulationError;
+use crate::model::{ModelError, SimulationError};
 use crate::plant::PlantError;
 use crate::report::ReportError;
 use crate::{SettingError, UnknownName};
@@ -77,6 +77,16 @@ impl From<SimulationError> for Failure {
         match error {
             SimulationError::Input(_) => Self::usage(error),
             _ => Self::job(error),
+        }
+    }
+}
+
+impl From<ModelError> for Failure {
+    fn from(error: ModelError) -> Self {
+        match error {
+            ModelError::Simulation(error) => error.into(),
+            ModelError::NoSteadyState => Self::job(error),
+            _ => Self::usage(error),
         }
     }
 }

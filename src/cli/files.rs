@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, warn};
-use crate::data::read::{Log, Reader};
+use crate::data::read::{Drive, Log, Reader};
 use crate::data::{Signals, Start, same_sample_time};
 use crate::model::Model;
 use crate::report::figure::{self, Figure};
@@ -20,6 +20,49 @@ pub fn logs(reader: &Reader, paths: &[PathBuf]) -> Result<Vec<Log>, Failure> {
         log.notes.iter().for_each(|note| warn(format!("{}: {note}", log.source())));
     }
     Ok(logs)
+}
+
+/// Likewise, for the inputs and the first `window` outputs of one file.
+pub fn drive(
+    reader: &Reader,
+    path: &Path,
+    count: Option<usize>,
+    window: usize,
+) -> Result<Drive, Failure> {
+    let drive = reader.drive(path, count, window)?;
+    drive.notes.iter().for_each(|note| warn(format!("{}: {note}", path.display())));
+    Ok(drive)
+}
+
+/// Refuses to write over a folder, one of the command's own `sources`, or data or a model that lacks the usual
+/// extensions, as after `--model *.csv`.
+pub fn check_target(
+    option: &str,
+    path: &Path,
+    extensions: &[&str],
+    sources: &[&PathBuf],
+) -> Result<(), Failure> {
+    let is_unusual = path
+        .extension()
+        .is_some_and(|kind| !extensions.iter().any(|usual| kind.eq_ignore_ascii_case(usual)));
+    let is_precious = is_unusual
+        && path.is_file()
+        && if model(path).is_ok() {
+            !extensions.contains(&"json")
+        } else {
+            Reader::new().open(path).is_ok()
+        };
+    let real = path.canonicalize().ok();
+    if is_precious
+        || path.is_dir()
+        || sources
+            .iter()
+            .any(|source| *source == path || (real.is_some() && source.canonicalize().ok() == real))
+    {
+        return Err(Failure::usage("it is a folder or a data file, and is left as it is")
+            .about(format!("{option} {}", path.display())));
+    }
+    Ok(())
 }
 
 pub fn draw(folder: &Path, figure: &Figure) -> Result<(), Failure> {
@@ -56,21 +99,37 @@ pub fn check_suits(
         );
         return Err(Failure::usage(cause).about(source));
     }
-    for (j, (name, (low, high))) in
-        model.input_names().iter().zip(&model.origin.input_ranges).enumerate()
-    {
-        let slack = 0.01 * (high - low);
-        let outside =
-            inputs.channel(j).iter().filter(|u| !(low - slack..=high + slack).contains(u)).count();
-        if outside > 0 {
-            let [low, high] = [low, high].map(|limit| significant(*limit, 6));
-            warn(format!(
-                "{source}: input `{name}` leaves the training range, {low} to {high}, at {outside} samples"
-            ));
-        }
-    }
+    departures(model, source, inputs).iter().for_each(warn);
     if model.origin.from_rest && start != Start::Rest {
         warn("the model was fitted to records from rest; give --from-rest if this one is too");
     }
     Ok(())
+}
+
+/// A sentence for each input that leaves its training range.
+pub fn departures(model: &Model, source: &str, inputs: &Signals) -> Vec<String> {
+    let ranges = model.input_names().iter().zip(&model.origin.input_ranges);
+    let sentence = |((name, (low, high)), beyond): ((&String, &(f64, f64)), Vec<usize>)| {
+        let [low, high] = [low, high].map(|limit| significant(*limit, 6));
+        format!(
+            "{source}: input `{name}` leaves the training range, {low} to {high}, at {} samples",
+            beyond.len()
+        )
+    };
+    ranges
+        .zip(model.samples_beyond_training(inputs))
+        .filter(|(_, beyond)| !beyond.is_empty())
+        .map(sentence)
+        .collect()
+}
+
+/// Warns where a band rests on inputs that the model has not been trained on.
+pub fn check_band(model: &Model, source: &str, inputs: &Signals, instants: &[f64]) {
+    let beyond = model.samples_beyond_training(inputs).concat();
+    if let Some((first, last)) = beyond.iter().min().zip(beyond.iter().max()) {
+        let (first, last) = (instants[*first], instants[*last]);
+        warn(format!(
+            "{source}: the band takes the model's form as right, which is not known outside the training range; do not trust it from t = {first} to {last}, nor until that has died away"
+        ));
+    }
 }

@@ -3,12 +3,12 @@ use std::path::PathBuf;
 
 use super::files;
 use super::options::Assignment;
-use super::{Failure, fit_report, warn};
+use super::{Failure, fit_report, validate, warn};
 use crate::data::read::{Columns, Gaps, Log, Reader, Stretch};
 use crate::data::{Record, Seed, richness};
 use crate::estimate::{self, FitError, Method, Stop};
 use crate::report::write_whole;
-use crate::settings::key_of;
+use crate::settings::{Value, key_of};
 use crate::text::{rounded, significant};
 
 /// Fit a model to logged files, and save it
@@ -28,6 +28,10 @@ pub struct Fit {
     /// Where to write the model
     #[arg(long, value_name = "OUT.json")]
     model: PathBuf,
+
+    /// Also write the data, the choice, the model and its checks as one page that needs nothing else
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
 
     /// A method, as `blockid list` names it
     #[arg(long, value_name = "NAME", default_value = "auto")]
@@ -62,20 +66,12 @@ impl Fit {
         for Assignment { key, value } in &self.set {
             method.set(key, value)?;
         }
-        let target = self.model.canonicalize().ok();
-        // As after `--model *.csv`.
-        let is_table =
-            self.model.extension().is_some_and(|kind| !kind.eq_ignore_ascii_case("json"))
-                && self.model.is_file()
-                && files::model(&self.model).is_err()
-                && Reader::new().open(&self.model).is_ok();
-        if is_table
-            || self.model.is_dir()
-            || self.files.iter().any(|file| target.is_some() && file.canonicalize().ok() == target)
-        {
-            return Err(Failure::usage("it is a folder or a data file, and is left as it is")
-                .about(format!("--model {}", self.model.display())));
-        }
+        let sources: Vec<&PathBuf> = self.files.iter().collect();
+        files::check_target("--model", &self.model, &["json"], &sources)?;
+        let others = [&sources[..], &[&self.model]].concat();
+        self.report.iter().try_for_each(|path| {
+            files::check_target("--report", path, &["html", "htm"], &others)
+        })?;
         let mut logs =
             files::logs(&Reader::with(&self.columns, &self.stretch).gaps(self.gaps), &self.files)?;
         check_alike(&logs)?;
@@ -112,8 +108,16 @@ impl Fit {
                 self.method
             )));
         }
+        if fit.model.disturbances.is_empty() {
+            fit.model = fit.model.with_noise_model(&records)?;
+        }
         write_whole(&self.model, fit.model.to_json().map_err(Failure::job)?.as_bytes())?;
         fit_report::write(out, &fit, &records)?;
+        if let Some(path) = &self.report {
+            validate::report_fit(path, &fit, &logs)
+                .map_err(|failure| failure.about("the model is saved, but not its report"))?;
+            writeln!(out, "\nThe report is {}.", path.display())?;
+        }
         Ok(writeln!(
             out,
             "\nSaved as {}. Check it on other data with `blockid validate`.",
@@ -127,15 +131,16 @@ impl Fit {
         for setting in
             method.settings().into_iter().filter(|setting| scale != 1.0 && is_given(&setting.key))
         {
-            if let Some((power, value)) =
-                setting.power_of_time().zip(setting.value.parse::<f64>().ok())
+            if let Some((power, values)) =
+                setting.power_of_time().zip(<Vec<f64> as Value>::parse(&setting.value))
             {
-                let scaled = rounded(value * scale.powi(power), 12);
-                method.set(&setting.key, &scaled.to_string())?;
+                let scaled: Vec<f64> =
+                    values.iter().map(|value| rounded(value * scale.powi(power), 12)).collect();
+                method.set(&setting.key, &scaled.show())?;
                 warn(format!(
                     "`{}` is taken in the file's unit of time, and so is {} in the model's seconds",
                     setting.key,
-                    significant(scaled, 7)
+                    scaled.iter().map(|value| significant(*value, 7)).collect::<Vec<_>>().join(",")
                 ));
             }
         }

@@ -2,13 +2,11 @@
 
 use std::io::{Result, Write};
 
+use super::show::text;
 use crate::data::Record;
 use crate::estimate::{Fit, Stop, Trial};
 use crate::model::Model;
 use crate::text::significant;
-
-/// Beyond this, equations are no longer read; the model file has them all.
-const MOST_LINES: usize = 60;
 
 pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> {
     let model = &fit.model;
@@ -26,26 +24,19 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     }
     tried(out, &fit.trials)?;
 
-    writeln!(out, "\nModel")?;
-    let equations = model.to_string();
-    for line in equations.lines().take(MOST_LINES) {
-        let shown: String = line.chars().take(1200).collect();
-        writeln!(out, "  {shown}{}", if shown.len() < line.len() { " …" } else { "" })?;
-    }
-    if equations.lines().count() > MOST_LINES {
-        writeln!(
-            out,
-            "  … and {} more lines, which the model file holds.",
-            equations.lines().count() - MOST_LINES
-        )?;
-    }
+    writeln!(out)?;
+    text::equations(out, model)?;
     poles(out, model)?;
-    gains(out, fit)?;
+    gains(out, model)?;
+    result(out, fit)
+}
 
+pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
+    let model = &fit.model;
     writeln!(out, "\nResult")?;
-    for (name, value) in
-        fit.choices.iter().chain(fit.parameters.iter().filter(|_| fit.parameters.len() <= 20))
-    {
+    // Those that are only the model's own numbers are in its equations.
+    let is_told = fit.parameters.len() <= 40 && fit.parameters != model.named_parameters();
+    for (name, value) in fit.choices.iter().chain(fit.parameters.iter().filter(|_| is_told)) {
         writeln!(out, "  {name}: {}", significant(*value, 5))?;
     }
     for (name, rmse) in model.output_names().iter().zip(&model.origin.rmse) {
@@ -73,7 +64,7 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
 }
 
 /// The best two of each family, and whatever was chosen.
-fn tried(out: &mut impl Write, trials: &[Trial]) -> Result<()> {
+pub fn tried(out: &mut impl Write, trials: &[Trial]) -> Result<()> {
     if trials.is_empty() {
         return Ok(());
     }
@@ -147,10 +138,17 @@ fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
     Ok(())
 }
 
-fn gains(out: &mut impl Write, fit: &Fit) -> Result<()> {
-    let (model, gains) = (&fit.model, fit.model.steady_gains());
-    let errors = if fit.gain_errors.is_empty() {
-        "no standard errors, which need one free-run fit with white residuals"
+fn gains(out: &mut impl Write, model: &Model) -> Result<()> {
+    if !model.settles() {
+        return writeln!(
+            out,
+            "\nIt integrates or is unstable; `blockid show` gives the gain of any path that has one."
+        );
+    }
+    let gains = model.steady_gains();
+    let known = model.standard_errors(|model| model.steady_gains().data.into()).unwrap_or_default();
+    let errors = if known.is_empty() {
+        "no standard errors; --refine gives them"
     } else {
         "± one standard error"
     };
@@ -160,15 +158,14 @@ fn gains(out: &mut impl Write, fit: &Fit) -> Result<()> {
     )?;
     for (i, output) in model.output_names().iter().enumerate() {
         let gain = |(j, input): (usize, &String)| {
-            let error = fit
-                .gain_errors
-                .get(i * model.inputs() + j)
-                .map_or(String::new(), |error| format!(" ± {}", significant(*error, 2)));
             let units = model.unit(output).zip(model.unit(input));
             let per = units.map_or(format!("per {input}"), |(above, below)| {
                 format!("{above} per {below} of {input}")
             });
-            format!("{}{error} {per}", significant(gains[(i, j)], 4))
+            format!(
+                "{} {per}",
+                text::with_error(gains[(i, j)], known.get(j * model.outputs() + i).copied())
+            )
         };
         writeln!(
             out,

@@ -17,6 +17,8 @@ impl List {
         section(out, "Experiments", EXPERIMENTS)?;
         section(out, "\nPlants", PLANTS)?;
         section(out, "\nMethods", METHODS)?;
+        writeln!(out, "\nSignals of `excite`\n")?;
+        settings(out, &crate::data::excitation::Design::default())?;
         writeln!(out, "\nTasks\n")?;
         for entry in TASKS {
             writeln!(out, "  {:26} {}", entry.name, entry.summary)?;

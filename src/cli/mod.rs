@@ -1,6 +1,8 @@
 //! The command line: one file for each command, which parses, calls and prints.
 
 mod compare;
+mod excite;
+mod export;
 mod failure;
 mod files;
 mod fit;
@@ -8,9 +10,12 @@ mod fit_report;
 mod inspect;
 mod list;
 mod options;
+mod predict;
 mod run;
 mod run_method;
+mod show;
 mod simulate;
+mod table;
 mod validate;
 mod verify;
 
@@ -46,9 +51,13 @@ enum Command {
     Run(run::Run),
     Verify(verify::Verify),
     Simulate(simulate::Simulate),
+    Excite(excite::Excite),
     Inspect(inspect::Inspect),
     Fit(fit::Fit),
     Validate(validate::Validate),
+    Show(show::Show),
+    Predict(predict::Predict),
+    Export(export::Export),
     Compare(Box<compare::Compare>),
     /// Print the script that completes commands in a shell
     Completions {
@@ -90,6 +99,10 @@ fn execute(matches: &ArgMatches) -> Result<(), Failure> {
         Command::Fit(command) => command.execute(&mut out),
         Command::Validate(command) => command.execute(&mut out),
         Command::Simulate(command) => command.execute(&mut out),
+        Command::Excite(command) => command.execute(&mut out),
+        Command::Show(command) => command.execute(&mut out),
+        Command::Predict(command) => command.execute(&mut out),
+        Command::Export(command) => command.execute(&mut out),
         Command::Compare(command) => {
             command.execute(matches.subcommand().map_or(matches, |(_, own)| own), &mut out)
         }

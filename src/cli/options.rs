@@ -48,3 +48,11 @@ impl std::str::FromStr for Assignment {
         Ok(Self { key: key.trim().to_owned(), value: value.to_owned() })
     }
 }
+
+/// The value of a `--level`.
+pub fn level(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|level| *level > 0.0 && *level < 1.0)
+        .ok_or("expected a chance between 0 and 1, such as 0.95")
+}

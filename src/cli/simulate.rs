@@ -1,14 +1,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::files;
-use super::options::Assignment;
-use super::{Failure, warn};
+use super::options::{self, Assignment};
+use super::{Failure, files, table, warn};
 use crate::data::read::{Columns, Drive, Reader, Stretch};
 use crate::data::{Signals, numbered};
 use crate::numeric::Matrix;
 use crate::plant::{self, PlantError};
-use crate::settings::Value;
 
 /// Print the response of a plant or a model to the inputs in a file, as CSV
 ///
@@ -31,6 +29,10 @@ pub struct Simulate {
     #[arg(long, value_name = "N", default_value_t = 0)]
     window: usize,
 
+    /// Add a band that holds a model's noise-free output with this chance, such as 0.95
+    #[arg(long, value_name = "P", value_parser = options::level, allow_negative_numbers = true)]
+    level: Option<f64>,
+
     #[command(flatten)]
     columns: Columns,
 
@@ -46,31 +48,11 @@ impl Simulate {
             && (self.system.exists() || self.system.extension().is_some());
         let (names, instants, outputs) =
             if is_file { self.of_model(&self.system)? } else { self.of_plant(&name)? };
-        writeln!(
-            out,
-            "t,{}",
-            names.iter().map(|name| as_cell(name)).collect::<Vec<_>>().join(",")
-        )?;
-        let outputs = Signals(outputs);
-        for (k, instant) in instants.iter().enumerate() {
-            writeln!(out, "{},{}", instant.show(), outputs.sample(k).show())?;
-        }
-        Ok(())
+        Ok(table::write(out, &names, &instants, &outputs)?)
     }
 
     fn reader(&self) -> Reader {
         Reader::with(&self.columns, &Stretch::default())
-    }
-
-    fn drive(
-        &self,
-        reader: &Reader,
-        count: Option<usize>,
-        window: usize,
-    ) -> Result<Drive, Failure> {
-        let drive = reader.drive(&self.file, count, window)?;
-        drive.notes.iter().for_each(|note| warn(format!("{}: {note}", self.file.display())));
-        Ok(drive)
     }
 
     fn of_plant(&self, name: &str) -> Result<(Vec<String>, Vec<f64>, Matrix), Failure> {
@@ -78,11 +60,14 @@ impl Simulate {
         for Assignment { key, value } in &self.set {
             plant.set(key, value)?;
         }
+        if self.level.is_some() {
+            return Err(Failure::usage("--level needs a fitted model; a plant has no uncertainty"));
+        }
         if self.window > 0 {
             warn("a plant always starts from rest, so --window has no effect");
         }
         let Drive { inputs, instants, dt, .. } =
-            self.drive(&self.reader().keeping_unit(), Some(plant.inputs()), 0)?;
+            files::drive(&self.reader().keeping_unit(), &self.file, Some(plant.inputs()), 0)?;
         let record = plant.simulate(&inputs, dt).map_err(|mut error| {
             if let PlantError::Meaningless { time, .. }
             | PlantError::OutOfDomain { time, .. }
@@ -101,25 +86,28 @@ impl Simulate {
         }
         let model = &files::model(path)?;
         let (reader, source) = (self.reader().for_model(model), self.file.display().to_string());
-        let Drive { inputs, window, instants, dt, .. } = self.drive(&reader, None, self.window)?;
+        let Drive { inputs, window, instants, dt, .. } =
+            files::drive(&reader, &self.file, None, self.window)?;
         files::check_suits(model, &source, &inputs, dt, reader.start())?;
-        let simulation = match self.window {
-            0 => model.simulate(&inputs, reader.start()),
-            _ => model.simulate_with_window(&inputs, reader.start(), &window),
+        let window =
+            if self.window == 0 { Signals(Matrix::zeros(0, model.outputs())) } else { window };
+        let simulation = match self.level {
+            None => model
+                .simulate_with_window(&inputs, reader.start(), &window)
+                .map_err(|error| Failure::from(error).about(&source))?,
+            Some(level) => {
+                let banded =
+                    model.simulate_with_confidence(&inputs, reader.start(), &window, level);
+                let simulation =
+                    banded.map_err(|error| Failure::from(error).about(path.display()))?;
+                files::check_band(model, &source, &inputs, &instants);
+                model.band.iter().for_each(|_| {
+                    warn("the model has a band of its own, so --level has no effect")
+                });
+                simulation
+            }
         };
-        let (names, cells) = simulation
-            .map_err(|error| Failure::from(error).about(source))?
-            .table(model.output_names());
+        let (names, cells) = simulation.table(model.output_names());
         Ok((names, instants, cells))
-    }
-}
-
-/// A name as a CSV cell that no spreadsheet will run as a formula.
-fn as_cell(name: &str) -> String {
-    let name = crate::report::markup::inert(name);
-    if name.contains([',', '"', '\n', ';']) {
-        format!("\"{}\"", name.replace('"', "\"\""))
-    } else {
-        name
     }
 }

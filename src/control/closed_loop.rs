@@ -26,7 +26,7 @@ impl Controller {
         plant: &dyn Plant,
         set_points: &Signals,
     ) -> Result<ClosedLoop, ControlError> {
-        DataError::check_size("plant inputs", self.input().len(), plant.inputs())?;
+        DataError::check_size("plant inputs", self.applied().len(), plant.inputs())?;
         let squared_distance =
             |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
         let mut run = plant.start(self.dt)?;
@@ -34,7 +34,7 @@ impl Controller {
         let (mut squared_error, mut effort) = (0.0, 0.0);
         for k in 0..set_points.samples() {
             let (last, measured, set_point) =
-                (self.input().to_vec(), run.outputs(), set_points.sample(k));
+                (self.applied().to_vec(), run.outputs(), set_points.sample(k));
             let input = self.step(&measured, &set_point)?;
             run.advance(&input)?;
             squared_error += squared_distance(&set_point, &run.outputs());

@@ -1,8 +1,8 @@
 use super::predictor::Predictor;
 use super::{ControlError, Mpc, Strategy};
 use crate::SettingError;
-use crate::data::{DataError, Signals};
-use crate::model::{Affine, Block, Hammerstein, Model};
+use crate::data::{DataError, Signals, Start};
+use crate::model::{Affine, Block, Dynamic, Hammerstein, Model};
 use crate::numeric::bounded::{self, Limits};
 use crate::numeric::{
     Columns, Matrix, from_columns, grid_points, least_squares, linspace, stacked,
@@ -18,7 +18,11 @@ pub struct Controller {
     grid: Matrix,
     /// The inner signals at those inputs, one in each column.
     grid_inner: Matrix,
+    /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it is applied.
     input: Vec<f64>,
+    holdback: Block,
+    waiting: Vec<f64>,
+    applied: Vec<f64>,
     /// Where the search for the steady input ended last time.
     steady_input: Vec<f64>,
     /// From the errors of the free response to the best first move of the inner signal.
@@ -41,21 +45,27 @@ impl Mpc {
             return Err(SettingError::invalid("moves", &self.moves, expected).into());
         }
         DataError::check_size("pairs of limits", model.inputs(), limits.len())?;
-        check_sample("inputs", model.inputs(), input)?;
+        Signals::of_sample("inputs", model.inputs(), input)?;
         if let Some(j) =
             limits.iter().position(|(low, high)| !(low <= high && (high - low).is_finite()))
         {
             return Err(ControlError::Limits { input: j + 1 });
         }
-        let Hammerstein { mut nonlinearity, dynamics } =
-            model.block.as_hammerstein().ok_or(ControlError::NotHammerstein)?;
+        let (Hammerstein { mut nonlinearity, dynamics }, holdback) =
+            model.block.as_aligned_hammerstein().ok_or(ControlError::NotHammerstein)?;
+        let (holdback, delay) = (Block::from(holdback), longest_delay(&dynamics));
+        let is_too_short = self.horizon == Self::default().horizon && self.horizon <= delay + 2;
+        let horizon = self.horizon + if is_too_short { delay } else { 0 };
+        if dynamics.spectral_radius() > 1.0 + 1e-9 {
+            return Err(ControlError::Unstable);
+        }
         let grid = grid_within(limits);
         if self.strategy == Strategy::Linear {
             nonlinearity = linear_fit(&nonlinearity, &grid, input)?;
         }
 
         let inner = from_columns(&[nonlinearity.apply(input)]);
-        let predictor = Predictor::new(dynamics, &inner, self.horizon, self.moves);
+        let predictor = Predictor::new(dynamics, &inner, horizon, self.moves);
         let (errors, moves) = predictor.dynamic_matrix.shape();
         if predictor.dynamic_matrix.amax() <= 1e-6 * predictor.steady_gain.amax() {
             return Err(SettingError::invalid(
@@ -71,6 +81,10 @@ impl Mpc {
         Ok(Controller {
             feedback_gain: gain.map_err(|_| ControlError::Diverged)?.rows(0, inner.len()).into(),
             tuning: self.clone(),
+            waiting: holdback
+                .first_state(&Matrix::from_row_slice(1, input.len(), input), Start::Steady),
+            holdback,
+            applied: input.to_vec(),
             grid_inner: nonlinearity.advance(&mut [], &grid).transpose(),
             grid,
             nonlinearity,
@@ -83,9 +97,14 @@ impl Mpc {
     }
 }
 
-fn check_sample(what: &'static str, expected: usize, values: &[f64]) -> Result<(), DataError> {
-    DataError::check_size(what, expected, values.len())?;
-    Signals(Matrix::from_row_slice(1, expected, values)).check_finite(what)
+/// In samples, of any one block.
+fn longest_delay(dynamics: &Block) -> usize {
+    let delay = |leaf: &Block| match leaf {
+        Block::Dynamic(Dynamic::Delay(delay)) => delay.0.iter().copied().max(),
+        Block::Dynamic(Dynamic::Continuous(block)) => Some(block.whole_delay()),
+        _ => None,
+    };
+    dynamics.leaves().into_iter().filter_map(delay).max().unwrap_or(0)
 }
 
 fn grid_within(limits: &[Limits]) -> Matrix {
@@ -112,8 +131,8 @@ impl Controller {
     /// The input to hold for the next sample, given the outputs just measured.
     pub fn step(&mut self, measured: &[f64], set_point: &[f64]) -> Result<Vec<f64>, ControlError> {
         let outputs = self.predictor.steady_offset.len();
-        check_sample("measured outputs", outputs, measured)?;
-        check_sample("set-points", outputs, set_point)?;
+        Signals::of_sample("measured outputs", outputs, measured)?;
+        Signals::of_sample("set-points", outputs, set_point)?;
         let inner = self.inner(&self.input);
         let free = self.predictor.free_response(&inner);
         let gap =
@@ -134,7 +153,9 @@ impl Controller {
             Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
         };
         self.predictor.advance(&self.inner(&self.input));
-        Ok(self.input.clone())
+        let chosen = Matrix::from_row_slice(1, self.input.len(), &self.input);
+        self.applied = self.holdback.advance(&mut self.waiting, &chosen).data.into();
+        Ok(self.applied.clone())
     }
 
     fn inner(&self, input: &[f64]) -> Matrix {
@@ -155,12 +176,34 @@ impl Controller {
             )
         });
         let miss = |input: &[f64]| (gain * self.inner(input) - wanted).data.into();
-        bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits)
+        let found =
+            bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits);
+        // In a dead zone nothing shows the way out, so the search is repeated from either side.
+        let sides = bounded::near_corners(&self.limits);
+        if self.is_flat_at(&found) {
+            bounded::minimise(miss, [found].into_iter().chain(sides), &self.limits)
+        } else {
+            found
+        }
+    }
+
+    /// Whether some input has no effect here.
+    fn is_flat_at(&self, input: &[f64]) -> bool {
+        self.limits.iter().enumerate().any(|(j, (low, high))| {
+            let mut moved = input.to_vec();
+            moved[j] +=
+                1e-6 * (high - low) * if input[j] < low.midpoint(*high) { 1.0 } else { -1.0 };
+            low < high && self.inner(&moved) == self.inner(input)
+        })
     }
 
     /// The steady output nearest to `wanted`. Without this step a controller would stop at the nearest
     /// inner signal, or at the best that its short horizon can see, and those are other points.
     fn reachable(&mut self, wanted: Matrix) -> Matrix {
+        // An integrator can be brought to any level.
+        if !self.predictor.settles {
+            return wanted;
+        }
         let Predictor { steady_gain, steady_offset, .. } = &self.predictor;
         self.steady_input =
             self.nearest(&self.steady_input, steady_gain, &(wanted - steady_offset));
@@ -194,15 +237,16 @@ impl Controller {
         );
         let mut plan =
             bounded::minimise(residual, [held(&self.input), held(&self.steady_input)], &limits);
-        // A search that ends on a limit may have been led there by a fold of the map.
-        if plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
+        // A search that ends on a limit may have been led there by a fold of the map, and one in a dead zone is blind.
+        let is_stuck = self.is_flat_at(&plan[..size]);
+        if is_stuck || plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
             let corners = bounded::near_corners(&self.limits).map(|corner| held(&corner));
             plan = bounded::minimise(residual, [plan].into_iter().chain(corners), &limits);
         }
         plan[..size].to_vec()
     }
 
-    pub(super) fn input(&self) -> &[f64] {
-        &self.input
+    pub(super) fn applied(&self) -> &[f64] {
+        &self.applied
     }
 }

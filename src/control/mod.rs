@@ -35,11 +35,12 @@ settings! {
     ///
     /// Errors and moves are in the model's own units. A set-point that no input within the limits
     /// can hold is replaced by the nearest output that one can. A model's response at lag 0 is
-    /// ignored, because an output is read before the input acts.
+    /// ignored, because an output is read before the input acts. Where one static map combines inputs of unequal
+    /// delays, the quicker ones are held back to the slowest.
     pub struct Mpc {
         /// What is optimised: inversion, direct or linear.
         strategy: Strategy = Strategy::Inversion,
-        /// Prediction horizon, in samples; it must outlast the model's delay.
+        /// Prediction horizon, in samples; it must outlast the model's delay. The default is counted from the end of a delay of 3 or more.
         horizon: usize = 5 => 1..=1000,
         /// Control horizon: free moves, after which the input is held.
         moves: usize = 2 => 1..=50,
@@ -66,6 +67,9 @@ pub enum ControlError {
     /// The model has a nonlinearity after its dynamics.
     #[error("MPC needs a Hammerstein model, but this one has a nonlinearity after a linear block")]
     NotHammerstein,
+    /// The model runs beside the plant without correction, so it must not run away by itself.
+    #[error("MPC needs a model that is stable or integrates, but this one is unstable")]
+    Unstable,
     /// An input's limits are reversed or not finite.
     #[error("the limits of input {input} must be finite, with the lower one first")]
     Limits {

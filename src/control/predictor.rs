@@ -15,6 +15,8 @@ pub struct Predictor {
     /// The steady outputs are `steady_gain` × the inner signal + `steady_offset`.
     pub steady_gain: Matrix,
     pub steady_offset: Matrix,
+    /// Those two mean nothing unless it does.
+    pub settles: bool,
 }
 
 impl Predictor {
@@ -48,7 +50,16 @@ impl Predictor {
         let gains: Vec<Matrix> =
             units.iter().map(|unit| (steady(unit) - &steady_offset).transpose()).collect();
         let (steady_gain, state) = (stacked(&gains).transpose(), settled(inner));
-        Self { dynamics, state, horizon, feedthrough, dynamic_matrix, steady_gain, steady_offset }
+        Self {
+            settles: dynamics.settles(),
+            dynamics,
+            state,
+            horizon,
+            feedthrough,
+            dynamic_matrix,
+            steady_gain,
+            steady_offset,
+        }
     }
 
     /// The outputs now and over the horizon if `inner` is held: one column for each sample.

@@ -44,6 +44,17 @@ impl Signals {
         self.0.row_vec(index)
     }
 
+    /// One sample, which must have so many finite values.
+    pub(crate) fn of_sample(
+        what: &'static str,
+        expected: usize,
+        values: &[f64],
+    ) -> Result<Self, DataError> {
+        DataError::check_size(what, expected, values.len())?;
+        let sample = Self(Matrix::from_row_slice(1, expected, values));
+        sample.check_finite(what).map(|()| sample)
+    }
+
     /// The first sample at which a signal is NaN or infinite, and that signal's channel.
     pub(crate) fn first_not_finite(&self) -> Option<(usize, usize)> {
         let first = |j| Some((self.channel(j).iter().position(|x| !x.is_finite())?, j));

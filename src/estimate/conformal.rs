@@ -1,4 +1,4 @@
-use super::{Estimator, Fit, FitError, Training};
+use super::{Estimator, Fit, FitError, Monitor, Training};
 use crate::SettingError;
 use crate::data::{Record, Seed};
 use crate::model::{Affine, Block, Model};
@@ -24,16 +24,27 @@ impl<E: Estimator> Conformal<E> {
 
 impl<E: Estimator> Estimator for Conformal<E> {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        self.fit_monitored(records, seed, &Monitor::default())
+    }
+
+    fn fit_monitored(
+        &self,
+        records: &[Record],
+        seed: Seed,
+        monitor: &Monitor,
+    ) -> Result<Fit, FitError> {
         Training::new(records)?;
         let half = |record: &Record| record.samples().div_ceil(2);
         let first_halves: Vec<Record> =
             records.iter().map(|record| record.part(0..half(record))).collect();
-        let mut fit = self.estimator.fit(&first_halves, seed).map_err(|error| match error {
-            FitError::TooFewSamples { .. } => FitError::Unsuitable {
-                reason: format!("with half of the data kept for calibration, {error}"),
+        let mut fit = self.estimator.fit_monitored(&first_halves, seed, monitor).map_err(
+            |error| match error {
+                FitError::TooFewSamples { .. } => FitError::Unsuitable {
+                    reason: format!("with half of the data kept for calibration, {error}"),
+                },
+                other => other,
             },
-            other => other,
-        })?;
+        )?;
         fit.model = calibrated(&fit.model, records, half, self.level)?;
         Ok(fit)
     }

@@ -115,6 +115,9 @@ pub enum FitError {
     /// A model could not be run on the records.
     #[error(transparent)]
     Simulation(#[from] SimulationError),
+    /// A [`Monitor`](super::Monitor) stopped it.
+    #[error("the fit was cancelled")]
+    Cancelled,
     /// The regressors are too large for floating point.
     #[error("{NotFinite}")]
     Overflow,

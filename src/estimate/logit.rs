@@ -1,4 +1,4 @@
-use super::{Estimator, Fit, FitError, Training};
+use super::{Estimator, Fit, FitError, Monitor, Training};
 use crate::data::{DataError, Record, Seed, Signals};
 use crate::model::{Curve, Elementwise};
 
@@ -21,6 +21,15 @@ impl<E: Estimator> Logit<E> {
 
 impl<E: Estimator> Estimator for Logit<E> {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        self.fit_monitored(records, seed, &Monitor::default())
+    }
+
+    fn fit_monitored(
+        &self,
+        records: &[Record],
+        seed: Seed,
+        monitor: &Monitor,
+    ) -> Result<Fit, FitError> {
         DataError::check_size(
             "pairs of limits",
             Training::new(records)?.outputs,
@@ -42,7 +51,7 @@ impl<E: Estimator> Estimator for Logit<E> {
             }
             transformed.push(record.with_outputs(logits)?);
         }
-        let mut fit = self.estimator.fit(&transformed, seed)?;
+        let mut fit = self.estimator.fit_monitored(&transformed, seed, monitor)?;
         let curves: Vec<Curve> = self
             .limits
             .iter()
@@ -54,7 +63,6 @@ impl<E: Estimator> Estimator for Logit<E> {
         fit.model.block = fit.model.block.then(Elementwise(curves));
         // The inner method measured these in logits.
         fit.model.origin.rmse.clear();
-        fit.gain_errors.clear();
         fit.model = fit.model.trained_on(records);
         Ok(fit)
     }

@@ -1,17 +1,19 @@
 //! Identification methods, behind one interface.
 
-#[cfg(feature = "cli")]
 pub(crate) mod advice;
 mod conformal;
+mod covariance;
 mod error;
 mod fir;
 pub(crate) mod interval;
 pub(crate) mod iterative;
 mod karhunen_loeve;
 mod logit;
+mod monitor;
 pub(crate) mod multichannel;
 mod operator_inference;
 mod output_error;
+mod process;
 mod scaling;
 pub(crate) mod staged_fir;
 mod training;
@@ -24,9 +26,11 @@ pub use interval::{
 };
 pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use logit::Logit;
+pub use monitor::{Monitor, Progress};
 pub use multichannel::{ChannelSplit, Multichannel};
 pub use operator_inference::OperatorInference;
 pub use output_error::{Family, OutputError, Shape, refine};
+pub use process::Process;
 pub use staged_fir::{Mixing, StagedFir, StaticForm};
 pub(crate) use training::Training;
 
@@ -80,6 +84,11 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
         name: "feedback",
         summary: "A linear block with a static map in a loop",
         make: || of_family(Family::Feedback),
+    },
+    Entry {
+        name: "process",
+        summary: "A gain, up to three lags or a resonance, a zero, an integrator and a dead time for each path",
+        make: || Box::new(Process::default()),
     },
     Entry {
         name: "multichannel",
@@ -169,6 +178,21 @@ pub trait Estimator: Send + Sync {
     ///
     /// A request that cannot be served is an error. How a valid but hard fit ended is [`Fit::stop`].
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError>;
+
+    /// As [`Self::fit`], but it reports its progress, and ends with [`FitError::Cancelled`] if the monitor says so.
+    ///
+    /// [`OutputError`] and [`Process`] report each step of their searches. By default a method reports only before and
+    /// after its fit.
+    fn fit_monitored(
+        &self,
+        records: &[Record],
+        seed: Seed,
+        monitor: &Monitor,
+    ) -> Result<Fit, FitError> {
+        monitor.step()?;
+        let fit = self.fit(records, seed)?;
+        monitor.step().map(|()| fit)
+    }
 }
 
 /// A fitted model and how the fit ended.
@@ -179,7 +203,8 @@ pub struct Fit {
     pub model: Model,
     /// Why the method stopped.
     pub stop: Stop,
-    /// The estimates that the method's paper reports, by name.
+    /// The estimates that the method's paper reports, by name. If it reports none, they are the numbers of
+    /// [`Model::blocks`] that are not zero, under names such as `curves2.curves[0].low`.
     pub parameters: Vec<(String, f64)>,
     /// Their values after each iteration. Empty if the method does not iterate.
     pub(crate) iterates: Vec<Vec<f64>>,
@@ -189,8 +214,6 @@ pub struct Fit {
     pub trials: Vec<Trial>,
     /// What else the user should know, in sentences.
     pub notes: Vec<String>,
-    /// The standard error of each steady gain about the mean input, row by row, where that is meaningful.
-    pub(crate) gain_errors: Vec<f64>,
 }
 
 /// One candidate of a search.
@@ -213,14 +236,13 @@ impl Fit {
     /// The result of a method that does not iterate.
     pub fn direct(model: Model) -> Self {
         Self {
+            parameters: model.named_parameters(),
             model,
             stop: Stop::Converged,
-            parameters: Vec::new(),
             iterates: Vec::new(),
             choices: Vec::new(),
             trials: Vec::new(),
             notes: Vec::new(),
-            gain_errors: Vec::new(),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::numeric::{Columns, Matrix, stacked};
 
 /// Gains and responses are taken between the mean input less and plus this many standard deviations. A
 /// tiny step would see nothing at all of a plant whose mean input lies in a dead zone.
-pub const GAIN_STEP: f64 = 1.0;
+const GAIN_STEP: f64 = 1.0;
 
 impl Block {
     /// The change of each output (row) for each input (column), from the steady state of `input` less
@@ -42,22 +42,21 @@ impl Model {
         self.origin.from_rest = records.iter().all(|record| record.start() == Start::Rest);
         // A method that fitted the initial states has measured this better.
         if self.origin.rmse.is_empty() {
-            let errors = all(&|record| {
-                let u = &record.inputs().0;
-                let errors =
-                    self.block.advance(&mut self.first_state(&self.block, u, record.start()), u)
-                        - &record.outputs().0;
-                // A record in mid-run begins with the error of the guessed initial state.
-                errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { u.nrows() / 5 })
-            });
+            let errors = all(&|record| self.settled_errors(record));
             self.origin.rmse = (0..errors.ncols()).map(|i| rms(&observed(errors.col(i)))).collect();
         }
         self.origin.rmse.retain(|rmse| rmse.is_finite());
         self
     }
 
+    /// Of a free run. A record in mid-run begins with the error of the guessed initial state, which is left out.
+    pub(super) fn settled_errors(&self, record: &Record) -> Matrix {
+        let errors = self.free_run(&record.inputs().0, record.start()) - &record.outputs().0;
+        errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { record.samples() / 5 })
+    }
+
     /// The mean training input and the step of each input; 0 and 1 for a model that has forgotten them.
-    fn operating_point(&self) -> (Vec<f64>, Vec<f64>) {
+    pub(super) fn operating_point(&self) -> (Vec<f64>, Vec<f64>) {
         let each = |values: &[f64], absent| {
             (0..self.inputs())
                 .map(|j| values.get(j).copied().unwrap_or(absent))
@@ -74,18 +73,18 @@ impl Model {
         self.block.steady_gains(&input, &steps)
     }
 
-    /// For each input, the response of the outputs to a step of it from the mean input, per unit: the mean of a step up and one down.
-    pub(crate) fn step_responses(&self, samples: usize) -> Vec<Matrix> {
+    /// See [`Self::step_response`].
+    pub(super) fn step_of(&self, j: usize, samples: usize) -> Matrix {
         let (input, steps) = self.operating_point();
         let mut steady = vec![0.0; self.block.states()];
         self.block.settle(&mut steady, &input);
-        let respond = |j: usize, side: f64| {
+        let respond = |side: f64| {
             let stepped = Matrix::from_fn(samples, input.len(), |_, i| {
                 input[i] + if i == j { side * steps[j] } else { 0.0 }
             });
             self.block.advance(&mut steady.clone(), &stepped)
         };
-        (0..input.len()).map(|j| (respond(j, 1.0) - respond(j, -1.0)) / (2.0 * steps[j])).collect()
+        (respond(1.0) - respond(-1.0)) / (2.0 * steps[j])
     }
 
     /// Each nonlinear static map during a run, in the order and the units of the equations. A map of several

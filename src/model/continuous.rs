@@ -1,5 +1,5 @@
 use super::dynamic::Dynamics;
-use super::notation::{number, polynomial_in};
+use super::notation::transfer_function;
 use super::state_space::{StateSpace, hold};
 use super::tape::{Element, Signal, Tape, Term};
 use crate::numeric::roots::{Complex, roots};
@@ -12,10 +12,10 @@ pub struct Continuous {
     pub(super) numerator: Vec<f64>,
     pub(super) denominator: Vec<f64>,
     pub(super) delay: f64,
-    dt: f64,
+    pub(super) dt: f64,
     /// The whole samples of the delay. The rest of it is part of `sampled`.
-    waiting: usize,
-    sampled: StateSpace,
+    pub(super) waiting: usize,
+    pub(super) sampled: StateSpace,
 }
 
 /// A delay as whole samples and a fraction of one. A fraction that is only rounding is none.
@@ -29,6 +29,11 @@ impl Continuous {
     /// The numerator and the denominator.
     pub fn coefficients(&self) -> (&[f64], &[f64]) {
         (&self.numerator, &self.denominator)
+    }
+
+    /// The whole samples of its delay.
+    pub fn whole_delay(&self) -> usize {
+        self.waiting
     }
 
     /// The numerator must not be longer than the denominator.
@@ -53,6 +58,11 @@ impl Continuous {
         let (late, from_newer) = hold(&a, &b, (1.0 - fraction) * dt / unit);
         let mut transition = (&late * early).resize(n + 1, n + 1, 0.0);
         transition.view_mut((0, n), (n, 1)).copy_from(&(late * from_older));
+        // An integrator is kept exact, or rounding would give it a steady state.
+        if denominator[0] == 0.0 && n > 0 {
+            transition.column_mut(0).fill(0.0);
+            transition[0] = 1.0;
+        }
         let (older, newer) = if fraction > 0.0 { (feedthrough, 0.0) } else { (0.0, feedthrough) };
         let output = |j| {
             if j == n { older } else { monic(numerator, j) - feedthrough * monic(denominator, j) }
@@ -186,17 +196,7 @@ impl Element for Continuous {
 
 impl std::fmt::Display for Continuous {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let descending = |coefficients: &[f64]| {
-            polynomial_in("s", coefficients.iter().copied().enumerate().rev())
-        };
-        let (numerator, delay) =
-            (descending(&self.numerator), format!("exp(−{} s)", number(self.delay)));
-        match (numerator.as_str(), self.delay > 0.0) {
-            (_, false) => write!(f, "{numerator}")?,
-            ("1", true) => write!(f, "{delay}")?,
-            (_, true) => write!(f, "{numerator} {delay}")?,
-        }
-        write!(f, " / {}", descending(&self.denominator))
+        f.write_str(&transfer_function(&self.numerator, &self.denominator, self.delay))
     }
 }
 

@@ -4,50 +4,77 @@ use serde::{Deserialize, Serialize};
 
 use super::notation::{number, power, sum};
 
-/// `docs/model-format.md` gives each formula.
+/// A function of one signal x. `docs/model-format.md` gives each formula.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "shape", rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Curve {
-    /// From the constant up; continued by its tangent outside `range`.
+    /// A polynomial.
     Polynomial {
+        /// Outside it, the curve is continued by its tangent.
         range: (f64, f64),
+        /// From the constant up; at most 16.
         coefficients: Vec<f64>,
     },
-    /// Cubic B-splines on even knots; continued by its tangent outside `range`.
+    /// Cubic B-splines on even knots.
     Spline {
+        /// Outside it, the curve is continued by its tangent.
         range: (f64, f64),
+        /// Three more than there are pieces.
         coefficients: Vec<f64>,
     },
-    /// The inner knots are parameters too, so that they can find a kink.
+    /// Straight pieces, of which the outer ones are continued.
     PiecewiseLinear {
+        /// In rising order. A fit moves the inner ones, so that they can find a kink.
         knots: Vec<f64>,
+        /// One for each knot.
         values: Vec<f64>,
     },
+    /// A smooth step.
     Logistic {
+        /// The value far below the centre.
         low: f64,
+        /// The value far above it.
         high: f64,
+        /// Where it is halfway.
         centre: f64,
+        /// The factor of x in the exponent.
         slope: f64,
     },
+    /// offset + gain × clamp(x).
     Saturation {
+        /// The lower limit of x.
         low: f64,
+        /// The upper one.
         high: f64,
+        /// The slope between them.
         gain: f64,
+        /// What is added.
         offset: f64,
     },
+    /// offset + gain × (x − clamp(x)).
     DeadZone {
+        /// Where the zone begins.
         low: f64,
+        /// Where it ends.
         high: f64,
+        /// The slope outside it.
         gain: f64,
+        /// The value within it.
         offset: f64,
     },
-    /// A saturation without parameters, which keeps a polynomial's arguments in bounds.
+    /// A saturation that is not fitted, which keeps a polynomial's arguments in bounds.
     Clamp {
+        /// The lower limit.
         low: f64,
+        /// The upper one.
         high: f64,
     },
+    /// |x|.
     Magnitude,
+    /// ln(1 + eˣ).
     Softplus,
+    /// tanh x.
     Tanh,
 }
 
@@ -57,21 +84,22 @@ fn logistic(x: f64) -> f64 {
 
 impl Curve {
     /// The most parameters that matter at one point; it limits a polynomial's degree.
-    pub const MOST_ACTIVE: usize = 16;
+    pub(crate) const MOST_ACTIVE: usize = 16;
 
     /// A polynomial runs away outside its data, so its argument is held within this share of their range.
-    pub fn clamp_near(values: &[f64], reach: f64) -> Self {
+    pub(crate) fn clamp_near(values: &[f64], reach: f64) -> Self {
         let (low, high) = crate::numeric::stats::extent(values);
         Self::Clamp { low: low - reach * (high - low), high: high + reach * (high - low) }
     }
 
+    /// Its value at x. Panics on a curve with too few numbers, which no model can hold.
     pub fn value(&self, x: f64) -> f64 {
         self.evaluate(x, |_, _| {}).0
     }
 
     /// The value at each of `points`.
     #[inline(always)]
-    pub fn apply(&self, points: &[f64], values: &mut [f64]) {
+    pub(crate) fn apply(&self, points: &[f64], values: &mut [f64]) {
         let pairs = points.iter().zip(values);
         // Each arm is compiled knowing its shape, so that what is constant leaves the loop.
         macro_rules! each {
@@ -91,7 +119,7 @@ impl Curve {
     /// The value and the slope. `note` is told the derivative by each parameter that matters here,
     /// numbered as in [`Self::parameters_mut`].
     #[inline(always)]
-    pub fn evaluate(&self, x: f64, mut note: impl FnMut(usize, f64)) -> (f64, f64) {
+    pub(crate) fn evaluate(&self, x: f64, mut note: impl FnMut(usize, f64)) -> (f64, f64) {
         match *self {
             Self::Polynomial { range, ref coefficients } => {
                 let at = x.clamp(range.0, range.1);
@@ -174,7 +202,7 @@ impl Curve {
         }
     }
 
-    pub fn parameters_mut(&mut self) -> Vec<&mut f64> {
+    pub(crate) fn parameters_mut(&mut self) -> Vec<&mut f64> {
         match self {
             Self::Polynomial { coefficients, .. } | Self::Spline { coefficients, .. } => {
                 coefficients.iter_mut().collect()
@@ -190,16 +218,16 @@ impl Curve {
         }
     }
 
-    pub fn is_line(&self) -> bool {
+    pub(crate) fn is_line(&self) -> bool {
         matches!(self, Self::Polynomial { coefficients, .. } if coefficients.len() == 2)
     }
 
-    pub fn has_parameters(&self) -> bool {
+    pub(crate) fn has_parameters(&self) -> bool {
         !self.clone().parameters_mut().is_empty()
     }
 
     /// Whether it has enough coefficients, and its limits or knots are in order.
-    pub fn is_sound(&self) -> bool {
+    pub(crate) fn is_sound(&self) -> bool {
         match self {
             Self::Polynomial { range, coefficients } => {
                 range.0 < range.1 && (1..=Self::MOST_ACTIVE).contains(&coefficients.len())
@@ -216,7 +244,7 @@ impl Curve {
     }
 
     /// Its formula, applied to the signal `x`.
-    pub fn formula(&self, x: &str) -> String {
+    pub(crate) fn formula(&self, x: &str) -> String {
         let list = |values: &[f64]| {
             values.iter().map(|value| number(*value)).collect::<Vec<_>>().join(", ")
         };
@@ -224,7 +252,7 @@ impl Curve {
             |gain: f64, term: String, offset: f64| sum([(gain, term), (offset, String::new())]);
         match self {
             Self::Polynomial { coefficients, .. } => {
-                sum(coefficients.iter().enumerate().map(|(i, c)| (*c, power(x, i))))
+                sum(coefficients.iter().enumerate().map(|(i, c)| (*c, power(x, i as i32))))
             }
             Self::Spline { range, coefficients } => {
                 format!(

@@ -16,11 +16,27 @@ pub struct Disturbance {
     pub reflections: Vec<f64>,
 }
 
+/// One step of Levinson's recursion: the best predictor from one more lag.
+fn step_up(weights: &[f64], reflection: f64) -> Vec<f64> {
+    let pairs = weights.iter().zip(weights.iter().rev());
+    pairs.map(|(w, back)| w - reflection * back).chain([reflection]).collect()
+}
+
 impl Disturbance {
     const MOST_LAGS: usize = 20;
 
     /// By Burg's method, from errors with NaN where one is unknown. Its order is that of the least AIC.
     pub fn fit<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
+        Self::of_order(runs, 1)
+    }
+
+    /// With three times the order. The least AIC predicts best, but cuts off the small, late terms that decide the
+    /// power at low frequencies.
+    pub fn fit_spectrum<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
+        Self::of_order(runs, 3)
+    }
+
+    fn of_order<'a>(runs: impl Iterator<Item = &'a [f64]>, factor: usize) -> Self {
         let stretches = runs.flat_map(|run| run.split(|error| error.is_nan()));
         let mut pairs: Vec<[Vec<f64>; 2]> =
             stretches.map(|errors| [errors.to_vec(), errors.to_vec()]).collect();
@@ -49,7 +65,7 @@ impl Disturbance {
             criterion += all.len() as f64 * (1.0 - reflection * reflection).ln() + 4.0;
             best = if criterion < best.0 { (criterion, order) } else { best };
         }
-        reflections.truncate(best.1);
+        reflections.truncate(factor * best.1);
         Self {
             deviation: Some(rms(&all)).filter(|size| size.is_finite()).unwrap_or(0.0),
             reflections,
@@ -60,6 +76,26 @@ impl Disturbance {
         self.deviation >= 0.0
             && self.reflections.len() <= 1000
             && self.reflections.iter().all(|r| r.abs() < 1.0)
+    }
+
+    /// The weights of its past, from lag 1 up, and the deviation of what they leave.
+    pub fn autoregression(&self) -> (Vec<f64>, f64) {
+        let weights = self.reflections.iter().fold(Vec::new(), |weights, r| step_up(&weights, *r));
+        (
+            weights,
+            self.deviation * self.reflections.iter().map(|r| 1.0 - r * r).product::<f64>().sqrt(),
+        )
+    }
+
+    /// From lag 0 to its order.
+    pub fn autocovariances(&self) -> Vec<f64> {
+        let (mut found, mut weights) = (vec![self.deviation.powi(2)], Vec::new());
+        for reflection in &self.reflections {
+            weights = step_up(&weights, *reflection);
+            found
+                .push(weights.iter().zip(found.iter().rev()).map(|(w, earlier)| w * earlier).sum());
+        }
+        found
     }
 
     /// Replaces each NaN of `errors` by its forecast from the earlier ones. Returns what was new in each of
@@ -76,12 +112,7 @@ impl Disturbance {
             // However smooth the training errors were, a window is not trusted beyond this.
             news.push((errors[k] - forecast) / variance.max(1e-3).sqrt());
             if let Some(reflection) = self.reflections.get(k) {
-                weights = weights
-                    .iter()
-                    .zip(weights.iter().rev())
-                    .map(|(w, back)| w - reflection * back)
-                    .chain([*reflection])
-                    .collect();
+                weights = step_up(&weights, *reflection);
                 variance *= 1.0 - reflection * reflection;
             }
         }

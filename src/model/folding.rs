@@ -237,7 +237,9 @@ mod tests {
             .then(scaling(3.0, 7.0, 1));
         let text = Model::new(block, 1.0).to_string();
         assert!(
-            text.ends_with("v₂ = dead-zone(v₁; 45, 55)\nv₃ = 0.3 / (1 − 0.9 q) · v₂\ny1 = v₃ + 7"),
+            text.ends_with(
+                "v₂ = dead-zone(v₁; 45, 55)\nv₃ = 0.3 / (1 − 0.9 q⁻¹) · v₂\ny1 = v₃ + 7"
+            ),
             "{text}"
         );
     }

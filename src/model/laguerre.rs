@@ -10,7 +10,7 @@ use crate::numeric::{Columns, Matrix};
 #[derive(Debug, Clone)]
 pub struct Laguerre {
     inputs: usize,
-    filters: StateSpace,
+    pub(super) filters: StateSpace,
     pub(super) pole: Pole,
 }
 

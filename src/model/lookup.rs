@@ -13,18 +13,16 @@ pub struct Lookup {
 
 impl Map for Lookup {
     fn apply(&self, input: &[f64], output: &mut [f64]) {
-        let mut corners = vec![(0, 1.0)];
-        for (x, levels) in input.iter().zip(&self.levels) {
-            let i = levels.partition_point(|level| level <= x).clamp(1, levels.len() - 1) - 1;
-            let share = ((x - levels[i]) / (levels[i + 1] - levels[i])).clamp(0.0, 1.0);
-            let split = |(point, weight): (usize, f64)| {
-                let below = point * levels.len() + i;
-                [(below, weight * (1.0 - share)), (below + 1, weight * share)]
-            };
-            corners = corners.into_iter().flat_map(split).collect();
-        }
         output.fill(0.0);
-        for (point, weight) in corners {
+        for corner in 0..1usize << input.len() {
+            let (mut point, mut weight) = (0, 1.0);
+            for (j, (x, levels)) in input.iter().zip(&self.levels).enumerate() {
+                let i = levels.partition_point(|level| level <= x).clamp(1, levels.len() - 1) - 1;
+                let share = ((x - levels[i]) / (levels[i + 1] - levels[i])).clamp(0.0, 1.0);
+                let above = (corner >> (input.len() - 1 - j)) & 1;
+                point = point * levels.len() + i + above;
+                weight *= [1.0 - share, share][above];
+            }
             output
                 .iter_mut()
                 .zip(self.values.col(point))

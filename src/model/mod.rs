@@ -2,47 +2,65 @@
 
 mod analysis;
 mod block;
+mod builder;
 mod continuous;
 mod curve;
 mod delay;
 mod disturbance;
 mod dynamic;
 mod elementwise;
+mod error;
+mod export;
 mod feedback;
 mod file;
 mod folding;
 mod hammerstein;
 mod inverse;
 mod laguerre;
+mod linear;
 mod lookup;
 mod notation;
 mod parameters;
 mod polynomial;
+mod prediction;
 mod preimage;
+mod program;
 mod reading;
+mod responses;
+mod simulator;
 mod state_space;
 mod static_map;
 mod tape;
 mod transfer;
+mod uncertainty;
 mod window;
 
-pub(crate) use analysis::GAIN_STEP;
+pub(crate) use analysis::Sampled;
 pub(crate) use block::Block;
+pub use builder::ModelBuilder;
 pub(crate) use continuous::{Continuous, split_delay};
-pub(crate) use curve::Curve;
+pub use curve::Curve;
 pub(crate) use delay::Delay;
 pub(crate) use disturbance::Disturbance;
 pub(crate) use dynamic::Dynamic;
 pub(crate) use elementwise::Elementwise;
+pub use error::{ModelError, SimulationError};
+pub use export::CSource;
+#[cfg(feature = "cli")]
+pub use export::Fmu;
 pub(crate) use feedback::Feedback;
-pub use file::ModelFileError;
+pub(crate) use file::readable;
+pub use file::{AffineMap, Fraction, ModelFileError, Part};
 pub(crate) use hammerstein::Hammerstein;
 pub(crate) use inverse::Inverse;
 pub(crate) use laguerre::Laguerre;
+pub use linear::{Linearization, Mode, Path, TransferFunction};
 pub(crate) use lookup::Lookup;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use preimage::Preimage;
 pub(crate) use reading::Reading;
+pub use responses::FrequencyResponse;
+pub use simulator::Simulator;
 pub(crate) use state_space::StateSpace;
 pub(crate) use static_map::{Affine, Static};
 pub(crate) use tape::{Lane, Player, STRETCH};
@@ -67,6 +85,8 @@ pub struct Model {
     pub(crate) rest: Vec<f64>,
     /// One for each output, or none.
     pub(crate) disturbances: Vec<Disturbance>,
+    /// F, where F Fᵀ is the covariance of [`Self::unknowns`]. Those beyond its last row are certain.
+    pub(crate) covariance_root: Option<Matrix>,
 }
 
 /// What a model remembers of its training.
@@ -117,6 +137,18 @@ impl Simulation {
         Self { band: Some(Band { low, high }), ..self }
     }
 
+    pub(crate) fn within(values: Matrix, reach: &Matrix) -> Self {
+        let [low, high] = [&values - reach, &values + reach].map(Signals);
+        Self::new(Signals(values)).with_band(low, high)
+    }
+
+    fn columns(&self, first: usize, count: usize) -> Self {
+        let part = |signals: &Signals| Signals(signals.0.columns(first, count).into());
+        let band =
+            self.band.as_ref().map(|band| Band { low: part(&band.low), high: part(&band.high) });
+        Self { outputs: part(&self.outputs), band }
+    }
+
     /// The names and the cells of its columns: the outputs, then the two bounds of each.
     pub(crate) fn table(&self, outputs: &[String]) -> (Vec<String>, Matrix) {
         let (mut names, mut parts) = (outputs.to_vec(), vec![self.outputs.0.clone()]);
@@ -140,19 +172,16 @@ impl Band {
     }
 }
 
-/// Why a model gave no response.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum SimulationError {
-    /// The input does not suit the model.
-    #[error(transparent)]
-    Input(#[from] DataError),
-    /// An output overflowed.
-    #[error("the model diverged at sample {sample}")]
-    Diverged {
-        /// The first sample that is not finite, counted from 0.
-        sample: usize,
-    },
+/// A pole this near the unit circle is taken to lie on it.
+const ON_THE_CIRCLE: f64 = 1e-10;
+
+fn checked_level(value: f64) -> Result<f64, DataError> {
+    let (what, expected) = ("the level", "between 0 and 1, such as 0.95");
+    if value > 0.0 && value < 1.0 {
+        Ok(value)
+    } else {
+        Err(DataError::OutOfRange { what, expected, value })
+    }
 }
 
 impl Model {
@@ -169,6 +198,7 @@ impl Model {
             origin: Origin::default(),
             rest: Vec::new(),
             disturbances: Vec::new(),
+            covariance_root: None,
         }
     }
 
@@ -254,6 +284,10 @@ impl Model {
         })
     }
 
+    pub(crate) fn free_run(&self, inputs: &Matrix, start: Start) -> Matrix {
+        self.block.advance(&mut self.first_state(&self.block, inputs, start), inputs)
+    }
+
     /// Of the model's block or its band.
     pub(crate) fn first_state(&self, block: &Block, inputs: &Matrix, start: Start) -> Vec<f64> {
         match start {
@@ -278,8 +312,8 @@ impl Model {
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let lines = self.block.folded().equations(&self.input_names, &self.output_names, &mut 0);
-        let delay = if lines.iter().any(|line| line.contains(" q")) {
-            "; q is the delay of one sample"
+        let delay = if lines.iter().any(|line| line.contains("q⁻")) {
+            "; q⁻¹ is the delay of one sample"
         } else {
             ""
         };

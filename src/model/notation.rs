@@ -15,11 +15,11 @@ pub fn signals(letter: &str, count: usize) -> Vec<String> {
     (0..count).map(|index| numbered(letter, index)).collect()
 }
 
-pub fn power(base: &str, exponent: usize) -> String {
+pub fn power(base: &str, exponent: i32) -> String {
     match exponent {
         0 => String::new(),
         1 => base.to_owned(),
-        _ => format!("{base}{}", superscript(exponent as i32)),
+        _ => format!("{base}{}", superscript(exponent)),
     }
 }
 
@@ -41,9 +41,24 @@ pub fn sum(terms: impl IntoIterator<Item = (f64, String)>) -> String {
 }
 
 /// From (power, coefficient) pairs, in brackets if there are several terms.
-pub fn polynomial_in(variable: &str, terms: impl Iterator<Item = (usize, f64)>) -> String {
+pub fn polynomial_in(variable: &str, terms: impl Iterator<Item = (i32, f64)>) -> String {
     let text = sum(terms.map(|(exponent, coefficient)| (coefficient, power(variable, exponent))));
     if text.contains(" + ") || text.contains(" − ") { format!("({text})") } else { text }
+}
+
+/// Both polynomials are in rising powers of s.
+pub fn transfer_function(numerator: &[f64], denominator: &[f64], delay: f64) -> String {
+    let [above, below] = [numerator, denominator].map(|coefficients| {
+        polynomial_in("s", coefficients.iter().enumerate().rev().map(|(i, c)| (i as i32, *c)))
+    });
+    let waiting = format!("exp(−{} s)", number(delay));
+    let above = match (above.as_str(), delay > 0.0) {
+        ("0", _) => return above,
+        (_, false) => above,
+        ("1", true) => waiting,
+        (_, true) => format!("{above} {waiting}"),
+    };
+    if below == "1" { above } else { format!("{above} / {below}") }
 }
 
 pub fn assignments(outputs: &[String], formulas: impl Iterator<Item = String>) -> Vec<String> {

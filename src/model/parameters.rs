@@ -18,7 +18,7 @@ impl Block {
         }
     }
 
-    fn leaves_mut(&mut self) -> Vec<&mut Self> {
+    pub(super) fn leaves_mut(&mut self) -> Vec<&mut Self> {
         match self {
             Self::Series(parts) | Self::Parallel(parts) | Self::Stack(parts) => {
                 parts.iter_mut().flat_map(Self::leaves_mut).collect()
@@ -80,6 +80,11 @@ impl Block {
     /// The magnitude of the slowest pole; 0 if there is none.
     pub fn spectral_radius(&self) -> f64 {
         self.poles().iter().map(|pole| pole.norm_sqr().sqrt()).fold(0.0, f64::max)
+    }
+
+    /// False if it integrates or is unstable.
+    pub fn settles(&self) -> bool {
+        self.spectral_radius() < 1.0 - super::ON_THE_CIRCLE
     }
 
     /// One sample of the block, and its output signals.

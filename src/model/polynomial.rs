@@ -81,7 +81,7 @@ impl Element for Polynomial {
         let term = |powers: &Vec<u32>| {
             let factors = inputs.iter().zip(powers).filter(|(_, power)| **power > 0);
             factors
-                .map(|(x, power)| notation::power(x, *power as usize))
+                .map(|(x, power)| notation::power(x, *power as i32))
                 .collect::<Vec<_>>()
                 .join(" ")
         };

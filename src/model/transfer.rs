@@ -129,8 +129,9 @@ impl std::fmt::Display for Filter {
         if self.numerator.iter().filter(|b| **b != 0.0).count() > MOST_TERMS {
             return write!(f, "(filter of {} lags)", self.numerator.len());
         }
-        let in_delays =
-            |coefficients: &[f64]| polynomial_in("q", coefficients.iter().copied().enumerate());
+        let in_delays = |coefficients: &[f64]| {
+            polynomial_in("q", (0..).map(|lag| -lag).zip(coefficients.iter().copied()))
+        };
         write!(f, "{} / {}", in_delays(&self.numerator), in_delays(&self.denominator))
     }
 }

@@ -109,7 +109,7 @@ impl Model {
     }
 
     /// The states that slow and quick random inputs lead to, and a square root of their covariance.
-    fn typical_states(&self, inputs: &Matrix) -> Option<(Matrix, Matrix)> {
+    pub(super) fn typical_states(&self, inputs: &Matrix) -> Option<(Matrix, Matrix)> {
         let range = |j: usize| {
             self.origin.input_ranges.get(j).copied().unwrap_or_else(|| extent(inputs.col(j)))
         };

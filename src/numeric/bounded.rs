@@ -14,7 +14,7 @@ pub fn minimise(
 ) -> Vec<f64> {
     let mut best = (limits.iter().map(|(low, _)| *low).collect(), f64::INFINITY);
     for start in starts {
-        let found = descend(&residual, &start, limits);
+        let found = descend(&residual, &start, limits, 1e-13);
         if found.cost < best.1 * (1.0 - 1e-6) {
             best = (found.point, found.cost);
         }
@@ -23,6 +23,16 @@ pub fn minimise(
         }
     }
     best.0
+}
+
+/// From one start, until a step lowers the cost by less than this share.
+pub fn improve(
+    residual: impl Fn(&[f64]) -> Vec<f64>,
+    start: &[f64],
+    limits: &[Limits],
+    tolerance: f64,
+) -> Vec<f64> {
+    descend(residual, start, limits, tolerance).point
 }
 
 /// Points 70% of the way from the middle to the corners; of very many corners, only some.
@@ -42,7 +52,12 @@ struct Found {
 }
 
 /// Projected Levenberg-Marquardt, in shares of each variable's range.
-fn descend(residual: impl Fn(&[f64]) -> Vec<f64>, start: &[f64], limits: &[Limits]) -> Found {
+fn descend(
+    residual: impl Fn(&[f64]) -> Vec<f64>,
+    start: &[f64],
+    limits: &[Limits],
+    tolerance: f64,
+) -> Found {
     const MOST_STEPS: usize = 200;
     const DIFFERENCE: f64 = 1e-6;
     let width = |i: usize| limits[i].1 - limits[i].0;
@@ -93,7 +108,7 @@ fn descend(residual: impl Fn(&[f64]) -> Vec<f64>, start: &[f64], limits: &[Limit
                 } else {
                     damping * 4.0
                 };
-                let stalled = cost - next_cost < 1e-13 * cost;
+                let stalled = cost - next_cost < tolerance * cost;
                 (x, errors, cost) = (next, next_errors, next_cost);
                 if stalled {
                     break 'steps;

@@ -81,9 +81,28 @@ pub fn percentage(flags: impl IntoIterator<Item = bool>) -> f64 {
     100.0 * mean(&flags.into_iter().map(f64::from).collect::<Vec<_>>())
 }
 
+/// The z for which a standard normal variable is within ±z with this chance.
+pub fn normal_half_width(chance: f64) -> f64 {
+    // Abramowitz and Stegun, "Handbook of Mathematical Functions", 26.2.11.
+    let within = |z: f64| {
+        let terms = (1..200)
+            .scan(z, |term, n| Some(std::mem::replace(term, *term * z * z / f64::from(2 * n + 1))));
+        terms.sum::<f64>() * (-0.5 * z * z).exp() * (2.0 / std::f64::consts::PI).sqrt()
+    };
+    (1..=50)
+        .fold(4.5, |z, halvings| z + 4.5 * 0.5f64.powi(halvings) * (chance - within(z)).signum())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn normal_quantiles_match_the_tables() {
+        for (chance, z) in [(0.5, 0.674_489_750), (0.95, 1.959_963_985), (0.9999, 3.890_591_886)] {
+            assert!((normal_half_width(chance) - z).abs() < 1e-8);
+        }
+    }
 
     #[test]
     fn quantiles_interpolate_and_keep_failures() {

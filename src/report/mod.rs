@@ -6,6 +6,7 @@ pub mod figure;
 mod frame;
 pub mod gallery;
 pub mod markup;
+pub mod page;
 mod precision;
 mod results;
 mod rule;

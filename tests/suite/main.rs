@@ -12,3 +12,4 @@ mod reading;
 mod reproductions;
 mod snapshots;
 mod support;
+mod using;

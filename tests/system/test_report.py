@@ -101,3 +101,30 @@ def test_the_tables_and_a_figure_compile_into_a_paper(blockid):
     width, height = map(int, size.split())
     assert width == 1520
     assert 0 < pixels.find(bytes([0, 114, 178])) < 3 * width * height / 5
+
+
+@pytest.mark.parametrize("width", [1200, 400])
+def test_the_pages_of_fit_and_validate_work_offline_and_keep_text_as_text(blockid, width):
+    for name in ("valve.csv", "valve-next-day.csv"):
+        text = (blockid.root / "examples" / name).read_text()
+        (blockid.folder / name).write_text(text.replace("level", NAME.replace(";", ""), 1))
+    roles = ["--inputs", "valve", "--outputs", 3]
+    blockid.run("fit", "valve.csv", *roles, "--model", "m.json", "--report", "fit.html")
+    blockid.run(
+        "validate", "m.json", "valve-next-day.csv", "--horizon", 5, "--report", "check.html"
+    )
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        context = browser.new_context(offline=True, viewport={"width": width, "height": 800})
+        for name, said in [("fit.html", "candidates"), ("check.html", "5 sample(s) ahead")]:
+            page, events = context.new_page(), []
+            for event in ("request", "pageerror", "console"):
+                page.on(event, lambda happened, events=events: events.append(happened))
+            page.goto((blockid.folder / name).as_uri())
+            assert page.locator("h2").all_inner_texts() == ["Data", "Choice", "Model", "Checks"]
+            assert said in page.inner_text("body") and "dead-zone" in page.inner_text("body")
+            assert "<img src onerror>" in page.title() and page.locator("img").count() == 0
+            assert page.locator("svg:visible").count() == 6
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert len(events) == 1

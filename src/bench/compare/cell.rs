@@ -59,7 +59,7 @@ pub struct Score {
     pub replicate: usize,
     /// How it ended.
     pub status: Status,
-    /// The free-run error after the window, if it was scored.
+    /// The error after the window, if it was scored: that of a free run, unless the study has a horizon.
     pub rmse: Option<f64>,
     /// The wall time of the fit and the predictions.
     pub fit_seconds: Option<f64>,

@@ -41,6 +41,9 @@ pub struct Comparison {
     pub(crate) baseline: Option<String>,
     #[serde(default)]
     pub(crate) measure: Measure,
+    /// If the errors are those of predictions so many samples ahead, and not of free runs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) horizon: Option<usize>,
     pub(crate) entries: Vec<About>,
     scores: Vec<Score>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -104,6 +107,7 @@ impl Comparison {
             seed: seed.0,
             recipe: recipe.into(),
             baseline: None,
+            horizon: None,
             measure: Measure::default(),
             entries,
             scores,
@@ -153,6 +157,12 @@ impl Comparison {
         &self.scores
     }
 
+    /// Completes "the error of …".
+    pub(crate) fn what_is_scored(&self) -> String {
+        self.horizon
+            .map_or("a free run".into(), |horizon| format!("predictions {horizon} sample(s) ahead"))
+    }
+
     /// The outcome in a sentence or two.
     pub fn verdict(&self) -> String {
         Summary::of(self).verdict()
@@ -176,7 +186,9 @@ impl Comparison {
     /// The same results, paired with the study stored in this folder. [`Self::passed`] gives the outcome.
     pub fn against(self, stored: impl AsRef<Path>, tolerance: f64) -> Result<Self, StudyError> {
         Ok(Self {
-            check: Some(Reference::open(stored.as_ref(), Some(tolerance))?.check(&self)),
+            check: Some(
+                Reference::open(stored.as_ref(), Some(tolerance), self.horizon)?.check(&self),
+            ),
             ..self
         })
     }

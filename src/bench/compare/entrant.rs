@@ -9,7 +9,7 @@ use super::{Choice, Predictor, Problem, Test};
 use crate::bench::StudyError;
 use crate::bench::task::Task;
 use crate::data::{Signals, Start};
-use crate::estimate::{self, FitError, Method, Stop};
+use crate::estimate::{self, FitError, Method, Monitor, Stop};
 use crate::model::{Model, Simulation, SimulationError};
 use crate::settings::{Value, key_of};
 
@@ -161,15 +161,31 @@ impl Entrant {
 
     /// The answer of one that is no command, in this process.
     pub fn answer(&self, problem: &Problem) -> Result<Answer, Refusal> {
+        self.answer_for(problem, None, &Monitor::default())
+    }
+
+    /// With a horizon, only its model is needed.
+    pub fn answer_for(
+        &self,
+        problem: &Problem,
+        horizon: Option<usize>,
+        monitor: &Monitor,
+    ) -> Result<Answer, Refusal> {
+        let refusal = |error: Box<dyn std::error::Error>| {
+            error.downcast::<FitError>().map_or_else(
+                |other| Refusal(Status::Failed, other.to_string()),
+                |error| (*error).into(),
+            )
+        };
         let attempt = || match self {
-            Self::Ours { method, refine, .. } => fit_and_simulate(&**method, *refine, problem),
-            Self::Rust(predictor) => match predictor.predict(problem) {
-                Ok(simulations) => Ok(Answer::new(simulations)),
-                Err(error) => Err(error.downcast::<FitError>().map_or_else(
-                    |other| Refusal(Status::Failed, other.to_string()),
-                    |error| (*error).into(),
-                )),
-            },
+            Self::Ours { method, refine, .. } => {
+                fit_and_simulate(&**method, *refine, problem, monitor)
+            }
+            Self::Rust(predictor) if horizon.is_some() => Ok(Answer {
+                model: predictor.fitted_model(problem).map_err(refusal)?,
+                ..Answer::new(Vec::new())
+            }),
+            Self::Rust(predictor) => predictor.predict(problem).map(Answer::new).map_err(refusal),
             Self::Command(_) => unreachable!("a command has a process of its own"),
         };
         catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| {
@@ -231,8 +247,9 @@ fn fit_and_simulate(
     method: &dyn Method,
     refine: bool,
     problem: &Problem,
+    monitor: &Monitor,
 ) -> Result<Answer, Refusal> {
-    let mut fit = method.fit(&problem.training, problem.seed)?;
+    let mut fit = method.fit_monitored(&problem.training, problem.seed, monitor)?;
     if refine && fit.stop != Stop::Diverged {
         fit = estimate::refine(&fit.model, &problem.training)?;
     }

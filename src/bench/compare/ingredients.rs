@@ -12,6 +12,7 @@ pub type Ingredients = BTreeMap<String, String>;
 pub const METHOD: &str = "the method or its settings";
 pub const TASK: &str = "the task";
 pub const DATA: &str = "the data";
+pub const HORIZON: &str = "the horizon";
 pub const SEED: &str = "the seed";
 pub const BUILD: &str = "blockid's build";
 

@@ -3,6 +3,7 @@
 //! A *cell* is one method on one replicate of one task.
 
 pub mod analysis;
+mod build;
 mod cell;
 mod choice;
 pub mod command;
@@ -11,6 +12,7 @@ mod digest;
 pub mod direct;
 mod entrant;
 mod grading;
+mod horizon;
 mod ingredients;
 pub mod own_files;
 mod plan;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::analysis::check::{self, Reference};
+use super::build::build_digest;
 use super::cell::{Score, Status};
 use super::choice::means;
 use super::command::sources::{Scanner, tell_apart};
 use super::command::task::{self, Commanded};
 use super::comparison::{About, Comparison};
-use super::digest::file_digest;
-use super::ingredients::{BUILD, Basis, DATA, METHOD, SEED, TASK, Watched};
+use super::ingredients::{BUILD, Basis, DATA, HORIZON, METHOD, SEED, TASK, Watched};
 use super::run::store;
 use super::study::{Contender, Event, Options, Subject};
 use super::{Choice, Entrant, Study};
@@ -118,6 +118,9 @@ impl Draft {
 
 /// Refuses an option that names nothing in the study.
 fn check_options(options: &Options, drafts: &[Draft]) -> Result<(), StudyError> {
+    if options.horizon == Some(0) {
+        return Err(StudyError::Input("the horizon must be at least 1 sample".into()));
+    }
     let mut seen = HashSet::new();
     let labels = drafts.iter().flat_map(|draft| &draft.methods).map(|(label, _)| label);
     let methods: Vec<&String> = labels.filter(|label| seen.insert(*label)).collect();
@@ -163,8 +166,9 @@ impl Plan {
         tell_apart(drafts.iter_mut().flat_map(|draft| &mut draft.files).flatten());
         check_options(&study.options, &drafts)?;
 
-        let build = std::env::current_exe().and_then(|path| file_digest(&path));
-        let reference = |stored: &PathBuf| Reference::open(stored, study.options.tolerance);
+        let horizon = study.options.horizon;
+        let reference =
+            |stored: &PathBuf| Reference::open(stored, study.options.tolerance, horizon);
         let mut plan = Self {
             heats: Vec::new(),
             cells: Vec::new(),
@@ -173,7 +177,7 @@ impl Plan {
             out: out.into(),
             reference: study.options.against.as_ref().map(reference).transpose()?,
             options: study.options,
-            build: build.map_err(StudyError::job("cannot read this program"))?,
+            build: build_digest(),
             recipe: study.recipe,
         };
         drafts.into_iter().try_for_each(|draft| plan.add(draft, study.replicates))?;
@@ -229,6 +233,9 @@ impl Plan {
             Err(Lack::Damaged(cause)) => return Err(StudyError::Input(cause)),
         };
         common.texts.extend([(DATA.into(), data), (BUILD.into(), self.build.clone())]);
+        common
+            .texts
+            .extend(self.options.horizon.map(|horizon| (HORIZON.into(), horizon.to_string())));
 
         let of_method = |((_, entrant), files): (&(String, Entrant), Vec<Watched>)| {
             let mut basis = common.clone();
@@ -303,6 +310,7 @@ impl Plan {
             .collect();
         let scores = pairs.into_iter().map(|(_, score)| Score { given: None, ..score }).collect();
         let mut comparison = Comparison::new(self.seed, &self.build, &self.recipe, entries, scores);
+        comparison.horizon = self.options.horizon;
         comparison.baseline.clone_from(&self.options.baseline);
         comparison.measure = self.options.measure.unwrap_or(comparison.measure);
         comparison.check = self.reference.as_ref().map(|reference| reference.check(&comparison));

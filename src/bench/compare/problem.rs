@@ -5,15 +5,21 @@ use std::fmt::Debug;
 
 use crate::bench::task::{Dice, Draw, Hints};
 use crate::data::{Record, Seed, Signals, numbered};
-use crate::model::Simulation;
+use crate::model::{Model, Simulation};
 
-/// A method that predicts by any means, without making a [`Model`](crate::Model).
+/// A method that predicts by any means, and need not make a [`Model`].
 ///
 /// Its `Debug` text is part of what a cached result is keyed by, so that should show its settings.
 pub trait Predictor: Debug + Send + Sync {
     /// For each of the problem's tests, the outputs at every sample, those of the window too. Make each with
     /// [`Simulation::new`].
     fn predict(&self, problem: &Problem) -> Result<Vec<Simulation>, Box<dyn Error>>;
+
+    /// The model that it fits to the problem, if it makes one. Only a study with a
+    /// [horizon](crate::bench::Study::horizon) asks for it, in place of [`Self::predict`], and skips a method that has none.
+    fn fitted_model(&self, _problem: &Problem) -> Result<Option<Model>, Box<dyn Error>> {
+        Ok(None)
+    }
 }
 
 /// One replicate of a task, without what the method is to predict.

@@ -11,6 +11,7 @@ use super::{Choice, Comparison, Entrant, Plan, Predictor};
 use crate::bench::StudyError;
 use crate::bench::task::{TASKS, Task};
 use crate::data::Seed;
+use crate::estimate::Monitor;
 use crate::{Settings, registry};
 
 /// A method before it has met a task.
@@ -50,6 +51,8 @@ pub struct Options {
     pub tolerance: Option<f64>,
     pub tolerances: Vec<(String, f64)>,
     pub slurm: slurm::Request,
+    pub horizon: Option<usize>,
+    pub monitor: Monitor,
 }
 
 /// A comparison of methods on tasks, as `blockid compare` makes it.
@@ -199,6 +202,22 @@ impl Study {
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Ranks the methods by how their models predict so many samples ahead, in place of a free run. The tests then have
+    /// the task's noise. A method that returns no model is skipped.
+    #[must_use]
+    pub fn horizon(mut self, samples: usize) -> Self {
+        self.options.horizon = Some(samples);
+        self
+    }
+
+    /// Is told of each run that ends and of the steps of our own methods, and may cancel the study. What has been scored
+    /// by then is kept. A command or a [`Predictor`] that has begun runs to its end.
+    #[must_use]
+    pub fn monitor(mut self, monitor: Monitor) -> Self {
+        self.options.monitor = monitor;
+        self
     }
 
     /// Makes the results of a method, or of a task's command, depend on a file or on all those in a folder.

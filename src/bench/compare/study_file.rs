@@ -27,6 +27,7 @@ struct File {
     seed: Option<u64>,
     replicates: Option<usize>,
     timeout: Option<f64>,
+    horizon: Option<usize>,
     keep: bool,
     rerun: Names,
     baseline: Option<String>,
@@ -187,6 +188,8 @@ impl File {
         };
         Ok(Options {
             afresh: false,
+            horizon: self.horizon,
+            monitor: Default::default(),
             keep: self.keep,
             rerun: self.rerun.all().into(),
             depends: depends.flat_map(paths).collect(),

@@ -33,12 +33,11 @@ impl Excitation {
 
 impl Source for Excitation {
     fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let training =
-            dice.measured(&[self.run(dice.samples(500), &mut dice.stream("input"))?.1], NO_NOISE)?;
+        let training = self.run(dice.samples(500), &mut dice.stream("input"))?.1;
         let tests = vec![self.run(2000, &mut dice.stream("test input"))?.1];
         Ok(Draw {
             hints: Hints::default().with("poles", &POLES[..]),
-            ..Draw::simulated(training, tests)
+            ..dice.measured(&[training], NO_NOISE, tests)?
         })
     }
 

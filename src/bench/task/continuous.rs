@@ -124,7 +124,7 @@ impl Setup {
 
 impl Source for Setup {
     fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let training = dice.measured(&[self.clean_training(dice)?], Noise::Gaussian(self.noise))?;
+        let training = self.clean_training(dice)?;
         let test =
             self.run_at(self.rate, DURATION * self.rate + 1, 1.0, &mut dice.stream("test input"))?;
         let dt = test.dt();
@@ -135,7 +135,7 @@ impl Source for Setup {
         Ok(Draw {
             hints: self.hints(),
             truth: self.truth.map(truth),
-            ..Draw::simulated(training, vec![test])
+            ..dice.measured(&[training], Noise::Gaussian(self.noise), vec![test])?
         })
     }
 

@@ -22,12 +22,11 @@ impl Source for Measured {
             return Err(PlantError::from(error).into());
         }
         let cut = |record: &Record| record.part(0..dice.samples(usize::MAX).min(record.samples()));
-        let training =
-            dice.measured(&self.training.iter().map(cut).collect::<Vec<_>>(), NO_NOISE)?;
+        let training: Vec<Record> = self.training.iter().map(cut).collect();
         Ok(Draw {
             window: self.window,
             names: self.names.clone(),
-            ..Draw::simulated(training, self.tests.clone())
+            ..dice.measured(&training, NO_NOISE, self.tests.clone())?
         })
     }
 

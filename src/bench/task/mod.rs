@@ -76,6 +76,8 @@ pub struct Draw {
     /// All that the task tells its paper's method of the system, so that every method can have it.
     pub hints: Hints,
     pub truth: Option<Truth>,
+    /// What was added to the training outputs. The tests are without it.
+    pub noise: Option<Noise>,
 }
 
 /// What a source makes a draw from. Its random numbers depend on the seed, the task's name and the
@@ -225,14 +227,20 @@ impl Dice<'_> {
         self.task.variation.samples.unwrap_or(usual)
     }
 
-    /// The records with the task's own noise, or with the study's.
-    fn measured(&self, clean: &[Record], own: Noise) -> Result<Vec<Record>, PlantError> {
+    /// A draw whose training records have the task's own noise, or the study's.
+    fn measured(
+        &self,
+        clean: &[Record],
+        own: Noise,
+        tests: Vec<Record>,
+    ) -> Result<Draw, PlantError> {
         let (noise, mut stream) =
             (self.task.variation.noise.map_or(own, Noise::Gaussian), self.stream("noise"));
-        Ok(clean
-            .iter()
-            .map(|record| noise.add_to_outputs(record, &mut stream))
-            .collect::<Result<_, _>>()?)
+        let training = clean.iter().map(|record| noise.add_to_outputs(record, &mut stream));
+        Ok(Draw {
+            noise: Some(noise),
+            ..Draw::simulated(training.collect::<Result<_, _>>()?, tests)
+        })
     }
 }
 
@@ -245,6 +253,14 @@ impl Draw {
     }
 
     pub fn simulated(training: Vec<Record>, tests: Vec<Record>) -> Self {
-        Self { training, tests, window: 0, names: None, hints: Hints::default(), truth: None }
+        Self {
+            training,
+            tests,
+            window: 0,
+            names: None,
+            hints: Hints::default(),
+            truth: None,
+            noise: None,
+        }
     }
 }

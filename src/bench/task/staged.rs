@@ -166,7 +166,7 @@ impl Source for Staged {
             Ok(Draw {
                 hints: hints.with("noise_pole", self.noise_pole()),
                 truth: self.truth(rig),
-                ..Draw::simulated(dice.measured(&clean, rig.noise)?, tests)
+                ..dice.measured(&clean, rig.noise, tests)?
             })
         })
     }

@@ -39,7 +39,7 @@ impl Source for Staircase {
         let modes = self.method.1().settings().into_iter().find(|setting| setting.key == "modes");
         let hints = Hints::default()
             .with("modes", modes.and_then(|modes| modes.value.parse::<usize>().ok()));
-        Ok(Draw { hints, ..Draw::simulated(dice.measured(&[clean], self.noise)?, vec![test]) })
+        Ok(Draw { hints, ..dice.measured(&[clean], self.noise, vec![test])? })
     }
 
     fn plant(&self) -> Option<&dyn Settings> {

@@ -1,20 +1,26 @@
-mod figures;
+mod checked;
+mod model_figures;
+mod page;
+mod record_figures;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
-use super::Failure;
-use super::files;
-use crate::bench::residuals::Residuals;
-use crate::data::read::{Columns, Gaps, Reader, Stretch};
-use crate::data::{Record, Signals};
-use crate::model::{Model, Simulation};
-use crate::text::significant;
+use checked::{Checked, Trial};
+use page::Page;
 
-/// Score a model's free run on logged files, test its residuals, and draw figures
+use super::{Failure, files};
+use crate::data::Start;
+use crate::data::read::{Columns, Gaps, Log, Reader, Stretch};
+use crate::estimate::Fit;
+use crate::model::Model;
+
+/// Score a model's free run or its predictions on logged files, test its residuals, and draw figures
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  blockid validate m.json other-day.csv --window 50 --out check")]
+#[command(after_help = "Examples:
+  blockid validate m.json other-day.csv --window 50 --out check
+  blockid validate m.json other-day.csv --horizon 10 --report check.html")]
 pub struct Validate {
     /// A model file
     #[arg(value_name = "MODEL.json")]
@@ -27,6 +33,14 @@ pub struct Validate {
     /// Set the initial state from the first N outputs of each record, which are then not scored
     #[arg(long, value_name = "N", default_value_t = 0)]
     window: usize,
+
+    /// Score predictions K samples ahead from the measured outputs, in place of a free run
+    #[arg(long, value_name = "K")]
+    horizon: Option<NonZeroUsize>,
+
+    /// Write the data, the model and its checks as one page that needs nothing else
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
 
     /// Write figures into this folder, as SVG and PNG
     #[arg(long, value_name = "DIR")]
@@ -43,104 +57,76 @@ pub struct Validate {
     gaps: Gaps,
 }
 
-struct Checked {
-    record: Record,
-    simulation: Simulation,
-    residuals: Vec<Residuals>,
+fn check_all(model: &Model, logs: &[Log], trial: Trial) -> Result<Vec<Checked>, Failure> {
+    let records =
+        logs.iter().flat_map(|log| log.records.iter().map(|record| (log.source(), record.clone())));
+    records
+        .map(|(source, record)| {
+            trial.check(model, record, &source).map_err(|failure| failure.about(&source))
+        })
+        .collect()
+}
+
+/// The page of `fit --report`, whose checks are on the training data.
+pub fn report_fit(path: &Path, fit: &Fit, logs: &[Log]) -> Result<(), Failure> {
+    let mut logs = logs.to_vec();
+    // A piece between two gaps may be too short to score.
+    let can_score = |record: &crate::Record| {
+        record.samples() >= 3 && record.missing() < record.outputs().0.len()
+    };
+    let is_any = logs.iter().flat_map(|log| &log.records).any(can_score);
+    logs.iter_mut().filter(|_| is_any).for_each(|log| log.records.retain(can_score));
+    let shortest = logs
+        .iter()
+        .flat_map(|log| &log.records)
+        .filter(|record| record.start() != Start::Rest)
+        .map(|record| record.samples())
+        .min();
+    let trial =
+        Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon: None };
+    let checked = check_all(&fit.model, &logs, trial)?;
+    Page { model: &fit.model, fit: Some(fit), logs: &logs, trial, checked: &checked }.write(path)
 }
 
 impl Validate {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let model = files::model(&self.model)?;
-        let mut checked = Vec::new();
+        let sources: Vec<&PathBuf> = self.files.iter().chain([&self.model]).collect();
+        self.report.iter().try_for_each(|path| {
+            files::check_target("--report", path, &["html", "htm"], &sources)
+        })?;
         let reader = Reader::with(&self.columns, &self.stretch).gaps(self.gaps).for_model(&model);
-        for log in files::logs(&reader, &self.files)? {
-            let source = log.source();
-            for record in log.records {
-                files::check_suits(&model, &source, record.inputs(), record.dt(), record.start())?;
-                checked.push((
-                    source.clone(),
-                    self.check(&model, record).map_err(|failure| failure.about(&source))?,
-                ));
-            }
-        }
-        match self.window {
-            0 => writeln!(out, "Free run with a window of 0: the model sees no measured output.")?,
-            window => writeln!(
-                out,
-                "Free run with a window of {window}: those outputs set the initial state, and are not scored."
-            )?,
-        }
-        for (file, one) in &checked {
-            writeln!(out, "\n{file}: {} samples", one.record.samples())?;
-            self.report(out, &model, one)?;
-        }
-
-        let Some(folder) = &self.out else {
-            return Ok(writeln!(out, "\nGive --out DIR for figures.")?);
-        };
-        let checked: Vec<Checked> = checked.into_iter().map(|(_, one)| one).collect();
-        figures::all(&model, &checked, self.window)
-            .iter()
-            .try_for_each(|figure| files::draw(folder, figure))?;
-        Ok(writeln!(out, "\nFigures: {}", folder.display())?)
-    }
-
-    fn check(&self, model: &Model, record: Record) -> Result<Checked, Failure> {
-        if self.window + 2 > record.samples() {
-            return Err(Failure::usage(format!(
-                "--window {} leaves too few of {} samples to score",
-                self.window,
-                record.samples()
-            )));
-        }
-        let window = Signals(record.outputs().0.rows(0, self.window).into());
-        let simulation = model.simulate_with_window(record.inputs(), record.start(), &window)?;
-        let residuals: Vec<Residuals> = (0..model.outputs())
-            .map(|i| Residuals::new(&record, &simulation, i, self.window))
-            .collect();
-        if let Some(i) = residuals.iter().position(|residuals| residuals.scored == 0) {
-            return Err(Failure::usage(format!(
-                "output `{}` has no value after the window",
-                model.output_names()[i]
-            )));
-        }
-        Ok(Checked { record, simulation, residuals })
-    }
-
-    fn report(
-        &self,
-        out: &mut impl Write,
-        model: &Model,
-        checked: &Checked,
-    ) -> std::io::Result<()> {
-        for (name, residuals) in model.output_names().iter().zip(&checked.residuals) {
-            let Residuals { rmse, fit_percent, scored, coverage, .. } = *residuals;
-            writeln!(
-                out,
-                "  {name}: RMSE {}, fit {fit_percent:.2}%, over {scored} samples",
-                significant(rmse, 5)
+        let logs = files::logs(&reader, &self.files)?;
+        for (log, record) in
+            logs.iter().flat_map(|log| log.records.iter().map(move |record| (log, record)))
+        {
+            files::check_suits(
+                &model,
+                &log.source(),
+                record.inputs(),
+                record.dt(),
+                record.start(),
             )?;
-            coverage.iter().try_for_each(|coverage| {
-                writeln!(out, "    the band holds {coverage:.1}% of them")
-            })?;
-            let tests = [("whiteness".to_owned(), &residuals.whiteness)].into_iter();
-            for (what, test) in tests.chain(
-                model
-                    .input_names()
-                    .iter()
-                    .map(|input| format!("independence of {input}"))
-                    .zip(&residuals.independence),
-            ) {
-                let verdict = if test.passes() { "passes" } else { "fails" };
-                let (largest, bound, beyond) = (test.largest(), test.bound, test.beyond());
-                writeln!(
-                    out,
-                    "    {what}: {verdict}; largest correlation {largest:.3}, with {beyond} of {} lags beyond the 99% bound {bound:.3}",
-                    test.values.len()
-                )?;
-            }
         }
-        Ok(())
+        let trial = Trial { window: self.window, horizon: self.horizon.map(NonZeroUsize::get) };
+        let checked = check_all(&model, &logs, trial)?;
+        trial.write(out, &model, &checked)?;
+
+        if let Some(path) = &self.report {
+            Page { model: &model, fit: None, logs: &logs, trial, checked: &checked }.write(path)?;
+            writeln!(out, "\nThe report is {}.", path.display())?;
+        }
+        let Some(folder) = &self.out else {
+            if self.report.is_none() {
+                writeln!(out, "\nGive --out DIR for figures.")?;
+            }
+            return Ok(());
+        };
+        let figures = [
+            record_figures::all(&model, &checked, trial),
+            model_figures::all(&model, &checked[0].record),
+        ];
+        figures.iter().flatten().try_for_each(|figure| files::draw(folder, figure))?;
+        Ok(writeln!(out, "\nFigures: {}", folder.display())?)
     }
 }

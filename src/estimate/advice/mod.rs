@@ -1,6 +1,6 @@
 //! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen readings.
 
-mod delay;
+pub(super) mod delay;
 
 use delay::Delay;
 

@@ -1,7 +1,7 @@
 //! The records as the engine sees them.
 
 use crate::data::{Record, Start};
-use crate::estimate::Training;
+use crate::estimate::{Monitor, Training};
 use crate::model::{Block, Delay};
 use crate::numeric::{Columns, Matrix, stacked};
 
@@ -18,6 +18,8 @@ pub struct Run {
 #[derive(Clone)]
 pub struct Data {
     pub runs: Vec<Run>,
+    /// Told of each step of a search on them.
+    pub monitor: Monitor,
 }
 
 /// Without the values that a NaN spoils.
@@ -27,15 +29,6 @@ pub fn filtered<'a>(errors: &'a [f64], filter: &'a [f64]) -> impl Iterator<Item 
 }
 
 impl Run {
-    /// The errors of one output, through its weighting.
-    pub fn weighted<'a>(
-        &'a self,
-        errors: &'a Matrix,
-        output: usize,
-    ) -> impl Iterator<Item = f64> + 'a {
-        filtered(errors.col(output), &self.weighting[output])
-    }
-
     /// Up to the last that counts.
     pub fn counted_samples(&self) -> usize {
         let last = |i| self.outputs.col(i).iter().rposition(|y| !y.is_nan());
@@ -68,18 +61,21 @@ impl Data {
                 at_rest: record.start() == Start::Rest,
             }
         };
-        Self { runs: training.records.iter().map(run).collect() }
+        Self { runs: training.records.iter().map(run).collect(), monitor: Monitor::default() }
     }
 
     fn with_runs(&self, change: impl FnMut(&Run) -> Run) -> Self {
-        Self { runs: self.runs.iter().map(change).collect() }
+        Self { runs: self.runs.iter().map(change).collect(), monitor: self.monitor.clone() }
     }
 
     /// With a filter for each run and output.
     pub fn weighted(&self, filters: &[Vec<Vec<f64>>]) -> Self {
         let run =
             |(run, filters): (&Run, &Vec<_>)| Run { weighting: filters.clone(), ..run.clone() };
-        Self { runs: self.runs.iter().zip(filters).map(run).collect() }
+        Self {
+            runs: self.runs.iter().zip(filters).map(run).collect(),
+            monitor: self.monitor.clone(),
+        }
     }
 
     pub fn of_output(&self, i: usize) -> Self {

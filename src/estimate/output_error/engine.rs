@@ -4,6 +4,8 @@
 
 use rayon::prelude::*;
 
+use std::ops::Range;
+
 use super::data::{Data, Run};
 use super::gram::gram;
 use super::structure::extrapolates_tamely;
@@ -36,12 +38,18 @@ pub enum Freedom {
     Parameters,
 }
 
-/// The normal equations. The unknowns are the parameters, then the entries of `states`.
+/// The parameters, and then the initial states.
+pub struct Unknowns {
+    pub parameters: usize,
+    /// The run, or `None` for all those from rest, and the entries of its state.
+    states: Vec<(Option<usize>, Range<usize>)>,
+}
+
+/// The normal equations.
 pub struct Linearisation {
     pub curvature: Matrix,
     gradient: Vec<f64>,
-    /// The run, or `None` for all those from rest, and the entries of its state.
-    states: Vec<(Option<usize>, std::ops::Range<usize>)>,
+    unknowns: Unknowns,
 }
 
 impl Solution {
@@ -143,6 +151,9 @@ impl Solution {
         let negligible = 1e-24 * data.observations() as f64;
         best.stop = if best.cost.is_finite() { Stop::IterationLimit } else { Stop::Diverged };
         for _ in 0..if best.cost.is_finite() { steps } else { 0 } {
+            if data.monitor.step().is_err() {
+                break;
+            }
             let linearisation = best.linearised(data);
             let better = loop {
                 let next = best.stepped(&linearisation, damping, freedom, data);
@@ -186,10 +197,10 @@ impl Solution {
 
     /// What is to be subtracted from the unknowns.
     fn step(at: &Linearisation, damping: f64, freedom: Freedom) -> Option<Vec<f64>> {
-        let parameters = at.gradient.len() - at.states.len();
+        let parameters = at.unknowns.parameters;
         let (first, size) = match freedom {
             Freedom::All => (0, at.gradient.len()),
-            Freedom::States => (parameters, at.states.len()),
+            Freedom::States => (parameters, at.unknowns.states.len()),
             Freedom::Parameters => (0, parameters),
         };
         let mut system: Matrix = at.curvature.view((first, first), (size, size)).into();
@@ -211,7 +222,7 @@ impl Solution {
         let (step, mut parameters) = (Self::step(at, damping, freedom)?, self.block.parameters());
         parameters.iter_mut().zip(&step).for_each(|(parameter, step)| *parameter -= step);
         let mut states = self.states.clone();
-        for ((owner, entries), step) in at.states.iter().zip(&step[parameters.len()..]) {
+        for ((owner, entries), step) in at.unknowns.states.iter().zip(&step[parameters.len()..]) {
             let owned =
                 |index: &usize| owner.map_or(data.runs[*index].at_rest, |run| run == *index);
             (0..data.runs.len())
@@ -231,23 +242,12 @@ impl Solution {
 
     pub fn linearised(&self, data: &Data) -> Linearisation {
         let parameters = self.block.parameters();
-        let (mut states, mut parts) = (Vec::new(), Vec::new());
+        let (mut unknowns, mut parts) = (Unknowns::of(&self.block), Vec::new());
         for (index, run) in data.runs.iter().enumerate().filter(|(_, run)| !run.inputs.is_empty()) {
             let (lanes, gram) = gram(&self.block, &self.states[index], run);
-            let mut unknown = |lane: &Lane| match lane {
-                Lane::Value => 0,
-                Lane::Parameter(i) => 1 + i,
-                Lane::States(entries) => {
-                    let key = ((!run.at_rest).then_some(index), entries.clone());
-                    let place =
-                        states.iter().position(|known| *known == key).unwrap_or(states.len());
-                    states.extend((place == states.len()).then_some(key));
-                    1 + parameters.len() + place
-                }
-            };
-            parts.push((lanes.iter().map(&mut unknown).collect::<Vec<_>>(), gram));
+            parts.push((unknowns.places(&lanes, index, run), gram));
         }
-        let size = parameters.len() + states.len();
+        let size = unknowns.count();
         let mut whole = Matrix::zeros(1 + size, 1 + size);
         for (places, gram) in parts {
             (0..places.len()).for_each(|j| {
@@ -263,7 +263,7 @@ impl Solution {
                 gradient[i] += weight * (parameter - anchor);
             }
         }
-        Linearisation { curvature, gradient, states }
+        Linearisation { curvature, gradient, unknowns }
     }
 }
 
@@ -295,26 +295,36 @@ pub fn race(mut starts: Vec<Solution>, data: &Data, rounds: &[(usize, usize)]) -
     starts
 }
 
-impl Linearisation {
-    /// The inverse of the curvature in the directions that the data determine, as F with F Fᵀ that inverse.
-    pub fn inverse_root(&self) -> Matrix {
-        let scales: Vec<f64> = self
-            .curvature
-            .diagonal()
-            .iter()
-            .map(|x| if *x > 0.0 { x.sqrt().recip() } else { 0.0 })
-            .collect();
-        let scaled = self.curvature.map_with_location(|i, j, x| x * scales[i] * scales[j]);
-        let Ok(svd) = crate::numeric::least_squares::Svd::new(&scaled) else {
-            return Matrix::zeros(scales.len(), 0);
-        };
-        Matrix::from_fn(scales.len(), svd.rank(1e-12), |i, j| {
-            scales[i] * svd.v[(i, j)] / svd.values[j].sqrt()
-        })
+impl Unknowns {
+    pub fn of(block: &Block) -> Self {
+        Self { parameters: block.parameters().len(), states: Vec::new() }
     }
 
-    /// The standard deviation, for unit noise, of a quantity with these slopes by the parameters.
-    pub fn spread(root: &Matrix, slopes: &[f64]) -> f64 {
-        (0..root.ncols()).map(|j| dot(root.col(j), slopes).powi(2)).sum::<f64>().sqrt()
+    pub fn count(&self) -> usize {
+        self.parameters + self.states.len()
+    }
+
+    /// Of each lane of a run: 0 for the value, and then the unknowns from 1. Those that are new are added.
+    pub fn places(&mut self, lanes: &[Lane], index: usize, run: &Run) -> Vec<usize> {
+        let place = |lane: &Lane| match lane {
+            Lane::Value => 0,
+            Lane::Parameter(i) => 1 + i,
+            Lane::States(entries) => {
+                let key = ((!run.at_rest).then_some(index), entries.clone());
+                let place =
+                    self.states.iter().position(|known| *known == key).unwrap_or(self.states.len());
+                self.states.extend((place == self.states.len()).then_some(key));
+                1 + self.parameters + place
+            }
+        };
+        lanes.iter().map(place).collect()
+    }
+
+    /// Those of the state at rest: the place of each from 0, and its entries.
+    pub fn at_rest(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let states = self.states.iter().zip(self.parameters..);
+        states
+            .filter(|((owner, _), _)| owner.is_none())
+            .map(|((_, entries), place)| (place, entries.clone()))
     }
 }

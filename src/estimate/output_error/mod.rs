@@ -28,10 +28,11 @@ mod structure;
 mod subspace;
 #[cfg(test)]
 mod tests;
+mod uncertainty;
 
 pub use refine::refine;
 
-use super::{Estimator, Fit, FitError, Training};
+use super::{Estimator, Fit, FitError, Monitor, Training};
 use crate::SettingError;
 use crate::data::{Record, Seed};
 use crate::model::Curve;
@@ -132,21 +133,26 @@ impl OutputError {
         Err(SettingError::invalid("size", &size, expected))
     }
 
-    fn fit_without_outliers(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+    fn fit_without_outliers(
+        &self,
+        records: &[Record],
+        seed: Seed,
+        monitor: &Monitor,
+    ) -> Result<Fit, FitError> {
         let codes = outliers::codes(records);
         let plain = &*outliers::without(records, &codes);
         let mut spikes = outliers::spikes(plain);
         if !spikes.is_empty()
-            && let Ok(rigid) = pipeline::fit(&Self::of(Family::Linear), plain, seed)
+            && let Ok(rigid) = pipeline::fit(&Self::of(Family::Linear), plain, seed, monitor)
         {
             spikes = outliers::unexplained(&spikes, plain, &rigid.model);
         }
-        let mut fit = pipeline::fit(self, &outliers::without(plain, &spikes), seed)?;
+        let mut fit = pipeline::fit(self, &outliers::without(plain, &spikes), seed, monitor)?;
         if !spikes.is_empty() {
             let left = outliers::unexplained(&spikes, plain, &fit.model);
             if left.len() < spikes.len() {
                 (fit, spikes) =
-                    (pipeline::fit(self, &outliers::without(plain, &left), seed)?, left);
+                    (pipeline::fit(self, &outliers::without(plain, &left), seed, monitor)?, left);
             }
         }
         let left_out = [codes, spikes].concat();
@@ -157,12 +163,21 @@ impl OutputError {
 
 impl Estimator for OutputError {
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+        self.fit_monitored(records, seed, &Monitor::default())
+    }
+
+    fn fit_monitored(
+        &self,
+        records: &[Record],
+        seed: Seed,
+        monitor: &Monitor,
+    ) -> Result<Fit, FitError> {
         self.check()?;
         let has_narx = self.check_size(Training::with_gaps(records)?)?;
         let mut fit = if self.outliers {
-            self.fit_without_outliers(records, seed)?
+            self.fit_without_outliers(records, seed, monitor)?
         } else {
-            pipeline::fit(self, records, seed)?
+            pipeline::fit(self, records, seed, monitor)?
         };
         if [Family::Arx, Family::Linear].contains(&self.family)
             && (self.shape.is_some() || self.size.is_some())

@@ -2,31 +2,39 @@
 
 use super::contest::{Candidate, Contest, ranked};
 use super::data::Data;
-use super::engine::{Linearisation, Solution};
+use super::engine::Solution;
 use super::finals::{self, Choice};
-use super::noise::{WHITE, memory_of};
 use super::search::Search;
 use super::structure::{delays_of, family_of};
+use super::uncertainty::{covariance_root, mean_errors};
 use super::{Family, OutputError, delays};
 use crate::SettingError;
 use crate::data::{Record, Seed};
 use crate::estimate::scaling::Scaling;
-use crate::estimate::{Fit, FitError, Stop, Training, Trial};
+use crate::estimate::{Fit, FitError, Monitor, Stop, Training, Trial};
 use crate::model::{Block, Disturbance, Model};
-use crate::numeric::{Columns, Matrix, stats};
+use crate::numeric::{Columns, Matrix};
 use crate::settings::one_for_each;
 
 /// Structures are searched on this many samples, or fewer of many outputs, and the best of them compared on the second number.
 const SEARCHED: usize = 6_000;
 const COMPARED: usize = 40_000;
 
-pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit, FitError> {
+pub fn fit(
+    settings: &OutputError,
+    records: &[Record],
+    seed: Seed,
+    monitor: &Monitor,
+) -> Result<Fit, FitError> {
     let training = Training::with_gaps(records)?;
     let scalings = [
         Scaling::standardising(&training.all_inputs()),
         Scaling::of_outputs(&training.all_outputs(), 4, 2e-3),
     ];
-    let data = Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y));
+    let data = Data {
+        monitor: monitor.clone(),
+        ..Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y))
+    };
     let (samples, needed) = (
         data.observations() / data.outputs(),
         4 * (settings.order.unwrap_or(1) + 1) * (training.inputs + 1),
@@ -65,6 +73,7 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
         seed,
     };
     let mut tried = search.candidates();
+    monitor.check()?;
     let (mut eligible, mut second) = (0, None);
     if data.samples() > 3 * searched / 2 {
         let contest = second.insert(Contest::new(data.head(COMPARED)));
@@ -76,8 +85,9 @@ pub fn fit(settings: &OutputError, records: &[Record], seed: Seed) -> Result<Fit
         tried.extend(continued);
     }
     let choice =
-        finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data)
-            .ok_or(FitError::NoStableModel)?;
+        finals::choose(settings, &tried, eligible, second.as_ref().unwrap_or(&first), &data);
+    monitor.check()?;
+    let choice = choice.ok_or(FitError::NoStableModel)?;
     Ok(assemble(&tried, &choice, &data, &scalings, training, settings.family == Family::Auto))
 }
 
@@ -110,13 +120,18 @@ fn assemble(
     let mut model = Model::new(block, training.dt);
     model.rest = solutions.iter().filter_map(|solution| solution.rest(data)).flatten().collect();
 
-    let sums = solutions
+    let fitted: Vec<_> = members
         .iter()
-        .map(|solution| solution.errors(data))
-        .reduce(finals::added)
-        .unwrap_or_default();
+        .map(|member| (&member.candidate.solution, member.weighted.as_ref().unwrap_or(data)))
+        .collect();
+    model.covariance_root = covariance_root(
+        &model,
+        &fitted,
+        Block::from(scalings[0].forward.clone()).parameters().len(),
+    );
+
     let errors: Vec<Matrix> =
-        sums.iter().map(|run| scalings[1].unscaled(run) / members.len() as f64).collect();
+        mean_errors(&fitted).iter().map(|run| scalings[1].unscaled(run)).collect();
     model.disturbances = (0..training.outputs)
         .map(|i| Disturbance::fit(errors.iter().map(|run| run.col(i))))
         .collect();
@@ -155,58 +170,10 @@ fn assemble(
         ..Fit::direct(model.trained_on(training.records))
     };
     fit.choices.push(("held-out error, %".into(), 100.0 * held_out));
-    // The usual formula for standard errors holds only at the least cost.
-    if let [only] = &members[..]
-        && only.candidate.recipe.is_none()
-        && only.candidate.family != Family::Narx
-    {
-        fit.gain_errors =
-            gain_errors(solutions[0], only.weighted.as_ref().unwrap_or(data), scalings)
-                .unwrap_or_default();
-    }
     fit
 }
 
 fn without_idle_delay(block: &Block) -> Block {
     let idle = !delays_of(block).is_empty() && delays_of(block).iter().all(|delay| *delay == 0);
     Block::Series(block.parts()[usize::from(idle)..].to_vec())
-}
-
-/// The standard error of each steady gain about the mean input, row by row; `None` unless the weighted errors are white.
-fn gain_errors(
-    solution: &Solution,
-    data: &Data,
-    [inputs, outputs]: &[Scaling; 2],
-) -> Option<Vec<f64>> {
-    let errors = solution.errors(data);
-    let weighted = |i| {
-        errors
-            .iter()
-            .zip(&data.runs)
-            .flat_map(|(errors, run)| run.weighted(errors, i))
-            .collect::<Vec<_>>()
-    };
-    if (0..data.outputs()).any(|i| memory_of(&weighted(i)) > WHITE) {
-        return None;
-    }
-    let root = Solution { ridge: None, ..solution.clone() }.linearised(data).inverse_root();
-    let noise = (solution.cost / data.observations().checked_sub(root.ncols())? as f64).sqrt();
-    let (parameters, m) = (solution.block.parameters(), data.inputs());
-    let gains = |i: usize, step: f64| {
-        let mut moved = parameters.clone();
-        moved[i] += step;
-        let inner = solution
-            .block
-            .with_parameters(&moved)
-            .steady_gains(&vec![0.0; m], &vec![crate::model::GAIN_STEP; m]);
-        &outputs.back.weights * inner * &inputs.forward.weights
-    };
-    let slopes: Vec<Matrix> =
-        (0..parameters.len()).map(|i| (gains(i, 1e-7) - gains(i, -1e-7)) / 2e-7).collect();
-    let error = |index: usize| {
-        let slopes: Vec<f64> = slopes.iter().map(|slope| slope[(index / m, index % m)]).collect();
-        noise * Linearisation::spread(&root, &slopes)
-    };
-    let found: Vec<f64> = (0..outputs.back.offset.len() * m).map(error).collect();
-    stats::mean(&found).is_finite().then_some(found)
 }

@@ -2,6 +2,7 @@
 
 use super::data::Data;
 use super::engine::{Freedom, Solution};
+use super::uncertainty::covariance_root;
 use crate::data::{Record, Start};
 use crate::estimate::scaling::spreads;
 use crate::estimate::{Fit, FitError, Training};
@@ -11,7 +12,7 @@ use crate::model::Model;
 ///
 /// Every coefficient other than an exact 0 or ±1 is a parameter; delays, Laguerre poles and tables stay
 /// as they are. Each record's initial state is fitted too, unless the model and the record both start from
-/// the zero state. A band is dropped, since it would no longer belong to the model.
+/// the zero state. A band is dropped, since it would no longer belong to the model. It gains a covariance.
 pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     records.iter().try_for_each(|record| model.check_record(record))?;
     let training = Training::with_gaps(records)?;
@@ -35,6 +36,7 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     if !known_start {
         refined.rest = solution.rest(&data).unwrap_or_default();
     }
+    refined.covariance_root = covariance_root(&refined, &[(&solution, &data)], 0);
     let notes = model
         .band
         .iter()

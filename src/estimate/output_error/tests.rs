@@ -47,7 +47,7 @@ fn sensitivities_match_finite_differences() {
             };
             let errors =
                 if *lane == Lane::Value { moved(0.0) } else { (moved(1e-6) - moved(-1e-6)) / 2e-6 };
-            run.weighted(&errors, 0).collect()
+            super::data::filtered(errors.as_slice(), &run.weighting[0]).collect()
         };
         let jacobian = crate::numeric::from_columns(&lanes.iter().map(column).collect::<Vec<_>>());
         let plain = jacobian.tr_mul(&jacobian).lower_triangle();

@@ -1,15 +1,19 @@
 //! The model file. `docs/model-format.md` describes it.
 
-mod stored;
+mod conversion;
+mod part;
+
+pub use part::{AffineMap, Fraction, Part};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use stored::Stored;
 
 use super::{Disturbance, Model, Origin};
+use crate::numeric::{Columns, Matrix};
 
 const FORMAT: &str = "blockid-model";
-const VERSION: u64 = 1;
+/// Version 2 adds the covariance. A model without one is written as version 1, which the first release reads too.
+const VERSION: u64 = 2;
 
 /// Why a model file could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -38,13 +42,16 @@ struct File {
     outputs: Vec<String>,
     #[serde(default)]
     origin: Origin,
-    block: Stored,
+    block: Part,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    band: Option<Stored>,
+    band: Option<Part>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rest: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     disturbances: Vec<Disturbance>,
+    /// A row of zeros is empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    covariance_root: Option<Vec<Vec<f64>>>,
 }
 
 impl Model {
@@ -53,15 +60,19 @@ impl Model {
     pub fn to_json(&self) -> Result<String, ModelFileError> {
         let file = File {
             format: FORMAT.into(),
-            version: VERSION,
+            version: if self.has_covariance() { VERSION } else { 1 },
             dt: self.dt,
             inputs: self.input_names.clone(),
             outputs: self.output_names.clone(),
             origin: self.origin.clone(),
-            block: Stored::of(&self.block),
-            band: self.band.as_ref().map(Stored::of),
+            block: Part::of(&self.block),
+            band: self.band.as_ref().map(Part::of),
             rest: self.rest.clone(),
             disturbances: self.disturbances.clone(),
+            covariance_root: self.covariance_root.as_ref().map(|root| {
+                let row = |i| Some(root.row_vec(i)).filter(|row| row.iter().any(|x| *x != 0.0));
+                (0..root.nrows()).map(|i| row(i).unwrap_or_default()).collect()
+            }),
         };
         let value = serde_json::to_value(file)
             .map_err(|error| ModelFileError::Invalid(error.to_string()))?;
@@ -76,7 +87,7 @@ impl Model {
         let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
             .map_err(|error| ModelFileError::Syntax(error.to_string()))?;
         match (value["format"].as_str(), value["version"].as_u64()) {
-            (Some(FORMAT), Some(VERSION)) => {}
+            (Some(FORMAT), Some(1..=VERSION)) => {}
             (Some(FORMAT), Some(version)) if version > VERSION => {
                 return Err(ModelFileError::NewerVersion(version));
             }
@@ -86,10 +97,20 @@ impl Model {
                 )));
             }
         }
-        let File { dt, inputs, outputs, origin, block, band, rest, disturbances, .. } =
-            serde_json::from_value(value).map_err(|error| invalid(&error))?;
+        let File {
+            dt,
+            inputs,
+            outputs,
+            origin,
+            block,
+            band,
+            rest,
+            disturbances,
+            covariance_root,
+            ..
+        } = serde_json::from_value(value).map_err(|error| invalid(&error))?;
         crate::data::DataError::check_sample_time(dt).map_err(|error| invalid(&error))?;
-        let build = |stored: Stored, outputs: usize| match stored.build(inputs.len(), dt) {
+        let build = |stored: Part, outputs: usize| match stored.build(inputs.len(), dt) {
             Ok(block) if block.outputs() == outputs => Ok(block),
             Ok(block) => Err(invalid(&format!(
                 "a block has {} outputs where {outputs} are needed",
@@ -111,7 +132,8 @@ impl Model {
                 &"\"disturbances\" must have one entry for each output, with reflections within ±1",
             ));
         }
-        Ok(Self {
+        let model = Self {
+            covariance_root: None,
             disturbances,
             block,
             band,
@@ -120,12 +142,25 @@ impl Model {
             output_names: outputs,
             origin,
             rest,
-        })
+        };
+        let Some(rows) = covariance_root else { return Ok(model) };
+        let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+        if rows.len() > model.unknowns().len()
+            || width > rows.len()
+            || rows.len() * width > 1 << 24
+            || rows.iter().any(|row| ![0, width].contains(&row.len()))
+        {
+            return Err(invalid(
+                &"\"covariance_root\" does not fit its parameters; remove it if the blocks were edited",
+            ));
+        }
+        let entry = |i: usize, j: usize| rows[i].get(j).copied().unwrap_or(0.0);
+        Ok(Self { covariance_root: Some(Matrix::from_fn(rows.len(), width, entry)), ..model })
     }
 }
 
 /// Indented, but with each list of numbers or names on one line, so that a matrix looks like one.
-fn readable(value: &Value, indent: &str) -> String {
+pub fn readable(value: &Value, indent: &str) -> String {
     let inner = format!("{indent}  ");
     let lines = |items: Vec<String>, open: char, close: char| {
         format!("{open}\n{inner}{}\n{indent}{close}", items.join(&format!(",\n{inner}")))

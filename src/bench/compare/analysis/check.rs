@@ -127,13 +127,24 @@ fn shift_of(pairs: &[(&Score, &Score)], change: &mut Change) -> Option<(Vec<f64>
 }
 
 impl Reference {
-    pub fn open(place: &Path, tolerance: Option<f64>) -> Result<Self, StudyError> {
+    pub fn open(
+        place: &Path,
+        tolerance: Option<f64>,
+        horizon: Option<usize>,
+    ) -> Result<Self, StudyError> {
         let tolerance = tolerance.unwrap_or(TOLERANCE);
         accept_tolerance(tolerance)?;
         let comparison =
             Comparison::open(place).map_err(|error| error.about("the study to check against"))?;
         if !Summary::of(&comparison).has_scores() {
             return Err(StudyError::input(place.display())("it has no scores to check against"));
+        }
+        if comparison.horizon != horizon {
+            let cause = format!(
+                "it has the errors of {}, so it can be paired only with a study of the same horizon",
+                comparison.what_is_scored()
+            );
+            return Err(StudyError::input(place.display())(cause));
         }
         Ok(Self { comparison, place: place.into(), tolerance })
     }

@@ -132,7 +132,7 @@ fn read(folder: &Path) -> Result<Draw, String> {
     let truth =
         folder::read_model(folder, &training[0])?.and_then(|system| Truth::over(system, &training));
     let Description { window, inputs, outputs, hints, .. } = task;
-    Ok(Draw { training, tests, window, names: Some([inputs, outputs]), hints, truth })
+    Ok(Draw { training, tests, window, names: Some([inputs, outputs]), hints, truth, noise: None })
 }
 
 #[cfg(test)]

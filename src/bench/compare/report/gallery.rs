@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::bench::compare::digest::file_name;
 use crate::report::figure::{Figure, pdf};
 use crate::report::markup::html;
-use crate::report::{ReportError, write_whole};
+use crate::report::{ReportError, page, write_whole};
 
 const FOLDER: &str = "figures";
 /// Names the figures that were written last. Only those are ever removed.
@@ -34,18 +34,12 @@ impl Gallery {
             .find(|name| self.names.insert(name.clone()))
             .unwrap_or_default();
         let (svg, number) = (figure.svg()?, self.figures.len());
-        // The clip paths of different figures would share their names.
-        let inline = svg
-            .replace("id=\"clip-", &format!("id=\"clip{number}-"))
-            .replace("=\"url(#clip-", &format!("=\"url(#clip{number}-"));
         let links = ["svg", "pdf"]
             .map(|kind| format!("<a href=\"{FOLDER}/{name}.{kind}\">{}</a>", kind.to_uppercase()));
+        let markup =
+            page::figure(&svg, number, &format!("{} {}", html(&figure.caption), links.join(" ")));
         self.figures.push((name, svg));
-        Ok(format!(
-            "<figure><div class=\"scroll\">{inline}</div><figcaption class=\"note\">{} {}</figcaption></figure>\n",
-            html(&figure.caption),
-            links.join(" ")
-        ))
+        Ok(markup)
     }
 
     pub fn write(&self, out: &Path) -> Result<(), ReportError> {

@@ -8,11 +8,8 @@ use crate::bench::compare::analysis::measure::Measure;
 use crate::bench::compare::analysis::summary::{Entry, FEWEST_FOR_A_CLAIM, Summary};
 use crate::bench::compare::analysis::sweep::Sweep;
 use crate::bench::compare::{Comparison, Score, Status};
-use crate::report::ReportError;
 use crate::report::markup::html as escaped;
-
-const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("page.js");
+use crate::report::{ReportError, page};
 
 pub fn html(
     comparison: &Comparison,
@@ -33,18 +30,8 @@ pub fn html(
         .iter()
         .map(|doubt| format!("<p class=\"warning\">Warning: {}.</p>\n", escaped(doubt)))
         .collect();
-    Ok(format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>blockid comparison</title>
-<style>{STYLE}</style>
-</head>
-<body>
-<h1>Comparison of methods</h1>
+    let body = format!(
+        r#"<h1>Comparison of methods</h1>
 <p id="verdict">{verdict}</p>
 {doubts}{check}<h2>Leaderboard</h2>
 {leaderboard}
@@ -53,7 +40,7 @@ that they beat, on the tasks that they ran on. A sweep counts as one task, or as
 rounding are ties. The mean ratio is geometric.</p>
 <h2>Results</h2>
 {results}
-<p class="note">The RMSE is that of a free run on test data, after the window. Every method saw the same draws. The ratio is the
+<p class="note">The RMSE is that of {scored} on test data, after the window. Every method saw the same draws. The ratio is the
 median, over the replicates, of a method's RMSE over the baseline's; its interval is a bootstrap, and is too narrow with fewer than
 {FEWEST_FOR_A_CLAIM} replicates. A failure counts as an infinite error. Seconds are the median wall time to fit and predict.
 The settings are those that differ from the method's defaults.</p>
@@ -62,16 +49,15 @@ The settings are those that differ from the method's defaults.</p>
 {failures}
 <h2>To repeat this study</h2>
 {repeat}
-<script>{SCRIPT}</script>
-</body>
-</html>
 "#,
+        scored = comparison.what_is_scored(),
         verdict = escaped(&summary.verdict()),
         leaderboard = tables::leaderboard(summary).html(),
         results = tables::results(summary).html(),
         failures = failures(comparison.scores()),
         repeat = repeat(comparison),
-    ))
+    );
+    Ok(page::whole("blockid comparison", &body))
 }
 
 fn then_and_now(check: &Check, gallery: &mut Gallery) -> Result<String, ReportError> {

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use crate::bench::compare::command::process::{Ended, LOG};
 use crate::bench::compare::command::{Script, folder};
 use crate::bench::compare::entrant::{Answer, Refusal};
-use crate::bench::compare::{Entrant, Problem, Status};
+use crate::bench::compare::{Entrant, Plan, Problem, Status};
 
 pub struct Attempt {
     pub outcome: Result<Answer, Refusal>,
@@ -28,9 +28,13 @@ fn folder_with(problem: &Problem) -> io::Result<TempDir> {
 }
 
 impl Attempt {
-    pub fn in_thread(entrant: Entrant, problem: Arc<Problem>, limit: Duration) -> Self {
+    pub fn in_thread(entrant: Entrant, problem: Arc<Problem>, plan: &Plan) -> Self {
+        let (limit, horizon, monitor) =
+            (plan.timeout, plan.options.horizon, plan.options.monitor.clone());
         let (clock, (sender, receiver)) = (Instant::now(), mpsc::channel());
-        std::thread::spawn(move || _ = sender.send(entrant.answer(&problem)));
+        std::thread::spawn(move || {
+            _ = sender.send(entrant.answer_for(&problem, horizon, &monitor))
+        });
         let outcome = receiver.recv_timeout(limit).unwrap_or_else(|_| Err(timed_out(limit)));
         Self { outcome, seconds: clock.elapsed().as_secs_f64(), process: None, scratch: None }
     }

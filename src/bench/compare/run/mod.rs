@@ -70,6 +70,8 @@ impl<'a> Runner<'a> {
         self.progress.set_length(due.len() as u64);
         let (done, mut waiting) = (Mutex::new(Vec::new()), due.iter().collect::<Vec<_>>());
         let (cores, failure) = (rayon::current_num_threads(), OnceLock::new());
+        let tell = |count: usize| self.plan.options.monitor.runs(count, due.len());
+        tell(0).map_err(|_| StudyError::Cancelled)?;
         for wait in [false, true] {
             let mut draws: HashMap<(usize, usize), Shared> = HashMap::new();
             let queue: Vec<Mutex<Option<Shared>>> = waiting
@@ -101,7 +103,11 @@ impl<'a> Runner<'a> {
                         Ok(None) => held.lock().into_iter().for_each(|mut held| held.push(due)),
                         Err(error) => _ = failure.set(error),
                     }
-                    self.progress.set_position(done.lock().map_or(0, |done| done.len() as u64));
+                    let count = done.lock().map_or(0, |done| done.len());
+                    self.progress.set_position(count as u64);
+                    if tell(count).is_err() {
+                        _ = failure.set(StudyError::Cancelled);
+                    }
                 }
             };
             std::thread::scope(|scope| {

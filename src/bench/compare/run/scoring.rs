@@ -10,7 +10,7 @@ use crate::bench::compare::cell::{Given, TO_REPEAT};
 use crate::bench::compare::command::Script;
 use crate::bench::compare::plan::Cell;
 use crate::bench::compare::trace::Trace;
-use crate::bench::compare::{Entrant, Problem, Refusal, Score, Status, grading};
+use crate::bench::compare::{Entrant, Problem, Refusal, Score, Status, grading, horizon};
 use crate::bench::task::Fingerprint;
 
 impl Runner<'_> {
@@ -43,13 +43,13 @@ impl Runner<'_> {
     ) -> Result<Score, StudyError> {
         let (heat, limit) = (&self.plan.heats[cell.heat], self.plan.timeout);
         let (source, dice) = (&*heat.task.source, heat.task.dice(self.plan.seed, cell.replicate));
+        let horizon = self.plan.options.horizon;
         let make = || {
             let draw = source.draw(&dice)?;
-            Ok(Replicate {
-                problem: Arc::new(Problem::new(&draw, &dice)),
-                fingerprint: Fingerprint::of(&draw),
-                draw,
-            })
+            let (problem, fingerprint) =
+                (Arc::new(Problem::new(&draw, &dice)), Fingerprint::of(&draw));
+            let draw = if horizon.is_some() { horizon::measured(draw, &dice)? } else { draw };
+            Ok(Replicate { problem, fingerprint, draw })
         };
         let Replicate { draw, problem, fingerprint } =
             shared.get_or_init(make).as_ref().map_err(|error| error.about(&heat.label))?;
@@ -61,19 +61,22 @@ impl Runner<'_> {
                 Attempt::in_folder(script, problem, limit)
                     .map_err(StudyError::job("a temporary folder"))?
             }
-            _ => Attempt::in_thread(entrant.clone(), problem.clone(), limit),
+            _ => Attempt::in_thread(entrant.clone(), problem.clone(), self.plan),
         };
 
-        let answer = attempt
-            .outcome
-            .as_ref()
-            .map_err(|Refusal(status, cause)| Refusal(*status, cause.clone()));
+        self.plan.options.monitor.check().map_err(|_| StudyError::Cancelled)?;
+        let predicted = horizon
+            .zip(attempt.outcome.as_ref().ok())
+            .map(|(horizon, answer)| horizon::predicted(answer, problem, &draw.tests, horizon));
+        let outcome = predicted.as_ref().unwrap_or(&attempt.outcome);
+        let answer =
+            outcome.as_ref().map_err(|Refusal(status, cause)| Refusal(*status, cause.clone()));
         let graded = Score::of(
             answer.and_then(|answer| grading::grade(answer, draw, &problem.outputs, source, &dice)),
         );
         let (stderr, usage) =
             attempt.process.as_ref().map_or(("", None), |ended| (&ended.stderr, ended.usage));
-        let answer = attempt.outcome.as_ref().ok().filter(|answer| answer.has_shape_of(problem));
+        let answer = outcome.as_ref().ok().filter(|answer| answer.has_shape_of(problem));
         let message = match answer {
             Some(answer) if graded.status == Status::Scored => answer.remark.clone(),
             _ => format!("{}\n{stderr}", graded.message).trim().into(),

@@ -1,7 +1,6 @@
-//! Blocks as the file has them. Keeping these apart lets the blocks in memory change freely.
+//! Between the blocks in memory and their parts.
 
-use serde::{Deserialize, Serialize};
-
+use super::part::{AffineMap, Fraction, Part, Rows};
 use crate::model::dynamic::Dynamic;
 use crate::model::laguerre::Pole;
 use crate::model::static_map::Static;
@@ -11,43 +10,6 @@ use crate::numeric::{Columns, Matrix};
 /// Far above any model, and low enough that a slip of the hand cannot fill the memory.
 const MOST_STATES: usize = 1_000_000;
 const HIGHEST_ORDER: usize = 100;
-
-type Rows = Vec<Vec<f64>>;
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct StoredAffine {
-    weights: Rows,
-    offset: Vec<f64>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct StoredFilter {
-    numerator: Vec<f64>,
-    denominator: Vec<f64>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-pub enum Stored {
-    Series { blocks: Vec<Stored> },
-    Sum { blocks: Vec<Stored> },
-    Stack { blocks: Vec<Stored> },
-    Affine { weights: Rows, offset: Vec<f64> },
-    Curves { curves: Vec<Curve> },
-    Polynomial { exponents: Vec<Vec<u32>>, coefficients: Rows },
-    Table { levels: Rows, values: Rows },
-    Inverse { degree: usize, coefficients: Rows, limits: Vec<(f64, f64)> },
-    Preimage { degree: usize, coefficients: Rows, radii: Rows, limits: Vec<(f64, f64)> },
-    Delay { samples: Vec<usize> },
-    Transfer { filters: Vec<Vec<StoredFilter>> },
-    StateSpace { a: Rows, b: Rows, c: Rows, d: Rows },
-    Continuous { numerator: Vec<f64>, denominator: Vec<f64>, delay: f64 },
-    Laguerre { pole: f64, terms: usize },
-    ContinuousLaguerre { rate: f64, terms: usize },
-    Feedback { drive: StoredAffine, maps: Vec<Stored>, update: StoredAffine, readout: StoredAffine },
-}
 
 fn rows(matrix: &Matrix) -> Rows {
     (0..matrix.nrows()).map(|i| matrix.row_vec(i)).collect()
@@ -66,7 +28,7 @@ fn matrix(rows: Rows, columns: usize, what: &str) -> Result<Matrix, String> {
     Ok(Matrix::from_row_slice(rows.len(), columns, &rows.concat()))
 }
 
-impl StoredAffine {
+impl AffineMap {
     fn of(affine: &Affine) -> Self {
         Self { weights: rows(&affine.weights), offset: affine.offset.clone() }
     }
@@ -90,8 +52,8 @@ fn inverse(degree: usize, coefficients: Rows, limits: Vec<(f64, f64)>) -> Result
     })
 }
 
-impl Stored {
-    pub fn of(block: &Block) -> Self {
+impl Part {
+    pub(crate) fn of(block: &Block) -> Self {
         let all = |blocks: &[Block]| blocks.iter().map(Self::of).collect();
         match block {
             Block::Series(blocks) => Self::Series { blocks: all(blocks) },
@@ -100,7 +62,7 @@ impl Stored {
             Block::Static(map) => Self::of_map(map),
             Block::Dynamic(Dynamic::Delay(delay)) => Self::Delay { samples: delay.0.clone() },
             Block::Dynamic(Dynamic::Transfer(transfer)) => {
-                let filter = |filter: &Filter| StoredFilter {
+                let filter = |filter: &Filter| Fraction {
                     numerator: filter.numerator().to_vec(),
                     denominator: filter.denominator().to_vec(),
                 };
@@ -126,10 +88,10 @@ impl Stored {
             },
             Block::Dynamic(Dynamic::Feedback(Feedback { drive, maps, update, readout })) => {
                 Self::Feedback {
-                    drive: StoredAffine::of(drive),
+                    drive: AffineMap::of(drive),
                     maps: maps.iter().map(Self::of_map).collect(),
-                    update: StoredAffine::of(update),
-                    readout: StoredAffine::of(readout),
+                    update: AffineMap::of(update),
+                    readout: AffineMap::of(readout),
                 }
             }
         }
@@ -168,7 +130,7 @@ impl Stored {
     }
 
     /// The block, if it is sound and takes `inputs` signals.
-    pub fn build(self, inputs: usize, dt: f64) -> Result<Block, String> {
+    pub(crate) fn build(self, inputs: usize, dt: f64) -> Result<Block, String> {
         let branches = |blocks: Vec<Self>| -> Result<Vec<Block>, String> {
             require(!blocks.is_empty(), "a list of blocks")?;
             blocks.into_iter().map(|block| block.build(inputs, dt)).collect()
@@ -184,9 +146,7 @@ impl Stored {
                 )?;
                 Block::Parallel(branches)
             }
-            Self::Affine { weights, offset } => {
-                StoredAffine { weights, offset }.build(inputs)?.into()
-            }
+            Self::Affine { weights, offset } => AffineMap { weights, offset }.build(inputs)?.into(),
             Self::Curves { curves } => {
                 require(curves.iter().all(Curve::is_sound), "a curve")?;
                 Elementwise(curves).into()
@@ -227,7 +187,7 @@ impl Stored {
                 Delay(samples).into()
             }
             Self::Transfer { filters } => {
-                let sound = |filter: &StoredFilter| {
+                let sound = |filter: &Fraction| {
                     !filter.numerator.is_empty() && filter.denominator.first() == Some(&1.0)
                 };
                 require(
@@ -235,7 +195,7 @@ impl Stored {
                         && filters.iter().all(|row| row.len() == inputs && row.iter().all(sound)),
                     "a transfer matrix",
                 )?;
-                let row = |row: &Vec<StoredFilter>| {
+                let row = |row: &Vec<Fraction>| {
                     row.iter()
                         .map(|filter| Filter::new(&filter.numerator, &filter.denominator))
                         .collect()

@@ -1,5 +1,9 @@
 //! Test signals.
 
+mod design;
+
+pub use design::{Design, DesignError, Waveform};
+
 use super::{DataError, Signals, Stream};
 use crate::numeric::{grid_points, linspace};
 
