@@ -94,16 +94,18 @@ struct Noise {
     levels: Vec<Vec<f64>>,
     /// A square root of their correlation between outputs.
     mixing: Matrix,
+    /// In the mean over the outputs.
+    memory: f64,
 }
 
 impl Noise {
     fn of(errors: &[Matrix]) -> Option<Self> {
         let outputs = errors[0].ncols();
-        let weights: Vec<Vec<f64>> = (0..outputs)
-            .map(|i| {
-                Disturbance::fit_spectrum(errors.iter().map(|run| run.col(i))).autoregression().0
-            })
+        let disturbances: Vec<Disturbance> = (0..outputs)
+            .map(|i| Disturbance::fit_spectrum(errors.iter().map(|run| run.col(i))))
             .collect();
+        let weights: Vec<Vec<f64>> =
+            disturbances.iter().map(|own| own.autoregression().0).collect();
         let innovations = |run: &Matrix, i: usize| {
             let (own, order) = (run.col(i), weights[i].len());
             let new = |k: usize| {
@@ -138,6 +140,7 @@ impl Noise {
                 .map(|run| (0..outputs).map(|i| level(run, i)).collect())
                 .collect(),
             mixing: square_root(&Matrix::from_fn(outputs, outputs, shared))?,
+            memory: disturbances.iter().map(Disturbance::memory).sum::<f64>() / outputs as f64,
             weights,
         })
     }
@@ -188,10 +191,11 @@ pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
     } else {
         square_root(&gathered)?
     };
-    // The errors are smaller than the noise by what was fitted of it.
+    // The errors are smaller than the noise by what was fitted of it: for each unknown, a run of errors that go together.
     let count = errors.iter().flatten().filter(|error| !error.is_nan()).count() as f64;
+    let fitted = Some(total as f64 / fits.len() as f64 / count).filter(|share| *share < 1.0)?;
     let (joint, mut first) =
-        (joint * (count / (count - total as f64 / fits.len() as f64)).sqrt(), 0);
+        (joint / (1.0 - (fitted * noise.memory).min(0.5).max(fitted)).sqrt(), 0);
     let own = |inverse: &Matrix| {
         first += inverse.ncols();
         Some(inverse * joint.rows(first - inverse.ncols(), inverse.ncols()))

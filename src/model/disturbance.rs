@@ -87,6 +87,11 @@ impl Disturbance {
         )
     }
 
+    /// How many values in a row are worth one independent value, for a slow signal; at least 1.
+    pub fn memory(&self) -> f64 {
+        self.reflections.iter().map(|r| (1.0 + r) / (1.0 - r)).product::<f64>().max(1.0)
+    }
+
     /// From lag 0 to its order.
     pub fn autocovariances(&self) -> Vec<f64> {
         let (mut found, mut weights) = (vec![self.deviation.powi(2)], Vec::new());

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Dynamic, Model, ModelError, Simulation};
 use crate::data::{Signals, Start};
-use crate::numeric::stats::normal_half_width;
+use crate::numeric::stats::{deviation, normal_half_width};
 use crate::numeric::{Columns, Matrix};
 
 impl Model {
@@ -47,10 +47,36 @@ impl Model {
 
     /// The standard error of each number that `quantity` computes from a model, by the delta method.
     ///
-    /// It allows for coloured errors, but takes the model's structure as right. It has a meaning only for what does
-    /// not depend on how the gain is shared between blocks, such as a response or a time constant. Where `quantity`
-    /// gives fewer numbers for a nearby model, the errors of the others are NaN.
+    /// It allows for coloured errors, but takes the model's structure as right. Where the model is the mean of several,
+    /// their disagreement is added, as the standard error of that mean. It has a meaning only for what does not depend
+    /// on how the gain is shared between blocks, such as a response.
     pub fn standard_errors(
+        &self,
+        quantity: impl Fn(&Self) -> Vec<f64> + Sync,
+    ) -> Result<Vec<f64>, ModelError> {
+        let mut errors = self.parameter_errors(&quantity)?;
+        let members: Vec<Vec<f64>> = self.members().iter().map(quantity).collect();
+        if members.len() > 1 && members.iter().all(|values| values.len() == errors.len()) {
+            for (k, error) in errors.iter_mut().enumerate() {
+                let spread = deviation(&members.iter().map(|values| values[k]).collect::<Vec<_>>());
+                *error = error.hypot(spread / ((members.len() - 1) as f64).sqrt());
+            }
+        }
+        Ok(errors)
+    }
+
+    /// Those of which it is the mean, if it is one.
+    fn members(&self) -> Vec<Self> {
+        let mut rest = &self.rest[..];
+        let member = |block: super::Block| {
+            let rest = rest.split_off(..block.states()).unwrap_or_default().into();
+            Self { block, rest, covariance_root: None, ..self.clone() }
+        };
+        self.block.members().into_iter().flatten().map(member).collect()
+    }
+
+    /// From the covariance alone. Where `quantity` gives fewer numbers for a nearby model, the others' errors are NaN.
+    pub(crate) fn parameter_errors(
         &self,
         quantity: impl Fn(&Self) -> Vec<f64> + Sync,
     ) -> Result<Vec<f64>, ModelError> {

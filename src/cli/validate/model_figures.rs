@@ -164,7 +164,7 @@ fn shape_of(
         Some(part.map_or(own.clone(), |weights| own - &arbitrary * weights).data.into())
     };
     let centre = from_columns(&[values(curve)]);
-    match model.standard_errors(|moved| shape(moved).unwrap_or_default()) {
+    match model.parameter_errors(|moved| shape(moved).unwrap_or_default()) {
         Ok(errors) if errors.len() == x.len() => {
             Simulation::within(centre, &(from_columns(&[errors]) * normal_half_width(LEVEL)))
         }

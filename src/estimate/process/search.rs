@@ -128,11 +128,8 @@ impl<'a> Search<'a, '_> {
         let closest = &candidates[least(&|i| costs[i])];
         let noise =
             Disturbance::fit(closest.by_record(&closest.errors()).iter().map(|run| run.col(0)));
-        let (weights, innovation) = noise.autoregression();
-        let memory =
-            (innovation / noise.deviation / (1.0 - weights.iter().sum::<f64>())).powi(2).max(1.0);
         let samples = observations(self.records, self.output) as f64;
-        let independent = (samples / memory).max(samples.min(50.0));
+        let independent = (samples / noise.memory()).max(samples.min(50.0));
         let exact = samples
             * (1e-6 * deviation(&observed(self.records[0].outputs().channel(self.output)))).powi(2);
         let score = |i: usize| {

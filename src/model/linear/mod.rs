@@ -125,7 +125,7 @@ impl Model {
         let of_input = |j: usize| {
             let pulse = tangent.impulse_response(j, samples);
             let errors = self
-                .standard_errors(|model| {
+                .parameter_errors(|model| {
                     model.tangent(&input, |slope| slope).impulse_response(j, samples).data.into()
                 })
                 .ok();
@@ -196,7 +196,7 @@ impl Model {
     /// nearly coincide have large ones.
     pub fn time_constant_errors(&self, inputs: &[f64]) -> Result<Vec<f64>, ModelError> {
         let input = Signals::of_sample("inputs", self.inputs(), inputs)?.0;
-        self.standard_errors(|model| {
+        self.parameter_errors(|model| {
             let modes = Graph::of(&model.tangent(&input, |slope| slope).system()).modes(self.dt);
             modes.iter().map(|mode| mode.time_constant).collect()
         })
