@@ -123,3 +123,15 @@ fn the_gain_that_blocks_trade_adds_nothing_to_a_standard_error() {
         0.04,
     );
 }
+
+/// The file does not name the rows of its covariance, so their order must never change.
+#[test]
+fn a_stored_model_of_version_2_keeps_its_standard_errors() {
+    let text =
+        std::fs::read_to_string(crate::support::repository("tests/formats/model-2.json")).unwrap();
+    let model = Model::from_json(&text).unwrap();
+    let path = model.linearize(&[70.0]).unwrap().paths.remove(0).remove(0);
+    super::assert_near(path.gain.unwrap(), 0.80039, 1e-5);
+    super::assert_near(path.gain_error.unwrap(), 0.0048, 1e-4);
+    super::assert_near(model.time_constant_errors(&[70.0]).unwrap()[0], 0.13, 0.01);
+}
