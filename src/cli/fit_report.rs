@@ -31,13 +31,31 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     result(out, fit)
 }
 
+/// A method knows a path only by its numbers.
+fn with_names(text: &str, model: &Model) -> String {
+    let named = || {
+        let (before, rest) = text.split_once(" from input ")?;
+        let (input, rest) = rest.split_once(" to output ")?;
+        let (output, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
+        let name = |names: &[String], number: &str| {
+            names.get(number.parse::<usize>().ok()?.checked_sub(1)?).cloned()
+        };
+        Some(format!(
+            "{before} from {} to {}{after}",
+            name(model.input_names(), input)?,
+            name(model.output_names(), output)?
+        ))
+    };
+    named().unwrap_or(text.into())
+}
+
 pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
     let model = &fit.model;
     writeln!(out, "\nResult")?;
     // Those that are only the model's own numbers are in its equations.
     let is_told = fit.parameters.len() <= 40 && fit.parameters != model.named_parameters();
     for (name, value) in fit.choices.iter().chain(fit.parameters.iter().filter(|_| is_told)) {
-        writeln!(out, "  {name}: {}", significant(*value, 5))?;
+        writeln!(out, "  {}: {}", with_names(name, model), significant(*value, 5))?;
     }
     for (name, rmse) in model.output_names().iter().zip(&model.origin.rmse) {
         writeln!(
@@ -46,7 +64,7 @@ pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
             significant(*rmse, 4)
         )?;
     }
-    fit.notes.iter().try_for_each(|note| writeln!(out, "  {note}"))?;
+    fit.notes.iter().try_for_each(|note| writeln!(out, "  {}", with_names(note, model)))?;
     let why = match fit.stop {
         Stop::Converged => "converged",
         Stop::Stalled => {
@@ -121,6 +139,8 @@ fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
                 significant(-model.dt() / radius.ln(), 4),
                 model.after_time()
             )
+        } else if radius < 1.0 + 1e-10 {
+            "no decay, as of an integrator".into()
         } else {
             "unstable".into()
         };

@@ -3,7 +3,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::{Failure, files, options, table, warn};
+use crate::data::Signals;
 use crate::data::read::{Columns, Drive, Reader, Stretch};
+use crate::model::{Model, Simulation};
 
 /// Print a model's predictions from the measured past, with an interval, as CSV
 ///
@@ -32,6 +34,30 @@ pub struct Predict {
     columns: Columns,
 }
 
+/// Such as a code for a missing value. One cannot be told from a real upset, so it is used all the same.
+fn warn_of_wild_values(
+    model: &Model,
+    source: &str,
+    outputs: &Signals,
+    prediction: &Simulation,
+    instants: &[f64],
+) {
+    const WIDTHS: f64 = 30.0;
+    let Some(band) = &prediction.band else { return };
+    for (i, name) in model.output_names().iter().enumerate() {
+        let [measured, predicted, low, high] =
+            [outputs, &prediction.outputs, &band.low, &band.high].map(|signals| signals.channel(i));
+        if let Some(k) = (0..measured.len())
+            .find(|k| (measured[*k] - predicted[*k]).abs() > WIDTHS * (high[*k] - low[*k]))
+        {
+            let (value, time) = (measured[k], instants[k]);
+            warn(format!(
+                "{source}: `{name}` is {value} at t = {time}, very far from its prediction; if that is no measurement, empty the cell"
+            ));
+        }
+    }
+}
+
 impl Predict {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let (model, source) = (files::model(&self.model)?, self.file.display().to_string());
@@ -47,9 +73,10 @@ impl Predict {
         }
         let prediction =
             model.predict(&inputs, &outputs, reader.start(), self.horizon.get(), self.level);
-        let (names, cells) = prediction
-            .map_err(|error| Failure::from(error).about(self.model.display()))?
-            .table(model.output_names());
+        let prediction =
+            prediction.map_err(|error| Failure::from(error).about(self.model.display()))?;
+        warn_of_wild_values(&model, &source, &outputs, &prediction, &instants);
+        let (names, cells) = prediction.table(model.output_names());
         Ok(table::write(out, &names, &instants, &cells)?)
     }
 }

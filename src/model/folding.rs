@@ -133,7 +133,7 @@ fn absorbing(before: &[Line], block: &Block, after: &[Line]) -> (Vec<Line>, Bloc
             shifts()
         }
         // Each branch is then a model in the user's units, and the whole is their mean.
-        Block::Parallel(branches) if after.iter().any(|line| *line != Line::SAME) => {
+        Block::Parallel(branches) if after.iter().any(|line| line.gain != 1.0) => {
             let count = branches.len() as f64;
             let whole: Vec<Line> =
                 after.iter().map(|line| Line { gain: count * line.gain, ..*line }).collect();

@@ -91,6 +91,11 @@ impl Filter {
     }
 }
 
+/// The weights of the filter's state in sample `k`, given those of the disturbances.
+fn reading(own: &[f64], transients: &Matrix, k: usize) -> Vec<f64> {
+    [own, &transients.row_vec(k.min(transients.nrows() - 1))].concat()
+}
+
 /// The mean and the deviation of each error, given those up to `horizon` samples before it.
 fn forecasts(
     errors: &[f64],
@@ -99,8 +104,7 @@ fn forecasts(
     horizon: usize,
 ) -> Vec<(f64, f64)> {
     let mut filter = Filter::new(disturbance, transients.ncols());
-    let reading =
-        |own: &[f64], k: usize| [own, &transients.row_vec(k.min(transients.nrows() - 1))].concat();
+    let reading = |own: &[f64], k: usize| reading(own, transients, k);
     let ((now, _), (later, added)) = (filter.ahead(0), filter.ahead(horizon.min(errors.len())));
     let mut found: Vec<(f64, f64)> = (0..horizon.min(errors.len()))
         .map(|k| (0.0, filter.observed(&reading(&now, k)).1.sqrt()))
@@ -151,17 +155,7 @@ impl Model {
         let (mut reach, responses) =
             (Matrix::zeros(samples, self.outputs()), self.transients(&inputs.0, start));
         for i in 0..self.outputs() {
-            let white = || {
-                Some(Disturbance { deviation: *self.origin.rmse.get(i)?, reflections: Vec::new() })
-            };
-            let mut disturbance =
-                self.disturbances.get(i).cloned().or_else(white).ok_or(ModelError::NoNoiseModel)?;
-            // An exact fit is not trusted beyond what the filter's own rounding allows.
-            disturbance.deviation =
-                disturbance.deviation.max(1e-6 * deviation(predicted.col(i))).max(1e-100);
-            let own =
-                from_columns(&responses.iter().map(|response| response.col(i)).collect::<Vec<_>>());
-            let transients = leading(&own, 0.05 * disturbance.autoregression().1);
+            let (disturbance, transients) = self.unexplained(i, predicted.col(i), &responses)?;
             for (k, (mean, spread)) in
                 forecasts(errors.col(i), &disturbance, &transients, horizon).into_iter().enumerate()
             {
@@ -170,6 +164,50 @@ impl Model {
             }
         }
         Ok(Simulation::within(predicted, &reach))
+    }
+
+    /// One output's disturbance, and its share of these transients. `outputs` are its free run.
+    fn unexplained(
+        &self,
+        i: usize,
+        outputs: &[f64],
+        transients: &[Matrix],
+    ) -> Result<(Disturbance, Matrix), ModelError> {
+        let white =
+            || Some(Disturbance { deviation: *self.origin.rmse.get(i)?, reflections: Vec::new() });
+        let mut disturbance =
+            self.disturbances.get(i).cloned().or_else(white).ok_or(ModelError::NoNoiseModel)?;
+        // An exact fit is not trusted beyond what the filter's own rounding allows.
+        disturbance.deviation = disturbance.deviation.max(1e-6 * deviation(outputs)).max(1e-100);
+        let own =
+            from_columns(&transients.iter().map(|response| response.col(i)).collect::<Vec<_>>());
+        let least = 0.05 * disturbance.autoregression().1;
+        Ok((disturbance, leading(&own, least)))
+    }
+
+    /// The deviation of each of these outputs that comes of taking the initial state from `window`.
+    pub(super) fn start_errors(
+        &self,
+        inputs: &Matrix,
+        window: &Matrix,
+        outputs: &Matrix,
+    ) -> Result<Matrix, ModelError> {
+        let (responses, mut errors) = (self.transients(inputs, Start::Steady), outputs * 0.0);
+        for i in 0..self.outputs() {
+            let (disturbance, transients) = self.unexplained(i, outputs.col(i), &responses)?;
+            let mut filter = Filter::new(&disturbance, transients.ncols());
+            let (now, none) = (filter.ahead(0).0, vec![0.0; filter.weights.len()]);
+            for (k, measured) in window.col(i).iter().enumerate() {
+                if !measured.is_nan() {
+                    filter.update(&reading(&now, &transients, k), 0.0);
+                }
+                filter.advance();
+            }
+            for (k, error) in errors.col_mut(i).iter_mut().enumerate() {
+                *error = filter.observed(&reading(&none, &transients, k)).1.sqrt();
+            }
+        }
+        Ok(errors)
     }
 
     /// How the outputs change with the initial state, for each of the ways in which typical states differ.

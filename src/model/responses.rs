@@ -3,7 +3,10 @@
 use super::{Model, ModelError, Simulation};
 use crate::data::{DataError, Signals, Start};
 use crate::numeric::roots::Complex;
-use crate::numeric::{Columns, side_by_side, stacked};
+use crate::numeric::{Columns, Matrix, side_by_side, stacked};
+
+/// A step response is followed for eight time constants of at most this pole.
+const SLOWEST: f64 = 0.9996;
 
 /// The response of every output to one input, with a row for each frequency.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,6 +48,7 @@ impl Model {
     }
 
     /// The Fourier transform of the changes in [`Self::step_response`], at rising frequencies in cycles per unit of time.
+    /// Where that response takes over 20,000 samples to settle, or never does, it is that of the linear model at the mean input.
     pub fn frequency_response(
         &self,
         input: usize,
@@ -53,10 +57,25 @@ impl Model {
     ) -> Result<FrequencyResponse, ModelError> {
         self.check_input(input)?;
         let (samples, outputs) = (self.settling_samples(), self.outputs());
+        let angles: Vec<f64> = frequencies
+            .iter()
+            .map(|frequency| std::f64::consts::TAU * frequency * self.dt)
+            .collect();
         let both = self.with_confidence(level, |model| {
-            let step = model.step_of(input, samples);
-            let at = |k: usize, i: usize| transform(step.col(i), frequencies[k] * self.dt);
-            let values = nalgebra::DMatrix::from_fn(frequencies.len(), outputs, at);
+            let rows: Vec<Vec<Complex>> = if self.block.spectral_radius() > SLOWEST {
+                let tangent = model.tangent(
+                    &Matrix::from_row_slice(1, self.inputs(), &self.mean_inputs()),
+                    |slope| slope,
+                );
+                angles.iter().map(|angle| tangent.frequency_response(input, *angle)).collect()
+            } else {
+                let step = model.step_of(input, samples);
+                angles
+                    .iter()
+                    .map(|angle| (0..outputs).map(|i| transform(step.col(i), *angle)).collect())
+                    .collect()
+            };
+            let values = nalgebra::DMatrix::from_fn(frequencies.len(), outputs, |k, i| rows[k][i]);
             let mut phases = values.map(|value| value.arg().to_degrees());
             for (i, k) in (0..outputs).flat_map(|i| (1..frequencies.len()).map(move |k| (i, k))) {
                 phases[(k, i)] += 360.0 * ((phases[(k - 1, i)] - phases[(k, i)]) / 360.0).round();
@@ -89,15 +108,13 @@ impl Model {
         let slowest = decaying
             .filter(|radius| (radius - 1.0).abs() > super::ON_THE_CIRCLE)
             .fold(0.5, f64::max);
-        (-8.0 / slowest.min(0.9996).ln()) as usize + self.block.states().min(2000)
+        (-8.0 / slowest.min(SLOWEST).ln()) as usize + self.block.states().min(2000)
     }
 }
 
-/// At so many cycles a sample. The last change goes on for ever, as an integrator's does.
-fn transform(step: &[f64], cycles: f64) -> Complex {
-    let delay = Complex::from_polar(1.0, -std::f64::consts::TAU * cycles);
+/// At so many radians a sample.
+fn transform(step: &[f64], angle: f64) -> Complex {
+    let delay = Complex::from_polar(1.0, -angle);
     let change = |k: usize| step[k] - k.checked_sub(1).map_or(0.0, |k| step[k]);
-    let last = step.len() - 1;
-    let tail = if cycles == 0.0 { Complex::default() } else { change(last) / (1.0 - delay) };
-    (0..last).rev().fold(tail, |sum, k| sum * delay + change(k))
+    (0..step.len()).rev().fold(Complex::default(), |sum, k| sum * delay + change(k))
 }

@@ -121,7 +121,8 @@ impl Model {
     }
 
     /// As [`Self::simulate_with_window`], with a band that holds each noise-free output with the chance `level`.
-    /// The band is that of the parameters alone, and moves with the outputs. A model with a band of its own keeps that.
+    /// The band is that of the parameters, and of a start that is taken from a window. Without one, `start` is taken as
+    /// right. A model with a band of its own keeps that.
     ///
     /// Nothing is known of a model beyond its data, so check [`Self::samples_beyond_training`] too.
     pub fn simulate_with_confidence(
@@ -137,8 +138,14 @@ impl Model {
             return Ok(simulation);
         }
         let errors = self.standard_errors(|model| model.free_run(&inputs.0, start).data.into())?;
-        let reach =
-            Matrix::from_vec(inputs.samples(), self.outputs(), errors) * normal_half_width(level);
+        let mut errors = Matrix::from_vec(inputs.samples(), self.outputs(), errors);
+        if window.samples() > 0 && start != Start::Rest {
+            errors = errors.zip_map(
+                &self.start_errors(&inputs.0, &window.0, &simulation.outputs.0)?,
+                f64::hypot,
+            );
+        }
+        let reach = errors * normal_half_width(level);
         match Signals(reach.clone()).first_not_finite() {
             Some((sample, _)) => Err(super::SimulationError::Diverged { sample }.into()),
             None => Ok(Simulation::within(simulation.outputs.0, &reach)),

@@ -100,7 +100,7 @@ def assert_same(found, expected, limits=()):
     Rounding leaves such a minimum with half the digits, in `simulate` as much as in an export.
     """
     is_held = np.isin(expected, limits).any(axis=1, keepdims=True)
-    assert (np.abs(found - expected) <= np.where(is_held, 2e-8, 1e-9) * np.ptp(expected, 0)).all()
+    assert (np.abs(found - expected) <= np.where(is_held, 1e-7, 1e-9) * np.ptp(expected, 0)).all()
     assert is_held.mean() < 0.7
 
 

@@ -77,7 +77,7 @@ fn path(
         ),
         None => writeln!(
             out,
-            "    Its order is too high for a transfer function worth reading; --json has its matrices."
+            "    No transfer function of low order comes near it; --json has its matrices."
         ),
     }
 }

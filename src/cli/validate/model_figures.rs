@@ -12,7 +12,7 @@ const BAND: &str = "95% confidence band";
 
 pub fn all(model: &Model, record: &Record) -> Vec<Figure> {
     [
-        step_responses(model),
+        step_responses(model, record),
         frequency_responses(model),
         steady_responses(model),
         static_maps(model, record),
@@ -57,10 +57,13 @@ fn with_band(plot: Plot, x: &[f64], values: &Simulation, i: usize, least: f64) -
     plot.with(Layer::band(&thinned(x), &below, &above, Pen::series(0)).named(BAND))
 }
 
-fn step_responses(model: &Model) -> Option<Figure> {
+fn step_responses(model: &Model, record: &Record) -> Option<Figure> {
     let caption = "Each is the mean of a step up and a step down by one standard deviation from the mean input, for each unit of the step.";
-    let (samples, figure) =
-        (model.settling_samples(), Figure::new("step-responses", "Step responses", caption));
+    // The data say nothing of a response far longer than they are.
+    let (samples, figure) = (
+        model.settling_samples().min((3 * record.samples()).max(1000)),
+        Figure::new("step-responses", "Step responses", caption),
+    );
     let times: Vec<f64> = (0..samples).map(|k| k as f64 * model.dt()).collect();
     let steps = paths(model, 2 * MOST_PANELS, |j| model.step_response(j, samples, LEVEL).ok());
     Some(steps.iter().fold(figure.columns(model.inputs().min(3)), |figure, (j, i, step)| {
@@ -88,9 +91,7 @@ fn frequency_responses(model: &Model) -> Option<Figure> {
     });
     let label =
         model.time_unit().map_or("Frequency (cycles per unit of time)", |_| "Frequency (Hz)");
-    let figure =
-        Figure::new("frequency-responses", "Frequency responses, from the step responses", "")
-            .columns(2);
+    let figure = Figure::new("frequency-responses", "Frequency responses", "").columns(2);
     (!responses.is_empty()).then(|| {
         responses.iter().fold(figure, |figure, (j, i, response)| {
             let plot = |y: Axis, values: &Simulation, least: f64| {

@@ -9,7 +9,7 @@ use crate::numeric::simd::{WIDTH, widest};
 use crate::numeric::{Columns, Matrix};
 
 /// The sensitivities are held in memory. Of a record with more, the start stands for the whole.
-const MOST_CELLS: usize = 4_000_000;
+const MOST_CELLS: usize = 1_000_000;
 
 /// For each output, its slopes at every sample. `places` says in which of so many columns each lane goes.
 fn slopes(

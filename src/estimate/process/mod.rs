@@ -28,7 +28,7 @@ settings! {
         resonance: Option<bool> = None,
         /// Whether each path has a zero, as in an inverse response.
         zero: Option<bool> = None,
-        /// Whether each path integrates, as a level does.
+        /// Whether the paths to an output integrate, as those to a level do.
         integrator: Option<bool> = None,
         /// Each input's dead time in units of time, or one for all.
         delay: Option<Vec<f64>> = None => 0.0..=1e30,

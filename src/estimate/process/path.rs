@@ -46,13 +46,9 @@ impl Shape {
         self.order() + usize::from(self.zero)
     }
 
-    /// Whether a search may go from this to the other in one move.
+    /// Whether a search may go from this to the other in one move. It may start afresh with the same shape.
     pub fn is_near(&self, other: &Self) -> bool {
-        self != other
-            && self.order().abs_diff(other.order()) <= 1
-            && self.size().abs_diff(other.size()) <= 2
-            && (self.integrator == other.integrator
-                || (self.zero, self.resonance) == (other.zero, other.resonance))
+        self.lags.abs_diff(other.lags) <= 1
     }
 }
 
@@ -100,6 +96,11 @@ impl Path {
         let resonance = self.shape.resonance.then(|| (lags.remove(0), lags.remove(0)));
         lags.sort_by(|a, b| b.total_cmp(a));
         (resonance, lags)
+    }
+
+    /// Of its resonance, were that undamped.
+    pub fn period(&self) -> Option<f64> {
+        self.times().0.map(|(time, _)| std::f64::consts::TAU * time)
     }
 
     pub fn slowest(&self) -> f64 {

@@ -83,7 +83,10 @@ impl<'a> Regression<'a> {
             let block = path.block(&[1.0], dt);
             self.apart(|record| match record.start() {
                 Start::Rest => Matrix::zeros(record.samples(), 0),
-                _ => block.free_responses(record.samples()),
+                // That of an integrator is a constant, which the levels have already.
+                _ => block
+                    .free_responses(record.samples())
+                    .remove_columns(0, path.shape.integrator.into()),
             })
         }));
         side_by_side(&columns)
@@ -195,6 +198,29 @@ impl<'a> Regression<'a> {
             .then(|| others[0] / numerator[0])
             .filter(|shift| shift.is_finite());
         (numerator.into(), path.reference - shift.unwrap_or(0.0))
+    }
+
+    /// Not if it has a free response that lasts much of the record, a resonance that the record does not see swing, or an
+    /// integrator that balances at an input which the records never come near. Each would fit any drift.
+    pub fn is_plausible(&self) -> bool {
+        let is_slow = |path: &Path| 3.0 * path.slowest() > self.longest() as f64;
+        let is_unseen =
+            |path: &Path| path.period().is_some_and(|period| period > self.longest() as f64);
+        !self.paths.iter().any(|path| is_unseen(path) || (self.free_start && is_slow(path)))
+            && self.balances()
+    }
+
+    fn balances(&self) -> bool {
+        (0..self.paths.len()).filter(|j| self.paths[*j].shape.integrator).all(|j| {
+            let inputs: Vec<f64> = self
+                .records
+                .iter()
+                .flat_map(|record| record.inputs().channel(j))
+                .copied()
+                .collect();
+            let (low, high) = crate::numeric::stats::extent(&inputs);
+            (self.numerator_and_reference(j).1 - low.midpoint(high)).abs() <= 0.6 * (high - low)
+        })
     }
 
     /// With the references that it has found. A zero acts on a reference too, which its regression leaves out.

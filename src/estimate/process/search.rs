@@ -54,7 +54,22 @@ impl<'a> Search<'a, '_> {
     pub fn best(self) -> Result<Regression<'a>, FitError> {
         let parts: Vec<Record> = self.records.iter().map(liveliest).collect();
         let parts = if observations(&parts, self.output) >= 20 { &parts } else { self.records };
-        let found = Search { records: parts, ..self }.shaped()?;
+        // Paths to one output end in the same store, so all of them integrate or none does.
+        let (search, mut found) = (Search { records: parts, ..self }, Vec::new());
+        for integrates in [false, true] {
+            let shapes: Vec<Shape> = self
+                .shapes
+                .iter()
+                .copied()
+                .filter(|shape| shape.integrator == integrates)
+                .collect();
+            found.extend(
+                (!shapes.is_empty())
+                    .then(|| Search { shapes: &shapes, ..search }.shaped())
+                    .transpose()?,
+            );
+        }
+        let found = search.choose(found);
         let free_start = found.free_start;
         let whole = Regression::new(self.records, self.output).with(found.paths, free_start);
         let all: Vec<usize> = (0..whole.paths.len()).collect();
@@ -120,7 +135,10 @@ impl<'a> Search<'a, '_> {
 
     /// By Schwarz's criterion with twice the usual penalty, since a plain model is the aim. The samples count only as far
     /// as the best candidate's errors are independent.
-    fn choose(&self, candidates: Vec<Regression<'a>>) -> Regression<'a> {
+    fn choose(&self, mut candidates: Vec<Regression<'a>>) -> Regression<'a> {
+        if candidates.iter().any(Regression::is_plausible) {
+            candidates.retain(Regression::is_plausible);
+        }
         let costs: Vec<f64> = candidates.iter().map(Regression::cost).collect();
         let least = |score: &dyn Fn(usize) -> f64| {
             (0..costs.len()).min_by(|a, b| score(*a).total_cmp(&score(*b))).unwrap_or(0)
@@ -144,7 +162,7 @@ impl<'a> Search<'a, '_> {
         let longest =
             self.records.iter().max_by_key(|record| record.samples()).ok_or(FitError::NoRecords)?;
         let alone = longest.with_outputs(longest.outputs().channel(self.output).to_vec().into())?;
-        let simplest = self.shapes.iter().filter(|shape| shape.size() == self.shapes[0].size());
+        let simplest = self.shapes[0];
         // A quick input needs a close guess at its dead time, which a grid would miss.
         let guesses: Vec<Option<f64>> = delay::estimate(&alone)
             .iter()
@@ -155,15 +173,15 @@ impl<'a> Search<'a, '_> {
                 .chain([0.0])
                 .chain(*guess)
                 .collect();
-            best = self.choose(
-                simplest.clone().map(|shape| self.with_shape(&best, j, *shape, &delays)).collect(),
-            );
+            // A zero that is asked for would lead the first search astray.
+            best = self.with_shape(&best, j, Shape { zero: false, ..simplest }, &delays);
+            self.monitor.check()?;
+            best = best.with_path(j, Path { shape: simplest, ..best.paths[j].clone() });
             self.monitor.check()?;
         }
         let all: Vec<usize> = (0..best.paths.len()).collect();
         for _ in 0..MOST_ROUNDS {
-            let before: (Vec<Shape>, bool) =
-                (best.paths.iter().map(|path| path.shape).collect(), best.free_start);
+            let before = best.cost();
             let starts = [best.free_start, !best.free_start]
                 .map(|free| self.polished(best.with(best.paths.clone(), free), &all, 1e-5));
             best = self.choose(starts.into());
@@ -180,7 +198,7 @@ impl<'a> Search<'a, '_> {
                 best = self.choose([best].into_iter().chain(others).collect());
                 self.monitor.check()?;
             }
-            if before == (best.paths.iter().map(|path| path.shape).collect(), best.free_start) {
+            if (best.cost() / before - 1.0).abs() < 1e-3 {
                 break;
             }
         }

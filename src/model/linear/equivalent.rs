@@ -23,11 +23,12 @@ pub struct TransferFunction {
 }
 
 impl TransferFunction {
-    /// The poles are s = ln(z)/dt, and the numerator is fitted to the step response. `pulse` gives so many samples of
+    /// The poles are s = ln(z)/dt, and the numerator keeps the gain and is otherwise fitted to the step response. `pulse` gives so many samples of
     /// the impulse response, of which the first `waiting` may be spent in delays.
     pub(super) fn like(
         pulse: impl Fn(usize) -> Vec<f64>,
         poles: &[Complex],
+        gain: Option<f64>,
         dead_time: f64,
         dt: f64,
         waiting: usize,
@@ -70,8 +71,16 @@ impl TransferFunction {
         };
         let basis = side_by_side(&(0..=order).map(power).collect::<Vec<_>>());
         let fit = |terms: usize| {
-            let columns: Matrix = basis.columns(0, terms).into();
-            let numerator = least_squares::solve(columns.clone(), &step).ok()?;
+            let (columns, known) = (basis.columns(0, terms), usize::from(gain.is_some()));
+            let mut numerator =
+                Matrix::from_fn(terms, 1, |i, _| gain.filter(|_| i == 0).unwrap_or(0.0));
+            if terms > known {
+                let others = least_squares::solve(
+                    columns.columns(known, terms - known).into(),
+                    &(&step - columns * &numerator),
+                );
+                numerator.rows_mut(known, terms - known).copy_from(&others.ok()?);
+            }
             let mismatch = (columns * &numerator - &step).amax() / step.amax().max(1e-300);
             Some(Self {
                 numerator: numerator.data.into(),
@@ -81,7 +90,7 @@ impl TransferFunction {
             })
         };
         // A term of the numerator that changes nothing would only be rounding.
-        let fullest = fit(order + 1)?;
+        let fullest = fit(order + 1).filter(|fullest| fullest.mismatch < 0.1)?;
         (1..=order)
             .filter_map(fit)
             .find(|fewer| fewer.mismatch <= 1.1 * fullest.mismatch + 1e-7)

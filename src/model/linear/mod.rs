@@ -51,7 +51,8 @@ pub struct Path {
     pub gain_error: Option<f64>,
     /// Without the hold: y\[k+1\] = a y\[k\] + b u\[k − d\] has d samples. None if the input has no effect anywhere.
     pub dead_time: Option<f64>,
-    /// The continuous system that gives the same samples under a held input, or nearly; none above order 8.
+    /// The continuous system that gives the same samples under a held input, or nearly. There is none if that takes an
+    /// order above 8.
     pub transfer_function: Option<TransferFunction>,
 }
 
@@ -77,7 +78,7 @@ impl Model {
         self.operating_point().0
     }
 
-    fn tangent(&self, input: &Matrix, slope: fn(f64) -> f64) -> Tangent {
+    pub(super) fn tangent(&self, input: &Matrix, slope: fn(f64) -> f64) -> Tangent {
         self.block.program().tangent(
             &self.block.first_state(input, Start::Steady),
             input.as_slice(),
@@ -167,6 +168,7 @@ impl Model {
                     transfer_function: TransferFunction::like(
                         response,
                         &poles,
+                        gain,
                         dead_time.unwrap_or(0.0),
                         self.dt,
                         samples,

@@ -2,6 +2,7 @@
 
 use super::{Instruction, Program};
 use crate::numeric::least_squares::Svd;
+use crate::numeric::roots::Complex;
 use crate::numeric::{Columns, Matrix};
 
 /// x\[k+1\] = A x\[k\] + B u\[k\] and y\[k\] = C x\[k\] + D u\[k\].
@@ -140,5 +141,58 @@ impl Tangent {
             .solve(&b)
             .or_else(|| Some(Svd::new(&leak).ok()?.solve(&b, 1e-14, 0.0)));
         c * states.unwrap_or(b * f64::NAN) + d
+    }
+
+    /// Of every output to one input, at so many radians a sample. NaN at a pole.
+    pub fn frequency_response(&self, input: usize, angle: f64) -> Vec<Complex> {
+        let (program, delay) =
+            (&self.0, |lag: usize| Complex::from_polar(1.0, -angle * lag as f64));
+        let carried = |instruction: &Instruction| match instruction {
+            Instruction::Carry { state, from } => state.clone().zip(*from..).collect(),
+            _ => Vec::new(),
+        };
+        let carries: Vec<(usize, usize)> = program.instructions.iter().flat_map(carried).collect();
+        // Queues and filters are factors here too, so only the states that are carried have to be solved for.
+        let response_to = |place: usize| {
+            let mut cells = vec![Complex::default(); program.size];
+            cells[place] = 1.0.into();
+            for instruction in &program.instructions {
+                match instruction {
+                    Instruction::Sum { to, terms, .. } => {
+                        cells[*to] = terms.iter().map(|(weight, from)| cells[*from] * weight).sum()
+                    }
+                    Instruction::Queue { to, from, state } => {
+                        cells[*to] = cells[*from] * delay(state.len())
+                    }
+                    Instruction::Filter { to, from, filter, .. }
+                        if cells[*from] != Complex::default() =>
+                    {
+                        let at = |terms: &[f64]| {
+                            terms.iter().enumerate().map(|(lag, c)| delay(lag) * c).sum::<Complex>()
+                        };
+                        cells[*to] =
+                            cells[*from] * at(filter.numerator()) / at(filter.denominator());
+                    }
+                    _ => {}
+                }
+            }
+            cells
+        };
+        let (direct, n) = (response_to(program.states + input), carries.len());
+        let of_states: Vec<Vec<Complex>> =
+            carries.iter().map(|(state, _)| response_to(*state)).collect();
+        let loops = nalgebra::DMatrix::from_fn(n, n, |i, j| {
+            delay(1).conj() * f64::from(i == j) - of_states[j][carries[i].1]
+        });
+        let drive = nalgebra::DVector::from_fn(n, |i, _| direct[carries[i].1]);
+        let states = if n == 0 {
+            drive
+        } else {
+            loops.lu().solve(&drive).unwrap_or(drive * Complex::from(f64::NAN))
+        };
+        let output = |place: &usize| {
+            direct[*place] + (0..n).map(|j| of_states[j][*place] * states[j]).sum::<Complex>()
+        };
+        program.outputs.iter().map(output).collect()
     }
 }

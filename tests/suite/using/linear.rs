@@ -109,7 +109,7 @@ fn a_loop_that_never_rests_has_no_linear_model() {
 
 #[test]
 fn the_frequency_response_of_a_lag_and_of_an_integrator_has_its_closed_form() {
-    for pole in [0.8, 1.0] {
+    for pole in [0.8, 0.99999, 1.0] {
         let model = Model::builder(1, 0.5).transfer(&[0.0, 0.2], &[1.0, -pole]).build().unwrap();
         let (found, angle) =
             (model.frequency_response(0, &[0.1], 0.95).unwrap(), 0.05 * std::f64::consts::TAU);
@@ -124,4 +124,13 @@ fn the_frequency_response_of_a_lag_and_of_an_integrator_has_its_closed_form() {
             0.1,
         );
     }
+}
+
+#[test]
+fn a_resonance_that_rings_for_ever_keeps_its_gain() {
+    let model =
+        Model::builder(1, 1.0).continuous(&[2.0], &[1.0, 0.02, 100.0], 0.0).build().unwrap();
+    let found = model.frequency_response(0, &[1e-5, 0.05 / std::f64::consts::TAU], 0.95).unwrap();
+    assert_near(found.gain.outputs.channel(0)[0], 2.0, 1e-3);
+    assert_near(found.gain.outputs.channel(0)[1], 2.0 / 0.75, 1e-3);
 }

@@ -135,3 +135,25 @@ fn a_stored_model_of_version_2_keeps_its_standard_errors() {
     super::assert_near(path.gain_error.unwrap(), 0.0048, 1e-4);
     super::assert_near(model.time_constant_errors(&[70.0]).unwrap()[0], 0.13, 0.01);
 }
+
+#[test]
+fn a_band_includes_the_error_of_a_start_that_comes_from_a_window() {
+    let (plant, noise) = (hammerstein(), NOISES[0]);
+    let model = of_known_form()
+        .fit(&[noise.record(&plant, &steps(8000, (-1.0, 1.0), 1), 1)], Seed(1))
+        .unwrap()
+        .model;
+    let covered = |seed: u64| {
+        let whole = noise.record(&plant, &steps(60, (-1.0, 1.0), seed), seed);
+        let part =
+            |signals: &Signals, end: usize| Signals::from(signals.channel(0)[42..end].to_vec());
+        let run = model.simulate_with_confidence(
+            &part(whole.inputs(), 50),
+            Start::Steady,
+            &part(whole.outputs(), 47),
+            0.95,
+        );
+        coverage(&part(&response(&plant, whole.inputs()), 50), &run.unwrap().band.unwrap())[0]
+    };
+    super::assert_near(mean((2..102).map(covered)), 94.0, 5.0);
+}
