@@ -143,6 +143,9 @@ fn assemble(outputs: &[Regression], training: Training) -> Fit {
             }));
         }
     }
+    notes.extend(outputs.iter().any(|own| own.free_start).then(|| {
+        "The data did not seem to begin in a steady state, so the initial state was fitted too. If they did, a drift or a nonlinearity has misled the fit.".into()
+    }));
     notes.extend((!model.settles()).then(|| {
         "It integrates, and has no steady state to start from, so simulate it with a window.".into()
     }));
