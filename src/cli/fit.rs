@@ -2,9 +2,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::files;
-use super::options::Assignment;
+use super::options::{Assignment, Reading};
 use super::{Failure, fit_report, validate, warn};
-use crate::data::read::{Columns, Gaps, Log, Reader, Stretch};
+use crate::data::read::Log;
 use crate::data::{Record, Seed, richness};
 use crate::estimate::{self, FitError, Method, Stop};
 use crate::report::write_whole;
@@ -38,14 +38,7 @@ pub struct Fit {
     method: String,
 
     #[command(flatten)]
-    columns: Columns,
-
-    #[command(flatten)]
-    stretch: Stretch,
-
-    /// What to do at a gap or a step back in time
-    #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
-    gaps: Gaps,
+    reading: Reading,
 
     /// Afterwards minimise the model's free-run error; this is for the papers' methods
     #[arg(long)]
@@ -72,8 +65,7 @@ impl Fit {
         self.report.iter().try_for_each(|path| {
             files::check_target("--report", path, &["html", "htm"], &others)
         })?;
-        let mut logs =
-            files::logs(&Reader::with(&self.columns, &self.stretch).gaps(self.gaps), &self.files)?;
+        let mut logs = files::logs(&self.reading.reader(), &self.files)?;
         check_alike(&logs)?;
         leave_out_constant_inputs(&mut logs)?;
         self.rescale_settings(&mut *method, logs[0].scale)?;

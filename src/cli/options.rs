@@ -3,9 +3,29 @@
 use std::path::PathBuf;
 
 use super::Failure;
+use crate::data::read::{Columns, Gaps, Reader, Stretch};
 use crate::experiments::harness::store::Store;
 use crate::experiments::{EXPERIMENTS, Experiment};
 use crate::registry::{self, Entry};
+
+#[derive(clap::Args)]
+pub struct Reading {
+    #[command(flatten)]
+    columns: Columns,
+
+    #[command(flatten)]
+    stretch: Stretch,
+
+    /// What to do at a gap or a step back in time
+    #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
+    gaps: Gaps,
+}
+
+impl Reading {
+    pub fn reader(&self) -> Reader {
+        Reader::with(&self.columns, &self.stretch).gaps(self.gaps)
+    }
+}
 
 #[derive(clap::Args)]
 pub struct Selection {

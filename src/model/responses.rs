@@ -61,12 +61,11 @@ impl Model {
             .iter()
             .map(|frequency| std::f64::consts::TAU * frequency * self.dt)
             .collect();
+        let is_slow = self.block.spectral_radius() > SLOWEST;
+        let point = Matrix::from_row_slice(1, self.inputs(), &self.mean_inputs());
         let both = self.with_confidence(level, |model| {
-            let rows: Vec<Vec<Complex>> = if self.block.spectral_radius() > SLOWEST {
-                let tangent = model.tangent(
-                    &Matrix::from_row_slice(1, self.inputs(), &self.mean_inputs()),
-                    |slope| slope,
-                );
+            let rows: Vec<Vec<Complex>> = if is_slow {
+                let tangent = model.tangent(&point, |slope| slope);
                 angles.iter().map(|angle| tangent.frequency_response(input, *angle)).collect()
             } else {
                 let step = model.step_of(input, samples);

@@ -24,6 +24,10 @@ impl Columns for Matrix {
     }
 }
 
+pub fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
+    (0..matrix.nrows()).map(|i| matrix.row_vec(i)).collect()
+}
+
 /// A matrix from columns of equal length.
 pub fn from_columns(columns: &[impl AsRef<[f64]>]) -> Matrix {
     let rows = columns.first().map_or(0, |column| column.as_ref().len());

@@ -16,5 +16,5 @@ pub mod spline;
 pub mod stats;
 
 pub use matrix::{
-    Columns, Matrix, dot, from_columns, grid_points, linspace, side_by_side, stacked,
+    Columns, Matrix, dot, from_columns, grid_points, linspace, rows, side_by_side, stacked,
 };

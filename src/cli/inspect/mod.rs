@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::Failure;
+use super::options::Reading;
 use crate::data::Record;
-use crate::data::read::{
-    Columns, Gaps, Kind, Log, ReadError, Reader, Sheet, Stretch, Survey, TimeBase, Timeline,
-};
+use crate::data::read::{Gaps, Kind, Log, ReadError, Sheet, Survey, TimeBase, Timeline};
 use crate::estimate::advice::{Advice, Subject};
 use crate::numeric::stats::extent;
 
@@ -22,6 +21,9 @@ use crate::numeric::stats::extent;
 #[command(after_help = "Examples:
   blockid inspect log.csv
   blockid inspect log.xlsx --inputs valve --outputs level --out look")]
+#[command(mut_arg("gaps", |gaps| {
+    gaps.help("What `fit` would be told to do at a gap or a step back in time")
+}))]
 pub struct Inspect {
     /// Tables in any form that `fit` reads
     #[arg(required = true, value_name = "FILE")]
@@ -36,14 +38,7 @@ pub struct Inspect {
     out: Option<PathBuf>,
 
     #[command(flatten)]
-    columns: Columns,
-
-    #[command(flatten)]
-    stretch: Stretch,
-
-    /// What `fit` would be told to do at a gap or a step back in time
-    #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
-    gaps: Gaps,
+    reading: Reading,
 }
 
 #[derive(Serialize)]
@@ -174,7 +169,7 @@ fn advice(logs: &[Log]) -> Vec<Advice> {
 
 impl Inspect {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let reader = Reader::with(&self.columns, &self.stretch).gaps(self.gaps);
+        let reader = self.reading.reader();
         let sheets =
             self.files.iter().map(|path| reader.open(path)).collect::<Result<Vec<_>, _>>()?;
         let files: Vec<(&Path, &Sheet)> =

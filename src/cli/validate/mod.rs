@@ -10,9 +10,10 @@ use std::path::{Path, PathBuf};
 use checked::{Checked, Trial};
 use page::Page;
 
+use super::options::Reading;
 use super::{Failure, files};
 use crate::data::Start;
-use crate::data::read::{Columns, Gaps, Log, Reader, Stretch};
+use crate::data::read::Log;
 use crate::estimate::Fit;
 use crate::model::Model;
 
@@ -47,14 +48,7 @@ pub struct Validate {
     out: Option<PathBuf>,
 
     #[command(flatten)]
-    columns: Columns,
-
-    #[command(flatten)]
-    stretch: Stretch,
-
-    /// What to do at a gap or a step back in time
-    #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
-    gaps: Gaps,
+    reading: Reading,
 }
 
 fn check_all(model: &Model, logs: &[Log], trial: Trial) -> Result<Vec<Checked>, Failure> {
@@ -95,7 +89,7 @@ impl Validate {
         self.report.iter().try_for_each(|path| {
             files::check_target("--report", path, &["html", "htm"], &sources)
         })?;
-        let reader = Reader::with(&self.columns, &self.stretch).gaps(self.gaps).for_model(&model);
+        let reader = self.reading.reader().for_model(&model);
         let logs = files::logs(&reader, &self.files)?;
         for (log, record) in
             logs.iter().flat_map(|log| log.records.iter().map(move |record| (log, record)))

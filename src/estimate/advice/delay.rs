@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{followed, lagged, standardised};
 use crate::data::Record;
 use crate::numeric::least_squares::{cross_products, solve_normal};
-use crate::numeric::{Matrix, from_columns};
+use crate::numeric::{Matrix, from_columns, side_by_side};
 
 const MOST_SAMPLES: usize = 4000;
 const LONGEST: usize = 300;
@@ -65,13 +65,10 @@ pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
     let [known, outputs] = [&known, &outputs].map(|all| from_columns(all).select_rows(&rows));
 
     let of_input = |j: usize, found: &[Option<Delay>]| {
-        let mut base = known.clone();
-        for other in (0..inputs).filter(|other| *other != j) {
-            let (own, from) =
-                (delayed(other, found[other].as_ref().map_or(0, |delay| delay.best)), base.ncols());
-            base = base.insert_columns(from, own.ncols(), 0.0);
-            base.columns_mut(from, own.ncols()).copy_from(&own);
-        }
+        let others = (0..inputs)
+            .filter(|other| *other != j)
+            .map(|other| delayed(other, found[other].as_ref().map_or(0, |delay| delay.best)));
+        let base = side_by_side(&[known.clone()].into_iter().chain(others).collect::<Vec<_>>());
         if rows.len() < 3 * (base.ncols() + banks[j].ncols()) {
             return None;
         }

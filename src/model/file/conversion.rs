@@ -5,15 +5,11 @@ use crate::model::dynamic::Dynamic;
 use crate::model::laguerre::Pole;
 use crate::model::static_map::Static;
 use crate::model::*;
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Matrix, rows};
 
 /// Far above any model, and low enough that a slip of the hand cannot fill the memory.
 const MOST_STATES: usize = 1_000_000;
 const HIGHEST_ORDER: usize = 100;
-
-fn rows(matrix: &Matrix) -> Rows {
-    (0..matrix.nrows()).map(|i| matrix.row_vec(i)).collect()
-}
 
 fn require(condition: bool, what: &str) -> Result<(), String> {
     if condition {

@@ -11,7 +11,7 @@ use modes::Graph;
 use super::program::{System, Tangent};
 use super::{Block, Dynamic, Model, ModelError};
 use crate::data::{Signals, Start};
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Columns, Matrix, rows};
 
 /// The matrices are dense.
 const MOST_STATES: usize = 4000;
@@ -178,7 +178,6 @@ impl Model {
             paths
         };
         let by_input: Vec<Vec<Path>> = (0..self.inputs()).map(of_input).collect();
-        let rows = |matrix: &Matrix| (0..matrix.nrows()).map(|i| matrix.row_vec(i)).collect();
         let System { a, b, c, d } = &system;
         Ok(Linearization {
             inputs: inputs.into(),
