@@ -6,8 +6,9 @@ use indicatif::ProgressBar;
 
 use super::harness::Job;
 use super::{DataFrame, EXPERIMENTS, ExperimentError};
+use crate::common::registry;
 use crate::data::Seed;
-use crate::{Setting, SettingError, Settings, UnknownName, registry};
+use crate::{Setting, SettingError, Settings, UnknownName};
 
 /// The names that [`Reproduction::named`] knows.
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -17,13 +17,13 @@ pub use polars::frame::DataFrame;
 
 use harness::{Benchmark, Context};
 
+use crate::common::registry::Entry;
 use crate::control::ControlError;
 use crate::data::DataError;
 use crate::estimate::FitError;
 use crate::model::SimulationError;
 use crate::numeric::least_squares::NotFinite;
 use crate::plant::PlantError;
-use crate::registry::Entry;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
 use crate::{SettingError, Settings};

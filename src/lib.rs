@@ -35,6 +35,7 @@ pub mod bench;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod common;
 pub mod control;
 pub mod data;
 pub mod estimate;
@@ -44,17 +45,11 @@ pub mod experiments;
 pub mod model;
 mod numeric;
 pub mod plant;
-mod registry;
 #[cfg(feature = "cli")]
 mod report;
-mod settings;
-mod suggest;
-#[cfg(test)]
-mod testing;
-mod text;
 
+pub use common::settings::{Setting, SettingError, Settings};
+pub use common::suggest::UnknownName;
 pub use data::{Record, Seed, Signals, Start};
 pub use estimate::{Estimator, Fit};
 pub use model::Model;
-pub use settings::{Setting, SettingError, Settings};
-pub use suggest::UnknownName;

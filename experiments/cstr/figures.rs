@@ -2,11 +2,11 @@ use super::claims::Evidence;
 use super::examples;
 use super::readings::in_words;
 use super::trial::{DISCRETE, HORIZON, PUBLISHED, SIMPLIFIED};
+use crate::common::text::subscript;
 use crate::estimate::WienerUpdate;
 use crate::numeric::stats::{deviation, mean};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{ReportError, Results, Spread};
-use crate::text::subscript;
 
 type Drawn = Result<Figure, ReportError>;
 

@@ -10,9 +10,9 @@ mod trial;
 use super::harness::{Benchmark, Step};
 use super::{Context, Experiment, ExperimentError};
 use crate::bench::task::continuous::Setup;
+use crate::common::settings::settings;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
-use crate::settings::settings;
 
 settings! {
     struct Study {

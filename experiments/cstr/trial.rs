@@ -4,7 +4,7 @@ use super::Study;
 use super::examples::{self, BASELINE_RATE, Example};
 use crate::bench::fit_percent;
 use crate::data::{Noise, Record, Seed, Signals, Start};
-use crate::estimate::iterative::relative_change;
+use crate::estimate::papers::iterative::relative_change;
 use crate::estimate::{Estimator, Fit, Stop, WienerUpdate};
 use crate::experiments::ExperimentError;
 

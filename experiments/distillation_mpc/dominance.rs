@@ -1,7 +1,7 @@
 //! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Examples 1 and 3.
 
 use super::{Findings, control, example1, rig};
-use crate::estimate::staged_fir::frequency_response;
+use crate::estimate::papers::staged_fir::frequency_response;
 use crate::estimate::{Mixing, StagedFir};
 use crate::experiments::ExperimentError;
 use crate::numeric::{Matrix, grid_points, linspace, simplex};

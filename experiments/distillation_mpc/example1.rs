@@ -3,7 +3,7 @@
 use super::rig::{self, Blocks, Rig};
 use super::{Findings, Study};
 use crate::data::{Record, Seed};
-use crate::estimate::staged_fir::Stages;
+use crate::estimate::papers::staged_fir::Stages;
 use crate::estimate::{FitError, Mixing, StagedFir, StaticForm, Training};
 use crate::experiments::{Context, ExperimentError};
 use crate::model::Model;

@@ -131,7 +131,7 @@ fn grid_input(grid: &Frame) -> Drawn {
 fn impulse_responses(mut figure: Figure, responses: &Frame) -> Drawn {
     let alone = responses.groups("model")?.len() == 1;
     for (element, rows) in responses.groups("element")? {
-        let index = crate::text::subscript(element);
+        let index = crate::common::text::subscript(element);
         let plot = Plot::new("Lag (samples)", format!("h{index}").as_str());
         let plot = lines(
             plot,

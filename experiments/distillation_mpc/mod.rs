@@ -11,10 +11,10 @@ mod rig;
 
 use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
+use crate::common::settings::settings;
 use crate::plant::Column32;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
-use crate::settings::settings;
 
 settings! {
     struct Study {

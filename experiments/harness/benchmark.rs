@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::{Context, rivals, steps, words};
 use crate::SettingError;
-use crate::bench::compare::{Choice, Entrant, Score, direct};
+use crate::bench::compare::scoring::direct;
+use crate::bench::compare::{Choice, Entrant, Score};
 use crate::bench::task::{TASKS, Task};
+use crate::common::registry;
 use crate::experiments::ExperimentError;
-use crate::registry;
 use crate::report::figure::Figure;
 use crate::report::{OURS, ReportError, Results, Table};
 

@@ -4,9 +4,9 @@ use indicatif::ProgressBar;
 
 use super::{Context, benchmark};
 use crate::SettingError;
+use crate::common::registry::Entry;
 use crate::data::Seed;
 use crate::experiments::{Experiment, ExperimentError};
-use crate::registry::Entry;
 use crate::report::figure::{self, Figure};
 use crate::report::{Claim, Frame, ReportError, Results, Table, row};
 

@@ -7,7 +7,8 @@ use super::words::{glossary, in_words};
 use crate::bench::StudyError;
 use crate::bench::compare::analysis::summary::Summary;
 use crate::bench::compare::report::figures::{Row, forest, forest_height};
-use crate::bench::compare::{Choice, Contender, Score, study_file};
+use crate::bench::compare::study::file;
+use crate::bench::compare::{Choice, Contender, Score};
 use crate::bench::task::Task;
 use crate::report::figure::Figure;
 use crate::report::{ReportError, Results, Table, row};
@@ -17,7 +18,7 @@ const STUDY: &str = include_str!("../../benches/papers.toml");
 /// The task's methods in `benches/papers.toml`. If it is not there: the paper's, the task's baselines and
 /// `auto`.
 pub fn choices(task: &Task) -> Result<Vec<Choice>, StudyError> {
-    let study = study_file::parse(STUDY, Path::new("."))?;
+    let study = file::parse(STUDY, Path::new("."))?;
     let Some(listed) = study.events.into_iter().find(|event| event.label == task.name) else {
         let names = Task::usual_methods(Some(task)).chain(["auto"]);
         return Ok(names.map(Choice::plain).collect());

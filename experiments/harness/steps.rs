@@ -5,10 +5,10 @@ use super::words::glossary;
 use crate::bench::compare::Score;
 use crate::bench::compare::analysis::statistics::{interval, ratio};
 use crate::bench::compare::report::figures::forest_height;
+use crate::common::text::figures;
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{Frame, ReportError, Results, Seeds, Table, row};
-use crate::text::figures;
 
 /// A failure takes the worst value.
 fn measured(run: &Run, measure: &str) -> Result<Seeds, ReportError> {

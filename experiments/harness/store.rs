@@ -6,13 +6,13 @@ use indicatif::ProgressBar;
 
 use super::job::Picture;
 use super::{Job, benchmark};
+use crate::common::registry::Entry;
+use crate::common::text::significant;
 use crate::experiments::{Experiment, ExperimentError};
-use crate::registry::Entry;
 use crate::report::compare::{Difference, differences};
 use crate::report::figure::Figure;
 use crate::report::gallery::{self, Exhibit};
 use crate::report::{Frame, ReportError, Results, Table, files_in, write_whole};
-use crate::text::significant;
 
 pub type Registry = &'static [Entry<dyn Experiment>];
 

@@ -7,11 +7,11 @@ use super::parameter_figures::parameters;
 use super::wiener::THEOREM_1;
 use super::{MILD, OUTPUTS, STRONG};
 use crate::bench::compare::report::figures::forest_height;
+use crate::common::text::subscript;
 use crate::experiments::harness::Scores;
 use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 use crate::report::{Frame, ReportError, Results, Spread};
-use crate::text::subscript;
 
 type Drawn = Result<Figure, ReportError>;
 

@@ -3,7 +3,7 @@
 use super::draw::{Draw, PICTURED, Pair, scored};
 use super::{OUTPUTS, STRONG};
 use crate::data::Seed;
-use crate::estimate::interval::{Enclosure, Factors};
+use crate::estimate::papers::interval::{Enclosure, Factors};
 use crate::estimate::{Estimator, IntervalBand, IntervalHammerstein, IntervalObjective, Training};
 use crate::experiments::ExperimentError;
 use crate::model::Band;

@@ -13,9 +13,9 @@ use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
 use crate::SettingError;
 use crate::bench::task::column_a;
+use crate::common::settings::settings;
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
-use crate::settings::settings;
 use draw::Draw;
 
 const MILD: &str = "mild";

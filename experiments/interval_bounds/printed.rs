@@ -2,7 +2,7 @@
 
 use super::OUTPUTS;
 use crate::estimate::FitError;
-use crate::estimate::interval::{Enclosure, Factors, Layout};
+use crate::estimate::papers::interval::{Enclosure, Factors, Layout};
 use crate::experiments::ExperimentError;
 use crate::experiments::harness::Findings;
 use crate::numeric::Matrix;

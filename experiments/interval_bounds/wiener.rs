@@ -3,7 +3,7 @@
 use super::MILD;
 use super::draw::{Draw, PICTURED, Pair, every};
 use crate::data::{Record, Signals, Start};
-use crate::estimate::interval::{Enclosure, Relation};
+use crate::estimate::papers::interval::{Enclosure, Relation};
 use crate::estimate::{IntervalWiener, Training};
 use crate::experiments::ExperimentError;
 use crate::model::{Band, Block};

@@ -69,7 +69,7 @@ fn basis(name: &str, results: &Results) -> Drawn {
     let mut shapes = Plot::new(POSITION, "Basis function φ(x) (–)");
     for (i, (mode, rows)) in modes.iter().enumerate() {
         let line = Layer::line(&rows.numbers("x")?, &rows.numbers("value")?, Pen::series(i));
-        shapes = shapes.with(line.named(&format!("φ{}", crate::text::subscript(mode))));
+        shapes = shapes.with(line.named(&format!("φ{}", crate::common::text::subscript(mode))));
     }
     let spectrum = results.table("spectrum")?;
     let (numbers, values) =

@@ -12,10 +12,10 @@ mod trial;
 use super::harness::{Benchmark, Findings, Step};
 use super::{Context, Experiment, ExperimentError};
 use crate::bench::task::field::{Field, ROD};
+use crate::common::settings::{choice, settings};
 use crate::plant::{NamedPlant, Rod};
 use crate::report::figure::Figure;
 use crate::report::{Claim, ReportError, Results, Table};
-use crate::settings::{choice, settings};
 use crate::{Setting, SettingError, Settings};
 
 /// The paper's model has this many channels, and compares it with fewer.

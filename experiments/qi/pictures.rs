@@ -3,7 +3,7 @@
 use super::trial::{self, POINTS, Trial};
 use super::{CHANNELS, Paper};
 use crate::data::Record;
-use crate::estimate::multichannel::KarhunenLoeve;
+use crate::estimate::papers::multichannel::KarhunenLoeve;
 use crate::experiments::ExperimentError;
 use crate::model::Model;
 use crate::numeric::Columns;

@@ -6,7 +6,7 @@ use super::{CHANNELS, Paper, pictures};
 use crate::data::Record;
 use crate::data::excitation::staircase;
 use crate::estimate::ChannelSplit::{self, Sequential, Simultaneous, Weighted};
-use crate::estimate::multichannel::{Design, KarhunenLoeve};
+use crate::estimate::papers::multichannel::{Design, KarhunenLoeve};
 use crate::experiments::harness::Findings;
 use crate::experiments::{Context, ExperimentError};
 use crate::numeric::Matrix;

@@ -5,7 +5,7 @@ use super::trial::{self, Sensors, Trial};
 use super::{CHANNELS, Clock, Paper};
 use crate::data::Record;
 use crate::estimate::ChannelSplit::Simultaneous;
-use crate::estimate::multichannel::KarhunenLoeve;
+use crate::estimate::papers::multichannel::KarhunenLoeve;
 use crate::experiments::harness::Findings;
 use crate::experiments::{Context, ExperimentError};
 use crate::numeric::stats::{percentage, rms};

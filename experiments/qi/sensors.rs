@@ -3,11 +3,11 @@
 use super::readings::{FEW_SEEDS, Reading};
 use super::trial::{self, Sensors, Trial};
 use super::{CHANNELS, Clock, Paper};
+use crate::common::text::significant;
 use crate::estimate::ChannelSplit::Simultaneous;
 use crate::experiments::harness::Findings;
 use crate::experiments::{Context, ExperimentError};
 use crate::report::{Spread, Table, row};
-use crate::text::significant;
 
 /// The knee is the first count whose error is within this factor of the last count's.
 const KNEE: f64 = 1.1;

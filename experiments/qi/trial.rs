@@ -3,7 +3,7 @@
 use super::readings::Reading;
 use super::{Case, Clock, Ends, Paper};
 use crate::data::{Noise, Record, Seed, Signals, Start};
-use crate::estimate::multichannel::{Design, KarhunenLoeve};
+use crate::estimate::papers::multichannel::{Design, KarhunenLoeve};
 use crate::estimate::{ChannelSplit, Multichannel, Training};
 use crate::experiments::ExperimentError;
 use crate::model::Model;

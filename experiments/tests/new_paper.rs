@@ -5,16 +5,16 @@ use indicatif::ProgressBar;
 use crate::bench::nrmse;
 use crate::bench::task::Task;
 use crate::bench::task::staircase::Staircase;
+use crate::common::registry::Entry;
+use crate::common::settings::settings;
 use crate::data::{Noise, Start};
 use crate::estimate::{Estimator, Fir};
 use crate::experiments::harness::store::{Output, Registry, Store};
 use crate::experiments::harness::{Benchmark, Context, Findings, Job, Scores};
 use crate::experiments::{Experiment, ExperimentError};
 use crate::plant::ChenExample2;
-use crate::registry::Entry;
 use crate::report::figure::{Figure, Layer, Pen, Plot};
 use crate::report::{Claim, ReportError, Results, Rule, Table};
-use crate::settings::settings;
 
 const REGISTRY: Registry =
     &[Entry { name: "lag", summary: "A lag", make: || Box::new(Study::default()) }];

@@ -4,6 +4,8 @@
 #[cfg(feature = "cli")]
 pub(crate) mod compare;
 #[cfg(feature = "cli")]
+mod digest;
+#[cfg(feature = "cli")]
 mod error;
 pub(crate) mod residuals;
 mod score;

@@ -7,7 +7,9 @@ use crate::bench::compare::analysis::summary::Summary;
 use crate::bench::compare::command::process;
 use crate::bench::compare::report::{self, tables};
 use crate::bench::compare::run::{Runner, slurm};
-use crate::bench::compare::{Choice, Plan, own_files, study_file};
+use crate::bench::compare::study::file;
+use crate::bench::compare::study::own_files;
+use crate::bench::compare::{Choice, Plan};
 use crate::bench::{Comparison, Study};
 use crate::data::Seed;
 use crate::data::read::Columns;
@@ -169,13 +171,13 @@ impl Compare {
         let is_checked = !self.report_only || self.against.is_some();
         let summary = Summary::of(&comparison);
         note_failures(&summary);
-        summary.doubts().iter().for_each(warn);
+        summary.caveats().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
         if comparison.horizon.is_some() {
             writeln!(out, "The errors are those of {}.", comparison.what_is_scored())?;
         }
         if let Some(check) = &comparison.check {
-            check.doubt().into_iter().for_each(warn);
+            check.caveat().into_iter().for_each(warn);
             writeln!(out, "{}.", check.headline())?;
             // The error repeats those that fail, and a terminal need not show them twice.
             let is_shared = std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
@@ -285,7 +287,7 @@ impl Compare {
         }
         study.replicates = self.replicates.or(study.replicates);
         study.seed = self.seed.map(Seed).or(study.seed);
-        study.timeout = self.timeout.map(study_file::timeout).transpose()?.or(study.timeout);
+        study.timeout = self.timeout.map(file::timeout).transpose()?.or(study.timeout);
         study.recipe = format!("{}\n\n{}", process::quoted(&command_line("blockid")), study.recipe);
         self.with_options(study)
     }
@@ -301,8 +303,11 @@ impl Compare {
         }
         plan.forget_draws_if_afresh();
         let (scores, due) = runner.survey();
-        let absent =
-            plan.cells.iter().filter(|cell| plan.heats[cell.heat].absent.is_some()).count();
+        let absent = plan
+            .cells
+            .iter()
+            .filter(|cell| plan.task_plans[cell.task_plan].absent.is_some())
+            .count();
         note(format!("{} to run, {} cached", due.len(), scores.len() - due.len() - absent));
         runner.reasons(&due).iter().for_each(|reason| note(format!("  {reason}")));
         let comparison = if self.slurm {

@@ -3,11 +3,11 @@ use std::path::PathBuf;
 
 use super::options::Assignment;
 use super::{Failure, table};
+use crate::common::settings::{Value, key_of};
+use crate::common::text::rounded;
 use crate::data::excitation::{Design, Waveform};
 use crate::data::{Seed, Signals};
 use crate::report::write_whole;
-use crate::settings::{Value, key_of};
-use crate::text::rounded;
 use crate::{Settings, UnknownName};
 
 /// These methods need no design of their own, only many levels.

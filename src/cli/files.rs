@@ -4,12 +4,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, warn};
+use crate::common::text::significant;
 use crate::data::read::{Drive, Log, Reader};
 use crate::data::{Signals, Start, same_sample_time};
 use crate::model::Model;
 use crate::report::figure::{self, Figure};
 use crate::report::write_whole;
-use crate::text::significant;
 
 const LARGEST_MODEL: u64 = 64 << 20;
 

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use super::files;
 use super::options::{Assignment, Reading};
 use super::{Failure, fit_report, validate, warn};
+use crate::common::settings::{Value, key_of};
+use crate::common::text::{rounded, significant};
 use crate::data::read::Log;
 use crate::data::{Record, Seed, richness};
 use crate::estimate::{self, FitError, Method, Stop};
 use crate::report::write_whole;
-use crate::settings::{Value, key_of};
-use crate::text::{rounded, significant};
 
 /// Fit a model to logged files, and save it
 ///

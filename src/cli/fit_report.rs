@@ -3,10 +3,10 @@
 use std::io::{Result, Write};
 
 use super::show::text;
+use crate::common::text::significant;
 use crate::data::Record;
 use crate::estimate::{Fit, Stop, Trial};
 use crate::model::Model;
-use crate::text::significant;
 
 pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> {
     let model = &fit.model;

@@ -3,10 +3,10 @@ use std::io::Write;
 use super::Failure;
 use crate::Settings;
 use crate::bench::task::TASKS;
+use crate::common::registry::Entry;
 use crate::estimate::METHODS;
 use crate::experiments::EXPERIMENTS;
 use crate::plant::PLANTS;
-use crate::registry::Entry;
 
 /// List the experiments, plants, methods and tasks, with their settings and defaults
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::Failure;
+use crate::common::registry::{self, Entry};
 use crate::data::read::{Columns, Gaps, Reader, Stretch};
 use crate::experiments::harness::store::Store;
 use crate::experiments::{EXPERIMENTS, Experiment};
-use crate::registry::{self, Entry};
 
 #[derive(clap::Args)]
 pub struct Reading {

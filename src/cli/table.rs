@@ -2,8 +2,8 @@
 
 use std::io::{Result, Write};
 
+use crate::common::settings::Value;
 use crate::numeric::{Columns, Matrix};
-use crate::settings::Value;
 
 /// A name as a cell that no spreadsheet will run as a formula.
 fn as_cell(name: &str) -> String {

@@ -12,9 +12,9 @@ pub use closed_loop::ClosedLoop;
 pub use controller::Controller;
 
 use crate::SettingError;
+use crate::common::settings::{choice, settings};
 use crate::data::DataError;
 use crate::plant::PlantError;
-use crate::settings::{choice, settings};
 
 choice! {
     /// What a controller optimises.

@@ -1,11 +1,11 @@
 use proptest::prelude::*;
 
 use super::{ClosedLoop, ControlError, Mpc, Strategy};
+use crate::common::testing::seeded;
 use crate::data::{Signals, Start};
 use crate::model::{Affine, Block, Model, Polynomial, Transfer};
 use crate::numeric::{Matrix, grid_points, linspace};
 use crate::plant::JengExample3;
-use crate::testing::seeded;
 
 const LIMITS: [(f64, f64); 2] = [(-1.0, 1.0); 2];
 

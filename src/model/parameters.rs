@@ -1,9 +1,10 @@
-//! A whole block's parameters, tape, poles and equations, gathered from its parts.
+//! A whole block's parameters, graph, poles and equations, gathered from its parts.
 
-use super::dynamic::Dynamic;
-use super::static_map::Static;
-use super::tape::{Element, Signal, Tape, Term};
-use super::{Block, Curve, notation};
+use super::blocks::dynamic::Dynamic;
+use super::blocks::static_map::Static;
+use super::formula::notation;
+use super::sensitivity::{Element, Graph, Signal, Term};
+use super::{Block, Curve};
 use crate::numeric::Matrix;
 use crate::numeric::roots::Complex;
 
@@ -56,7 +57,7 @@ impl Block {
         for (parameter, value) in block.elements_mut().flat_map(Element::parameters_mut).zip(values)
         {
             // A parameter that hit 0 or 1 exactly would turn into structure.
-            *parameter = if super::tape::is_free(*value) {
+            *parameter = if super::sensitivity::is_free(*value) {
                 *value
             } else {
                 value * (1.0 + f64::EPSILON) + 1e-100
@@ -88,25 +89,27 @@ impl Block {
     }
 
     /// One sample of the block, and its output signals.
-    pub fn tape(&self, free_queues: bool) -> (Tape<'_>, Vec<Signal>) {
-        let (mut tape, inputs) = Tape::new(self.inputs(), free_queues);
-        let outputs = self.record(&mut tape, &inputs);
-        (tape, outputs)
+    pub fn graph(&self, free_queues: bool) -> (Graph<'_>, Vec<Signal>) {
+        let (mut graph, inputs) = Graph::new(self.inputs(), free_queues);
+        let outputs = self.record(&mut graph, &inputs);
+        (graph, outputs)
     }
 
-    fn record<'a>(&'a self, tape: &mut Tape<'a>, inputs: &[Signal]) -> Vec<Signal> {
+    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
         match self {
-            Self::Static(block) => block.map().record(tape, inputs),
-            Self::Dynamic(block) => block.dynamics().record(tape, inputs),
+            Self::Static(block) => block.map().record(graph, inputs),
+            Self::Dynamic(block) => block.dynamics().record(graph, inputs),
             Self::Series(parts) => {
-                parts.iter().fold(inputs.to_vec(), |signals, part| part.record(tape, &signals))
+                parts.iter().fold(inputs.to_vec(), |signals, part| part.record(graph, &signals))
             }
-            Self::Stack(parts) => parts.iter().flat_map(|part| part.record(tape, inputs)).collect(),
+            Self::Stack(parts) => {
+                parts.iter().flat_map(|part| part.record(graph, inputs)).collect()
+            }
             Self::Parallel(parts) => {
                 let branches: Vec<Vec<Signal>> =
-                    parts.iter().map(|part| part.record(tape, inputs)).collect();
+                    parts.iter().map(|part| part.record(graph, inputs)).collect();
                 (0..self.outputs())
-                    .map(|i| tape.sum(branches.iter().map(|branch| Term::fixed(1.0, branch[i]))))
+                    .map(|i| graph.sum(branches.iter().map(|branch| Term::fixed(1.0, branch[i]))))
                     .collect()
             }
         }
@@ -137,16 +140,16 @@ impl Block {
         inputs: &Matrix,
         keep: fn(&Curve) -> bool,
     ) -> (Vec<&Curve>, Matrix) {
-        let (tape, _) = self.tape(false);
+        let (graph, _) = self.graph(false);
         let (curves, arguments): (_, Vec<_>) =
-            tape.curves().filter(|(curve, _)| keep(curve)).unzip();
-        (curves, tape.run(state, inputs, &arguments))
+            graph.curves().filter(|(curve, _)| keep(curve)).unzip();
+        (curves, graph.run(state, inputs, &arguments))
     }
 
     /// As [`Self::advance`], but faster on a long run, and without the final state.
     pub fn run(&self, state: &[f64], inputs: &Matrix) -> Matrix {
-        let (tape, outputs) = self.tape(false);
-        tape.run(state, inputs, &outputs)
+        let (graph, outputs) = self.graph(false);
+        graph.run(state, inputs, &outputs)
     }
 
     /// The block as lines of text. Inner signals are called v₁, v₂, …, counting on from `used`.

@@ -167,8 +167,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::common::testing::seeded;
     use crate::data::Seed;
-    use crate::testing::seeded;
 
     #[test]
     fn a_repeated_column_shares_its_weight() {

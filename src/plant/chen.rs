@@ -1,9 +1,9 @@
 //! The two synthetic continuous systems of Chen, Hwang and Chang.
 
 use super::{Plant, PlantError, Run, blocks};
+use crate::common::settings::no_settings;
 use crate::data::{Record, Signals};
 use crate::model::{Block, Continuous, Polynomial};
-use crate::settings::no_settings;
 
 /// Example 1 of Chen, Hwang and Chang, a Hammerstein system: u + 1.5u² − 3u³, then
 /// (1 − s) exp(−2s) / (2s³ + 5s² + 4s + 1).

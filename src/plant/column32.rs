@@ -1,7 +1,7 @@
 use super::continuous::{self, Equations};
 use super::{Plant, PlantError, Run};
+use crate::common::settings::settings;
 use crate::numeric::rosenbrock::Ode;
-use crate::settings::settings;
 
 const STAGES: usize = 32;
 /// Stage 17, counted from the condenser.

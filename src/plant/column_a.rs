@@ -1,7 +1,7 @@
 use super::continuous::{self, Equations};
 use super::{Plant, PlantError, Run};
+use crate::common::settings::no_settings;
 use crate::numeric::rosenbrock::Ode;
-use crate::settings::no_settings;
 
 const STAGES: usize = 41;
 /// Stage 21, counted from the reboiler.

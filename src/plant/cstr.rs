@@ -1,7 +1,7 @@
 use super::continuous::{self, Equations};
 use super::{Plant, PlantError, Run};
+use crate::common::settings::settings;
 use crate::numeric::rosenbrock::Ode;
-use crate::settings::settings;
 
 /// Flow over volume, per minute.
 const DILUTION: f64 = 1.0;

@@ -1,9 +1,9 @@
 //! The two synthetic Hammerstein systems of Jeng and Huang (2008).
 
 use super::{Plant, PlantError, Run, blocks};
+use crate::common::settings::no_settings;
 use crate::model::{Block, Filter, Polynomial, Transfer};
 use crate::numeric::Matrix;
-use crate::settings::no_settings;
 
 /// Example 1 of Jeng and Huang (2008), for inputs within ±2.
 ///

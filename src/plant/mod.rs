@@ -20,10 +20,10 @@ pub use jeng::{JengExample1, JengExample3};
 pub use packed_bed::PackedBed;
 pub use rod::Rod;
 
+use crate::common::registry::{self, Entry};
+use crate::common::text::significant;
 use crate::data::{DataError, Record, Signals, Start};
 use crate::numeric::Matrix;
-use crate::registry::{self, Entry};
-use crate::text::significant;
 use crate::{SettingError, Settings, UnknownName};
 
 pub(crate) const PLANTS: &[Entry<dyn NamedPlant>] = &[

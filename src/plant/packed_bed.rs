@@ -2,10 +2,10 @@ use std::f64::consts::PI;
 
 use super::continuous::{self, Equations};
 use super::{Plant, PlantError, Run};
+use crate::common::settings::settings;
 use crate::numeric::linspace;
 use crate::numeric::rosenbrock::Ode;
 use crate::numeric::spline::local_cubic;
-use crate::settings::settings;
 
 const POROSITY: f64 = 0.01;
 const ACTIVATION_ENERGY: f64 = 21.14;

@@ -2,9 +2,9 @@ use std::f64::consts::PI;
 
 use super::continuous::{self, Equations};
 use super::{Plant, PlantError, Run};
+use crate::common::settings::settings;
 use crate::numeric::rosenbrock::Ode;
 use crate::numeric::spline::local_cubic;
-use crate::settings::settings;
 
 const ACTUATORS: usize = 4;
 const ACTIVATION_ENERGY: f64 = 4.0;

@@ -1,8 +1,8 @@
 //! What a paper says, beside what we measure under each reading of it.
 
 use super::{Rule, Spread, Table, Verdict, row};
+use crate::common::text::rounded;
 use crate::numeric::stats::mean;
-use crate::text::rounded;
 
 /// The source of a question that the paper does not raise.
 pub const OURS: &str = "ours";

@@ -6,7 +6,7 @@ use std::path::Path;
 use polars::prelude::{Column, DataFrame, DataType, JoinType};
 
 use super::{Frame, ReportError, Table};
-use crate::text::significant;
+use crate::common::text::significant;
 
 /// Columns of sentences, which one release may word differently from another.
 const PROSE: [&str; 3] = ["claim", "note", "description"];

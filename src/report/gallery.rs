@@ -2,7 +2,7 @@
 
 use super::figure::Figure;
 use super::{Frame, OURS, ReportError, Results, Verdict};
-use crate::text::significant;
+use crate::common::text::significant;
 
 /// One experiment's part of the gallery.
 pub struct Exhibit {

@@ -1,6 +1,6 @@
 //! A table for people, in each markup, with whatever it holds kept as text.
 
-use crate::text::significant;
+use crate::common::text::significant;
 
 pub fn html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")

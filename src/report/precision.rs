@@ -1,6 +1,6 @@
 //! How many digits of a column are stored, and how far another CPU may move them.
 
-use crate::text::rounded;
+use crate::common::text::rounded;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Precision {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use crate::common::text::significant;
 use crate::numeric::stats::median;
-use crate::text::significant;
 
 /// In order, the best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

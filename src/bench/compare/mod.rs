@@ -3,31 +3,18 @@
 //! A *cell* is one method on one replicate of one task.
 
 pub mod analysis;
-mod build;
-mod cell;
-mod choice;
 pub mod command;
 mod comparison;
-mod digest;
-pub mod direct;
-mod entrant;
-mod grading;
-mod horizon;
-mod ingredients;
-pub mod own_files;
-mod plan;
-mod problem;
+mod method;
 pub mod report;
 pub mod run;
-mod study;
-pub mod study_file;
-mod trace;
+pub mod scoring;
+pub mod study;
 
-pub use cell::{Score, Status};
-pub use choice::Choice;
 pub use comparison::Comparison;
-pub use digest::digest;
-pub use entrant::{Entrant, Refusal};
-pub use plan::Plan;
-pub use problem::{Predictor, Problem, Test};
-pub use study::{Contender, Study};
+pub use method::entrant::{Entrant, Refusal};
+pub use method::problem::{Predictor, Problem, Test};
+pub use scoring::cell::{Score, Status};
+pub use study::choice::Choice;
+pub use study::definition::{Contender, Study};
+pub use study::plan::Plan;

@@ -1,6 +1,6 @@
 //! Biagiola and Figueroa's column, with both flows on random staircases.
 
-use super::{Dice, Draw, Hints, NO_NOISE, Source};
+use super::{Draw, Hints, NO_NOISE, Sampler, Source};
 use crate::bench::StudyError;
 use crate::data::excitation::staircase;
 use crate::data::{Record, Signals, Start, Stream};
@@ -32,12 +32,12 @@ impl Excitation {
 }
 
 impl Source for Excitation {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let training = self.run(dice.samples(500), &mut dice.stream("input"))?.1;
-        let tests = vec![self.run(2000, &mut dice.stream("test input"))?.1];
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
+        let training = self.run(sampler.samples(500), &mut sampler.stream("input"))?.1;
+        let tests = vec![self.run(2000, &mut sampler.stream("test input"))?.1];
         Ok(Draw {
             hints: Hints::default().with("poles", &POLES[..]),
-            ..dice.measured(&[training], NO_NOISE, tests)?
+            ..sampler.measured(&[training], NO_NOISE, tests)?
         })
     }
 

@@ -1,7 +1,7 @@
 //! Chen, Hwang and Chang's examples: what the paper gives, and what we had to choose.
 
 use super::truth::{Probe, Truth};
-use super::{Dice, Draw, Hints, Source, cramer_rao};
+use super::{Draw, Hints, Sampler, Source, cramer_rao};
 use crate::Settings;
 use crate::bench::StudyError;
 use crate::data::excitation::staircase;
@@ -112,21 +112,25 @@ impl Setup {
         )
     }
 
-    fn clean_training(&self, dice: &Dice) -> Result<Record, PlantError> {
+    fn clean_training(&self, sampler: &Sampler) -> Result<Record, PlantError> {
         self.run_at(
             self.rate,
-            dice.samples(DURATION * self.rate + 1),
+            sampler.samples(DURATION * self.rate + 1),
             1.0,
-            &mut dice.stream("input"),
+            &mut sampler.stream("input"),
         )
     }
 }
 
 impl Source for Setup {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let training = self.clean_training(dice)?;
-        let test =
-            self.run_at(self.rate, DURATION * self.rate + 1, 1.0, &mut dice.stream("test input"))?;
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
+        let training = self.clean_training(sampler)?;
+        let test = self.run_at(
+            self.rate,
+            DURATION * self.rate + 1,
+            1.0,
+            &mut sampler.stream("test input"),
+        )?;
         let dt = test.dt();
         let truth = |system: ChenSystem| Truth {
             system: Box::new(Model::new(system.block(dt), dt)),
@@ -135,7 +139,7 @@ impl Source for Setup {
         Ok(Draw {
             hints: self.hints(),
             truth: self.truth.map(truth),
-            ..dice.measured(&[training], Noise::Gaussian(self.noise), vec![test])?
+            ..sampler.measured(&[training], Noise::Gaussian(self.noise), vec![test])?
         })
     }
 
@@ -156,13 +160,13 @@ impl Source for Setup {
         vec![(name, Box::new(self.method.clone().horizon(None).update(WienerUpdate::Solved)))]
     }
 
-    fn judge(&self, model: &Model, dice: &Dice) -> Vec<(String, f64)> {
+    fn judge(&self, model: &Model, sampler: &Sampler) -> Vec<(String, f64)> {
         let Some(system) = self.truth else { return Vec::new() };
         let errors = |clean: Record| {
-            let share = dice.task.variation.noise.unwrap_or(self.noise);
+            let share = sampler.task.variation.noise.unwrap_or(self.noise);
             let noise = share * deviation(clean.outputs().channel(0));
             cramer_rao::errors_over_bound(system, model, &self.probe(system), &clean, noise)
         };
-        self.clean_training(dice).ok().and_then(errors).unwrap_or_default()
+        self.clean_training(sampler).ok().and_then(errors).unwrap_or_default()
     }
 }

@@ -78,7 +78,7 @@ mod tests {
         let pinned: Vec<Vec<&str>> = pinned.map(|line| line.split(',').collect()).collect();
         let tasks = TASKS.par_iter().map(|entry| (entry.make)()).filter(|task| !task.is_fixed());
         tasks.for_each(|task| {
-            let found = Fingerprint::of(&task.source.draw(&task.dice(Seed(1), 1)).unwrap());
+            let found = Fingerprint::of(&task.source.draw(&task.sampler(Seed(1), 1)).unwrap());
             let row = pinned.iter().find(|row| row[0] == task.name);
             let known = row.map(|row| Fingerprint([1, 2].map(|j| row[j].parse().unwrap())));
             assert!(known.is_some_and(|known| known.matches(found)), "{}: {found:?}", task.name);

@@ -1,8 +1,8 @@
 //! A task on records that were logged once.
 
-use super::{Dice, Draw, Lack, NO_NOISE, Source};
+use super::{Draw, Lack, NO_NOISE, Sampler, Source};
 use crate::bench::StudyError;
-use crate::bench::compare::digest;
+use crate::bench::digest::digest;
 use crate::data::{DataError, Record};
 use crate::plant::PlantError;
 
@@ -14,19 +14,20 @@ pub struct Measured {
 }
 
 impl Source for Measured {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
         let longest = self.training.iter().map(Record::samples).max().unwrap_or(0);
-        if dice.samples(0) > longest {
+        if sampler.samples(0) > longest {
             let (what, expected) = ("samples", "at most the length of the training record");
-            let error = DataError::OutOfRange { what, expected, value: dice.samples(0) as f64 };
+            let error = DataError::OutOfRange { what, expected, value: sampler.samples(0) as f64 };
             return Err(PlantError::from(error).into());
         }
-        let cut = |record: &Record| record.part(0..dice.samples(usize::MAX).min(record.samples()));
+        let cut =
+            |record: &Record| record.part(0..sampler.samples(usize::MAX).min(record.samples()));
         let training: Vec<Record> = self.training.iter().map(cut).collect();
         Ok(Draw {
             window: self.window,
             names: self.names.clone(),
-            ..dice.measured(&training, NO_NOISE, self.tests.clone())?
+            ..sampler.measured(&training, NO_NOISE, self.tests.clone())?
         })
     }
 

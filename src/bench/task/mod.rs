@@ -18,12 +18,12 @@ pub use measured::Measured;
 pub use truth::{Path, Truth};
 
 use super::StudyError;
+use crate::common::registry::Entry;
+use crate::common::settings::{key_of, settings};
 use crate::data::{Noise, Record, Seed, Stream};
 use crate::estimate::Method;
 use crate::model::Model;
 use crate::plant::PlantError;
-use crate::registry::Entry;
-use crate::settings::{key_of, settings};
 use crate::{Setting, SettingError, Settings, UnknownName};
 
 macro_rules! tasks {
@@ -82,7 +82,7 @@ pub struct Draw {
 
 /// What a source makes a draw from. Its random numbers depend on the seed, the task's name and the
 /// replicate alone, so a grid over noise or length varies nothing else.
-pub struct Dice<'a> {
+pub struct Sampler<'a> {
     task: &'a Task,
     seed: Seed,
     pub replicate: usize,
@@ -96,7 +96,7 @@ pub enum Lack {
 }
 
 pub trait Source: Send + Sync {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError>;
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError>;
 
     /// Its plant's settings, which are the task's too.
     fn plant(&self) -> Option<&dyn Settings> {
@@ -138,7 +138,7 @@ pub trait Source: Send + Sync {
     }
 
     /// How near a model's parameters are to the true ones, where those are known.
-    fn judge(&self, _model: &Model, _dice: &Dice) -> Vec<(String, f64)> {
+    fn judge(&self, _model: &Model, _dice: &Sampler) -> Vec<(String, f64)> {
         Vec::new()
     }
 }
@@ -177,8 +177,8 @@ impl Task {
             .chain(task.map_or(BASELINES, |task| task.source.baselines()).iter().copied())
     }
 
-    pub fn dice(&self, seed: Seed, replicate: usize) -> Dice<'_> {
-        Dice { task: self, seed, replicate }
+    pub fn sampler(&self, seed: Seed, replicate: usize) -> Sampler<'_> {
+        Sampler { task: self, seed, replicate }
     }
 
     /// Whether replicates differ only in the methods' own seeds.
@@ -213,7 +213,7 @@ impl Settings for Task {
     }
 }
 
-impl Dice<'_> {
+impl Sampler<'_> {
     pub fn stream(&self, purpose: &str) -> Stream {
         self.seed.stream(&format!("{} {purpose}", self.task.name), self.replicate)
     }

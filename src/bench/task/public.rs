@@ -4,9 +4,9 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{Dice, Draw, Lack, Measured, Source};
+use super::{Draw, Lack, Measured, Sampler, Source};
 use crate::bench::StudyError;
-use crate::bench::compare::digest;
+use crate::bench::digest::digest;
 use crate::data::Record;
 use crate::data::read::{ReadError, Reader, Role};
 
@@ -131,8 +131,8 @@ impl Source for Public {
         Ok(found)
     }
 
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        self.loaded.as_ref().expect("a source is loaded before its first draw").draw(dice)
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
+        self.loaded.as_ref().expect("a source is loaded before its first draw").draw(sampler)
     }
 
     fn is_fixed(&self) -> bool {

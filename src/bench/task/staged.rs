@@ -1,7 +1,7 @@
 //! Jeng and Huang's staged experiment, in deviation variables: a PRBS on each input, then a shuffled grid.
 
 use super::truth::{Probe, Truth};
-use super::{Dice, Draw, Hints, Source};
+use super::{Draw, Hints, Sampler, Source};
 use crate::Settings;
 use crate::bench::StudyError;
 use crate::data::excitation::{shuffled_grid, staged, staircase};
@@ -134,30 +134,34 @@ impl Staged {
 }
 
 impl Source for Staged {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
         self.with_rig(|rig| {
             let clean = if !self.has_grid() {
                 let levels = staircase(
-                    dice.samples(980),
+                    sampler.samples(980),
                     5,
                     &[(-0.5, LEVELS as f64 - 0.5); 2],
-                    &mut dice.stream("input"),
+                    &mut sampler.stream("input"),
                 );
                 let on_grid = |_, j: usize, level: f64| {
                     rig.spans[j] * (2.0 * level.round() / (LEVELS - 1) as f64 - 1.0)
                 };
                 vec![rig.clean(&Signals(levels.0.map_with_location(on_grid)))?]
             } else {
-                let prbs_order = 1 + dice.samples(255).ilog2() as usize;
+                let prbs_order = 1 + sampler.samples(255).ilog2() as usize;
                 [
                     Rig { prbs_order, ..rig }.stages()?,
-                    rig.grids(LEVELS, dice.task.variation.repeats, &mut dice.stream("input"))?,
+                    rig.grids(
+                        LEVELS,
+                        sampler.task.variation.repeats,
+                        &mut sampler.stream("input"),
+                    )?,
                 ]
                 .concat()
             };
             let (samples, holds) =
                 if *self == Self::Example1 { (1000, &HOLDS[..1]) } else { (500, &HOLDS[..]) };
-            let mut stream = dice.stream("test input");
+            let mut stream = sampler.stream("test input");
             let tests = holds
                 .iter()
                 .map(|hold| rig.random(samples, *hold, &mut stream))
@@ -166,7 +170,7 @@ impl Source for Staged {
             Ok(Draw {
                 hints: hints.with("noise_pole", self.noise_pole()),
                 truth: self.truth(rig),
-                ..dice.measured(&clean, rig.noise, tests)?
+                ..sampler.measured(&clean, rig.noise, tests)?
             })
         })
     }

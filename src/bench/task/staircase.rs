@@ -1,6 +1,6 @@
 //! The task that any plant can have: random steps from rest, one record to train on and one to test.
 
-use super::{Dice, Draw, Hints, Source};
+use super::{Draw, Hints, Sampler, Source};
 use crate::Settings;
 use crate::bench::StudyError;
 use crate::data::excitation::staircase;
@@ -33,13 +33,13 @@ impl Staircase {
 }
 
 impl Source for Staircase {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let clean = self.run(dice.samples(self.samples), &mut dice.stream("input"))?;
-        let test = self.run(self.samples / 4, &mut dice.stream("test input"))?;
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
+        let clean = self.run(sampler.samples(self.samples), &mut sampler.stream("input"))?;
+        let test = self.run(self.samples / 4, &mut sampler.stream("test input"))?;
         let modes = self.method.1().settings().into_iter().find(|setting| setting.key == "modes");
         let hints = Hints::default()
             .with("modes", modes.and_then(|modes| modes.value.parse::<usize>().ok()));
-        Ok(Draw { hints, ..dice.measured(&[clean], self.noise, vec![test])? })
+        Ok(Draw { hints, ..sampler.measured(&[clean], self.noise, vec![test])? })
     }
 
     fn plant(&self) -> Option<&dyn Settings> {

@@ -3,9 +3,9 @@
 use std::io::{Result, Write};
 
 use super::{ColumnFindings, Findings, RunFindings};
+use crate::common::text::significant;
 use crate::data::read::TimeBase;
 use crate::report::markup::{Grid, Item};
-use crate::text::significant;
 
 const MOST_COLUMNS: usize = 200;
 

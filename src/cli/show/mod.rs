@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::options::Assignment;
 use super::{Failure, files, warn};
 use crate::UnknownName;
+use crate::common::text::significant;
 use crate::data::Signals;
 use crate::model::{Linearization, Mode, Model, Path};
-use crate::text::significant;
 
 /// Print a model's equations, and its linear model at an operating point
 #[derive(clap::Args)]

@@ -2,8 +2,8 @@
 
 use std::io::{Result, Write};
 
+use crate::common::text::significant;
 use crate::model::{Linearization, Mode, Model, Path};
-use crate::text::significant;
 
 /// Beyond these, nobody reads on; the model file and `--json` have them all.
 const MOST_LINES: usize = 60;

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use crate::bench::residuals::Residuals;
 use crate::cli::Failure;
+use crate::common::text::significant;
 use crate::data::{Record, Signals};
 use crate::model::{Model, Simulation};
-use crate::text::significant;
 
 /// That of every band that is drawn or scored.
 pub const LEVEL: f64 = 0.95;

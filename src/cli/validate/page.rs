@@ -6,6 +6,7 @@ use super::checked::{Checked, Trial};
 use super::{model_figures, record_figures};
 use crate::cli::show::text;
 use crate::cli::{Failure, fit_report};
+use crate::common::text::significant;
 use crate::data::read::Log;
 use crate::data::{Record, richness};
 use crate::estimate::Fit;
@@ -14,7 +15,6 @@ use crate::numeric::stats::{extent, observed};
 use crate::report::figure::Figure;
 use crate::report::markup::{Grid, Item, html};
 use crate::report::{page, write_whole};
-use crate::text::significant;
 
 /// More would make a page too large to mail.
 const MOST_DRAWN: usize = 4;
@@ -109,7 +109,7 @@ impl Page<'_> {
                 log.notes.iter().map(|note| paragraph("warning", &format!("Note: {note}."))),
             );
         }
-        let doubts = match self.fit {
+        let caveats = match self.fit {
             Some(_) => {
                 richness::warnings(&records().cloned().collect::<Vec<_>>(), model.input_names())
             }
@@ -123,9 +123,9 @@ impl Page<'_> {
         };
         markup
             + &signals.html()
-            + &doubts
+            + &caveats
                 .iter()
-                .map(|doubt| paragraph("warning", &format!("Warning: {doubt}.")))
+                .map(|caveat| paragraph("warning", &format!("Warning: {caveat}.")))
                 .collect::<String>()
     }
 

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use super::{prbs, shuffled_grid};
 use crate::SettingError;
+use crate::common::settings::{choice, one_for_each, settings};
 use crate::data::{DataError, Seed, Signals, Stream};
 use crate::numeric::stats::{correlation, extent};
 use crate::numeric::{from_columns, linspace};
-use crate::settings::{choice, one_for_each, settings};
 
 const MOST_VALUES: usize = 10_000_000;
 /// Of each input of a multisine.

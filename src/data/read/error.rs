@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use crate::common::suggest::UnknownName;
 use crate::data::DataError;
-use crate::suggest::UnknownName;
 
 /// Why a file could not be used. Lines count from 1, as an editor shows them.
 #[derive(Debug, thiserror::Error)]

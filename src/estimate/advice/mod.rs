@@ -4,12 +4,12 @@ pub(super) mod delay;
 
 use delay::Delay;
 
+use crate::common::text::significant;
 use crate::data::{Record, richness};
 use crate::numeric::least_squares::cross_products;
 use crate::numeric::least_squares::solve_normal;
 use crate::numeric::stats::{correlation, deviation, mean, observed, quantile};
 use crate::numeric::{Columns, Matrix, dot, from_columns};
-use crate::text::significant;
 
 /// Of longer records only the start is looked at, but for drift and frozen readings.
 const MOST_SAMPLES: usize = 20_000;

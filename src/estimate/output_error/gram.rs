@@ -1,7 +1,7 @@
 //! One run's normal equations, gathered a stretch at a time, so that memory does not grow with the record.
 
 use super::data::Run;
-use crate::model::{Block, Lane, Player, STRETCH};
+use crate::model::{Block, ForwardPass, Lane, STRETCH};
 use crate::numeric::simd::{Batch, Lanes, WIDTH, add_outer_products, widest};
 use crate::numeric::{Columns, Matrix};
 
@@ -15,14 +15,14 @@ struct Rows {
 
 /// The lanes, and the lower triangle of Σ r rᵀ, where r holds a weighted error and then its derivatives.
 pub fn gram(block: &Block, state: &[f64], run: &Run) -> (Vec<Lane>, Matrix) {
-    let (tape, outputs) = block.tape(run.at_rest);
-    let mut player = Player::new(&tape, state, true);
-    let (lanes, samples) = (tape.lanes().len(), run.counted_samples());
+    let (graph, outputs) = block.graph(run.at_rest);
+    let mut pass = ForwardPass::new(&graph, state, true);
+    let (lanes, samples) = (graph.lanes().len(), run.counted_samples());
     let size = lanes.div_ceil(WIDTH);
     let mut blocks = vec![[Batch::default(); WIDTH]; size * size];
     let begin = |(signal, filter): (_, &Vec<f64>)| {
         let live: Vec<usize> =
-            [0].into_iter().chain(player.live(signal).filter(|batch| *batch > 0)).collect();
+            [0].into_iter().chain(pass.live(signal).filter(|batch| *batch > 0)).collect();
         let past = filter.len() - 1;
         Rows { cells: vec![Batch([f64::NAN; WIDTH]); live.len() * (past + STRETCH)], live, past }
     };
@@ -31,8 +31,8 @@ pub fn gram(block: &Block, state: &[f64], run: &Run) -> (Vec<Lane>, Matrix) {
     widest(
         #[inline(always)]
         || {
-            for stretch in player.stretches(samples) {
-                player.play(&run.inputs, stretch.clone());
+            for stretch in pass.stretches(samples) {
+                pass.compute(&run.inputs, stretch.clone());
                 let (at, count) = (stretch.start % STRETCH, stretch.len());
                 for (i, (signal, rows)) in outputs.iter().zip(&mut rows).enumerate() {
                     for (batch, cells) in
@@ -40,13 +40,13 @@ pub fn gram(block: &Block, state: &[f64], run: &Run) -> (Vec<Lane>, Matrix) {
                     {
                         for (cell, new) in cells[rows.past + at..][..count]
                             .iter_mut()
-                            .zip(player.derivatives(*signal, *batch))
+                            .zip(pass.derivatives(*signal, *batch))
                         {
                             *cell = *new;
                         }
                     }
                     let pairs =
-                        player.values(*signal).iter().zip(&run.outputs.col(i)[stretch.clone()]);
+                        pass.values(*signal).iter().zip(&run.outputs.col(i)[stretch.clone()]);
                     for (cell, (simulated, measured)) in
                         rows.cells[rows.past + at..].iter_mut().zip(pairs)
                     {
@@ -70,7 +70,7 @@ pub fn gram(block: &Block, state: &[f64], run: &Run) -> (Vec<Lane>, Matrix) {
         },
     );
     let cell = |i: usize, j: usize| blocks[i / WIDTH * size + j / WIDTH][i % WIDTH].0[j % WIDTH];
-    (tape.lanes().to_vec(), Matrix::from_fn(lanes, lanes, cell))
+    (graph.lanes().to_vec(), Matrix::from_fn(lanes, lanes, cell))
 }
 
 impl Rows {

@@ -34,9 +34,9 @@ pub use refine::refine;
 
 use super::{Estimator, Fit, FitError, Monitor, Training};
 use crate::SettingError;
+use crate::common::settings::{choice, settings};
 use crate::data::{Record, Seed};
 use crate::model::Curve;
-use crate::settings::{choice, settings};
 
 choice! {
     /// A family of models.

@@ -99,7 +99,7 @@ pub fn note(records: &[Record], outliers: &[Place]) -> String {
             if records.len() > 1 { format!(" of record {}", r + 1) } else { String::new() };
         format!(
             "{} at sample {}{record}",
-            crate::text::significant(records[r].outputs().0[(k, i)], 5),
+            crate::common::text::significant(records[r].outputs().0[(k, i)], 5),
             k + 1
         )
     };

@@ -9,12 +9,12 @@ use super::structure::{delays_of, family_of};
 use super::uncertainty::{covariance_root, mean_errors};
 use super::{Family, OutputError, delays};
 use crate::SettingError;
+use crate::common::settings::one_for_each;
 use crate::data::{Record, Seed};
-use crate::estimate::scaling::Scaling;
+use crate::estimate::preparation::scaling::Scaling;
 use crate::estimate::{Fit, FitError, Monitor, Stop, Training, Trial};
 use crate::model::{Block, Disturbance, Model};
 use crate::numeric::{Columns, Matrix};
-use crate::settings::one_for_each;
 
 /// Structures are searched on this many samples, or fewer of many outputs, and the best of them compared on the second number.
 const SEARCHED: usize = 6_000;

@@ -4,7 +4,7 @@ use super::data::Data;
 use super::engine::{Freedom, Solution};
 use super::uncertainty::covariance_root;
 use crate::data::{Record, Start};
-use crate::estimate::scaling::spreads;
+use crate::estimate::preparation::scaling::spreads;
 use crate::estimate::{Fit, FitError, Training};
 use crate::model::Model;
 

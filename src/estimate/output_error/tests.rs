@@ -2,13 +2,13 @@ use super::data::{Data, Run};
 use super::engine::Solution;
 use super::*;
 use crate::bench::{nrmse, rmse};
+use crate::common::testing::{lag, menagerie};
 use crate::data::excitation::staircase;
 use crate::data::{Noise, Signals, Start};
 use crate::estimate::{Integral, Training};
 use crate::model::*;
 use crate::numeric::Matrix;
 use crate::plant::{ChenExample1, Plant};
-use crate::testing::{lag, menagerie};
 
 fn input(samples: usize, seed: u64) -> Signals {
     staircase(samples, 4, &[(-1.0, 1.0)], &mut Seed(seed).stream("input", 0))

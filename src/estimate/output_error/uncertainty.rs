@@ -3,8 +3,8 @@
 use super::data::{Data, Run};
 use super::engine::{Solution, Unknowns};
 use super::finals::added;
-use crate::estimate::covariance::{self, Sensitivities};
-use crate::model::{Block, Model, Player};
+use crate::estimate::process::covariance::{self, Sensitivities};
+use crate::model::{Block, ForwardPass, Model};
 use crate::numeric::simd::{WIDTH, widest};
 use crate::numeric::{Columns, Matrix};
 
@@ -19,19 +19,19 @@ fn slopes(
     places: &[usize],
     columns: usize,
 ) -> Vec<Matrix> {
-    let (tape, outputs) = block.tape(run.at_rest);
-    let (mut player, samples) = (Player::new(&tape, state, true), run.inputs.nrows());
+    let (graph, outputs) = block.graph(run.at_rest);
+    let (mut pass, samples) = (ForwardPass::new(&graph, state, true), run.inputs.nrows());
     let mut slopes = vec![Matrix::zeros(samples, columns); outputs.len()];
     widest(
         #[inline(always)]
         || {
-            for stretch in player.stretches(samples) {
-                player.play(&run.inputs, stretch.clone());
+            for stretch in pass.stretches(samples) {
+                pass.compute(&run.inputs, stretch.clone());
                 for (signal, slopes) in outputs.iter().zip(&mut slopes) {
                     for (lane, place) in places.iter().enumerate().skip(1) {
                         let cells = slopes.col_mut(place - 1)[stretch.clone()].iter_mut();
                         cells
-                            .zip(player.derivatives(*signal, lane / WIDTH))
+                            .zip(pass.derivatives(*signal, lane / WIDTH))
                             .for_each(|(cell, batch)| *cell = batch.0[lane % WIDTH]);
                     }
                 }
@@ -44,7 +44,9 @@ fn slopes(
 fn sensitivities(solution: &Solution, data: &Data) -> (Sensitivities, Unknowns) {
     let mut unknowns = Unknowns::of(&solution.block);
     let places: Vec<Vec<usize>> = (data.runs.iter().enumerate())
-        .map(|(index, run)| unknowns.places(solution.block.tape(run.at_rest).0.lanes(), index, run))
+        .map(|(index, run)| {
+            unknowns.places(solution.block.graph(run.at_rest).0.lanes(), index, run)
+        })
         .collect();
     let of_run = |(index, run): (usize, &Run)| {
         slopes(&solution.block, &solution.states[index], run, &places[index], unknowns.count())
@@ -81,7 +83,7 @@ pub fn covariance_root(
     let whole = members[0].1;
     let width: usize = members
         .iter()
-        .map(|(solution, _)| solution.block.tape(false).0.lanes().len() + whole.runs.len())
+        .map(|(solution, _)| solution.block.graph(false).0.lanes().len() + whole.runs.len())
         .sum();
     let heads: Vec<Data> = members
         .iter()

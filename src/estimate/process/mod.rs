@@ -1,18 +1,19 @@
 //! Process models, as control engineers use them: a gain, a few lags and a dead time for each path.
 
+pub(super) mod covariance;
 mod path;
 mod regression;
 mod search;
 
 use rayon::prelude::*;
 
-use super::covariance::{self, Sensitivities};
+use covariance::Sensitivities;
 use super::{Estimator, Fit, FitError, Monitor, Training};
 use crate::SettingError;
+use crate::common::settings::{one_for_each, settings};
 use crate::data::{Record, Seed};
 use crate::model::{Block, Disturbance, Model};
 use crate::numeric::{Columns, Matrix, from_columns, stacked};
-use crate::settings::{one_for_each, settings};
 use regression::Regression;
 
 settings! {

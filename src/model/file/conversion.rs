@@ -1,9 +1,9 @@
 //! Between the blocks in memory and their parts.
 
 use super::part::{AffineMap, Fraction, Part, Rows};
-use crate::model::dynamic::Dynamic;
-use crate::model::laguerre::Pole;
-use crate::model::static_map::Static;
+use crate::model::blocks::dynamic::Dynamic;
+use crate::model::blocks::laguerre::Pole;
+use crate::model::blocks::static_map::Static;
 use crate::model::*;
 use crate::numeric::{Matrix, rows};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Instruction, Program};
-use crate::model::dynamic::Dynamics;
+use crate::model::blocks::dynamics::Dynamics;
 use crate::model::{Affine, Block, Continuous, Dynamic, Feedback, StateSpace, Static, Transfer};
 use crate::numeric::{Columns, Matrix, side_by_side};
 

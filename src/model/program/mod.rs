@@ -10,7 +10,7 @@ use std::ops::Range;
 
 pub use tangent::{System, Tangent};
 
-use super::state_space::without_denormals;
+use super::blocks::state_space::without_denormals;
 use super::{Curve, Filter, Static};
 use crate::numeric::recursion;
 

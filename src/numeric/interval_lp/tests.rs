@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::common::testing::seeded;
 use crate::data::Seed;
-use crate::testing::seeded;
 
 const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 

@@ -3,8 +3,8 @@
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
+use crate::common::text::{significant, superscript};
 use crate::numeric::stats::{extent, levels};
-use crate::text::{significant, superscript};
 
 #[derive(Debug, Clone, Default)]
 pub struct Axis {

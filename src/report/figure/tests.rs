@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::seeded;
+use crate::common::testing::seeded;
 
 fn labels(axis: Axis, values: &[f64]) -> String {
     let ticks = axis.scale(values, 0.0, 7).ticks;

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::statistics::{Shift, discoveries, paired_ratio, ratio};
 use super::summary::{Entry, Summary};
 use crate::bench::StudyError;
-use crate::bench::compare::ingredients::{DATA, TASK};
+use crate::bench::compare::study::ingredients::{DATA, TASK};
 use crate::bench::compare::{Comparison, Score, Status};
+use crate::common::text::significant;
 use crate::numeric::stats::median;
-use crate::text::significant;
 
 pub const TOLERANCE: f64 = 0.05;
 /// The most often that a study of unchanged, randomised methods may fail. The two tests behind [`Shift`] overlap,
@@ -362,7 +362,7 @@ impl Check {
     }
 
     /// If some errors are higher, but the replicates are too few to tell that from chance.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn caveat(&self) -> Option<String> {
         let count =
             self.changes.iter().filter(|change| change.outcome == Outcome::PerhapsWorse).count();
         (count > 0).then(|| format!("{count} of the errors rose past the tolerance, but within chance; more replicates would tell"))

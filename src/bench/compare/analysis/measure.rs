@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::summary::Entry;
 use crate::bench::StudyError;
 use crate::bench::compare::{Score, Status};
+use crate::common::settings::{Value, choice};
 use crate::numeric::stats::median;
-use crate::settings::{Value, choice};
 
 choice! {
     #[derive(Default, Serialize, Deserialize)]

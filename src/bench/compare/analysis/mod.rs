@@ -1,7 +1,7 @@
 //! What the scores show.
 
+mod caveats;
 pub mod check;
-mod doubts;
 pub mod measure;
 pub mod standings;
 pub mod statistics;

@@ -6,7 +6,7 @@ use super::standings::{Standing, beaten, standings};
 use super::statistics::{interval, paired_ratio, rank};
 use super::sweep::{Sweep, sweeps};
 use crate::bench::compare::comparison::About;
-use crate::bench::compare::ingredients::METHOD;
+use crate::bench::compare::study::ingredients::METHOD;
 use crate::bench::compare::{Choice, Comparison, Score, Status};
 use crate::numeric::stats::{mean, median, observed, rms};
 

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::settings::key_of;
+use crate::common::settings::key_of;
 
 /// A label on its own is a sweep of one point.
 pub struct Sweep<'a> {

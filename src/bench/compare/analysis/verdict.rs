@@ -6,7 +6,7 @@ use super::standings::Standing;
 use super::statistics::order;
 use super::summary::{Entry, Summary};
 use super::sweep::{Sweep, sweeps};
-use crate::text::significant;
+use crate::common::text::significant;
 
 /// Of the user's own methods, the headline tells of so many.
 const MOST_NAMED: usize = 3;
@@ -195,7 +195,7 @@ fn against_baseline(entry: &Entry) -> String {
     let Some((low, high)) = entry.interval else {
         return format!("{times}, in a single replicate");
     };
-    let doubt = match entry.caveat() {
+    let caveat = match entry.caveat() {
         Some(_) if entry.fixed_data => return format!("{times}, all on the same data"),
         Some(_) => ", too few to be sure",
         None if entry.shown().is_none() => ", which could be chance",
@@ -203,7 +203,7 @@ fn against_baseline(entry: &Entry) -> String {
     };
     let (wins, count) = (entry.record[0], entry.scores.len());
     format!(
-        "{times} (95% interval {} to {}), winning {wins} of {count} replicates{doubt}",
+        "{times} (95% interval {} to {}), winning {wins} of {count} replicates{caveat}",
         number(low),
         number(high)
     )

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bench::compare::entrant::{Answer, Refusal};
+use crate::bench::compare::method::entrant::{Answer, Refusal};
 use crate::bench::compare::{Problem, Status, Test};
 use crate::bench::task::Hints;
 use crate::data::read::{self, ReadError, Reader, Role, Sheet};

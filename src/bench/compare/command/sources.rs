@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 
 use super::Script;
 use crate::bench::StudyError;
-use crate::bench::compare::digest::file_digest;
-use crate::bench::compare::ingredients::{Stamp, Tie, Watched, stamp};
+use crate::bench::compare::study::ingredients::{Stamp, Tie, Watched, stamp};
+use crate::bench::digest::file_digest;
 
 const SOURCE_KINDS: &str = "py pyx pyd so r m jl sh bash js mjs cjs ts rb pl pm lua awk sce sci tcl c h cc cpp hpp \
                             f f90 rs go java scala";

@@ -11,9 +11,9 @@ use serde_json::{Map, Value, json};
 use super::Script;
 use super::folder::{self, Description};
 use crate::bench::StudyError;
-use crate::bench::compare::ingredients::Basis;
 use crate::bench::compare::run::store::lock;
-use crate::bench::task::{Dice, Draw, Source, Truth};
+use crate::bench::compare::study::ingredients::Basis;
+use crate::bench::task::{Draw, Sampler, Source, Truth};
 use crate::data::Record;
 use crate::report::write_whole;
 
@@ -41,10 +41,10 @@ fn typed(text: &str) -> Value {
 }
 
 impl Commanded {
-    fn make(&self, folder: &Path, dice: &Dice) -> Result<Draw, StudyError> {
+    fn make(&self, folder: &Path, sampler: &Sampler) -> Result<Draw, StudyError> {
         let settings: Map<String, Value> =
             self.settings.iter().map(|(key, text)| (key.clone(), typed(text))).collect();
-        let request = json!({ "seed": dice.seed_for("task").0, "settings": settings });
+        let request = json!({ "seed": sampler.seed_for("task").0, "settings": settings });
         let _ = fs::remove_dir_all(folder);
         write_whole(&folder.join("request.json"), format!("{request}\n").as_bytes())?;
         let with_advice = |cause: &str| {
@@ -69,14 +69,14 @@ impl Commanded {
 }
 
 impl Source for Commanded {
-    fn draw(&self, dice: &Dice) -> Result<Draw, StudyError> {
-        let folder = self.store.join(self.basis.keys()(dice.replicate));
+    fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
+        let folder = self.store.join(self.basis.keys()(sampler.replicate));
         let _lock = lock(&folder.with_extension("lock"), true)?;
         let made_from = fs::read(folder.join(MADE_FROM))
             .ok()
             .and_then(|bytes| serde_json::from_slice(&bytes).ok());
         let holds = made_from.is_some_and(|made_from| self.basis.changes(&made_from).is_empty());
-        holds.then(|| read(&folder).ok()).flatten().map_or_else(|| self.make(&folder, dice), Ok)
+        holds.then(|| read(&folder).ok()).flatten().map_or_else(|| self.make(&folder, sampler), Ok)
     }
 }
 

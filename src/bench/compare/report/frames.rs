@@ -2,10 +2,10 @@
 
 use crate::bench::compare::analysis::summary::{Entry, Summary};
 use crate::bench::compare::analysis::sweep::{sweeps, value_of};
-use crate::bench::compare::ingredients::METHOD;
+use crate::bench::compare::study::ingredients::METHOD;
 use crate::bench::compare::{Comparison, Score};
+use crate::common::settings::key_of;
 use crate::report::{Table, row};
-use crate::settings::key_of;
 
 const SCORES: [&str; 12] = [
     "task",

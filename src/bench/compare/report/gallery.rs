@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::bench::compare::digest::file_name;
+use crate::bench::digest::file_name;
 use crate::report::figure::{Figure, pdf};
 use crate::report::markup::html;
 use crate::report::{ReportError, page, write_whole};

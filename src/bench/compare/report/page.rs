@@ -25,15 +25,15 @@ pub fn html(
     let tasks =
         summary.sweeps.iter().map(|sweep| section(sweep, summary, comparison.measure, gallery));
     let tasks = tasks.collect::<Result<String, _>>()?;
-    let doubts: String = summary
-        .doubts()
+    let caveats: String = summary
+        .caveats()
         .iter()
-        .map(|doubt| format!("<p class=\"warning\">Warning: {}.</p>\n", escaped(doubt)))
+        .map(|caveat| format!("<p class=\"warning\">Warning: {}.</p>\n", escaped(caveat)))
         .collect();
     let body = format!(
         r#"<h1>Comparison of methods</h1>
 <p id="verdict">{verdict}</p>
-{doubts}{check}<h2>Leaderboard</h2>
+{caveats}{check}<h2>Leaderboard</h2>
 {leaderboard}
 <p class="note">Click a heading to sort. On each task, methods are ranked by their median RMSE. They are listed by the share of rivals
 that they beat, on the tasks that they ran on. A sweep counts as one task, or as one method, by the mean over its points, and errors that differ only in their
@@ -77,10 +77,10 @@ fn then_and_now(check: &Check, gallery: &mut Gallery) -> Result<String, ReportEr
     };
     Ok(format!(
         "<h2>Then and now</h2>\n<p id=\"check\" class=\"{}\">{}.</p>\n{table}\n<p class=\"note\">{note}</p>\n{}",
-        if check.failure().or(check.doubt()).is_some() { "warning" } else { "passed" },
+        if check.failure().or(check.caveat()).is_some() { "warning" } else { "passed" },
         escaped(
-            &check.doubt().map_or(check.headline(), |doubt| format!(
-                "{}. Warning: {doubt}",
+            &check.caveat().map_or(check.headline(), |caveat| format!(
+                "{}. Warning: {caveat}",
                 check.headline()
             ))
         ),

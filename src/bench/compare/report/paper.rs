@@ -2,8 +2,8 @@
 
 use crate::bench::compare::analysis::measure::Measure;
 use crate::bench::compare::analysis::summary::{Entry, Summary};
+use crate::common::text::rounded;
 use crate::report::markup::{latex, tabular};
-use crate::text::rounded;
 
 const DIGITS: usize = 3;
 pub const LEGEND: &str =

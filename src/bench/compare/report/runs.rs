@@ -3,10 +3,10 @@
 use super::figures::{short, short_to};
 use crate::bench::compare::Status;
 use crate::bench::compare::analysis::summary::Entry;
-use crate::bench::compare::trace::{Block, Line, Trace, Values};
+use crate::bench::compare::scoring::trace::{Block, Line, Trace, Values};
+use crate::common::text::significant;
 use crate::numeric::stats::extent;
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
-use crate::text::significant;
 
 /// The letters that fit along the side of a panel.
 const SIDE: usize = 18;

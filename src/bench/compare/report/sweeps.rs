@@ -5,7 +5,7 @@ use crate::bench::compare::analysis::measure::Measure;
 use crate::bench::compare::analysis::statistics::interval;
 use crate::bench::compare::analysis::summary::Entry;
 use crate::bench::compare::analysis::sweep::{Sweep, sweeps, value_of};
-use crate::bench::compare::digest::file_name;
+use crate::bench::digest::file_name;
 use crate::numeric::stats::{extent, median};
 use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 

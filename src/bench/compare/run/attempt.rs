@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use crate::bench::compare::command::process::{Ended, LOG};
 use crate::bench::compare::command::{Script, folder};
-use crate::bench::compare::entrant::{Answer, Refusal};
+use crate::bench::compare::method::entrant::{Answer, Refusal};
 use crate::bench::compare::{Entrant, Plan, Problem, Status};
 
 pub struct Attempt {

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::bench::compare::Score;
-use crate::bench::compare::digest::file_name;
+use crate::bench::digest::file_name;
 
 /// Has the cell's key on its first line, and on the others what was put into the folder. Only those things are ever
 /// removed, since the user may have been working there.

@@ -78,7 +78,7 @@ impl<'a> Runner<'a> {
                 .iter()
                 .map(|due| {
                     Mutex::new(Some(
-                        draws.entry((due.cell.heat, due.cell.replicate)).or_default().clone(),
+                        draws.entry((due.cell.task_plan, due.cell.replicate)).or_default().clone(),
                     ))
                 })
                 .collect();

@@ -6,11 +6,13 @@ use super::attempt::Attempt;
 use super::kept::Kept;
 use super::{Replicate, Runner, Shared, WORKER_COMMAND};
 use crate::bench::StudyError;
-use crate::bench::compare::cell::{Given, TO_REPEAT};
 use crate::bench::compare::command::Script;
-use crate::bench::compare::plan::Cell;
-use crate::bench::compare::trace::Trace;
-use crate::bench::compare::{Entrant, Problem, Refusal, Score, Status, grading, horizon};
+use crate::bench::compare::scoring::cell::{Given, TO_REPEAT};
+use crate::bench::compare::scoring::grading;
+use crate::bench::compare::scoring::horizon;
+use crate::bench::compare::scoring::trace::Trace;
+use crate::bench::compare::study::plan::Cell;
+use crate::bench::compare::{Entrant, Problem, Refusal, Score, Status};
 use crate::bench::task::Fingerprint;
 
 impl Runner<'_> {
@@ -41,20 +43,21 @@ impl Runner<'_> {
         shared: &Shared,
         threads: usize,
     ) -> Result<Score, StudyError> {
-        let (heat, limit) = (&self.plan.heats[cell.heat], self.plan.timeout);
-        let (source, dice) = (&*heat.task.source, heat.task.dice(self.plan.seed, cell.replicate));
+        let (task_plan, limit) = (&self.plan.task_plans[cell.task_plan], self.plan.timeout);
+        let (source, sampler) =
+            (&*task_plan.task.source, task_plan.task.sampler(self.plan.seed, cell.replicate));
         let horizon = self.plan.options.horizon;
         let make = || {
-            let draw = source.draw(&dice)?;
+            let draw = source.draw(&sampler)?;
             let (problem, fingerprint) =
-                (Arc::new(Problem::new(&draw, &dice)), Fingerprint::of(&draw));
-            let draw = if horizon.is_some() { horizon::measured(draw, &dice)? } else { draw };
+                (Arc::new(Problem::new(&draw, &sampler)), Fingerprint::of(&draw));
+            let draw = if horizon.is_some() { horizon::measured(draw, &sampler)? } else { draw };
             Ok(Replicate { problem, fingerprint, draw })
         };
         let Replicate { draw, problem, fingerprint } =
-            shared.get_or_init(make).as_ref().map_err(|error| error.about(&heat.label))?;
+            shared.get_or_init(make).as_ref().map_err(|error| error.about(&task_plan.label))?;
 
-        let entrant = heat.methods[cell.method].1.told(problem);
+        let entrant = task_plan.methods[cell.method].1.told(problem);
         let script = self.script(&entrant, threads);
         let attempt = match &script {
             Some(script) if self.worker.is_some() || matches!(entrant, Entrant::Command(_)) => {
@@ -71,9 +74,10 @@ impl Runner<'_> {
         let outcome = predicted.as_ref().unwrap_or(&attempt.outcome);
         let answer =
             outcome.as_ref().map_err(|Refusal(status, cause)| Refusal(*status, cause.clone()));
-        let graded = Score::of(
-            answer.and_then(|answer| grading::grade(answer, draw, &problem.outputs, source, &dice)),
-        );
+        let graded =
+            Score::of(answer.and_then(|answer| {
+                grading::grade(answer, draw, &problem.outputs, source, &sampler)
+            }));
         let (stderr, usage) =
             attempt.process.as_ref().map_or(("", None), |ended| (&ended.stderr, ended.usage));
         let answer = outcome.as_ref().ok().filter(|answer| answer.has_shape_of(problem));

@@ -13,7 +13,8 @@ use super::cluster::{self, Array, States, has_ended};
 use super::survey::Due;
 use crate::bench::StudyError;
 use crate::bench::compare::command::process::{self, Interrupt, quoted};
-use crate::bench::compare::{Comparison, Score, Status, digest};
+use crate::bench::compare::{Comparison, Score, Status};
+use crate::bench::digest::digest;
 use crate::report::write_whole;
 
 /// The hidden option by which an element learns its cell, as `KEY:ATTEMPTS`.

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bench::StudyError;
 use crate::bench::compare::Score;
-use crate::bench::compare::ingredients::Ingredients;
+use crate::bench::compare::study::ingredients::Ingredients;
 use crate::report::write_whole;
 
 const CELLS: &str = "cells";

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::Runner;
 use super::kept::Kept;
 use super::store::Stored;
-use crate::bench::compare::choice::means;
-use crate::bench::compare::ingredients::EDITED;
-use crate::bench::compare::plan::Cell;
+use crate::bench::compare::study::choice::means;
+use crate::bench::compare::study::ingredients::EDITED;
+use crate::bench::compare::study::plan::Cell;
 use crate::bench::compare::{Score, Status};
 
 /// A cell that has to be run.
@@ -36,7 +36,7 @@ impl<'a> Runner<'a> {
         for (place, cell) in self.plan.cells.iter().enumerate() {
             let stored =
                 self.store.get(&cell.key).map(|stored| (self.objection(cell, &stored), stored));
-            scores.push(match (&self.plan.heats[cell.heat].absent, stored) {
+            scores.push(match (&self.plan.task_plans[cell.task_plan].absent, stored) {
                 (Some(advice), _) => {
                     Some(self.plan.unscored(cell, Status::Skipped, advice.clone()))
                 }
@@ -116,11 +116,14 @@ impl<'a> Runner<'a> {
                 .filter(|changes| !changes.is_empty());
             let nearest = changes.min_by_key(|changes| (changes.len(), changes.clone()));
             let reason = reason.clone().or(nearest.as_deref().map(changed)).unwrap_or(NEW.into());
-            *counts.entry((cell.heat, cell.method, reason)).or_default() += 1;
+            *counts.entry((cell.task_plan, cell.method, reason)).or_default() += 1;
         }
-        let line = |((heat, method, reason), count): ((usize, usize, String), usize)| {
-            let heat = &self.plan.heats[heat];
-            format!("{} on {}: {count} to run ({reason})", heat.methods[method].0, heat.label)
+        let line = |((task_plan, method, reason), count): ((usize, usize, String), usize)| {
+            let task_plan = &self.plan.task_plans[task_plan];
+            format!(
+                "{} on {}: {count} to run ({reason})",
+                task_plan.methods[method].0, task_plan.label
+            )
         };
         let is_new = |(_, _, reason): &(usize, usize, String), _: &mut usize| reason == NEW;
         let many = counts.keys().filter(|(_, _, reason)| reason == NEW).count() > 12;

@@ -1,6 +1,7 @@
 //! Puts picked signals on their clocks, and weighs those against what the user and a model say.
 
 use super::Reader;
+use crate::common::text::significant;
 use crate::data::read::error::unusable;
 use crate::data::read::roles::{self, Role, Signal};
 use crate::data::read::time::join::{Track, join};
@@ -10,7 +11,6 @@ use crate::data::read::{ReadError, Sheet};
 use crate::data::{DataError, same_sample_time};
 use crate::model::{Model, Reading};
 use crate::numeric::Matrix;
-use crate::text::significant;
 
 pub struct Timed {
     pub runs: Vec<Run>,

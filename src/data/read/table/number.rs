@@ -132,7 +132,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 20_000, ..crate::testing::seeded() })]
+        #![proptest_config(ProptestConfig { cases: 20_000, ..crate::common::testing::seeded() })]
         #[test]
         fn the_quick_way_reads_a_number_as_the_full_one_does(
             text in prop::collection::vec(prop::sample::select(b"00112345678999..,e-+".to_vec()), 1..24)

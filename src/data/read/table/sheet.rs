@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::number::DecimalMark;
 use super::{Column, Increment, long, quality};
+use crate::common::suggest::UnknownName;
 use crate::data::read::error::unusable;
 use crate::data::read::{ReadError, time};
-use crate::suggest::UnknownName;
 
 /// The columns of one file, before any has a role.
 #[derive(Debug, Clone, Default)]

@@ -3,11 +3,11 @@
 use super::names::{self, runs_one_way};
 use super::stamp::Order;
 use super::{Stamp, TimeUnit, is_time, steps, tidy};
+use crate::common::text::significant;
 use crate::data::read::error::unusable;
 use crate::data::read::{Column, Kind, ReadError, Sheet};
 use crate::data::same_sample_time;
 use crate::numeric::stats::{extent, median, observed};
-use crate::text::significant;
 
 /// What the user, and then a model, say of the time.
 #[derive(Clone, Copy, Default)]

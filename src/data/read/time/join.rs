@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::clock::Origin;
 use super::sampling::{CHANGE_OF_CLOCKS, Run, is_change_of_clocks, samples_in, usual_step};
 use super::{Bounds, Clock, Gaps, JITTER, TimeUnit, nearest_to_zero, steps};
+use crate::common::text::significant;
 use crate::data::read::ReadError;
 use crate::data::read::error::unusable;
 use crate::numeric::stats::extent;
 use crate::numeric::{Matrix, from_columns};
-use crate::text::significant;
 
 /// The share of an input's steps that must be even for it to have a rate, and of an output's. A historian drops
 /// many values of an output that hardly moves.

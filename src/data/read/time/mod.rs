@@ -23,7 +23,7 @@ const JITTER: f64 = 0.35;
 
 /// Drops the rounding error of binary arithmetic: 0.3 for 3 × 0.1.
 pub fn tidy(value: f64) -> f64 {
-    crate::text::rounded(value, 12)
+    crate::common::text::rounded(value, 12)
 }
 
 fn steps(instants: &[f64]) -> Vec<f64> {

@@ -1,12 +1,12 @@
 //! From rows on one clock to evenly sampled runs.
 
 use super::{Clock, JITTER, steps, tidy};
+use crate::common::text::{rounded, significant};
 use crate::data::read::ReadError;
 use crate::data::read::error::unusable;
 use crate::data::same_sample_time;
 use crate::numeric::stats::{extent, mean, median};
 use crate::numeric::{Matrix, dot};
-use crate::text::{rounded, significant};
 
 /// What to do where time does not go on in even steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]

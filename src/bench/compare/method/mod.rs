@@ -1,0 +1,4 @@
+//! A method in a study, and the problem that it is given.
+
+pub mod entrant;
+pub mod problem;

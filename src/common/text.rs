@@ -1,0 +1,39 @@
+//! Numbers in running text.
+
+use crate::common::settings::Value;
+
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    // Adding zero turns −0 into 0.
+    format!("{:.*e}", digits - 1, value + 0.0).parse().unwrap_or(value)
+}
+
+/// With at most this many significant digits, and an exponent only if very large or small.
+pub fn significant(value: f64, digits: usize) -> String {
+    rounded(value, digits).show()
+}
+
+/// With exactly this many significant digits, so that 0.08 with two is 0.080.
+pub fn figures(value: f64, digits: usize) -> String {
+    let value = rounded(value, digits);
+    let decimals = digits as f64 - 1.0 - value.abs().log10().floor();
+    if (1.0..10.0).contains(&decimals) {
+        format!("{value:.*}", decimals as usize)
+    } else {
+        value.show()
+    }
+}
+
+pub fn superscript(number: i32) -> String {
+    respelt(&number.to_string(), "⁰¹²³⁴⁵⁶⁷⁸⁹").replace('-', "⁻")
+}
+
+/// Lowers the digits: `c2` becomes `c₂`.
+pub fn subscript(text: impl ToString) -> String {
+    respelt(&text.to_string(), "₀₁₂₃₄₅₆₇₈₉")
+}
+
+fn respelt(text: &str, digits: &str) -> String {
+    text.chars()
+        .map(|c| c.to_digit(10).and_then(|digit| digits.chars().nth(digit as usize)).unwrap_or(c))
+        .collect()
+}

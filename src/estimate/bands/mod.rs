@@ -1,0 +1,3 @@
+//! Bands around the models of any method.
+
+pub mod conformal;

@@ -1,0 +1,32 @@
+/// Declares an enum of the kinds of one sort of block, each of which implements a common trait.
+macro_rules! kinds {
+    ($(#[$meta:meta])* $sort:ident, $accessor:ident -> $common:ident: $($kind:ident),+) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone)]
+        pub enum $sort {
+            $($kind($kind),)+
+        }
+
+        impl $sort {
+            pub fn $accessor(&self) -> &dyn $common {
+                match self {
+                    $(Self::$kind(block) => block,)+
+                }
+            }
+
+            pub fn element_mut(&mut self) -> &mut dyn $crate::model::sensitivity::Element {
+                match self {
+                    $(Self::$kind(block) => block,)+
+                }
+            }
+        }
+
+        $(impl From<$kind> for $crate::model::Block {
+            fn from(block: $kind) -> Self {
+                Self::$sort($sort::$kind(block))
+            }
+        })+
+    };
+}
+
+pub(super) use kinds;

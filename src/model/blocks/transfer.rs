@@ -1,0 +1,119 @@
+use super::dynamics::Dynamics;
+use crate::model::Filter;
+use crate::model::formula::notation::assignments;
+use crate::model::sensitivity::{Element, Graph, Signal, Term};
+use crate::numeric::roots::{Complex, roots};
+use crate::numeric::{Columns, Matrix};
+
+/// A discrete transfer matrix.
+#[derive(Debug, Clone)]
+pub struct Transfer {
+    /// One row for each output, with one filter for each input.
+    pub rows: Vec<Vec<Filter>>,
+}
+
+impl Transfer {
+    /// A finite impulse response, from its matrix at each lag.
+    pub fn fir(taps: &[Matrix]) -> Self {
+        let element =
+            |i, j| Filter::new(&taps.iter().map(|tap| tap[(i, j)]).collect::<Vec<_>>(), &[1.0]);
+        let row = |i| (0..taps[0].ncols()).map(|j| element(i, j)).collect();
+        Self { rows: (0..taps[0].nrows()).map(row).collect() }
+    }
+
+    /// Each filter with its output, its input and its part of the state.
+    fn paths<'a>(
+        &'a self,
+        mut state: &'a mut [f64],
+    ) -> impl Iterator<Item = (usize, usize, &'a Filter, &'a mut [f64])> {
+        let inputs = self.inputs();
+        self.rows.iter().flatten().enumerate().map(move |(index, filter)| {
+            let part = state
+                .split_off_mut(..filter.states())
+                .expect("the state has room for every filter");
+            (index / inputs, index % inputs, filter, part)
+        })
+    }
+}
+
+impl Dynamics for Transfer {
+    fn states(&self) -> usize {
+        self.rows.iter().flatten().map(Filter::states).sum()
+    }
+
+    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
+        let mut outputs = Matrix::zeros(inputs.nrows(), self.outputs());
+        for (i, j, filter, state) in self.paths(state) {
+            filter.advance(state, inputs.col(j), outputs.col_mut(i));
+        }
+        outputs
+    }
+
+    fn poles(&self) -> Vec<Complex> {
+        self.rows.iter().flatten().flat_map(|filter| roots(filter.denominator())).collect()
+    }
+
+    fn settle(&self, state: &mut [f64], input: &[f64]) {
+        self.paths(state).for_each(|(_, j, filter, state)| filter.settle(state, input[j]));
+    }
+}
+
+impl Element for Transfer {
+    fn inputs(&self) -> usize {
+        self.rows[0].len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String> {
+        let row = |row: &Vec<Filter>| {
+            row.iter()
+                .zip(inputs)
+                .map(|(filter, x)| format!("{filter} · {x}"))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
+        assignments(outputs, self.rows.iter().map(row))
+    }
+
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        let filters = self.rows.iter_mut().flatten();
+        crate::model::sensitivity::free(filters.flat_map(Filter::coefficients_mut))
+    }
+
+    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
+        let row = |row: &'a Vec<Filter>| {
+            let paths: Vec<Term> = row
+                .iter()
+                .zip(inputs)
+                .map(|(filter, x)| Term::fixed(1.0, graph.filter(filter, *x)))
+                .collect();
+            graph.sum(paths)
+        };
+        self.rows.iter().map(row).collect()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.rows.iter().flatten().all(Filter::is_stable)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Start;
+    use crate::model::Block;
+
+    #[test]
+    fn a_delayed_lag_has_its_closed_form_step_response() {
+        let lag =
+            Block::from(Transfer { rows: vec![vec![Filter::new(&[0.0, 0.0, 0.6], &[1.0, -0.7])]] });
+        let step = Matrix::from_element(9, 1, 1.0);
+        for (y, k) in lag.respond(&step, Start::Rest).iter().zip(0..) {
+            assert!((y - 2.0 * (1.0 - 0.7f64.powi((k - 1).max(0)))).abs() < 1e-14);
+        }
+        assert!(lag.respond(&step, Start::Steady).iter().all(|y| (y - 2.0).abs() < 1e-14));
+    }
+}

@@ -1,0 +1,258 @@
+//! Prediction from the measured past.
+//!
+//! What the free run leaves of an output is its disturbance, plus the response to an error in the initial state. A
+//! Kalman filter follows both, so a missing output is only a skipped update.
+
+use crate::data::{DataError, Record, Signals, Start};
+use crate::model::{Disturbance, Model, ModelError, Simulation};
+use crate::numeric::least_squares::Svd;
+use crate::numeric::stats::{deviation, normal_half_width};
+use crate::numeric::{Columns, Matrix, dot, from_columns};
+
+/// By then a wrong initial state has died out, or else has become an offset.
+const LONGEST_TRANSIENT: usize = 5000;
+const MOST_TRANSIENTS: usize = 20;
+
+/// Of one output. Its state is the last disturbances, the newest first, and then the weight of each transient.
+struct Filter {
+    /// Of the autoregression.
+    weights: Vec<f64>,
+    innovation: f64,
+    mean: Vec<f64>,
+    covariance: Matrix,
+}
+
+impl Filter {
+    fn new(disturbance: &Disturbance, transients: usize) -> Self {
+        let (mut weights, innovation) = disturbance.autoregression();
+        weights.resize(weights.len().max(1), 0.0);
+        let (lags, size, prior) =
+            (weights.len(), weights.len() + transients, disturbance.autocovariances());
+        let entry = |i: usize, j: usize| {
+            if i.max(j) < lags { prior[i.abs_diff(j)] } else { f64::from(i == j) }
+        };
+        Self {
+            weights,
+            innovation,
+            mean: vec![0.0; size],
+            covariance: Matrix::from_fn(size, size, entry),
+        }
+    }
+
+    /// The mean and the variance of `reading` · state, and its covariance with the state.
+    fn observed(&self, reading: &[f64]) -> (f64, f64, Vec<f64>) {
+        let shared: Vec<f64> =
+            (0..reading.len()).map(|i| dot(self.covariance.col(i), reading)).collect();
+        (dot(&self.mean, reading), dot(&shared, reading).max(0.0), shared)
+    }
+
+    fn update(&mut self, reading: &[f64], error: f64) {
+        let (expected, variance, shared) = self.observed(reading);
+        let variance = variance.max(self.innovation.powi(2));
+        for (j, weight) in shared.iter().enumerate() {
+            self.mean[j] += weight * (error - expected) / variance;
+            self.covariance
+                .col_mut(j)
+                .iter_mut()
+                .zip(&shared)
+                .for_each(|(entry, other)| *entry -= weight * other / variance);
+        }
+    }
+
+    fn advance(&mut self) {
+        let shift = |state: &mut [f64]| {
+            let next = dot(&self.weights, state);
+            state.copy_within(..self.weights.len() - 1, 1);
+            state[0] = next;
+        };
+        shift(&mut self.mean);
+        for _ in 0..2 {
+            (0..self.mean.len()).for_each(|j| shift(self.covariance.col_mut(j)));
+            self.covariance.transpose_mut();
+        }
+        self.covariance[0] += self.innovation.powi(2);
+    }
+
+    /// The weights that give the disturbance so many samples later from the present ones, and the variance that the
+    /// innovations in between add to it.
+    fn ahead(&self, samples: usize) -> (Vec<f64>, f64) {
+        let (mut reading, mut variance) = (vec![0.0; self.weights.len()], 0.0);
+        reading[0] = 1.0;
+        for _ in 0..samples {
+            let newest = std::mem::take(&mut reading[0]);
+            variance += (newest * self.innovation).powi(2);
+            reading.rotate_left(1);
+            reading
+                .iter_mut()
+                .zip(&self.weights)
+                .for_each(|(entry, weight)| *entry += newest * weight);
+        }
+        (reading, variance)
+    }
+}
+
+/// The weights of the filter's state in sample `k`, given those of the disturbances.
+fn reading(own: &[f64], transients: &Matrix, k: usize) -> Vec<f64> {
+    [own, &transients.row_vec(k.min(transients.nrows() - 1))].concat()
+}
+
+/// The mean and the deviation of each error, given those up to `horizon` samples before it.
+fn forecasts(
+    errors: &[f64],
+    disturbance: &Disturbance,
+    transients: &Matrix,
+    horizon: usize,
+) -> Vec<(f64, f64)> {
+    let mut filter = Filter::new(disturbance, transients.ncols());
+    let reading = |own: &[f64], k: usize| reading(own, transients, k);
+    let ((now, _), (later, added)) = (filter.ahead(0), filter.ahead(horizon.min(errors.len())));
+    let mut found: Vec<(f64, f64)> = (0..horizon.min(errors.len()))
+        .map(|k| (0.0, filter.observed(&reading(&now, k)).1.sqrt()))
+        .collect();
+    for (k, error) in errors.iter().enumerate().take(errors.len() - found.len()) {
+        if !error.is_nan() {
+            filter.update(&reading(&now, k), *error);
+        }
+        let (mean, variance, _) = filter.observed(&reading(&later, k + horizon));
+        found.push((mean, (variance + added).sqrt()));
+        filter.advance();
+    }
+    found
+}
+
+impl Model {
+    /// Predicts each sample from all the inputs and from the outputs up to `horizon` samples before it, through the
+    /// noise model. The band holds each measured output with the chance `level`.
+    ///
+    /// `outputs` has NaN where a value is missing. It may be shorter than `inputs`, and the samples after its end are
+    /// then a forecast. The first `horizon` samples are those of [`Self::simulate`].
+    pub fn predict(
+        &self,
+        inputs: &Signals,
+        outputs: &Signals,
+        start: Start,
+        horizon: usize,
+        level: f64,
+    ) -> Result<Simulation, ModelError> {
+        let (width, samples) =
+            (normal_half_width(crate::model::checked_level(level)?), inputs.samples());
+        if horizon == 0 {
+            return Err(DataError::OutOfRange {
+                what: "the horizon",
+                expected: "at least 1",
+                value: 0.0,
+            }
+            .into());
+        }
+        DataError::check_size("outputs", self.outputs(), outputs.channels())?;
+        DataError::check_size(
+            "output samples at the most",
+            outputs.samples().min(samples),
+            outputs.samples(),
+        )?;
+        Signals(outputs.0.map(|y| if y.is_nan() { 0.0 } else { y })).check_finite("output")?;
+        let mut predicted = self.simulate(inputs, start)?.outputs.0;
+        let errors = outputs.0.clone().resize_vertically(samples, f64::NAN) - &predicted;
+        let (mut reach, responses) =
+            (Matrix::zeros(samples, self.outputs()), self.transients(&inputs.0, start));
+        for i in 0..self.outputs() {
+            let (disturbance, transients) = self.unexplained(i, predicted.col(i), &responses)?;
+            for (k, (mean, spread)) in
+                forecasts(errors.col(i), &disturbance, &transients, horizon).into_iter().enumerate()
+            {
+                predicted[(k, i)] += mean;
+                reach[(k, i)] = width * spread;
+            }
+        }
+        Ok(Simulation::within(predicted, &reach))
+    }
+
+    /// One output's disturbance, and its share of these transients. `outputs` are its free run.
+    fn unexplained(
+        &self,
+        i: usize,
+        outputs: &[f64],
+        transients: &[Matrix],
+    ) -> Result<(Disturbance, Matrix), ModelError> {
+        let white =
+            || Some(Disturbance { deviation: *self.origin.rmse.get(i)?, reflections: Vec::new() });
+        let mut disturbance =
+            self.disturbances.get(i).cloned().or_else(white).ok_or(ModelError::NoNoiseModel)?;
+        // An exact fit is not trusted beyond what the filter's own rounding allows.
+        disturbance.deviation = disturbance.deviation.max(1e-6 * deviation(outputs)).max(1e-100);
+        let own =
+            from_columns(&transients.iter().map(|response| response.col(i)).collect::<Vec<_>>());
+        let least = 0.05 * disturbance.autoregression().1;
+        Ok((disturbance, leading(&own, least)))
+    }
+
+    /// The deviation of each of these outputs that comes of taking the initial state from `window`.
+    pub(crate) fn start_errors(
+        &self,
+        inputs: &Matrix,
+        window: &Matrix,
+        outputs: &Matrix,
+    ) -> Result<Matrix, ModelError> {
+        let (responses, mut errors) = (self.transients(inputs, Start::Steady), outputs * 0.0);
+        for i in 0..self.outputs() {
+            let (disturbance, transients) = self.unexplained(i, outputs.col(i), &responses)?;
+            let mut filter = Filter::new(&disturbance, transients.ncols());
+            let (now, none) = (filter.ahead(0).0, vec![0.0; filter.weights.len()]);
+            for (k, measured) in window.col(i).iter().enumerate() {
+                if !measured.is_nan() {
+                    filter.update(&reading(&now, &transients, k), 0.0);
+                }
+                filter.advance();
+            }
+            for (k, error) in errors.col_mut(i).iter_mut().enumerate() {
+                *error = filter.observed(&reading(&none, &transients, k)).1.sqrt();
+            }
+        }
+        Ok(errors)
+    }
+
+    /// How the outputs change with the initial state, for each of the ways in which typical states differ.
+    fn transients(&self, inputs: &Matrix, start: Start) -> Vec<Matrix> {
+        let is_known = start == Start::Rest || inputs.is_empty();
+        let Some((_, directions)) = (!is_known).then(|| self.typical_states(inputs)).flatten()
+        else {
+            return Vec::new();
+        };
+        let head: Matrix = inputs.rows(0, inputs.nrows().min(LONGEST_TRANSIENT)).into();
+        let state = self.first_state(&self.block, inputs, start);
+        // Each direction is two standard deviations long.
+        let response = |j: usize| {
+            let [above, below] = [0.25, -0.25].map(|share| {
+                let mut moved: Vec<f64> = state
+                    .iter()
+                    .zip(directions.col(j))
+                    .map(|(x, change)| x + share * change)
+                    .collect();
+                self.block.advance(&mut moved, &head)
+            });
+            Some(above - below).filter(|change| change.norm_squared().is_finite())
+        };
+        (0..directions.ncols()).filter_map(response).collect()
+    }
+
+    /// The same model, with a noise model of what its free run leaves of these records. Our own estimator fits one by
+    /// itself; the papers' methods do not.
+    pub fn with_noise_model(mut self, records: &[Record]) -> Result<Self, ModelError> {
+        records.iter().try_for_each(|record| self.check_record(record))?;
+        let errors: Vec<Matrix> =
+            records.iter().map(|record| self.settled_errors(record)).collect();
+        let fit = |i| Disturbance::fit(errors.iter().map(|run| run.col(i)));
+        self.disturbances = (0..self.outputs()).map(fit).collect();
+        Ok(self)
+    }
+}
+
+/// The few columns that have the same outer product as these, but for what is smaller than `least`. There is at
+/// least one row.
+fn leading(columns: &Matrix, least: f64) -> Matrix {
+    let Some(svd) = (!columns.is_empty()).then(|| Svd::new(columns).ok()).flatten() else {
+        return Matrix::zeros(1, 0);
+    };
+    let count = svd.values.iter().take(MOST_TRANSIENTS).filter(|value| **value > least).count();
+    Matrix::from_fn(columns.nrows(), count, |k, j| svd.u[(k, j)] * svd.values[j])
+}

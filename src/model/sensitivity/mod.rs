@@ -1,0 +1,365 @@
+//! Exact sensitivities of any block, by forward differentiation.
+//!
+//! Each block records one sample of itself as sums, products, curves and filters. A pass through that graph
+//! gives every signal its value and a row of *lanes*: its derivative by each parameter and each initial
+//! state.
+
+mod filter;
+mod forward;
+
+use std::ops::Range;
+
+use filter::{By, Shift};
+pub use forward::{ForwardPass, STRETCH};
+
+use super::{Curve, Filter};
+use crate::numeric::simd::{WIDTH, widest};
+use crate::numeric::{Columns, Matrix};
+
+/// What every block can do, apart from responding.
+pub trait Element {
+    fn inputs(&self) -> usize;
+    fn outputs(&self) -> usize;
+
+    /// The block as lines of text, between signals with these names.
+    fn equations(&self, inputs: &[String], outputs: &[String]) -> Vec<String>;
+
+    /// In the order in which [`Self::record`] meets them.
+    fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        Vec::new()
+    }
+
+    /// Brings what is derived from the parameters up to date.
+    fn refresh(&mut self) {}
+
+    /// Adds one sample's work to the graph, with its states in their usual order. Returns the outputs.
+    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal>;
+
+    /// Whether its parameters make a usable block: a stable filter, or knots in order.
+    fn is_sound(&self) -> bool {
+        true
+    }
+}
+
+/// What every static block can do.
+pub trait Map: Element {
+    fn apply(&self, input: &[f64], output: &mut [f64]);
+
+    fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
+        let samples = inputs.transpose();
+        let mut outputs = Matrix::zeros(self.outputs(), inputs.nrows());
+        let results = outputs.as_mut_slice().chunks_mut(self.outputs());
+        for (input, output) in samples.as_slice().chunks(self.inputs()).zip(results) {
+            self.apply(input, output);
+        }
+        outputs.transpose()
+    }
+}
+
+/// A coefficient that is exactly 0 or ±1 is structure; any other is a parameter.
+pub fn is_free(coefficient: f64) -> bool {
+    coefficient != 0.0 && coefficient.abs() != 1.0
+}
+
+pub fn free<'a>(coefficients: impl IntoIterator<Item = &'a mut f64>) -> Vec<&'a mut f64> {
+    coefficients.into_iter().filter(|coefficient| is_free(**coefficient)).collect()
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Signal(usize);
+
+/// What a lane is the derivative by.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Lane {
+    /// Kept free, for whoever wants a value beside its derivatives.
+    Value,
+    Parameter(usize),
+    /// These entries of the initial state, all moved together.
+    States(Range<usize>),
+}
+
+/// coefficient × signal, with the coefficient's derivative in each lane where it has one.
+pub struct Term {
+    pub signal: Signal,
+    pub coefficient: f64,
+    pub derivatives: Vec<(usize, f64)>,
+}
+
+impl Term {
+    pub fn fixed(coefficient: f64, signal: Signal) -> Self {
+        Self { signal, coefficient, derivatives: Vec::new() }
+    }
+}
+
+enum Operation<'a> {
+    Sum {
+        terms: Vec<(usize, f64)>,
+        derivatives: Vec<(usize, usize, f64)>,
+    },
+    Product(usize, usize),
+    Curve {
+        curve: &'a Curve,
+        input: usize,
+        lanes: Range<usize>,
+    },
+    /// One output of a map that has no formula to record; its slopes are taken by differences.
+    Opaque {
+        map: &'a dyn Map,
+        inputs: Vec<usize>,
+        output: usize,
+    },
+    /// `entries` are its part of the whole state.
+    Filter {
+        filter: &'a Filter,
+        input: usize,
+        entries: Range<usize>,
+        shifts: Vec<Shift>,
+    },
+    Queue {
+        input: usize,
+        entries: Range<usize>,
+        lane: Option<usize>,
+    },
+}
+
+impl Operation<'_> {
+    /// The signals whose derivatives it passes on, with their weights if it is a sum.
+    fn operands(&self) -> Vec<(usize, f64)> {
+        match self {
+            Self::Sum { terms, .. } => terms.clone(),
+            Self::Product(a, b) => vec![(*a, 1.0), (*b, 1.0)],
+            Self::Opaque { inputs, .. } => inputs.iter().map(|input| (*input, 1.0)).collect(),
+            Self::Curve { input, .. } | Self::Filter { input, .. } | Self::Queue { input, .. } => {
+                vec![(*input, 1.0)]
+            }
+        }
+    }
+
+    fn own_lanes(&self) -> Vec<usize> {
+        match self {
+            Self::Sum { derivatives, .. } => derivatives.iter().map(|(_, lane, _)| *lane).collect(),
+            Self::Curve { lanes, .. } => lanes.clone().collect(),
+            Self::Filter { shifts, .. } => shifts.iter().map(|shift| shift.lane).collect(),
+            Self::Queue { lane, .. } => lane.iter().copied().collect(),
+            Self::Product(..) | Self::Opaque { .. } => Vec::new(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Graph<'a> {
+    lanes: Vec<Lane>,
+    parameters: usize,
+    signals: usize,
+    /// The entries of the state that have been met so far.
+    entries: usize,
+    /// Whether what waits in a delay gets a lane.
+    free_queues: bool,
+    operations: Vec<(usize, Operation<'a>)>,
+    /// The signal, entry and lane of each state that is carried from sample to sample.
+    states: Vec<(usize, usize, usize)>,
+    carries: Vec<(usize, usize)>,
+}
+
+impl<'a> Graph<'a> {
+    pub const ONE: Signal = Signal(0);
+
+    /// Returns the graph and its input signals.
+    pub fn new(inputs: usize, free_queues: bool) -> (Self, Vec<Signal>) {
+        let graph =
+            Self { lanes: vec![Lane::Value], signals: 1 + inputs, free_queues, ..Self::default() };
+        (graph, (1..=inputs).map(Signal).collect())
+    }
+
+    pub fn lanes(&self) -> &[Lane] {
+        &self.lanes
+    }
+
+    /// The lane of the next parameter.
+    pub fn parameter(&mut self) -> usize {
+        self.lanes.push(Lane::Parameter(self.parameters));
+        self.parameters += 1;
+        self.lanes.len() - 1
+    }
+
+    /// `sign` × coefficient × signal, where the coefficient is the next parameter if it [`is_free`].
+    pub fn term(&mut self, sign: f64, coefficient: f64, signal: Signal) -> Term {
+        let derivatives =
+            if is_free(coefficient) { vec![(self.parameter(), sign)] } else { Vec::new() };
+        Term { signal, coefficient: sign * coefficient, derivatives }
+    }
+
+    fn signal(&mut self) -> Signal {
+        self.signals += 1;
+        Signal(self.signals - 1)
+    }
+
+    fn push(&mut self, operation: Operation<'a>) -> Signal {
+        let signal = self.signal();
+        self.operations.push((signal.0, operation));
+        signal
+    }
+
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = Term>) -> Signal {
+        let (mut weights, mut derivatives) = (Vec::new(), Vec::new());
+        for Term { signal, coefficient, derivatives: own } in terms {
+            weights.extend((coefficient != 0.0).then_some((signal.0, coefficient)));
+            derivatives
+                .extend(own.into_iter().map(|(lane, derivative)| (signal.0, lane, derivative)));
+        }
+        if let ([(signal, 1.0)], []) = (&weights[..], &derivatives[..]) {
+            return Signal(*signal);
+        }
+        self.push(Operation::Sum { terms: weights, derivatives })
+    }
+
+    /// Σ matrix × signals. The matrices' free entries are parameters, column by column.
+    pub fn products(&mut self, parts: &[(&Matrix, &[Signal])]) -> Vec<Signal> {
+        let mut rows: Vec<Vec<Term>> = (0..parts[0].0.nrows()).map(|_| Vec::new()).collect();
+        for (matrix, signals) in parts {
+            for (column, signal) in matrix.column_iter().zip(*signals) {
+                rows.iter_mut()
+                    .zip(column)
+                    .for_each(|(row, entry)| row.push(self.term(1.0, *entry, *signal)));
+            }
+        }
+        rows.into_iter().map(|terms| self.sum(terms)).collect()
+    }
+
+    /// A polynomial's terms share their first factors, so each product is made once.
+    pub fn product(&mut self, a: Signal, b: Signal) -> Signal {
+        if a == Self::ONE {
+            return b;
+        }
+        let is_same = |operation: &Operation| matches!(operation, Operation::Product(x, y) if (*x, *y) == (a.0, b.0));
+        match self.operations.iter().find(|(_, operation)| is_same(operation)) {
+            Some((known, _)) => Signal(*known),
+            None => self.push(Operation::Product(a.0, b.0)),
+        }
+    }
+
+    pub fn curve(&mut self, curve: &'a Curve, input: Signal) -> Signal {
+        let first = self.lanes.len();
+        for _ in curve.clone().parameters_mut() {
+            self.parameter();
+        }
+        self.push(Operation::Curve { curve, input: input.0, lanes: first..self.lanes.len() })
+    }
+
+    pub fn opaque(&mut self, map: &'a dyn Map, inputs: &[Signal]) -> Vec<Signal> {
+        let inputs: Vec<usize> = inputs.iter().map(|signal| signal.0).collect();
+        (0..map.outputs())
+            .map(|output| self.push(Operation::Opaque { map, inputs: inputs.clone(), output }))
+            .collect()
+    }
+
+    fn next_entries(&mut self, count: usize) -> Range<usize> {
+        self.entries += count;
+        self.entries - count..self.entries
+    }
+
+    /// One lane for the initial values of all these entries.
+    fn state_lane(&mut self, entries: Range<usize>) -> usize {
+        self.lanes.push(Lane::States(entries));
+        self.lanes.len() - 1
+    }
+
+    /// States whose initial values are unknowns.
+    pub fn states(&mut self, count: usize) -> Vec<Signal> {
+        let first = self.entries;
+        let state = |entry: usize| {
+            let (signal, lane) = (self.signal(), self.state_lane(entry..entry + 1));
+            self.states.push((signal.0, entry, lane));
+            self.entries += 1;
+            signal
+        };
+        (first..first + count).map(state).collect()
+    }
+
+    /// A filter without poles soon forgets its initial state, which then gets no lanes.
+    pub fn filter(&mut self, filter: &'a Filter, input: Signal) -> Signal {
+        let (b, a) = filter.coefficients();
+        let (entries, mut shifts) = (self.next_entries(b.len() - 1), Vec::new());
+        for (lag, entry) in entries.clone().enumerate().filter(|_| filter.denominator().len() > 1) {
+            shifts.push(Shift { lane: self.state_lane(entry..entry + 1), by: By::State, lag });
+        }
+        for lag in 0..b.len() {
+            for (coefficient, by) in [(b[lag], By::Numerator), (a[lag], By::Denominator)] {
+                shifts.extend(is_free(coefficient).then(|| Shift {
+                    lane: self.parameter(),
+                    by,
+                    lag,
+                }));
+            }
+        }
+        self.push(Operation::Filter { filter, input: input.0, entries, shifts })
+    }
+
+    /// The signal, `samples` later.
+    pub fn queue(&mut self, input: Signal, samples: usize) -> Signal {
+        if samples == 0 {
+            return input;
+        }
+        let entries = self.next_entries(samples);
+        let lane = self.free_queues.then(|| self.state_lane(entries.clone()));
+        self.push(Operation::Queue { input: input.0, entries, lane })
+    }
+
+    /// Gives each state its value at the next sample.
+    pub fn carry(&mut self, states: &[Signal], next: &[Signal]) {
+        self.carries.extend(states.iter().zip(next).map(|(state, next)| (state.0, next.0)));
+    }
+
+    /// For each signal and each batch of lanes, whether that can be other than zero.
+    fn live_batches(&self) -> Vec<Vec<bool>> {
+        let mut live = vec![vec![false; self.lanes.len().div_ceil(WIDTH)]; self.signals];
+        self.states.iter().for_each(|(signal, _, lane)| live[*signal][lane / WIDTH] = true);
+        let mut flows = Vec::new();
+        for (target, operation) in &self.operations {
+            operation.own_lanes().iter().for_each(|lane| live[*target][lane / WIDTH] = true);
+            flows.extend(operation.operands().iter().map(|(source, _)| (*target, *source)));
+        }
+        flows.extend(self.carries.iter().rev());
+        let mut spreading = true;
+        while std::mem::take(&mut spreading) {
+            for &(target, source) in &flows {
+                for batch in 0..live[target].len() {
+                    if live[source][batch] && !live[target][batch] {
+                        (live[target][batch], spreading) = (true, true);
+                    }
+                }
+            }
+        }
+        live
+    }
+
+    /// The values of `signals` during a run from `state`: one column for each.
+    pub fn run(&self, state: &[f64], inputs: &Matrix, signals: &[Signal]) -> Matrix {
+        let (mut pass, mut values) =
+            (ForwardPass::new(self, state, false), Matrix::zeros(inputs.nrows(), signals.len()));
+        widest(
+            #[inline(always)]
+            || {
+                for stretch in pass.stretches(inputs.nrows()) {
+                    pass.compute(inputs, stretch.clone());
+                    for (j, signal) in signals.iter().enumerate() {
+                        for (cell, value) in
+                            values.col_mut(j)[stretch.clone()].iter_mut().zip(pass.values(*signal))
+                        {
+                            *cell = *value;
+                        }
+                    }
+                }
+            },
+        );
+        values
+    }
+
+    /// Each curve, with the signal that it acts on.
+    pub fn curves(&self) -> impl Iterator<Item = (&'a Curve, Signal)> {
+        self.operations.iter().filter_map(|(_, operation)| match operation {
+            Operation::Curve { curve, input, .. } => Some((*curve, Signal(*input))),
+            _ => None,
+        })
+    }
+}
