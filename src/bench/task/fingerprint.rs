@@ -74,7 +74,10 @@ mod tests {
     /// task must draw others, give it another name.
     #[test]
     fn each_simulated_task_draws_the_data_that_it_always_did() {
-        let files = [include_str!("../../../tests/formats/draws.csv"), include_str!("../../../tests/formats/draws-2.csv")];
+        let files = [
+            include_str!("../../../tests/formats/draws.csv"),
+            include_str!("../../../tests/formats/draws-2.csv"),
+        ];
         let pinned = files.into_iter().flat_map(|file| file.lines().skip(1));
         let pinned: Vec<Vec<&str>> = pinned.map(|line| line.split(',').collect()).collect();
         let tasks = TASKS.par_iter().map(|entry| (entry.make)()).filter(|task| !task.is_fixed());

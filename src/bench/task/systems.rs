@@ -222,7 +222,6 @@ const PROCESSES: &[Process] = &[
     ("noisy lag", 2, 6, |u| lag(0.8, 1, &u[0]), 250, [0.6, 0.3]),
 ];
 
-
 fn in_turn<'a, T>(list: &'a [T], sampler: &Sampler) -> &'a T {
     &list[sampler.replicate % list.len()]
 }

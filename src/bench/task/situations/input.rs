@@ -48,7 +48,8 @@ pub fn correlated_inputs(samples: usize, stream: &mut Stream) -> Case {
     let mut inputs = |samples| paths.each_ref().map(|path| path.steps(samples, stream)).to_vec();
     let [mut u, fresh] = [inputs(samples), inputs(1000)];
     u[1] = join(&u[0], &u[1], |common, own| 0.9 * common + 0.3 * own);
-    let respond = |u: &[Vec<f64>]| vec![plus(&paths[0].respond(&u[0]), 1.0, &paths[1].respond(&u[1]))];
+    let respond =
+        |u: &[Vec<f64>]| vec![plus(&paths[0].respond(&u[0]), 1.0, &paths[1].respond(&u[1]))];
     of_plant([u, fresh], respond, WINDOW, stream)
 }
 
@@ -74,12 +75,12 @@ pub fn closed_loop(samples: usize, stream: &mut Stream) -> Case {
     let plant = Lags { time_constants: [time, 0.0], delay, level: 0.0, ..Lags::usual(stream) };
     // Skogestad's tuning, for a loop about twice as fast as the plant.
     let proportional = time / (plant.gain * (0.5 * time + delay as f64));
-    let load = filter(&[0.01], &[-0.995], &gaussian(samples, stream));
+    let load = filter(&[0.01], &[-0.995], &[vec![0.0], gaussian(samples - 1, stream)].concat());
     let (u, y) = controlled(
         (pole(time), plant.gain * (1.0 - pole(time)), delay),
         [proportional, proportional / time],
         &steps(samples, (80, 250), stream),
-        &plus(&map(&load, |x| x - load[0]), 0.02, &gaussian(samples, stream)),
+        &plus(&load, 0.02, &gaussian(samples, stream)),
     );
     plant.case(u, y, stream)
 }

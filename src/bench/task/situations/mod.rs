@@ -30,7 +30,10 @@ impl Source for Situation {
         let samples = sampler.samples(self.1);
         let mut case = self.0(samples.max(200), &mut sampler.stream("case"));
         case.training.iter_mut().for_each(|log| *log = log.part(0..log.samples().min(samples)));
-        Ok(Draw { window: case.window, ..sampler.measured(&case.training, NO_NOISE, vec![case.test])? })
+        Ok(Draw {
+            window: case.window,
+            ..sampler.measured(&case.training, NO_NOISE, vec![case.test])?
+        })
     }
 
     fn judge(&self, model: &Model, _: &Sampler) -> Vec<(String, f64)> {

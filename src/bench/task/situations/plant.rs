@@ -37,7 +37,8 @@ fn with_play(plays: &[(f64, f64)], samples: usize, stream: &mut Stream) -> Case 
     let plant = Lags::usual(stream);
     let inputs = [samples, 1500].map(|samples| vec![plant.steps(samples, stream)]);
     let respond = |u: &[Vec<f64>]| {
-        let add = |sum: Vec<f64>, (width, weight): &(f64, f64)| plus(&sum, *weight, &play(*width, &u[0]));
+        let add =
+            |sum: Vec<f64>, (width, weight): &(f64, f64)| plus(&sum, *weight, &play(*width, &u[0]));
         vec![plant.respond(&plays.iter().fold(vec![0.0; u[0].len()], add))]
     };
     of_plant(inputs, respond, 2 * WINDOW, stream)
@@ -72,8 +73,14 @@ pub fn resonant(samples: usize, stream: &mut Stream) -> Case {
 
 pub fn two_speeds(samples: usize, stream: &mut Stream) -> Case {
     let [fast, slow] = [Lags::random(2.0, 5.0, stream), Lags::random(150.0, 300.0, stream)];
+    let slow = Lags { delay: fast.delay, ..slow };
     let respond = |u: &[Vec<f64>]| vec![plus(&fast.respond(&u[0]), 1.0, &slow.respond(&u[0]))];
-    of_plant([samples, 2000].map(|n| vec![steps(n, (10, 300), stream)]), respond, 2 * WINDOW, stream)
+    of_plant(
+        [samples, 2000].map(|n| vec![steps(n, (10, 300), stream)]),
+        respond,
+        2 * WINDOW,
+        stream,
+    )
 }
 
 pub fn large_plant(samples: usize, stream: &mut Stream) -> Case {
@@ -84,11 +91,13 @@ pub fn large_plant(samples: usize, stream: &mut Stream) -> Case {
         let (time_constants, gain) = ([lags.time_constants[0], 0.0], lags.gain * f64::from(acts));
         Lags { time_constants, gain, delay: between(0, 40, stream), ..lags }
     };
-    let paths: Vec<Vec<Lags>> = (0..SIZE).map(|i| (0..SIZE).map(|j| path(i, j)).collect()).collect();
+    let paths: Vec<Vec<Lags>> =
+        (0..SIZE).map(|i| (0..SIZE).map(|j| path(i, j)).collect()).collect();
     let inputs = [samples, 1000].map(|n| (0..SIZE).map(|_| steps(n, (10, 60), stream)).collect());
     let respond = |u: &[Vec<f64>]| {
         let row = |row: &Vec<Lags>| {
-            let add = |sum: Vec<f64>, (path, u): (&Lags, &Vec<f64>)| plus(&sum, 1.0, &path.respond(u));
+            let add =
+                |sum: Vec<f64>, (path, u): (&Lags, &Vec<f64>)| plus(&sum, 1.0, &path.respond(u));
             row.iter().zip(u).fold(vec![0.0; u[0].len()], add)
         };
         paths.iter().map(row).collect()

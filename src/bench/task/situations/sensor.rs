@@ -31,8 +31,7 @@ fn freeze(y: &mut [f64], stream: &mut Stream) {
 fn spike_and_drop_out(y: &mut [f64], size: f64, stream: &mut Stream) {
     let last = y.len() - 1;
     for _ in 0..y.len() / 100 {
-        y[between(0, last, stream)] +=
-            size * stream.uniform(1.0, 8.0) * stream.gaussian().signum();
+        y[between(0, last, stream)] += size * stream.uniform(1.0, 8.0) * stream.gaussian().signum();
     }
     for _ in 0..3 {
         y[between(0, last - 9, stream)..][..between(5, 10, stream)].fill(0.0);

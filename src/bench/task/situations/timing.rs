@@ -31,7 +31,9 @@ pub fn oversampled(samples: usize, stream: &mut Stream) -> Case {
 /// With the output taken only every 15 to 30 samples. `fill` gives the rows between from the last value.
 fn sampled(samples: usize, stream: &mut Stream, fill: fn(f64) -> f64) -> Case {
     spoilt(Lags::random(40.0, 100.0, stream), samples, stream, |mut y, _, stream| {
-        while let Some([taken, later @ ..]) = y.split_off_mut(..between(15, 30, stream).min(y.len())) {
+        while let Some([taken, later @ ..]) =
+            y.split_off_mut(..between(15, 30, stream).min(y.len()))
+        {
             later.fill(fill(*taken));
         }
     })
