@@ -72,7 +72,13 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     let (bar, near) =
         (leader.expected * chance.exp(), leader.expected * (NEAR.0 * chance).exp().min(NEAR.1));
     let winner = eligible.iter().copied().find(|place| score(place).expected <= bar)?;
-    eligible.retain(|place| averages && *place != winner && score(place).expected <= near);
+    let integrates = |place: usize| candidates[place].solution.block.integrates();
+    eligible.retain(|place| {
+        averages
+            && integrates(*place) == integrates(winner)
+            && *place != winner
+            && score(place).expected <= near
+    });
     eligible.sort_by(|a, b| score(a).expected.total_cmp(&score(b).expected));
     eligible.insert(0, winner);
     // Fits of one outline go wrong in the same way, unless they began at random.

@@ -26,8 +26,8 @@ const LEAD_IN: usize = 40;
 /// Most uses of a model are like its record, so steps that are not can add only this share to its expected squared error.
 const MOST_FOR_STEPS: f64 = 0.25;
 /// An integrator is priced as so many more unknowns: a wrong one makes an error that grows without end.
-const INTEGRATOR: usize = 2;
-/// Models are also run on inputs that are this much larger, to see how they extrapolate.
+const INTEGRATOR: usize = 5;
+/// A loop must also stay bounded on inputs that are this much larger.
 const LARGER: f64 = 1.2;
 /// The new inputs are no longer than this.
 const LONGEST_PROBE: usize = 8000;
@@ -41,7 +41,7 @@ pub struct Candidate {
     pub errors: Vec<Matrix>,
     /// What is to be taken from each output's offset, and has been from the errors, to make their mean zero.
     pub shifts: Vec<f64>,
-    /// To new and slightly larger inputs.
+    /// To new inputs.
     pub response: Matrix,
     pub unknowns: usize,
     pub score: Score,
@@ -176,7 +176,7 @@ impl<'a> Criterion<'a> {
         let response = if is_predictor {
             Matrix::zeros(0, 0)
         } else {
-            solution.block.run(&solution.states[*run], &(inputs * LARGER))
+            solution.block.run(&solution.states[*run], inputs)
         };
         let size =
             if solution.block.integrates() { rms(response.as_slice()).max(1.0) } else { 1.0 };

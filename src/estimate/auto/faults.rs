@@ -55,7 +55,8 @@ impl Trace {
     /// From one reading to another: the change that the model has, and the rest.
     fn change(&self, from: usize, to: usize) -> (f64, f64) {
         let [from, to] = [from, to].map(|n| &self.readings[n]);
-        let foreseen = self.response[to.samples[0]] - self.response[from.samples[0]];
+        let foreseen =
+            self.response[to.samples[0]] - self.response[from.samples[from.samples.len() - 1]];
         (foreseen, to.value - from.value - foreseen)
     }
 

@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
         };
         let found: Vec<Candidate> =
             first.into_par_iter().filter_map(|first| search.fit(&context, first, None)).collect();
-        found.into_iter().for_each(|candidate| _ = search.enter(candidate));
+        found.into_iter().for_each(|candidate| search.enter(candidate));
         search
     }
 
@@ -128,9 +128,9 @@ impl<'a> Search<'a> {
     pub fn refine(mut self, budget: f64) -> Self {
         const ROUNDS: usize = 3;
         self.walk(budget, false, &|_| true);
-        for _ in 0..ROUNDS {
+        for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
             let best = self.ranked(Ranking::ExpectedError).first().copied();
-            self.make_all(budget, usize::MAX, |next| {
+            self.make_all(budget, 1, |next| {
                 next.structure == CURVE_MOVE && next.which % 2 == 0 && Some(next.from) == best
             });
         }
@@ -310,10 +310,15 @@ impl<'a> Search<'a> {
             || likeliest.is_none_or(|best| {
                 is_linear_only && (best.score.is_uncorrelated || !best.solution.is_coloured())
             });
-        // Once the data are explained, the likelihood alone decides.
+        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so free
+        // runs go on if they are new, or far better than that of the likeliest model.
+        let explained = likeliest.filter(|_| context.is_explained);
+        let is_settled = explained.is_some_and(|best| {
+            !best.solution.is_coloured() || best.solution.is_predictor(context.data)
+        });
         for ranking in [Ranking::Likelihood, Ranking::ExpectedError]
             .into_iter()
-            .take(2 - usize::from(context.is_explained))
+            .take(2 - usize::from(is_settled))
         {
             let ranked = self.ranked(ranking);
             let linear = ranked.iter().position(|leader| self.is_linear(&self.candidates[*leader]));
@@ -337,7 +342,12 @@ impl<'a> Search<'a> {
                 let is_ahead =
                     family == Family::Linear || linear.is_none_or(|linear| place < linear);
                 let is_named = request.family == family && family != Family::Linear;
-                let is_hopeful = is_named || (gap < HOPELESS && is_ahead);
+                let is_moot = ranking == Ranking::ExpectedError && explained.is_some();
+                let is_far_better = family != Family::Linear
+                    && explained
+                        .is_some_and(|best| 4.0 * parent.score.expected < best.score.expected);
+                let is_hopeful =
+                    (is_named || (gap < HOPELESS && is_ahead)) && (!is_moot || is_far_better);
                 for (structure, rules) in STRUCTURES
                     .iter()
                     .enumerate()
@@ -347,7 +357,11 @@ impl<'a> Search<'a> {
                     let is_entry =
                         rules.starts_afresh() || (family == Family::Linear && !families.is_empty());
                     let is_possible = match is_entry {
-                        true => branches && base == Some(place),
+                        true => {
+                            branches
+                                && base == Some(place)
+                                && !(is_moot && families == [Family::Linear])
+                        }
                         false => is_hopeful || !request.wants(family) && !families.is_empty(),
                     };
                     if !is_possible

@@ -24,6 +24,8 @@ const CARRIED_ON: [usize; 2] = [1, 3];
 const LAST_FIT: f64 = 0.15;
 /// With more outputs than this, only linear models of them all together are tried.
 const MOST_COUPLED: usize = 4;
+/// With more than this, a loop around them all has too many weights.
+const MOST_LOOPED: usize = 2;
 
 /// The work of the rough linear fit that faults and delays are first judged by. It takes each output alone.
 pub const ROUGH_BUDGET: f64 = 1e8;
@@ -60,7 +62,7 @@ impl Stages<'_> {
             return self.baseline(data);
         }
         if outputs == 1 || self.is_modal || self.request.family == Family::Narx {
-            return self.searched(data, self.budget);
+            return self.searched(data, self.budget / (outputs as f64).sqrt());
         }
         let share = self.budget / (outputs as f64).sqrt();
         let alone = |i: usize| {
@@ -135,8 +137,11 @@ impl Stages<'_> {
             is_explained: false,
             seed: self.seed,
         };
-        let is_open = |family| {
-            outputs <= MOST_COUPLED || family == Family::Linear || request.family != Family::Auto
+        let is_open = |family| match family {
+            _ if request.family != Family::Auto => true,
+            Family::Linear => true,
+            Family::Feedback => outputs <= MOST_LOOPED,
+            _ => outputs <= MOST_COUPLED,
         };
         let mut search = Search::new(context, &criteria[0], linear::first(&context))
             .explore(budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0), is_open);

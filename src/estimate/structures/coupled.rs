@@ -1,7 +1,7 @@
 //! Hammerstein models with one polynomial of all the inputs, in place of a curve on each.
 
-use super::outline::{Kind, replaced, spliced};
-use super::{Context, Family, Proposal, Shape, Structure};
+use super::outline::{Kind, delays_of, replaced, spliced};
+use super::{Context, Family, Proposal, STEPS, Shape, Structure, linear, starts};
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::FREE_ZERO;
 use crate::model::{Block, Curve, Elementwise, Polynomial, Static};
@@ -46,22 +46,51 @@ impl Structure for Coupled {
         };
         let blocks: Vec<Block> = match Kind::Polynomial.place(&from.block) {
             Some(_) => vec![from.block.clone()],
-            None => [from]
-                .into_iter()
-                .chain(context.simplest)
-                .map(|linear| coupled(&linear.block))
-                .collect(),
+            // A linear fit mixes the inner signals, so neither its orders nor its delays say much.
+            None => {
+                let delays = context.request.delays_before(
+                    &vec![delays_of(&from.block).iter().copied().min().unwrap_or(0); m],
+                    1,
+                );
+                let fresh = linear::suits(data).then(|| {
+                    from.best_of(
+                        linear::regressions(data, &delays, context.request.order.unwrap_or(2)),
+                        data,
+                    )
+                });
+                [context.simplest.unwrap_or(from)]
+                    .into_iter()
+                    .chain(&fresh.flatten())
+                    .map(|linear| coupled(&linear.block))
+                    .collect()
+            }
         };
         let degrees = context.request.size.map_or(DEGREES.into(), |degree| vec![degree]);
         let most = MOST_COEFFICIENTS.min(data.observations() / 5) as f64;
         let degrees = degrees
             .iter()
             .filter(|degree| m as f64 * Polynomial::monomial_count(m, **degree) < most);
-        from.proposing(
-            blocks.iter().flat_map(|block| {
-                degrees.clone().filter_map(|degree| raised(block, *degree)).take(2)
-            }),
-        )
+        // A low degree may show little of a map that a higher one fits, so the degree rises for as long as that pays.
+        let grown = |block: &Block| {
+            let mut fits: Vec<Solution> = Vec::new();
+            for degree in degrees.clone() {
+                let Some(next) = raised(fits.last().map_or(block, |last| &last.block), *degree)
+                else {
+                    continue;
+                };
+                let next = from.with_block(next).fitted(data, STEPS / 2);
+                let schwarz = |fit: &Solution| {
+                    fit.cost
+                        + fit.block.parameters().len() as f64 * (data.observations() as f64).ln()
+                };
+                if fits.last().is_some_and(|last| schwarz(&next) > schwarz(last)) {
+                    break;
+                }
+                fits.push(next);
+            }
+            fits.into_iter().rev().take(2).collect::<Vec<_>>()
+        };
+        starts(blocks.iter().flat_map(grown))
     }
 }
 

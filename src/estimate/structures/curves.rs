@@ -53,8 +53,20 @@ impl Structure for Curves {
                 .collect(),
             _ => SIMPLE_FORMS.into_iter().filter(|_| given.is_none()).collect(),
         };
-        // A model whose only curve is a line is of another family.
-        let forms = forms.into_iter().filter(|form| curves.len() > 1 || *form != SIMPLE_FORMS[0]);
+        // A block whose last curve became a line would be no block, and that is another structure's move.
+        let is_last = from
+            .block
+            .parts()
+            .iter()
+            .scan(0, |first, part| {
+                let mut part = part.clone();
+                let own = part.curves_mut();
+                *first += own.len();
+                Some((*first, own.iter().filter(|curve| !curve.is_line()).count()))
+            })
+            .find(|(end, _)| which / 2 < *end)
+            .is_some_and(|(_, bent)| bent <= 1);
+        let forms = forms.into_iter().filter(|form| !is_last || *form != SIMPLE_FORMS[0]);
         starts(forms.map(|form| reshaped(context.data, from, Some(which / 2), form)))
     }
 }

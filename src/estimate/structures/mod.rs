@@ -104,6 +104,7 @@ pub struct Context<'a> {
 /// A way to get a plant by regression.
 pub type Regression = Arc<dyn Fn(&Data) -> Option<Block> + Send + Sync>;
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are starts, and few live at a time")]
 pub enum Proposal {
     /// It is to be fitted from here.
     Start(Solution),

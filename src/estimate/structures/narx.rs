@@ -52,29 +52,34 @@ impl Structure for Narx {
             .into_par_iter()
             .filter_map(|(order, degree)| best_size(&brief, &delays, order, degree))
             .collect();
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // A regression has less use for many terms than a fit has, so the best is also begun with all of them.
-        let largest = found
-            .first()
-            .filter(|_| brief.inputs() * brief.outputs() == 1)
-            .and_then(|(.., largest)| largest.as_ref());
-        let best = found.iter().take(2).map(|(_, regression, _)| regression);
-        let blocks = best.chain(largest).filter_map(|regression| regression(context.data));
-        let mut proposals = from.proposing(blocks);
-        proposals.extend(
-            found.first().map(|(_, regression, _)| Proposal::Regression(regression.clone())),
+        // A regression has less use for many terms than a fit has, so the richest set of them is begun too.
+        let cubic = found.iter().max_by_key(|fit| (fit.degree, fit.order));
+        let richest =
+            cubic.filter(|_| brief.inputs() * brief.outputs() == 1).map(|fit| fit.largest.clone());
+        found.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
+        let mut regressions: Vec<Regression> =
+            found.iter().take(2).map(|fit| fit.best.clone()).collect();
+        regressions.extend(
+            richest.filter(|richest| !regressions.iter().any(|known| Arc::ptr_eq(known, richest))),
         );
+        let blocks = regressions.iter().filter_map(|regression| regression(context.data));
+        let mut proposals = from.proposing(blocks);
+        proposals.extend(found.first().map(|fit| Proposal::Regression(fit.best.clone())));
         proposals
     }
 }
 
-/// The terms whose free run is best by Schwarz's criterion, after that; and the most terms, if those are others.
-fn best_size(
-    data: &Data,
-    delays: &[usize],
+/// Those of one order and degree.
+struct Terms {
     order: usize,
     degree: usize,
-) -> Option<(f64, Regression, Option<Regression>)> {
+    /// Those whose free run is best by Schwarz's criterion, and that.
+    best: Regression,
+    schwarz: f64,
+    largest: Regression,
+}
+
+fn best_size(data: &Data, delays: &[usize], order: usize, degree: usize) -> Option<Terms> {
     let (targets, values) =
         Some(variables(data, delays, order)).filter(|(_, values)| values.nrows() >= 10)?;
     let all =
@@ -93,10 +98,9 @@ fn best_size(
             .filter(|_| error.is_finite())
     };
     let sizes = sizes.into_iter().filter(|size| *size <= TERMS[0] || 5 * size <= values.nrows());
-    let mut all: Vec<(f64, Regression)> = sizes.filter_map(scored).collect();
-    let best = (0..all.len()).min_by(|a, b| all[*a].0.total_cmp(&all[*b].0))?;
-    let ((schwarz, regression), is_largest) = (all[best].clone(), best + 1 == all.len());
-    Some((schwarz, regression, all.pop().filter(|_| !is_largest).map(|(_, largest)| largest)))
+    let all: Vec<(f64, Regression)> = sizes.filter_map(scored).collect();
+    let (schwarz, best) = all.iter().min_by(|a, b| a.0.total_cmp(&b.0))?.clone();
+    Some(Terms { order, degree, best, schwarz, largest: all.last()?.1.clone() })
 }
 
 /// The outputs, and the variables: outputs at lags 1 to `order`, then inputs at lags 0 to `order`.

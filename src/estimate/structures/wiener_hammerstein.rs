@@ -21,7 +21,9 @@ use crate::numeric::{Columns, Matrix, side_by_side, stacked};
 
 const MOST_DEALS: usize = 128;
 /// The deals of each linear model that are refined.
-const REFINED: usize = 5;
+const REFINED: usize = 6;
+/// It is split whatever the linear fit needs, and the search then takes out what is spare.
+const AMPLE_ORDER: usize = 6;
 
 pub struct WienerHammerstein;
 
@@ -40,25 +42,29 @@ impl Structure for WienerHammerstein {
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
         let (sample, brief) = (context.data.informative(1000), context.data.informative(2500));
-        // The order that is split must hold both filters, so those above the simplest are split too.
-        let [least, most] = [context.simplest.unwrap_or(from), from]
-            .map(|linear| linear.block.poles().len().clamp(2, 8));
-        let mut orders = context
+        // The order that is split must hold both filters, and a linear fit needs fewer poles than they have.
+        let least = context.simplest.unwrap_or(from).block.poles().len().clamp(2, AMPLE_ORDER - 2);
+        let groups = context
             .request
             .order
-            .map_or(vec![least, least + 1, most.max(least + 1)], |order| vec![order]);
-        orders.dedup();
+            .map_or(vec![vec![least, least + 1], vec![AMPLE_ORDER]], |order| vec![vec![order]]);
         let plain = Solution::new(from.block.clone());
         let dealt = |order: &usize| {
             let linear = with_least_delay(&Context { data: &brief, ..*context }, &plain, *order);
             linear.map_or(Vec::new(), |linear| deals(&sample, &linear, REFINED))
         };
-        let starts =
-            orders.par_iter().flat_map(dealt).map(|block| from.with_block(block)).collect();
-        let winner = race(starts, &brief, &[(8, 4), (25, 1)]).pop();
-        winner.map_or(Vec::new(), |winner| {
-            curves::first_forms(context, winner.with_block(winner.block.clone()), 0..1)
-        })
+        let best = |orders: &Vec<usize>| {
+            let starts =
+                orders.iter().flat_map(dealt).map(|block| from.with_block(block)).collect();
+            let winner = race(starts, &brief, &[(8, 3), (25, 1)]).pop();
+            winner.map_or(Vec::new(), |winner| {
+                curves::first_forms(context, winner.with_block(winner.block.clone()), 0..1)
+            })
+        };
+        groups[..if context.is_explained { 1 } else { groups.len() }]
+            .par_iter()
+            .flat_map(best)
+            .collect()
     }
 }
 

@@ -6,6 +6,7 @@
 
 use crate::data::Seed;
 use crate::data::excitation::staircase;
+use crate::model::{Affine, Block, Static};
 use crate::model::{Disturbance, Model};
 use crate::numeric::least_squares::Svd;
 use crate::numeric::stats::{deviation, extent, mean, observed, rms};
@@ -40,11 +41,22 @@ impl Model {
         // Fitted together, one member of a mean could make up for another's wrong state, but only for a while.
         if let Some(members) = self.block.members() {
             let mut rest = state;
-            let fitted = |block: crate::model::Block| {
+            let fitted = |block: Block| {
                 let own = rest.split_off(..block.states()).unwrap_or_default();
                 Self { block, ..self.clone() }.fit_state(own, inputs, measured)
             };
             return members.into_iter().flat_map(fitted).collect();
+        }
+        if let Some(outputs) = self.output_by_output() {
+            let mut rest = state;
+            let fitted = |(i, own): (usize, Self)| {
+                own.fit_state(
+                    rest.split_off(..own.block.states()).unwrap_or_default(),
+                    inputs,
+                    &measured.columns(i, 1).into(),
+                )
+            };
+            return outputs.into_iter().enumerate().flat_map(fitted).collect();
         }
         let samples = measured.nrows().min(LONGEST);
         let Some((snapshots, directions)) = self.typical_states(inputs).filter(|_| samples > 0)
@@ -115,6 +127,32 @@ impl Model {
             .into_iter()
             .chain(starts.into_iter().take(2).map(|(_, weights)| weights));
         moved(&bounded::minimise(residual, starts, &vec![(-1e3, 1e3); count]))
+    }
+
+    /// If each output has a model of its own, and one of those is a mean: each of them.
+    fn output_by_output(&self) -> Option<Vec<Self>> {
+        let [before, Block::Stack(parts), after @ Block::Static(Static::Affine(scale))] =
+            self.block.parts()
+        else {
+            return None;
+        };
+        let own = |(i, part): (usize, &Block)| {
+            let scale = Affine {
+                weights: scale.weights.view((i, i), (1, 1)).into(),
+                offset: vec![scale.offset[i]],
+            };
+            let mut own =
+                Self { block: before.clone().then(part.clone()).then(scale), ..self.clone() };
+            own.disturbances = self.disturbances.get(i).cloned().into_iter().collect();
+            own.origin.rmse = self.origin.rmse.get(i).copied().into_iter().collect();
+            own
+        };
+        let is_apart = before.states() == 0
+            && parts.iter().all(|part| part.outputs() == 1)
+            && after.outputs() == parts.len()
+            && scale.weights == Matrix::from_diagonal(&scale.weights.diagonal());
+        let all: Vec<Self> = parts.iter().enumerate().filter(|_| is_apart).map(own).collect();
+        all.iter().any(|own| own.block.members().is_some()).then_some(all)
     }
 
     /// The states that slow and quick random inputs lead to, and a square root of their covariance.
