@@ -95,8 +95,9 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
     }
     let legend = match fit.trials.iter().any(|trial| trial.schwarz.is_some()) {
         _ if searches.is_empty() => return Ok(()),
-        true => "  The likeliest model has a Schwarz of 0, and wins if it explains the data. Otherwise the least expected error wins, or a
-  likelier model within chance of that. Expected is the RMSE of a free run on new inputs, in % of the output's deviation.",
+        true => "  Schwarz is the misfit plus a price for each unknown. The likeliest model has 0, and wins if it explains the data, which
+  is to leave only white noise. Otherwise the least expected error wins, or a likelier model within chance of that.
+  Expected is the RMSE of a free run on new inputs, in % of the output's deviation.",
         false => "  Expected is the RMSE of a free run on training samples that the fit did not use, in % of the output's deviation.",
     };
     writeln!(out, "{legend}")
@@ -123,7 +124,11 @@ fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
                 out,
                 "{} {:>9}  {:>8}  {:>8}  {:>8}  {}: {}",
                 if trial.chosen { '*' } else { ' ' },
-                expected.map_or(String::new(), |error| format!("{}%", significant(error, 4))),
+                expected.map_or(String::new(), |error| if error > 1e3 {
+                    ">1000%".into()
+                } else {
+                    format!("{}%", significant(error, 4))
+                }),
                 trial.schwarz.map_or(String::new(), |own| format!("{:.1}", own - least)),
                 if trial.explains { "yes" } else { "" },
                 trial.parameters,

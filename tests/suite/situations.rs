@@ -71,7 +71,7 @@ fn nine_in_ten_drawn_situations_are_within_their_limit_and_linear_if_their_plant
         .filter(|line| line.contains("Situation:"))
         .filter_map(|line| line.split_whitespace().next());
     let tasks: String = kinds.map(|kind| format!(" --task {kind}")).collect();
-    blockid(&folder, &format!("compare{tasks} --method auto --replicates 1 --seed 2 --out ."), 0);
+    blockid(&folder, &format!("compare{tasks} --method auto --replicates 1 --out ."), 0);
     let [scores, measures] =
         ["scores.csv", "measures.csv"].map(|name| Csv::read(folder.path().join(name)));
     let fails = |kind: &&str| {

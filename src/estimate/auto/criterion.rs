@@ -142,7 +142,11 @@ impl<'a> Criterion<'a> {
         let (fitted, unknowns) = (mean_square(&errors) + ROUNDING, count_unknowns(solution, data));
         let [seen, pieces, steps] =
             if is_predictor { [0.0; 3] } else { self.variances(&objective, &point)? };
-        let variance = pieces + MOST_FOR_STEPS * steps.min(fitted);
+        // With so few values for each unknown, the errors say nothing of the noise.
+        let is_overfitted = 2 * unknowns > data.observations();
+        let variance = pieces
+            + MOST_FOR_STEPS * steps.min(fitted)
+            + if is_overfitted { 1.0 + fitted } else { 0.0 };
         let direct = delays_of(&solution.block).iter().zip(self.fed_back);
         data.charge(30.0 * data.observations() as f64);
         let independent = mean(

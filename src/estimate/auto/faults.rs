@@ -9,6 +9,8 @@ use crate::numeric::{Columns, Matrix};
 
 /// In deviations of the usual change: Gaussian noise makes no such jump in a billion samples.
 const JUMP: f64 = 6.0;
+/// The usual change is taken as at most so many times the median one.
+const HEAVIEST_TAIL: f64 = 30.0;
 /// What is smaller than this share of the output's deviation does no harm, however clean the rest.
 const HARMLESS: f64 = 0.03;
 /// A level that lasts for more readings than this is a change of load, and is left to the noise model.
@@ -116,8 +118,9 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
     let changes = || {
         traces.iter().flat_map(|trace| (1..trace.readings.len()).map(|to| trace.change(to - 1, to)))
     };
-    // Nine tenths of a Gaussian's values are within 1.645 deviations.
-    let usual = quantile(&changes().map(|(_, rest)| rest.abs()).collect::<Vec<_>>(), 0.9) / 1.645;
+    // Nine tenths of a Gaussian's values are within 1.645 deviations. Where faults are that common, the median still holds.
+    let sizes: Vec<f64> = changes().map(|(_, rest)| rest.abs()).collect();
+    let usual = (quantile(&sizes, 0.9) / 1.645).min(HEAVIEST_TAIL * median(&sizes));
     let all: Vec<f64> =
         traces.iter().flat_map(|trace| &trace.readings).map(|reading| reading.value).collect();
     let spread = (quantile(&all, 0.84) - quantile(&all, 0.16)) / 2.0;

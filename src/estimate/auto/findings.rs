@@ -22,7 +22,7 @@ pub fn verdict(estimate: &Estimate) -> Vec<String> {
     .to_owned()];
     if estimate.members > 1 {
         notes.push(format!(
-            "The model is the mean of up to {} different fits that the data cannot tell apart; `--set average=false` gives the best alone.",
+            "The model is the mean of different fits, at most {} for an output, that the data cannot tell apart; `--set average=false` gives the best alone.",
             estimate.members
         ));
     }
@@ -78,7 +78,7 @@ pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<String> {
         }),
     );
     notes.extend(numbers(&|i| !noise[i].drifts() && model.origin.rmse[i] > POOR * spreads[i]).map(|outputs| {
-        format!("The model explains little of {outputs}. Check the columns, and whether an input is missing.")
+        format!("The inputs account for little of {outputs}; the rest is noise. Check the columns, and whether an input is missing.")
     }));
     notes.extend(vague_gains(model, spreads));
     notes

@@ -90,12 +90,16 @@ impl OutputError {
 
     /// Refuses records that are too short for what is asked.
     fn request(&self, training: Training) -> Result<Request, FitError> {
-        let known = training.all_outputs().iter().filter(|y| !y.is_nan()).count();
-        let (samples, needed) =
-            (known / training.outputs, 4 * (self.order.unwrap_or(1) + 1) * (training.inputs + 1));
+        let outputs = training.all_outputs();
+        let known =
+            outputs.column_iter().map(|output| output.iter().filter(|y| !y.is_nan()).count());
+        let (samples, output) = known.zip(1..).min().unwrap_or((0, 1));
+        let needed = 4 * (self.order.unwrap_or(1) + 1) * (training.inputs + 1);
         if samples < needed {
+            let which =
+                if training.outputs > 1 { format!(" of output {output}") } else { String::new() };
             let reason = format!(
-                "{samples} samples are too few to fit and to check a model; it needs {needed}"
+                "{samples} samples{which} are too few to fit and to check a model; it needs {needed}"
             );
             return Err(FitError::Unsuitable { reason });
         }
@@ -150,6 +154,9 @@ impl Estimator for OutputError {
         {
             fit.notes
                 .push("A linear model has no curves, so `shape` and `size` had no effect.".into());
+        }
+        if [Family::Narx, Family::Hysteresis].contains(&self.family) && self.shape.is_some() {
+            fit.notes.push("This family has no curves, so `shape` had no effect.".into());
         }
         if self.family == Family::Auto && !has_narx {
             fit.notes.push("A NARX model of this `size` and `order` would have too many terms, so none was tried.".into());

@@ -258,8 +258,10 @@ impl Outcome {
         notes.extend(outputs.reduces().then(|| {
             format!("The outputs were reduced to {} Karhunen-Loève modes.", self.data.outputs())
         }));
+        let unseen = records.iter().map(Record::samples).sum::<usize>() - self.data.samples();
         notes.extend(findings::feedback(&self.fed_back));
         notes.extend(findings::of_model(&model, &spreads, self.data.longest()));
+        notes.extend((unseen > 0).then(|| format!("{unseen} sample(s) at the start were not counted, since they lie within the dead time and follow from inputs that are not in the data.")));
         Fit { stop: estimate.stop, trials: self.estimate.trials, notes, ..Fit::direct(model) }
     }
 }

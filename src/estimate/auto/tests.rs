@@ -70,7 +70,7 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
     let spoilt = noisy.with_outputs(Signals(noisy.outputs().0.map_with_location(spoil))).unwrap();
     let fit = OutputError::default().fit(&[spoilt], Seed(1)).unwrap();
     assert!(
-        fit.notes.iter().any(|note| note.starts_with("12 output value(s)")
+        fit.notes.iter().any(|note| note.starts_with("12 value(s) of output 1")
             && note.contains("at sample 78, 301 to 310, 451")),
         "{:?}",
         fit.notes

@@ -24,7 +24,12 @@ fn regressed(data: &Data, delays: &[usize], order: usize) -> Option<Solution> {
 
 pub fn tuned(whole: &Data, request: &Request) -> Option<(Solution, Vec<Trial>)> {
     let data = whole.informative(TUNED_ON);
-    let split = |run: &Run| run.samples() - run.samples() / 4;
+    let split = |run: &Run| {
+        let known: Vec<usize> = (0..run.samples())
+            .filter(|k| run.outputs.row(*k).iter().any(|y| !y.is_nan()))
+            .collect();
+        known.get(known.len() - known.len() / 4).copied().unwrap_or(run.samples())
+    };
     let (early, found) =
         (data.with_runs(|run| run.stretch(0..split(run))), earliest(&guesses(&data)[0]));
     let has_room = |order: &usize| {
