@@ -76,9 +76,8 @@ pub fn report_fit(path: &Path, fit: &Fit, logs: &[Log]) -> Result<(), Failure> {
         .filter(|record| record.start() != Start::Rest)
         .map(|record| record.samples())
         .min();
-    // An unstable plant cannot be run freely.
-    let horizon = fit.model.block.is_unstable().then_some(1);
-    let trial = Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon };
+    let trial =
+        Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon: None };
     let checked = check_all(&fit.model, &logs, trial)?;
     Page { model: &fit.model, fit: Some(fit), logs: &logs, trial, checked: &checked }.write(path)
 }
