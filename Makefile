@@ -11,8 +11,8 @@ all: build ## Regenerate results/ and figures/
 build: ## Build target/release/blockid
 	$(CARGO) build --release --locked
 
-test: ## Run the tests, the snapshots among them
-	$(CARGO) test --release --locked
+test: ## Run the tests, the snapshots among them; those on public data if BLOCKID_DATA is set
+	$(CARGO) test --release --locked -- $(if $(BLOCKID_DATA),--include-ignored)
 
 verify: build ## Recompute results/, and compare every cell and every figure
 	$(BLOCKID) verify --all
@@ -31,8 +31,8 @@ bench: ## Time the kernels and whole fits
 bench-reading: build target/reading/ready ## Time the reader beside Polars' Python wheel, on CSV files of 1 GB
 	target/reading/bin/python benches/reading/run.py target/release/blockid
 
-accuracy: ## Score `auto` on known systems
-	$(CARGO) bench --locked --profile release --bench accuracy
+accuracy: build ## Score `auto` on situations, known systems and public data, and fail if it got worse; needs BLOCKID_DATA
+	$(BLOCKID) compare benches/accuracy.toml --against benches/accuracy --out target/accuracy
 
 peers: build target/peers/ready ## Run blockid beside SIPPY, SysIdentPy and jax-sysid; needs BLOCKID_DATA
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BLOCKID) compare benches/peers/study.toml --threads 1 --out target/peers/study

@@ -23,7 +23,7 @@ const TERMS: [(&str, &str); 9] = [
     ("logit", "The logit of a fraction x is ln(x/(1 − x))."),
     (
         "automatic",
-        "Our automatic choice fits block-oriented and NARX models of many orders, and takes the best on held-out training data.",
+        "Our automatic choice fits block-oriented and NARX models of many orders, and takes the one that explains the training data, or else the one that should simulate best.",
     ),
 ];
 

@@ -14,7 +14,7 @@ use crate::report::write_whole;
 /// Fit a model to logged files, and save it
 ///
 /// Each file is a separate run of the same system; files of which none holds every role are joined by time. With no hints, the structure, orders and delays are
-/// chosen on held-out training data. The report goes to stdout.
+/// searched for, together with a noise model. The report goes to stdout.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid fit log.csv --model m.json

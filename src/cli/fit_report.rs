@@ -22,7 +22,7 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     if missing > 0 {
         writeln!(out, "{missing} missing output value(s) were left out of the cost.")?;
     }
-    tried(out, &fit.trials)?;
+    tried(out, fit)?;
 
     writeln!(out)?;
     text::equations(out, model)?;
@@ -31,22 +31,23 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     result(out, fit)
 }
 
-/// A method knows a path only by its numbers.
+/// A method knows a signal only by its number.
 fn with_names(text: &str, model: &Model) -> String {
-    let named = || {
-        let (before, rest) = text.split_once(" from input ")?;
-        let (input, rest) = rest.split_once(" to output ")?;
-        let (output, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
-        let name = |names: &[String], number: &str| {
-            names.get(number.parse::<usize>().ok()?.checked_sub(1)?).cloned()
+    let mut words: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        let names = match words.last().map(String::as_str) {
+            Some("input") => model.input_names(),
+            Some("output") => model.output_names(),
+            _ => &[],
         };
-        Some(format!(
-            "{before} from {} to {}{after}",
-            name(model.input_names(), input)?,
-            name(model.output_names(), output)?
-        ))
-    };
-    named().unwrap_or(text.into())
+        let (number, rest) =
+            word.split_at(word.find(|c: char| !c.is_ascii_digit()).unwrap_or(word.len()));
+        match number.parse::<usize>().ok().and_then(|number| names.get(number.checked_sub(1)?)) {
+            Some(name) => *words.last_mut().expect("a word came before") = format!("{name}{rest}"),
+            None => words.push(word.into()),
+        }
+    }
+    words.join(" ")
 }
 
 pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
@@ -57,12 +58,9 @@ pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
     for (name, value) in fit.choices.iter().chain(fit.parameters.iter().filter(|_| is_told)) {
         writeln!(out, "  {}: {}", with_names(name, model), significant(*value, 5))?;
     }
+    let run = if model.block.is_unstable() { "one sample ahead" } else { "in a free run" };
     for (name, rmse) in model.output_names().iter().zip(&model.origin.rmse) {
-        writeln!(
-            out,
-            "  RMSE of {name} in a free run on the training data: {}",
-            significant(*rmse, 4)
-        )?;
+        writeln!(out, "  RMSE of {name} {run} on the training data: {}", significant(*rmse, 4))?;
     }
     fit.notes.iter().try_for_each(|note| writeln!(out, "  {}", with_names(note, model)))?;
     let why = match fit.stop {
@@ -72,49 +70,74 @@ pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
         }
         _ => "reached its iteration limit while still improving",
     };
-    if !fit.trials.is_empty() {
-        writeln!(
-            out,
-            "  The search went on until higher orders and finer curves gained too little, or reached their limits."
-        )?;
-    }
     writeln!(out, "  The final fit {why}.")
 }
 
-/// The best two of each family, and whatever was chosen.
-pub fn tried(out: &mut impl Write, trials: &[Trial]) -> Result<()> {
-    if trials.is_empty() {
-        return Ok(());
+/// For each search, whatever was chosen and the best of each family by each measure.
+pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
+    let mut searches: Vec<Option<usize>> = fit.trials.iter().map(|trial| trial.output).collect();
+    searches.sort_unstable();
+    searches.dedup();
+    for output in &searches {
+        let trials: Vec<&Trial> =
+            fit.trials.iter().filter(|trial| trial.output == *output).collect();
+        let subject = match output {
+            Some(i) => format!(" for {} alone", fit.model.output_names()[*i]),
+            None if searches.len() > 1 => " for all outputs together".into(),
+            None => String::new(),
+        };
+        writeln!(
+            out,
+            "\nTried {} candidates{subject}; the best of each family, with * for the chosen",
+            trials.len()
+        )?;
+        candidates(out, trials)?;
     }
-    let mut ranked: Vec<&Trial> = trials.iter().collect();
-    ranked.sort_by(|a, b| a.held_out_percent.total_cmp(&b.held_out_percent));
+    let legend = match fit.trials.iter().any(|trial| trial.schwarz.is_some()) {
+        _ if searches.is_empty() => return Ok(()),
+        true => "  Schwarz is the misfit plus a price for each unknown. The likeliest model has 0, and wins if it explains the data, which
+  is to leave only white noise. Otherwise the least expected error wins, or a likelier model within chance of that.
+  Expected is the RMSE of a free run on new inputs, in % of the output's deviation.",
+        false => "  Expected is the RMSE of a free run on training samples that the fit did not use, in % of the output's deviation.",
+    };
+    writeln!(out, "{legend}")
+}
+
+fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
+    let schwarz = |trial: &Trial| trial.schwarz.unwrap_or(f64::INFINITY);
+    trials.sort_by(|a, b| a.held_out_percent.total_cmp(&b.held_out_percent));
+    let least = trials.iter().map(|trial| schwarz(trial)).fold(f64::INFINITY, f64::min);
     writeln!(
         out,
-        "\nTried {} candidates; the best of each family, with * for the chosen",
-        trials.len()
+        "  {:>9}  {:>8}  {:>8}  {:>8}  Candidate",
+        "Expected", "Schwarz", "Explains", "Unknowns"
     )?;
-    writeln!(out, "  {:>9}  {:>10}  Candidate", "Held-out", "Parameters")?;
-    for (rank, trial) in ranked.iter().enumerate() {
+    for trial in &trials {
+        let family = || trials.iter().filter(|other| other.method == trial.method);
+        let bests = [family().next(), family().min_by(|a, b| schwarz(a).total_cmp(&schwarz(b)))];
+        let is_best = bests.iter().flatten().any(|best| std::ptr::eq(**best, *trial));
         if trial.chosen
-            || ranked[..rank].iter().filter(|better| better.method == trial.method).count() < 2
+            || (is_best && (trial.held_out_percent.is_finite() || trial.schwarz.is_some()))
         {
-            let error = if trial.held_out_percent.is_finite() {
-                format!("{}%", significant(trial.held_out_percent, 4))
-            } else {
-                "diverged".into()
-            };
-            let mark = if trial.chosen { '*' } else { ' ' };
+            let expected = Some(trial.held_out_percent).filter(|error| error.is_finite());
             writeln!(
                 out,
-                "{mark} {error:>9}  {:>10}  {}: {}",
-                trial.parameters, trial.method, trial.description
+                "{} {:>9}  {:>8}  {:>8}  {:>8}  {}: {}",
+                if trial.chosen { '*' } else { ' ' },
+                expected.map_or(String::new(), |error| if error > 1e3 {
+                    ">1000%".into()
+                } else {
+                    format!("{}%", significant(error, 4))
+                }),
+                trial.schwarz.map_or(String::new(), |own| format!("{:.1}", own - least)),
+                if trial.explains { "yes" } else { "" },
+                trial.parameters,
+                trial.method,
+                trial.description
             )?;
         }
     }
-    writeln!(
-        out,
-        "  Held-out is the RMSE of a free run on training samples that the fit did not use, in % of the output's deviation."
-    )
+    Ok(())
 }
 
 fn poles(out: &mut impl Write, model: &Model) -> Result<()> {

@@ -2,6 +2,8 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::data::excitation::staircase;
+use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::model::*;
 use crate::numeric::Matrix;
 
@@ -60,4 +62,20 @@ pub fn menagerie() -> Block {
         })
         .then(Polynomial { exponents: Polynomial::monomials(2, 2), coefficients: matrix(1, 5, 2) })
         .then(Block::Parallel(branches))
+}
+
+pub fn input(samples: usize, seed: u64) -> Signals {
+    staircase(samples, 4, &[(-1.0, 1.0)], &mut Seed(seed).stream("input", 0))
+}
+
+/// A run in an engineer's units that starts in mid-run; clean, and with 5% noise.
+pub fn logged(system: &Block, seed: u64) -> [Record; 2] {
+    let u = input(700, seed).0;
+    let y = system.respond(&u, Start::Rest);
+    let late = |signals: Matrix| Signals(signals.remove_rows(0, 100));
+    let clean =
+        Record::new(late(u.map(|u| 1e5 + 2e3 * u)), late(y.map(|y| 3e-4 + 1e-4 * y)), 0.5).unwrap();
+    let noisy =
+        Noise::Gaussian(0.05).add_to(clean.outputs(), &mut Seed(seed).stream("noise", 0)).unwrap();
+    [clean.clone(), clean.with_outputs(noisy).unwrap()]
 }

@@ -1,15 +1,19 @@
 //! Identification methods, behind one interface.
 
 pub(crate) mod advice;
+mod auto;
 mod bands;
 pub(crate) mod baselines;
 mod interface;
 mod logit;
-mod output_error;
 pub(crate) mod papers;
+mod pem;
 pub(crate) mod preparation;
 mod process;
+mod starts;
+mod structures;
 
+pub use auto::{Effort, OutputError};
 pub use bands::conformal::{Conformal, with_conformal_band};
 pub use baselines::fir::Fir;
 pub use baselines::operator_inference::OperatorInference;
@@ -18,14 +22,15 @@ pub use interface::monitor::{Monitor, Progress};
 pub(crate) use interface::training::Training;
 pub use interface::{Estimator, Fit, Method, Stop, Trial};
 pub use logit::Logit;
-pub use output_error::{Family, OutputError, Shape, refine};
 pub use papers::interval::{
     GomezBaeyens, IntervalBand, IntervalHammerstein, IntervalObjective, IntervalWiener,
 };
 pub use papers::iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use papers::multichannel::{ChannelSplit, Multichannel};
 pub use papers::staged_fir::{Mixing, StagedFir, StaticForm};
+pub use pem::refine::refine;
 pub use process::Process;
+pub use structures::{Family, Shape};
 
 use crate::UnknownName;
 use crate::common::registry::{self, Entry};
@@ -33,7 +38,7 @@ use crate::common::registry::{self, Entry};
 pub(crate) const METHODS: &[Entry<dyn Method>] = &[
     Entry {
         name: "auto",
-        summary: "Chooses among the next eight, and their orders, delays and curves",
+        summary: "Chooses among the next nine, and their orders, delays and curves",
         make: || of_family(Family::Auto),
     },
     Entry {
@@ -43,7 +48,7 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
     },
     Entry {
         name: "linear",
-        summary: "Linear model with the least free-run error",
+        summary: "Linear model, which may integrate or be unstable",
         make: || of_family(Family::Linear),
     },
     Entry {
@@ -75,6 +80,11 @@ pub(crate) const METHODS: &[Entry<dyn Method>] = &[
         name: "feedback",
         summary: "A linear block with a static map in a loop",
         make: || of_family(Family::Feedback),
+    },
+    Entry {
+        name: "hysteresis",
+        summary: "A backlash or a hysteresis loop, before or after a linear block",
+        make: || of_family(Family::Hysteresis),
     },
     Entry {
         name: "process",

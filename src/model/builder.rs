@@ -76,7 +76,7 @@ impl ModelBuilder {
             whole.build(self.inputs, self.dt).map_err(ModelFileError::Invalid)?,
             self.dt,
         );
-        let white = |deviation| Disturbance { deviation, reflections: Vec::new() };
+        let white = |deviation| Disturbance::white(deviation);
         model.disturbances = self.noise.into_iter().map(white).collect();
         model.to_json().map(|_| model)
     }

@@ -25,6 +25,7 @@ pub(crate) use blocks::delay::Delay;
 pub(crate) use blocks::dynamic::Dynamic;
 pub(crate) use blocks::elementwise::Elementwise;
 pub(crate) use blocks::feedback::Feedback;
+pub(crate) use blocks::hysteresis::{Hysteresis, Play};
 pub(crate) use blocks::inverse::Inverse;
 pub(crate) use blocks::laguerre::Laguerre;
 pub(crate) use blocks::lookup::Lookup;
@@ -43,8 +44,9 @@ pub use file::{AffineMap, Fraction, ModelFileError, Part};
 pub use formula::curve::Curve;
 pub(crate) use formula::filter::Filter;
 pub(crate) use noise::disturbance::Disturbance;
+pub(crate) use noise::whitening::{ORDER as NOISE_ORDER, Update, Whitener};
 pub(crate) use reading::Reading;
-pub(crate) use sensitivity::{ForwardPass, Lane, STRETCH};
+pub(crate) use sensitivity::{ForwardPass, Graph, Lane, STRETCH, Signal};
 pub use simulator::Simulator;
 
 use formula::notation;

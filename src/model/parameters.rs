@@ -88,6 +88,41 @@ impl Block {
         self.spectral_radius() < 1.0 - super::ON_THE_CIRCLE
     }
 
+    /// Whether a linear part grows by itself. A loop is not judged by where it is linearised.
+    pub fn is_unstable(&self) -> bool {
+        self.leaves()
+            .into_iter()
+            .any(|leaf| !leaf.has_loop() && leaf.spectral_radius() > 1.0 + super::ON_THE_CIRCLE)
+    }
+
+    /// Whether one of its filters is a plain integrator.
+    pub fn integrates(&self) -> bool {
+        self.leaves().into_iter().any(|leaf| match leaf {
+            Self::Dynamic(Dynamic::Transfer(transfer)) => {
+                transfer.rows.iter().flatten().any(super::Filter::is_integrator)
+            }
+            _ => false,
+        })
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.leaves().iter().any(|leaf| matches!(leaf, Self::Dynamic(Dynamic::Feedback(_))))
+    }
+
+    /// A piecewise-linear curve goes on with its end pieces, so those must rest on more than a sample or two.
+    pub fn extrapolates_tamely(&self) -> bool {
+        /// Of the range of its knots.
+        const SHORTEST_END: f64 = 0.01;
+        self.clone().curves_mut().into_iter().all(|curve| match curve {
+            Curve::PiecewiseLinear { knots, .. } => {
+                let (last, least) =
+                    (knots.len() - 1, SHORTEST_END * (knots[knots.len() - 1] - knots[0]));
+                knots[1] - knots[0] >= least && knots[last] - knots[last - 1] >= least
+            }
+            _ => true,
+        })
+    }
+
     /// One sample of the block, and its output signals.
     pub fn graph(&self, free_queues: bool) -> (Graph<'_>, Vec<Signal>) {
         let (mut graph, inputs) = Graph::new(self.inputs(), free_queues);

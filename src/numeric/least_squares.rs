@@ -162,6 +162,26 @@ impl Svd {
     }
 }
 
+/// R with R Rᵀ the pseudo-inverse.
+pub fn inverse_root(curvature: &Matrix) -> Option<Matrix> {
+    let scales = curvature.diagonal().map(|x| if x > 0.0 { x.sqrt().recip() } else { 0.0 });
+    let svd = Svd::new(&curvature.map_with_location(|i, j, x| x * scales[i] * scales[j])).ok()?;
+    Some(Matrix::from_fn(scales.len(), svd.rank(1e-13), |i, j| {
+        scales[i] * svd.v[(i, j)] / svd.values[j].sqrt()
+    }))
+}
+
+/// L with L Lᵀ this matrix.
+pub fn square_root(matrix: &Matrix) -> Option<Matrix> {
+    let svd = Svd::new(matrix).ok()?;
+    Some(svd.v.map_with_location(|_, j, x| x * svd.values[j].sqrt()))
+}
+
+/// The same covariance with no more columns than rows, as a model file needs it.
+pub fn narrowed(root: Matrix) -> Matrix {
+    if root.ncols() <= root.nrows() { root } else { root.transpose().qr().r().transpose() }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -227,10 +247,9 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "needs BLOCKID_DATA"]
     fn nists_certified_coefficients_come_back_to_six_digits() {
-        let Some(data) = std::env::var_os("BLOCKID_DATA") else {
-            return eprintln!("skipped: NIST's files are not in $BLOCKID_DATA/nist");
-        };
+        let data = std::env::var_os("BLOCKID_DATA").expect("BLOCKID_DATA names the public data");
         for name in ["Filip", "Longley", "Wampler1", "Wampler2", "Wampler3", "Wampler4", "Wampler5"]
         {
             let digits = nist_digits(&std::path::Path::new(&data).join(format!("nist/{name}.dat")));

@@ -4,6 +4,7 @@ mod banded;
 pub mod bounded;
 pub mod interval_lp;
 pub mod least_squares;
+pub mod levenberg_marquardt;
 pub mod lp;
 mod matrix;
 pub mod normal_equations;

@@ -37,6 +37,41 @@ pub fn correlation(a: &[f64], b: &[f64], lag: usize) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
+/// The autocorrelations from lag 1 on, about the mean.
+fn autocorrelations(values: &[f64]) -> impl Iterator<Item = f64> + use<> {
+    let centre = mean(values);
+    let centred: Vec<f64> = values.iter().map(|x| x - centre).collect();
+    let variance = super::dot(&centred, &centred).max(f64::MIN_POSITIVE);
+    (1..centred.len()).map(move |lag| super::dot(&centred, &centred[lag..]) / variance)
+}
+
+/// Whether they pass the test of Ljung and Box ("On a measure of lack of fit in time series models", Biometrika, 1978),
+/// which white noise fails once in a thousand times.
+pub fn is_white(values: &[f64]) -> bool {
+    let (count, lags) = (values.len() as f64, (values.len() / 5).clamp(1, 20));
+    let terms = autocorrelations(values)
+        .zip(1..=lags)
+        .map(|(share, lag)| share * share / (count - lag as f64));
+    // The chi-squared quantile, by Wilson and Hilferty's formula.
+    let spread = 2.0 / (9.0 * lags as f64);
+    count * (count + 2.0) * terms.sum::<f64>()
+        <= lags as f64 * (1.0 - spread + 3.09 * spread.sqrt()).powi(3)
+}
+
+/// How many independent values would give their mean square as precisely: n / (1 + 2 Σ ρ²). Lags are summed in ever
+/// longer strides, up to a quarter of the values, and each ρ² less what chance gives it.
+pub fn independent_samples(values: &[f64]) -> f64 {
+    let (count, centre) = (values.len() as f64, mean(values));
+    let centred: Vec<f64> = values.iter().map(|x| x - centre).collect();
+    let variance = super::dot(&centred, &centred).max(f64::MIN_POSITIVE);
+    let (mut lag, mut sum) = (1, 0.0);
+    while 4 * lag < values.len() {
+        let (stride, share) = (lag.div_ceil(4), super::dot(&centred, &centred[lag..]) / variance);
+        (lag, sum) = (lag + stride, sum + stride as f64 * (share * share - 1.0 / count));
+    }
+    count / (1.0 + 2.0 * sum.max(0.0))
+}
+
 /// The places of the least and the greatest value in each of so many pieces, in order. A line through them keeps
 /// every peak. A piece without a finite value gives its first place.
 pub fn peaks(values: &[f64], pieces: usize) -> Vec<usize> {

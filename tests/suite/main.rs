@@ -10,6 +10,7 @@ mod public_data;
 mod quoted;
 mod reading;
 mod reproductions;
+mod situations;
 mod snapshots;
 mod support;
 mod using;

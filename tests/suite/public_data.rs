@@ -1,4 +1,4 @@
-//! `auto` on the public data sets. Without `BLOCKID_DATA` they are skipped, and that is what is checked.
+//! `auto` on the public data sets. `make test` runs the tests that need them if `BLOCKID_DATA` is set.
 
 use std::fs;
 
@@ -7,6 +7,7 @@ use tempfile::tempdir;
 use crate::support::{Csv, blockid};
 
 #[test]
+#[ignore = "needs BLOCKID_DATA"]
 fn auto_keeps_its_accuracy_on_the_public_data() {
     let limits: [(&str, &str, f64); 6] = [
         ("wiener-hammerstein", "rmse", 0.28e-3),
@@ -17,17 +18,10 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
         // Only a guard against getting worse: the best peer reaches 0.44.
         ("glass-furnace", "rmse", 0.58),
     ];
-    let (folder, present) = (tempdir().unwrap(), std::env::var_os("BLOCKID_DATA").is_some());
+    let folder = tempdir().unwrap();
     let tasks =
         "--task wiener-hammerstein --task silverbox --task heat-exchanger --task glass-furnace";
-    let output =
-        blockid(&folder, &format!("compare {tasks} --method auto --out ."), i32::from(!present));
-    if !present {
-        return assert!(
-            output.stderr.contains("nonlinearbenchmark.org/benchmarks/silverbox")
-                && output.stderr.contains("SNLS80mV.mat")
-        );
-    }
+    blockid(&folder, &format!("compare {tasks} --method auto --out ."), 0);
     let [scores, measures] =
         ["scores.csv", "measures.csv"].map(|name| Csv::read(folder.path().join(name)));
     for (task, measure, limit) in limits {
@@ -43,6 +37,24 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
     blockid(&folder, "compare --task cascaded-tanks --method auto --replicates 3 --out .", 0);
     let median = Csv::read(folder.path().join("summary.csv")).numbers("median_rmse")[0];
     assert!(median <= 0.32, "{median}");
+}
+
+#[test]
+fn an_absent_data_file_is_named_with_its_source() {
+    let (folder, mut command) = (tempdir().unwrap(), assert_cmd::cargo::cargo_bin_cmd!("blockid"));
+    command.current_dir(&folder).env_remove("BLOCKID_DATA").args([
+        "compare",
+        "--task",
+        "silverbox",
+        "--out",
+        "out",
+    ]);
+    let printed =
+        String::from_utf8_lossy(&command.assert().code(1).get_output().stderr).into_owned();
+    assert!(
+        printed.contains("nonlinearbenchmark.org/benchmarks/silverbox")
+            && printed.contains("SNLS80mV.mat")
+    );
 }
 
 #[test]

@@ -76,8 +76,9 @@ pub fn report_fit(path: &Path, fit: &Fit, logs: &[Log]) -> Result<(), Failure> {
         .filter(|record| record.start() != Start::Rest)
         .map(|record| record.samples())
         .min();
-    let trial =
-        Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon: None };
+    // An unstable plant cannot be run freely.
+    let horizon = fit.model.block.is_unstable().then_some(1);
+    let trial = Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon };
     let checked = check_all(&fit.model, &logs, trial)?;
     Page { model: &fit.model, fit: Some(fit), logs: &logs, trial, checked: &checked }.write(path)
 }

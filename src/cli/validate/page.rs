@@ -135,9 +135,7 @@ impl Page<'_> {
             method => format!("It was fitted by the method `{method}`."),
         };
         let details = self.fit.map(|fit| {
-            printed(|out| {
-                fit_report::tried(out, &fit.trials).and_then(|()| fit_report::result(out, fit))
-            })
+            printed(|out| fit_report::tried(out, fit).and_then(|()| fit_report::result(out, fit)))
         });
         Ok(paragraph("", &method) + &details.transpose()?.unwrap_or_default())
     }

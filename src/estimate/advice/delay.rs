@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{followed, lagged, standardised};
+use super::regression::{followed, lagged, standardised};
 use crate::data::Record;
 use crate::numeric::least_squares::{cross_products, solve_normal};
 use crate::numeric::{Matrix, from_columns, side_by_side};

@@ -1,15 +1,17 @@
 //! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen readings.
 
 pub(super) mod delay;
+pub(super) mod feedback;
+mod regression;
 
 use delay::Delay;
+use feedback::Feedback;
+use regression::{followed, lagged, regress, standardised};
 
 use crate::common::text::significant;
 use crate::data::{Record, richness};
-use crate::numeric::least_squares::cross_products;
-use crate::numeric::least_squares::solve_normal;
-use crate::numeric::stats::{correlation, deviation, mean, observed, quantile};
-use crate::numeric::{Columns, Matrix, dot, from_columns};
+use crate::numeric::stats::{deviation, observed, quantile};
+use crate::numeric::{Columns, dot};
 
 /// Of longer records only the start is looked at, but for drift and frozen readings.
 const MOST_SAMPLES: usize = 20_000;
@@ -30,52 +32,6 @@ pub struct Subject<'a> {
     pub unit: &'a str,
 }
 
-/// The weights of the least-squares fit on the rows that have every value, and what it leaves of `target`. That is
-/// NaN on the other rows.
-fn regress(target: &[f64], columns: &[Vec<f64>]) -> Option<(Vec<f64>, Vec<f64>)> {
-    let is_whole =
-        |k: &usize| !target[*k].is_nan() && columns.iter().all(|column| !column[*k].is_nan());
-    let rows: Vec<usize> = (0..target.len()).filter(is_whole).collect();
-    let centred = |values: &[f64]| {
-        let kept: Vec<f64> = rows.iter().map(|k| values[*k]).collect();
-        let centre = mean(&kept);
-        kept.into_iter().map(|value| value - centre).collect::<Vec<_>>()
-    };
-    if rows.len() < 3 * columns.len() + 10 {
-        return None;
-    }
-    let (x, y) = (
-        from_columns(&columns.iter().map(|column| centred(column)).collect::<Vec<_>>()),
-        from_columns(&[centred(target)]),
-    );
-    let weights: Matrix = solve_normal(cross_products(&x, &x), &cross_products(&x, &y), 1e-10)?;
-    let mut left = vec![f64::NAN; target.len()];
-    rows.iter().zip((y - x * &weights).iter()).for_each(|(k, error)| left[*k] = *error);
-    Some((weights.as_slice().into(), left))
-}
-
-fn lagged(signal: &[f64], lag: usize) -> Vec<f64> {
-    (0..signal.len())
-        .map(|k| k.checked_sub(lag).map_or(f64::NAN, |earlier| signal[earlier]))
-        .collect()
-}
-
-/// Through a first-order lag of so many samples, from a steady start.
-fn followed(signal: &[f64], lag: f64) -> Vec<f64> {
-    let pole = (-1.0 / lag).exp();
-    let follow = |state: &mut f64, value: &f64| {
-        *state = pole * *state + (1.0 - pole) * value;
-        Some(*state)
-    };
-    signal.iter().scan(signal[0], follow).collect()
-}
-
-fn standardised(signal: &[f64]) -> Vec<f64> {
-    let known = observed(signal);
-    let (centre, spread) = (mean(&known), deviation(&known).max(1e-300));
-    signal.iter().map(|value| (value - centre) / spread).collect()
-}
-
 impl Subject<'_> {
     pub fn advice(&self) -> Vec<Advice> {
         let Some(longest) = self.records.iter().max_by_key(|record| record.samples()) else {
@@ -83,7 +39,7 @@ impl Subject<'_> {
         };
         let head = longest.part(0..longest.samples().min(MOST_SAMPLES));
         let is_small = self.inputs.len().max(self.outputs.len()) <= MOST_SIGNALS;
-        let feedback = if is_small { self.feedback(&head) } else { Vec::new() };
+        let feedback = self.feedback();
         let topics = [
             ("excitation", richness::warnings(self.records, self.inputs)),
             ("delay", if is_small { self.delays(&head, !feedback.is_empty()) } else { Vec::new() }),
@@ -132,53 +88,18 @@ impl Subject<'_> {
         self.inputs.iter().zip(delay::estimate(record)).map(sentence).collect()
     }
 
-    /// In an open loop, what the past cannot predict of an output has no bearing on the inputs that follow (Caines
-    /// and Chan, "Feedback between stationary stochastic processes", IEEE Transactions on Automatic Control, 1975).
-    fn feedback(&self, record: &Record) -> Vec<String> {
-        const PAST: usize = 6;
-        let [inputs, outputs] = [record.inputs(), record.outputs()]
-            .map(|of| (0..of.channels()).map(|j| standardised(of.channel(j))).collect::<Vec<_>>());
-        let past =
-            |signal: &Vec<f64>| (1..=PAST).map(|lag| lagged(signal, lag)).collect::<Vec<_>>();
-        let all: Vec<Vec<f64>> = inputs.iter().chain(&outputs).flat_map(past).collect();
-        let mut found = Vec::new();
-        for (output, y) in self.outputs.iter().zip(&outputs) {
-            // Without noise, what is left is the model's own error, which says nothing.
-            let Some((weights, surprise)) =
-                regress(y, &all).filter(|(_, left)| deviation(&observed(left)) > 1e-6)
-            else {
-                continue;
+    fn feedback(&self) -> Vec<String> {
+        let sentence = |Feedback { input, output, is_certain, .. }| {
+            let how = match is_certain {
+                true => "as it does under feedback;",
+                false => "or else acts on it within one sample; if it is feedback,",
             };
-            for (j, (input, u)) in self.inputs.iter().zip(&inputs).enumerate() {
-                let Some((_, moves)) = regress(u, &past(u)) else { continue };
-                // What the input does at once to the output says nothing of what the input does next.
-                let Some((_, later)) = regress(&surprise, std::slice::from_ref(&moves)) else {
-                    continue;
-                };
-                let at = |lag: usize| {
-                    let pairs = if lag == 0 { &surprise } else { &later }
-                        .iter()
-                        .zip(&moves[lag.min(moves.len())..])
-                        .filter(|(a, b)| !(*a + *b).is_nan());
-                    let (a, b): (Vec<f64>, Vec<f64>) = pairs.unzip();
-                    Some(correlation(&a, &b, 0))
-                        .filter(|share| share.abs() > (5.0 / (a.len() as f64).sqrt()).max(0.15))
-                };
-                // Within one sample an input may also act on the output, but a controller opposes the plant's gain.
-                let gain: f64 = weights[PAST * j..PAST * (j + 1)].iter().sum();
-                let how = match (1..=3).any(|lag| at(lag).is_some()) {
-                    true => "as it does under feedback;",
-                    false if at(0).is_some_and(|share| share * gain < 0.0) => {
-                        "or else acts on it within one sample; if it is feedback,"
-                    }
-                    false => continue,
-                };
-                found.push(format!(
-                    "input `{input}` follows output `{output}`, {how} a fit may be biased, unless the set-point moves well above the noise"
-                ));
-            }
-        }
-        found
+            format!(
+                "input `{}` follows output `{}`, {how} `auto` allows for that, but other fits may be biased unless the set-point moves well above the noise",
+                self.inputs[input], self.outputs[output]
+            )
+        };
+        feedback::found(self.records).into_iter().map(sentence).collect()
     }
 
     /// A straight line in time, beside lags of many speeds on each input and its square.

@@ -70,8 +70,16 @@ pub struct Trial {
     pub description: String,
     /// The unknowns that the data determine, initial states included.
     pub parameters: usize,
-    /// The RMSE of a free run on held-out training samples, in % of the outputs' standard deviation.
+    /// The RMSE to expect of a free run on data that it has not seen, in % of the outputs' standard deviation. For `arx` it
+    /// is measured on held-out samples. It is infinite for a model that cannot be run freely, or that was ruled out.
     pub held_out_percent: f64,
+    /// Schwarz's criterion, of which only differences mean anything; the lower, the likelier. None for `arx`, and for a
+    /// model that was ruled out.
+    pub schwarz: Option<f64>,
+    /// Whether it leaves only white noise, and the data determine it.
+    pub explains: bool,
+    /// The one output that it is of, counted from 0, if it is not of all.
+    pub output: Option<usize>,
     /// Whether it is the model, or part of it.
     pub chosen: bool,
 }

@@ -75,16 +75,6 @@ impl Scaling {
         !self.back.weights.is_square()
     }
 
-    /// Differences between scaled signals, in the user's units.
-    pub fn unscaled(&self, errors: &Matrix) -> Matrix {
-        let weights = &self.back.weights;
-        if self.reduces() {
-            errors * weights.transpose()
-        } else {
-            errors.map_with_location(|_, j, x| x * weights[(j, j)])
-        }
-    }
-
     /// A missing value spoils only what depends on it.
     pub fn apply(&self, samples: &Matrix) -> Matrix {
         let Affine { weights, offset } = &self.forward;

@@ -7,7 +7,7 @@
 
 use crate::data::Seed;
 use crate::model::Disturbance;
-use crate::numeric::least_squares::{Svd, cross_products};
+use crate::numeric::least_squares::{cross_products, inverse_root, square_root};
 use crate::numeric::stats::{correlation, observed, rms};
 use crate::numeric::{Columns, Matrix, dot, side_by_side};
 
@@ -36,21 +36,6 @@ fn filtered(signals: &Matrix, filter: &[f64], samples: &[usize]) -> Matrix {
         filter.iter().enumerate().map(|(lag, c)| c * signals[(samples[row] - lag, j)]).sum()
     };
     Matrix::from_fn(samples.len(), signals.ncols(), value)
-}
-
-/// R with R Rᵀ the pseudo-inverse.
-fn inverse_root(curvature: &Matrix) -> Option<Matrix> {
-    let scales = curvature.diagonal().map(|x| if x > 0.0 { x.sqrt().recip() } else { 0.0 });
-    let svd = Svd::new(&curvature.map_with_location(|i, j, x| x * scales[i] * scales[j])).ok()?;
-    Some(Matrix::from_fn(scales.len(), svd.rank(1e-13), |i, j| {
-        scales[i] * svd.v[(i, j)] / svd.values[j].sqrt()
-    }))
-}
-
-/// L with L Lᵀ this matrix.
-fn square_root(matrix: &Matrix) -> Option<Matrix> {
-    let svd = Svd::new(matrix).ok()?;
-    Some(svd.v.map_with_location(|_, j, x| x * svd.values[j].sqrt()))
 }
 
 impl Sensitivities {
@@ -202,9 +187,4 @@ pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
             .filter(|root| root.norm_squared().is_finite())
     };
     inverses.iter().map(own).collect()
-}
-
-/// The same covariance with no more columns than rows, as a model file needs it.
-pub fn narrowed(root: Matrix) -> Matrix {
-    if root.ncols() <= root.nrows() { root } else { root.transpose().qr().r().transpose() }
 }

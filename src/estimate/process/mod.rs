@@ -1,6 +1,6 @@
 //! Process models, as control engineers use them: a gain, a few lags and a dead time for each path.
 
-pub(super) mod covariance;
+mod covariance;
 mod path;
 mod regression;
 mod search;
@@ -113,7 +113,7 @@ fn covariance_root(outputs: &[Regression], dt: f64) -> Option<Matrix> {
         Some((from_columns(&moves.iter().map(change).collect::<Vec<_>>()) * root).transpose())
     };
     let parts: Vec<Matrix> = outputs.iter().enumerate().map(of_output).collect::<Option<_>>()?;
-    Some(covariance::narrowed(stacked(&parts).transpose()))
+    Some(crate::numeric::least_squares::narrowed(stacked(&parts).transpose()))
         .filter(|root| root.norm_squared().is_finite())
 }
 

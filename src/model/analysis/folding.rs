@@ -2,7 +2,7 @@
 //!
 //! This is for showing. The stored block keeps its signals near 1, where a polynomial loses no digits.
 
-use crate::model::{Affine, Block, Curve, Dynamic, Elementwise, Filter, Static};
+use crate::model::{Affine, Block, Curve, Dynamic, Elementwise, Filter, Hysteresis, Play, Static};
 use crate::numeric::Matrix;
 
 /// gain × x + offset
@@ -131,6 +131,15 @@ fn absorbing(before: &[Line], block: &Block, after: &[Line]) -> (Vec<Line>, Bloc
             system.c = system.c.map_with_location(|i, _, c| c * after[i].gain);
             system.d = system.d.map_with_location(|i, j, d| d * after[i].gain * before[j].gain);
             shifts()
+        }
+        // A gap takes the unit of its signal, and the lines then pass through.
+        Block::Dynamic(Dynamic::Hysteresis(Hysteresis(signals))) => {
+            let passed = |(plays, (before, after)): (&mut Vec<Play>, (&Line, &Line))| {
+                plays.iter_mut().for_each(|play| play.width /= before.gain.abs());
+                let offset = before.offset * plays.iter().map(|play| play.weight).sum::<f64>();
+                Line { gain: after.gain * before.gain, offset: after.at(offset) }
+            };
+            (Vec::new(), signals.iter_mut().zip(before.iter().zip(after)).map(passed).collect())
         }
         // Each branch is then a model in the user's units, and the whole is their mean.
         Block::Parallel(branches) if after.iter().any(|line| line.gain != 1.0) => {

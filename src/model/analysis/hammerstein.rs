@@ -133,6 +133,7 @@ impl Block {
         self.leaves().into_iter().all(|leaf| match leaf {
             Self::Static(map) => is_affine(map),
             Self::Dynamic(Dynamic::Feedback(feedback)) => feedback.maps.iter().all(is_affine),
+            Self::Dynamic(Dynamic::Hysteresis(_)) => false,
             _ => true,
         })
     }

@@ -2,9 +2,9 @@
 
 use super::dynamics::Dynamics;
 use super::kinds::kinds;
-use crate::model::{Continuous, Delay, Feedback, Laguerre, StateSpace, Transfer};
+use crate::model::{Continuous, Delay, Feedback, Hysteresis, Laguerre, StateSpace, Transfer};
 
 kinds! {
-    /// A block with a state. All but the feedback loop are linear.
-    Dynamic, dynamics -> Dynamics: Continuous, Delay, Feedback, Laguerre, StateSpace, Transfer
+    /// A block with a state. All but the feedback loop and the hysteresis are linear.
+    Dynamic, dynamics -> Dynamics: Continuous, Delay, Feedback, Hysteresis, Laguerre, StateSpace, Transfer
 }

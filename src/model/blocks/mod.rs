@@ -8,6 +8,7 @@ pub mod dynamic;
 pub mod dynamics;
 pub mod elementwise;
 pub mod feedback;
+pub mod hysteresis;
 pub mod inverse;
 mod kinds;
 pub mod laguerre;

@@ -21,6 +21,12 @@ impl Transfer {
         Self { rows: (0..taps[0].nrows()).map(row).collect() }
     }
 
+    /// The same filter on each of so many signals.
+    pub fn diagonal(signals: usize, filter: &Filter) -> Self {
+        let entry = |i, j| if i == j { filter.clone() } else { Filter::new(&[0.0], &[1.0]) };
+        Self { rows: (0..signals).map(|i| (0..signals).map(|j| entry(i, j)).collect()).collect() }
+    }
+
     /// Each filter with its output, its input and its part of the state.
     fn paths<'a>(
         &'a self,
@@ -96,7 +102,7 @@ impl Element for Transfer {
     }
 
     fn is_sound(&self) -> bool {
-        self.rows.iter().flatten().all(Filter::is_stable)
+        self.rows.iter().flatten().all(|filter| filter.is_stable() || filter.is_integrator())
     }
 }
 

@@ -82,6 +82,18 @@ impl Part {
                 Pole::Discrete(pole) => Self::Laguerre { pole, terms: bank.terms() },
                 Pole::Continuous(rate) => Self::ContinuousLaguerre { rate, terms: bank.terms() },
             },
+            Block::Dynamic(Dynamic::Hysteresis(block)) => {
+                let each = |value: fn(&Play) -> f64| {
+                    block.0.iter().map(|plays| plays.iter().map(value).collect()).collect()
+                };
+                match block.as_backlash() {
+                    Some(widths) => Self::Backlash { widths },
+                    None => Self::Hysteresis {
+                        widths: each(|play| play.width),
+                        weights: each(|play| play.weight),
+                    },
+                }
+            }
             Block::Dynamic(Dynamic::Feedback(Feedback { drive, maps, update, readout })) => {
                 Self::Feedback {
                     drive: AffineMap::of(drive),
@@ -226,6 +238,27 @@ impl Part {
             Self::Laguerre { pole, terms } => Laguerre::discrete(inputs, pole, terms).into(),
             Self::ContinuousLaguerre { rate, terms } => {
                 Laguerre::continuous(inputs, rate, terms, dt).into()
+            }
+            Self::Backlash { widths } => {
+                require(widths.iter().all(|width| *width >= 0.0), "a backlash")?;
+                Hysteresis::backlash(&widths).into()
+            }
+            Self::Hysteresis { widths, weights } => {
+                let is_sound =
+                    |row: &Vec<f64>| !row.is_empty() && row.iter().all(|width| *width >= 0.0);
+                require(
+                    widths.iter().map(Vec::len).eq(weights.iter().map(Vec::len))
+                        && widths.iter().all(is_sound),
+                    "a hysteresis",
+                )?;
+                let plays = |(widths, weights): (Vec<f64>, Vec<f64>)| {
+                    widths
+                        .into_iter()
+                        .zip(weights)
+                        .map(|(width, weight)| Play { width, weight })
+                        .collect()
+                };
+                Hysteresis(widths.into_iter().zip(weights).map(plays).collect()).into()
             }
             Self::Feedback { drive, maps, update, readout } => {
                 let known = update.weights.len() + inputs;

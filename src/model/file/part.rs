@@ -137,6 +137,18 @@ pub enum Part {
         /// The filters in a bank.
         terms: usize,
     },
+    /// Each signal through a gap: the output stands still until the input has crossed it.
+    Backlash {
+        /// The whole gap of each.
+        widths: Vec<f64>,
+    },
+    /// For each signal, a weighted sum of backlashes.
+    Hysteresis {
+        /// A row for each signal.
+        widths: Rows,
+        /// Likewise.
+        weights: Rows,
+    },
     /// A linear system with a state x, and static maps in a loop.
     Feedback {
         /// From (x, u) to the input of the maps.

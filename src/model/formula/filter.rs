@@ -26,6 +26,11 @@ impl Filter {
         &self.denominator[..=self.denominator.iter().rposition(|a| *a != 0.0).unwrap_or(0)]
     }
 
+    /// Whether its only pole is exactly 1, which no fit moves.
+    pub fn is_integrator(&self) -> bool {
+        self.denominator() == [1.0, -1.0]
+    }
+
     /// By the Schur-Cohn test.
     pub fn is_stable(&self) -> bool {
         let mut a = self.denominator().to_vec();

@@ -1,20 +1,28 @@
-//! What a model leaves unexplained of one output, as a stationary autoregression.
+//! What a model leaves unexplained of one output, as an autoregression and a moving average of that.
 //!
 //! A window of measured outputs then tells two things apart, the model's state and the disturbance of the
 //! moment, and the latter is forecast as it dies away.
 
 use serde::{Deserialize, Serialize};
 
+use super::whitening::{ORDER, Whitener};
 use crate::numeric::dot;
 use crate::numeric::stats::rms;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Disturbance {
+    /// Of the autoregression.
     pub deviation: f64,
     /// The partial autocorrelations, from lag 1 up. Each is within ±1, which makes it stable.
     pub reflections: Vec<f64>,
+    /// The weights of the autoregression's earlier values, from lag 1 up. That of the present one is 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moving_average: Vec<f64>,
 }
+
+/// However smooth the training errors were, this share of their variance is taken as new in each sample of a window.
+const LEAST_NEWS: f64 = 1e-3;
 
 /// One step of Levinson's recursion: the best predictor from one more lag.
 fn step_up(weights: &[f64], reflection: f64) -> Vec<f64> {
@@ -24,6 +32,33 @@ fn step_up(weights: &[f64], reflection: f64) -> Vec<f64> {
 
 impl Disturbance {
     const MOST_LAGS: usize = 20;
+
+    pub const fn white(deviation: f64) -> Self {
+        Self { deviation, reflections: Vec::new(), moving_average: Vec::new() }
+    }
+
+    /// From the reflections of its poles and of its zeros, and the deviation of its innovations.
+    pub fn arma(reflections: Vec<f64>, zeros: &[f64], innovation: f64) -> Self {
+        let deviation =
+            innovation / reflections.iter().map(|r| 1.0 - r * r).product::<f64>().sqrt();
+        let weights = zeros.iter().fold(Vec::new(), |weights, r| step_up(&weights, *r));
+        Self {
+            deviation,
+            reflections,
+            moving_average: weights.iter().map(|weight| -weight).collect(),
+        }
+    }
+
+    /// Whether it hardly returns to zero within any record.
+    pub fn drifts(&self) -> bool {
+        self.reflections.first().is_some_and(|first| *first > 0.99999)
+    }
+
+    /// Of one that has a moving average.
+    pub fn whitener(&self) -> Option<Whitener> {
+        (!self.moving_average.is_empty())
+            .then(|| Whitener::new(&self.autoregression().0, &self.moving_average))
+    }
 
     /// By Burg's method, from errors with NaN where one is unknown. Its order is that of the least AIC.
     pub fn fit<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
@@ -69,12 +104,14 @@ impl Disturbance {
         Self {
             deviation: Some(rms(&all)).filter(|size| size.is_finite()).unwrap_or(0.0),
             reflections,
+            moving_average: Vec::new(),
         }
     }
 
     pub fn is_sound(&self) -> bool {
         self.deviation >= 0.0
-            && self.reflections.len() <= 1000
+            && self.reflections.len() <= if self.moving_average.is_empty() { 1000 } else { ORDER }
+            && self.moving_average.len() <= ORDER
             && self.reflections.iter().all(|r| r.abs() < 1.0)
     }
 
@@ -92,10 +129,10 @@ impl Disturbance {
         self.reflections.iter().map(|r| (1.0 + r) / (1.0 - r)).product::<f64>().max(1.0)
     }
 
-    /// From lag 0 to its order.
-    pub fn autocovariances(&self) -> Vec<f64> {
+    /// Of the autoregression, from lag 0 to this one.
+    pub fn autocovariances(&self, last: usize) -> Vec<f64> {
         let (mut found, mut weights) = (vec![self.deviation.powi(2)], Vec::new());
-        for reflection in &self.reflections {
+        for reflection in self.reflections.iter().chain(std::iter::repeat(&0.0)).take(last) {
             weights = step_up(&weights, *reflection);
             found
                 .push(weights.iter().zip(found.iter().rev()).map(|(w, earlier)| w * earlier).sum());
@@ -103,9 +140,26 @@ impl Disturbance {
         found
     }
 
+    /// The deviation that [`Self::complete`] measures by. `rmse` is that of the model's free run, if it is known.
+    pub fn unit(&self, rmse: f64) -> f64 {
+        match self.moving_average.is_empty() {
+            true => self.deviation,
+            false => self.autoregression().1.max(LEAST_NEWS.sqrt() * rmse),
+        }
+    }
+
     /// Replaces each NaN of `errors` by its forecast from the earlier ones. Returns what was new in each of
-    /// the others, in units of its own spread over the whole disturbance's.
+    /// the others, in units of its own spread over [`Self::unit`].
     pub fn complete(&self, errors: &mut [f64]) -> Vec<f64> {
+        if let Some(mut whitener) = self.whitener() {
+            let mut state = [0.0; ORDER];
+            let news = |error: &mut f64| {
+                let update = whitener.next(!error.is_nan());
+                *error = if error.is_nan() { state[0] } else { *error };
+                update.apply(&mut state, *error)
+            };
+            return errors.iter_mut().map(news).collect();
+        }
         // Levinson's recursion gives the best predictor from each short past on the way.
         let (mut weights, mut variance, mut news) = (Vec::<f64>::new(), 1.0_f64, Vec::new());
         for k in 0..errors.len() {
@@ -114,8 +168,7 @@ impl Disturbance {
             if errors[k].is_nan() {
                 errors[k] = forecast;
             }
-            // However smooth the training errors were, a window is not trusted beyond this.
-            news.push((errors[k] - forecast) / variance.max(1e-3).sqrt());
+            news.push((errors[k] - forecast) / variance.max(LEAST_NEWS).sqrt());
             if let Some(reflection) = self.reflections.get(k) {
                 weights = step_up(&weights, *reflection);
                 variance *= 1.0 - reflection * reflection;

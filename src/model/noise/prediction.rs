@@ -13,10 +13,12 @@ use crate::numeric::{Columns, Matrix, dot, from_columns};
 const LONGEST_TRANSIENT: usize = 5000;
 const MOST_TRANSIENTS: usize = 20;
 
-/// Of one output. Its state is the last disturbances, the newest first, and then the weight of each transient.
+/// Of one output. Its state is the last values of the autoregression, the newest first, and then the weight of each transient.
 struct Filter {
     /// Of the autoregression.
     weights: Vec<f64>,
+    /// The weight of each of its last values in the disturbance.
+    moving_average: Vec<f64>,
     innovation: f64,
     mean: Vec<f64>,
     covariance: Matrix,
@@ -25,14 +27,17 @@ struct Filter {
 impl Filter {
     fn new(disturbance: &Disturbance, transients: usize) -> Self {
         let (mut weights, innovation) = disturbance.autoregression();
-        weights.resize(weights.len().max(1), 0.0);
+        let mut moving_average = [&[1.0], &disturbance.moving_average[..]].concat();
+        weights.resize(weights.len().max(moving_average.len()), 0.0);
+        moving_average.resize(weights.len(), 0.0);
         let (lags, size, prior) =
-            (weights.len(), weights.len() + transients, disturbance.autocovariances());
+            (weights.len(), weights.len() + transients, disturbance.autocovariances(weights.len()));
         let entry = |i: usize, j: usize| {
             if i.max(j) < lags { prior[i.abs_diff(j)] } else { f64::from(i == j) }
         };
         Self {
             weights,
+            moving_average,
             innovation,
             mean: vec![0.0; size],
             covariance: Matrix::from_fn(size, size, entry),
@@ -76,8 +81,7 @@ impl Filter {
     /// The weights that give the disturbance so many samples later from the present ones, and the variance that the
     /// innovations in between add to it.
     fn ahead(&self, samples: usize) -> (Vec<f64>, f64) {
-        let (mut reading, mut variance) = (vec![0.0; self.weights.len()], 0.0);
-        reading[0] = 1.0;
+        let (mut reading, mut variance) = (self.moving_average.clone(), 0.0);
         for _ in 0..samples {
             let newest = std::mem::take(&mut reading[0]);
             variance += (newest * self.innovation).powi(2);
@@ -151,6 +155,19 @@ impl Model {
             outputs.samples(),
         )?;
         Signals(outputs.0.map(|y| if y.is_nan() { 0.0 } else { y })).check_finite("output")?;
+        if self.block.is_unstable() && self.is_linear() && samples > 0 {
+            DataError::check_size("inputs", self.inputs(), inputs.channels())?;
+            inputs.check_finite("input")?;
+            let [means, spreads] = self.observed(
+                &inputs.0,
+                &outputs.0.clone().resize_vertically(samples, f64::NAN),
+                horizon,
+            )?;
+            return match Signals(&means + &spreads).first_not_finite() {
+                Some((sample, _)) => Err(crate::model::SimulationError::Diverged { sample }.into()),
+                None => Ok(Simulation::within(means, &(spreads * width))),
+            };
+        }
         let mut predicted = self.simulate(inputs, start)?.outputs.0;
         let errors = outputs.0.clone().resize_vertically(samples, f64::NAN) - &predicted;
         let (mut reach, responses) =
@@ -174,8 +191,7 @@ impl Model {
         outputs: &[f64],
         transients: &[Matrix],
     ) -> Result<(Disturbance, Matrix), ModelError> {
-        let white =
-            || Some(Disturbance { deviation: *self.origin.rmse.get(i)?, reflections: Vec::new() });
+        let white = || Some(Disturbance::white(*self.origin.rmse.get(i)?));
         let mut disturbance =
             self.disturbances.get(i).cloned().or_else(white).ok_or(ModelError::NoNoiseModel)?;
         // An exact fit is not trusted beyond what the filter's own rounding allows.

@@ -6,16 +6,17 @@
 
 use crate::data::Seed;
 use crate::data::excitation::staircase;
+use crate::model::{Affine, Block, Static};
 use crate::model::{Disturbance, Model};
 use crate::numeric::least_squares::Svd;
-use crate::numeric::stats::{deviation, extent, rms};
+use crate::numeric::stats::{deviation, extent, mean, observed, rms};
 use crate::numeric::{Columns, Matrix, bounded, from_columns};
 
 /// An initial state has no effect worth fitting after this many samples.
 const LONGEST: usize = 2000;
 const MOST_DIRECTIONS: usize = 80;
 
-static WHITE: Disturbance = Disturbance { deviation: 1.0, reflections: Vec::new() };
+static WHITE: Disturbance = Disturbance::white(1.0);
 
 impl Model {
     /// Adds, from the end of the window on, what is expected to remain of the disturbances seen in it.
@@ -40,11 +41,22 @@ impl Model {
         // Fitted together, one member of a mean could make up for another's wrong state, but only for a while.
         if let Some(members) = self.block.members() {
             let mut rest = state;
-            let fitted = |block: crate::model::Block| {
+            let fitted = |block: Block| {
                 let own = rest.split_off(..block.states()).unwrap_or_default();
                 Self { block, ..self.clone() }.fit_state(own, inputs, measured)
             };
             return members.into_iter().flat_map(fitted).collect();
+        }
+        if let Some(outputs) = self.output_by_output() {
+            let mut rest = state;
+            let fitted = |(i, own): (usize, Self)| {
+                own.fit_state(
+                    rest.split_off(..own.block.states()).unwrap_or_default(),
+                    inputs,
+                    &measured.columns(i, 1).into(),
+                )
+            };
+            return outputs.into_iter().enumerate().flat_map(fitted).collect();
         }
         let samples = measured.nrows().min(LONGEST);
         let Some((snapshots, directions)) = self.typical_states(inputs).filter(|_| samples > 0)
@@ -57,11 +69,10 @@ impl Model {
         };
         let unaided = self.block.advance(&mut state.to_vec(), inputs);
         let noise = |i: usize| {
+            let rmse = self.origin.rmse.get(i).copied().unwrap_or(0.0);
             self.disturbances
                 .get(i)
-                .map(|disturbance| &disturbance.deviation)
-                .or(self.origin.rmse.get(i))
-                .unwrap_or(&0.0)
+                .map_or(rmse, |disturbance| disturbance.unit(rmse))
                 .max(1e-6 * deviation(unaided.col(i)))
                 .max(1e-300)
         };
@@ -80,7 +91,17 @@ impl Model {
                 };
                 let mut misses: Vec<f64> =
                     simulated.col(i).iter().zip(measured.col(i)).map(miss).collect();
-                self.disturbances.get(i).unwrap_or(&WHITE).complete(&mut misses)
+                let disturbance = self.disturbances.get(i).unwrap_or(&WHITE);
+                // A drift could be at any level, and a slow mode make up for that. It is more likely near where it was.
+                let level = self
+                    .origin
+                    .rmse
+                    .get(i)
+                    .filter(|_| disturbance.drifts() && !disturbance.moving_average.is_empty());
+                let level = level
+                    .map(|rmse| mean(&observed(&misses)) * noises[i] / (2.0 * rmse))
+                    .filter(|level| level.is_finite());
+                disturbance.complete(&mut misses).into_iter().chain(level)
             };
             (0..self.outputs()).flat_map(news).chain(weights.iter().copied()).collect::<Vec<f64>>()
         };
@@ -108,6 +129,32 @@ impl Model {
         moved(&bounded::minimise(residual, starts, &vec![(-1e3, 1e3); count]))
     }
 
+    /// If each output has a model of its own, and one of those is a mean: each of them.
+    fn output_by_output(&self) -> Option<Vec<Self>> {
+        let [before, Block::Stack(parts), after @ Block::Static(Static::Affine(scale))] =
+            self.block.parts()
+        else {
+            return None;
+        };
+        let own = |(i, part): (usize, &Block)| {
+            let scale = Affine {
+                weights: scale.weights.view((i, i), (1, 1)).into(),
+                offset: vec![scale.offset[i]],
+            };
+            let mut own =
+                Self { block: before.clone().then(part.clone()).then(scale), ..self.clone() };
+            own.disturbances = self.disturbances.get(i).cloned().into_iter().collect();
+            own.origin.rmse = self.origin.rmse.get(i).copied().into_iter().collect();
+            own
+        };
+        let is_apart = before.states() == 0
+            && parts.iter().all(|part| part.outputs() == 1)
+            && after.outputs() == parts.len()
+            && scale.weights == Matrix::from_diagonal(&scale.weights.diagonal());
+        let all: Vec<Self> = parts.iter().enumerate().filter(|_| is_apart).map(own).collect();
+        all.iter().any(|own| own.block.members().is_some()).then_some(all)
+    }
+
     /// The states that slow and quick random inputs lead to, and a square root of their covariance.
     pub(crate) fn typical_states(&self, inputs: &Matrix) -> Option<(Matrix, Matrix)> {
         let range = |j: usize| {
@@ -116,11 +163,21 @@ impl Model {
         let ranges: Vec<(f64, f64)> = (0..self.inputs()).map(range).collect();
         let mut stream = Seed::default().stream("typical states", 0);
         let (mut state, mut snapshots) = (vec![0.0; self.block.states()], Vec::new());
+        // An unstable plant is held by a controller, so it is never long away from a steady state.
+        let is_held = self.block.is_unstable() && self.has_covariance();
+        let longest = if is_held {
+            (1.0 / self.block.spectral_radius().ln()).ceil() as usize
+        } else {
+            usize::MAX
+        };
         for hold in [1, 3, 10, 30, 100].repeat(40) {
             let mut next = state.clone();
+            if is_held {
+                self.block.settle(&mut next, &staircase(1, 1, &ranges, &mut stream).sample(0));
+            }
             self.block.advance(
                 &mut next,
-                &staircase(2 * hold + hold / 2 + 20, hold, &ranges, &mut stream).0,
+                &staircase((2 * hold + hold / 2 + 20).min(longest), hold, &ranges, &mut stream).0,
             );
             // A loop may run away on an input that it never met.
             let scale = 1e6

@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use super::{Instruction, Program};
 use crate::model::blocks::dynamics::Dynamics;
-use crate::model::{Affine, Block, Continuous, Dynamic, Feedback, StateSpace, Static, Transfer};
+use crate::model::{
+    Affine, Block, Continuous, Curve, Dynamic, Feedback, Play, StateSpace, Static, Transfer,
+};
 use crate::numeric::{Columns, Matrix, side_by_side};
 
 struct Lowering {
     program: Program,
     /// Whether it is to set the steady state of the input, and not to take a step.
     settles: bool,
+    /// Whether each backlash is taken as closed, so that it passes its input on.
+    is_engaged: bool,
     /// The entries of the state that have been met so far.
     entries: usize,
 }
@@ -18,20 +22,25 @@ struct Lowering {
 impl Block {
     /// One step.
     pub fn program(&self) -> Program {
-        self.lowered(false)
+        self.lowered(false, false)
+    }
+
+    /// One step of a move that has taken up any play.
+    pub fn engaged_program(&self) -> Program {
+        self.lowered(false, true)
     }
 
     /// What [`Self::settle`] does.
     pub fn settling_program(&self) -> Program {
-        self.lowered(true)
+        self.lowered(true, true)
     }
 
-    fn lowered(&self, settles: bool) -> Program {
+    fn lowered(&self, settles: bool, is_engaged: bool) -> Program {
         let (states, inputs) = (self.states(), self.inputs());
         let (instructions, outputs, continuous) = Default::default();
         let program =
             Program { instructions, states, inputs, outputs, size: states + inputs, continuous };
-        let mut lowering = Lowering { program, settles, entries: 0 };
+        let mut lowering = Lowering { program, settles, is_engaged, entries: 0 };
         let outputs = lowering.block(self, &(states..states + inputs).collect::<Vec<_>>());
         Program { outputs, ..lowering.program }
     }
@@ -99,6 +108,9 @@ impl Lowering {
             Block::Dynamic(Dynamic::Continuous(system)) => self.continuous(system, inputs[0]),
             Block::Dynamic(Dynamic::Laguerre(bank)) => {
                 inputs.iter().flat_map(|from| self.state_space(&bank.filters, &[*from])).collect()
+            }
+            Block::Dynamic(Dynamic::Hysteresis(block)) => {
+                block.0.iter().zip(inputs).map(|(plays, from)| self.plays(plays, *from)).collect()
             }
             Block::Dynamic(Dynamic::Feedback(feedback)) => self.feedback(feedback, inputs),
         }
@@ -192,6 +204,28 @@ impl Lowering {
         let delayed = self.queue(from, system.waiting);
         self.program.continuous.push((self.entries, system.delay / system.dt));
         self.state_space(&system.sampled, &[delayed])
+    }
+
+    /// Each play's output is its input, less as much of the way from its state as the gap allows.
+    fn plays(&mut self, plays: &[Play], input: usize) -> usize {
+        let play = |play: &Play| {
+            let (state, half) =
+                (self.state(1), if self.is_engaged { 0.0 } else { play.width / 2.0 });
+            let mut output = input;
+            if half > 0.0 {
+                let from = self.sum(0.0, [(1.0, input), (-1.0, state.start)].into_iter());
+                let slack = self.push(|to| Instruction::Curve {
+                    to,
+                    from,
+                    curve: Curve::Clamp { low: -half, high: half },
+                });
+                output = self.sum(0.0, [(1.0, input), (-1.0, slack)].into_iter());
+            }
+            self.carry(state, &Affine::shift(vec![0.0]), &[output]);
+            (play.weight, output)
+        };
+        let terms: Vec<(f64, usize)> = plays.iter().map(play).collect();
+        self.sum(0.0, terms.into_iter())
     }
 
     fn feedback(&mut self, feedback: &Feedback, inputs: &[usize]) -> Vec<usize> {

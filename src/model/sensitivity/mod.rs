@@ -276,11 +276,13 @@ impl<'a> Graph<'a> {
         (first..first + count).map(state).collect()
     }
 
-    /// A filter without poles soon forgets its initial state, which then gets no lanes.
+    /// A long filter without poles would have a lane for each of its first outputs, so its initial state gets none.
     pub fn filter(&mut self, filter: &'a Filter, input: Signal) -> Signal {
         let (b, a) = filter.coefficients();
         let (entries, mut shifts) = (self.next_entries(b.len() - 1), Vec::new());
-        for (lag, entry) in entries.clone().enumerate().filter(|_| filter.denominator().len() > 1) {
+        const SHORT: usize = 4;
+        let has_lanes = filter.denominator().len() > 1 || entries.len() <= SHORT;
+        for (lag, entry) in entries.clone().enumerate().filter(|_| has_lanes) {
             shifts.push(Shift { lane: self.state_lane(entry..entry + 1), by: By::State, lag });
         }
         for lag in 0..b.len() {
@@ -331,6 +333,29 @@ impl<'a> Graph<'a> {
             }
         }
         live
+    }
+
+    /// Of one sample, in units of about a nanosecond.
+    pub fn work(&self, derivatives: bool) -> f64 {
+        let size = |(_, operation): &(usize, Operation)| match operation {
+            Operation::Sum { terms, derivatives: own } => (terms.len() as f64, own.len() as f64),
+            Operation::Filter { entries, shifts, .. } => {
+                (3.0 + entries.len() as f64, 4.0 + shifts.len() as f64)
+            }
+            Operation::Curve { .. } => (10.0, 10.0),
+            _ => (2.0, 0.0),
+        };
+        let (terms, own) = self
+            .operations
+            .iter()
+            .map(size)
+            .fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
+        // A loop goes sample by sample, so it pays for each operation anew, and its derivatives reach every lane.
+        let (is_looped, batches) =
+            (!self.carries.is_empty(), self.lanes.len().div_ceil(WIDTH) as f64);
+        let values = terms + if is_looped { 8.0 * self.operations.len() as f64 } else { 0.0 };
+        let spread = if is_looped { 1.5 * batches } else { batches.min(3.0) };
+        if derivatives { values + 2.0 * own + terms * spread } else { values }
     }
 
     /// The values of `signals` during a run from `state`: one column for each.

@@ -25,8 +25,8 @@ fn pick(subject: &str, method: &str, measure: &str) -> String {
         .concat()
 }
 
-pub fn auto(data: &str, measure: &str) -> String {
-    pick(data, "blockid auto", measure)
+pub fn auto(data: &str) -> String {
+    pick(data, "auto", "rmse")
 }
 
 pub fn performance(page: &mut Page) {
@@ -71,42 +71,16 @@ pub fn performance(page: &mut Page) {
 }
 
 pub fn fitting(page: &mut Page) {
-    page.holds(
-        "over ten seeds the tanks' figure lies between {} and {}, with a median of {}",
-        [
-            pick("Cascaded tanks over ten seeds", "auto", "least rmse"),
-            pick("Cascaded tanks over ten seeds", "auto", "greatest rmse"),
-            pick("Cascaded tanks over ten seeds", "auto", "median rmse"),
-        ],
-    );
-    page.holds("| Wiener-Hammerstein, mV | {} | 0.28 block-oriented (Schoukens, Pintelon and Rolain); 0.241 of any kind |", [auto("Wiener-Hammerstein, mV", "rmse")]);
-    page.holds(
-        "| Silverbox, three tests, mV | {}, {}, {} | 0.301, 0.26, 0.259 |",
-        [
-            auto("Silverbox, mV", "rmse of test 1"),
-            auto("Silverbox, mV", "rmse of test 2"),
-            auto("Silverbox, mV", "rmse of test 3"),
-        ],
-    );
-    page.holds(
-        "| Cascaded tanks, V | {} | 0.306 black box; 0.191 grey box |",
-        [auto("Cascaded tanks, V", "rmse")],
-    );
-    page.holds("| Heat exchanger | {} |", [auto("Heat exchanger", "rmse")]);
-    page.holds("| Glass furnace, mean of 6 outputs | {} |", [auto("Glass furnace", "rmse")]);
+    let gate = table().only("command", "make accuracy");
+    let mut subjects = gate.texts("subject");
+    subjects.dedup();
+    for subject in subjects {
+        page.row(subject, values(&gate.only("subject", subject)));
+    }
+    page.holds("are 0.241 mV on the Wiener-Hammerstein circuit, 0.301, 0.26 and 0.259 mV on the Silverbox, and 0.306 V on the tanks", []);
     page.holds("(arXiv:2405.10779)", []);
-    page.holds("subspace model reaches {}. The error is mostly a slow disturbance, and the test is only 292 samples", [pick("Glass furnace", "SIPPY", "rmse")]);
-    page.holds(
-        "had about {} and SIPPY {}",
-        [one("Glass furnace in training", "auto"), one("Glass furnace in training", "SIPPY")],
-    );
+    page.holds("subspace model reaches {}", [pick("Glass furnace", "SIPPY", "rmse")]);
     page.holds("| Filip | Longley | Wampler 1 | 2 | 3 | 4 | 5 |", []);
-    page.holds(
-        "| {} block systems, 5% noise | Against the noise-free output, over the noise | {} | {} |",
-        all("block systems", "auto"),
-    );
-    page.holds("| {} short records that drift | Against the measured output, over that of `arx` | {} | {} |", all("short records", "auto"));
-    page.holds("In {} of the {} runs above, `auto` is over 1.25 times worse than `arx`. Two of those have 150 samples", all("short records over 1.25", "auto"));
     page.holds(&format!("|{}", " {} |".repeat(7)), all("NIST", "least squares"));
     page.has_no_other_numbers_in("## Accuracy");
 }

@@ -12,7 +12,7 @@ pub fn readme(page: &mut Page) {
         "the first build takes about {} minutes, and the run {} seconds",
         [one("first build", "all"), one("whole run", "all")],
     );
-    page.holds("reaches a free-run test RMSE of {} mV on the Wiener-Hammerstein circuit, in {} s of CPU, and {} to {} mV", [auto("Wiener-Hammerstein, mV", "rmse"), auto("Wiener-Hammerstein, mV", "cpu seconds"), auto("Silverbox, mV", "rmse of test 1"), auto("Silverbox, mV", "rmse of test 2")]);
+    page.holds("reaches a free-run test RMSE of {} mV on the Wiener-Hammerstein circuit and {} V on the cascaded tanks", [auto("`wiener-hammerstein`, mV"), auto("`cascaded-tanks`, V, median of ten seeds")]);
     page.holds(
         "{} of {} | The paper's sine",
         [

@@ -304,7 +304,9 @@ fn a_search_that_stops_at_the_edge_of_stability_says_that_it_stalled() {
         let next = |y: &mut f64, u: &f64| Some(std::mem::replace(y, pole * *y + u));
         let y: Vec<f64> = u.iter().scan(0.0, next).map(|y| y + 0.01 * stream.gaussian()).collect();
         let records = [Record::new(u.into(), y.into(), 1.0).unwrap()];
-        OutputError::of(Family::Linear).order(Some(1)).fit(&records, Seed(1)).unwrap().stop
+        // Without a noise model there is no predictor, so only a stable plant can be fitted.
+        let method = OutputError::of(Family::Linear).order(Some(1)).noise_filter(false);
+        method.fit(&records, Seed(1)).unwrap().stop
     };
     assert!((0..10).all(|seed| stop(0.9, seed) == Stop::Converged));
     // In the others the error flattens out as the pole nears 1, so that no step promises anything.

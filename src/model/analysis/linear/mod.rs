@@ -78,8 +78,8 @@ impl Model {
         self.operating_point().0
     }
 
-    pub(super) fn tangent(&self, input: &Matrix, slope: fn(f64) -> f64) -> Tangent {
-        self.block.program().tangent(
+    pub(crate) fn tangent(&self, input: &Matrix, slope: fn(f64) -> f64) -> Tangent {
+        self.block.engaged_program().tangent(
             &self.block.first_state(input, Start::Steady),
             input.as_slice(),
             slope,

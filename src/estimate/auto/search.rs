@@ -1,0 +1,494 @@
+//! The walk from simple structures to their neighbours, under a budget of work.
+//!
+//! Candidates with the same outline are a lineage, and each lineage has a leader by each of the criterion's two
+//! rankings. Only leaders are moved from. Every kind of move has an account of the work that it has used in vain, and
+//! that with the least goes next; a lineage that is behind pays more for its work.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::criterion::{Candidate, Criterion, count_unknowns, supports_integrator};
+use crate::estimate::pem::solution::Solution;
+use crate::estimate::structures::outline::{Kind, family_of};
+use crate::estimate::structures::{
+    CURVE_MOVE, Context, Family, NOISE_MOVE, Proposal, STEPS, STRUCTURES,
+};
+
+/// The share of the budget that linear models may use before the others begin.
+const LINEAR_SHARE: f64 = 0.3;
+/// The moves that are made side by side. It is fixed, so that the result does not depend on the threads.
+const AT_ONCE: usize = 3;
+/// A lineage whose error is this much above the best, as a logarithm, pays twice for its work.
+const BEHIND: f64 = 0.1;
+/// One that is this far behind is given up.
+const HOPELESS: f64 = 1.0;
+/// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
+const UNEXPLAINED: f64 = 6.0;
+/// No one fit may take more than this share of the budget.
+const LONGEST_FIT: f64 = 0.06;
+/// A gain in Schwarz's criterion of less than this is no reason to try every move again.
+const NOTICEABLE: f64 = 1.0;
+/// A linear model whose error is within this factor of the best is nearly as good.
+const NEARLY: f64 = 1.1;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ranking {
+    Likelihood,
+    ExpectedError,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    Fitted,
+    Predictor,
+    Regression,
+}
+
+type Lineage = (Origin, Vec<Kind>);
+
+/// What a move is made from: a candidate, or else the data with or without a noise model.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Candidate(usize),
+    Data { is_coloured: bool },
+}
+
+struct Move {
+    from: usize,
+    ranking: Ranking,
+    structure: usize,
+    which: usize,
+    source: Source,
+    account: (Lineage, Ranking, usize, usize),
+    price: f64,
+    drops_noise: bool,
+}
+
+pub struct Search<'a> {
+    context: Context<'a>,
+    criterion: &'a Criterion<'a>,
+    pub candidates: Vec<Candidate>,
+    leaders: BTreeMap<(Lineage, Ranking), usize>,
+    made: BTreeSet<(Source, usize, usize)>,
+    accounts: BTreeMap<(Lineage, Ranking, usize, usize), f64>,
+    /// Of each structure: how many moves it has made, and their work.
+    costs: BTreeMap<usize, (f64, f64)>,
+    /// The best level that each structure has reached.
+    reached: BTreeMap<(usize, Ranking), f64>,
+    spent: f64,
+}
+
+impl Candidate {
+    pub fn family(&self) -> Family {
+        match (family_of(&self.solution.block), &self.regression) {
+            (Family::Linear, Some(_)) if Kind::StateSpace.place(&self.solution.block).is_none() => {
+                Family::Arx
+            }
+            (family, _) => family,
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(context: Context<'a>, criterion: &'a Criterion<'a>, first: Vec<Proposal>) -> Self {
+        let (candidates, leaders, made, accounts, costs, reached) = Default::default();
+        let mut search = Self {
+            context,
+            criterion,
+            candidates,
+            leaders,
+            made,
+            accounts,
+            costs,
+            reached,
+            spent: 0.0,
+        };
+        let found: Vec<Candidate> =
+            first.into_par_iter().filter_map(|first| search.fit(&context, first, None)).collect();
+        found.into_iter().for_each(|candidate| search.enter(candidate));
+        search
+    }
+
+    /// Among linear models, and then among all that `is_open` allows.
+    pub fn explore(mut self, budget: f64, is_open: impl Fn(Family) -> bool) -> Self {
+        self.walk(LINEAR_SHARE * budget, true, &|family| family == Family::Linear);
+        self.walk(budget, true, &is_open);
+        // The likelihoods can be compared only if the best free runs have had a noise model too.
+        const FREE_RUNS: usize = 2;
+        let is_plain: Vec<bool> =
+            self.candidates.iter().map(|found| !found.solution.is_coloured()).collect();
+        self.make_all(budget, FREE_RUNS, |next| {
+            next.structure == NOISE_MOVE && is_plain[next.from]
+        });
+        self
+    }
+
+    /// Within the lineages that it has. More data pay for finer curves above all, so those are not left to the budget.
+    pub fn refine(mut self, budget: f64) -> Self {
+        const ROUNDS: usize = 3;
+        self.walk(budget, false, &|_| true);
+        for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
+            let best = self.ranked(Ranking::ExpectedError).first().copied();
+            self.make_all(budget, 1, |next| {
+                next.structure == CURVE_MOVE && next.which % 2 == 0 && Some(next.from) == best
+            });
+        }
+        self
+    }
+
+    /// The first `most` of the moves that `keep` accepts, whatever they cost.
+    fn make_all(&mut self, budget: f64, most: usize, keep: impl Fn(&Move) -> bool) {
+        let context = Context { is_explained: false, ..self.context };
+        let mut moves = self.moves(&context, budget, false, &|_| true);
+        moves.retain(|next| next.ranking == Ranking::ExpectedError && keep(next));
+        moves.truncate(most);
+        let found: Vec<Candidate> =
+            moves.par_iter().flat_map(|next| self.make(&context, next, budget).0).collect();
+        self.made.extend(moves.iter().map(|next| (next.source, next.structure, next.which)));
+        found.into_iter().for_each(|candidate| self.enter(candidate));
+    }
+
+    fn walk(&mut self, budget: f64, branches: bool, is_open: &dyn Fn(Family) -> bool) {
+        let request = self.context.request;
+        // A family that was asked for by name is reached, whatever that takes.
+        let is_due = |search: &Self| {
+            is_open(request.family)
+                && !search.candidates.iter().any(|found| request.wants(found.family()))
+        };
+        while (self.spent < budget || is_due(self)) && self.context.data.monitor.check().is_ok() {
+            let context = Context { is_explained: self.is_explained(), ..self.context };
+            let simplest = self.simplest().cloned();
+            let context = Context { simplest: simplest.as_ref(), ..context };
+            let mut moves = self.moves(&context, budget, branches, is_open);
+            // On long data a noise model is dear, and the first search has shown whether one can explain them.
+            moves.retain(|next| branches || context.is_explained || next.structure != NOISE_MOVE);
+            moves.sort_by(|a, b| a.price.total_cmp(&b.price));
+            // Two moves from one model would each miss what the other finds.
+            let mut sources = BTreeSet::new();
+            moves.retain(|next| {
+                sources.insert((
+                    next.source,
+                    (next.source != Source::Candidate(next.from))
+                        .then_some((next.structure, next.which)),
+                ))
+            });
+            let cheapest = moves.first().map_or(0.0, |first| first.price);
+            moves.retain(|next| next.price <= 2.0 * cheapest);
+            moves.truncate(AT_ONCE);
+            if moves.is_empty() {
+                return;
+            }
+            let results: Vec<(Vec<Candidate>, f64)> =
+                moves.par_iter().map(|next| self.make(&context, next, budget)).collect();
+            for (next, (found, work)) in moves.into_iter().zip(results) {
+                self.made.insert((next.source, next.structure, next.which));
+                self.spent += work;
+                let level = found
+                    .iter()
+                    .map(|found| self.level(found, next.ranking))
+                    .fold(f64::MAX, f64::min);
+                let reached = self.reached.entry((next.structure, next.ranking)).or_insert(level);
+                *reached = reached.min(level);
+                let cost = self.costs.entry(next.structure).or_default();
+                *cost = (cost.0 + 1.0, cost.1 + work);
+                let before = self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
+                found.into_iter().for_each(|candidate| self.enter(candidate));
+                let has_gained =
+                    before != self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
+                *self.accounts.entry(next.account).or_default() +=
+                    if has_gained { 0.0 } else { work };
+            }
+        }
+    }
+
+    /// As a logarithm of the error, so that the two rankings have one scale.
+    fn level(&self, candidate: &Candidate, ranking: Ranking) -> f64 {
+        let score = &candidate.score;
+        match ranking {
+            Ranking::Likelihood if !score.is_causal || candidate.regression.is_some() => {
+                f64::INFINITY
+            }
+            Ranking::Likelihood => score.schwarz / (2.0 * self.context.data.observations() as f64),
+            Ranking::ExpectedError => score.expected.ln() / 2.0,
+        }
+    }
+
+    fn lineage(&self, candidate: &Candidate) -> Lineage {
+        let origin = match candidate.regression {
+            Some(_) => Origin::Regression,
+            None if candidate.solution.is_predictor(self.context.data) => Origin::Predictor,
+            None => Origin::Fitted,
+        };
+        (origin, Kind::all(&candidate.solution.block))
+    }
+
+    fn enter(&mut self, candidate: Candidate) {
+        let margin = NOTICEABLE / (2.0 * self.context.data.observations() as f64);
+        for ranking in [Ranking::Likelihood, Ranking::ExpectedError] {
+            let standing = |own: &Candidate, margin: f64| {
+                (!own.score.is_plausible, self.level(own, ranking) + margin)
+            };
+            let key = (self.lineage(&candidate), ranking);
+            let leader =
+                self.leaders.get(&key).map(|leader| standing(&self.candidates[*leader], 0.0));
+            if self.level(&candidate, ranking).is_finite()
+                && leader.is_none_or(|leader| standing(&candidate, margin) < leader)
+            {
+                self.leaders.insert(key, self.candidates.len());
+            }
+        }
+        self.candidates.push(candidate);
+    }
+
+    /// The leaders by this ranking, the best first.
+    pub fn ranked(&self, ranking: Ranking) -> Vec<usize> {
+        let mut leaders: Vec<usize> = self
+            .leaders
+            .iter()
+            .filter(|((_, own), _)| *own == ranking)
+            .map(|(_, leader)| *leader)
+            .collect();
+        if ranking == Ranking::ExpectedError && !supports_integrator(&self.candidates) {
+            leaders.retain(|leader| !self.candidates[*leader].solution.block.integrates());
+        }
+        let standing = |leader: &usize| {
+            (
+                !self.candidates[*leader].score.is_plausible,
+                self.level(&self.candidates[*leader], ranking),
+            )
+        };
+        leaders.sort_by(|a, b| {
+            standing(a).partial_cmp(&standing(b)).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        leaders
+    }
+
+    fn is_explained(&self) -> bool {
+        self.ranked(Ranking::Likelihood)
+            .first()
+            .is_some_and(|best| self.candidates[*best].score.explains())
+    }
+
+    /// Whether nonlinear structures can begin from it.
+    fn is_linear(&self, candidate: &Candidate) -> bool {
+        self.lineage(candidate).0 == Origin::Fitted && candidate.family() == Family::Linear
+    }
+
+    fn simplest(&self) -> Option<&Solution> {
+        let linear = || {
+            self.candidates.iter().filter(|found| {
+                self.is_linear(found)
+                    && found.score.is_plausible
+                    && Kind::all(&found.solution.block) == [Kind::Filters]
+            })
+        };
+        let least = self
+            .candidates
+            .iter()
+            .filter(|found| self.is_linear(found))
+            .map(|found| found.score.expected)
+            .fold(f64::INFINITY, f64::min);
+        let near = linear().filter(|found| found.score.expected <= NEARLY * NEARLY * least);
+        near.map(|found| &found.solution).min_by_key(|solution| solution.block.parameters().len())
+    }
+
+    /// All that have not been made from the present leaders.
+    fn moves(
+        &self,
+        context: &Context,
+        budget: f64,
+        branches: bool,
+        is_open: &dyn Fn(Family) -> bool,
+    ) -> Vec<Move> {
+        let (mut moves, request) = (Vec::new(), context.request);
+        let is_allowed = |family: Family| request.passes_through(family) && is_open(family);
+        let likeliest =
+            self.ranked(Ranking::Likelihood).first().map(|best| &self.candidates[*best]);
+        let is_linear_only = !is_open(Family::Hammerstein);
+        let is_promising = context.is_explained
+            || likeliest.is_none_or(|best| {
+                is_linear_only && (best.score.is_uncorrelated || !best.solution.is_coloured())
+            });
+        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so free
+        // runs go on if they are new, or far better than that of the likeliest model.
+        let explained = likeliest.filter(|_| context.is_explained);
+        let is_settled = explained.is_some_and(|best| {
+            !best.solution.is_coloured() || best.solution.is_predictor(context.data)
+        });
+        for ranking in [Ranking::Likelihood, Ranking::ExpectedError]
+            .into_iter()
+            .take(2 - usize::from(is_settled))
+        {
+            let ranked = self.ranked(ranking);
+            let linear = ranked.iter().position(|leader| self.is_linear(&self.candidates[*leader]));
+            // Other structures begin from plain filters, unless another linear model is clearly better.
+            let is_plain = |leader: &usize| {
+                let (own, best) =
+                    (&self.candidates[*leader], &self.candidates[ranked[linear.unwrap_or(0)]]);
+                self.lineage(own) == (Origin::Fitted, vec![Kind::Filters])
+                    && own.score.is_plausible
+                    && self.level(own, ranking) < self.level(best, ranking) + NEARLY.ln()
+            };
+            let base = ranked.iter().position(is_plain).or(linear);
+            for (place, from) in ranked.iter().copied().enumerate() {
+                let (parent, lineage) =
+                    (&self.candidates[from], self.lineage(&self.candidates[from]));
+                let family = parent.family();
+                let gap = (self.level(parent, ranking)
+                    - self.level(&self.candidates[ranked[0]], ranking))
+                .max(0.0);
+                // A nonlinear lineage goes on only if it has beaten the linear models.
+                let is_ahead =
+                    family == Family::Linear || linear.is_none_or(|linear| place < linear);
+                let is_named = request.family == family && family != Family::Linear;
+                let is_moot = ranking == Ranking::ExpectedError && explained.is_some();
+                let is_far_better = family != Family::Linear
+                    && explained
+                        .is_some_and(|best| 4.0 * parent.score.expected < best.score.expected);
+                let is_hopeful =
+                    (is_named || (gap < HOPELESS && is_ahead)) && (!is_moot || is_far_better);
+                for (structure, rules) in STRUCTURES
+                    .iter()
+                    .enumerate()
+                    .filter(|_| lineage.0 != Origin::Regression && is_allowed(family))
+                {
+                    let families = rules.families();
+                    let is_entry =
+                        rules.starts_afresh() || (family == Family::Linear && !families.is_empty());
+                    let is_possible = match is_entry {
+                        true => {
+                            branches
+                                && base == Some(place)
+                                && !(is_moot && families == [Family::Linear])
+                        }
+                        false => is_hopeful || !request.wants(family) && !families.is_empty(),
+                    };
+                    if !is_possible
+                        || !(families.is_empty()
+                            || branches && families.iter().any(|family| is_allowed(*family)))
+                    {
+                        continue;
+                    }
+                    // Without a noise model a fit is quicker, and aims at the free run.
+                    let drops_noise = is_entry && ranking == Ranking::ExpectedError;
+                    let source = match rules.starts_afresh() {
+                        true => Source::Data {
+                            is_coloured: parent.solution.is_coloured() && !drops_noise,
+                        },
+                        false => Source::Candidate(from),
+                    };
+                    for which in (0..rules.moves(context, &parent.solution))
+                        .filter(|which| !self.made.contains(&(source, structure, *which)))
+                    {
+                        let account = match rules.starts_afresh() {
+                            true => ((Origin::Regression, Vec::new()), ranking, structure, 0),
+                            false => (lineage.clone(), ranking, structure, which),
+                        };
+                        let used = self.accounts.get(&account).copied();
+                        let behind = match self.reached.get(&(structure, ranking)) {
+                            Some(level) if rules.starts_afresh() => (level
+                                - self.level(&self.candidates[ranked[0]], ranking))
+                            .clamp(0.0, HOPELESS),
+                            _ if is_named
+                                || rules.starts_afresh()
+                                || (is_entry && used.is_none()) =>
+                            {
+                                0.0
+                            }
+                            _ => gap.min(HOPELESS),
+                        };
+                        let rate = (1.0 + behind / BEHIND)
+                            * if ranking == Ranking::Likelihood && !is_promising {
+                                UNEXPLAINED
+                            } else {
+                                1.0
+                            };
+                        let (count, work) =
+                            self.costs.get(&structure).copied().unwrap_or((1.0, budget / 200.0));
+                        // A fresh start is dear by its nature, and can reach what no small move can.
+                        let share = if rules.starts_afresh() { 0.25 } else { 1.0 };
+                        let price = (used.unwrap_or(0.0) + work / count) * share * rate;
+                        moves.push(Move {
+                            from,
+                            ranking,
+                            structure,
+                            which,
+                            source,
+                            account,
+                            price,
+                            drops_noise,
+                        });
+                    }
+                }
+            }
+        }
+        moves
+    }
+
+    /// Returns the candidates, and the work that they took.
+    fn make(&self, context: &Context, next: &Move, budget: f64) -> (Vec<Candidate>, f64) {
+        let (data, parent) =
+            (context.data.metered(LONGEST_FIT * budget), &self.candidates[next.from]);
+        let context = Context { data: &data, ..*context };
+        let rules = STRUCTURES[next.structure];
+        let rival =
+            (!rules.starts_afresh() && parent.score.is_plausible).then_some((parent, next.ranking));
+        let mut from = parent.solution.clone();
+        from.noise.retain(|_| !next.drops_noise);
+        let proposals = rules.neighbours(&context, &from, next.which);
+        let found = proposals
+            .into_par_iter()
+            .filter_map(|proposal| self.fit(&context, proposal, rival))
+            .collect();
+        (found, data.work())
+    }
+
+    /// A fit that differs from its rival only in detail is dropped as soon as it cannot beat it.
+    fn fit(
+        &self,
+        context: &Context,
+        proposal: Proposal,
+        rival: Option<(&Candidate, Ranking)>,
+    ) -> Option<Candidate> {
+        let data = context.data;
+        let start = match proposal {
+            Proposal::Start(start) => start,
+            Proposal::Regression(regression) => {
+                return self.criterion.assess(
+                    data,
+                    Solution::regressed(regression(data)?, data),
+                    Some(regression),
+                );
+            }
+        };
+        let form = |solution: &Solution| {
+            (
+                Kind::all(&solution.block),
+                solution.noise.iter().map(|arma| arma.parameters.len()).collect::<Vec<_>>(),
+            )
+        };
+        let goal = rival.filter(|(rival, _)| form(&rival.solution) == form(&start)).map_or(
+            f64::INFINITY,
+            |(rival, ranking)| {
+                let (count, saved) = (
+                    data.observations() as f64,
+                    rival.unknowns as f64 - count_unknowns(&start, data) as f64,
+                );
+                let allowance = match ranking {
+                    Ranking::Likelihood => saved * count.ln(),
+                    // Where errors come in runs an unknown is dearer, and one that is not determined dearer still.
+                    Ranking::ExpectedError => {
+                        f64::from(saved > 0.0)
+                            * count
+                            * (rival.score.expected / rival.score.fitted).ln()
+                    }
+                };
+                rival.solution.cost + allowance + NOTICEABLE
+            },
+        );
+        let solution = Some(start.fitted_towards(data, STEPS, goal))
+            .filter(|solution| solution.cost < goal)?;
+        self.criterion.assess(data, solution, None)
+    }
+}

@@ -1,0 +1,153 @@
+use super::*;
+use crate::bench::nrmse;
+use crate::common::testing::{input, lag, logged};
+use crate::data::{Noise, Signals, Start};
+use crate::model::{Affine, Block, Elementwise};
+use crate::numeric::Matrix;
+
+fn chosen(fit: &Fit) -> Vec<&str> {
+    fit.trials.iter().filter(|trial| trial.chosen).map(|trial| &trial.description[..]).collect()
+}
+
+#[test]
+fn a_linear_plant_gets_its_own_structure_in_any_units_and_to_any_digits() {
+    let [_, record] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
+    let fit = OutputError::default().fit(std::slice::from_ref(&record), Seed(1)).unwrap();
+    assert!(
+        chosen(&fit)[0].starts_with("delay 1, zeros/poles 0/1")
+            && fit.notes[0].contains("This model explains"),
+        "{:?}",
+        chosen(&fit)
+    );
+    assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
+
+    let saved = |signals: &Signals| {
+        Signals(signals.0.map(|x| crate::common::text::rounded(1.8 * x - 3e-4, 6)))
+    };
+    let other = Record::new(saved(record.inputs()), saved(record.outputs()), 30.0).unwrap();
+    assert_eq!(chosen(&OutputError::default().fit(&[other], Seed(1)).unwrap()), chosen(&fit));
+}
+
+#[test]
+fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
+    // A heater that warms up under a sine.
+    let u = Matrix::from_fn(600, 1, |k, _| 50.0 + 20.0 * (0.1 * k as f64).sin());
+    let y = lag(&[0.0, 0.02], &[1.0, -0.96])
+        .respond(&u, Start::Steady)
+        .map_with_location(|k, _, y| y + 0.01 * k as f64);
+    let noisy = Noise::Gaussian(0.02).add_to(&Signals(y), &mut Seed(1).stream("noise", 0)).unwrap();
+    let fit = OutputError::default()
+        .fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1))
+        .unwrap();
+    assert!((fit.model.steady_gains()[0] - 0.5).abs() < 0.15, "{}", fit.model);
+    assert!(fit.notes.iter().any(|note| note.contains("drift")), "{:?}", fit.notes);
+}
+
+#[test]
+fn less_effort_tries_fewer_candidates() {
+    let [_, record] =
+        logged(&lag(&[0.0, 0.6], &[1.0, -0.7]).then(Elementwise(vec![Curve::Tanh])), 1);
+    let tried = |effort| {
+        OutputError::default()
+            .effort(effort)
+            .fit(std::slice::from_ref(&record), Seed(1))
+            .unwrap()
+            .trials
+            .len()
+    };
+    assert!(tried(Effort::Quick) < tried(Effort::Normal));
+}
+
+#[test]
+fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
+    let [clean, noisy] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
+    let spoil = |k, _, y| match k {
+        77 => -9999.0,
+        300..310 => 9999.0,
+        450 => y + 4e-4,
+        _ => y,
+    };
+    let spoilt = noisy.with_outputs(Signals(noisy.outputs().0.map_with_location(spoil))).unwrap();
+    let fit = OutputError::default().fit(&[spoilt], Seed(1)).unwrap();
+    assert!(
+        fit.notes.iter().any(|note| note.starts_with("12 value(s) of output 1")
+            && note.contains("at sample 78, 301 to 310, 451")),
+        "{:?}",
+        fit.notes
+    );
+    assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
+
+    let pulsed = Signals(
+        clean.inputs().0.map_with_location(|k, _, u| if k % 200 == 50 { u + 1e5 } else { u }),
+    );
+    let record = Record::new(pulsed.clone(), pulsed, 1.0).unwrap();
+    assert!(faults::judged(std::slice::from_ref(&record), None).contains_key(&(0, 0, 250)));
+    let notes = OutputError::of(Family::Linear).fit(&[record], Seed(1)).unwrap().notes;
+    assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+}
+
+#[test]
+fn the_response_to_rare_pulses_is_no_outlier() {
+    let u = Matrix::from_fn(600, 1, |k, _| f64::from(k % 150 == 40));
+    let clean = Signals(lag(&[0.0, 0.5], &[1.0, -0.5]).respond(&u, Start::Rest));
+    let noisy = Noise::Gaussian(0.02).add_to(&clean, &mut Seed(1).stream("noise", 0)).unwrap();
+    let fit = OutputError::of(Family::Linear)
+        .fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1))
+        .unwrap();
+    assert!((fit.model.steady_gains()[0] - 1.0).abs() < 0.02, "{:?}", fit.notes);
+}
+
+#[test]
+fn coloured_noise_is_modelled_and_forecast_from_a_window() {
+    let system = lag(&[0.0, 0.2], &[1.0, -0.8]);
+    let run = |seed| {
+        let clean = &logged(&system, seed)[0];
+        let drift = lag(&[1e-6], &[1.0, -0.97]).respond(
+            &Matrix::from_fn(600, 1, {
+                let mut stream = Seed(seed).stream("drift", 0);
+                move |_, _| stream.gaussian()
+            }),
+            Start::Rest,
+        );
+        clean.with_outputs(Signals(&clean.outputs().0 + drift)).unwrap()
+    };
+    let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
+    assert!(
+        fit.notes.iter().any(|note| note.contains("coloured"))
+            && (fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.03,
+        "{:?}",
+        fit.notes
+    );
+    let (test, mut squares) = (run(3), 0.0);
+    for window in (100..500).step_by(20) {
+        let seen = Signals(test.outputs().0.rows(0, window).into());
+        let simulated =
+            fit.model.simulate_with_window(test.inputs(), Start::Steady, &seen).unwrap().outputs;
+        squares += (simulated.0[window] - test.outputs().0[window]).powi(2) / 20.0;
+    }
+    // The drift's deviation is 4.1e-6, and what is new in each sample 1e-6.
+    assert!(squares.sqrt() < 1.6e-6, "{squares}");
+}
+
+#[test]
+fn a_rest_state_far_from_the_steady_one_is_learnt_and_many_outputs_are_reduced() {
+    let sensors =
+        Affine { weights: Matrix::from_fn(12, 1, |i, _| 1.0 + i as f64), offset: vec![20.0; 12] };
+    let system =
+        Block::from(Affine::shift(vec![5.0])).then(lag(&[0.0, 0.1], &[1.0, -0.9])).then(sensors);
+    let run = |seed| {
+        Record::new(
+            input(300, seed),
+            Signals(system.respond(&input(300, seed).0, Start::Rest)),
+            1.0,
+        )
+        .unwrap()
+        .starting(Start::Rest)
+    };
+    let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
+    assert!(fit.notes.iter().any(|note| note.contains("reduced to 1")));
+    assert!(
+        nrmse(run(3).outputs(), &fit.model.simulate(run(3).inputs(), Start::Rest).unwrap().outputs)
+            < 1e-4
+    );
+}

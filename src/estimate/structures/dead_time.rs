@@ -1,0 +1,47 @@
+//! The delay of each path, in whole samples.
+
+use super::outline::{Kind, delays_of, replaced};
+use super::paths::{self, Path};
+use super::{Context, Proposal, Structure};
+use crate::estimate::pem::solution::Solution;
+use crate::model::Delay;
+
+pub struct DeadTime;
+
+/// Whether its paths have delays of their own. Otherwise the paths from one input move together.
+fn by_path(from: &Solution) -> bool {
+    let outline = Kind::all(&from.block);
+    outline.iter().filter(|kind| **kind == Kind::Filters).count() == 1 && from.block.outputs() > 1
+}
+
+impl Structure for DeadTime {
+    fn moves(&self, context: &Context, from: &Solution) -> usize {
+        let count = if by_path(from) {
+            paths::places(context, &from.block).len()
+        } else {
+            context.data.inputs()
+        };
+        count * usize::from(context.request.delays.is_none())
+    }
+
+    fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
+        let (delays, longest) = (delays_of(&from.block), context.data.longest() / 2);
+        // Long strides cross a long delay in a few moves.
+        let stride = (delays[which % delays.len()] / 4).max(8) as isize;
+        let moved = |delay: usize, by: isize| {
+            delay.checked_add_signed(by).filter(|delay| *delay <= longest)
+        };
+        let shifted = |by: isize| match by_path(from) {
+            true => paths::changed(context, &from.block, |number, path| {
+                Some(Path { delay: moved(path.delay, by)?, ..path })
+                    .filter(|path| number == which && path.acts())
+            }),
+            false => {
+                let mut delays = delays.to_vec();
+                delays[which] = moved(delays[which], by)?;
+                Some(replaced(&from.block, 0, Delay(delays)))
+            }
+        };
+        from.proposing([-1, 1, -3, 3, -stride, stride].into_iter().filter_map(shifted))
+    }
+}

@@ -1,0 +1,103 @@
+//! A filter on each path. Every other structure begins from these.
+
+use super::outline::delays_of;
+use super::paths::{Path, joined};
+use super::{Context, Family, Proposal, Structure, starts};
+use crate::estimate::pem::data::Data;
+use crate::estimate::pem::noise::Arma;
+use crate::estimate::pem::solution::Solution;
+use crate::estimate::starts::delays::{Guess, earliest};
+use crate::estimate::starts::{FREE_ZERO, arx, framed};
+use crate::model::{Block, Transfer};
+use crate::numeric::roots::convolve;
+
+/// The orders that are begun afresh. Those between, and those above, are reached a pole at a time.
+const ORDERS: [usize; 5] = [2, 3, 4, 6, 8];
+/// With more paths than this, outputs are fitted together only in state space.
+const MOST_JOINT_PATHS: usize = 9;
+
+pub struct Linear;
+
+pub fn suits(data: &Data) -> bool {
+    data.outputs() == 1 || data.inputs() * data.outputs() <= MOST_JOINT_PATHS
+}
+
+/// The lags of a guess, with more and faster ones if the order is given.
+pub fn of_guess(context: &Context, guess: &Guess) -> Block {
+    let (order, given) = (context.request.order.unwrap_or(1), &context.request.delays);
+    let faster = (1..order).map(|i| vec![1.0, -0.4 / i as f64]).collect::<Vec<_>>();
+    let faster = crate::numeric::roots::product(&faster);
+    let path = |lag: &crate::estimate::starts::delays::Lag| {
+        let mut numerator = convolve(&faster, &[lag.gain * (1.0 - lag.pole) + FREE_ZERO]);
+        numerator.extend(given.as_ref().map(|_| FREE_ZERO));
+        let denominator = convolve(&faster, &[1.0, -lag.pole]);
+        Path { delay: if given.is_some() { 0 } else { lag.delay }, numerator, denominator }
+    };
+    let rows: Vec<Vec<Path>> = guess.iter().map(|row| row.iter().map(path).collect()).collect();
+    let (delays, transfer) = joined(&rows, true);
+    framed(given.as_ref().unwrap_or(&delays), transfer, &vec![0.0; rows.len()])
+}
+
+/// The first models of a search.
+pub fn first(context: &Context) -> Vec<Proposal> {
+    let (data, request) = (context.data, context.request);
+    if !suits(data) {
+        let delays = request.delays_before(&earliest(&context.guesses[0]), 2);
+        return super::state_space::of_order(&delays, request.order.unwrap_or(2), context, None);
+    }
+    let mut blocks: Vec<Block> =
+        context.guesses.iter().map(|guess| of_guess(context, guess)).collect();
+    // On a short record a delay may be chance.
+    let none = request.delays_before(&vec![0; data.inputs()], 0);
+    blocks.extend(regressions(data, &none, request.order.unwrap_or(1)).pop());
+    // Without a noise model even a good start may wander off after a drift.
+    let noise = vec![Arma::new(&[], &[0.5], true); data.outputs()];
+    let drifting = blocks[..context.guesses.len()]
+        .last()
+        .filter(|_| request.noise_models)
+        .map(|block| Solution { noise, ..Solution::new(block.clone()) });
+    starts(blocks.into_iter().map(Solution::new).chain(drifting))
+}
+
+/// Least squares is biased by noise, and Steiglitz and McBride's iteration can run off; so both are tried.
+pub fn regressions(data: &Data, delays: &[usize], order: usize) -> Vec<Block> {
+    let regression = data.for_regression(delays);
+    let rows: Option<Vec<_>> =
+        (0..data.outputs()).map(|i| arx::filter_starts(regression.of_output(i), order)).collect();
+    let block = |rows: &Vec<[Vec<_>; 2]>, which: usize| {
+        let rows = rows.iter().map(|row| row[which].clone()).collect();
+        framed(delays, Transfer { rows }, &vec![0.0; data.outputs()])
+    };
+    rows.map_or(Vec::new(), |rows| vec![block(&rows, 0), block(&rows, 1)])
+}
+
+impl Structure for Linear {
+    fn families(&self) -> &'static [Family] {
+        &[Family::Linear]
+    }
+
+    fn starts_afresh(&self) -> bool {
+        true
+    }
+
+    fn moves(&self, context: &Context, _: &Solution) -> usize {
+        match context.data.inputs() * context.data.outputs() {
+            _ if !suits(context.data) => 0,
+            _ if context.request.order.is_some() || context.is_explained => 1,
+            1 => ORDERS.len(),
+            _ => 2,
+        }
+    }
+
+    fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
+        let (data, order) = (context.data, context.request.order.unwrap_or(ORDERS[which]));
+        // A fit of low order takes the slow start of a higher one for delay.
+        let mut delays = [1, order, usize::MAX]
+            .map(|margin| context.request.delays_before(delays_of(&from.block), margin))
+            .to_vec();
+        delays.dedup();
+        starts(
+            from.best_of(delays.iter().flat_map(|delays| regressions(data, delays, order)), data),
+        )
+    }
+}
