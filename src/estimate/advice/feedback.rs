@@ -66,7 +66,9 @@ pub fn found(records: &[Record]) -> Vec<Feedback> {
             let is_certain = (1..=3).any(|lag| at(lag).is_some());
             let opposed = at(0).filter(|share| share * gain < 0.0);
             if is_certain || opposed.is_some() {
-                let is_immediate = opposed.is_some_and(|share| share.abs() > 0.5);
+                // A controller leaves no later sign only if its set-point is still, and then the noise is all that moves it.
+                let least = if is_certain { 0.5 } else { 0.9 };
+                let is_immediate = opposed.is_some_and(|share| share.abs() > least);
                 found.push(Feedback { input: j, output, is_certain, is_immediate });
             }
         }

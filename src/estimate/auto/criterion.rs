@@ -6,6 +6,7 @@ use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::{Arma, ROUNDING};
 use crate::estimate::pem::objective::{Objective, Point};
+use crate::estimate::pem::prior::time_constants;
 use crate::estimate::pem::solution::{Solution, mean_square};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, unstable};
@@ -15,8 +16,6 @@ use crate::numeric::{Columns, Matrix};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
 const EXACT: f64 = 1e-15;
-/// A mode that takes more than so many records to die away cannot be told from an integrator or a drift.
-const SLOWEST_MODE: f64 = 1.0;
 /// A pole is unstable beyond doubt if it would grow by e to this power over the record.
 const LEAST_GROWTH: f64 = 10.0;
 /// A loop has run away if its output is so many times the largest in the data.
@@ -85,8 +84,6 @@ pub struct Criterion<'a> {
     data: &'a Data,
     /// The run from whose state the new inputs begin, and those.
     probe: (usize, [Matrix; 2]),
-    /// The samples of the longest record, of which the data may be a part.
-    span: usize,
     /// For each input, whether it follows an output.
     fed_back: &'a [bool],
 }
@@ -95,6 +92,8 @@ pub struct Criterion<'a> {
 /// Each input is drawn by itself. Both begin as the run does, so that its initial state suits them.
 fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
     const PIECES: usize = 10;
+    /// Pieces are read this far between their samples, so that a curve cannot rest on a few levels met in passing.
+    const BETWEEN: f64 = 0.1;
     let (own, all) = (&data.runs[run].inputs, data.stack(|run| run.inputs.clone()));
     let (count, mut stream) = (own.nrows(), Seed::default().stream("new inputs", 0));
     let (lead, length) = (LEAD_IN.min(count), (count.min(LONGEST_PROBE) / 2).max(count.min(500)));
@@ -107,7 +106,9 @@ fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
         let (firsts, levels) =
             ([(); PIECES].map(|()| draw(count)), [(); PIECES].map(|()| levels[draw(levels.len())]));
         for k in 0..length {
-            pieces[(lead + k, j)] = own[((firsts[PIECES * k / length] + k) % count, j)];
+            let at = |k: usize| own[(k % count, j)];
+            let from = firsts[PIECES * k / length] + k;
+            pieces[(lead + k, j)] = at(from) + BETWEEN * (at(from + 1) - at(from));
             steps[(lead + k, j)] = levels[PIECES * k / length];
         }
     }
@@ -115,9 +116,9 @@ fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
 }
 
 impl<'a> Criterion<'a> {
-    pub fn new(data: &'a Data, span: usize, fed_back: &'a [bool]) -> Self {
+    pub fn new(data: &'a Data, fed_back: &'a [bool]) -> Self {
         let longest = (0..data.runs.len()).max_by_key(|run| data.runs[*run].samples()).unwrap_or(0);
-        Self { data, probe: (longest, new_inputs(data, longest)), span, fed_back }
+        Self { data, probe: (longest, new_inputs(data, longest)), fed_back }
     }
 
     /// `data` are its own, with any count of work. `None` if the solution is of no use at all.
@@ -131,8 +132,7 @@ impl<'a> Criterion<'a> {
         let point = Some(objective.at(solution)).filter(|point| point.solution.cost.is_finite())?;
         let (solution, is_predictor) = (&point.solution, point.solution.is_predictor(data));
         if is_predictor
-            && unstable::plant_of(&solution.block).spectral_radius().ln() * (self.span as f64)
-                < LEAST_GROWTH
+            && unstable::plant_of(&solution.block).spectral_radius().ln() * data.span < LEAST_GROWTH
         {
             return None;
         }
@@ -173,7 +173,7 @@ impl<'a> Criterion<'a> {
             is_causal: direct
                 .into_iter()
                 .all(|(delay, is_fed_back)| *delay > 0 || !(*is_fed_back || is_predictor)),
-            is_plausible: self.shows_its_modes(&solution.block)
+            is_plausible: time_constants(&solution.block).iter().all(|time| *time < data.span)
                 && self.stays_bounded(&solution.block),
         };
         let (run, [inputs, _]) = &self.probe;
@@ -222,15 +222,6 @@ impl<'a> Criterion<'a> {
         data.charge((objective.count as f64).powi(3) / 2.0);
         let [pieces, steps] = probes.each_ref().map(unseen);
         Some([sound(covariance.dot(&seen) / data.observations() as f64), pieces, steps])
-    }
-
-    fn shows_its_modes(&self, block: &Block) -> bool {
-        let lags = block
-            .parts()
-            .iter()
-            .filter(|part| Kind::of(part).is_some_and(|kind| kind < Kind::Integrator));
-        lags.map(Block::spectral_radius)
-            .all(|radius| -radius.ln() * SLOWEST_MODE * self.span as f64 > 1.0)
     }
 
     /// A loop can follow its own record from the fitted state, and still run away on slightly larger inputs. What has no

@@ -6,7 +6,7 @@ use crate::data::Seed;
 use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::objective::Objective;
-use crate::estimate::pem::solution::steady_state;
+use crate::estimate::pem::solution::{Beginning, Solution, steady_state};
 use crate::estimate::structures::outline::{delays_of, describe};
 use crate::estimate::structures::unstable::plant_of;
 use crate::estimate::{Stop, Trial};
@@ -42,6 +42,8 @@ pub struct Estimate {
     pub members: usize,
     pub stop: Stop,
     pub trials: Vec<Trial>,
+    /// What each search chose, from which another search of much the same data can go on. With the output, if it was of one.
+    pub winners: Vec<(Option<usize>, Solution)>,
 }
 
 impl Candidate {
@@ -59,10 +61,7 @@ impl Candidate {
             words.extend((arma.order() > 0).then(|| format!("{name} of order {}", arma.order())));
             words.extend(arma.ramps.then(|| "ramp".into()));
         }
-        words.extend(
-            (solution.beginning == crate::estimate::pem::solution::Beginning::Steady)
-                .then(|| "steady start".into()),
-        );
+        words.extend((solution.beginning == Beginning::Steady).then(|| "steady start".into()));
         Trial {
             method: self.family().name().into(),
             description: words.join("; "),
@@ -152,6 +151,7 @@ impl Estimate {
             members: 1,
             stop: solution.stop,
             trials: Vec::new(),
+            winners: vec![(None, solution.clone())],
         }
     }
 
@@ -203,6 +203,7 @@ impl Estimate {
                 .find(|stop| *stop != Stop::Converged)
                 .unwrap_or(Stop::Converged),
             trials: parts.iter().flat_map(|part| part.trials.clone()).collect(),
+            winners: parts.iter().flat_map(|part| part.winners.clone()).collect(),
         }
     }
 

@@ -85,8 +85,8 @@ pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<String> {
 }
 
 fn vague_gains(model: &Model, spreads: &[f64]) -> Option<String> {
-    let errors = model
-        .settles()
+    // A loop settles only by being run, which takes too long to repeat for every direction of the covariance.
+    let errors = (model.settles() && !model.block.has_loop())
         .then(|| model.standard_errors(|model| model.steady_gains().data.into()).ok())??;
     let (gains, outputs) = (model.steady_gains(), model.outputs());
     let is_vague = |n: &usize| {

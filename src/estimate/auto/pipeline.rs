@@ -18,6 +18,8 @@ use crate::numeric::{Columns, Matrix, stacked};
 
 /// If the readings on which the rough fit and the last disagree hold this share of the error, the search is run again.
 const MATTERS: f64 = 0.5;
+/// It goes on from the first winners, so it has only this share of the budget.
+const AGAIN: f64 = 0.5;
 /// The samples of each run that the stored noise model is fitted to.
 const NOISE_SAMPLES: usize = 20_000;
 /// Errors are smooth if their innovations are below this share of them.
@@ -58,10 +60,10 @@ impl Pipeline<'_> {
             ..*self
         };
         let mut left_out = if self.screens { faults::judged(records, None) } else { Faults::new() };
-        let mut first = rough.search(&faults::without(records, &left_out), 0);
+        let mut first = rough.search(&faults::without(records, &left_out), 0, None);
         if !left_out.is_empty() {
             // A model that has not seen them cannot foresee rare but true responses; one that has shows most of those.
-            let all = rough.search(records, 0)?;
+            let all = rough.search(records, 0, None)?;
             left_out = first.as_ref().map_or(Faults::new(), |first| first.faults(records));
             let by_all = all.faults(records);
             if 2 * left_out.keys().filter(|place| by_all.contains_key(place)).count()
@@ -71,11 +73,21 @@ impl Pipeline<'_> {
             }
         }
         let unseen = first?.unseen(self.request.delays.as_deref());
-        let mut outcome = self.search(&faults::without(records, &left_out), unseen)?;
+        let mut outcome = self.search(&faults::without(records, &left_out), unseen, None)?;
         if self.screens && !outcome.estimate.block.is_unstable() {
             let now = outcome.faults(records);
             if outcome.share_of_error(records, &left_out, &now) > MATTERS {
-                (outcome, left_out) = (self.search(&faults::without(records, &now), unseen)?, now);
+                let again = Pipeline {
+                    budget: AGAIN * self.budget,
+                    request: self.request.clone(),
+                    ..*self
+                };
+                outcome = again.search(
+                    &faults::without(records, &now),
+                    unseen,
+                    Some(&outcome.estimate),
+                )?;
+                left_out = now;
             }
         }
         let mut fit = outcome.into_fit(&faults::without(records, &left_out), self.request.family);
@@ -84,7 +96,12 @@ impl Pipeline<'_> {
     }
 
     /// The first `unseen` outputs of a record may be the effect of inputs that it does not hold.
-    fn search(&self, records: &[Record], unseen: usize) -> Result<Outcome, FitError> {
+    fn search(
+        &self,
+        records: &[Record],
+        unseen: usize,
+        earlier: Option<&Estimate>,
+    ) -> Result<Outcome, FitError> {
         let training = Training::with_gaps(records)?;
         let scalings = [
             Scaling::standardising(&training.all_inputs()),
@@ -92,7 +109,8 @@ impl Pipeline<'_> {
         ];
         let mut data = Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y));
         data.monitor = self.monitor.clone();
-        let data = data.with_runs(|run| without_unseen_causes(run, unseen));
+        let mut data = data.with_runs(|run| without_unseen_causes(run, unseen));
+        data.span = data.longest() as f64;
         let found = feedback::found(records);
         let fed_back: Vec<bool> = (0..training.inputs)
             .map(|j| {
@@ -107,6 +125,7 @@ impl Pipeline<'_> {
             is_modal: scalings[1].reduces(),
             fed_back: &fed_back,
             seed: self.seed,
+            winners: earlier.map_or(&[], |earlier| &earlier.winners),
         };
         let estimate = stages.estimate(&data);
         self.monitor.check()?;

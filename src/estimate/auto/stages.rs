@@ -39,6 +39,8 @@ pub struct Stages<'a> {
     pub is_modal: bool,
     pub fed_back: &'a [bool],
     pub seed: Seed,
+    /// Those of an earlier search.
+    pub winners: &'a [(Option<usize>, Solution)],
 }
 
 /// The whole, unless it is much longer than this.
@@ -62,18 +64,19 @@ impl Stages<'_> {
             return self.baseline(data);
         }
         if outputs == 1 || self.is_modal || self.request.family == Family::Narx {
-            return self.searched(data, self.budget / (outputs as f64).sqrt());
+            return self.searched(data, None, self.budget / (outputs as f64).sqrt());
         }
         let share = self.budget / (outputs as f64).sqrt();
         let alone = |i: usize| {
-            let mut own = self.searched(&data.of_output(i), share)?;
+            let mut own = self.searched(&data.of_output(i), Some(i), share)?;
+            own.winners.iter_mut().for_each(|winner| winner.0 = Some(i));
             own.trials.iter_mut().for_each(|trial| trial.output = Some(i));
             Some(own)
         };
         let is_both = self.budget > ROUGH_BUDGET;
         let (apart, together) = rayon::join(
             || (0..outputs).into_par_iter().map(alone).collect::<Option<Vec<_>>>(),
-            || is_both.then(|| self.searched(data, share)).flatten(),
+            || is_both.then(|| self.searched(data, None, share)).flatten(),
         );
         let mut both: Vec<Estimate> =
             apart.map(|parts| Estimate::stacked(&parts)).into_iter().chain(together).collect();
@@ -122,13 +125,12 @@ impl Stages<'_> {
         Some(averaged(&rivals, bar, size))
     }
 
-    fn searched(&self, whole: &Data, budget: f64) -> Option<Estimate> {
+    fn searched(&self, whole: &Data, output: Option<usize>, budget: f64) -> Option<Estimate> {
         let (request, outputs) = (self.request, whole.outputs());
         let whole = &whole.metered(LAST_FIT * budget);
         let first = part(whole, SEARCHED.min((2 * SEARCHED / outputs).max(SEARCHED / 3)));
         let (second, guesses) = (part(whole, REFINED), delays::guesses(&first));
-        let criteria = [&first, &second, whole]
-            .map(|data| Criterion::new(data, whole.longest(), self.fed_back));
+        let criteria = [&first, &second, whole].map(|data| Criterion::new(data, self.fed_back));
         let context = Context {
             data: &first,
             request,
@@ -143,7 +145,13 @@ impl Stages<'_> {
             Family::Feedback => outputs <= MOST_LOOPED,
             _ => outputs <= MOST_COUPLED,
         };
-        let mut search = Search::new(context, &criteria[0], linear::first(&context))
+        let earlier =
+            self.winners.iter().filter(|(of, own)| *of == output && own.block.outputs() == outputs);
+        let mut starts = linear::first(&context);
+        starts.extend(
+            earlier.map(|(_, own)| Proposal::Start(Solution { states: Vec::new(), ..own.clone() })),
+        );
+        let mut search = Search::new(context, &criteria[0], starts)
             .explore(budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0), is_open);
         if second.samples() > first.samples() {
             let leaders = |(ranking, count): (Ranking, usize)| {
@@ -194,6 +202,9 @@ impl Stages<'_> {
 
     /// ARX is what others are measured by, so it is tuned as is usual in the field, and owes nothing to the criterion.
     fn baseline(&self, data: &Data) -> Option<Estimate> {
+        let mut data = data.clone();
+        data.span = f64::INFINITY;
+        let data = &data;
         let (solution, trials) = arx::tuned(data, self.request)?;
         Some(Estimate { trials, ..Estimate::new(&Candidate::unassessed(solution, data), data) })
     }

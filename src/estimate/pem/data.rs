@@ -28,6 +28,8 @@ pub struct Data {
     /// Of each output's errors, where no noise model weighs them.
     pub weights: Vec<f64>,
     pub monitor: Monitor,
+    /// The samples of the longest record, of which these may be a part. Infinite if a plant may be as slow as it likes.
+    pub span: f64,
     /// What has been spent on these data and on those made from them, in units of about a nanosecond.
     work: Arc<AtomicU64>,
     /// The work after which a fit stops, unless it has taken only a few steps.
@@ -117,6 +119,7 @@ impl Data {
             runs,
             weights,
             monitor: Monitor::default(),
+            span: f64::INFINITY,
             work: Arc::default(),
             longest_fit: f64::INFINITY,
         }

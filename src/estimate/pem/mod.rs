@@ -6,5 +6,6 @@ pub mod data;
 mod gram;
 pub mod noise;
 pub mod objective;
+pub mod prior;
 pub mod refine;
 pub mod solution;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::data::{Data, Run};
 use super::gram::{Weighting, gram};
 use super::noise::{Arma, Innovations, ROUNDING, WHITENING_WORK};
+use super::prior;
 use super::solution::{Beginning, Solution, steady_state};
 use crate::estimate::Stop;
 use crate::model::{Block, Graph, Lane};
@@ -16,8 +17,6 @@ use crate::numeric::{Columns, Matrix, dot};
 
 /// A search has converged when a step lowers the errors' variance by less than this share.
 const SMALL_GAIN: f64 = 1e-4;
-/// The inverse variance of a prior. Parameters that have one are of unit size.
-const PRIOR_PRECISION: f64 = 2.0;
 /// A short run says little of its own level of noise, so that of all runs counts as so many more samples.
 const SHARED_SAMPLES: f64 = 10.0;
 
@@ -110,8 +109,7 @@ impl<'a> Objective<'a> {
                 count * (variance.ln() - 1.0) + (squares + count * ROUNDING) / variance
             })
             .sum();
-        let pull = departures(&solution);
-        solution.cost = Some(cost + PRIOR_PRECISION * dot(&pull, &pull))
+        solution.cost = Some(cost + prior::cost(&solution, data))
             .filter(|cost| cost.is_finite())
             .unwrap_or(f64::INFINITY);
         Point { solution, errors, innovations, variances }
@@ -185,13 +183,11 @@ impl<'a> Objective<'a> {
                 weightings,
             );
         }
-        let mut gradient = whole.col(0)[1..].to_vec();
-        let mut curvature = whole.remove_row(0).remove_column(0);
-        for (i, departure) in departures(solution).into_iter().enumerate() {
-            curvature[(i, i)] += PRIOR_PRECISION;
-            gradient[i] += PRIOR_PRECISION * departure;
-        }
-        NormalEquations { curvature, gradient }
+        let gradient = whole.col(0)[1..].to_vec();
+        let mut equations =
+            NormalEquations { curvature: whole.remove_row(0).remove_column(0), gradient };
+        prior::add(&mut equations, solution, self.data);
+        equations
     }
 }
 
@@ -199,14 +195,6 @@ impl<'a> Objective<'a> {
 fn work_of_a_sample(graph: &Graph, lanes: usize, outputs: usize) -> f64 {
     let batches = lanes.div_ceil(WIDTH) as f64;
     graph.work(true) + outputs as f64 * batches * (8.0 + 3.0 * batches)
-}
-
-/// Of the parameters from the prior; none if there is no prior.
-fn departures(solution: &Solution) -> Vec<f64> {
-    let departures = |prior: &Vec<f64>| {
-        solution.block.parameters().iter().zip(prior).map(|(a, b)| a - b).collect()
-    };
-    solution.prior.as_ref().map(departures).unwrap_or_default()
 }
 
 /// The chain rule for a state that follows the parameters: it adds the state's lanes to theirs.

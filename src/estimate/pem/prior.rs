@@ -1,0 +1,71 @@
+//! What is believed of a plant before its data are seen, as residuals that are added to the innovations.
+
+use super::data::Data;
+use super::solution::Solution;
+use crate::model::Block;
+use crate::numeric::levenberg_marquardt::NormalEquations;
+use crate::numeric::{Matrix, dot};
+
+/// The inverse variance of a weight around its start. Weights are of unit size.
+const PRECISION: f64 = 2.0;
+/// A mode of this share of the record costs as much as one residual of usual size.
+const SLOW: f64 = 0.5;
+/// Twice as slow a mode costs 256 times as much, and one half as slow nothing to speak of.
+const STEEPNESS: i32 = 4;
+
+/// Of the parameters from their start; none if they are free.
+fn departures(solution: &Solution) -> Vec<f64> {
+    let departures = |prior: &Vec<f64>| {
+        solution.block.parameters().iter().zip(prior).map(|(a, b)| a - b).collect()
+    };
+    solution.prior.as_ref().map(departures).unwrap_or_default()
+}
+
+/// The time constants in samples, the longest first, of all but integrators and loops.
+pub fn time_constants(block: &Block) -> Vec<f64> {
+    let lags = block.parts().iter().filter(|part| !part.integrates() && !part.has_loop());
+    let rates = lags.flat_map(Block::poles).map(|pole| -pole.norm_sqr().ln() / 2.0);
+    let mut times: Vec<f64> = rates.map(|rate| rate.max(0.0).recip()).collect();
+    times.sort_by(|a, b| b.total_cmp(a));
+    times
+}
+
+/// A record cannot tell a mode that outlasts it from a drift, and such a mode has a huge gain. So it is kept away.
+fn slowness(block: &Block, data: &Data) -> Vec<f64> {
+    let residual = |time: f64| (time / (SLOW * data.span)).powi(STEEPNESS);
+    time_constants(block).into_iter().filter(|_| data.span.is_finite()).map(residual).collect()
+}
+
+pub fn cost(solution: &Solution, data: &Data) -> f64 {
+    let (pull, slow) = (departures(solution), slowness(&solution.block, data));
+    PRECISION * dot(&pull, &pull) + dot(&slow, &slow)
+}
+
+/// The plant's parameters are the first unknowns of the equations.
+pub fn add(equations: &mut NormalEquations, solution: &Solution, data: &Data) {
+    /// The slopes of a smaller residual are not worth their work.
+    const NEGLIGIBLE: f64 = 0.05;
+    /// Repeated poles move by the root of a step.
+    const STEP: f64 = 1e-9;
+    for (i, departure) in departures(solution).into_iter().enumerate() {
+        equations.curvature[(i, i)] += PRECISION;
+        equations.gradient[i] += PRECISION * departure;
+    }
+    let (mut slow, parameters) = (slowness(&solution.block, data), solution.block.parameters());
+    slow.retain(|residual| *residual > NEGLIGIBLE);
+    if slow.is_empty() {
+        return;
+    }
+    let mut slopes = Matrix::zeros(slow.len(), equations.gradient.len());
+    for j in 0..parameters.len() {
+        let mut moved = parameters.clone();
+        moved[j] += STEP;
+        let moved = slowness(&solution.block.with_parameters(&moved), data);
+        for (i, (moved, own)) in moved.iter().zip(&slow).enumerate() {
+            slopes[(i, j)] = Some((moved - own) / STEP).filter(|x| x.is_finite()).unwrap_or(0.0);
+        }
+        equations.gradient[j] += dot(slopes.column(j).as_slice(), &slow);
+    }
+    data.charge(1e4 * parameters.len() as f64);
+    equations.curvature += slopes.tr_mul(&slopes);
+}
