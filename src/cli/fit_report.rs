@@ -105,7 +105,14 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
 
 fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
     let schwarz = |trial: &Trial| trial.schwarz.unwrap_or(f64::INFINITY);
+    // Two starts can end in one fit.
+    let repeats = |own: &Trial, other: &Trial| {
+        own.description == other.description && (schwarz(own) - schwarz(other)).abs() < 1.0
+    };
+    let chosen: Vec<&Trial> = trials.iter().copied().filter(|trial| trial.chosen).collect();
+    trials.retain(|own| own.chosen || !chosen.iter().any(|other| repeats(own, other)));
     trials.sort_by(|a, b| a.held_out_percent.total_cmp(&b.held_out_percent));
+    trials.dedup_by(|own, other| !own.chosen && repeats(own, other));
     let least = trials.iter().map(|trial| schwarz(trial)).fold(f64::INFINITY, f64::min);
     writeln!(
         out,

@@ -40,6 +40,8 @@ pub fn found(records: &[Record]) -> Vec<Feedback> {
         };
         for (j, u) in inputs.iter().enumerate() {
             let Some((_, mut moves)) = regress(u, &past(u)) else { continue };
+            // What follows an output has some of its memory, which a white test signal has not.
+            let has_memory = deviation(&observed(&moves)) < 0.9;
             // A controller passes the noise on at every sample, and a few steps of its set-point would hide that.
             if 2 * u.windows(2).filter(|pair| pair[0] != pair[1]).count() > u.len() {
                 let limit =
@@ -68,7 +70,7 @@ pub fn found(records: &[Record]) -> Vec<Feedback> {
             if is_certain || opposed.is_some() {
                 // A controller leaves no later sign only if its set-point is still, and then the noise is all that moves it.
                 let least = if is_certain { 0.5 } else { 0.9 };
-                let is_immediate = opposed.is_some_and(|share| share.abs() > least);
+                let is_immediate = has_memory && opposed.is_some_and(|share| share.abs() > least);
                 found.push(Feedback { input: j, output, is_certain, is_immediate });
             }
         }

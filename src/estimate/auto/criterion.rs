@@ -24,8 +24,6 @@ const FAR: f64 = 5.0;
 const LEAD_IN: usize = 40;
 /// Most uses of a model are like its record, so steps that are not can add only this share to its expected squared error.
 const MOST_FOR_STEPS: f64 = 0.25;
-/// An integrator is priced as so many more unknowns: a wrong one makes an error that grows without end.
-const INTEGRATOR: usize = 5;
 /// A loop must also stay bounded on inputs that are this much larger.
 const LARGER: f64 = 1.2;
 /// The new inputs are no longer than this.
@@ -84,8 +82,8 @@ pub struct Criterion<'a> {
     data: &'a Data,
     /// The run from whose state the new inputs begin, and those.
     probe: (usize, [Matrix; 2]),
-    /// For each input, whether it follows an output.
-    fed_back: &'a [bool],
+    /// The inputs that follow an output.
+    fed_back: &'a [usize],
 }
 
 /// Inputs of the records' kind that no model has seen: pieces of a run in a new order, and steps between its levels.
@@ -116,7 +114,7 @@ fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
 }
 
 impl<'a> Criterion<'a> {
-    pub fn new(data: &'a Data, fed_back: &'a [bool]) -> Self {
+    pub fn new(data: &'a Data, fed_back: &'a [usize]) -> Self {
         let longest = (0..data.runs.len()).max_by_key(|run| data.runs[*run].samples()).unwrap_or(0);
         Self { data, probe: (longest, new_inputs(data, longest)), fed_back }
     }
@@ -147,7 +145,7 @@ impl<'a> Criterion<'a> {
         let variance = pieces
             + MOST_FOR_STEPS * steps.min(fitted)
             + if is_overfitted { 1.0 + fitted } else { 0.0 };
-        let direct = delays_of(&solution.block).iter().zip(self.fed_back);
+        let direct = delays_of(&solution.block).iter().take(data.inputs()).enumerate();
         data.charge(30.0 * data.observations() as f64);
         let independent = mean(
             &(0..data.outputs()).map(|i| independent_samples(&of_output(i))).collect::<Vec<_>>(),
@@ -172,7 +170,7 @@ impl<'a> Criterion<'a> {
             is_even: fitted < EXACT || are_white(&point, f64::abs),
             is_causal: direct
                 .into_iter()
-                .all(|(delay, is_fed_back)| *delay > 0 || !(*is_fed_back || is_predictor)),
+                .all(|(j, delay)| *delay > 0 || !(self.fed_back.contains(&j) || is_predictor)),
             is_plausible: time_constants(&solution.block).iter().all(|time| *time < data.span)
                 && self.stays_bounded(&solution.block),
         };
@@ -247,9 +245,8 @@ impl<'a> Criterion<'a> {
 /// The plant's, those of its initial states, and the noise model's with its levels.
 pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
     let levels = if solution.noise.is_empty() { 0 } else { data.runs.len() * data.outputs() - 1 };
-    // The offset after an integrator is one with its state.
     let states = Objective::new(solution, data).states.len()
-        + (INTEGRATOR - 1) * usize::from(solution.block.integrates());
+        + crate::tune("INT", 0.0) as usize * usize::from(solution.block.integrates());
     unknowns(&solution.block)
         + states
         + levels

@@ -5,8 +5,9 @@ use super::criterion::Candidate;
 use crate::data::Seed;
 use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
+use crate::estimate::pem::noise::ROUNDING;
 use crate::estimate::pem::objective::Objective;
-use crate::estimate::pem::solution::{Beginning, Solution, steady_state};
+use crate::estimate::pem::solution::{Beginning, Solution, mean_square, steady_state};
 use crate::estimate::structures::outline::{delays_of, describe};
 use crate::estimate::structures::unstable::plant_of;
 use crate::estimate::{Stop, Trial};
@@ -42,6 +43,8 @@ pub struct Estimate {
     pub members: usize,
     pub stop: Stop,
     pub trials: Vec<Trial>,
+    /// How the searches of single outputs fared against that of all together.
+    pub contest: Option<String>,
     /// What each search chose, from which another search of much the same data can go on. With the output, if it was of one.
     pub winners: Vec<(Option<usize>, Solution)>,
 }
@@ -121,7 +124,20 @@ impl Candidate {
     }
 }
 
+/// The geometric mean of the outputs' mean squares. So each counts by the share by which its error changes, whatever its size.
+pub fn typical_square(errors: &[Matrix]) -> f64 {
+    let own = |i: usize| {
+        mean_square(&errors.iter().map(|run| run.columns(i, 1).into()).collect::<Vec<_>>()).ln()
+    };
+    ((0..errors[0].ncols()).map(own).sum::<f64>() / errors[0].ncols() as f64).exp()
+}
+
 impl Estimate {
+    /// The typical square of its errors on new inputs.
+    pub fn expected(&self) -> f64 {
+        typical_square(&self.errors) * (1.0 + self.excess / (mean_square(&self.errors) + ROUNDING))
+    }
+
     pub fn new(candidate: &Candidate, data: &Data) -> Self {
         let (solution, score) = (&candidate.solution, &candidate.score);
         let mut parameters = solution.block.parameters();
@@ -151,6 +167,7 @@ impl Estimate {
             members: 1,
             stop: solution.stop,
             trials: Vec::new(),
+            contest: None,
             winners: vec![(None, solution.clone())],
         }
     }
@@ -203,6 +220,7 @@ impl Estimate {
                 .find(|stop| *stop != Stop::Converged)
                 .unwrap_or(Stop::Converged),
             trials: parts.iter().flat_map(|part| part.trials.clone()).collect(),
+            contest: None,
             winners: parts.iter().flat_map(|part| part.winners.clone()).collect(),
         }
     }

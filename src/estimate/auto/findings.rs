@@ -20,6 +20,7 @@ pub fn verdict(estimate: &Estimate) -> Vec<String> {
         false => "No model explains the data fully. This one should simulate best, as far as the data can tell.",
     }
     .to_owned()];
+    notes.extend(estimate.contest.clone());
     if estimate.members > 1 {
         notes.push(format!(
             "The model is the mean of different fits, at most {} for an output, that the data cannot tell apart; `--set average=false` gives the best alone.",
@@ -30,6 +31,26 @@ pub fn verdict(estimate: &Estimate) -> Vec<String> {
         notes.push("The data do not determine this model: on other inputs its uncertainty is larger than its error here. Log a longer or richer test.".into());
     }
     notes
+}
+
+/// Between the models of single outputs and that of all together. `members` are the places of the chosen.
+pub fn contest(both: &[Estimate], members: &[usize]) -> Option<String> {
+    let [first, second] = both else { return None };
+    let name = |own: &Estimate| match own.winners[0].0 {
+        Some(_) => "one by one",
+        None => "all together",
+    };
+    let figures = |own: &Estimate| {
+        let schwarz = own.schwarz - first.schwarz.min(second.schwarz);
+        let expected = significant(100.0 * own.expected().sqrt(), 4);
+        format!("{} (expected {expected}%, Schwarz {schwarz:.1})", name(own))
+    };
+    let chosen = if members.len() > 1 { "the mean of both" } else { "the former" };
+    Some(format!(
+        "The outputs were fitted {} and {}. The model is {chosen}.",
+        figures(first),
+        figures(second)
+    ))
 }
 
 pub fn feedback(fed_back: &[(usize, usize)]) -> Vec<String> {

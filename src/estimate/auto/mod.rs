@@ -118,7 +118,7 @@ impl OutputError {
             .into());
         }
         let Self { family, order, shape, size, noise_filter: noise_models, .. } = *self;
-        Ok(Request { family, order, delays, shape, size, noise_models })
+        Ok(Request { family, order, delays, shape, size, noise_models, fed_back: Vec::new() })
     }
 }
 
@@ -157,6 +157,12 @@ impl Estimator for OutputError {
         }
         if [Family::Narx, Family::Hysteresis].contains(&self.family) && self.shape.is_some() {
             fit.notes.push("This family has no curves, so `shape` had no effect.".into());
+        }
+        let name = self.family.name();
+        if self.family != Family::Auto && fit.trials.iter().any(|trial| trial.method != name) {
+            fit.notes.push(format!(
+                "Only a `{name}` model could be chosen. The other candidates were steps on the way."
+            ));
         }
         if self.family == Family::Auto && !has_narx {
             fit.notes.push("A NARX model of this `size` and `order` would have too many terms, so none was tried.".into());

@@ -110,20 +110,22 @@ impl Pipeline<'_> {
         let mut data = Data::new(training, |u| scalings[0].apply(u), |y| scalings[1].apply(y));
         data.monitor = self.monitor.clone();
         let mut data = data.with_runs(|run| without_unseen_causes(run, unseen));
-        data.span = data.longest() as f64;
+        if self.request.family != Family::Arx {
+            data.span = data.longest() as f64;
+        }
         let found = feedback::found(records);
-        let fed_back: Vec<bool> = (0..training.inputs)
-            .map(|j| {
-                self.request.delays.is_none()
-                    && found.iter().any(|found| found.input == j && found.is_immediate)
-            })
-            .collect();
+        let immediate =
+            found.iter().filter(|found| found.is_immediate && self.request.delays.is_none());
+        let request = Request {
+            fed_back: immediate.map(|found| found.input).collect(),
+            ..self.request.clone()
+        };
         let stages = Stages {
-            request: &self.request,
+            request: &request,
             budget: self.budget,
             averages: self.averages,
             is_modal: scalings[1].reduces(),
-            fed_back: &fed_back,
+
             seed: self.seed,
             winners: earlier.map_or(&[], |earlier| &earlier.winners),
         };

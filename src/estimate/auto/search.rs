@@ -114,8 +114,7 @@ impl<'a> Search<'a> {
     pub fn explore(mut self, budget: f64, is_open: impl Fn(Family) -> bool) -> Self {
         self.walk(LINEAR_SHARE * budget, true, &|family| family == Family::Linear);
         self.walk(budget, true, &is_open);
-        // The dear structures come last, and would be left with the curves that they began with.
-        self.bend_best(budget, |which| which % 2 == 1);
+
         // The likelihoods can be compared only if the best free runs have had a noise model too.
         const FREE_RUNS: usize = 2;
         let is_plain: Vec<bool> =
@@ -131,17 +130,12 @@ impl<'a> Search<'a> {
         const ROUNDS: usize = 3;
         self.walk(budget, false, &|_| true);
         for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
-            self.bend_best(budget, |which| which % 2 == 0);
+            let best = self.ranked(Ranking::ExpectedError).first().copied();
+            self.make_all(budget, 1, |next| {
+                next.structure == CURVE_MOVE && next.which % 2 == 0 && Some(next.from) == best
+            });
         }
         self
-    }
-
-    /// One more move of a curve of the model that is expected to simulate best.
-    fn bend_best(&mut self, budget: f64, keep: impl Fn(usize) -> bool) {
-        let best = self.ranked(Ranking::ExpectedError).first().copied();
-        self.make_all(budget, 1, |next| {
-            next.structure == CURVE_MOVE && keep(next.which) && Some(next.from) == best
-        });
     }
 
     /// The first `most` of the moves that `keep` accepts, whatever they cost.

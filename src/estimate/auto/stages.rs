@@ -4,16 +4,16 @@ use rayon::prelude::*;
 
 use super::choice::{Choice, Rival, averaged, choose};
 use super::criterion::{Candidate, Criterion, allow_for_hidden_noise};
-use super::estimate::Estimate;
+use super::estimate::{Estimate, typical_square};
+use super::findings;
 use super::search::{Ranking, Search};
 use crate::data::Seed;
 use crate::estimate::Trial;
 use crate::estimate::baselines::arx;
 use crate::estimate::pem::data::Data;
-use crate::estimate::pem::solution::{Solution, mean_square};
+use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::delays;
 use crate::estimate::structures::{Context, Family, Proposal, Request, STEPS, linear};
-use crate::numeric::Matrix;
 
 /// Structures are searched on so many output values, and the leaders are refined on the second number.
 const SEARCHED: usize = 3_500;
@@ -37,7 +37,7 @@ pub struct Stages<'a> {
     pub averages: bool,
     /// Whether the outputs are the modes of a field, which share their dynamics and their unit.
     pub is_modal: bool,
-    pub fed_back: &'a [bool],
+
     pub seed: Seed,
     /// Those of an earlier search.
     pub winners: &'a [(Option<usize>, Solution)],
@@ -51,7 +51,7 @@ fn part(data: &Data, samples: usize) -> Data {
 impl Candidate {
     /// The same structure, for other data.
     fn again(&self) -> Proposal {
-        let start = || Proposal::Start(Solution { states: Vec::new(), ..self.solution.clone() });
+        let start = || Proposal::Start(self.solution.unplaced());
         self.regression.clone().map_or_else(start, Proposal::Regression)
     }
 }
@@ -81,6 +81,7 @@ impl Stages<'_> {
         let mut both: Vec<Estimate> =
             apart.map(|parts| Estimate::stacked(&parts)).into_iter().chain(together).collect();
         let members = self.between(&mut both)?;
+        let contest = findings::contest(&both, &members);
         let mut others = Vec::new();
         for place in (0..both.len()).filter(|place| !members.contains(place)) {
             others.extend(
@@ -90,7 +91,7 @@ impl Stages<'_> {
         let mut chosen =
             Estimate::mean(members.iter().map(|member| both[*member].clone()).collect());
         chosen.trials.extend(others);
-        Some(chosen)
+        Some(Estimate { contest, ..chosen })
     }
 
     /// The criterion's two stages once more. It puts the winner first, and returns the places of the members.
@@ -99,19 +100,8 @@ impl Stages<'_> {
         if both.first()?.explains || both[0].excess.is_infinite() {
             return Some(vec![0]);
         }
-        // Each output counts by the share by which its error changes, whatever its size.
-        let size = |errors: &[Matrix]| {
-            let own = |i: usize| {
-                mean_square(&errors.iter().map(|run| run.columns(i, 1).into()).collect::<Vec<_>>())
-                    .ln()
-            };
-            ((0..errors[0].ncols()).map(own).sum::<f64>() / errors[0].ncols() as f64).exp()
-        };
-        let excess = |own: &Estimate| size(&own.errors) * own.excess / mean_square(&own.errors);
-        both.sort_by(|a, b| {
-            (size(&a.errors) + excess(a)).total_cmp(&(size(&b.errors) + excess(b)))
-        });
-        let (expected, chance) = (|own: &Estimate| size(&own.errors) + excess(own), both[0].chance);
+        both.sort_by(|a, b| a.expected().total_cmp(&b.expected()));
+        let (expected, chance) = (Estimate::expected, both[0].chance);
         let bar = expected(&both[0]) * chance.exp();
         if both.iter().all(|own| expected(own) <= bar) {
             both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
@@ -122,7 +112,7 @@ impl Stages<'_> {
             expected: expected(own),
         });
         let rivals: Vec<Rival> = rivals.take(if self.averages { 2 } else { 1 }).collect();
-        Some(averaged(&rivals, bar, size))
+        Some(averaged(&rivals, bar, typical_square))
     }
 
     fn searched(&self, whole: &Data, output: Option<usize>, budget: f64) -> Option<Estimate> {
@@ -130,7 +120,7 @@ impl Stages<'_> {
         let whole = &whole.metered(LAST_FIT * budget);
         let first = part(whole, SEARCHED.min((2 * SEARCHED / outputs).max(SEARCHED / 3)));
         let (second, guesses) = (part(whole, REFINED), delays::guesses(&first));
-        let criteria = [&first, &second, whole].map(|data| Criterion::new(data, self.fed_back));
+        let criteria = [&first, &second, whole].map(|data| Criterion::new(data, &request.fed_back));
         let context = Context {
             data: &first,
             request,
@@ -148,9 +138,7 @@ impl Stages<'_> {
         let earlier =
             self.winners.iter().filter(|(of, own)| *of == output && own.block.outputs() == outputs);
         let mut starts = linear::first(&context);
-        starts.extend(
-            earlier.map(|(_, own)| Proposal::Start(Solution { states: Vec::new(), ..own.clone() })),
-        );
+        starts.extend(earlier.map(|(_, own)| Proposal::Start(own.unplaced())));
         let mut search = Search::new(context, &criteria[0], starts)
             .explore(budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0), is_open);
         if second.samples() > first.samples() {
@@ -177,23 +165,29 @@ impl Stages<'_> {
         let Choice { members, explains } = choose(&search.candidates, request, self.averages)?;
         let finished = |member: &usize| {
             let found = &search.candidates[*member];
-            let solution = match found.again() {
-                Proposal::Regression(regression) => Solution::regressed(regression(whole)?, whole),
-                Proposal::Start(_) if second.samples() == whole.samples() => {
-                    found.solution.clone().fitted(whole, 2 * STEPS)
+            let is_whole = second.samples() == whole.samples();
+            let assessed = |solution| criteria[2].assess(whole, solution, found.regression.clone());
+            let last = match found.again() {
+                Proposal::Regression(regression) => {
+                    regression(whole).map(|block| Solution::regressed(block, whole))
                 }
-                Proposal::Start(start) => start.fitted(whole, STEPS / 2),
+                Proposal::Start(_) if is_whole => {
+                    Some(found.solution.clone().fitted(whole, 2 * STEPS))
+                }
+                Proposal::Start(start) => Some(start.fitted(whole, STEPS / 2)),
             };
-            let last = criteria[2].assess(whole, solution, found.regression.clone());
             // The last steps can take a model beyond what the criterion accepts.
             let last =
-                last.filter(|last| last.score.is_plausible || second.samples() < whole.samples());
-            Some(Estimate::new(
-                last.as_ref().or(Some(found).filter(|_| second.samples() == whole.samples()))?,
-                whole,
-            ))
+                last.and_then(assessed).filter(|last| last.score.is_plausible).or_else(|| {
+                    match is_whole {
+                        true => Some(found.clone()),
+                        false => assessed(found.solution.unplaced().placed(whole)),
+                    }
+                });
+            Some((*member, Estimate::new(&last?, whole)))
         };
-        let estimates: Vec<Estimate> = members.par_iter().filter_map(finished).collect();
+        let (members, estimates): (Vec<usize>, Vec<Estimate>) =
+            members.par_iter().filter_map(finished).unzip();
         let trial =
             |(place, found): (usize, &Candidate)| found.trial(&second, members.contains(&place));
         let trials = search.candidates.iter().enumerate().map(trial).collect();
@@ -202,9 +196,6 @@ impl Stages<'_> {
 
     /// ARX is what others are measured by, so it is tuned as is usual in the field, and owes nothing to the criterion.
     fn baseline(&self, data: &Data) -> Option<Estimate> {
-        let mut data = data.clone();
-        data.span = f64::INFINITY;
-        let data = &data;
         let (solution, trials) = arx::tuned(data, self.request)?;
         Some(Estimate { trials, ..Estimate::new(&Candidate::unassessed(solution, data), data) })
     }

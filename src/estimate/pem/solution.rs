@@ -63,6 +63,11 @@ impl Solution {
         Self { noise: self.noise.clone(), beginning, ..Self::new(block) }
     }
 
+    /// The same, for other data.
+    pub fn unplaced(&self) -> Self {
+        Self { states: Vec::new(), ..self.clone() }
+    }
+
     /// Whether it takes the measured output as one more input, and so predicts one step at a time.
     pub fn is_predictor(&self, data: &Data) -> bool {
         self.block.inputs() > data.inputs()

@@ -6,10 +6,10 @@ use super::{Context, Family, Proposal, Structure, starts};
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::Arma;
 use crate::estimate::pem::solution::Solution;
-use crate::estimate::starts::delays::{Guess, earliest};
+use crate::estimate::starts::delays::{Guess, Lag, earliest};
 use crate::estimate::starts::{FREE_ZERO, arx, framed};
 use crate::model::{Block, Transfer};
-use crate::numeric::roots::convolve;
+use crate::numeric::roots::{convolve, product};
 
 /// The orders that are begun afresh. Those between, and those above, are reached a pole at a time.
 const ORDERS: [usize; 5] = [2, 3, 4, 6, 8];
@@ -26,14 +26,16 @@ pub fn suits(data: &Data) -> bool {
 pub fn of_guess(context: &Context, guess: &Guess) -> Block {
     let (order, given) = (context.request.order.unwrap_or(1), &context.request.delays);
     let faster = (1..order).map(|i| vec![1.0, -0.4 / i as f64]).collect::<Vec<_>>();
-    let faster = crate::numeric::roots::product(&faster);
-    let path = |lag: &crate::estimate::starts::delays::Lag| {
+    let faster = product(&faster);
+    let path = |(j, lag): (usize, &Lag)| {
         let mut numerator = convolve(&faster, &[lag.gain * (1.0 - lag.pole) + FREE_ZERO]);
         numerator.extend(given.as_ref().map(|_| FREE_ZERO));
         let denominator = convolve(&faster, &[1.0, -lag.pole]);
-        Path { delay: if given.is_some() { 0 } else { lag.delay }, numerator, denominator }
+        let delay = if given.is_some() { 0 } else { lag.delay.max(context.request.least_delay(j)) };
+        Path { delay, numerator, denominator }
     };
-    let rows: Vec<Vec<Path>> = guess.iter().map(|row| row.iter().map(path).collect()).collect();
+    let rows: Vec<Vec<Path>> =
+        guess.iter().map(|row| row.iter().enumerate().map(path).collect()).collect();
     let (delays, transfer) = joined(&rows, true);
     framed(given.as_ref().unwrap_or(&delays), transfer, &vec![0.0; rows.len()])
 }

@@ -55,7 +55,7 @@ fn best_starts(
         &brief,
         &[(10, count.div_ceil(3)), (20, count.div_ceil(4))],
     );
-    starts(winners.into_iter().map(|winner| Solution { states: Vec::new(), ..winner }))
+    starts(winners.iter().map(Solution::unplaced))
 }
 
 impl Structure for Network {

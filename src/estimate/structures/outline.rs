@@ -114,6 +114,7 @@ pub fn describe(block: &Block) -> String {
         items.truncate(if items.iter().all(|item| *item == items[0]) { 1 } else { items.len() });
         items.join(" | ")
     };
+    let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
     let of_map = |map: &Static| match map {
         Static::Elementwise(curves) => list(curves.0.iter().filter_map(describe_curve).collect()),
         Static::Polynomial(map) => {
@@ -125,7 +126,7 @@ pub fn describe(block: &Block) -> String {
     let of_part = |part: &Block| match part {
         _ if part.integrates() => "integrator".into(),
         Block::Static(map) => of_map(map),
-        Block::Parallel(modes) => format!("{} modes", modes.len()),
+        Block::Parallel(modes) => count(modes.len(), "mode"),
         Block::Dynamic(Dynamic::Delay(Delay(delays))) if delays.iter().any(|delay| *delay > 0) => {
             format!("delay {}", list(delays.iter().map(usize::to_string).collect()))
         }
@@ -150,15 +151,20 @@ pub fn describe(block: &Block) -> String {
         }
         Block::Dynamic(Dynamic::Feedback(system)) => match &system.maps[..] {
             [map] => {
-                format!("{} states around {} × {}", part.states(), map.map().outputs(), of_map(map))
+                format!(
+                    "{} around {} × {}",
+                    count(part.states(), "state"),
+                    map.map().outputs(),
+                    of_map(map)
+                )
             }
             maps => format!(
-                "{} lags, {}",
-                part.states() / (part.inputs() + part.outputs()),
+                "{}, {}",
+                count(part.states() / (part.inputs() + part.outputs()), "lag"),
                 of_map(&maps[1])
             ),
         },
-        Block::Dynamic(Dynamic::StateSpace(_)) => format!("{} states", part.states()),
+        Block::Dynamic(Dynamic::StateSpace(_)) => count(part.states(), "state"),
         _ => String::new(),
     };
     block.parts().iter().map(of_part).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")

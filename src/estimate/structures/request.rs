@@ -54,6 +54,8 @@ pub struct Request {
     pub shape: Option<Shape>,
     pub size: Option<usize>,
     pub noise_models: bool,
+    /// The inputs that follow an output within one sample, so that a direct term from them may be the controller.
+    pub fed_back: Vec<usize>,
 }
 
 impl Request {
@@ -72,10 +74,14 @@ impl Request {
         leads_on || self.wants(family)
     }
 
+    pub fn least_delay(&self, input: usize) -> usize {
+        usize::from(self.fed_back.contains(&input))
+    }
+
     /// The delays that were given, or else these less a few samples, which a model's own lags can make up.
     pub fn delays_before(&self, found: &[usize], margin: usize) -> Vec<usize> {
-        self.delays
-            .clone()
-            .unwrap_or_else(|| found.iter().map(|delay| delay.saturating_sub(margin)).collect())
+        let earlier =
+            |(j, delay): (usize, &usize)| delay.saturating_sub(margin).max(self.least_delay(j));
+        self.delays.clone().unwrap_or_else(|| found.iter().enumerate().map(earlier).collect())
     }
 }
