@@ -1,7 +1,7 @@
 //! Readings that a faulty sensor or logger made up. Each is judged by what a model did not foresee of it: a jump that the
 //! model does not share, or a standstill while the model moves. They are then missing values like any other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::data::{Record, Signals};
 use crate::numeric::stats::{deviation, extent, levels, median, quantile, rms};
@@ -74,8 +74,8 @@ impl Trace {
             let mut next = first + 1;
             if let Some(size) = jump(first) {
                 let is_back = |end: &usize| {
-                    jump(*end).is_some_and(|back| back / size < -0.5)
-                        && (self.change(first - 1, *end).1 / size).abs() < 0.5
+                    let left = self.change(first - 1, *end).1.abs();
+                    jump(*end).is_some_and(|back| left < 0.5 * size.abs().min(back.abs()))
                 };
                 match (first + 1..count.min(first + 1 + LONGEST_EXCURSION)).find(is_back) {
                     Some(end) => (_, next) = (found.extend(first..end), end + 1),
@@ -86,6 +86,23 @@ impl Trace {
                 }
             }
             first = next;
+        }
+        found
+    }
+
+    /// The same, until none is left. Of two spikes side by side, the larger can hide the other.
+    fn all_excursions(&self, least: f64) -> BTreeSet<usize> {
+        const PASSES: usize = 3;
+        let mut found = BTreeSet::new();
+        for _ in 0..PASSES {
+            let kept: Vec<usize> =
+                (0..self.readings.len()).filter(|n| !found.contains(n)).collect();
+            let readings = kept.iter().map(|n| self.readings[*n].clone()).collect();
+            let more = Self { readings, response: self.response.clone() }.excursions(least);
+            if more.is_empty() {
+                break;
+            }
+            found.extend(more.into_iter().map(|n| kept[n]));
         }
         found
     }
@@ -127,8 +144,7 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
 
     let (mut found, mut sound) = (Vec::new(), Vec::<(usize, Reading)>::new());
     for (r, trace) in traces.iter().enumerate() {
-        let excursions: std::collections::BTreeSet<usize> =
-            trace.excursions((JUMP * usual).max(HARMLESS * spread)).into_iter().collect();
+        let excursions = trace.all_excursions((JUMP * usual).max(HARMLESS * spread));
         for (n, reading) in trace.readings.iter().enumerate() {
             match sound.last_mut() {
                 _ if excursions.contains(&n) => {

@@ -408,7 +408,12 @@ impl<'a> Search<'a> {
                         let (count, work) =
                             self.costs.get(&structure).copied().unwrap_or((1.0, budget / 200.0));
                         // A fresh start is dear by its nature, and can reach what no small move can.
-                        let share = if rules.starts_afresh() { 0.25 } else { 1.0 };
+                        let share = match rules.starts_afresh() {
+                            true => 0.25,
+                            // One more block on the best linear model is the cheapest way into a family.
+                            false if is_entry && used.is_none() => 0.1,
+                            false => 1.0 + crate::tune("RANK", 0.5) * place as f64,
+                        };
                         let price = (used.unwrap_or(0.0) + work / count) * share * rate;
                         moves.push(Move {
                             from,

@@ -2,7 +2,7 @@
 
 use super::data::Data;
 use super::solution::Solution;
-use crate::model::Block;
+use crate::model::{Block, Dynamic};
 use crate::numeric::levenberg_marquardt::NormalEquations;
 use crate::numeric::{Matrix, dot};
 
@@ -10,7 +10,9 @@ use crate::numeric::{Matrix, dot};
 const PRECISION: f64 = 2.0;
 /// A mode of this share of the record costs as much as one residual of usual size.
 const SLOW: f64 = 0.5;
-/// Twice as slow a mode costs 256 times as much, and one half as slow nothing to speak of.
+/// So does a gap of so many deviations of its signal.
+const WIDE: f64 = 2.0;
+/// Twice that costs 256 times as much, and half of it nothing to speak of.
 const STEEPNESS: i32 = 4;
 
 /// Of the parameters from their start; none if they are free.
@@ -30,15 +32,23 @@ pub fn time_constants(block: &Block) -> Vec<f64> {
     times
 }
 
-/// A record cannot tell a mode that outlasts it from a drift, and such a mode has a huge gain. So it is kept away.
-fn slowness(block: &Block, data: &Data) -> Vec<f64> {
-    let residual = |time: f64| (time / (SLOW * data.span)).powi(STEEPNESS);
-    time_constants(block).into_iter().filter(|_| data.span.is_finite()).map(residual).collect()
+/// A record cannot tell a mode that outlasts it from a drift, nor a gap that it never crosses from an offset. Either
+/// would be far off on other inputs, so both are kept away.
+fn excesses(block: &Block, data: &Data) -> Vec<f64> {
+    if data.span.is_infinite() {
+        return Vec::new();
+    }
+    let gaps = block.parts().iter().flat_map(|part| match part {
+        Block::Dynamic(Dynamic::Hysteresis(block)) => block.0.concat(),
+        _ => Vec::new(),
+    });
+    let times = time_constants(block).into_iter().map(|time| time / (SLOW * data.span));
+    gaps.map(|play| play.width / WIDE).chain(times).map(|share| share.powi(STEEPNESS)).collect()
 }
 
 pub fn cost(solution: &Solution, data: &Data) -> f64 {
-    let (pull, slow) = (departures(solution), slowness(&solution.block, data));
-    PRECISION * dot(&pull, &pull) + dot(&slow, &slow)
+    let (pull, excesses) = (departures(solution), excesses(&solution.block, data));
+    PRECISION * dot(&pull, &pull) + dot(&excesses, &excesses)
 }
 
 /// The plant's parameters are the first unknowns of the equations.
@@ -51,20 +61,19 @@ pub fn add(equations: &mut NormalEquations, solution: &Solution, data: &Data) {
         equations.curvature[(i, i)] += PRECISION;
         equations.gradient[i] += PRECISION * departure;
     }
-    let (mut slow, parameters) = (slowness(&solution.block, data), solution.block.parameters());
-    slow.retain(|residual| *residual > NEGLIGIBLE);
-    if slow.is_empty() {
+    let (residuals, parameters) = (excesses(&solution.block, data), solution.block.parameters());
+    if residuals.iter().all(|residual| *residual < NEGLIGIBLE) {
         return;
     }
-    let mut slopes = Matrix::zeros(slow.len(), equations.gradient.len());
+    let mut slopes = Matrix::zeros(residuals.len(), equations.gradient.len());
     for j in 0..parameters.len() {
         let mut moved = parameters.clone();
         moved[j] += STEP;
-        let moved = slowness(&solution.block.with_parameters(&moved), data);
-        for (i, (moved, own)) in moved.iter().zip(&slow).enumerate() {
+        let moved = excesses(&solution.block.with_parameters(&moved), data);
+        for (i, (moved, own)) in moved.iter().zip(&residuals).enumerate() {
             slopes[(i, j)] = Some((moved - own) / STEP).filter(|x| x.is_finite()).unwrap_or(0.0);
         }
-        equations.gradient[j] += dot(slopes.column(j).as_slice(), &slow);
+        equations.gradient[j] += dot(slopes.column(j).as_slice(), &residuals);
     }
     data.charge(1e4 * parameters.len() as f64);
     equations.curvature += slopes.tr_mul(&slopes);
