@@ -13,6 +13,8 @@ const NEAR: (f64, f64) = (7.0, 2.7);
 const FAR_BEHIND: f64 = 9.0;
 /// It must differ from every other member by this share of the expected squared error, or it is a near-copy.
 const DISTINCT: f64 = 0.2;
+/// If it differs from the winner by so many times that error, one of them is wrong and not just approximate.
+const AT_ODDS: f64 = 30.0;
 const MOST_MEMBERS: usize = 5;
 /// If no stable model's expected error is below this share of the variance, an unstable one may stand without explaining
 /// the data.
@@ -96,7 +98,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
             expected: own.score.expected,
         }
     };
-    let members = averaged(&eligible.iter().map(rival).collect::<Vec<_>>(), bar, mean_square);
+    let members = averaged(&eligible.iter().map(rival).collect::<Vec<_>>(), mean_square);
     Some(Choice {
         members: members.into_iter().map(|member| eligible[member]).collect(),
         explains: false,
@@ -125,24 +127,24 @@ pub struct Rival<'a> {
 }
 
 /// The first of these, and each later one that is different. Where models are approximations, they
-/// go wrong in different ways on new inputs, and their mean less so. `bar` is the expected error that chance allows
-/// the best of them, and `size` measures errors as that does.
-pub fn averaged(rivals: &[Rival], bar: f64, size: impl Fn(&[Matrix]) -> f64) -> Vec<usize> {
+/// go wrong in different ways on new inputs, and their mean less so. `size` measures errors as the expected error does.
+pub fn averaged(rivals: &[Rival], size: impl Fn(&[Matrix]) -> f64) -> Vec<usize> {
     let mut members = vec![0];
-    // The mean may fit worse than the winner by as much again as that is uncertain.
-    let worst = bar + rivals[0].expected - size(rivals[0].errors);
+    // A mean can take away only what new inputs add to the winner's error, so it may fit worse by no more than that.
+    let worst = rivals[0].expected;
     for (place, rival) in rivals.iter().enumerate().skip(1) {
-        let differs = |member: &usize| {
+        let gap = |member: usize| {
             let gaps: Vec<Matrix> =
-                rival.response.iter().zip(rivals[*member].response).map(|(a, b)| a - b).collect();
-            size(&gaps) > DISTINCT * rivals[0].expected
+                rival.response.iter().zip(rivals[member].response).map(|(a, b)| a - b).collect();
+            size(&gaps) / rivals[0].expected
         };
+        let is_distinct = members.iter().all(|member| gap(*member) > DISTINCT) && gap(0) < AT_ODDS;
         let errors = || {
             mean_errors(
                 [&members[..], &[place]].concat().iter().map(|member| rivals[*member].errors),
             )
         };
-        if members.len() < MOST_MEMBERS && members.iter().all(differs) && size(&errors()) <= worst {
+        if members.len() < MOST_MEMBERS && is_distinct && size(&errors()) <= worst {
             members.push(place);
         }
     }

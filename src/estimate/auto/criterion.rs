@@ -11,7 +11,7 @@ use crate::estimate::pem::solution::{Solution, mean_square};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, unstable};
 use crate::model::Block;
-use crate::numeric::stats::{independent_samples, is_white, mean, observed, rms};
+use crate::numeric::stats::{extent, independent_samples, is_white, mean, observed, rms};
 use crate::numeric::{Columns, Matrix};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
@@ -231,22 +231,31 @@ impl<'a> Criterion<'a> {
         let outputs = self.data.runs.iter().flat_map(|run| run.outputs.as_slice());
         let mut limit = FAR * outputs.fold(1.0, |largest: f64, y| largest.max(y.abs()));
         // An integrator is meant to ramp.
-        let probes = &self.probe.1;
-        limit *= if block.integrates() { probes[0].nrows() as f64 } else { 1.0 };
-        probes.iter().all(|inputs| {
-            block
-                .run(&vec![0.0; block.states()], &(inputs * LARGER))
-                .iter()
-                .all(|y| y.abs() < limit)
-        })
+        let [pieces, steps] = &self.probe.1;
+        let count = pieces.nrows();
+        limit *= if block.integrates() { count as f64 } else { 1.0 };
+        // Under its extreme inputs even a sound plant can go far, but no further than an integrator would.
+        let ranges: Vec<(f64, f64)> = (0..pieces.ncols()).map(|j| extent(pieces.col(j))).collect();
+        let extreme = |k: usize, j: usize| match (4 * k / count) >> (j % 2) & 1 {
+            0 => ranges[j].1,
+            _ => ranges[j].0,
+        };
+        let extremes = Matrix::from_fn(count, ranges.len(), extreme);
+        [(pieces, limit), (steps, limit), (&extremes, limit * count as f64 / FAR)].into_iter().all(
+            |(inputs, limit)| {
+                block
+                    .run(&vec![0.0; block.states()], &(inputs * LARGER))
+                    .iter()
+                    .all(|y| y.abs() < limit)
+            },
+        )
     }
 }
 
 /// The plant's, those of its initial states, and the noise model's with its levels.
 pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
     let levels = if solution.noise.is_empty() { 0 } else { data.runs.len() * data.outputs() - 1 };
-    let states = Objective::new(solution, data).states.len()
-        + crate::tune("INT", 0.0) as usize * usize::from(solution.block.integrates());
+    let states = Objective::new(solution, data).states.len();
     unknowns(&solution.block)
         + states
         + levels

@@ -17,10 +17,14 @@ use crate::estimate::structures::{
 
 /// The share of the budget that linear models may use before the others begin.
 const LINEAR_SHARE: f64 = 0.3;
+/// A structure that has not been tried at all may still begin, until so many budgets are spent.
+const OVERDRAFT: f64 = 2.0;
 /// The moves that are made side by side. It is fixed, so that the result does not depend on the threads.
 const AT_ONCE: usize = 3;
 /// A lineage whose error is this much above the best, as a logarithm, pays twice for its work.
 const BEHIND: f64 = 0.1;
+/// Likelihoods lie close together on that scale, so each place in the ranking also adds this to the price.
+const PLACE: f64 = 0.5;
 /// One that is this far behind is given up.
 const HOPELESS: f64 = 1.0;
 /// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
@@ -157,11 +161,19 @@ impl<'a> Search<'a> {
             is_open(request.family)
                 && !search.candidates.iter().any(|found| request.wants(found.family()))
         };
-        while (self.spent < budget || is_due(self)) && self.context.data.monitor.check().is_ok() {
+        let overdrawn = if branches && is_open(Family::Narx) { OVERDRAFT * budget } else { budget };
+        while (self.spent < overdrawn || is_due(self)) && self.context.data.monitor.check().is_ok()
+        {
             let context = Context { is_explained: self.is_explained(), ..self.context };
             let simplest = self.simplest().cloned();
             let context = Context { simplest: simplest.as_ref(), ..context };
             let mut moves = self.moves(&context, budget, branches, is_open);
+            if self.spent >= budget && !is_due(self) {
+                moves.retain(|next| {
+                    next.source != Source::Candidate(next.from)
+                        && !self.costs.contains_key(&next.structure)
+                });
+            }
             // On long data a noise model is dear, and the first search has shown whether one can explain them.
             moves.retain(|next| branches || context.is_explained || next.structure != NOISE_MOVE);
             moves.sort_by(|a, b| a.price.total_cmp(&b.price));
@@ -412,7 +424,7 @@ impl<'a> Search<'a> {
                             true => 0.25,
                             // One more block on the best linear model is the cheapest way into a family.
                             false if is_entry && used.is_none() => 0.1,
-                            false => 1.0 + crate::tune("RANK", 0.5) * place as f64,
+                            false => 1.0 + PLACE * place as f64,
                         };
                         let price = (used.unwrap_or(0.0) + work / count) * share * rate;
                         moves.push(Move {

@@ -22,6 +22,8 @@ const REFINED: usize = 20_000;
 const CARRIED_ON: [usize; 2] = [1, 3];
 /// The share of the budget that one fit may take when it is moved to more data.
 const LAST_FIT: f64 = 0.15;
+/// If each output is explained by itself, the search of all together has only this share of its budget.
+const EXPLAINED: f64 = 0.3;
 /// With more outputs than this, only linear models of them all together are tried.
 const MOST_COUPLED: usize = 4;
 /// With more than this, a loop around them all has too many weights.
@@ -73,13 +75,12 @@ impl Stages<'_> {
             own.trials.iter_mut().for_each(|trial| trial.output = Some(i));
             Some(own)
         };
-        let is_both = self.budget > ROUGH_BUDGET;
-        let (apart, together) = rayon::join(
-            || (0..outputs).into_par_iter().map(alone).collect::<Option<Vec<_>>>(),
-            || is_both.then(|| self.searched(data, None, share)).flatten(),
-        );
-        let mut both: Vec<Estimate> =
-            apart.map(|parts| Estimate::stacked(&parts)).into_iter().chain(together).collect();
+        let parts: Option<Vec<Estimate>> = (0..outputs).into_par_iter().map(alone).collect();
+        let apart = parts.map(|parts| Estimate::stacked(&parts));
+        let share = share
+            * if apart.as_ref().is_some_and(|apart| apart.explains) { EXPLAINED } else { 1.0 };
+        let together = (self.budget > ROUGH_BUDGET).then(|| self.searched(data, None, share));
+        let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;
         let contest = findings::contest(&both, &members);
         let mut others = Vec::new();
@@ -112,7 +113,7 @@ impl Stages<'_> {
             expected: expected(own),
         });
         let rivals: Vec<Rival> = rivals.take(if self.averages { 2 } else { 1 }).collect();
-        Some(averaged(&rivals, bar, typical_square))
+        Some(averaged(&rivals, typical_square))
     }
 
     fn searched(&self, whole: &Data, output: Option<usize>, budget: f64) -> Option<Estimate> {
@@ -131,7 +132,7 @@ impl Stages<'_> {
         };
         let is_open = |family| match family {
             _ if request.family != Family::Auto => true,
-            Family::Linear => true,
+            Family::Linear | Family::Arx => true,
             Family::Feedback => outputs <= MOST_LOOPED,
             _ => outputs <= MOST_COUPLED,
         };

@@ -21,7 +21,9 @@ impl Structure for DeadTime {
         } else {
             context.data.inputs()
         };
-        count * usize::from(context.request.delays.is_none())
+        // A difference equation has chosen its own lags.
+        let is_free = context.request.delays.is_none() && Kind::Narx.place(&from.block).is_none();
+        count * usize::from(is_free)
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {

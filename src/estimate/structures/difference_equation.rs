@@ -9,6 +9,9 @@ use crate::estimate::starts::arx::Arx;
 
 const ORDERS: [usize; 5] = [2, 4, 8, 14, 24];
 
+/// More would take too long to judge.
+const MOST_WEIGHTS: usize = 170;
+
 pub struct DifferenceEquation;
 
 impl Structure for DifferenceEquation {
@@ -21,12 +24,15 @@ impl Structure for DifferenceEquation {
     }
 
     fn moves(&self, context: &Context, _: &Solution) -> usize {
-        usize::from(context.data.outputs() == 1 && !context.is_explained)
+        usize::from(!context.is_explained)
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
         let (data, request) = (context.data, context.request);
-        let has_room = |order: &usize| 8 * order * (data.inputs() + 1) <= data.observations();
+        let has_room = |order: &usize| {
+            let weights = order * data.outputs() * (data.inputs() + data.outputs());
+            weights <= MOST_WEIGHTS && 8 * weights <= data.observations()
+        };
         let of_order = |order: usize| {
             let delays = request.delays_before(delays_of(&from.block), order / 2);
             Proposal::Regression(Arc::new(move |data| {

@@ -55,10 +55,10 @@ pub const STRUCTURES: &[&dyn Structure] = &[
     &series::NewFilters,
     &coupled::Coupled,
     &hysteresis::Hysteresis,
+    &feedback::Feedback,
     &wiener_hammerstein::WienerHammerstein,
     &wiener_hammerstein::OutputFilters,
     &narx::Narx,
-    &feedback::Feedback,
     &network::Network,
     &network::MoreUnits,
 ];

@@ -100,6 +100,8 @@ pub fn replaced(block: &Block, place: usize, new: impl Into<Block>) -> Block {
 /// The parameters, less those that only choose the coordinates of a state, or the scale and level of an inner signal.
 pub fn unknowns(block: &Block) -> usize {
     let idle = |part: &Block| match (Kind::of(part), part) {
+        // A difference equation's states are fixed by its zeros and ones.
+        (_, Block::Dynamic(Dynamic::StateSpace(system))) if system.c.iter().any(|c| *c == 1.0) => 0,
         (Some(Kind::StateSpace | Kind::Loop | Kind::Network), _) => part.states().pow(2),
         (Some(Kind::Curves), _) => 2 * part.outputs(),
         (Some(Kind::Polynomial), _) => part.outputs(),
