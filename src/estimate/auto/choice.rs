@@ -61,19 +61,23 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     eligible.retain(|place| !seems_linear || is_linear(place));
     let leader =
         score(eligible.iter().min_by(|a, b| score(a).expected.total_cmp(&score(b).expected))?);
-    if let Some(own) = likeliest.as_ref().map(score) {
-        // Uneven innovations are then the noise's own.
-        let explains =
-            own.explains() || (seems_linear && own.is_uncorrelated && own.is_determined());
-        if explains || (own.expected.is_infinite() && leader.expected > POOR) {
-            return Some(Choice { members: likeliest.into_iter().collect(), explains });
-        }
+    // Uneven innovations of a linear model are then the noise's own.
+    let explains = likeliest.as_ref().map(score).is_some_and(|own| {
+        own.explains() || (seems_linear && own.is_uncorrelated && own.is_determined())
+    });
+    let stands =
+        |own: &usize| explains || (score(own).expected.is_infinite() && leader.expected > POOR);
+    let standing = likeliest.filter(stands);
+    // A loop can mimic nearly anything on its own record, so it is an approximation even if it explains that.
+    if let Some(own) = standing.filter(|own| !candidates[*own].solution.block.has_loop()) {
+        return Some(Choice { members: vec![own], explains });
     }
     // A mean of squares of n independent errors has a relative standard error of √(2/n).
     let chance = (2.0 / leader.independent).sqrt();
     let (bar, near) =
         (leader.expected * chance.exp(), leader.expected * (NEAR.0 * chance).exp().min(NEAR.1));
-    let winner = eligible.iter().copied().find(|place| score(place).expected <= bar)?;
+    let winner =
+        standing.or(eligible.iter().copied().find(|place| score(place).expected <= bar))?;
     let integrates = |place: usize| candidates[place].solution.block.integrates();
     eligible.retain(|place| {
         averages
@@ -99,10 +103,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
         }
     };
     let members = averaged(&eligible.iter().map(rival).collect::<Vec<_>>(), mean_square);
-    Some(Choice {
-        members: members.into_iter().map(|member| eligible[member]).collect(),
-        explains: false,
-    })
+    Some(Choice { members: members.into_iter().map(|member| eligible[member]).collect(), explains })
 }
 
 /// Run by run.

@@ -2,6 +2,7 @@
 //! `docs/fitting.md` says how these decide.
 
 use crate::data::Seed;
+use crate::data::excitation::staircase;
 use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::{Arma, ROUNDING};
@@ -12,7 +13,7 @@ use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, unstable};
 use crate::model::Block;
 use crate::numeric::stats::{extent, independent_samples, is_white, mean, observed, rms};
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Columns, Matrix, stacked};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
 const EXACT: f64 = 1e-15;
@@ -82,6 +83,8 @@ pub struct Criterion<'a> {
     data: &'a Data,
     /// The run from whose state the new inputs begin, and those.
     probe: (usize, [Matrix; 2]),
+    /// Inputs that a loop must survive.
+    rough: Matrix,
     /// The inputs that follow an output.
     fed_back: &'a [usize],
 }
@@ -113,10 +116,24 @@ fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
     [pieces, steps]
 }
 
+/// Steps all over the inputs' ranges, both quick and slow.
+fn rough_inputs(data: &Data) -> Matrix {
+    let all = data.stack(|run| run.inputs.clone());
+    let ranges: Vec<(f64, f64)> = (0..all.ncols()).map(|j| extent(all.col(j))).collect();
+    let mut stream = Seed::default().stream("rough inputs", 0);
+    let steps = [(1, 200), (3, 300), (10, 1000), (30, 2000), (100, 3000)];
+    stacked(&steps.map(|(hold, samples)| staircase(samples, hold, &ranges, &mut stream).0))
+}
+
 impl<'a> Criterion<'a> {
     pub fn new(data: &'a Data, fed_back: &'a [usize]) -> Self {
         let longest = (0..data.runs.len()).max_by_key(|run| data.runs[*run].samples()).unwrap_or(0);
-        Self { data, probe: (longest, new_inputs(data, longest)), fed_back }
+        Self {
+            data,
+            probe: (longest, new_inputs(data, longest)),
+            rough: rough_inputs(data),
+            fed_back,
+        }
     }
 
     /// `data` are its own, with any count of work. `None` if the solution is of no use at all.
@@ -172,7 +189,7 @@ impl<'a> Criterion<'a> {
                 .into_iter()
                 .all(|(j, delay)| *delay > 0 || !(self.fed_back.contains(&j) || is_predictor)),
             is_plausible: time_constants(&solution.block).iter().all(|time| *time < data.span)
-                && self.stays_bounded(&solution.block),
+                && self.stays_bounded(&solution.block, data),
         };
         let (run, [inputs, _]) = &self.probe;
         let response = if is_predictor {
@@ -224,7 +241,7 @@ impl<'a> Criterion<'a> {
 
     /// A loop can follow its own record from the fitted state, and still run away on slightly larger inputs. What has no
     /// loop cannot, since no curve grows faster than a line.
-    fn stays_bounded(&self, block: &Block) -> bool {
+    fn stays_bounded(&self, block: &Block, data: &Data) -> bool {
         if !block.has_loop() {
             return true;
         }
@@ -234,21 +251,15 @@ impl<'a> Criterion<'a> {
         let [pieces, steps] = &self.probe.1;
         let count = pieces.nrows();
         limit *= if block.integrates() { count as f64 } else { 1.0 };
-        // Under its extreme inputs even a sound plant can go far, but no further than an integrator would.
-        let ranges: Vec<(f64, f64)> = (0..pieces.ncols()).map(|j| extent(pieces.col(j))).collect();
-        let extreme = |k: usize, j: usize| match (4 * k / count) >> (j % 2) & 1 {
-            0 => ranges[j].1,
-            _ => ranges[j].0,
-        };
-        let extremes = Matrix::from_fn(count, ranges.len(), extreme);
-        [(pieces, limit), (steps, limit), (&extremes, limit * count as f64 / FAR)].into_iter().all(
-            |(inputs, limit)| {
-                block
-                    .run(&vec![0.0; block.states()], &(inputs * LARGER))
-                    .iter()
-                    .all(|y| y.abs() < limit)
-            },
-        )
+        // Under inputs unlike its own even a sound plant can go far, but no further than an integrator would.
+        let far = limit * count as f64 / FAR;
+        [(pieces, limit), (steps, limit), (&self.rough, far)].into_iter().all(|(inputs, limit)| {
+            data.charge(50.0 * inputs.nrows() as f64);
+            block
+                .run(&vec![0.0; block.states()], &(inputs * LARGER))
+                .iter()
+                .all(|y| y.abs() < limit)
+        })
     }
 }
 

@@ -62,14 +62,16 @@ impl Trace {
         (foreseen, to.value - from.value - foreseen)
     }
 
-    /// The readings between a jump and the jump back.
-    fn excursions(&self, least: f64) -> Vec<usize> {
+    /// The readings between a jump and the jump back; with `has_ends`, also between a jump and an end of the record.
+    fn excursions(&self, least: f64, has_ends: bool) -> Vec<usize> {
         let (count, mut found, mut first) = (self.readings.len(), Vec::new(), 1);
         let jump = |to: usize| {
             Some(self.change(to - 1, to))
                 .filter(|(foreseen, rest)| rest.abs() > least.max(2.0 * foreseen.abs()))
                 .map(|(_, rest)| rest)
         };
+        let is_jump =
+            |to: usize| (1..count).contains(&to) && self.change(to - 1, to).1.abs() > least;
         while first < count {
             let mut next = first + 1;
             if let Some(size) = jump(first) {
@@ -79,7 +81,8 @@ impl Trace {
                 };
                 match (first + 1..count.min(first + 1 + LONGEST_EXCURSION)).find(is_back) {
                     Some(end) => (_, next) = (found.extend(first..end), end + 1),
-                    None if count <= 4 * LONGEST_AT_AN_END => {}
+                    // A quick transient is a row of jumps, and a fault at an end is one.
+                    None if !has_ends || is_jump(first - 1) || is_jump(first + 1) => {}
                     None if first <= LONGEST_AT_AN_END => found.extend(0..first),
                     None if first + LONGEST_AT_AN_END >= count => found.extend(first..count),
                     None => {}
@@ -94,11 +97,13 @@ impl Trace {
     fn all_excursions(&self, least: f64) -> BTreeSet<usize> {
         const PASSES: usize = 3;
         let mut found = BTreeSet::new();
-        for _ in 0..PASSES {
+        for pass in 0..PASSES {
             let kept: Vec<usize> =
                 (0..self.readings.len()).filter(|n| !found.contains(n)).collect();
             let readings = kept.iter().map(|n| self.readings[*n].clone()).collect();
-            let more = Self { readings, response: self.response.clone() }.excursions(least);
+            let has_ends = pass == 0 && kept.len() > 4 * LONGEST_AT_AN_END;
+            let more =
+                Self { readings, response: self.response.clone() }.excursions(least, has_ends);
             if more.is_empty() {
                 break;
             }

@@ -15,10 +15,15 @@ use crate::estimate::structures::{
     CURVE_MOVE, Context, Family, NOISE_MOVE, Proposal, STEPS, STRUCTURES,
 };
 
-/// The share of the budget that linear models may use before the others begin.
-const LINEAR_SHARE: f64 = 0.3;
-/// A structure that has not been tried at all may still begin, until so many budgets are spent.
+/// The shares of the budget that linear models may use before the others begin, and block models before the rest.
+const LINEAR_SHARE: f64 = 0.2;
+const BLOCK_SHARE: f64 = 0.4;
+/// A structure that starts afresh gets so many tries in any case, unless so many budgets are spent.
+const TRIES: f64 = 2.0;
 const OVERDRAFT: f64 = 2.0;
+/// The leaders, by the likelihood and by the expected error, that are improved with this share more than the budget.
+const FRONT: [usize; 2] = [1, 3];
+const FINISHING: f64 = 0.25;
 /// The moves that are made side by side. It is fixed, so that the result does not depend on the threads.
 const AT_ONCE: usize = 3;
 /// A lineage whose error is this much above the best, as a logarithm, pays twice for its work.
@@ -66,7 +71,11 @@ struct Move {
     source: Source,
     account: (Lineage, Ranking, usize, usize),
     price: f64,
+    /// What its work is taken to grow with.
+    size: f64,
     drops_noise: bool,
+    /// Whether it improves one of the first few in its ranking.
+    is_in_front: bool,
 }
 
 pub struct Search<'a> {
@@ -76,7 +85,7 @@ pub struct Search<'a> {
     leaders: BTreeMap<(Lineage, Ranking), usize>,
     made: BTreeSet<(Source, usize, usize)>,
     accounts: BTreeMap<(Lineage, Ranking, usize, usize), f64>,
-    /// Of each structure: how many moves it has made, and their work.
+    /// Of each structure: the sum of the sizes of its moves, and their work.
     costs: BTreeMap<usize, (f64, f64)>,
     /// The best level that each structure has reached.
     reached: BTreeMap<(usize, Ranking), f64>,
@@ -114,9 +123,19 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// Among linear models, and then among all that `is_open` allows.
+    /// Among linear models, then among block models, and then among all that `is_open` allows.
     pub fn explore(mut self, budget: f64, is_open: impl Fn(Family) -> bool) -> Self {
         self.walk(LINEAR_SHARE * budget, true, &|family| family == Family::Linear);
+        // A general structure would get ahead of a block model that is only half grown, and starve it.
+        if self.context.request.family == Family::Auto && is_open(Family::Hammerstein) {
+            let is_block =
+                |family| is_open(family) && ![Family::Narx, Family::Feedback].contains(&family);
+            self.walk(
+                self.spent.max(LINEAR_SHARE * budget) + BLOCK_SHARE * budget,
+                true,
+                &is_block,
+            );
+        }
         self.walk(budget, true, &is_open);
 
         // The likelihoods can be compared only if the best free runs have had a noise model too.
@@ -161,17 +180,27 @@ impl<'a> Search<'a> {
             is_open(request.family)
                 && !search.candidates.iter().any(|found| request.wants(found.family()))
         };
-        let overdrawn = if branches && is_open(Family::Narx) { OVERDRAFT * budget } else { budget };
-        while (self.spent < overdrawn || is_due(self)) && self.context.data.monitor.check().is_ok()
-        {
+        let (is_last, mut finishing) = (branches && is_open(Family::Narx), 0.0);
+        while self.context.data.monitor.check().is_ok() {
             let context = Context { is_explained: self.is_explained(), ..self.context };
             let simplest = self.simplest().cloned();
             let context = Context { simplest: simplest.as_ref(), ..context };
             let mut moves = self.moves(&context, budget, branches, is_open);
-            if self.spent >= budget && !is_due(self) {
+            let is_overdrawn = self.spent >= budget && !is_due(self);
+            if is_overdrawn {
+                let tries =
+                    |next: &Move| self.costs.get(&next.structure).map_or(0.0, |cost| cost.0);
+                let is_new = |next: &Move| tries(next) < TRIES;
                 moves.retain(|next| {
-                    next.source != Source::Candidate(next.from)
-                        && !self.costs.contains_key(&next.structure)
+                    is_last
+                        && match next.source {
+                            Source::Data { .. } => {
+                                is_new(next) && self.spent - finishing < OVERDRAFT * budget
+                            }
+                            Source::Candidate(_) => {
+                                next.is_in_front && finishing < FINISHING * budget
+                            }
+                        }
                 });
             }
             // On long data a noise model is dear, and the first search has shown whether one can explain them.
@@ -197,6 +226,7 @@ impl<'a> Search<'a> {
             for (next, (found, work)) in moves.into_iter().zip(results) {
                 self.made.insert((next.source, next.structure, next.which));
                 self.spent += work;
+                finishing += if is_overdrawn && next.is_in_front { work } else { 0.0 };
                 let level = found
                     .iter()
                     .map(|found| self.level(found, next.ranking))
@@ -204,7 +234,7 @@ impl<'a> Search<'a> {
                 let reached = self.reached.entry((next.structure, next.ranking)).or_insert(level);
                 *reached = reached.min(level);
                 let cost = self.costs.entry(next.structure).or_default();
-                *cost = (cost.0 + 1.0, cost.1 + work);
+                *cost = (cost.0 + next.size, cost.1 + work);
                 let before = self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
                 found.into_iter().for_each(|candidate| self.enter(candidate));
                 let has_gained =
@@ -358,7 +388,7 @@ impl<'a> Search<'a> {
                 let is_moot = ranking == Ranking::ExpectedError && explained.is_some();
                 let is_far_better = family != Family::Linear
                     && explained
-                        .is_some_and(|best| 4.0 * parent.score.expected < best.score.expected);
+                        .is_some_and(|best| 2.0 * parent.score.expected < best.score.expected);
                 let is_hopeful =
                     (is_named || (gap < HOPELESS && is_ahead)) && (!is_moot || is_far_better);
                 for (structure, rules) in STRUCTURES
@@ -417,16 +447,20 @@ impl<'a> Search<'a> {
                             } else {
                                 1.0
                             };
-                        let (count, work) =
-                            self.costs.get(&structure).copied().unwrap_or((1.0, budget / 200.0));
+                        let size = if rules.starts_afresh() { 1.0 } else { parent.unknowns as f64 };
+                        let work = self
+                            .costs
+                            .get(&structure)
+                            .map_or(budget / 200.0, |(sizes, work)| size * work / sizes);
                         // A fresh start is dear by its nature, and can reach what no small move can.
                         let share = match rules.starts_afresh() {
                             true => 0.25,
                             // One more block on the best linear model is the cheapest way into a family.
                             false if is_entry && used.is_none() => 0.1,
+                            false if !families.is_empty() && used.is_none() => 0.25,
                             false => 1.0 + PLACE * place as f64,
                         };
-                        let price = (used.unwrap_or(0.0) + work / count) * share * rate;
+                        let price = (used.unwrap_or(0.0) + work) * share * rate;
                         moves.push(Move {
                             from,
                             ranking,
@@ -435,7 +469,9 @@ impl<'a> Search<'a> {
                             source,
                             account,
                             price,
+                            size,
                             drops_noise,
+                            is_in_front: !is_entry && place < FRONT[ranking as usize],
                         });
                     }
                 }

@@ -13,6 +13,7 @@ use crate::estimate::baselines::arx;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::delays;
+use crate::estimate::structures::outline::family_of;
 use crate::estimate::structures::{Context, Family, Proposal, Request, STEPS, linear};
 
 /// Structures are searched on so many output values, and the leaders are refined on the second number.
@@ -22,7 +23,7 @@ const REFINED: usize = 20_000;
 const CARRIED_ON: [usize; 2] = [1, 3];
 /// The share of the budget that one fit may take when it is moved to more data.
 const LAST_FIT: f64 = 0.15;
-/// If each output is explained by itself, the search of all together has only this share of its budget.
+/// If a linear model explains each output, the search of all together has only this share of its budget.
 const EXPLAINED: f64 = 0.3;
 /// With more outputs than this, only linear models of them all together are tried.
 const MOST_COUPLED: usize = 4;
@@ -77,8 +78,11 @@ impl Stages<'_> {
         };
         let parts: Option<Vec<Estimate>> = (0..outputs).into_par_iter().map(alone).collect();
         let apart = parts.map(|parts| Estimate::stacked(&parts));
-        let share = share
-            * if apart.as_ref().is_some_and(|apart| apart.explains) { EXPLAINED } else { 1.0 };
+        let is_settled = |apart: &Estimate| {
+            apart.explains
+                && apart.winners.iter().all(|(_, own)| family_of(&own.block) == Family::Linear)
+        };
+        let share = share * if apart.as_ref().is_some_and(is_settled) { EXPLAINED } else { 1.0 };
         let together = (self.budget > ROUGH_BUDGET).then(|| self.searched(data, None, share));
         let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;

@@ -90,7 +90,10 @@ pub struct MoreUnits;
 
 impl Structure for MoreUnits {
     fn moves(&self, context: &Context, from: &Solution) -> usize {
-        usize::from(Kind::Network.place(&from.block).is_some() && !context.is_explained)
+        /// The values that each weight needs before there may be more. With fewer, the expected error is too hopeful.
+        const VALUES: usize = 25;
+        let has_room = VALUES * from.block.parameters().len() <= context.data.observations();
+        usize::from(Kind::Network.place(&from.block).is_some() && !context.is_explained && has_room)
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
