@@ -97,7 +97,8 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
         _ if searches.is_empty() => return Ok(()),
         true => "  Schwarz is the misfit plus a price for each unknown. The likeliest model has 0, and wins if it explains the data, which
   is to leave only white noise. Otherwise the least expected error wins, or a likelier model within chance of that.
-  Expected is the RMSE of a free run on new inputs, in % of the output's deviation.",
+  Expected is the RMSE of a free run on new inputs, in % of the output's deviation. It is not evidence enough for a
+  nonlinearity or an integrator, which must also be likelier than the rest.",
         false => "  Expected is the RMSE of a free run on training samples that the fit did not use, in % of the output's deviation.",
     };
     writeln!(out, "{legend}")

@@ -12,6 +12,8 @@ pub struct Feedback {
     pub is_certain: bool,
     /// Whether it opposes the output so closely, within one sample, that a direct term could fit the controller.
     pub is_immediate: bool,
+    /// Whether nothing else moves it, so that the data show the controller and not the plant.
+    pub is_all: bool,
 }
 
 /// In an open loop, what the past cannot predict of an output has no bearing on the inputs that follow (Caines
@@ -40,10 +42,13 @@ pub fn found(records: &[Record]) -> Vec<Feedback> {
         };
         for (j, u) in inputs.iter().enumerate() {
             let Some((_, mut moves)) = regress(u, &past(u)) else { continue };
-            // What follows an output has some of its memory, which a white test signal has not.
-            let has_memory = deviation(&observed(&moves)) < 0.9;
+
             // A controller passes the noise on at every sample, and a few steps of its set-point would hide that.
-            if 2 * u.windows(2).filter(|pair| pair[0] != pair[1]).count() > u.len() {
+            let (is_restless, size) = (
+                2 * u.windows(2).filter(|pair| pair[0] != pair[1]).count() > u.len(),
+                deviation(&observed(&moves)),
+            );
+            if is_restless {
                 let limit =
                     3.0 * median(&observed(&moves).iter().map(|x| x.abs()).collect::<Vec<_>>());
                 moves
@@ -70,8 +75,13 @@ pub fn found(records: &[Record]) -> Vec<Feedback> {
             if is_certain || opposed.is_some() {
                 // A controller leaves no later sign only if its set-point is still, and then the noise is all that moves it.
                 let least = if is_certain { 0.5 } else { 0.9 };
-                let is_immediate = has_memory && opposed.is_some_and(|share| share.abs() > least);
-                found.push(Feedback { input: j, output, is_certain, is_immediate });
+                // What follows an output has some of its memory, which a white test signal has not.
+                let is_immediate =
+                    is_restless && size < 0.9 && opposed.is_some_and(|share| share.abs() > least);
+                let is_all = is_immediate
+                    && regress(u, &[&all[..], std::slice::from_ref(y)].concat())
+                        .is_some_and(|(_, own)| deviation(&observed(&own)) < 0.1 * size);
+                found.push(Feedback { input: j, output, is_certain, is_immediate, is_all });
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::{Arma, ROUNDING};
 use crate::estimate::pem::objective::{Objective, Point};
-use crate::estimate::pem::prior::time_constants;
+use crate::estimate::pem::prior::{barrier, time_constants};
 use crate::estimate::pem::solution::{Solution, mean_square};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, unstable};
@@ -17,6 +17,8 @@ use crate::numeric::{Columns, Matrix, stacked};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
 const EXACT: f64 = 1e-15;
+/// A mode that takes so many records to die away cannot be told from an integrator or a drift.
+const SLOWEST_MODE: f64 = 2.0;
 /// A pole is unstable beyond doubt if it would grow by e to this power over the record.
 const LEAST_GROWTH: f64 = 10.0;
 /// A loop has run away if its output is so many times the largest in the data.
@@ -173,7 +175,9 @@ impl<'a> Criterion<'a> {
             .map(|delay| 2.0 * (*delay as f64).max(1.0).ln())
             .sum();
         let score = Score {
-            schwarz: solution.cost + delays + unknowns as f64 * (data.observations() as f64).ln(),
+            schwarz: solution.cost - barrier(&solution.block, data)
+                + delays
+                + unknowns as f64 * (data.observations() as f64).ln(),
             fitted,
             variance,
             // The fit has taken as much from the error on its own data as its uncertainty would add there.
@@ -188,7 +192,9 @@ impl<'a> Criterion<'a> {
             is_causal: direct
                 .into_iter()
                 .all(|(j, delay)| *delay > 0 || !(self.fed_back.contains(&j) || is_predictor)),
-            is_plausible: time_constants(&solution.block).iter().all(|time| *time < data.span)
+            is_plausible: time_constants(&solution.block)
+                .iter()
+                .all(|time| *time < SLOWEST_MODE * data.span)
                 && self.stays_bounded(&solution.block, data),
         };
         let (run, [inputs, _]) = &self.probe;
@@ -266,7 +272,11 @@ impl<'a> Criterion<'a> {
 /// The plant's, those of its initial states, and the noise model's with its levels.
 pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
     let levels = if solution.noise.is_empty() { 0 } else { data.runs.len() * data.outputs() - 1 };
-    let states = Objective::new(solution, data).states.len();
+    // The offset after an integrator is one with its state.
+    let states = Objective::new(solution, data)
+        .states
+        .len()
+        .saturating_sub(usize::from(solution.block.integrates()));
     unknowns(&solution.block)
         + states
         + levels

@@ -65,6 +65,7 @@ impl Candidate {
             words.extend(arma.ramps.then(|| "ramp".into()));
         }
         words.extend((solution.beginning == Beginning::Steady).then(|| "steady start".into()));
+        words.extend((!score.is_causal).then(|| "its direct term may be the controller".into()));
         Trial {
             method: self.family().name().into(),
             description: words.join("; "),
@@ -74,7 +75,7 @@ impl Candidate {
             } else {
                 f64::INFINITY
             },
-            schwarz: Some(score.schwarz).filter(|_| score.is_plausible),
+            schwarz: Some(score.schwarz).filter(|_| score.is_plausible && score.is_causal),
             explains: score.explains(),
             output: None,
             chosen,

@@ -3,7 +3,12 @@
 use super::estimate::Estimate;
 use super::faults::{Fault, Faults};
 use crate::common::text::significant;
-use crate::model::{Block, Dynamic, Model};
+use crate::estimate::advice::feedback::Feedback;
+use crate::estimate::pem::prior::rate;
+use crate::estimate::structures::outline::Kind;
+use crate::model::Model;
+use crate::numeric::stats::observed;
+use crate::numeric::{Columns, Matrix};
 
 /// Longer lists of rows end in a count.
 const MOST_LISTED: usize = 40;
@@ -17,18 +22,23 @@ pub fn verdict(estimate: &Estimate) -> Vec<String> {
     let mut notes = vec![match estimate.explains {
         true => "This model explains the data: it is the likeliest, it leaves only white noise, and the data determine it.",
         false if estimate.excess.is_infinite() => "No model explains the data fully. This one is the likeliest, and no stable one comes near.",
-        false => "No model explains the data fully. This one should simulate best, as far as the data can tell.",
+        false => "The likeliest model does not explain the data fully, so this is the one that should simulate best, as far as the data can tell.",
     }
     .to_owned()];
     notes.extend(estimate.contest.clone());
     if estimate.members > 1 {
         notes.push(format!(
-            "The model is the mean of different fits, at most {} for an output, that the data cannot tell apart; `--set average=false` gives the best alone.",
+            "The model is the mean of different fits, at most {} for an output, that should simulate about equally well; `--set average=false` gives the best alone.",
             estimate.members
         ));
     }
+    // Only the winner of each search speaks for it.
+    let mut winners = estimate.winners.chunk_by(|a, b| a.0 == b.0).map(|own| &own[0].1.block);
+    if winners.any(|block| Kind::Hysteresis.place(block).is_some()) {
+        notes.push("The plant has backlash or hysteresis. Gains and linear models are for a move that has taken up the play.".into());
+    }
     if !estimate.is_determined {
-        notes.push("The data do not determine this model: on other inputs its uncertainty is larger than its error here. Log a longer or richer test.".into());
+        notes.push("The data do not determine this model: on other inputs it may be far worse than here. Log a longer or richer test.".into());
     }
     notes
 }
@@ -53,21 +63,41 @@ pub fn contest(both: &[Estimate], members: &[usize]) -> Option<String> {
     ))
 }
 
-pub fn feedback(fed_back: &[(usize, usize)]) -> Vec<String> {
-    let note = |(j, i): &(usize, usize)| {
+pub fn feedback(fed_back: &[Feedback]) -> Vec<String> {
+    let note = |found: &Feedback| {
+        let upshot = match found.is_all {
+            true => {
+                "Nothing else moves it, so these data show the controller and cannot show the plant. Do not use this model; log again while you move the set-point."
+            }
+            false => {
+                "The model is of the plant alone, in open loop, and is only as good as its noise model."
+            }
+        };
         format!(
-            "There is feedback: input {} follows output {}. The model is of the plant alone, in open loop, and is only as good as its noise model.",
-            j + 1,
-            i + 1
+            "There is feedback: input {} follows output {}. {upshot}",
+            found.input + 1,
+            found.output + 1
         )
     };
     fed_back.iter().map(note).collect()
 }
 
+pub fn constant(outputs: &Matrix) -> Vec<String> {
+    let is_constant =
+        |i: &usize| observed(outputs.col(*i)).windows(2).all(|pair| pair[0] == pair[1]);
+    let note = |i: usize| {
+        format!(
+            "The reading of output {} never changes, so its model is a constant. Check the sensor, or leave it out.",
+            i + 1
+        )
+    };
+    (0..outputs.ncols()).filter(is_constant).map(note).collect()
+}
+
 /// `spreads` are the outputs' deviations, and `span` is the samples of the longest record.
 pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<String> {
     let (mut notes, radius) = (Vec::new(), model.block.spectral_radius());
-    let leaves = model.block.leaves();
+
     if model.block.is_unstable() {
         notes.push(format!(
             "The plant is unstable: without control a deviation doubles every {} samples. It was fitted by its one-step predictions, whose error stands in for that of a free run. Use `predict`, or simulate a short stretch with a window.",
@@ -75,11 +105,10 @@ pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<String> {
         ));
     } else if model.block.integrates() {
         notes.push("The plant has an integrator, so it has no steady state to start from. Simulate it with a window.".into());
-    } else if radius < 1.0 && -radius.ln() * (span as f64) < 3.0 {
+    } else if radius < 1.0
+        && model.block.poles().into_iter().any(|pole| rate(pole) * (span as f64) < 3.0)
+    {
         notes.push("Its slowest mode does not die away within the record, and may be an integrator or a drift. Its steady gains are extrapolated.".into());
-    }
-    if leaves.iter().any(|leaf| matches!(leaf, Block::Dynamic(Dynamic::Hysteresis(_)))) {
-        notes.push("The plant has backlash or hysteresis. Gains and linear models are for a move that has taken up the play.".into());
     }
     let numbers = |is_so: &dyn Fn(usize) -> bool| {
         let all: Vec<String> = (0..model.outputs())

@@ -1,11 +1,11 @@
 //! From the user's records to the search, and from its estimate to a model in the user's units.
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, typical_square};
 use super::faults::{self, Faults};
 use super::findings;
 use super::stages::{ROUGH_BUDGET, Stages};
 use crate::data::{Record, Seed};
-use crate::estimate::advice::feedback;
+use crate::estimate::advice::feedback::{self, Feedback};
 use crate::estimate::pem::data::{Data, Run};
 use crate::estimate::pem::noise::Errors;
 use crate::estimate::pem::solution::mean_square;
@@ -16,6 +16,8 @@ use crate::model::{Block, Disturbance, Dynamic, Model};
 use crate::numeric::stats::{deviation, observed, rms};
 use crate::numeric::{Columns, Matrix, stacked};
 
+/// A fit has bent to faults if they make its squared errors elsewhere so many times larger.
+const BENT: f64 = 4.0;
 /// If the readings on which the rough fit and the last disagree hold this share of the error, the search is run again.
 const MATTERS: f64 = 0.5;
 /// It goes on from the first winners, so it has only this share of the budget.
@@ -41,8 +43,7 @@ struct Outcome {
     estimate: Estimate,
     data: Data,
     scalings: [Scaling; 2],
-    /// Each input and the output that it follows.
-    fed_back: Vec<(usize, usize)>,
+    fed_back: Vec<Feedback>,
 }
 
 impl Pipeline<'_> {
@@ -66,9 +67,13 @@ impl Pipeline<'_> {
             let all = rough.search(records, 0, None)?;
             left_out = first.as_ref().map_or(Faults::new(), |first| first.faults(records));
             let by_all = all.faults(records);
-            if 2 * left_out.keys().filter(|place| by_all.contains_key(place)).count()
-                <= left_out.len()
-            {
+            let confirmed = left_out.keys().filter(|place| by_all.contains_key(place)).count();
+            // One that has bent to a fault fits the other readings far worse.
+            let sound = faults::without(records, &left_out);
+            let is_bent = |first: &Outcome| {
+                typical_square(&all.errors(&sound)) > BENT * typical_square(&first.errors(&sound))
+            };
+            if 2 * confirmed <= left_out.len() && !first.as_ref().is_ok_and(is_bent) {
                 (left_out, first) = (by_all, Ok(all));
             }
         }
@@ -131,12 +136,12 @@ impl Pipeline<'_> {
         };
         let estimate = stages.estimate(&data);
         self.monitor.check()?;
-        let fed_back = found
-            .iter()
-            .filter(|found| found.is_certain)
-            .map(|found| (found.input, found.output))
-            .collect();
-        Ok(Outcome { estimate: estimate.ok_or(FitError::NoStableModel)?, data, scalings, fed_back })
+        let mut estimate = estimate.ok_or(FitError::NoStableModel)?;
+        if found.iter().any(|found| found.is_all) {
+            (estimate.explains, estimate.is_determined) = (false, false);
+        }
+        let fed_back = found.into_iter().filter(|found| found.is_certain || found.is_immediate);
+        Ok(Outcome { estimate, data, scalings, fed_back: fed_back.collect() })
     }
 }
 
@@ -282,6 +287,7 @@ impl Outcome {
         let unseen = records.iter().map(Record::samples).sum::<usize>() - self.data.samples();
         notes.extend(findings::feedback(&self.fed_back));
         notes.extend(findings::of_model(&model, &spreads, self.data.longest()));
+        notes.extend(findings::constant(&stacked(&all)));
         notes.extend((unseen > 0).then(|| format!("{unseen} sample(s) at the start were not counted, since they lie within the dead time and follow from inputs that are not in the data.")));
         Fit { stop: estimate.stop, trials: self.estimate.trials, notes, ..Fit::direct(model) }
     }

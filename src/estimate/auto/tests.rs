@@ -151,3 +151,42 @@ fn a_rest_state_far_from_the_steady_one_is_learnt_and_many_outputs_are_reduced()
             < 1e-4
     );
 }
+
+#[test]
+fn spikes_side_by_side_are_all_found_and_a_quick_start_is_no_fault() {
+    let wave = |k: usize| (0.05 * k as f64).sin();
+    let found = |change: &dyn Fn(usize) -> f64| {
+        let outputs = Signals::from_fn(400, 1, |k, _| wave(k) + change(k));
+        let record = Record::new(input(400, 1), outputs, 1.0).unwrap();
+        faults::judged(&[record], None).into_keys().map(|(.., k)| k).collect::<Vec<usize>>()
+    };
+    for pair in [[5.0, -4.0], [9.0, 2.0], [2.0, 9.0], [3.0, 3.1]] {
+        let spikes = |k: usize| pair.get(k.wrapping_sub(200)).copied().unwrap_or(0.0);
+        assert_eq!(found(&spikes), [200, 201], "{pair:?}");
+    }
+    assert_eq!(found(&|k| 8.0 * f64::from(k == 0)), [0]);
+    assert!(found(&|k| 8.0 * 0.5f64.powi(k as i32)).is_empty());
+}
+
+#[test]
+fn the_direct_term_of_a_white_input_is_not_taken_for_a_controller() {
+    let mut stream = Seed(1).stream("input", 0);
+    let u = Matrix::from_fn(800, 1, |_, _| stream.gaussian().signum());
+    // The first response is against the gain, as that of a controller would be.
+    let clean = Signals(lag(&[-0.3, 0.5], &[1.0, -0.8]).respond(&u, Start::Steady));
+    let noisy = Noise::Gaussian(0.02).add_to(&clean, &mut stream).unwrap();
+    let record = Record::new(Signals(u), noisy, 1.0).unwrap();
+    let fit = OutputError::of(Family::Linear).fit(std::slice::from_ref(&record), Seed(1)).unwrap();
+    let run = fit.model.simulate(record.inputs(), Start::Steady).unwrap();
+    assert!(nrmse(&clean, &run.outputs) < 1.0, "{:?}", chosen(&fit));
+}
+
+#[test]
+fn an_integrator_beats_a_slow_lag_on_a_short_record() {
+    let u = input(500, 3);
+    let clean = Signals(lag(&[0.0, 0.02], &[1.0, -1.0]).respond(&u.0, Start::Rest));
+    let noisy = Noise::Gaussian(0.02).add_to(&clean, &mut Seed(1).stream("noise", 0)).unwrap();
+    let fit = OutputError::of(Family::Linear).fit(&[Record::new(u, noisy, 1.0).unwrap()], Seed(1));
+    let fit = fit.unwrap();
+    assert!(fit.model.block.integrates(), "{:?}", chosen(&fit));
+}

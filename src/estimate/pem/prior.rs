@@ -4,12 +4,13 @@ use super::data::Data;
 use super::solution::Solution;
 use crate::model::{Block, Dynamic};
 use crate::numeric::levenberg_marquardt::NormalEquations;
+use crate::numeric::roots::Complex;
 use crate::numeric::{Matrix, dot};
 
 /// The inverse variance of a weight around its start. Weights are of unit size.
 const PRECISION: f64 = 2.0;
-/// A mode of this share of the record costs as much as one residual of usual size.
-const SLOW: f64 = 0.5;
+/// A mode of so many records costs as much as one residual of usual size.
+const SLOW: f64 = 1.0;
 /// So does a gap of so many deviations of its signal.
 const WIDE: f64 = 2.0;
 /// Twice that costs 256 times as much, and half of it nothing to speak of.
@@ -23,11 +24,17 @@ fn departures(solution: &Solution) -> Vec<f64> {
     solution.prior.as_ref().map(departures).unwrap_or_default()
 }
 
+/// How quickly a mode changes, in a sample. A resonance is quick however slowly it dies away.
+pub fn rate(pole: Complex) -> f64 {
+    let (radius, angle) = pole.to_polar();
+    radius.ln().hypot(angle)
+}
+
 /// The time constants in samples, the longest first, of all but integrators and loops.
 pub fn time_constants(block: &Block) -> Vec<f64> {
     let lags = block.parts().iter().filter(|part| !part.integrates() && !part.has_loop());
-    let rates = lags.flat_map(Block::poles).map(|pole| -pole.norm_sqr().ln() / 2.0);
-    let mut times: Vec<f64> = rates.map(|rate| rate.max(0.0).recip()).collect();
+    let rates = lags.flat_map(Block::poles).map(rate);
+    let mut times: Vec<f64> = rates.map(f64::recip).collect();
     times.sort_by(|a, b| b.total_cmp(a));
     times
 }
@@ -47,8 +54,13 @@ fn excesses(block: &Block, data: &Data) -> Vec<f64> {
 }
 
 pub fn cost(solution: &Solution, data: &Data) -> f64 {
-    let (pull, excesses) = (departures(solution), excesses(&solution.block, data));
-    PRECISION * dot(&pull, &pull) + dot(&excesses, &excesses)
+    let pull = departures(solution);
+    PRECISION * dot(&pull, &pull) + barrier(&solution.block, data)
+}
+
+/// The part of the cost that only steers a fit. It is no evidence between structures, since not all have it.
+pub fn barrier(block: &Block, data: &Data) -> f64 {
+    excesses(block, data).iter().map(|excess| excess * excess).sum()
 }
 
 /// The plant's parameters are the first unknowns of the equations.

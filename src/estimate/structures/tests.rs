@@ -54,6 +54,7 @@ fn assert_exact_slopes(solution: &Solution, data: &Data) {
 #[test]
 fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
     let request = Request {
+        fed_back: Vec::new(),
         family: Family::Auto,
         order: None,
         delays: None,

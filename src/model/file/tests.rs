@@ -43,3 +43,15 @@ fn a_model_file_of_version_1_still_gives_its_outputs() {
             && model.disturbances.len() == 1
     );
 }
+
+#[test]
+fn a_model_file_of_version_2_keeps_its_play_and_its_noise_model() {
+    let stored =
+        Model::from_json(include_str!("../../../tests/formats/model-2-play.json")).unwrap();
+    for model in [Model::from_json(&stored.to_json().unwrap()).unwrap(), stored] {
+        // The backlash gives 0, 2, 2, 1, and the wider play after it 0, 1.5, 1.5, 1.5.
+        let run = model.simulate(&vec![0.0, 3.0, 2.0, 0.0].into(), Start::Steady).unwrap();
+        assert_eq!(run.outputs.channel(0), [0.0, 5.0, 5.0, 4.0]);
+        assert_eq!(model.disturbances[0].moving_average, [-0.5]);
+    }
+}
