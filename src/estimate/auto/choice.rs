@@ -8,7 +8,7 @@ use crate::numeric::Matrix;
 
 /// An expected error is a rough guess. So that of a member of a mean may be above the best by so many standard errors,
 /// up to this factor.
-const NEAR: (f64, f64) = (7.0, 2.7);
+pub const NEAR: (f64, f64) = (7.0, 2.7);
 /// No noise model excuses a linear model whose expected squared error is so many times that of a nonlinear one.
 const FAR_BEHIND: f64 = 9.0;
 /// It must differ from every other member by this share of the expected squared error, or it is a near-copy.

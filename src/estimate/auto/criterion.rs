@@ -1,8 +1,7 @@
 //! What is known of a fitted candidate: how likely it is, whether it explains the data, and how well it should simulate.
 //! `docs/fitting.md` says how these decide.
 
-use crate::data::Seed;
-use crate::data::excitation::staircase;
+use super::probes::{new_inputs, rough_inputs};
 use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::{Arma, ROUNDING};
@@ -12,8 +11,8 @@ use crate::estimate::pem::solution::{Solution, mean_square};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, unstable};
 use crate::model::Block;
-use crate::numeric::stats::{extent, independent_samples, is_white, mean, observed, rms};
-use crate::numeric::{Columns, Matrix, stacked};
+use crate::numeric::stats::{independent_samples, is_white, mean, observed, rms};
+use crate::numeric::{Columns, Matrix};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
 const EXACT: f64 = 1e-15;
@@ -23,14 +22,10 @@ const SLOWEST_MODE: f64 = 2.0;
 const LEAST_GROWTH: f64 = 10.0;
 /// A loop has run away if its output is so many times the largest in the data.
 const FAR: f64 = 5.0;
-/// The samples of a run with which the new inputs begin.
-const LEAD_IN: usize = 40;
 /// Most uses of a model are like its record, so steps that are not can add only this share to its expected squared error.
 const MOST_FOR_STEPS: f64 = 0.25;
 /// A loop must also stay bounded on inputs that are this much larger.
 const LARGER: f64 = 1.2;
-/// The new inputs are no longer than this.
-const LONGEST_PROBE: usize = 8000;
 
 #[derive(Clone)]
 pub struct Candidate {
@@ -89,42 +84,6 @@ pub struct Criterion<'a> {
     rough: Matrix,
     /// The inputs that follow an output.
     fed_back: &'a [usize],
-}
-
-/// Inputs of the records' kind that no model has seen: pieces of a run in a new order, and steps between its levels.
-/// Each input is drawn by itself. Both begin as the run does, so that its initial state suits them.
-fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
-    const PIECES: usize = 10;
-    /// Pieces are read this far between their samples, so that a curve cannot rest on a few levels met in passing.
-    const BETWEEN: f64 = 0.1;
-    let (own, all) = (&data.runs[run].inputs, data.stack(|run| run.inputs.clone()));
-    let (count, mut stream) = (own.nrows(), Seed::default().stream("new inputs", 0));
-    let (lead, length) = (LEAD_IN.min(count), (count.min(LONGEST_PROBE) / 2).max(count.min(500)));
-    let [mut pieces, mut steps] =
-        [(); 2].map(|()| own.rows(0, lead).into_owned().resize_vertically(lead + length, 0.0));
-    for j in 0..own.ncols() {
-        let mut levels = all.col(j).to_vec();
-        levels.dedup();
-        let mut draw = |count: usize| stream.uniform(0.0, count as f64) as usize;
-        let (firsts, levels) =
-            ([(); PIECES].map(|()| draw(count)), [(); PIECES].map(|()| levels[draw(levels.len())]));
-        for k in 0..length {
-            let at = |k: usize| own[(k % count, j)];
-            let from = firsts[PIECES * k / length] + k;
-            pieces[(lead + k, j)] = at(from) + BETWEEN * (at(from + 1) - at(from));
-            steps[(lead + k, j)] = levels[PIECES * k / length];
-        }
-    }
-    [pieces, steps]
-}
-
-/// Steps all over the inputs' ranges, both quick and slow.
-fn rough_inputs(data: &Data) -> Matrix {
-    let all = data.stack(|run| run.inputs.clone());
-    let ranges: Vec<(f64, f64)> = (0..all.ncols()).map(|j| extent(all.col(j))).collect();
-    let mut stream = Seed::default().stream("rough inputs", 0);
-    let steps = [(1, 200), (3, 300), (10, 1000), (30, 2000), (100, 3000)];
-    stacked(&steps.map(|(hold, samples)| staircase(samples, hold, &ranges, &mut stream).0))
 }
 
 impl<'a> Criterion<'a> {

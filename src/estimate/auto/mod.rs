@@ -6,6 +6,7 @@ mod estimate;
 mod faults;
 mod findings;
 mod pipeline;
+mod probes;
 mod search;
 mod stages;
 #[cfg(test)]
@@ -25,7 +26,7 @@ choice! {
     pub enum Effort {
         /// About a sixth of the normal work.
         Quick = "quick",
-        /// A few seconds of one core for one output, at the most.
+        /// Some seconds of one core for each output, unless a simple model explains the data.
         Normal = "normal",
         /// Five times the normal work.
         Thorough = "thorough",
@@ -51,7 +52,7 @@ settings! {
         noise_filter: bool = true,
         /// Leave out spikes, drop-outs and frozen readings that the inputs do not explain.
         outliers: bool = true,
-        /// Let auto return the mean of a few models that the data cannot tell apart.
+        /// Let auto return the mean of a few models that should simulate about equally well.
         average: bool = true,
         /// The work that the search may do: quick, normal or thorough.
         effort: Effort = Effort::Normal,

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::choice::{Choice, Rival, averaged, choose};
+use super::choice::{Choice, NEAR, Rival, averaged, choose};
 use super::criterion::{Candidate, Criterion, allow_for_hidden_noise};
 use super::estimate::{Estimate, typical_square};
 use super::findings;
@@ -110,6 +110,12 @@ impl Stages<'_> {
         let bar = expected(&both[0]) * chance.exp();
         if both.iter().all(|own| expected(own) <= bar) {
             both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
+        }
+        // Models that the data do not determine differ on new inputs, however alike they are on the records.
+        let is_near =
+            both.get(1).is_some_and(|other| expected(other) <= NEAR.1 * expected(&both[0]));
+        if self.averages && is_near && !both[0].is_determined {
+            return Some(vec![0, 1]);
         }
         let rivals = both.iter().map(|own| Rival {
             errors: &own.errors,

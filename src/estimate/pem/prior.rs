@@ -9,8 +9,8 @@ use crate::numeric::{Matrix, dot};
 
 /// The inverse variance of a weight around its start. Weights are of unit size.
 const PRECISION: f64 = 2.0;
-/// A mode of so many records costs as much as one residual of usual size.
-const SLOW: f64 = 1.0;
+/// A mode of this share of the record costs as much as one residual of usual size.
+const SLOW: f64 = 0.75;
 /// So does a gap of so many deviations of its signal.
 const WIDE: f64 = 2.0;
 /// Twice that costs 256 times as much, and half of it nothing to speak of.

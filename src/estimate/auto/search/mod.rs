@@ -4,9 +4,13 @@
 //! rankings. Only leaders are moved from. Every kind of move has an account of the work that it has used in vain, and
 //! that with the least goes next; a lineage that is behind pays more for its work.
 
+mod moves;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
+
+use moves::{Move, Source};
 
 use super::criterion::{Candidate, Criterion, count_unknowns, supports_integrator};
 use crate::estimate::pem::solution::Solution;
@@ -21,19 +25,10 @@ const BLOCK_SHARE: f64 = 0.4;
 /// A structure that starts afresh gets so many tries in any case, unless so many budgets are spent.
 const TRIES: f64 = 2.0;
 const OVERDRAFT: f64 = 2.0;
-/// The leaders, by the likelihood and by the expected error, that are improved with this share more than the budget.
-const FRONT: [usize; 2] = [1, 3];
+/// The share of the budget that the first few leaders get on top of it.
 const FINISHING: f64 = 0.25;
 /// The moves that are made side by side. It is fixed, so that the result does not depend on the threads.
 const AT_ONCE: usize = 3;
-/// A lineage whose error is this much above the best, as a logarithm, pays twice for its work.
-const BEHIND: f64 = 0.1;
-/// Likelihoods lie close together on that scale, so each place in the ranking also adds this to the price.
-const PLACE: f64 = 0.5;
-/// One that is this far behind is given up.
-const HOPELESS: f64 = 1.0;
-/// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
-const UNEXPLAINED: f64 = 6.0;
 /// No one fit may take more than this share of the budget.
 const LONGEST_FIT: f64 = 0.06;
 /// A gain in Schwarz's criterion of less than this is no reason to try every move again.
@@ -55,28 +50,6 @@ enum Origin {
 }
 
 type Lineage = (Origin, Vec<Kind>);
-
-/// What a move is made from: a candidate, or else the data with or without a noise model.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Source {
-    Candidate(usize),
-    Data { is_coloured: bool },
-}
-
-struct Move {
-    from: usize,
-    ranking: Ranking,
-    structure: usize,
-    which: usize,
-    source: Source,
-    account: (Lineage, Ranking, usize, usize),
-    price: f64,
-    /// What its work is taken to grow with.
-    size: f64,
-    drops_noise: bool,
-    /// Whether it improves one of the first few in its ranking.
-    is_in_front: bool,
-}
 
 pub struct Search<'a> {
     context: Context<'a>,
@@ -334,150 +307,6 @@ impl<'a> Search<'a> {
             .fold(f64::INFINITY, f64::min);
         let near = linear().filter(|found| found.score.expected <= NEARLY * NEARLY * least);
         near.map(|found| &found.solution).min_by_key(|solution| solution.block.parameters().len())
-    }
-
-    /// All that have not been made from the present leaders.
-    fn moves(
-        &self,
-        context: &Context,
-        budget: f64,
-        branches: bool,
-        is_open: &dyn Fn(Family) -> bool,
-    ) -> Vec<Move> {
-        let (mut moves, request) = (Vec::new(), context.request);
-        let is_allowed = |family: Family| request.passes_through(family) && is_open(family);
-        let likeliest =
-            self.ranked(Ranking::Likelihood).first().map(|best| &self.candidates[*best]);
-        let is_linear_only = !is_open(Family::Hammerstein);
-        let is_promising = context.is_explained
-            || likeliest.is_none_or(|best| {
-                is_linear_only && (best.score.is_uncorrelated || !best.solution.is_coloured())
-            });
-        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so free
-        // runs go on if they are new, or far better than that of the likeliest model.
-        let explained = likeliest.filter(|_| context.is_explained);
-        let is_settled = explained.is_some_and(|best| {
-            !best.solution.is_coloured() || best.solution.is_predictor(context.data)
-        });
-        for ranking in [Ranking::Likelihood, Ranking::ExpectedError]
-            .into_iter()
-            .take(2 - usize::from(is_settled))
-        {
-            let ranked = self.ranked(ranking);
-            let linear = ranked.iter().position(|leader| self.is_linear(&self.candidates[*leader]));
-            // Other structures begin from plain filters, unless another linear model is clearly better.
-            let is_plain = |leader: &usize| {
-                let (own, best) =
-                    (&self.candidates[*leader], &self.candidates[ranked[linear.unwrap_or(0)]]);
-                self.lineage(own) == (Origin::Fitted, vec![Kind::Filters])
-                    && own.score.is_plausible
-                    && self.level(own, ranking) < self.level(best, ranking) + NEARLY.ln()
-            };
-            let base = ranked.iter().position(is_plain).or(linear);
-            for (place, from) in ranked.iter().copied().enumerate() {
-                let (parent, lineage) =
-                    (&self.candidates[from], self.lineage(&self.candidates[from]));
-                let family = parent.family();
-                let gap = (self.level(parent, ranking)
-                    - self.level(&self.candidates[ranked[0]], ranking))
-                .max(0.0);
-                // A nonlinear lineage goes on only if it has beaten the linear models.
-                let is_ahead =
-                    family == Family::Linear || linear.is_none_or(|linear| place < linear);
-                let is_named = request.family == family && family != Family::Linear;
-                let is_moot = ranking == Ranking::ExpectedError && explained.is_some();
-                let is_far_better = family != Family::Linear
-                    && explained
-                        .is_some_and(|best| 2.0 * parent.score.expected < best.score.expected);
-                let is_hopeful =
-                    (is_named || (gap < HOPELESS && is_ahead)) && (!is_moot || is_far_better);
-                for (structure, rules) in STRUCTURES
-                    .iter()
-                    .enumerate()
-                    .filter(|_| lineage.0 != Origin::Regression && is_allowed(family))
-                {
-                    let families = rules.families();
-                    let is_entry =
-                        rules.starts_afresh() || (family == Family::Linear && !families.is_empty());
-                    let is_possible = match is_entry {
-                        true => {
-                            branches
-                                && base == Some(place)
-                                && !(is_moot && families == [Family::Linear])
-                        }
-                        false => is_hopeful || !request.wants(family) && !families.is_empty(),
-                    };
-                    if !is_possible
-                        || !(families.is_empty()
-                            || branches && families.iter().any(|family| is_allowed(*family)))
-                    {
-                        continue;
-                    }
-                    // Without a noise model a fit is quicker, and aims at the free run.
-                    let drops_noise = is_entry && ranking == Ranking::ExpectedError;
-                    let source = match rules.starts_afresh() {
-                        true => Source::Data {
-                            is_coloured: parent.solution.is_coloured() && !drops_noise,
-                        },
-                        false => Source::Candidate(from),
-                    };
-                    for which in (0..rules.moves(context, &parent.solution))
-                        .filter(|which| !self.made.contains(&(source, structure, *which)))
-                    {
-                        let account = match rules.starts_afresh() {
-                            true => ((Origin::Regression, Vec::new()), ranking, structure, 0),
-                            false => (lineage.clone(), ranking, structure, which),
-                        };
-                        let used = self.accounts.get(&account).copied();
-                        let behind = match self.reached.get(&(structure, ranking)) {
-                            Some(level) if rules.starts_afresh() => (level
-                                - self.level(&self.candidates[ranked[0]], ranking))
-                            .clamp(0.0, HOPELESS),
-                            _ if is_named
-                                || rules.starts_afresh()
-                                || (is_entry && used.is_none()) =>
-                            {
-                                0.0
-                            }
-                            _ => gap.min(HOPELESS),
-                        };
-                        let rate = (1.0 + behind / BEHIND)
-                            * if ranking == Ranking::Likelihood && !is_promising {
-                                UNEXPLAINED
-                            } else {
-                                1.0
-                            };
-                        let size = if rules.starts_afresh() { 1.0 } else { parent.unknowns as f64 };
-                        let work = self
-                            .costs
-                            .get(&structure)
-                            .map_or(budget / 200.0, |(sizes, work)| size * work / sizes);
-                        // A fresh start is dear by its nature, and can reach what no small move can.
-                        let share = match rules.starts_afresh() {
-                            true => 0.25,
-                            // One more block on the best linear model is the cheapest way into a family.
-                            false if is_entry && used.is_none() => 0.1,
-                            false if !families.is_empty() && used.is_none() => 0.25,
-                            false => 1.0 + PLACE * place as f64,
-                        };
-                        let price = (used.unwrap_or(0.0) + work) * share * rate;
-                        moves.push(Move {
-                            from,
-                            ranking,
-                            structure,
-                            which,
-                            source,
-                            account,
-                            price,
-                            size,
-                            drops_noise,
-                            is_in_front: !is_entry && place < FRONT[ranking as usize],
-                        });
-                    }
-                }
-            }
-        }
-        moves
     }
 
     /// Returns the candidates, and the work that they took.
