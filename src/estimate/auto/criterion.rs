@@ -9,7 +9,7 @@ use crate::estimate::pem::objective::{Objective, Point};
 use crate::estimate::pem::prior::{barrier, time_constants};
 use crate::estimate::pem::solution::{Solution, mean_square};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
-use crate::estimate::structures::{Regression, unstable};
+use crate::estimate::structures::{Regression, integrator, unstable};
 use crate::model::Block;
 use crate::numeric::stats::{independent_samples, is_white, mean, observed, rms};
 use crate::numeric::{Columns, Matrix};
@@ -61,7 +61,7 @@ pub struct Score {
     pub is_even: bool,
     /// False for a direct term from an input that follows the output: that may be the controller, read backwards.
     pub is_causal: bool,
-    /// False if it runs away, or has a mode that the record is too short to show.
+    /// False if it runs away, has a mode that the record is too short to show, or integrates only to make a drift.
     pub is_plausible: bool,
 }
 
@@ -154,6 +154,7 @@ impl<'a> Criterion<'a> {
             is_plausible: time_constants(&solution.block)
                 .iter()
                 .all(|time| *time < SLOWEST_MODE * data.span)
+                && integrator::is_driven(&solution.block, data)
                 && self.stays_bounded(&solution.block, data),
         };
         let (run, [inputs, _]) = &self.probe;

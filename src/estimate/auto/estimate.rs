@@ -107,8 +107,8 @@ impl Candidate {
             let rest = solution.rest(data).map_or(0, |_| self.plant(&centre, data).states());
             return Some([Matrix::zeros(rest, root.ncols()), side_by_side(&changes)]);
         }
-        if solution.is_coloured() {
-            // Each offset now follows the mean error, and is as uncertain as that.
+        if solution.noise.iter().any(|arma| arma.integrates) {
+            // A drift leaves each offset to the mean error, so it is as uncertain as that.
             let mut means = Matrix::zeros(root.nrows(), data.outputs());
             for i in 0..data.outputs() {
                 let errors: Vec<f64> =

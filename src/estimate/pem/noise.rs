@@ -229,6 +229,11 @@ impl Errors<'_> {
         best
     }
 
+    /// White noise on a ramp. It spares the price of a drift's unknown level, which a plant that integrates does not pay.
+    pub fn ramp(&self) -> FittedNoise {
+        self.fit(Arma::default().with_ramp())
+    }
+
     /// The better of this and the same on a ramp. Beside a ramp, the simplest drift may do.
     pub fn or_ramp(&self, level: FittedNoise) -> FittedNoise {
         let starts = [Arma::new(&[], &[0.9], true), level.arma.clone()]

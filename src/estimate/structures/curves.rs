@@ -67,6 +67,8 @@ impl Structure for Curves {
             .find(|(end, _)| which / 2 < *end)
             .is_some_and(|(_, bent)| bent <= 1);
         let forms = forms.into_iter().filter(|form| !is_last || *form != SIMPLE_FORMS[0]);
+        // A spline of one piece would tie with the cubic, which goes on better beyond the data.
+        let forms = forms.filter(|form| given.is_some() || *form != (Shape::Spline, 1));
         starts(forms.map(|form| reshaped(context.data, from, Some(which / 2), form)))
     }
 }

@@ -18,8 +18,12 @@ impl Structure for Disturbance {
             let errors = Errors { runs: errors.iter().map(|run| run.col(i)).collect(), data };
             let stationary = errors.best(false);
             let may_drift = !stationary.arma.is_white() && !from.is_predictor(data);
-            let drifting =
-                if may_drift { errors.or_ramp(errors.best(true)) } else { stationary.clone() };
+            let drifting = if may_drift {
+                let (drift, ramp) = (errors.or_ramp(errors.best(true)), errors.ramp());
+                if ramp.schwarz() < drift.schwarz() { ramp } else { drift }
+            } else {
+                stationary.clone()
+            };
             let is_better = drifting.schwarz() < stationary.schwarz();
             if is_better {
                 [drifting.arma, stationary.arma]

@@ -3,10 +3,11 @@
 use super::outline::{Kind, spliced};
 use super::paths::{self, Path};
 use super::{Context, Family, Proposal, Structure, linear, starts};
+use crate::estimate::pem::data::Data;
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::FREE_ZERO;
 use crate::estimate::starts::delays::Lag;
-use crate::model::{Affine, Block, Filter, Transfer};
+use crate::model::{Affine, Block, Dynamic, Filter, Transfer};
 use crate::numeric::roots::{product, real_factors, roots};
 
 /// The poles that are tried beside the integrator: none, a quick one and a slow one.
@@ -52,6 +53,24 @@ pub fn with_lags(context: &Context, from: &Solution, poles: &[f64]) -> Vec<Solut
         from.best_of(blocks.map(|block| integrated(&block)), context.data)
     };
     poles.iter().filter_map(with_lag).collect()
+}
+
+/// False if every path has a zero so slow that it all but cancels the integrator, which then only makes a drift.
+pub fn is_driven(block: &Block, data: &Data) -> bool {
+    /// A zero is slow unless the record lasts so many of its time constants.
+    const TIMES: f64 = 10.0;
+    let filters = Kind::Filters.place(block).filter(|_| block.integrates());
+    let Some(Block::Dynamic(Dynamic::Transfer(transfer))) = filters.map(|at| &block.parts()[at])
+    else {
+        return true;
+    };
+    // The sum of a numerator, over its first moment, is the rate of its slowest zero if that is slow.
+    let drives = |filter: &Filter| {
+        let taps = || filter.numerator().iter().skip_while(|b| **b == 0.0);
+        let moment: f64 = taps().zip(0..).map(|(b, lag)| b * f64::from(lag)).sum();
+        taps().sum::<f64>().abs() * data.span > TIMES * moment.abs()
+    };
+    transfer.rows.iter().flatten().any(drives)
 }
 
 /// The path with its slowest real pole, which the integrator replaces, moved to this place.

@@ -9,7 +9,7 @@ mod difference_equation;
 mod disturbance;
 mod feedback;
 mod hysteresis;
-mod integrator;
+pub mod integrator;
 pub mod linear;
 pub mod narx;
 mod network;

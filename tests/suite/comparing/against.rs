@@ -182,10 +182,11 @@ fn a_study_of_the_first_release_serves_for_the_check() {
         causes.contains("crash on chen-h has gone") && !causes.contains("staged-fir"),
         "{causes}"
     );
-    assert!(
-        changes.len() == 4 && changes.iter().all(|line| line.ends_with("has gone")),
-        "{changes:?}"
-    );
+    // The first release chose the order of `arx` on other samples, so its runs are paired but not the same.
+    let (gone, paired): (Vec<_>, Vec<_>) =
+        changes.iter().partition(|line| line.ends_with("has gone"));
+    let is_alike = |line: &&String| line.starts_with("arx on") && line.contains("within chance");
+    assert!(gone.len() == 4 && paired.iter().all(is_alike), "{changes:?}");
     let (causes, _) = study(["chen-h=chen-h:samples=300", "column-a-mild"]);
     assert!(
         causes.contains("arx on chen-h was not paired") && !causes.contains("arx on column-a-mild"),

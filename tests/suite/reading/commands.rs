@@ -297,8 +297,8 @@ fn valid_records_are_fitted_and_a_setting_is_obeyed_or_refused() {
 }
 
 #[test]
-fn a_search_that_stops_at_the_edge_of_stability_says_that_it_stalled() {
-    let stop = |pole: f64, seed| {
+fn a_fit_that_ends_at_the_edge_of_stability_says_so() {
+    let warns = |pole: f64, seed| {
         let mut stream = Seed(seed).stream("input", 0);
         let u: Vec<f64> = (0..200).map(|_| stream.gaussian()).collect();
         let next = |y: &mut f64, u: &f64| Some(std::mem::replace(y, pole * *y + u));
@@ -306,11 +306,11 @@ fn a_search_that_stops_at_the_edge_of_stability_says_that_it_stalled() {
         let records = [Record::new(u.into(), y.into(), 1.0).unwrap()];
         // Without a noise model there is no predictor, so only a stable plant can be fitted.
         let method = OutputError::of(Family::Linear).order(Some(1)).noise_filter(false);
-        method.fit(&records, Seed(1)).unwrap().stop
+        let fit = method.fit(&records, Seed(1)).unwrap();
+        let doubts = ["does not die away", "has an integrator", "account for little"];
+        fit.stop == Stop::Stalled || doubts.iter().any(|doubt| fit.notes.concat().contains(doubt))
     };
-    assert!((0..10).all(|seed| stop(0.9, seed) == Stop::Converged));
-    // In the others the error flattens out as the pole nears 1, so that no step promises anything.
-    assert!((0..10).filter(|seed| stop(1.1, *seed) == Stop::Stalled).count() >= 2);
+    assert!((0..10).all(|seed| !warns(0.9, seed) && warns(1.1, seed)));
 }
 
 #[test]

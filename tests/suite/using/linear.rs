@@ -6,7 +6,8 @@ use super::{assert_near, every_kind, response, valve};
 #[test]
 fn the_linear_model_of_every_kind_of_block_follows_a_small_step() {
     const STEP: f64 = 1e-4;
-    for (name, model) in every_kind() {
+    // A small step stays within a play, and the linear model is of a move that has taken that up.
+    for (name, model) in every_kind().into_iter().filter(|(name, _)| !name.contains("hysteresis")) {
         let point: Vec<f64> = (0..model.inputs()).map(|j| 0.31 + 0.1 * j as f64).collect();
         let linear = model.linearize(&point).unwrap();
         let times =
