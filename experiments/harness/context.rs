@@ -2,11 +2,13 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use crate::data::Seed;
+use crate::estimate::FitError;
 use crate::experiments::ExperimentError;
 
 /// What the harness lends an experiment: its seed, and its threads.
 pub struct Context {
     pub seed: Seed,
+    /// Finishing it cancels the work.
     pub progress: ProgressBar,
 }
 
@@ -21,7 +23,9 @@ impl Context {
     ) -> Result<Vec<T>, ExperimentError> {
         self.progress.inc_length(count as u64);
         self.progress.set_message(stage);
-        let outcomes = (0..count).into_par_iter().with_max_len(1).map(&work);
+        let unless_cancelled =
+            |i| if self.progress.is_finished() { Err(FitError::Cancelled.into()) } else { work(i) };
+        let outcomes = (0..count).into_par_iter().with_max_len(1).map(unless_cancelled);
         outcomes.inspect(|_| self.progress.inc(1)).collect::<Vec<_>>().into_iter().collect()
     }
 }

@@ -23,6 +23,7 @@ impl StudyError {
     pub(crate) fn about(&self, subject: impl Display) -> Self {
         match self {
             Self::Input(cause) => Self::input(subject)(cause),
+            Self::Cancelled => Self::Cancelled,
             other => Self::job(subject)(other),
         }
     }

@@ -1,9 +1,9 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
-use super::{Failure, note, warn};
+use super::{Failure, Launch, note, warn};
 use crate::bench::compare::analysis::check::TOLERANCE;
-use crate::bench::compare::analysis::summary::Summary;
+use crate::bench::compare::analysis::summary::{Entry, Summary};
 use crate::bench::compare::command::process;
 use crate::bench::compare::report::{self, tables};
 use crate::bench::compare::run::{Runner, slurm};
@@ -146,31 +146,37 @@ fn named<'a>(option: &str, text: &'a str, value: &str) -> Result<(&'a str, &'a s
 }
 
 /// The first run of each method on each task that was not scored.
-fn note_failures(summary: &Summary) {
-    for entry in &summary.entries {
-        let Some(score) = entry.scores.iter().find(|score| score.rmse.is_none()) else { continue };
+pub fn failures(summary: &Summary) -> Vec<String> {
+    let of_entry = |entry: &Entry| {
+        let score = entry.scores.iter().find(|score| score.rmse.is_none())?;
         let (cause, command) = score.cause_and_command();
         let (first, last) =
             (cause.lines().next().unwrap_or_default(), cause.lines().skip(1).last());
         let last = last.map_or(String::new(), |last| format!(": {last:.200}"));
-        note(format!("{} on {}: {}: {first}{last}", entry.method, entry.task, score.status));
-        command.into_iter().for_each(|command| note(format!("  To repeat it: {command}")));
-    }
+        let again = command.map_or(String::new(), |line| format!("\n  To repeat it: {line}"));
+        Some(format!("{} on {}: {}: {first}{last}{again}", entry.method, entry.task, score.status))
+    };
+    summary.entries.iter().filter_map(of_entry).collect()
 }
 
 impl Compare {
     /// `matches` tell the order of the methods and the commands among each other.
-    pub fn execute(self, matches: &clap::ArgMatches, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn execute(
+        self,
+        matches: &clap::ArgMatches,
+        launch: &Launch,
+        out: &mut impl Write,
+    ) -> Result<(), Failure> {
         let comparison = if self.report_only {
             Some(self.report_again()?)
         } else {
-            self.run(self.study(matches)?)?
+            self.run(self.study(matches, launch)?, launch)?
         };
         let Some(comparison) = comparison else { return Ok(()) };
         // A check that is only being reported again has had its exit status.
         let is_checked = !self.report_only || self.against.is_some();
         let summary = Summary::of(&comparison);
-        note_failures(&summary);
+        failures(&summary).iter().for_each(note);
         summary.caveats().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
         if comparison.horizon.is_some() {
@@ -242,7 +248,7 @@ impl Compare {
         self.refuse_idle_tolerance(options.against.as_ref()).map(|()| study)
     }
 
-    fn study(&self, matches: &clap::ArgMatches) -> Result<Study, Failure> {
+    fn study(&self, matches: &clap::ArgMatches, launch: &Launch) -> Result<Study, Failure> {
         let mut study = self.study.as_deref().map_or_else(|| Ok(Study::new()), Study::from_file)?;
         for text in &self.task_command {
             let (name, line) = named("task-command", text, "CMD")?;
@@ -288,31 +294,31 @@ impl Compare {
         study.replicates = self.replicates.or(study.replicates);
         study.seed = self.seed.map(Seed).or(study.seed);
         study.timeout = self.timeout.map(file::timeout).transpose()?.or(study.timeout);
-        study.recipe = format!("{}\n\n{}", process::quoted(&command_line("blockid")), study.recipe);
+        study.recipe = format!(
+            "{}\n\n{}",
+            process::quoted(&command_line(&["blockid".into()], launch)),
+            study.recipe
+        );
         self.with_options(study)
     }
 
     /// `None` from an element of a job array, which only stores its cell.
-    fn run(&self, study: Study) -> Result<Option<Comparison>, Failure> {
-        let (plan, program) = (Plan::new(study, &self.out)?, std::env::current_exe()?);
+    fn run(&self, study: Study, launch: &Launch) -> Result<Option<Comparison>, Failure> {
+        let plan = Plan::new(study, &self.out)?;
         let mut runner = Runner::new(&plan)?;
-        (runner.worker, runner.progress) = (Some(program.clone()), super::progress_bar("compare"));
+        (runner.worker, runner.progress) =
+            (Some(launch.program.clone()), super::progress_bar("compare"));
         process::stop_children_on_interrupt();
         if let Some(element) = &self.element {
             return Ok(slurm::run_element(&runner, element).map(|()| None)?);
         }
         plan.forget_draws_if_afresh();
         let (scores, due) = runner.survey();
-        let absent = plan
-            .cells
-            .iter()
-            .filter(|cell| plan.task_plans[cell.task_plan].absent.is_some())
-            .count();
-        note(format!("{} to run, {} cached", due.len(), scores.len() - due.len() - absent));
+        note(format!("{} to run, {} cached", due.len(), plan.cells_with_data() - due.len()));
         runner.reasons(&due).iter().for_each(|reason| note(format!("  {reason}")));
         let comparison = if self.slurm {
             let (command, requests) =
-                (command_line(&program.to_string_lossy()), [&plan.options.slurm, &self.request]);
+                (command_line(&launch.program, launch), [&plan.options.slurm, &self.request]);
             let tell = &|message| runner.progress.suspend(|| note(message));
             slurm::Slurm { runner: &runner, command, requests, tell }.complete(scores, &due)?
         } else {
@@ -326,9 +332,7 @@ impl Compare {
     }
 }
 
-fn command_line(program: &str) -> Vec<String> {
-    [program.to_owned()]
-        .into_iter()
-        .chain(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
-        .collect()
+fn command_line(program: &[String], launch: &Launch) -> Vec<String> {
+    let arguments = launch.arguments.iter().map(|word| word.to_string_lossy().into_owned());
+    program.iter().cloned().chain(arguments).collect()
 }

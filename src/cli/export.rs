@@ -1,8 +1,8 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Failure, files, warn};
-use crate::model::ModelError;
+use crate::model::{Model, ModelError};
 use crate::report::write_whole;
 
 /// Write a model as a program that runs without blockid
@@ -26,7 +26,7 @@ pub struct Export {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
+pub enum Target {
     /// A module that needs only NumPy
     Python,
     /// C99 with a step function, and its header beside it
@@ -35,55 +35,63 @@ enum Target {
     Fmu,
 }
 
+/// The files that it has written. `source` is the model's own file, if it has one.
+pub fn export(
+    model: &Model,
+    source: Option<&PathBuf>,
+    to: Target,
+    out: &Path,
+) -> Result<Vec<PathBuf>, Failure> {
+    let name = out.file_stem().unwrap_or_default().to_string_lossy();
+    let subject = source.map_or("the model".into(), |path| path.to_string_lossy());
+    let explain =
+        |error: ModelError| Failure::from(error).about(format!("{subject} cannot be exported"));
+    let contents: Vec<(PathBuf, Vec<u8>)> = match to {
+        Target::Python => vec![(out.into(), model.to_python().map_err(explain)?.into())],
+        Target::C => {
+            let (code, header) = (model.to_c(&name).map_err(explain)?, out.with_extension("h"));
+            if header == out {
+                return Err(Failure::usage(
+                    "--out names the source, such as model.c; the header is written beside it",
+                ));
+            }
+            // The user has not named this one.
+            if std::fs::read(&header)
+                .is_ok_and(|old| !old.starts_with(b"/* A model exported by blockid"))
+            {
+                return Err(Failure::usage(
+                    "it is not blockid's, and is left as it is; choose another --out",
+                )
+                .about(header.display()));
+            }
+            vec![(out.into(), code.source.into()), (header, code.header.into())]
+        }
+        Target::Fmu => {
+            let unit = model.to_fmu(&name).map_err(explain)?;
+            unit.lacks_binary
+                .iter()
+                .for_each(|cause| warn(format!("the FMU has only its sources, since {cause}")));
+            vec![(out.into(), unit.bytes)]
+        }
+    };
+    files::check_target("--out", out, &["py", "c", "fmu"], source.as_slice())?;
+    if model.band.is_some() {
+        warn("the model's band is not exported");
+    }
+    if model.origin.from_rest {
+        warn(
+            "the model was fitted to records from rest, but an export starts in the steady state of its first input unless it is told otherwise",
+        );
+    }
+    contents
+        .into_iter()
+        .map(|(path, bytes)| Ok(write_whole(&path, &bytes).map(|()| path)?))
+        .collect()
+}
+
 impl Export {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let (model, name) = (
-            files::model(&self.model)?,
-            self.out.file_stem().unwrap_or_default().to_string_lossy(),
-        );
-        let explain = |error: ModelError| {
-            Failure::from(error).about(format!("{} cannot be exported", self.model.display()))
-        };
-        let contents: Vec<(PathBuf, Vec<u8>)> = match self.to {
-            Target::Python => vec![(self.out.clone(), model.to_python().map_err(explain)?.into())],
-            Target::C => {
-                let (code, header) =
-                    (model.to_c(&name).map_err(explain)?, self.out.with_extension("h"));
-                if header == self.out {
-                    return Err(Failure::usage(
-                        "--out names the source, such as model.c; the header is written beside it",
-                    ));
-                }
-                // The user has not named this one.
-                if std::fs::read(&header)
-                    .is_ok_and(|old| !old.starts_with(b"/* A model exported by blockid"))
-                {
-                    return Err(Failure::usage(
-                        "it is not blockid's, and is left as it is; choose another --out",
-                    )
-                    .about(header.display()));
-                }
-                vec![(self.out.clone(), code.source.into()), (header, code.header.into())]
-            }
-            Target::Fmu => {
-                let unit = model.to_fmu(&name).map_err(explain)?;
-                unit.lacks_binary
-                    .iter()
-                    .for_each(|cause| warn(format!("the FMU has only its sources, since {cause}")));
-                vec![(self.out.clone(), unit.bytes)]
-            }
-        };
-        files::check_target("--out", &self.out, &["py", "c", "fmu"], &[&self.model])?;
-        if model.band.is_some() {
-            warn("the model's band is not exported");
-        }
-        if model.origin.from_rest {
-            warn(
-                "the model was fitted to records from rest, but an export starts in the steady state of its first input unless it is told otherwise",
-            );
-        }
-        for (path, bytes) in &contents {
-            write_whole(path, bytes)?;
+        for path in export(&files::model(&self.model)?, Some(&self.model), self.to, &self.out)? {
             writeln!(out, "Wrote {}.", path.display())?;
         }
         Ok(())

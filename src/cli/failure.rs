@@ -1,7 +1,6 @@
 //! Which errors are the user's to mend (exit 2), and which are a failed job (exit 1).
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
 use crate::bench::StudyError;
 use crate::control::ControlError;
@@ -13,22 +12,27 @@ use crate::plant::PlantError;
 use crate::report::ReportError;
 use crate::{SettingError, UnknownName};
 
+/// Why a command did not do its job.
 pub struct Failure {
-    status: u8,
-    message: String,
+    /// What it exits with.
+    pub status: u8,
+    /// The cause.
+    pub message: String,
 }
 
 impl Failure {
+    /// The work itself failed.
     pub fn job(cause: impl Display) -> Self {
         Self { status: 1, message: cause.to_string() }
     }
 
+    /// The user has to mend it.
     pub fn usage(cause: impl Display) -> Self {
         Self { status: 2, message: cause.to_string() }
     }
 
     /// For the harness, which reads the status; so the message has no "error" before it.
-    pub fn with_status(status: u8, message: String) -> Self {
+    pub(super) fn with_status(status: u8, message: String) -> Self {
         Self { status, message }
     }
 
@@ -37,9 +41,9 @@ impl Failure {
         Self { message: format!("{subject}: {}", self.message), ..self }
     }
 
-    pub fn report(self) -> ExitCode {
+    pub(super) fn report(self) -> u8 {
         super::note(format!("{}{}", if self.status <= 2 { "error: " } else { "" }, self.message));
-        ExitCode::from(self.status)
+        self.status
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Failure, warn};
 use crate::common::text::significant;
-use crate::data::read::{Drive, Log, Reader};
+use crate::data::read::{Drive, Log, ReadError, Reader, Sheet, Values, sheet_of};
 use crate::data::{Signals, Start, same_sample_time};
 use crate::model::Model;
 use crate::report::figure::{self, Figure};
@@ -13,24 +13,53 @@ use crate::report::write_whole;
 
 const LARGEST_MODEL: u64 = 64 << 20;
 
+/// Where a table comes from.
+pub enum Source {
+    /// Any that the reader opens.
+    File(PathBuf),
+    /// What messages are to call it, and its columns by name.
+    Frame(String, Vec<(String, Values)>),
+}
+
+impl Source {
+    pub(super) fn files(paths: &[PathBuf]) -> Vec<Self> {
+        paths.iter().cloned().map(Self::File).collect()
+    }
+
+    pub(super) fn name(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::Frame(name, _) => Path::new(name),
+        }
+    }
+
+    fn open(&self, reader: &Reader) -> Result<Sheet, ReadError> {
+        match self {
+            Self::File(path) => reader.open(path),
+            Self::Frame(_, columns) => sheet_of(columns).map_err(ReadError::in_file(self.name())),
+        }
+    }
+}
+
 /// Says what had to be assumed.
-pub fn logs(reader: &Reader, paths: &[PathBuf]) -> Result<Vec<Log>, Failure> {
-    let logs = reader.read(paths)?;
+pub fn logs(reader: &Reader, sources: &[Source]) -> Result<Vec<Log>, Failure> {
+    let sheets = sources.iter().map(|source| source.open(reader)).collect::<Result<Vec<_>, _>>()?;
+    let logs = reader.logs(&sources.iter().map(Source::name).zip(&sheets).collect::<Vec<_>>())?;
     for log in &logs {
         log.notes.iter().for_each(|note| warn(format!("{}: {note}", log.source())));
     }
     Ok(logs)
 }
 
-/// Likewise, for the inputs and the first `window` outputs of one file.
+/// Likewise, for the inputs and the first `window` outputs of one table.
 pub fn drive(
     reader: &Reader,
-    path: &Path,
+    source: &Source,
     count: Option<usize>,
     window: usize,
 ) -> Result<Drive, Failure> {
-    let drive = reader.drive(path, count, window)?;
-    drive.notes.iter().for_each(|note| warn(format!("{}: {note}", path.display())));
+    let drive = reader.drive((source.name(), &source.open(reader)?), count, window)?;
+    drive.notes.iter().for_each(|note| warn(format!("{}: {note}", source.name().display())));
     Ok(drive)
 }
 
@@ -71,6 +100,7 @@ pub fn draw(folder: &Path, figure: &Figure) -> Result<(), Failure> {
     Ok(write_whole(&folder.join(format!("{}.svg", figure.name)), svg.as_bytes())?)
 }
 
+/// The model in a file.
 pub fn model(path: &Path) -> Result<Model, Failure> {
     let refuse = |cause: &dyn std::fmt::Display| Failure::usage(cause).about(path.display());
     let mut text = String::new();
@@ -124,10 +154,10 @@ pub fn departures(model: &Model, source: &str, inputs: &Signals) -> Vec<String> 
 }
 
 /// Warns where a band rests on inputs that the model has not been trained on.
-pub fn check_band(model: &Model, source: &str, inputs: &Signals, instants: &[f64]) {
+pub fn check_band(model: &Model, source: &str, inputs: &Signals, instant: impl Fn(usize) -> f64) {
     let beyond = model.samples_beyond_training(inputs).concat();
     if let Some((first, last)) = beyond.iter().min().zip(beyond.iter().max()) {
-        let (first, last) = (instants[*first], instants[*last]);
+        let (first, last) = (instant(*first), instant(*last));
         warn(format!(
             "{source}: the band takes the model's form as right, which is not known outside the training range; do not trust it from t = {first} to {last}, nor until that has died away"
         ));

@@ -32,7 +32,7 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
 }
 
 /// A method knows a signal only by its number.
-fn with_names(text: &str, model: &Model) -> String {
+pub fn with_names(text: &str, model: &Model) -> String {
     let mut words: Vec<String> = Vec::new();
     for word in text.split(' ') {
         let names = match words.last().map(String::as_str) {

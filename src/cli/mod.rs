@@ -7,24 +7,30 @@ mod failure;
 mod files;
 mod fit;
 mod fit_report;
+mod fitting;
+pub mod host;
 mod inspect;
 mod list;
+mod messages;
 mod options;
 mod predict;
 mod run;
 mod run_method;
 mod show;
 mod simulate;
+mod stimulus;
 mod table;
 mod validate;
 mod verify;
 
+use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::num::NonZeroU8;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
+use messages::{note, warn};
 use rayon::prelude::*;
 
 use crate::experiments::ExperimentError;
@@ -70,6 +76,24 @@ enum Command {
 
 /// Runs the command that the process was started with. Call it before any thread is started.
 pub fn main() -> ExitCode {
+    let own =
+        std::env::current_exe().map_or("blockid".into(), |path| path.to_string_lossy().into());
+    ExitCode::from(launch(&Launch {
+        program: vec![own],
+        arguments: std::env::args_os().skip(1).collect(),
+    }))
+}
+
+/// How the command was started.
+pub struct Launch {
+    /// The words that start it again: the program, or an interpreter and its script.
+    pub program: Vec<String>,
+    /// Those after the program.
+    pub arguments: Vec<OsString>,
+}
+
+/// Runs a command, and gives its exit status. Call it once, before any thread is started.
+pub fn launch(launch: &Launch) -> u8 {
     // The frames are small, so Polars' own thread pool would only compete with `--threads`.
     // SAFETY: no other thread exists yet that could read the environment.
     unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
@@ -79,13 +103,12 @@ pub fn main() -> ExitCode {
             usual(panic)
         }
     }));
-    match execute(&Arguments::command().get_matches()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    let words = std::iter::once("blockid".into()).chain(launch.arguments.iter().cloned());
+    execute(&Arguments::command().get_matches_from(words), launch)
+        .map_or_else(Failure::report, |()| 0)
 }
 
-fn execute(matches: &ArgMatches) -> Result<(), Failure> {
+fn execute(matches: &ArgMatches, launch: &Launch) -> Result<(), Failure> {
     let arguments = Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     let threads = arguments.threads.map_or(0, |threads| threads.get().into());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
@@ -104,7 +127,7 @@ fn execute(matches: &ArgMatches) -> Result<(), Failure> {
         Command::Predict(command) => command.execute(&mut out),
         Command::Export(command) => command.execute(&mut out),
         Command::Compare(command) => {
-            command.execute(matches.subcommand().map_or(matches, |(_, own)| own), &mut out)
+            command.execute(matches.subcommand().map_or(matches, |(_, own)| own), launch, &mut out)
         }
         Command::RunMethod(command) => command.execute(),
         Command::Completions { shell } => {
@@ -140,15 +163,6 @@ impl Write for Stdout {
     fn flush(&mut self) -> std::io::Result<()> {
         unless_closed(std::io::stdout().flush(), ())
     }
-}
-
-fn note(message: impl std::fmt::Display) {
-    // With stderr closed there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-fn warn(message: impl std::fmt::Display) {
-    note(format!("warning: {message}"));
 }
 
 /// A bar on stderr, which is drawn only on a terminal and cleared when dropped.

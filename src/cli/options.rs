@@ -56,7 +56,9 @@ impl Selection {
 /// The value of a `--set`.
 #[derive(Clone)]
 pub struct Assignment {
+    /// Before the `=`.
     pub key: String,
+    /// After it.
     pub value: String,
 }
 

@@ -82,7 +82,7 @@ impl Run {
     }
 }
 
-fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Result<(), Failure> {
+pub fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Result<(), Failure> {
     let (only, key) =
         key.split_once('.').map_or((None, key.as_str()), |(name, key)| (Some(name), key));
     let names: Vec<&str> = jobs.iter().map(|job| job.entry.name).collect();

@@ -1,10 +1,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::files::{self, Source};
 use super::options::{self, Assignment};
-use super::{Failure, files, table, warn};
+use super::stimulus::Stimulus;
+use super::{Failure, table, warn};
+use crate::data::numbered;
 use crate::data::read::{Columns, Drive, Reader, Stretch};
-use crate::data::{Signals, numbered};
 use crate::numeric::Matrix;
 use crate::plant::{self, PlantError};
 
@@ -66,8 +68,12 @@ impl Simulate {
         if self.window > 0 {
             warn("a plant always starts from rest, so --window has no effect");
         }
-        let Drive { inputs, instants, dt, .. } =
-            files::drive(&self.reader().keeping_unit(), &self.file, Some(plant.inputs()), 0)?;
+        let Drive { inputs, instants, dt, .. } = files::drive(
+            &self.reader().keeping_unit(),
+            &Source::File(self.file.clone()),
+            Some(plant.inputs()),
+            0,
+        )?;
         let record = plant.simulate(&inputs, dt).map_err(|mut error| {
             if let PlantError::Meaningless { time, .. }
             | PlantError::OutOfDomain { time, .. }
@@ -85,29 +91,13 @@ impl Simulate {
             return Err(Failure::usage("--set changes a plant; a model has no settings"));
         }
         let model = &files::model(path)?;
-        let (reader, source) = (self.reader().for_model(model), self.file.display().to_string());
-        let Drive { inputs, window, instants, dt, .. } =
-            files::drive(&reader, &self.file, None, self.window)?;
-        files::check_suits(model, &source, &inputs, dt, reader.start())?;
-        let window =
-            if self.window == 0 { Signals(Matrix::zeros(0, model.outputs())) } else { window };
-        let simulation = match self.level {
-            None => model
-                .simulate_with_window(&inputs, reader.start(), &window)
-                .map_err(|error| Failure::from(error).about(&source))?,
-            Some(level) => {
-                let banded =
-                    model.simulate_with_confidence(&inputs, reader.start(), &window, level);
-                let simulation =
-                    banded.map_err(|error| Failure::from(error).about(path.display()))?;
-                files::check_band(model, &source, &inputs, &instants);
-                model.band.iter().for_each(|_| {
-                    warn("the model has a band of its own, so --level has no effect")
-                });
-                simulation
-            }
-        };
+        let source = Source::File(self.file.clone());
+        let stimulus = Stimulus::read(model, self.reader(), &source, self.window)?;
+        let subject = if self.level.is_some() { path } else { &self.file };
+        let simulation = stimulus
+            .simulate(model, self.level)
+            .map_err(|failure| failure.about(subject.display()))?;
         let (names, cells) = simulation.table(model.output_names());
-        Ok((names, instants, cells))
+        Ok((names, stimulus.instants, cells))
     }
 }

@@ -37,3 +37,9 @@ fn respelt(text: &str, digits: &str) -> String {
         .map(|c| c.to_digit(10).and_then(|digit| digits.chars().nth(digit as usize)).unwrap_or(c))
         .collect()
 }
+
+/// The message of a panic that was caught.
+pub fn of_panic(panic: &dyn std::any::Any) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
+}

@@ -12,7 +12,7 @@ pub mod scoring;
 pub mod study;
 
 pub use comparison::Comparison;
-pub use method::entrant::{Entrant, Refusal};
+pub use method::entrant::{Answer, Entrant, Refusal};
 pub use method::problem::{Predictor, Problem, Test};
 pub use scoring::cell::{Score, Status};
 pub use study::choice::Choice;

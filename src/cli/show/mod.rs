@@ -55,7 +55,7 @@ fn assignments(text: &str) -> Result<Vec<(String, f64)>, Failure> {
     }
 }
 
-fn as_json(model: &Model, linear: &Linearization) -> Value {
+pub fn as_json(model: &Model, linear: &Linearization) -> Value {
     let each = |field: &dyn Fn(&Path) -> Value| -> Vec<Vec<Value>> {
         linear.paths.iter().map(|row| row.iter().map(field).collect()).collect()
     };
@@ -91,35 +91,34 @@ fn as_json(model: &Model, linear: &Linearization) -> Value {
     })
 }
 
-impl Show {
-    fn point(&self, model: &Model) -> Result<Vec<f64>, Failure> {
-        let (names, mut point) = (model.input_names(), model.mean_inputs());
-        for (name, value) in
-            self.at.iter().map(|text| assignments(text)).collect::<Result<Vec<_>, _>>()?.concat()
-        {
-            let place = names
-                .iter()
-                .position(|own| *own == name)
-                .or(names.iter().position(|own| own.eq_ignore_ascii_case(&name)));
-            point[place.ok_or_else(|| UnknownName::new("input", &name, names))?] = value;
-        }
-        let beyond =
-            model.samples_beyond_training(&Signals::from_fn(1, point.len(), |_, j| point[j]));
-        for j in (0..point.len()).filter(|j| !beyond[*j].is_empty()) {
-            let [low, high] =
-                <[f64; 2]>::from(model.origin.input_ranges[j]).map(|limit| significant(limit, 6));
-            warn(format!(
-                "`{}` = {} is outside the training range, {low} to {high}, so the data say nothing of this point",
-                names[j], point[j]
-            ));
-        }
-        Ok(point)
+/// The inputs that are not named are at their training means.
+pub fn point(model: &Model, at: &[(String, f64)]) -> Result<Vec<f64>, Failure> {
+    let (names, mut point) = (model.input_names(), model.mean_inputs());
+    for (name, value) in at {
+        let place = names
+            .iter()
+            .position(|own| own == name)
+            .or(names.iter().position(|own| own.eq_ignore_ascii_case(name)));
+        point[place.ok_or_else(|| UnknownName::new("input", name, names))?] = *value;
     }
+    let beyond = model.samples_beyond_training(&Signals::from_fn(1, point.len(), |_, j| point[j]));
+    for j in (0..point.len()).filter(|j| !beyond[*j].is_empty()) {
+        let [low, high] =
+            <[f64; 2]>::from(model.origin.input_ranges[j]).map(|limit| significant(limit, 6));
+        warn(format!(
+            "`{}` = {} is outside the training range, {low} to {high}, so the data say nothing of this point",
+            names[j], point[j]
+        ));
+    }
+    Ok(point)
+}
 
+impl Show {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let model = files::model(&self.model)?;
+        let at = self.at.iter().map(|text| assignments(text)).collect::<Result<Vec<_>, _>>()?;
         let linear = model
-            .linearize(&self.point(&model)?)
+            .linearize(&point(&model, &at.concat())?)
             .map_err(|error| Failure::from(error).about(self.model.display()));
         if self.json {
             return Ok(writeln!(

@@ -7,15 +7,19 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use checked::{Checked, Trial};
+use checked::Checked;
+pub use checked::Trial;
+pub use model_figures::responses;
 use page::Page;
 
+use super::Failure;
+use super::files::{self, Source};
 use super::options::Reading;
-use super::{Failure, files};
 use crate::data::Start;
-use crate::data::read::Log;
+use crate::data::read::{Log, Reader};
 use crate::estimate::Fit;
 use crate::model::Model;
+use crate::report::figure::Figure;
 
 /// Score a model's free run or its predictions on logged files, test its residuals, and draw figures
 #[derive(clap::Args)]
@@ -83,15 +87,22 @@ pub fn report_fit(path: &Path, fit: &Fit, logs: &[Log]) -> Result<(), Failure> {
     Page { model: &fit.model, fit: Some(fit), logs: &logs, trial, checked: &checked }.write(path)
 }
 
-impl Validate {
-    pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let model = files::model(&self.model)?;
-        let sources: Vec<&PathBuf> = self.files.iter().chain([&self.model]).collect();
-        self.report.iter().try_for_each(|path| {
-            files::check_target("--report", path, &["html", "htm"], &sources)
-        })?;
-        let reader = self.reading.reader().for_model(&model);
-        let logs = files::logs(&reader, &self.files)?;
+/// A model held against some logs.
+pub struct Validation {
+    model: Model,
+    logs: Vec<Log>,
+    trial: Trial,
+    checked: Vec<Checked>,
+}
+
+impl Validation {
+    pub(super) fn new(
+        model: Model,
+        reader: Reader,
+        sources: &[Source],
+        trial: Trial,
+    ) -> Result<Self, Failure> {
+        let logs = files::logs(&reader.for_model(&model), sources)?;
         for (log, record) in
             logs.iter().flat_map(|log| log.records.iter().map(move |record| (log, record)))
         {
@@ -103,12 +114,48 @@ impl Validate {
                 record.start(),
             )?;
         }
+        Ok(Self { checked: check_all(&model, &logs, trial)?, model, logs, trial })
+    }
+
+    /// The RMSE and the fit in %, of each record and output.
+    pub fn scores(&self) -> Vec<Vec<(f64, f64)>> {
+        let of =
+            |one: &Checked| one.residuals.iter().map(|own| (own.rmse, own.fit_percent)).collect();
+        self.checked.iter().map(of).collect()
+    }
+
+    /// As the command prints it.
+    pub fn write(&self, out: &mut impl Write) -> std::io::Result<()> {
+        self.trial.write(out, &self.model, &self.checked)
+    }
+
+    /// Writes its page.
+    pub fn report(&self, path: &Path) -> Result<(), Failure> {
+        let Self { model, logs, trial, checked } = self;
+        Page { model, fit: None, logs, trial: *trial, checked }.write(path)
+    }
+
+    pub(super) fn figures(&self) -> Vec<Figure> {
+        let mut figures = record_figures::all(&self.model, &self.checked, self.trial);
+        figures.extend(model_figures::all(&self.model, &self.checked[0].record));
+        figures
+    }
+}
+
+impl Validate {
+    pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
+        let model = files::model(&self.model)?;
+        let sources: Vec<&PathBuf> = self.files.iter().chain([&self.model]).collect();
+        self.report.iter().try_for_each(|path| {
+            files::check_target("--report", path, &["html", "htm"], &sources)
+        })?;
         let trial = Trial { window: self.window, horizon: self.horizon.map(NonZeroUsize::get) };
-        let checked = check_all(&model, &logs, trial)?;
-        trial.write(out, &model, &checked)?;
+        let validation =
+            Validation::new(model, self.reading.reader(), &Source::files(&self.files), trial)?;
+        validation.write(out)?;
 
         if let Some(path) = &self.report {
-            Page { model: &model, fit: None, logs: &logs, trial, checked: &checked }.write(path)?;
+            validation.report(path)?;
             writeln!(out, "\nThe report is {}.", path.display())?;
         }
         let Some(folder) = &self.out else {
@@ -117,11 +164,7 @@ impl Validate {
             }
             return Ok(());
         };
-        let figures = [
-            record_figures::all(&model, &checked, trial),
-            model_figures::all(&model, &checked[0].record),
-        ];
-        figures.iter().flatten().try_for_each(|figure| files::draw(folder, figure))?;
+        validation.figures().iter().try_for_each(|figure| files::draw(folder, figure))?;
         Ok(writeln!(out, "\nFigures: {}", folder.display())?)
     }
 }

@@ -11,15 +11,15 @@ use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
 const BAND: &str = "95% confidence band";
 
 pub fn all(model: &Model, record: &Record) -> Vec<Figure> {
-    [
-        step_responses(model, record),
-        frequency_responses(model),
-        steady_responses(model),
-        static_maps(model, record),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    responses(model, record.samples()).into_iter().chain(static_maps(model, record)).collect()
+}
+
+/// Those that need no data. `logged` is the length of its records.
+pub fn responses(model: &Model, logged: usize) -> Vec<Figure> {
+    [step_responses(model, logged), frequency_responses(model), steady_responses(model)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// The first few paths, each as its input and its output, with what `response` gives for that input.
@@ -57,11 +57,11 @@ fn with_band(plot: Plot, x: &[f64], values: &Simulation, i: usize, least: f64) -
     plot.with(Layer::band(&thinned(x), &below, &above, Pen::series(0)).named(BAND))
 }
 
-fn step_responses(model: &Model, record: &Record) -> Option<Figure> {
+fn step_responses(model: &Model, logged: usize) -> Option<Figure> {
     let caption = "Each is the mean of a step up and a step down by one standard deviation from the mean input, for each unit of the step.";
     // The data say nothing of a response far longer than they are.
     let (samples, figure) = (
-        model.settling_samples().min((3 * record.samples()).max(1000)),
+        model.settling_samples().min((3 * logged).max(1000)),
         Figure::new("step-responses", "Step responses", caption),
     );
     let times: Vec<f64> = (0..samples).map(|k| k as f64 * model.dt()).collect();

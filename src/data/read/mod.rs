@@ -20,6 +20,9 @@ mod roles;
 mod table;
 mod time;
 
+#[doc(hidden)]
+pub use container::frame::Values;
+pub(crate) use container::frame::sheet_of;
 pub(crate) use container::{GUARDED, text_of};
 pub use error::ReadError;
 pub(crate) use options::{Columns, Stretch};

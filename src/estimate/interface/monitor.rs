@@ -56,7 +56,7 @@ impl Monitor {
         self.tell()
     }
 
-    fn tell(&self) -> Result<(), FitError> {
+    pub(crate) fn tell(&self) -> Result<(), FitError> {
         self.check()?;
         let Some(watch) = &self.0 else { return Ok(()) };
         let [steps, done, due] = [&watch.steps, &watch.runs[0], &watch.runs[1]]

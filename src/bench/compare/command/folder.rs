@@ -86,24 +86,28 @@ fn write_table(
     fs::write(path, text)
 }
 
+/// The inputs and the outputs of each training record, and of each test. Outputs may end early.
+pub fn write_records(
+    folder: &Path,
+    task: &Description,
+    records: [Vec<[&Signals; 2]>; 2],
+) -> std::io::Result<()> {
+    let names = [&["t".to_owned()], &task.inputs[..], &task.outputs].concat();
+    for (kind, records) in ["train", "test"].into_iter().zip(records) {
+        for ([inputs, outputs], number) in records.into_iter().zip(1..) {
+            let cells = side_by_side(&[
+                Matrix::from_fn(inputs.samples(), 1, |k, _| k as f64 * task.dt),
+                inputs.0.clone(),
+                outputs.0.clone().resize_vertically(inputs.samples(), f64::NAN),
+            ]);
+            write_table(&folder.join(format!("{kind}-{number}.csv")), &names, &cells, "")?;
+        }
+    }
+    fs::write(folder.join("task.json"), serde_json::to_string(task)? + "\n")
+}
+
 pub fn write_problem(folder: &Path, problem: &Problem) -> std::io::Result<()> {
-    let (first, names) =
-        (&problem.training[0], [&["t".to_owned()], &problem.inputs[..], &problem.outputs].concat());
-    let write = |name: String, inputs: &Matrix, outputs: &Matrix| {
-        let time = Matrix::from_fn(inputs.nrows(), 1, |k, _| k as f64 * first.dt());
-        let cells = side_by_side(&[
-            time,
-            inputs.clone(),
-            outputs.clone().resize_vertically(inputs.nrows(), f64::NAN),
-        ]);
-        write_table(&folder.join(name), &names, &cells, "")
-    };
-    for (record, number) in problem.training.iter().zip(1..) {
-        write(format!("train-{number}.csv"), &record.inputs().0, &record.outputs().0)?;
-    }
-    for (test, number) in problem.tests.iter().zip(1..) {
-        write(format!("test-{number}.csv"), &test.inputs.0, &test.window.0)?;
-    }
+    let first = &problem.training[0];
     let description = Description {
         dt: first.dt(),
         window: problem.tests[0].window.samples(),
@@ -113,7 +117,9 @@ pub fn write_problem(folder: &Path, problem: &Problem) -> std::io::Result<()> {
         outputs: problem.outputs.clone(),
         hints: problem.hints.clone(),
     };
-    fs::write(folder.join("task.json"), serde_json::to_string(&description)? + "\n")
+    let training = problem.training.iter().map(|record| [record.inputs(), record.outputs()]);
+    let tests = problem.tests.iter().map(|test| [&test.inputs, &test.window]);
+    write_records(folder, &description, [training.collect(), tests.collect()])
 }
 
 /// Its errors leave out the path, which is of a temporary folder.

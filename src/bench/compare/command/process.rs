@@ -1,12 +1,16 @@
 //! Runs a command in a process group of its own, so that all it starts can be stopped with it.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use crate::estimate::Monitor;
+
+/// How often the monitor is asked whether to go on.
+const PATIENCE: Duration = Duration::from_millis(50);
 /// How much of the end of stderr is kept.
 const KEPT_BYTES: u64 = 8000;
 /// And how much of the end of each stream goes into a log.
@@ -15,9 +19,26 @@ const LOGGED_BYTES: u64 = 10_000_000;
 /// The file in a kept folder that holds what the command printed.
 pub const LOG: &str = "log.txt";
 
+/// How the call of a host's function ended.
+pub struct Called {
+    /// What a command would have exited with; `None` if it was stopped at the time limit.
+    pub status: Option<u8>,
+    /// What a command would have written to stderr.
+    pub message: String,
+    /// Without any time that it waited for its turn.
+    pub seconds: f64,
+}
+
+pub struct Exit {
+    /// `None` if a signal ended it.
+    pub code: Option<u8>,
+    /// Such as `ended with exit status: 1`.
+    pub how: String,
+}
+
 pub struct Ended {
     /// `None` if it was stopped at the time limit.
-    pub status: Option<ExitStatus>,
+    pub status: Option<Exit>,
     /// Or its stdout, if it wrote only there.
     pub stderr: String,
     pub seconds: f64,
@@ -28,6 +49,18 @@ pub struct Ended {
 }
 
 impl Ended {
+    pub fn of_call(Called { status, message, seconds }: Called) -> std::io::Result<Self> {
+        let mut log = tempfile::tempfile()?;
+        log.write_all(message.as_bytes())?;
+        Ok(Self {
+            status: status.map(|code| Exit { code: Some(code), how: "ended with an error".into() }),
+            stderr: tail(&mut log)?,
+            seconds,
+            usage: None,
+            streams: [tempfile::tempfile()?, log],
+        })
+    }
+
     /// After whatever the command itself wrote under that name.
     pub fn save_log(&mut self, folder: &Path) -> std::io::Result<()> {
         let mut log = File::options().create(true).append(true).open(folder.join(LOG))?;
@@ -44,7 +77,8 @@ pub fn quoted(words: &[impl AsRef<str>]) -> String {
     shlex::Quoter::new().allow_nul(true).join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
 }
 
-pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
+/// A monitor that cancels stops it as the time limit does.
+pub fn run(mut command: Command, limit: Duration, monitor: &Monitor) -> std::io::Result<Ended> {
     // A file, since a pipe would stay open for as long as any grandchild lives.
     let (mut log, mut printed) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(Stdio::null()).stdout(printed.try_clone()?).stderr(log.try_clone()?);
@@ -52,7 +86,14 @@ pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
     let (id, (finished, waiting)) = (child.id(), mpsc::channel::<()>());
     let (ended, seconds, timed_out) = std::thread::scope(|scope| {
         let watchdog = scope.spawn(move || {
-            let timed_out = waiting.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout);
+            let timed_out = loop {
+                let pause = limit.saturating_sub(clock.elapsed()).min(PATIENCE);
+                if waiting.recv_timeout(pause) != Err(mpsc::RecvTimeoutError::Timeout) {
+                    break false;
+                } else if clock.elapsed() >= limit || monitor.tell().is_err() {
+                    break true;
+                }
+            };
             system::stop_group(id);
             timed_out
         });
@@ -61,9 +102,10 @@ pub fn run(mut command: Command, limit: Duration) -> std::io::Result<Ended> {
         (ended, seconds, watchdog.join().unwrap_or(false))
     });
     let (status, usage) = ended?;
+    let code = status.code().and_then(|code| u8::try_from(code).ok());
     let stderr = tail(if log.metadata()?.len() > 0 { &mut log } else { &mut printed })?;
     Ok(Ended {
-        status: (!timed_out).then_some(status),
+        status: (!timed_out).then(|| Exit { code, how: format!("ended with {status}") }),
         stderr,
         seconds,
         usage,

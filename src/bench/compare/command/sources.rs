@@ -141,6 +141,9 @@ impl Scanner {
     }
 
     pub fn of(&mut self, script: &Script) -> Vec<Watched> {
+        if script.function.is_some() {
+            return Vec::new();
+        }
         let named = named_files(script);
         let mut files: Vec<Watched> =
             named.iter().map(|(name, path)| self.watch(name, path, Tie::Named)).collect();
@@ -203,7 +206,7 @@ impl Scanner {
 }
 
 /// The program, and each file on its command line.
-fn named_files(Script { words, home }: &Script) -> Vec<(String, PathBuf)> {
+fn named_files(Script { words, home, .. }: &Script) -> Vec<(String, PathBuf)> {
     let search_path = std::env::var_os("PATH").unwrap_or_default();
     let mut places = std::env::split_paths(&search_path).map(|place| place.join(&words[0]));
     let program = places.find(|path| !words[0].contains('/') && path.is_file());

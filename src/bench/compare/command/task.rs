@@ -15,6 +15,7 @@ use crate::bench::compare::run::store::lock;
 use crate::bench::compare::study::ingredients::Basis;
 use crate::bench::task::{Draw, Sampler, Source, Truth};
 use crate::data::Record;
+use crate::estimate::Monitor;
 use crate::report::write_whole;
 
 /// What a draw was made from. It is written last, so it also shows that the draw is whole.
@@ -27,6 +28,7 @@ pub struct Commanded {
     /// Holds a folder for each draw.
     pub store: PathBuf,
     pub limit: Duration,
+    pub monitor: Monitor,
 }
 
 /// A number, `true`, `false` or a list of those, if the text is one.
@@ -47,18 +49,19 @@ impl Commanded {
         let request = json!({ "seed": sampler.seed_for("task").0, "settings": settings });
         let _ = fs::remove_dir_all(folder);
         write_whole(&folder.join("request.json"), format!("{request}\n").as_bytes())?;
-        let with_advice = |cause: &str| {
-            format!("{}\nTo repeat it: {}", cause.trim(), self.script.shell_line(folder))
-        };
-        let mut ended = self.script.run(folder, self.limit).map_err(StudyError::Input)?;
+        let with_advice = |cause: &str| cause.trim().to_owned() + &self.script.to_repeat(folder);
+        let mut ended =
+            self.script.run(folder, self.limit, &self.monitor).map_err(StudyError::Input)?;
+        self.monitor.check().map_err(|_| StudyError::Cancelled)?;
         ended.save_log(folder).map_err(StudyError::job(folder.display()))?;
-        if !ended.status.is_some_and(|status| status.success()) {
+        if ended.status.as_ref().is_none_or(|exit| exit.code != Some(0)) {
             let how = match ended.status {
-                Some(status) => format!("ended with {status}"),
+                Some(exit) => exit.how,
                 None => format!("was stopped after {} s", self.limit.as_secs_f64()),
             };
+            let kind = if self.script.function.is_some() { "function" } else { "command" };
             return Err(StudyError::Job(with_advice(&format!(
-                "its command {how}\n{}",
+                "its {kind} {how}\n{}",
                 ended.stderr
             ))));
         }

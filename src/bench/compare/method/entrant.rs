@@ -9,6 +9,7 @@ use crate::bench::compare::scoring::cell::Status;
 use crate::bench::compare::{Choice, Predictor, Problem, Test};
 use crate::bench::task::Task;
 use crate::common::settings::{Value, key_of};
+use crate::common::text::of_panic;
 use crate::data::{Signals, Start};
 use crate::estimate::{self, FitError, Method, Monitor, Stop};
 use crate::model::{Model, Simulation, SimulationError};
@@ -41,6 +42,15 @@ pub struct Answer {
 impl Answer {
     pub fn new(simulations: Vec<Simulation>) -> Self {
         Self { simulations, model: None, ran_away: false, remark: String::new() }
+    }
+
+    pub fn of_model(model: Model, problem: &Problem) -> Result<Self, Refusal> {
+        let simulations =
+            problem.tests.iter().map(|test| simulate(&model, test, problem.training[0].start()));
+        let simulations = simulations
+            .collect::<Result<_, _>>()
+            .map_err(|error| Refusal(Status::Diverged, error.to_string()))?;
+        Ok(Self { model: Some(model), ..Self::new(simulations) })
     }
 
     pub fn has_shape_of(&self, problem: &Problem) -> bool {
@@ -189,11 +199,7 @@ impl Entrant {
             Self::Command(_) => unreachable!("a command has a process of its own"),
         };
         catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            Err(Refusal(Status::Failed, format!("it panicked: {}", text.unwrap_or("no message"))))
+            Err(Refusal(Status::Failed, format!("it panicked: {}", of_panic(&*panic))))
         })
     }
 }
@@ -253,15 +259,6 @@ fn fit_and_simulate(
     if refine && fit.stop != Stop::Diverged {
         fit = estimate::refine(&fit.model, &problem.training)?;
     }
-    let model = fit.model.trained_on(&problem.training);
-    let simulations =
-        problem.tests.iter().map(|test| simulate(&model, test, problem.training[0].start()));
-    let simulations = simulations
-        .collect::<Result<_, _>>()
-        .map_err(|error| Refusal(Status::Diverged, error.to_string()))?;
-    Ok(Answer {
-        model: Some(model),
-        ran_away: fit.stop == Stop::Diverged,
-        ..Answer::new(simulations)
-    })
+    let answer = Answer::of_model(fit.model.trained_on(&problem.training), problem)?;
+    Ok(Answer { ran_away: fit.stop == Stop::Diverged, ..answer })
 }

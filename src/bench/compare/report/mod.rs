@@ -1,7 +1,7 @@
 //! The files that a comparison leaves for people and for programs.
 
 pub mod figures;
-mod frames;
+pub mod frames;
 mod gallery;
 mod page;
 mod paper;

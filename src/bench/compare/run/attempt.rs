@@ -39,20 +39,20 @@ impl Attempt {
         Self { outcome, seconds: clock.elapsed().as_secs_f64(), process: None, scratch: None }
     }
 
-    pub fn in_folder(script: &Script, problem: &Problem, limit: Duration) -> io::Result<Self> {
-        let scratch = folder_with(problem)?;
-        let process = script.run(scratch.path(), limit);
+    pub fn in_folder(script: &Script, problem: &Problem, plan: &Plan) -> io::Result<Self> {
+        let (scratch, limit) = (folder_with(problem)?, plan.timeout);
+        let process = script.run(scratch.path(), limit, &plan.options.monitor);
         let read = || folder::read_answer(scratch.path(), problem);
-        let outcome = match process.as_ref().map(|ended| ended.status) {
+        let outcome = match process.as_ref().map(|ended| &ended.status) {
             Err(cause) => Err(Refusal(Status::Failed, cause.clone())),
             Ok(None) => Err(timed_out(limit)),
-            Ok(Some(status)) => match status.code().and_then(|code| u8::try_from(code).ok()) {
+            Ok(Some(exit)) => match exit.code {
                 Some(0) => read(),
                 Some(folder::SKIP) => Err(Refusal(Status::Skipped, String::new())),
                 Some(folder::DIVERGE) => read()
                     .map(|answer| Answer { ran_away: true, ..answer })
                     .map_err(|_| Refusal::ran_away()),
-                _ => Err(Refusal(Status::Failed, format!("it ended with {status}"))),
+                _ => Err(Refusal(Status::Failed, format!("it {}", exit.how))),
             },
         };
         let seconds = process.as_ref().map_or(0.0, |ended| ended.seconds);

@@ -9,7 +9,6 @@ pub mod store;
 mod survey;
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -27,8 +26,8 @@ pub const WORKER_COMMAND: &str = "run-method";
 pub struct Runner<'a> {
     pub plan: &'a Plan,
     store: Store,
-    /// The `blockid` program. With it our methods run as commands do, each in a process of its own.
-    pub worker: Option<PathBuf>,
+    /// The words that start `blockid`. With them our methods run as commands do, each in a process of its own.
+    pub worker: Option<Vec<String>>,
     pub progress: ProgressBar,
 }
 

@@ -7,7 +7,7 @@ use super::kept::Kept;
 use super::{Replicate, Runner, Shared, WORKER_COMMAND};
 use crate::bench::StudyError;
 use crate::bench::compare::command::Script;
-use crate::bench::compare::scoring::cell::{Given, TO_REPEAT};
+use crate::bench::compare::scoring::cell::Given;
 use crate::bench::compare::scoring::grading;
 use crate::bench::compare::scoring::horizon;
 use crate::bench::compare::scoring::trace::Trace;
@@ -22,17 +22,13 @@ impl Runner<'_> {
             Entrant::Command(script) => Some(script.clone()),
             Entrant::Rust(_) => None,
             Entrant::Ours { .. } => {
-                let program = self
-                    .worker
-                    .as_ref()
-                    .map_or("blockid".into(), |path| path.to_string_lossy().into());
-                let words = vec![
-                    program,
+                let mut words = self.worker.clone().unwrap_or(vec!["blockid".into()]);
+                words.extend([
                     WORKER_COMMAND.into(),
                     format!("--threads={threads}"),
                     entrant.description(),
-                ];
-                Some(Script { words, home: ".".into() })
+                ]);
+                Some(Script { words, home: ".".into(), function: None })
             }
         }
     }
@@ -43,7 +39,7 @@ impl Runner<'_> {
         shared: &Shared,
         threads: usize,
     ) -> Result<Score, StudyError> {
-        let (task_plan, limit) = (&self.plan.task_plans[cell.task_plan], self.plan.timeout);
+        let task_plan = &self.plan.task_plans[cell.task_plan];
         let (source, sampler) =
             (&*task_plan.task.source, task_plan.task.sampler(self.plan.seed, cell.replicate));
         let horizon = self.plan.options.horizon;
@@ -61,7 +57,7 @@ impl Runner<'_> {
         let script = self.script(&entrant, threads);
         let attempt = match &script {
             Some(script) if self.worker.is_some() || matches!(entrant, Entrant::Command(_)) => {
-                Attempt::in_folder(script, problem, limit)
+                Attempt::in_folder(script, problem, self.plan)
                     .map_err(StudyError::job("a temporary folder"))?
             }
             _ => Attempt::in_thread(entrant.clone(), problem.clone(), self.plan),
@@ -118,9 +114,7 @@ impl Runner<'_> {
                 score.message +=
                     &format!("\nIts folder could not be kept in {}: {error}", kept.0.display())
             }
-            (Ok(()), Some(script)) => {
-                score.message += &format!("{TO_REPEAT}{}", script.shell_line(&kept.0))
-            }
+            (Ok(()), Some(script)) => score.message += &script.to_repeat(&kept.0),
             (Ok(()), None) => {}
         }
         Ok(score)

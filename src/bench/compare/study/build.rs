@@ -1,8 +1,12 @@
 //! What tells one build of blockid from another, in whatever program it runs.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use crate::bench::digest::{digest, file_digest};
+
+/// The file that holds this code, if a host has said which.
+pub static LOADED_FROM: OnceLock<PathBuf> = OnceLock::new();
 
 /// The shared library that holds this code, if a host such as Python has loaded it as one.
 #[cfg(unix)]
@@ -27,7 +31,7 @@ fn library() -> Option<PathBuf> {
 /// The digest of the file that holds this code. Where that cannot be read, it is new each time, so that nothing stale
 /// is taken from a cache.
 pub fn build_digest() -> String {
-    let file = library().map_or_else(std::env::current_exe, Ok);
+    let file = LOADED_FROM.get().cloned().or_else(library).map_or_else(std::env::current_exe, Ok);
     let unknown =
         |_| digest(format!("{:?} {}", std::time::SystemTime::now(), std::process::id()).as_bytes());
     file.and_then(|path| file_digest(&path)).unwrap_or_else(unknown)

@@ -214,7 +214,7 @@ impl Study {
     }
 
     /// Is told of each run that ends and of the steps of our own methods, and may cancel the study. What has been scored
-    /// by then is kept. A command or a [`Predictor`] that has begun runs to its end.
+    /// by then is kept. A command is killed, but a [`Predictor`] that has begun runs to its end.
     #[must_use]
     pub fn monitor(mut self, monitor: Monitor) -> Self {
         self.options.monitor = monitor;

@@ -201,10 +201,11 @@ impl Plan {
                     settings.iter().map(|(key, value)| format!(":{key}={value}")).collect();
                 let basis = basis(format!("{name}{spelt}, from {}", script.description()));
                 let (store, limit) = (store::draws(&self.out), self.timeout);
+                let monitor = self.options.monitor.clone();
                 (
                     Task::new(
                         &name,
-                        Commanded { script, settings, basis: basis.clone(), store, limit },
+                        Commanded { script, settings, basis: basis.clone(), store, limit, monitor },
                     ),
                     basis,
                 )
@@ -255,6 +256,10 @@ impl Plan {
         }
         self.task_plans.push(TaskPlan { label: event.label, task, methods, absent });
         Ok(())
+    }
+
+    pub fn cells_with_data(&self) -> usize {
+        self.cells.iter().filter(|cell| self.task_plans[cell.task_plan].absent.is_none()).count()
     }
 
     /// With `--afresh`, the tasks that are commands are drawn again too.

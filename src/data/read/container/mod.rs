@@ -1,6 +1,7 @@
 //! The forms of a file. A new one is a module here and a line in [`FORMS`].
 
 mod element;
+pub mod frame;
 mod hdf5;
 mod matlab;
 mod numpy;

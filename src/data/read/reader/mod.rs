@@ -332,13 +332,13 @@ impl Reader {
     /// The inputs, which must be `count` if that is given, and only the first `window` outputs.
     pub(crate) fn drive(
         &self,
-        path: &Path,
+        (path, sheet): (&Path, &Sheet),
         count: Option<usize>,
         window: usize,
     ) -> Result<Drive, ReadError> {
-        let (sheet, mut notes) = (self.open(path)?, Vec::new());
+        let mut notes = Vec::new();
         let mut read = || {
-            let files = [File { path, sheet: &sheet }];
+            let files = [File { path, sheet }];
             let mut signals = self.pick(&files, Role::Input, &mut notes)?;
             let found = signals.len();
             if let Some(expected) = count.filter(|count| *count != found) {

@@ -1,0 +1,5 @@
+"""`python -m blockid`."""
+
+from ._command import main
+
+main()

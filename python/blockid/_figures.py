@@ -1,0 +1,36 @@
+"""Figures, which show themselves in a notebook."""
+
+from . import _arguments, _blockid
+
+
+class Figure:
+    """One figure. `svg` is its text."""
+
+    def __init__(self, svg: str) -> None:
+        self.svg = svg
+
+    def save(self, path: _arguments.Path) -> None:
+        """As SVG, PNG or PDF, by the path's extension."""
+        _blockid.save_picture(self.svg, _arguments.path("path", path))
+
+    def _repr_html_(self) -> str:
+        import base64
+
+        # As an image, since figures that stand in one page would share their ids.
+        encoded = base64.b64encode(self.svg.encode()).decode()
+        return f'<img src="data:image/svg+xml;base64,{encoded}">'
+
+    def __repr__(self) -> str:
+        return "<blockid.Figure>"
+
+
+class Figures(dict[str, Figure]):
+    """Figures by name."""
+
+    def save(self, folder: _arguments.Path, kind: str = "png") -> None:
+        """Each as `folder/NAME.png`, or with the kind `svg` or `pdf`."""
+        for name, figure in self.items():
+            figure.save(f"{_arguments.path('folder', folder)}/{name}.{kind}")
+
+    def _repr_html_(self) -> str:
+        return "\n".join(figure._repr_html_() for figure in self.values())

@@ -1,0 +1,254 @@
+"""A model and its uses."""
+
+from __future__ import annotations
+
+import numbers
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from . import _arguments, _blockid
+from ._arrays import names_in, signals
+from ._blockid import InputError
+from ._figures import Figure, Figures
+from ._linear import Linearization, linearization_of
+from ._messages import as_html
+from ._records import Band, Record
+from ._tables import Options, Reading, is_table, reading_of, table_of, tables_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._arrays import Array
+
+ALL = 2 * sys.maxsize + 1
+"""As a count of outputs to read."""
+
+
+class Model:
+    """Static maps and linear blocks at one sample time, with a noise model. It prints as equations.
+
+    `fit` and `load` make one, and so does `Model(text)` from the text of a model file. After a fit,
+    `report` is what the command would print, and `notes` are the findings among that.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._own = _blockid.Model(_arguments.text("a model's JSON", text))
+        self.report = ""
+        self.notes: list[str] = []
+
+    @classmethod
+    def _of(cls, own: _blockid.Model, report: str, notes: list[str]) -> Model:
+        model = cls.__new__(cls)
+        model._own, model.report, model.notes = own, report, notes
+        return model
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names of the inputs."""
+        return self._own.names()[0]
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names of the outputs."""
+        return self._own.names()[1]
+
+    @property
+    def dt(self) -> float:
+        """The sample time."""
+        return self._own.dt()
+
+    def _channels(self, name: str, value: Any, names: list[str]) -> Array:
+        """A frame's columns are taken by name, if it has all of the model's."""
+        if hasattr(value, "columns") and set(names) <= set(names_in(value)):
+            value = value[names]
+        return signals(name, value, len(names))
+
+    def _respond(
+        self, u: Any, measured: Any, reading: Reading, horizon: int | None, level: float | None
+    ) -> _blockid.Response:
+        """`measured` are outputs, or a count of those that `u` holds."""
+        own, outputs = 0, None
+        if isinstance(measured, numbers.Integral):
+            own = ALL if measured is ALL else _arguments.whole("window", measured)
+        elif measured is not None:
+            outputs = self._channels("y" if horizon else "window", measured, self.outputs)
+        level = None if level is None else _arguments.number("level", level)
+        if is_table(u):
+            return self._own.respond((table_of("the frame", u), own), outputs, reading, horizon, level)
+        if isinstance(u, Record):
+            if measured is None and len(u.y) < len(u.u):
+                own = ALL
+            outputs = u.y[: min(own, len(u.y))] if own else outputs
+            u, reading = u.u, replace(reading, dt=u.dt, from_rest=u.from_rest or reading.from_rest)
+        elif own:
+            wanted = "y is needed" if horizon else "window must be the first outputs, as in y[:20]"
+            raise InputError(f"u holds only inputs, so {wanted}")
+        if reading != Reading(dt=reading.dt, from_rest=reading.from_rest):
+            raise InputError("an array takes only the options dt and from_rest")
+        return self._own.respond(signals("u", u, len(self.inputs)), outputs, reading, horizon, level)
+
+    @overload
+    def simulate(
+        self, u: Any, window: Any = None, *, level: None = None, **options: Unpack[Options]
+    ) -> Array: ...
+    @overload
+    def simulate(
+        self, u: Any, window: Any = None, *, level: float, **options: Unpack[Options]
+    ) -> Band: ...
+    def simulate(
+        self, u: Any, window: Any = None, *, level: float | None = None, **options: Unpack[Options]
+    ) -> Array | Band:
+        """The free run, as (time, outputs), on an array, a frame, a file or a `Record`.
+
+        It starts in the steady state of the first input, or `from_rest`. A `window` of the first
+        measured outputs sets the state instead; if `u` holds the outputs too, their count will do.
+        A test that has only its window is run with that. With a `level`, such as 0.95, the result
+        is a `Band` that holds the noise-free output with that chance.
+        """
+        y, band = self._respond(u, window, reading_of(options), None, level)
+        return y if level is None or band is None else Band(y, *band)
+
+    @overload
+    def predict(
+        self, u: Any, y: Any = None, horizon: int = 1, *, level: None = None, **options: Unpack[Options]
+    ) -> Array: ...
+    @overload
+    def predict(
+        self, u: Any, y: Any = None, horizon: int = 1, *, level: float, **options: Unpack[Options]
+    ) -> Band: ...
+    def predict(
+        self,
+        u: Any,
+        y: Any = None,
+        horizon: int = 1,
+        *,
+        level: float | None = None,
+        **options: Unpack[Options],
+    ) -> Array | Band:
+        """Predictions as (time, outputs): row k uses all inputs, and outputs up to k − horizon.
+
+        A frame, a file or a `Record` needs no `y`. Where `y` is NaN or has ended, the result is a
+        forecast. With a `level` it is a `Band` that holds a measured output with that chance.
+        """
+        if isinstance(y, numbers.Number):
+            raise InputError("y must be the measured outputs; give the horizon as horizon=…")
+        steps, chance = _arguments.whole("horizon", horizon, 1), 0.95 if level is None else level
+        means, band = self._respond(u, ALL if y is None else y, reading_of(options), steps, chance)
+        return means if level is None or band is None else Band(means, *band)
+
+    def validate(
+        self,
+        data: Any = None,
+        y: Any = None,
+        *,
+        u: Any = None,
+        window: int = 0,
+        horizon: int | None = None,
+        **options: Unpack[Options],
+    ) -> Validation:
+        """Scores the model on data in any form that `fit` takes, and tests its residuals.
+
+        The first `window` outputs of each record set the state, and are not scored. With a
+        `horizon` its predictions are scored, in place of a free run.
+        """
+        reading = reading_of(options)
+        if y is not None:
+            reading = replace(reading, dt=reading.dt or self.dt)
+        tables, reading = tables_of(data if u is None else u, y, reading)
+        if sorted(reading.inputs) == sorted(self.inputs) and "inputs" not in options:
+            reading = replace(reading, inputs=self.inputs)
+        if sorted(reading.outputs) == sorted(self.outputs) and "outputs" not in options:
+            reading = replace(reading, outputs=self.outputs)
+        trial = _arguments.whole("window", window), _arguments.count("horizon", horizon)
+        return Validation(self, self._own.validate(tables, reading, *trial))
+
+    def linearize(self, at: Any = None) -> Linearization:
+        """The linear model at the steady state of some inputs, such as `at={"valve": 60}`.
+
+        An input that is not named is at its training mean. `at` may also list them all.
+        """
+        if at is not None and not isinstance(at, Mapping):
+            values = np.ravel(at).tolist()
+            if len(values) != len(self.inputs):
+                raise InputError(f"at must have a value for each of {', '.join(self.inputs)}")
+            at = dict(zip(self.inputs, values, strict=True))
+        point = [(str(name), _arguments.number(f"`{name}`", x)) for name, x in (at or {}).items()]
+        return linearization_of(self._own.linearize(point))
+
+    def plot(self, data: Any = None, y: Any = None, **options: Any) -> Figures:
+        """The step, frequency and steady responses.
+
+        With data, as `validate` takes them, it adds the runs, the residuals and the static blocks.
+        """
+        if data is None and y is None and not options:
+            return self._figures(None)
+        return self.validate(data, y, **options).plot()
+
+    def _figures(self, validation: _blockid.Validation | None) -> Figures:
+        return Figures({name: Figure(svg) for name, svg in self._own.pictures(validation)})
+
+    def export(self, path: _arguments.Path, to: str | None = None) -> None:
+        """Writes a program that runs without blockid: `to` is "python", "c" or "fmu".
+
+        By default the path's extension tells which.
+        """
+        path = _arguments.path("path", path)
+        kind = path.rpartition(".")[2].lower() if to is None else _arguments.text("to", to)
+        self._own.export("python" if kind == "py" else kind, path)
+
+    def save(self, path: _arguments.Path) -> None:
+        """Writes the model file, which `load` and the commands open."""
+        self._own.save(_arguments.path("path", path))
+
+    def to_json(self) -> str:
+        """The text of the model file."""
+        return self._own.to_json()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.to_json(),), {"report": self.report, "notes": self.notes}
+
+    def __repr__(self) -> str:
+        return self._own.equations()
+
+    def _repr_html_(self) -> str:
+        return as_html("\n".join([repr(self), "", *self.notes]).strip())
+
+
+class Validation:
+    """A model held against data. It prints as `blockid validate` does.
+
+    `rmse` and `fit_percent` are (records, outputs). A perfect model has a fit of 100%, and one no
+    better than the mean has 0%.
+    """
+
+    def __init__(self, model: Model, own: _blockid.Validation) -> None:
+        self._model, self._own = model, own
+        scores = np.array(own.scores())
+        self.rmse: Array = scores[..., 0]
+        self.fit_percent: Array = scores[..., 1]
+
+    def plot(self) -> Figures:
+        """Each run and its residuals, and the model's responses and static blocks."""
+        return self._model._figures(self._own)
+
+    def save(self, path: _arguments.Path) -> None:
+        """Writes the data, the model and its checks as one HTML page that needs nothing else."""
+        path = _arguments.path("path", path)
+        if not path.lower().endswith((".html", ".htm")):
+            raise InputError(f"{path}: the page is saved as .html")
+        self._own.report(path)
+
+    def __repr__(self) -> str:
+        return self._own.text().strip()
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self))
+
+
+def load(path: _arguments.Path) -> Model:
+    """The model in a file of this or any earlier release."""
+    return Model._of(_blockid.load(_arguments.path("path", path)), "", [])
