@@ -42,7 +42,7 @@ mod _blockid {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
-    fn init(_: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
         // A panic is caught, and raised with its message. The hook is this module's own.
         std::panic::set_hook(Box::new(|_| {}));
         Ok(())

@@ -67,7 +67,7 @@ impl ReadError {
     }
 
     /// For `map_err`.
-    pub(super) fn in_file(path: &Path) -> impl Fn(Self) -> Self {
+    pub(crate) fn in_file(path: &Path) -> impl Fn(Self) -> Self {
         move |cause| match cause {
             Self::InFile { .. } => cause,
             _ => Self::InFile { path: path.into(), cause: Box::new(cause) },

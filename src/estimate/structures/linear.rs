@@ -49,15 +49,15 @@ pub fn first(context: &Context) -> Vec<Proposal> {
     }
     let mut blocks: Vec<Block> =
         context.guesses.iter().map(|guess| of_guess(context, guess)).collect();
-    // On a short record a delay may be chance.
+    // On a short record a delay may be chance, and under a periodic input it may be part of a period.
     let none = request.delays_before(&vec![0; data.inputs()], 0);
     blocks.extend(regressions(data, &none, request.order.unwrap_or(1)).pop());
     // Without a noise model even a good start may wander off after a drift.
     let noise = vec![Arma::new(&[], &[0.5], true); data.outputs()];
-    let drifting = blocks[..context.guesses.len()]
-        .last()
+    let drifting: Vec<Solution> = (blocks.iter().skip(context.guesses.len().saturating_sub(1)))
         .filter(|_| request.noise_models)
-        .map(|block| Solution { noise, ..Solution::new(block.clone()) });
+        .map(|block| Solution { noise: noise.clone(), ..Solution::new(block.clone()) })
+        .collect();
     starts(blocks.into_iter().map(Solution::new).chain(drifting))
 }
 
