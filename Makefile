@@ -2,14 +2,19 @@
 CARGO ?= cargo
 BLOCKID = $(CARGO) run --release --locked --quiet --
 TOOLS = target/tools/bin
+INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
-.PHONY: all build test verify accept benchmark bench bench-reading accuracy peers lint test-python test-export test-report test-slurm test-install help
+.PHONY: all build wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
 
 build: ## Build target/release/blockid
 	$(CARGO) build --release --locked
+
+wheel: target/maturin/ready ## Build the Python package into target/wheels/
+	rm -f target/wheels/blockid-*.whl
+	target/maturin/bin/maturin build --release --out target/wheels
 
 test: ## Run the tests, the snapshots among them; those on public data if BLOCKID_DATA is set
 	$(CARGO) test --release --locked -- $(if $(BLOCKID_DATA),--include-ignored)
@@ -31,19 +36,24 @@ bench: ## Time the kernels and whole fits
 bench-reading: build target/reading/ready ## Time the reader beside Polars' Python wheel, on CSV files of 1 GB
 	target/reading/bin/python benches/reading/run.py target/release/blockid
 
+bench-python: wheel target/tools/ready ## Time the Python package's import, and its simulation beside the Rust call
+	$(TOOLS)/$(INSTALL_WHEEL)
+	$(TOOLS)/python benches/python.py $(CARGO) bench --quiet --locked --profile release --bench speed --
+
 accuracy: build ## Score `auto` on situations, known systems and public data, and fail if it got worse; needs BLOCKID_DATA
 	$(BLOCKID) compare benches/accuracy.toml --against benches/accuracy --out target/accuracy
 
-peers: build target/peers/ready ## Run blockid beside SIPPY, SysIdentPy and jax-sysid; needs BLOCKID_DATA
+peers: build wheel target/peers/ready ## Run blockid beside SIPPY, SysIdentPy and jax-sysid; needs BLOCKID_DATA
+	target/peers/bin/$(INSTALL_WHEEL)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BLOCKID) compare benches/peers/study.toml --threads 1 --out target/peers/study
 
 lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and mypy
-	$(CARGO) fmt --check
-	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --release --locked --no-deps
-	$(TOOLS)/ruff format --check --quiet examples benches src tests
-	$(TOOLS)/ruff check --quiet examples benches src tests
+	$(TOOLS)/ruff format --check --quiet benches examples python src tests
+	$(TOOLS)/ruff check --quiet benches examples python src tests
 	$(TOOLS)/mypy
 
 test-python: ## Test the Python examples, and the commands in docs/compare.md
@@ -53,13 +63,19 @@ test-slurm: ## Test --slurm on a one-node Slurm of its own; needs root
 test-python test-export test-report test-slurm: test-%: build target/tools/ready
 	$(TOOLS)/pytest --quiet tests/system/test_$*.py
 
-test-install: ## Install from a packaged crate and from git, and use the library without default features
+test-wheel: build wheel target/tools/ready ## Try the wheel where there is no Rust, and test the Python package, its guide and its notebook
+	tests/system/wheel.sh
+	$(TOOLS)/$(INSTALL_WHEEL)
+	$(TOOLS)/pytest --quiet python/tests
+
+test-install: ## Install from a packaged crate and from git, with cargo and with pip, and use the library without default features
 	tests/system/install.sh
 
+target/maturin/ready: python/requirements.txt
 target/tools/ready: tests/system/requirements.txt
 target/peers/ready: benches/peers/requirements.txt
 target/reading/ready: benches/reading/requirements.txt
-target/tools/ready target/peers/ready target/reading/ready:
+target/maturin/ready target/tools/ready target/peers/ready target/reading/ready:
 	python3 -m venv $(@D)
 	$(@D)/bin/pip install --quiet --requirement $^
 	touch $@

@@ -15,7 +15,7 @@ use std::time::Instant;
 use blockid::data::Noise;
 use blockid::data::excitation::staircase;
 use blockid::plant::{ChenExample1, JengExample1, Plant};
-use blockid::{Record, Seed};
+use blockid::{Model, Record, Seed, Signals, Start};
 use simd::{Batch, WIDTH, add_outer_products, widest};
 
 /// The least of a few timings of `work`, in seconds.
@@ -94,7 +94,18 @@ fn peak_megabytes() -> Option<f64> {
     Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? * 1024e-6)
 }
 
+/// The seconds that `benches/python.py` holds its own against, on the same input.
+fn simulation(model: &Model) -> f64 {
+    let steps = (0..1_000_000).map(|k| f64::from(k / 20 * 37 % 101));
+    let inputs = Signals::from(steps.collect::<Vec<_>>());
+    least(30, || assert!(black_box(model.simulate(&inputs, Start::Steady)).is_ok()))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
+    if let Some(path) = std::env::args().find(|argument| argument.ends_with(".json")) {
+        println!("{}", simulation(&Model::from_json(&std::fs::read_to_string(path)?)?));
+        return Ok(());
+    }
     kernels();
     println!(
         "\n{:22} {:>9} {:>10} {:>11} {:>8}",

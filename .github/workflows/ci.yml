@@ -22,5 +22,5 @@ jobs:
       - run: make lint
       - run: make verify
       - run: make test
-      - run: make test-python test-export test-report test-slurm
+      - run: make test-python test-export test-report test-slurm test-wheel
       - run: make test-install

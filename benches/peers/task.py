@@ -1,19 +1,16 @@
-"""What the adapters share: blockid's folder, read as standardised arrays."""
+"""What the adapters share: their options, and a task's data in standard units."""
 
 import argparse
-import json
-import sys
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+import blockid
+
 Array = NDArray[np.float64]
 Simulator = Callable[[Array, Array], Array]
 """From a test's inputs and its window of outputs to all its outputs."""
-
-SKIP = 77
 
 
 def run(fit: Callable[[Array, Array, argparse.Namespace], Simulator], **settings: object) -> None:
@@ -22,21 +19,15 @@ def run(fit: Callable[[Array, Array, argparse.Namespace], Simulator], **settings
     for key, default in settings.items():
         parser.add_argument(f"--{key}", type=type(default), default=default)
     parser.add_argument("--only-import", action="store_true")
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder")
     options = parser.parse_args()
-    if options.only_import:
-        print("this run only times the imports", file=sys.stderr)
-        sys.exit(SKIP)
 
-    task = json.loads((options.folder / "task.json").read_text())
-    options.seed, m = task["seed"], len(task["inputs"])
-    training = np.loadtxt(options.folder / "train-1.csv", delimiter=",", skiprows=1)[:, 1:]
-    mean, deviation = training.mean(axis=0), training.std(axis=0)
-    training = (training - mean) / deviation
-    simulate = fit(training[:, :m], training[:, m:], options)
+    def method(train: list[blockid.Record], test: list[blockid.Record], seed: int) -> list[Array]:
+        if options.only_import:
+            raise blockid.Skip("this run only times the imports")
+        options.seed, u, y = seed, train[0].u, train[0].y
+        u0, du, y0, dy = u.mean(axis=0), u.std(axis=0), y.mean(axis=0), y.std(axis=0)
+        simulate = fit((u - u0) / du, (y - y0) / dy, options)
+        return [simulate((one.u - u0) / du, (one.y - y0) / dy) * dy + y0 for one in test]
 
-    for path in options.folder.glob("test-*.csv"):
-        test = (np.genfromtxt(path, delimiter=",", skip_header=1)[:, 1:] - mean) / deviation
-        outputs = simulate(test[:, :m], test[: task["window"], m:]) * deviation[m:] + mean[m:]
-        target = path.with_name(path.name.replace("test", "prediction"))
-        np.savetxt(target, outputs, delimiter=",", header=",".join(task["outputs"]), comments="")
+    blockid.serve(method)

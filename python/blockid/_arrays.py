@@ -32,7 +32,11 @@ def doubles(name: str, value: Any) -> Array:
         array = np.require(array, np.float64, "A")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is not an array of real numbers: {error}") from None
-    return np.where(value.mask, np.nan, array) if hasattr(value, "_mask") and is_from("numpy", value) else array
+    return (
+        np.where(value.mask, np.nan, array)
+        if hasattr(value, "_mask") and is_from("numpy", value)
+        else array
+    )
 
 
 def transposed(name: str, array: Array) -> InputError:
@@ -71,7 +75,7 @@ def is_several(value: Any) -> bool:
 
 def names_in(value: Any) -> list[str]:
     """Those of a frame's columns, or that of a series; none if they are only numbers."""
-    found = list(value.columns) if hasattr(value, "columns") else [getattr(value, "name", None)]
+    found = list(value.columns) if hasattr(value, "columns") else [getattr(value, "name", "")]
     return found if all(isinstance(name, str) and name for name in found) else []
 
 

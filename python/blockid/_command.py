@@ -10,7 +10,7 @@ import sys
 if __package__:
     from . import _blockid
 else:
-    _blockid = __import__("_blockid")  # type: ignore[misc]
+    _blockid = __import__("_blockid")
 
 
 def program() -> list[str]:

@@ -127,7 +127,11 @@ def entries(
         if known := identity_of(label, function):
             identities.append((known, function))
         code = known or os.urandom(12).hex()
-        return label, f"Python's {name_of(value)}, version {code}", partial(attempt, answer, function)
+        return (
+            label,
+            f"Python's {name_of(value)}, version {code}",
+            partial(attempt, answer, function),
+        )
 
     if isinstance(given, Mapping):
         return [entry(str(label), value) for label, value in given.items()]
@@ -203,7 +207,11 @@ def compare(
     }
     count = _arguments.threads_of(threads)
     folder = tempfile.mkdtemp(prefix="blockid-") if out is None else _arguments.path("out", out)
-    remove = partial(shutil.rmtree, folder, ignore_errors=True) if out is None else lambda: None
+
+    def remove() -> None:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+
     # A program that embeds Python may have no interpreter to start.
     worker = _command.program() if sys.executable and not hasattr(sys, "frozen") else None
     try:

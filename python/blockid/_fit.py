@@ -37,7 +37,9 @@ def fit(
     """
     if u is not None and (data is not None or y is None):
         raise InputError("u goes with y, and takes the place of data")
-    reading = reading_of({key: options.pop(key) for key in Options.__annotations__ if key in options})
+    reading = reading_of(
+        {key: options.pop(key) for key in Options.__annotations__ if key in options}
+    )
     tables, reading = tables_of(data if u is None else u, y, reading)
     settings = _arguments.settings_of(options)
     how = _arguments.text("method", method), settings, bool(refine), _arguments.seed_of(seed)

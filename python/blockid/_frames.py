@@ -23,7 +23,10 @@ def is_frame(value: object) -> bool:
     return (
         isinstance(value, Mapping)
         or (isinstance(value, np.ndarray) and value.dtype.names is not None)
-        or (hasattr(type(value), "columns") and (is_from("pandas", value) or is_from("polars", value)))
+        or (
+            hasattr(type(value), "columns")
+            and (is_from("pandas", value) or is_from("polars", value))
+        )
     )
 
 

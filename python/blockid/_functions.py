@@ -41,7 +41,10 @@ def wanted(function: Function, **offered: object) -> dict[str, object]:
         names = inspect.signature(function).parameters.keys()
     except ValueError:
         return {}
-    return {key: offered[key] for key in offered.keys() & names - getattr(function, "keywords", {}).keys()}
+    return {
+        key: offered[key]
+        for key in offered.keys() & names - getattr(function, "keywords", {}).keys()
+    }
 
 
 def simulation(name: str, result: Any, test: Record) -> tuple[Array, list[Array] | None]:
@@ -61,7 +64,9 @@ def answer_as_method(function: Function, path: _arguments.Path) -> None:
     problem = task_of(folder.problem())
     # The function may change what it is given.
     tests = problem.blind
-    result = function(problem.train, problem.test, **wanted(function, seed=problem.seed, hints=problem.hints))
+    result = function(
+        problem.train, problem.test, **wanted(function, seed=problem.seed, hints=problem.hints)
+    )
     if isinstance(result, Model):
         return folder.write_model(result._own)
     if isinstance(result, Iterator):
@@ -88,7 +93,9 @@ def answer_as_task(function: Function, path: _arguments.Path) -> None:
         made = Task(*made)
     if not isinstance(made, Task):
         raise InputError(f"it must return a blockid.Task, not {made!r:.60}")
-    train, test = ([part] if isinstance(part, Record) else list(part) for part in (made.train, made.test))
+    train, test = (
+        [part] if isinstance(part, Record) else list(part) for part in (made.train, made.test)
+    )
     if not (train and test and all(isinstance(record, Record) for record in train + test)):
         raise InputError("a task's train and test must each be a list of blockid.Record")
     keys = ["dt", "from_rest", "inputs", "outputs"]
@@ -138,7 +145,9 @@ def described(error: BaseException) -> str:
     import traceback
 
     trace = error.__traceback__
-    while trace and trace.tb_frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+    while trace and trace.tb_frame.f_code.co_filename.startswith(
+        os.path.dirname(__file__) + os.sep
+    ):
         trace = trace.tb_next
     return "".join(traceback.format_exception(type(error), error, trace))
 

@@ -58,7 +58,11 @@ def installed(name: str | None) -> str | None:
         spec = importlib.util.find_spec(package)
         places = [spec.origin, *(spec.submodule_search_locations or [])] if spec else []
     place = next((place for place in places if place and os.path.exists(place)), None)
-    if package == "__main__" or place is None or not os.path.realpath(place).startswith(libraries()):
+    if (
+        package == "__main__"
+        or place is None
+        or not os.path.realpath(place).startswith(libraries())
+    ):
         return None
     return f"{package} {os.stat(place).st_mtime_ns}"
 

@@ -40,7 +40,9 @@ class Linearization:
     def to_control(self) -> Any:
         """A discrete `StateSpace` of python-control."""
         # That package keeps the full stop for `system.signal`.
-        inputs, outputs = ([name.replace(".", "_") for name in names] for names in (self.inputs, self.outputs))
+        inputs, outputs = (
+            [name.replace(".", "_") for name in names] for names in (self.inputs, self.outputs)
+        )
         matrices = self.A, self.B, self.C, self.D
         return extra("control", "to_control").ss(*matrices, self.dt, inputs=inputs, outputs=outputs)
 
@@ -49,7 +51,16 @@ def linearization_of(text: str) -> Linearization:
     """From what `blockid show --json` prints."""
     shown = json.loads(text)
     n, m, p = (len(shown[key]) for key in ("A", "inputs", "outputs"))
-    shapes = {"A": (n, n), "B": (n, m), "C": (p, n), "u0": (m,), "y0": (p,), "time_constants": (-1,)}
+    shapes = {
+        "A": (n, n),
+        "B": (n, m),
+        "C": (p, n),
+        "u0": (m,),
+        "y0": (p,),
+        "time_constants": (-1,),
+    }
     shapes |= dict.fromkeys(["D", "gain", "gain_error", "dead_time"], (p, m))
-    arrays = {key: np.array(shown[key], dtype=float).reshape(shape) for key, shape in shapes.items()}
+    arrays = {
+        key: np.array(shown[key], dtype=float).reshape(shape) for key, shape in shapes.items()
+    }
     return Linearization(shown["inputs"], shown["outputs"], shown["dt"], **arrays)

@@ -29,7 +29,9 @@ def warn(message: str) -> None:
 
 def is_watched() -> bool:
     stream = sys.stderr
-    return stream is not None and (type(stream).__module__ == "ipykernel.iostream" or stream.isatty())
+    return stream is not None and (
+        type(stream).__module__ == "ipykernel.iostream" or stream.isatty()
+    )
 
 
 @contextmanager

@@ -78,7 +78,9 @@ class Model:
             outputs = self._channels("y" if horizon else "window", measured, self.outputs)
         level = None if level is None else _arguments.number("level", level)
         if is_table(u):
-            return self._own.respond((table_of("the frame", u), own), outputs, reading, horizon, level)
+            return self._own.respond(
+                (table_of("the frame", u), own), outputs, reading, horizon, level
+            )
         if isinstance(u, Record):
             if measured is None and len(u.y) < len(u.u):
                 own = ALL
@@ -89,7 +91,9 @@ class Model:
             raise InputError(f"u holds only inputs, so {wanted}")
         if reading != Reading(dt=reading.dt, from_rest=reading.from_rest):
             raise InputError("an array takes only the options dt and from_rest")
-        return self._own.respond(signals("u", u, len(self.inputs)), outputs, reading, horizon, level)
+        return self._own.respond(
+            signals("u", u, len(self.inputs)), outputs, reading, horizon, level
+        )
 
     @overload
     def simulate(
@@ -114,7 +118,13 @@ class Model:
 
     @overload
     def predict(
-        self, u: Any, y: Any = None, horizon: int = 1, *, level: None = None, **options: Unpack[Options]
+        self,
+        u: Any,
+        y: Any = None,
+        horizon: int = 1,
+        *,
+        level: None = None,
+        **options: Unpack[Options],
     ) -> Array: ...
     @overload
     def predict(

@@ -55,7 +55,9 @@ def reading_of(options: Any) -> Reading:
         "from_rest": bool,
     }
     for key in options.keys() - Options.__annotations__.keys():
-        raise InputError(f"there is no option `{key}`; they are {', '.join(Options.__annotations__)}")
+        raise InputError(
+            f"there is no option `{key}`; they are {', '.join(Options.__annotations__)}"
+        )
     given = {key: value for key, value in options.items() if value is not None}
     return Reading(**{key: checks.get(key, str)(value) for key, value in given.items()})
 

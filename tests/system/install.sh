@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs blockid as a stranger would: from the packaged crate, from git, and as a library.
+# Installs blockid as a stranger would: from the packaged crate, from git with cargo and with pip, and as a library.
 set -euo pipefail
 root="$(cd "$(dirname "$0")/../.." && pwd)"
 work="$(mktemp -d)"
@@ -31,6 +31,9 @@ cargo install --quiet --locked --path "$crate" --root "$work/from-crate"
 (try "$work/from-crate")
 cargo install --quiet --locked --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
 (try "$work/from-git")
+python3 -m venv "$work/from-pip"
+"$work/from-pip/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+(try "$work/from-pip")
 
 mkdir -p "$work/user/src"
 cd "$work/user"
