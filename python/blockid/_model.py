@@ -77,7 +77,10 @@ class Model:
         elif measured is not None:
             outputs = self._channels("y" if horizon else "window", measured, self.outputs)
         level = None if level is None else _arguments.number("level", level)
-        if is_table(u):
+        # A frame whose columns are only numbered is an array.
+        if is_table(u) and not (
+            hasattr(u, "columns") and not any(isinstance(name, str) for name in u.columns)
+        ):
             return self._own.respond(
                 (table_of("the frame", u), own), outputs, reading, horizon, level
             )

@@ -77,7 +77,8 @@ def test_a_task_is_a_function_and_its_tests_are_blind():
 
 
 def test_a_model_is_ranked_by_horizon_and_simulations_are_skipped():
-    study = compare({"arx": "arx", "model": arx, "zero": constant(0)}, horizon=3)
+    with pytest.warns(blockid.DataWarning, match="returns no model"):
+        study = compare({"arx": "arx", "model": arx, "zero": constant(0)}, horizon=3)
     assert column(study, "model") == pytest.approx(column(study, "arx"))
     assert column(study, "zero", "status") == ["skipped"] * 2
 
@@ -87,10 +88,7 @@ def test_a_band_is_scored():
         return [blockid.Band(y, y - 1e3, y + 1e3) for y in constant(0.0)(train, test)]
 
     study = compare([wide])
-    assert (column(study, "wide", "coverage"), column(study, "wide", "width")) == (
-        [1, 1],
-        [2e3, 2e3],
-    )
+    assert study.scores.select("coverage", "width").rows() == [(100, 2e3)] * 2
 
 
 def skips(train, test):

@@ -60,7 +60,7 @@ def test_any_type_stride_or_order_gives_the_same_result(plant, form):
 
 def test_every_kind_of_frame_gives_the_model_of_the_arrays(plant):
     u, y = plant
-    expected = quick(u, y, dt=2, **NAMES).to_json()
+    expected = quick(u, y, dt=2, **NAMES)
     columns = {"t": 2.0 * np.arange(len(y)), "y": y, "b": u[:, 1], "a": u[:, 0]}
     frame = pd.DataFrame(columns)
     for data in [
@@ -73,7 +73,9 @@ def test_every_kind_of_frame_gives_the_model_of_the_arrays(plant):
         pl.LazyFrame(columns),
         blockid.Record(u, y, dt=2),
     ]:
-        assert quick(data, **NAMES).to_json() == expected, type(data)
+        model = quick(data, **NAMES)
+        assert repr(model) == repr(expected), type(data)
+        np.testing.assert_array_equal(model.simulate(u), expected.simulate(u))
 
 
 def test_time_stamps_give_the_sample_time_in_seconds(plant):
@@ -130,7 +132,7 @@ def test_nan_and_a_mask_are_missing_outputs(plant):
         (lambda u, y: blockid.fit(u + 0j, y), "not an array of real numbers"),
         (lambda u, y: blockid.fit(u[..., None], y), r"must be \(time, channel\)"),
         (lambda u, y: blockid.fit(u, y + np.inf), "y1"),
-        (lambda u, y: blockid.fit(u, y * np.nan), "y1"),
+        (lambda u, y: blockid.fit(u, y * np.nan), "has no values"),
         (lambda u, y: blockid.fit(u[:0], y[:0]), "row"),
         (lambda u, y: blockid.fit(u, y, dt=0), "dt must be positive"),
         (lambda u, y: blockid.fit(u, y, seed=-1), "seed must be at least 0"),
@@ -149,7 +151,7 @@ def test_bad_input_is_a_value_error_that_names_its_cause(plant, call, message, c
 
 def test_an_error_has_the_words_of_the_command(root, command):
     log = root / "examples/valve.csv"
-    printed = command("fit", log, "--inputs", "vale", "--outputs", "level", status=2)
+    printed = command("fit", log, "--inputs=vale", "--outputs=level", "--model=m.json", status=2)
     with pytest.raises(blockid.InputError, match="vale") as caught:
         blockid.fit(log, inputs="vale", outputs="level")
     assert str(caught.value) in printed

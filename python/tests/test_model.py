@@ -14,7 +14,7 @@ import blockid
 
 @pytest.fixture
 def day(root):
-    return pd.read_csv(root / "examples/valve-next-day.csv", float_precision="round_trip")
+    return pd.read_csv(root / "examples/valve-next-day.csv")
 
 
 def test_it_simulates_and_predicts_as_the_command_does(valve, day, root, command):
@@ -69,8 +69,7 @@ def test_it_is_the_same_after_a_pickle_a_file_and_an_export(valve, day):
 
 
 def test_the_stored_models_of_every_release_open(root):
-    paths = [path for path in root.glob("tests/formats/model*/*.json")]
-    paths += root.glob("tests/formats/model*.json")
+    paths = list(root.glob("tests/formats/model*.json"))
     assert paths
     for path in paths:
         assert blockid.load(path).dt == json.loads(path.read_text())["dt"]
@@ -95,7 +94,7 @@ def test_a_notebook_shows_its_equations_and_its_names_as_text(plant):
 
 
 def test_it_does_not_write_over_data(valve):
-    Path("log.csv").write_text("t,u,y\n")
+    Path("log.csv").write_text("t,u,y\n0,1,2\n1,3,4\n")
     with pytest.raises(ValueError, match="log.csv"):
         valve.save("log.csv")
-    assert Path("log.csv").read_text() == "t,u,y\n"
+    assert Path("log.csv").read_text() == "t,u,y\n0,1,2\n1,3,4\n"

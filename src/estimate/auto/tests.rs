@@ -28,19 +28,26 @@ fn a_linear_plant_gets_its_own_structure_in_any_units_and_to_any_digits() {
     assert_eq!(chosen(&OutputError::default().fit(&[other], Seed(1)).unwrap()), chosen(&fit));
 }
 
-#[test]
-fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
-    // A heater that warms up under a sine.
-    let u = Matrix::from_fn(600, 1, |k, _| 50.0 + 20.0 * (0.1 * k as f64).sin());
+/// A heater of gain 0.5 that warms up under sines of these frequencies.
+fn fit_of_a_heater(frequencies: &[f64]) -> Fit {
+    let sines = |k: usize| frequencies.iter().map(|w| (w * k as f64).sin()).sum::<f64>();
+    let u = Matrix::from_fn(600, 1, |k, _| 50.0 + 20.0 * sines(k));
     let y = lag(&[0.0, 0.02], &[1.0, -0.96])
         .respond(&u, Start::Steady)
         .map_with_location(|k, _, y| y + 0.01 * k as f64);
     let noisy = Noise::Gaussian(0.02).add_to(&Signals(y), &mut Seed(1).stream("noise", 0)).unwrap();
-    let fit = OutputError::default()
-        .fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1))
-        .unwrap();
-    assert!((fit.model.steady_gains()[0] - 0.5).abs() < 0.15, "{}", fit.model);
-    assert!(fit.notes.iter().any(|note| note.contains("drift")), "{:?}", fit.notes);
+    OutputError::default().fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1)).unwrap()
+}
+
+#[test]
+fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
+    let says = |fit: &Fit, word: &str| fit.notes.iter().any(|note| note.contains(word));
+    let drifts = |fit: &Fit| says(fit, "drift") && (fit.model.steady_gains()[0] - 0.5).abs() < 0.15;
+    // At one frequency, an integrator and a delay can have the gain and the phase of a lag.
+    let fit = fit_of_a_heater(&[0.1]);
+    assert!(drifts(&fit) || says(&fit, "has an integrator"), "{}\n{:?}", fit.model, fit.notes);
+    let fit = fit_of_a_heater(&[0.1, 0.037]);
+    assert!(drifts(&fit), "{}\n{:?}", fit.model, fit.notes);
 }
 
 #[test]

@@ -133,12 +133,8 @@ impl Arma {
         Self { parameters: self.parameters.iter().zip(step).map(moved).collect(), ..*self }
     }
 
-    fn with_ramp(&self) -> Self {
+    pub fn with_ramp(&self) -> Self {
         Self { parameters: [&self.parameters[..], &[0.0]].concat(), ramps: true, ..*self }
-    }
-
-    pub fn drifts(&self) -> bool {
-        self.integrates || self.ramps
     }
 
     /// The same filter from one more pole and zero, as near as their reflections allow.

@@ -33,7 +33,10 @@ impl Structure for Disturbance {
         };
         let both: Vec<[Arma; 2]> = (0..data.outputs()).map(of_output).collect();
         let form = |noise: &[Arma]| {
-            noise.iter().map(|arma| (arma.parameters.len(), arma.drifts())).collect::<Vec<_>>()
+            noise
+                .iter()
+                .map(|arma| (arma.parameters.len(), arma.integrates, arma.ramps))
+                .collect::<Vec<_>>()
         };
         let mut options: Vec<Vec<Arma>> =
             [0, 1].map(|rank| both.iter().map(|pair| pair[rank].clone()).collect()).into();

@@ -52,11 +52,18 @@ pub fn first(context: &Context) -> Vec<Proposal> {
     // On a short record a delay may be chance, and under a periodic input it may be part of a period.
     let none = request.delays_before(&vec![0; data.inputs()], 0);
     blocks.extend(regressions(data, &none, request.order.unwrap_or(1)).pop());
-    // Without a noise model even a good start may wander off after a drift.
-    let noise = vec![Arma::new(&[], &[0.5], true); data.outputs()];
+    // Without a noise model even a good start may wander off after a drift, or grow a slow pole to follow a ramp.
+    let drift = Arma::new(&[], &[0.5], true);
+    let drifts = [drift.with_ramp(), drift];
+    let under = |block: &Block| {
+        drifts.clone().map(|arma| Solution {
+            noise: vec![arma; data.outputs()],
+            ..Solution::new(block.clone())
+        })
+    };
     let drifting: Vec<Solution> = (blocks.iter().skip(context.guesses.len().saturating_sub(1)))
         .filter(|_| request.noise_models)
-        .map(|block| Solution { noise: noise.clone(), ..Solution::new(block.clone()) })
+        .flat_map(under)
         .collect();
     starts(blocks.into_iter().map(Solution::new).chain(drifting))
 }

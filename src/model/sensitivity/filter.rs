@@ -30,23 +30,22 @@ pub struct FilterRun {
     unit: Vec<f64>,
     pole_state: Vec<Batch>,
     filtered: Vec<Batch>,
+    /// δ at the next sample.
+    impulse: f64,
 }
 
 impl FilterRun {
     pub fn new(filter: &Filter, state: &[f64], rows: usize) -> Self {
         let zeros = |count| vec![Batch::default(); if rows > 0 { count } else { 0 }];
         let (n, poles) = (state.len(), filter.denominator().len() - 1);
-        let mut pole_state = zeros(poles);
-        if let Some(first) = pole_state.first_mut() {
-            first.0[By::State as usize] = 1.0;
-        }
         let unit = (0..=poles).map(|i| f64::from(i == 0)).collect();
         Self {
             state: state.to_vec(),
             row_states: zeros(n * rows),
             unit,
-            pole_state,
+            pole_state: zeros(poles),
             filtered: zeros(n + STRETCH),
+            impulse: 1.0,
         }
     }
 
@@ -90,6 +89,9 @@ impl FilterRun {
         let present = &mut self.filtered[n..][..count];
         for (cell, (x, y)) in present.iter_mut().zip(input.iter().zip(output)) {
             *cell = Batch([*x, -y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        }
+        if let Some(first) = present.first_mut() {
+            first.0[By::State as usize] = std::mem::take(&mut self.impulse);
         }
         recursion::filter(&self.unit, filter.denominator(), &mut self.pole_state, present);
         for Shift { lane, by, lag } in shifts {
