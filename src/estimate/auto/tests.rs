@@ -41,13 +41,11 @@ fn fit_of_a_heater(frequencies: &[f64]) -> Fit {
 
 #[test]
 fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
-    let says = |fit: &Fit, word: &str| fit.notes.iter().any(|note| note.contains(word));
-    let drifts = |fit: &Fit| says(fit, "drift") && (fit.model.steady_gains()[0] - 0.5).abs() < 0.15;
-    // At one frequency, an integrator and a delay can have the gain and the phase of a lag.
-    let fit = fit_of_a_heater(&[0.1]);
-    assert!(drifts(&fit) || says(&fit, "has an integrator"), "{}\n{:?}", fit.model, fit.notes);
-    let fit = fit_of_a_heater(&[0.1, 0.037]);
-    assert!(drifts(&fit), "{}\n{:?}", fit.model, fit.notes);
+    for frequencies in [&[0.1][..], &[0.1, 0.037]] {
+        let fit = fit_of_a_heater(frequencies);
+        assert!((fit.model.steady_gains()[0] - 0.5).abs() < 0.15, "{}", fit.model);
+        assert!(fit.notes.iter().any(|note| note.contains("drift")), "{:?}", fit.notes);
+    }
 }
 
 #[test]

@@ -79,12 +79,14 @@ impl Arma {
         self.disturbance(1.0).whitener()
     }
 
+    /// The part of the error that is its ramp, at sample k of a run of so many.
+    pub fn ramp(&self, k: usize, samples: usize) -> f64 {
+        let rise = self.parameters.last().filter(|_| self.ramps);
+        rise.map_or(0.0, |rise| rise * (k as f64 / samples as f64 - 0.5))
+    }
+
     pub fn innovations(&self, errors: &[f64]) -> Innovations {
-        let level = |(k, error): (usize, &f64)| {
-            error
-                - self.parameters[self.parameters.len() - 1]
-                    * (k as f64 / errors.len() as f64 - 0.5)
-        };
+        let level = |(k, error): (usize, &f64)| error - self.ramp(k, errors.len());
         let levelled: Option<Vec<f64>> =
             self.ramps.then(|| errors.iter().enumerate().map(level).collect());
         let errors = levelled.as_deref().unwrap_or(errors);

@@ -175,11 +175,16 @@ impl<'a> Objective<'a> {
                 }
             };
             let weightings = point.innovations[index].iter().enumerate().map(weighting).collect();
+            // What is whitened is the error less its ramp.
+            let levelled = solution.noise.iter().any(|arma| arma.ramps).then(|| {
+                run.outputs
+                    .map_with_location(|k, i, y| y + solution.noise[i].ramp(k, run.samples()))
+            });
             self.gather(
                 &mut whole,
                 solution,
                 index,
-                [&run.drive(&solution.block)[1], &run.outputs],
+                [&run.drive(&solution.block)[1], levelled.as_ref().unwrap_or(&run.outputs)],
                 weightings,
             );
         }

@@ -30,7 +30,9 @@ fn data(inputs: usize) -> Data {
 
 /// Along a direction that moves every unknown, the cost must change as the gradient says.
 fn assert_exact_slopes(solution: &Solution, data: &Data) {
-    let objective = Objective::new(solution, data);
+    let (objective, mut solution) = (Objective::new(solution, data), solution.clone());
+    // A parameter of the noise that is at its bound can move only one way.
+    solution.noise.iter_mut().flat_map(|arma| &mut arma.parameters).for_each(|x| *x *= 0.9);
     let point = objective.at(solution.clone().placed(data));
     let equations = objective.linearised(&point).unwrap();
     let share =
@@ -120,6 +122,8 @@ fn so_has_every_kind_of_block_under_every_kind_of_noise() {
         vec![],
         vec![Arma::new(&[0.7, -0.2], &[0.3, 0.1], false)],
         vec![Arma::new(&[], &[0.6], true)],
+        vec![Arma::new(&[], &[0.6], true).with_ramp().moved(&[0.0, 1.0])],
+        vec![Arma::default().with_ramp().moved(&[1.0])],
     ] {
         assert_exact_slopes(&Solution { noise, ..Solution::new(block.clone()) }, &data(1));
     }
