@@ -1,5 +1,6 @@
 """Checks of single arguments, so that a wrong one is named."""
 
+import datetime
 import importlib
 import math
 import numbers
@@ -43,6 +44,7 @@ def number(name: str, value: object) -> float:
 
 
 def sample_time(value: object) -> float:
+    value = value.total_seconds() if isinstance(value, datetime.timedelta) else value
     if (dt := number("dt", value)) <= 0:
         raise InputError(f"dt must be positive, not {dt}")
     return dt

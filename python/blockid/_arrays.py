@@ -41,8 +41,7 @@ def doubles(name: str, value: Any) -> Array:
 
 def transposed(name: str, array: Array) -> InputError:
     return InputError(
-        f"{name} has the shape {array.shape}, and seems to be transposed: arrays are "
-        f"(time, channel), so give {name}.T"
+        f"{name} seems to be transposed: its shape is {array.shape}, and arrays are (time, channel)"
     )
 
 
@@ -81,3 +80,25 @@ def names_in(value: Any) -> list[str]:
 
 def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{number + 1}" for number in range(count)]
+
+
+def check_places(name: str, own: list[str], expected: list[str]) -> None:
+    """Channels go by position only if no name says otherwise."""
+    if any(one in expected and expected.index(one) != place for place, one in enumerate(own)):
+        raise InputError(f"{name} are {', '.join(own)}, but {', '.join(expected)} are expected")
+
+
+def in_order(name: str, array: Array, own: list[str], expected: list[str]) -> Array:
+    """The expected channels by name, if all are there."""
+    if own != expected and set(expected) <= set(own):
+        return array[:, [own.index(one) for one in expected]]
+    check_places(name, own, expected)
+    return array
+
+
+def channels(name: str, value: Any, expected: list[str]) -> Array:
+    """The same of an array or a frame, whose other columns need not be numbers."""
+    if expected and hasattr(value, "columns") and set(expected) <= set(names_in(value)):
+        value = value[expected]
+    check_places(f"the columns of {name}", names_in(value), expected)
+    return signals(name, value, len(expected) or None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-import weakref
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from . import _arguments, _blockid, _command
 from ._blockid import InputError
 from ._frames import polars_frame
-from ._functions import Answerer, Function, answer_as_method, answer_as_task, attempt
+from ._functions import Answerer, Function, answer_as_method, answer_as_task, attempt, with_settings
 from ._messages import as_html, progress_line, warn
 from ._records import Task
 
@@ -74,30 +73,14 @@ class CheckFailed(AssertionError):
     study: Study
 
 
-LEFT_BY: dict[str, str] = {}
-"""A function that keeps a log or a cache changes its own identity by running. For each identity
-that a study has left behind, this has the one that it began with."""
-
-
-def identity_of(label: str, function: object) -> str | None:
+def identity_of(label: str, function: object) -> str:
     from ._identity import Opaque, identity
 
     try:
-        found = identity(function)
+        return identity(function)
     except Opaque as cause:
         warn(f"`{label}` is run again every time, since its changes cannot be seen: {cause}")
-        return None
-    return LEFT_BY.get(found, found)
-
-
-def remember(identities: list[tuple[str, object]]) -> None:
-    from ._identity import Opaque, identity
-
-    for before, function in identities:
-        try:
-            LEFT_BY.setdefault(identity(function), before)
-        except Opaque:
-            continue
+        return os.urandom(12).hex()
 
 
 def name_of(value: object) -> str:
@@ -108,11 +91,7 @@ def always(task: Task, seed: int) -> Task:
     return task
 
 
-def entries(
-    kind: str, given: Any, answer: Answerer, identities: list[tuple[str, object]]
-) -> list[_blockid.Listed]:
-    """It adds each function to `identities`."""
-
+def entries(kind: str, given: Any, answer: Answerer) -> list[_blockid.Listed]:
     def entry(label: str | None, value: Any) -> _blockid.Listed:
         if isinstance(value, str):
             return label, value, False
@@ -124,14 +103,9 @@ def entries(
         function: Function = partial(always, value) if isinstance(value, Task) else value
         if not callable(function) or (function is not value and kind != "task"):
             raise InputError(f"the {kind} `{label}` must be a name, a function or a Command")
-        if known := identity_of(label, function):
-            identities.append((known, function))
-        code = known or os.urandom(12).hex()
-        return (
-            label,
-            f"Python's {name_of(value)}, version {code}",
-            partial(attempt, answer, function),
-        )
+        function = with_settings(label, function) if kind == "method" else function
+        version = f"Python's {name_of(value)}, version {identity_of(label, function)}"
+        return label, version, partial(attempt, answer, function)
 
     if isinstance(given, Mapping):
         return [entry(str(label), value) for label, value in given.items()]
@@ -166,27 +140,28 @@ def compare(
 
     `methods` and `tasks` are lists, or dicts by label. Each entry is a name of `blockid list`,
     perhaps with settings as in "arx:order=3", or a function, or a `Command`. The first method is
-    the baseline. With no methods, a task runs its paper's and the usual baselines.
+    the baseline. With no methods, a task runs its paper's and the usual baselines. With no tasks,
+    all of them run.
 
     A method is called as `method(train, test)`, with two lists of `Record`, and gets `seed` and
     `hints` too if it has such parameters. It returns a `Model`, or for each test an array or a
     `Band`. A task is called as `task(seed, **settings)`, and returns a `Task`.
 
-    The report and the cache go into the folder `out`; without one they last as long as the result.
+    The report and the cache go into the folder `out`; without one they last until Python ends.
     `depends` names, by label, the files that a function reads. With `against`, the folder of an
     earlier study, it raises `CheckFailed` if a method got worse. `docs/compare.md` describes the
     other options, under the same names.
     """
+    import atexit
     import shutil
     import tempfile
 
     # pytest then shows the caller's line, and not this function.
     __tracebackhide__ = True
-    identities: list[tuple[str, object]] = []
     stored = against.out if isinstance(against, Study) else against
     options: dict[str, object] = {
-        "methods": entries("method", methods, answer_as_method, identities),
-        "tasks": entries("task", tasks, answer_as_task, identities),
+        "methods": entries("method", methods, answer_as_method),
+        "tasks": entries("task", tasks, answer_as_task),
         "replicates": _arguments.count("replicates", replicates),
         "seed": _arguments.seed_of(seed),
         "timeout": _arguments.number("timeout", timeout),
@@ -206,24 +181,15 @@ def compare(
         "recipe": f"blockid.compare(…, replicates={replicates}, seed={seed}), from Python",
     }
     count = _arguments.threads_of(threads)
-    folder = tempfile.mkdtemp(prefix="blockid-") if out is None else _arguments.path("out", out)
-
-    def remove() -> None:
-        if out is None:
-            shutil.rmtree(folder, ignore_errors=True)
-
+    if out is None:
+        out = tempfile.mkdtemp(prefix="blockid-")
+        atexit.register(shutil.rmtree, out, ignore_errors=True)
+    folder = _arguments.path("out", out)
     # A program that embeds Python may have no interpreter to start.
     worker = _command.program() if sys.executable and not hasattr(sys, "frozen") else None
-    try:
-        with progress_line("compare", progress) as show:
-            found = _blockid.compare(options, os.path.abspath(folder), worker, count, show)
-    except BaseException:
-        remove()
-        raise
-    finally:
-        remember(identities)
+    with progress_line("compare", progress) as show:
+        found = _blockid.compare(options, os.path.abspath(folder), worker, count, show)
     study = Study(folder, found)
-    weakref.finalize(study, remove)
     if found["failed_check"] is not None:
         failure = CheckFailed(found["failed_check"])
         failure.study = study

@@ -4,10 +4,10 @@ from . import _arguments, _blockid
 
 
 class Figure:
-    """One figure. `svg` is its text."""
+    """One figure. `svg` is its text, and `caption` says how to read it."""
 
-    def __init__(self, svg: str) -> None:
-        self.svg = svg
+    def __init__(self, svg: str, caption: str = "") -> None:
+        self.svg, self.caption = svg, caption
 
     def save(self, path: _arguments.Path) -> None:
         """As SVG, PNG or PDF, by the path's extension."""
@@ -15,10 +15,12 @@ class Figure:
 
     def _repr_html_(self) -> str:
         import base64
+        import html
 
         # As an image, since figures that stand in one page would share their ids.
         encoded = base64.b64encode(self.svg.encode()).decode()
-        return f'<img src="data:image/svg+xml;base64,{encoded}">'
+        caption = f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(self.caption)}</p>'
+        return f'<img src="data:image/svg+xml;base64,{encoded}">{caption}'
 
     def __repr__(self) -> str:
         return "<blockid.Figure>"

@@ -35,12 +35,12 @@ def fit(
     `progress` is shown by default only in a terminal or a notebook. The result does not depend on
     the number of `threads`.
     """
-    if u is not None and (data is not None or y is None):
-        raise InputError("u goes with y, and takes the place of data")
+    for key in options.keys() & {"input", "output"}:
+        raise InputError(f"there is no option `{key}`; did you mean `{key}s`?")
     reading = reading_of(
         {key: options.pop(key) for key in Options.__annotations__ if key in options}
     )
-    tables, reading = tables_of(data if u is None else u, y, reading)
+    tables, reading = tables_of(data, u, y, reading)
     settings = _arguments.settings_of(options)
     how = _arguments.text("method", method), settings, bool(refine), _arguments.seed_of(seed)
     with progress_line("fit", progress) as show:

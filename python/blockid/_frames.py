@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from ._blockid import Column
 
 
+JITTER = 0.01
+"""Steps of an index that differ by less than this share are even."""
+
+
 def is_frame(value: object) -> bool:
     return (
         isinstance(value, Mapping)
@@ -53,20 +57,63 @@ def column(name: object, series: Any) -> Column:
     return name, "other", None
 
 
-def index_columns(label: str, frame: Any, own: list[Column]) -> list[Column]:
-    """An index that has a name, or that holds times, is one more column."""
-    index, known = frame.index, [name.lower() for name, _, _ in own]
-    if index.nlevels > 1:
-        raise InputError(f"{label}: its index has several levels; call reset_index() on it")
-    if index.name is not None:
-        return [] if str(index.name).lower() in known else [column(index.name, index.to_series())]
-    if {"t", "time"} & set(known) or any(kind not in ("numbers", "texts") for _, kind, _ in own):
-        return []
-    if index.dtype.kind in "fmM":
-        return [column("time", index.to_series())]
+def times_in(value: Any) -> Any:
+    """The index of a pandas frame or series, if it holds dates or durations."""
+    index = value.index if is_from("pandas", value) and hasattr(value, "index") else None
+    index = index.to_timestamp() if index is not None and hasattr(index, "to_timestamp") else index
+    return index if index is not None and index.dtype.kind in "mM" else None
+
+
+def clock_of(frame: Any) -> str | None:
+    """The name of the column that such an index becomes."""
+    if (times := times_in(frame)) is None:
+        return None
+    is_taken = "time" in (str(name).lower() for name in frame.columns)
+    return str(times.name) if times.name is not None else "index" if is_taken else "time"
+
+
+def warn_of_gaps(label: str, index: Any) -> None:
     if index.dtype.kind in "iu" and len(np.unique(np.diff(index))) > 1:
         warn(f"{label}: its index has gaps, but without a time column its rows count as even")
+
+
+def index_columns(label: str, frame: Any, own: list[Column]) -> list[Column]:
+    """An index that has a name, or that holds times, is one more column."""
+    index, known, times = frame.index, [name.lower() for name, _, _ in own], times_in(frame)
+    if index.nlevels > 1:
+        raise InputError(f"{label}: its index has several levels; call reset_index() on it")
+    if (name := clock_of(frame) or index.name) is not None:
+        values = (index if times is None else times).to_series()
+        return [] if str(name).lower() in known else [column(name, values)]
+    if {"t", "time"} & set(known) or any(kind not in ("numbers", "texts") for _, kind, _ in own):
+        return []
+    if index.dtype.kind == "f":
+        return [column("time", index.to_series())]
+    warn_of_gaps(label, index)
     return []
+
+
+def step_of(u: Any, y: Any = None) -> float | None:
+    """The sample time that the pandas index of arrays gives, if any. Dates give seconds."""
+    indexed = [one for one in (u, y) if is_from("pandas", one) and hasattr(one, "index")]
+    if not indexed or len(index := indexed[0].index) < 2:
+        return None
+    shared = min(map(len, indexed))
+    if not index[:shared].equals(indexed[-1].index[:shared]):
+        raise InputError("the indexes of u and y differ; align them, or give .to_numpy() of each")
+    if (times := times_in(indexed[0])) is not None:
+        steps = np.asarray((times[1:] - times[:-1]).total_seconds())
+    elif index.dtype.kind == "f" or (index.dtype.kind in "iu" and index.name in ("t", "time")):
+        steps = np.diff(np.asarray(index, float))
+    else:
+        warn_of_gaps("u", index)
+        return None
+    if not np.all(np.abs(steps - steps.mean()) < JITTER * steps.mean()):
+        raise InputError(
+            "the index of u is not evenly spaced; give one frame, with the names of its inputs and "
+            "outputs, to have its gaps found"
+        )
+    return float(f"{steps.mean():.12g}")
 
 
 def columns(label: str, frame: Any) -> list[Column]:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from . import _arguments, _blockid
-from ._arrays import is_several, signals
+from ._arrays import channels, check_places, is_several
 from ._blockid import InputError
 from ._model import Model
 from ._records import Band, Record, Task, task_of
@@ -33,7 +35,7 @@ class TimedOut(BaseException):
     """It passes through `except Exception`, as Ctrl-C does."""
 
 
-def wanted(function: Function, **offered: object) -> dict[str, object]:
+def wanted(function: Function, /, **offered: object) -> dict[str, object]:
     """Those of the keywords that the function names. A partial keeps its own."""
     import inspect
 
@@ -47,9 +49,23 @@ def wanted(function: Function, **offered: object) -> dict[str, object]:
     }
 
 
+def with_settings(label: str, function: Function) -> Function:
+    """Those in a label such as `mine:lags=40`, if the function has such parameters."""
+
+    def value(text: str) -> object:
+        try:
+            return json.loads(text)
+        except ValueError:
+            return text
+
+    pairs = (part.partition("=") for part in label.split(":")[1:])
+    settings = wanted(function, **{key: value(text) for key, _, text in pairs})
+    return partial(function, **settings) if settings else function
+
+
 def simulation(name: str, result: Any, test: Record) -> tuple[Array, list[Array] | None]:
     def whole(part: Any) -> Array:
-        array = signals(name, part, len(test.outputs))
+        array = channels(name, part, test.outputs)
         if len(array) != len(test.u):
             raise InputError(f"{name} has {len(array)} rows, but the test has {len(test.u)}")
         return array
@@ -68,6 +84,10 @@ def answer_as_method(function: Function, path: _arguments.Path) -> None:
         problem.train, problem.test, **wanted(function, seed=problem.seed, hints=problem.hints)
     )
     if isinstance(result, Model):
+        check_places("its model's inputs", result.inputs, tests[0].inputs)
+        check_places("its model's outputs", result.outputs, tests[0].outputs)
+        if not math.isclose(result.dt, tests[0].dt, rel_tol=0.01):
+            raise InputError(f"its model's dt is {result.dt}, but the task's is {tests[0].dt}")
         return folder.write_model(result._own)
     if isinstance(result, Iterator):
         result = list(result)

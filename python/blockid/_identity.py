@@ -17,7 +17,7 @@ import sys
 import sysconfig
 import threading
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
@@ -82,8 +82,8 @@ def imported(name: str, package: str | None, members: object) -> Iterator[object
             yield version
             return
         yield importlib.__import__(name, fromlist=members if isinstance(members, tuple) else ())
-    except (Exception, SystemExit) as error:
-        yield repr(error)
+    except (Exception, SystemExit):
+        raise Opaque(f"it imports {name}, which cannot be loaded beforehand") from None
 
 
 def reached(function: FunctionType) -> Iterator[object]:
@@ -102,6 +102,8 @@ def reached(function: FunctionType) -> Iterator[object]:
                 yield from imported("." * level + step.argval, package, members)
         for name in LOADS_ANYTHING.intersection(code.co_names):
             raise Opaque(f"it calls {name}")
+        if {"sys", "modules"} <= set(code.co_names):
+            raise Opaque("it reads sys.modules")
 
 
 def of_function(function: FunctionType) -> Iterator[object]:
@@ -152,6 +154,12 @@ def as_pickled(value: Any) -> Iterator[object]:
         yield from (list(part) if isinstance(part, Iterator) else part for part in recipe)
 
 
+def is_mere_wrapper(value: Any) -> bool:
+    """A package's cache, compiled function or static method stands for what it wraps."""
+    wraps = isinstance(value, classmethod) or (callable(value) and hasattr(value, "__wrapped__"))
+    return wraps and not isinstance(value, partial) and bool(installed(type(value).__module__))
+
+
 def parts(value: Any) -> Iterator[object]:
     kind = type(value)
     if kind in (tuple, list):
@@ -175,10 +183,11 @@ def parts(value: Any) -> Iterator[object]:
         yield value.func
     elif kind is np.ndarray and not value.dtype.hasobject:
         yield str(value.dtype), value.shape, value.tobytes()
+    elif isinstance(value, io.StringIO | io.BytesIO):
+        yield value.getvalue()
     elif isinstance(value, WITHOUT_BEARING):
         yield kind.__name__
-    elif callable(value) and hasattr(value, "__wrapped__") or isinstance(value, classmethod):
-        # A cache, a compiled function or a static method stands for the function that it wraps.
+    elif is_mere_wrapper(value):
         yield kind, value.__wrapped__
     elif hasattr(kind, "__get__") and hasattr(value, "__objclass__"):
         yield value.__name__, value.__objclass__

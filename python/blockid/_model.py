@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from . import _arguments, _blockid
-from ._arrays import names_in, signals
+from ._arrays import channels, in_order, is_from, names_in
 from ._blockid import InputError
 from ._figures import Figure, Figures
+from ._frames import step_of
 from ._linear import Linearization, linearization_of
 from ._messages import as_html
 from ._records import Band, Record
-from ._tables import Options, Reading, is_table, reading_of, table_of, tables_of
+from ._tables import Options, Reading, is_table, reading_of, table_of, tables_of, timed
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -61,12 +62,6 @@ class Model:
         """The sample time."""
         return self._own.dt()
 
-    def _channels(self, name: str, value: Any, names: list[str]) -> Array:
-        """A frame's columns are taken by name, if it has all of the model's."""
-        if hasattr(value, "columns") and set(names) <= set(names_in(value)):
-            value = value[names]
-        return signals(name, value, len(names))
-
     def _respond(
         self, u: Any, measured: Any, reading: Reading, horizon: int | None, level: float | None
     ) -> _blockid.Response:
@@ -75,28 +70,30 @@ class Model:
         if isinstance(measured, numbers.Integral):
             own = ALL if measured is ALL else _arguments.whole("window", measured)
         elif measured is not None:
-            outputs = self._channels("y" if horizon else "window", measured, self.outputs)
+            outputs = channels("y" if horizon else "window", measured, self.outputs)
         level = None if level is None else _arguments.number("level", level)
         # A frame whose columns are only numbered is an array.
-        if is_table(u) and not (
-            hasattr(u, "columns") and not any(isinstance(name, str) for name in u.columns)
-        ):
-            return self._own.respond(
-                (table_of("the frame", u), own), outputs, reading, horizon, level
-            )
+        is_numbered = is_from("pandas", u) and not any(
+            isinstance(name, str) for name in getattr(u, "columns", ())
+        )
+        if is_table(u) and not is_numbered:
+            table = table_of("the frame", u), own
+            return self._own.respond(table, outputs, timed(reading, [u]), horizon, level)
         if isinstance(u, Record):
             if measured is None and len(u.y) < len(u.u):
                 own = ALL
-            outputs = u.y[: min(own, len(u.y))] if own else outputs
-            u, reading = u.u, replace(reading, dt=u.dt, from_rest=u.from_rest or reading.from_rest)
+            if own:
+                first = u.y[: min(own, len(u.y))]
+                outputs = in_order("the record's outputs", first, u.outputs, self.outputs)
+            reading = replace(reading, dt=u.dt, from_rest=u.from_rest or reading.from_rest)
+            u = in_order("the record's inputs", u.u, u.inputs, self.inputs)
         elif own:
             wanted = "y is needed" if horizon else "window must be the first outputs, as in y[:20]"
             raise InputError(f"u holds only inputs, so {wanted}")
         if reading != Reading(dt=reading.dt, from_rest=reading.from_rest):
             raise InputError("an array takes only the options dt and from_rest")
-        return self._own.respond(
-            signals("u", u, len(self.inputs)), outputs, reading, horizon, level
-        )
+        reading = replace(reading, dt=reading.dt or step_of(u))
+        return self._own.respond(channels("u", u, self.inputs), outputs, reading, horizon, level)
 
     @overload
     def simulate(
@@ -168,10 +165,7 @@ class Model:
         The first `window` outputs of each record set the state, and are not scored. With a
         `horizon` its predictions are scored, in place of a free run.
         """
-        reading = reading_of(options)
-        if y is not None:
-            reading = replace(reading, dt=reading.dt or self.dt)
-        tables, reading = tables_of(data if u is None else u, y, reading)
+        tables, reading = tables_of(data, u, y, reading_of(options), self.dt)
         if sorted(reading.inputs) == sorted(self.inputs) and "inputs" not in options:
             reading = replace(reading, inputs=self.inputs)
         if sorted(reading.outputs) == sorted(self.outputs) and "outputs" not in options:
@@ -184,8 +178,10 @@ class Model:
 
         An input that is not named is at its training mean. `at` may also list them all.
         """
+        if is_from("pandas", at) and not hasattr(at, "columns"):
+            at = at.to_frame().T
         if at is not None and not isinstance(at, Mapping):
-            values = np.ravel(at).tolist()
+            values = np.ravel(channels("at", at, self.inputs) if names_in(at) else at).tolist()
             if len(values) != len(self.inputs):
                 raise InputError(f"at must have a value for each of {', '.join(self.inputs)}")
             at = dict(zip(self.inputs, values, strict=True))
@@ -202,7 +198,7 @@ class Model:
         return self.validate(data, y, **options).plot()
 
     def _figures(self, validation: _blockid.Validation | None) -> Figures:
-        return Figures({name: Figure(svg) for name, svg in self._own.pictures(validation)})
+        return Figures({name: Figure(*rest) for name, *rest in self._own.pictures(validation)})
 
     def export(self, path: _arguments.Path, to: str | None = None) -> None:
         """Writes a program that runs without blockid: `to` is "python", "c" or "fmu".

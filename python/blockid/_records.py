@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _arguments, _blockid
-from ._arrays import numbered, signals
+from ._arrays import channels, names_in, numbered
 from ._blockid import InputError
+from ._frames import step_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,7 +33,8 @@ class Record:
 
     NaN is a missing output. In a test that a method is given, `y` has only the first rows, and
     perhaps none. A record `from_rest` begins at rest, as a simulated plant does, and any other in
-    the steady state of its first input. `inputs` and `outputs` are the names of the channels.
+    the steady state of its first input. `inputs` and `outputs` are the names of the channels,
+    by default those of a frame's columns. `dt` is by default that of a pandas index, or else 1.
     """
 
     u: Array
@@ -46,15 +48,19 @@ class Record:
         self,
         u: ArrayLike,
         y: ArrayLike,
-        dt: float = 1.0,
+        dt: float | None = None,
         from_rest: bool = False,
         inputs: Sequence[str] | None = None,
         outputs: Sequence[str] | None = None,
     ) -> None:
-        inputs, outputs = _arguments.names(inputs), _arguments.names(outputs)
-        self.u = signals("u", u, len(inputs) or None)
-        self.y = signals("y", y, len(outputs) or None)
-        self.dt, self.from_rest = _arguments.sample_time(dt), bool(from_rest)
+        own = [names_in(u), names_in(y)]
+        own = [[], []] if set(own[0]) & set(own[1]) else own
+        inputs = _arguments.names(inputs) or own[0]
+        outputs = _arguments.names(outputs) or own[1]
+        self.u, self.y = channels("u", u, inputs), channels("y", y, outputs)
+        step = step_of(u, y) or 1.0
+        self.dt = _arguments.sample_time(step if dt is None else dt)
+        self.from_rest = bool(from_rest)
         self.inputs = inputs or numbered("u", self.u.shape[1])
         self.outputs = outputs or numbered("y", self.y.shape[1])
         if len(self.y) > len(self.u):

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
+import numpy as np
+
 from . import _arguments, _frames
-from ._arrays import is_several, names_in
+from ._arrays import in_order, is_several
 from ._blockid import InputError
 from ._records import Record
 
@@ -72,23 +74,35 @@ def table_of(label: str, value: Any) -> Table:
     return _arguments.path(label, value)
 
 
+def timed(reading: Reading, tables: list[Any]) -> Reading:
+    """An index of dates is the time, whatever the columns hold."""
+    clocks = set(map(_frames.clock_of, tables))
+    clock = clocks.pop() if len(clocks) == 1 else None
+    return replace(reading, time_column=reading.time_column or clock)
+
+
 def labels(kind: str, count: int) -> list[str]:
     return [f"the {kind}"] if count == 1 else [f"{kind} {number + 1}" for number in range(count)]
 
 
-def records_of(u: Any, y: Any, reading: Reading) -> list[Record]:
+def records_of(u: Any, y: Any, reading: Reading, usual_dt: float) -> list[Record]:
+    if isinstance(y, str):
+        raise InputError(f"y must be an array; name a column as outputs={y!r}")
     inputs, outputs = (list(value) if is_several(value) else [value] for value in (u, y))
     if len(inputs) != len(outputs):
         raise InputError(
             f"u holds {len(inputs)} record(s), but y {len(outputs)}; a list of arrays is several "
             "records, and numpy.column_stack joins the channels of one"
         )
+    if is_several(u) and all(np.ndim(one) == 1 and len(one) < len(inputs) for one in inputs):
+        raise InputError(
+            f"u holds {len(inputs)} very short records; if those are the rows of one, give "
+            "numpy.array(u) and numpy.array(y)"
+        )
 
     def record(u: Any, y: Any) -> Record:
-        own = [names_in(u), names_in(y)]
-        own = [[], []] if set(own[0]) & set(own[1]) else own
-        names = reading.inputs or own[0], reading.outputs or own[1]
-        return Record(u, y, reading.dt or 1.0, reading.from_rest, *names)
+        dt = reading.dt or _frames.step_of(u, y) or usual_dt
+        return Record(u, y, dt, reading.from_rest, reading.inputs, reading.outputs)
 
     return list(map(record, inputs, outputs))
 
@@ -102,17 +116,17 @@ def of_records(records: list[Record], reading: Reading) -> tuple[list[Table], Re
     def table(label: str, record: Record) -> Table:
         if len(record.y) != len(record.u):
             raise InputError(f"{label}: {record._unequal()}")
+        u = in_order(f"the inputs of {label}", record.u, record.inputs, names[0])
+        y = in_order(f"the outputs of {label}", record.y, record.outputs, names[1])
         for what, own, expected in [
             ("its sample time is", record.dt, reading.dt or first.dt),
-            ("the number of its inputs is", record.u.shape[1], len(names[0])),
-            ("the number of its outputs is", record.y.shape[1], len(names[1])),
+            ("the number of its inputs is", u.shape[1], len(names[0])),
+            ("the number of its outputs is", y.shape[1], len(names[1])),
             ("its from_rest is", record.from_rest, first.from_rest),
         ]:
             if own != expected:
                 raise InputError(f"{label}: {what} {own}, but {expected} is expected")
-        if record.inputs != first.inputs and sorted(record.inputs) == sorted(first.inputs):
-            raise InputError(f"{label}: its inputs are in another order than the first record's")
-        pairs = zip([*names[0], *names[1]], [*record.u.T, *record.y.T], strict=True)
+        pairs = zip([*names[0], *names[1]], [*u.T, *y.T], strict=True)
         return label, [_frames.column(name, values) for name, values in pairs]
 
     tables = list(map(table, labels("record", len(records)), records))
@@ -120,13 +134,17 @@ def of_records(records: list[Record], reading: Reading) -> tuple[list[Table], Re
     return tables, replace(reading, inputs=names[0], outputs=names[1], dt=first.dt, from_rest=start)
 
 
-def tables_of(data: Any, y: Any, reading: Reading) -> tuple[list[Table], Reading]:
-    """With `y`, the data are the inputs alone."""
+def tables_of(
+    data: Any, u: Any, y: Any, reading: Reading, usual_dt: float = 1.0
+) -> tuple[list[Table], Reading]:
+    """With `y`, the data are the inputs alone. `usual_dt` is that of arrays that do not tell."""
+    if u is not None and (data is not None or y is None):
+        raise InputError("u goes with y, and takes the place of data")
     if y is not None:
-        return of_records(records_of(data, y, reading), reading)
+        return of_records(records_of(data if u is None else u, y, reading, usual_dt), reading)
     several = list(data) if isinstance(data, list | tuple) else [data]
     if several and all(isinstance(one, Record) for one in several):
         return of_records(several, reading)
     if several and all(map(is_table, several)):
-        return list(map(table_of, labels("frame", len(several)), several)), reading
+        return list(map(table_of, labels("frame", len(several)), several)), timed(reading, several)
     raise InputError("give both u and y, or else a path, a frame, a Record or a list of those")

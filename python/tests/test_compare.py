@@ -1,5 +1,7 @@
+import io
 import sys
 import time
+from functools import partial, update_wrapper
 from pathlib import Path
 
 import numpy as np
@@ -170,6 +172,49 @@ def test_a_closure_counts_with_its_values_and_a_file_when_it_is_named():
     for text, runs in [("1", 2), ("1", 0), ("2", 2)]:
         Path("level.txt").write_text(text)
         assert compare([reads], out="study", depends={"reads": "level.txt"}).ran == runs
+
+
+def guess(train, test, level=0):
+    return constant(level)(train, test)
+
+
+class Decorator:
+    def __init__(self, level):
+        self.__wrapped__, self.level = guess, level
+
+    def __call__(self, train, test):
+        return guess(train, test, self.level)
+
+
+def reading(text):
+    return lambda train, test: guess(train, test, float(text.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "methods",
+    [
+        lambda level: {"mine": update_wrapper(partial(guess, level=level), guess)},
+        lambda level: {"mine": Decorator(level)},
+        lambda level: {"mine": reading(io.StringIO(str(level)))},
+        lambda level: {f"mine:level={level}": guess},
+    ],
+)
+def test_a_setting_counts_wherever_it_is_kept(methods):
+    low, high = (compare(methods(level), out="study").scores["rmse"][0] for level in (0, 1000))
+    assert low < 100 and high == pytest.approx(1000, rel=0.1)
+
+
+def test_a_result_is_matched_to_the_outputs_by_name():
+    u = np.random.default_rng(0).standard_normal((50, 2))
+    record = blockid.Record(u, u * [1, 5], inputs=["a", "b"], outputs=["p", "q"])
+    methods = {
+        "frame": lambda train, test: [pl.DataFrame({"q": 5 * u[:, 1], "p": u[:, 0]})],
+        "model": lambda train, test: blockid.fit(train, method="arx", inputs=["b", "a"]),
+    }
+    with pytest.warns(blockid.DataWarning, match="are b, a, but a, b"):
+        study = compare(methods, {"own": blockid.Task([record], [record])}, replicates=1)
+    assert study.scores["status"].to_list() == ["scored", "failed"]
+    assert column(study, "frame")[0] < 1e-9
 
 
 def test_what_cannot_be_seen_through_is_never_cached():

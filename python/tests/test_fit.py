@@ -129,6 +129,7 @@ def test_nan_and_a_mask_are_missing_outputs(plant):
         (lambda u, y: blockid.fit(u, y[1:]), "u has 300 samples, but y has 299"),
         (lambda u, y: blockid.fit(u), "give both u and y"),
         (lambda u, y: blockid.fit([u, u], [y]), "u holds 2 record"),
+        (lambda u, y: blockid.fit(list(u), list(u)), "rows of one"),
         (lambda u, y: blockid.fit(u + 0j, y), "not an array of real numbers"),
         (lambda u, y: blockid.fit(u[..., None], y), r"must be \(time, channel\)"),
         (lambda u, y: blockid.fit(u, y + np.inf), "y1"),
@@ -170,3 +171,43 @@ def test_progress_is_shown_when_asked_for(plant, capfd):
     blockid.fit(*plant, progress=True)
     out, err = capfd.readouterr()
     assert not out and re.search(r"fit: step \d", err)
+
+
+def test_named_channels_are_never_taken_by_position(plant):
+    u, y = plant
+    frame = pd.DataFrame({"a": u[:, 0], "b": u[:, 1], "p": y, "q": -3 * y})
+    ab, ba, pq, qp = (frame[list(names)] for names in ["ab", "ba", "pq", "qp"])
+    model, swapped = quick(ab, pq), blockid.Record(ba, qp)
+    expected = model.simulate(u, window=pq[:20])
+    for other in [
+        quick([ab, ba], [pq, qp]),
+        quick([blockid.Record(ab, pq), swapped]),
+        quick(ba, qp, inputs=["a", "b"], outputs=["p", "q"]),
+        quick(swapped, inputs=["a", "b"], outputs=["p", "q"]),
+    ]:
+        np.testing.assert_allclose(other.simulate(u), model.simulate(u), atol=1e-6)
+    np.testing.assert_array_equal(model.simulate(swapped, window=20), expected)
+    np.testing.assert_array_equal(model.validate(swapped).rmse, model.validate(frame).rmse)
+    assert model.linearize(at=pd.Series({"b": 9, "a": 1})).u0.tolist() == [1, 9]
+    with pytest.raises(ValueError, match="are b, c, but a, b are expected"):
+        model.simulate(blockid.Record(u, y, inputs=["b", "c"]))
+
+
+def test_an_index_of_dates_is_the_time_of_series_too(plant):
+    u, y = plant
+    index = pd.date_range("2024-01-01", periods=len(y), freq="10min")
+    other = pd.date_range("2020-01-01", periods=len(y), freq="s")
+    frame = pd.DataFrame({"a": u[:, 0], "T": u[:, 1], "y": y, "saved": other}, index=index)
+    for data in [frame, frame.to_period()]:
+        assert quick(data, inputs=["a", "T"], outputs="y").dt == 600
+    model = quick(frame[["a", "T"]], frame.y)
+    assert model.dt == 600
+    np.testing.assert_array_equal(model.simulate(frame), model.simulate(u))
+    gapped, sparse = frame.drop(index[100:140]), frame.iloc[::2]
+    for call, message in [
+        (lambda: quick(gapped.a, gapped.y), "not evenly spaced"),
+        (lambda: quick(frame.a[1:], frame.y[:-1]), "indexes of u and y differ"),
+        (lambda: model.validate(sparse[["a", "T"]], sparse.y), "1200"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()

@@ -1,6 +1,7 @@
 """How the package shares a process."""
 
 import multiprocessing
+import os
 import signal
 import subprocess
 import sys
@@ -57,3 +58,16 @@ def test_a_forked_process_can_fit(plant):
     expected = gain(plant)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         np.testing.assert_array_equal(pool.apply_async(gain, [plant]).get(60), expected)
+
+
+def test_our_methods_start_while_a_function_is_inside_blas():
+    script = """
+import numpy as np, blockid
+def mine(train, test):
+    for _ in range(30):
+        np.ones((300, 300)) @ np.ones((300, 300))
+    return [record.u for record in test]
+blockid.compare(["arx", mine], "chen-h", replicates=10, threads=2)
+"""
+    threads = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", script], env=threads, check=True, timeout=120)

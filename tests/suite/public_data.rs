@@ -10,13 +10,13 @@ use crate::support::{Csv, blockid};
 #[ignore = "needs BLOCKID_DATA"]
 fn auto_keeps_its_accuracy_on_the_public_data() {
     let limits: [(&str, &str, f64); 6] = [
-        ("wiener-hammerstein", "rmse", 0.28e-3),
-        ("silverbox", "rmse of test 1", 0.24e-3),
+        ("wiener-hammerstein", "rmse", 0.275e-3),
+        ("silverbox", "rmse of test 1", 0.23e-3),
         ("silverbox", "rmse of test 2", 0.30e-3),
-        ("silverbox", "rmse of test 3", 0.24e-3),
-        ("heat-exchanger", "rmse", 0.21),
+        ("silverbox", "rmse of test 3", 0.23e-3),
+        ("heat-exchanger", "rmse", 0.15),
         // Only a guard against getting worse: the best peer reaches 0.44.
-        ("glass-furnace", "rmse", 0.58),
+        ("glass-furnace", "rmse", 0.51),
     ];
     let folder = tempdir().unwrap();
     let tasks =

@@ -79,15 +79,18 @@ pub fn validate(
     Validation::new(model, reader, sources, Trial { window, horizon })
 }
 
-/// A figure's name, and its SVG.
-pub type Picture = (String, String);
+/// A figure's name, its SVG and its caption.
+pub type Picture = (String, String, String);
 
 /// Those of a validation, or without one the model's responses.
 pub fn pictures(model: &Model, validation: Option<&Validation>) -> Result<Vec<Picture>, Failure> {
     /// Without a record, a step response is drawn until it settles, as if the record had been so long.
     const LONG_RECORD: usize = 10_000;
     let figures = validation.map_or_else(|| responses(model, LONG_RECORD), Validation::figures);
-    figures.iter().map(|figure| Ok((figure.name.clone(), figure.svg()?))).collect()
+    figures
+        .iter()
+        .map(|figure| Ok((figure.name.clone(), figure.svg()?, figure.caption.clone())))
+        .collect()
 }
 
 /// In the format that the path's extension names.

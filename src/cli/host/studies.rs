@@ -1,10 +1,11 @@
 //! Comparisons, their tasks and folders, and the experiments.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use super::{Assignment, Failure, Function, Watch};
 use crate::bench::compare::analysis::summary::Summary;
-use crate::bench::compare::command::{Script, folder};
+use crate::bench::compare::command::{Script, folder, process};
 use crate::bench::compare::report::{frames, tables};
 use crate::bench::compare::run::Runner;
 use crate::bench::compare::study::{definition::Subject, file};
@@ -126,6 +127,7 @@ pub fn compare(
     worker: Option<Vec<String>>,
     watch: &Watch,
 ) -> Result<Compared, Failure> {
+    process::MUST_NOT_FORK.store(true, Ordering::SeqCst);
     let plan = Plan::new(wishes.study()?.monitor(watch.monitor()), out)?;
     let mut runner = Runner::new(&plan)?;
     runner.worker = worker;

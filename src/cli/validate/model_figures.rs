@@ -188,12 +188,12 @@ fn static_maps(model: &Model, record: &Record) -> Option<Figure> {
             place.map_or(other.to_owned(), |i| with_unit(&names[i], model.unit(&names[i])))
         };
         let mut plot = Plot::new(
-            &*name(map.input, model.input_names(), "Its input, as in the equations"),
-            &*name(map.output, model.output_names(), "Its output"),
+            &*name(map.input, model.input_names(), "Block input, as in the equations"),
+            &*name(map.output, model.output_names(), "Block output"),
         );
         let (seen, label) = match map.output {
             Some(i) => (record.outputs().channel(i), "Measured"),
-            None => (&map.values[..], "Where the samples lie"),
+            None => (&map.values[..], "Samples"),
         };
         plot = plot.with(scatter(|k| map.arguments[k], seen, 400, Pen::TRUTH).named(label));
         if let Some(curve) = &map.curve {

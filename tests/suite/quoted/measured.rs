@@ -65,7 +65,16 @@ pub fn performance(page: &mut Page) {
     }
     page.holds("CSV files of 1 GB", []);
     page.holds("Polars 2.2.0", []);
-    for heading in ["## Beside the peers", "## Whole fits", "## Reading", "## The inner loop"] {
+    for call in ["`import blockid`", "Simulating a million samples"] {
+        page.row(call, [one(call, "Python"), one(call, "Rust")]);
+    }
+    for heading in [
+        "## Beside the peers",
+        "## Whole fits",
+        "## Reading",
+        "## From Python",
+        "## The inner loop",
+    ] {
         page.has_no_other_numbers_in(heading);
     }
 }

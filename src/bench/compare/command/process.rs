@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -18,6 +19,10 @@ const LOGGED_BYTES: u64 = 10_000_000;
 
 /// The file in a kept folder that holds what the command printed.
 pub const LOG: &str = "log.txt";
+
+/// Set by a host whose other threads may be at work. A `fork` would run its libraries' handlers, and OpenBLAS's then
+/// stops its threads in the middle of a call, which never returns.
+pub static MUST_NOT_FORK: AtomicBool = AtomicBool::new(false);
 
 /// How the call of a host's function ended.
 pub struct Called {
@@ -139,10 +144,13 @@ mod system {
 
     pub fn spawn(mut command: Command) -> std::io::Result<Child> {
         detach(&mut command);
-        // SAFETY: prctl is safe between fork and exec. It makes the child die with us, even of SIGKILL.
+        // This makes the child die with us, even of SIGKILL. Without it, the child is started with no `fork`.
         #[cfg(target_os = "linux")]
-        unsafe {
-            command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)));
+        if !super::MUST_NOT_FORK.load(SeqCst) {
+            // SAFETY: prctl is safe between fork and exec.
+            unsafe {
+                command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)));
+            }
         }
         command.spawn().inspect(|child| replace_group(0, child.id() as i32))
     }

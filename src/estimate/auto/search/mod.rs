@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use moves::{Move, Source};
 
+use super::choice::NEAR;
 use super::criterion::{Candidate, Criterion, count_unknowns, supports_integrator};
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::structures::outline::{Kind, family_of};
@@ -115,7 +116,7 @@ impl<'a> Search<'a> {
         const FREE_RUNS: usize = 2;
         let is_plain: Vec<bool> =
             self.candidates.iter().map(|found| !found.solution.is_coloured()).collect();
-        self.make_all(budget, FREE_RUNS, |next| {
+        self.make_all(budget, FREE_RUNS, Ranking::ExpectedError, |next| {
             next.structure == NOISE_MOVE && is_plain[next.from]
         });
         self
@@ -126,19 +127,33 @@ impl<'a> Search<'a> {
         const ROUNDS: usize = 3;
         self.walk(budget, false, &|_| true);
         for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
-            let best = self.ranked(Ranking::ExpectedError).first().copied();
-            self.make_all(budget, 1, |next| {
-                next.structure == CURVE_MOVE && next.which % 2 == 0 && Some(next.from) == best
-            });
+            let mut least = f64::INFINITY;
+            // The likeliest model gets them too, if it is near enough that they could make it simulate best.
+            for ranking in [Ranking::ExpectedError, Ranking::Likelihood] {
+                let Some(best) = self.ranked(ranking).first().copied() else { continue };
+                let expected = self.candidates[best].score.expected;
+                least = least.min(expected);
+                if expected <= NEAR.1 * least {
+                    self.make_all(budget, 1, ranking, |next| {
+                        next.structure == CURVE_MOVE && next.which % 2 == 0 && next.from == best
+                    });
+                }
+            }
         }
         self
     }
 
     /// The first `most` of the moves that `keep` accepts, whatever they cost.
-    fn make_all(&mut self, budget: f64, most: usize, keep: impl Fn(&Move) -> bool) {
+    fn make_all(
+        &mut self,
+        budget: f64,
+        most: usize,
+        ranking: Ranking,
+        keep: impl Fn(&Move) -> bool,
+    ) {
         let context = Context { is_explained: false, ..self.context };
         let mut moves = self.moves(&context, budget, false, &|_| true);
-        moves.retain(|next| next.ranking == Ranking::ExpectedError && keep(next));
+        moves.retain(|next| next.ranking == ranking && keep(next));
         moves.truncate(most);
         let found: Vec<Candidate> =
             moves.par_iter().flat_map(|next| self.make(&context, next, budget).0).collect();
