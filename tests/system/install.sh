@@ -6,6 +6,8 @@ work="$(mktemp -d)"
 trap 'rm -rf "$work"' EXIT
 # One folder for all builds, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
+# Our own crate is compiled for each install. Optimising it would take minutes each time, and show nothing more.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_INCREMENTAL=0
 cd "$root"
 
 cargo package --quiet --locked --no-verify --allow-dirty
@@ -20,10 +22,10 @@ try() {
     mkdir "$1/empty"
     cd "$1/empty"
     "$1/bin/blockid" --version
-    "$1/bin/blockid" run cstr --rivals 2 --set replicates=2
-    "$1/bin/blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --model m.json >/dev/null
-    "$1/bin/blockid" compare --task chen-h --replicates 2 --out study >/dev/null
-    test -s figures/cstr/extra-rivals.png -a -s m.json -a -s study/report.html
+    "$1/bin/blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --method arx --model m.json >/dev/null
+    "$1/bin/blockid" validate m.json "$root/examples/valve.csv" --out check >/dev/null
+    "$1/bin/blockid" compare --task chen-h --method arx --replicates 2 --out study >/dev/null
+    test -s check/step-responses.png -a -s study/report.html
 }
 
 cd "$work"
