@@ -65,9 +65,9 @@ pub fn performance(page: &mut Page) {
     }
     page.holds("CSV files of 1 GB", []);
     page.holds("Polars 2.2.0", []);
-    for call in ["`import blockid`", "Simulating a million samples"] {
-        page.row(call, [one(call, "Python"), one(call, "Rust")]);
-    }
+    let [import, call] = ["`import blockid`", "Simulating a million samples"];
+    page.row(import, [one(import, "Python"), String::new()]);
+    page.row(call, [one(call, "Python"), one(call, "Rust")]);
     for heading in [
         "## Beside the peers",
         "## Whole fits",
