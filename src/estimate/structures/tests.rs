@@ -10,16 +10,19 @@ use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Signals, Start};
 use crate::estimate::pem::noise::Arma;
 use crate::estimate::pem::objective::Objective;
+use crate::estimate::pem::prior::time_constants;
 use crate::estimate::starts::delays::guesses;
 use crate::estimate::{Estimator, OutputError, Training};
 use crate::model::{self, *};
 use crate::numeric::levenberg_marquardt::Problem;
 use crate::numeric::{Matrix, dot};
 
-/// A ringing plant with coloured noise and some missing outputs.
+/// A ringing plant with coloured noise and some missing outputs. With one input it is long enough for a network to grow.
 fn data(inputs: usize) -> Data {
     let mut stream = Seed(1).stream("data", 0);
-    let u = staircase(300, 3, &vec![(-1.7, 1.7); inputs], &mut stream).0;
+    let u =
+        staircase(if inputs == 1 { 800 } else { 300 }, 3, &vec![(-1.7, 1.7); inputs], &mut stream)
+            .0;
     let mixed = Block::from(Affine::linear(Matrix::from_element(1, inputs, 0.7)));
     let y = mixed.then(lag(&[0.0, 0.1, 0.1], &[1.0, -1.6, 0.9])).respond(&u, Start::Steady);
     let noise = lag(&[0.05], &[1.0, -0.9]).respond(&y.map(|_| stream.gaussian()), Start::Rest);
@@ -81,10 +84,11 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
         let first =
             Solution::new(linear::regressions(&data, &[1, 1][..data.inputs()], 2).remove(1));
         let (mut parents, mut next) = (vec![first.fitted(&data, 10)], 0);
-        while let Some(parent) = parents.get(next).cloned().filter(|_| next < 14) {
+        while let Some(parent) = parents.get(next).cloned() {
             for (structure, has_moved) in STRUCTURES.iter().zip(&mut has_moved) {
                 if structure.moves(&context, &parent) == 0
                     || (next > 0 && structure.starts_afresh())
+                    || (next >= 14 && *has_moved)
                 {
                     continue;
                 }
@@ -97,7 +101,10 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
                     };
                     let start = start.fitted(&data, 1);
                     if start.cost.is_finite() {
-                        assert_exact_slopes(&start, &data);
+                        // A steady state's slopes are differences, too coarse for a lag so slow that it is ruled out.
+                        if time_constants(&start.block).iter().all(|time| *time < 1e4) {
+                            assert_exact_slopes(&start, &data);
+                        }
                         *has_moved = true;
                         if parents
                             .iter()
