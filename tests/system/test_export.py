@@ -173,7 +173,11 @@ def test_python_control_agrees_with_the_linear_model(tmp_path, path):
     matrices = [np.reshape(shown[name], size) for name, size in sizes.items()]
     system = control.ss(*matrices, shown["D"], shown["dt"])
     change = np.outer(np.arange(300) > 0, np.eye(len(u0))[0])
-    up, down = (simulated(tmp_path, path, u0 + step * change) for step in (1e-4, -1e-4))
+    runs = [u0 + step * change for step in (1e-4, -1e-4)]
+    if path.stem == "hysteresis":
+        # Its linear model is for a move that has taken up the play, so these only go upwards.
+        runs = [np.vstack([u0 - 10, u0 + step * change]) for step in (2e-4, 0)]
+    up, down = (simulated(tmp_path, path, run)[-len(change) :] for run in runs)
     linear = control.forced_response(system, U=change.T, squeeze=False).outputs.T
     assert np.abs(linear - (up - down) / 2e-4).max() <= 1e-4 * np.abs(linear).max()
     if "integrator" not in path.stem:
