@@ -31,7 +31,7 @@ def main() -> None:
 
     log = Path(__file__).parent.parent / "examples/valve.csv"
     model = blockid.fit(log, inputs="valve", outputs="level")
-    u = (np.arange(1_000_000) // 20 * 37 % 101).astype(float)
+    u = 25.0 + np.arange(1_000_000) // 20 * 37 % 51
     rust, python = [], []
     with tempfile.TemporaryDirectory() as folder:
         model.save(path := f"{folder}/model.json")

@@ -96,7 +96,7 @@ fn peak_megabytes() -> Option<f64> {
 
 /// The seconds that `benches/python.py` holds its own against, on the same input.
 fn simulation(model: &Model) -> f64 {
-    let steps = (0..1_000_000).map(|k| f64::from(k / 20 * 37 % 101));
+    let steps = (0..1_000_000).map(|k| f64::from(25 + k / 20 * 37 % 51));
     let inputs = Signals::from(steps.collect::<Vec<_>>());
     least(30, || assert!(black_box(model.simulate(&inputs, Start::Steady)).is_ok()))
 }
