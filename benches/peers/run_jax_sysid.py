@@ -67,7 +67,7 @@ def feedback(n: int, normal: Normal) -> Model:
     return model
 
 
-def neural(n: int, normal: Normal) -> Model:
+def neural(n: int, normal: Normal, inputs: int, outputs: int) -> Model:
     def update(x: Any, u: Any, params: list[Any]) -> Any:
         p = params
         return p[0] @ x + p[1] @ u + p[5] @ jax.nn.sigmoid(p[3] @ x + p[4] @ u + p[6]) + p[7]
@@ -76,27 +76,32 @@ def neural(n: int, normal: Normal) -> Model:
         p = params
         return p[2] @ x + p[9] @ jax.nn.sigmoid(p[8] @ x + p[10]) + p[11]
 
-    model = Model(n, 1, 1, state_fcn=jax.jit(update), output_fcn=jax.jit(output))
-    linear = [0.5 * np.eye(n), normal(0.1, n, 1), normal(0.1, 1, n)]
-    in_state = [normal(0.1, 5, n), normal(0.5, 5, 1), normal(0.5, n, 5), np.zeros(5), np.zeros(n)]
-    in_output = [normal(0.5, 5, n), normal(0.5, 1, 5), np.zeros(5), np.zeros(1)]
+    model = Model(n, outputs, inputs, state_fcn=jax.jit(update), output_fcn=jax.jit(output))
+    linear = [0.5 * np.eye(n), normal(0.1, n, inputs), normal(0.1, outputs, n)]
+    in_state = [normal(0.1, 5, n), normal(0.5, 5, inputs), normal(0.5, n, 5)]
+    in_state += [np.zeros(5), np.zeros(n)]
+    in_output = [normal(0.5, 5, n), normal(0.5, outputs, 5), np.zeros(5), np.zeros(outputs)]
     model.init(params=linear + in_state + in_output)
     return model
 
 
-STRUCTURES = {"wiener-hammerstein": wiener_hammerstein, "feedback": feedback, "neural": neural}
+BLOCKS = {"wiener-hammerstein": wiener_hammerstein, "feedback": feedback}
 
 
 def fit(u: Array, y: Array, options: Namespace) -> Simulator:
     # Its time grows with the samples, and this many already take a minute for each start.
     u, y, random = u[:20_000], y[:20_000], np.random.default_rng(options.seed)
 
+    def normal(size: float, *shape: int) -> Array:
+        return size * random.standard_normal(shape)
+
     def fitted() -> tuple[float, Model]:
         if options.structure == "linear":
             model = LinearModel(options.order, y.shape[1], u.shape[1], feedthrough=True)
+        elif options.structure == "neural":
+            model = neural(options.order, normal, u.shape[1], y.shape[1])
         else:
-            make = STRUCTURES[options.structure]
-            model = make(options.order, lambda size, *shape: size * random.standard_normal(shape))
+            model = BLOCKS[options.structure](options.order, normal)
         model.loss(rho_x0=options.ridge, rho_th=options.ridge)
         model.optimization(adam_epochs=options.adam, lbfgs_epochs=options.lbfgs, iprint=-1)
         model.fit(y, u)

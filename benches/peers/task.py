@@ -25,7 +25,8 @@ def run(fit: Callable[[Array, Array, argparse.Namespace], Simulator], **settings
     def method(train: list[blockid.Record], test: list[blockid.Record], seed: int) -> list[Array]:
         if options.only_import:
             raise blockid.Skip("this run only times the imports")
-        options.seed, u, y = seed, train[0].u, train[0].y
+        options.seed, options.window = seed, len(test[0].y)
+        u, y = train[0].u, train[0].y
         u0, du, y0, dy = u.mean(axis=0), u.std(axis=0), y.mean(axis=0), y.std(axis=0)
         simulate = fit((u - u0) / du, (y - y0) / dy, options)
         return [simulate((one.u - u0) / du, (one.y - y0) / dy) * dy + y0 for one in test]
