@@ -1,75 +1,84 @@
-# Runs and tests both use the release profile, so the dependencies are built once.
+# Runs and tests share one profile, so the dependencies are built once. PROFILE=release gives what an install does.
 CARGO ?= cargo
-BLOCKID = $(CARGO) run --release --locked --quiet --
+export PROFILE ?= quick
+FLAGS = --profile $(PROFILE) --locked
+BLOCKID = $(CARGO) run $(FLAGS) --quiet --
 TOOLS = target/tools/bin
 INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
-.PHONY: all build wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install help
+.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install test-api help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
 
-build: ## Build target/release/blockid
-	$(CARGO) build --release --locked
+build: ## Build target/quick/blockid
+	$(CARGO) build $(FLAGS)
 
-wheel: target/maturin/ready ## Build the Python package into target/wheels/
+wheel: ## Build the Python package into target/wheels/, optimised as an install is
+	$(MAKE) trial-wheel PROFILE=release
+
+trial-wheel: target/maturin/ready
 	rm -f target/wheels/blockid-*.whl
-	target/maturin/bin/maturin build --release --out target/wheels
+	target/maturin/bin/maturin build --profile $(PROFILE) --out target/wheels
 
 test: ## Run the tests, the snapshots among them; those on public data if BLOCKID_DATA is set
-	$(CARGO) test --release --locked -- $(if $(BLOCKID_DATA),--include-ignored)
+	$(CARGO) test $(FLAGS) -- $(if $(BLOCKID_DATA),--include-ignored)
 
 verify: build ## Recompute results/, and compare every cell and every figure
 	$(BLOCKID) verify --all
 
 accept: build ## Renew results/, figures/, the snapshots and the numbers in the docs, and print what moved
 	$(BLOCKID) run --replace
-	INSTA_UPDATE=always INSTA_OUTPUT=none BLOCKID_ACCEPT=1 $(CARGO) test --release --locked --quiet --test suite -- \
+	INSTA_UPDATE=always INSTA_OUTPUT=none BLOCKID_ACCEPT=1 $(CARGO) test $(FLAGS) --quiet --test suite -- \
 		--nocapture snapshots::every quoted::every
 
 benchmark: build ## Hold each paper's method against its rivals, with all the replicates
 	$(BLOCKID) compare benches/papers.toml --out target/benchmark
 
 bench: ## Time the kernels and whole fits
-	$(CARGO) bench --locked --profile release --bench speed
+	$(CARGO) bench $(FLAGS) --bench speed
 
 bench-reading: build target/reading/ready ## Time the reader beside Polars' Python wheel, on CSV files of 1 GB
-	target/reading/bin/python benches/reading/run.py target/release/blockid
+	target/reading/bin/python benches/reading/run.py target/$(PROFILE)/blockid
 
-bench-python: wheel target/tools/ready ## Time the Python package's import, and its simulation beside the Rust call
+bench-python: trial-wheel target/tools/ready ## Time the Python package's import, and its simulation beside the Rust call
 	$(TOOLS)/$(INSTALL_WHEEL)
-	$(TOOLS)/python benches/python.py $(CARGO) bench --quiet --locked --profile release --bench speed --
+	$(TOOLS)/python benches/python.py $(CARGO) bench --quiet $(FLAGS) --bench speed --
 
 accuracy: build ## Score `auto` on situations, known systems and public data, and fail if it got worse; needs BLOCKID_DATA
 	$(BLOCKID) compare benches/accuracy.toml --against benches/accuracy --out target/accuracy
 
-peers: build wheel target/peers/ready ## Run blockid beside SIPPY, SysIdentPy and jax-sysid; needs BLOCKID_DATA
+peers: build trial-wheel target/peers/ready ## Run blockid beside SIPPY, SysIdentPy, jax-sysid and deepSI; needs BLOCKID_DATA
 	target/peers/bin/$(INSTALL_WHEEL)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BLOCKID) compare benches/peers/study.toml --threads 1 --out target/peers/study
+	target/peers/bin/python benches/peers/summarise.py target/peers/study
 
 lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and mypy
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
-	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
-	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --release --locked --no-deps
+	$(CARGO) clippy $(FLAGS) --workspace --all-targets -- -D warnings
+	$(CARGO) clippy $(FLAGS) --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(FLAGS) --no-deps
 	$(TOOLS)/ruff format --check --quiet benches examples python src tests
 	$(TOOLS)/ruff check --quiet benches examples python src tests
 	$(TOOLS)/mypy
 
-test-python: ## Test the Python examples, and the commands in docs/compare.md
+test-python: ## Test the Python examples, and the commands in the README and the docs
 test-export: ## Run exported models with Python, a C compiler and FMPy
 test-report: ## Test the HTML reports in Chromium, and the tables and figures in pdfLaTeX
 test-slurm: ## Test --slurm on a one-node Slurm of its own; needs root
 test-python test-export test-report test-slurm: test-%: build target/tools/ready
 	$(TOOLS)/pytest --quiet tests/system/test_$*.py
 
-test-wheel: build wheel target/tools/ready ## Try the wheel where there is no Rust, and test the Python package, its guide and its notebook
+test-wheel: build trial-wheel target/tools/ready ## Try the wheel where there is no Rust, and test the Python package, its guide and its notebook
 	tests/system/wheel.sh
 	$(TOOLS)/$(INSTALL_WHEEL)
 	$(TOOLS)/pytest --quiet python/tests
 
 test-install: ## Install from a packaged crate and from git, with cargo and with pip, and use the library without default features
 	tests/system/install.sh
+
+test-api: ## Check with cargo-semver-checks that the last release's Rust API still holds
+	tests/system/api.sh
 
 target/maturin/ready: python/requirements.txt
 target/tools/ready: tests/system/requirements.txt

@@ -1,5 +1,6 @@
 """Tests of the installed wheel: `make test-wheel`."""
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 import blockid
 
 ROOT = Path(__file__).resolve().parents[2]
+BINARY = ROOT / "target" / os.environ.get("PROFILE", "quick") / "blockid"
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +28,7 @@ def command():
     """The binary that cargo built."""
 
     def run(*arguments, status=0):
-        line = [ROOT / "target/release/blockid", *map(str, arguments)]
+        line = [BINARY, *map(str, arguments)]
         done = subprocess.run(line, capture_output=True, text=True)
         assert done.returncode == status, done.stderr
         return done.stderr if status else done.stdout

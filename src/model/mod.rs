@@ -44,7 +44,7 @@ pub use file::{AffineMap, Fraction, ModelFileError, Part};
 pub use formula::curve::Curve;
 pub(crate) use formula::filter::Filter;
 pub(crate) use noise::disturbance::Disturbance;
-pub(crate) use noise::whitening::{ORDER as NOISE_ORDER, Update, Whitener};
+pub(crate) use noise::whitening::{ORDER as NOISE_ORDER, Update, Whitener, whitened};
 pub(crate) use reading::Reading;
 pub(crate) use sensitivity::{ForwardPass, Graph, Lane, STRETCH, Signal};
 pub use simulator::Simulator;

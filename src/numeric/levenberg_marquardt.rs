@@ -5,7 +5,7 @@
 
 use super::least_squares::solve_definite;
 use super::stats::median;
-use super::{Matrix, dot, from_columns};
+use super::{Columns, Matrix, dot, from_columns};
 
 /// JᵀJ and Jᵀe, scaled so that a full step promises to lower the cost by gradient · step.
 pub struct NormalEquations {
@@ -23,6 +23,11 @@ pub trait Problem {
 
     /// The point with `step` subtracted from its unknowns. `None` refuses it.
     fn moved(&self, point: &Self::Point, step: &[f64]) -> Option<Self::Point>;
+
+    /// The gain in the cost that this gain in the scaled sum of squares stands for.
+    fn gain_of(&self, squares: f64) -> f64 {
+        squares
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +55,9 @@ const MOST_DAMPING: f64 = 1e5;
 /// A goal is out of reach if it is further than so many steps like the last.
 const STEPS_TO_GOAL: f64 = 12.0;
 
+/// Or if it is further than so many times what an undamped step promises.
+const PROMISES_TO_GOAL: f64 = 5.0;
+
 impl NormalEquations {
     fn step(&self, damping: f64) -> Option<Vec<f64>> {
         let mut system = self.curvature.clone();
@@ -61,8 +69,10 @@ impl NormalEquations {
         Some(solve_definite(&system, &from_columns(&[&self.gradient]))?.data.into())
     }
 
-    fn promised_gain(&self) -> f64 {
-        self.step(1e-8).map_or(0.0, |step| dot(&step, &self.gradient))
+    /// What the step should take from the sum of squares.
+    fn promise(&self, step: &[f64]) -> f64 {
+        let bend = step.iter().enumerate().map(|(j, x)| x * dot(self.curvature.col(j), step));
+        2.0 * dot(step, &self.gradient) - bend.sum::<f64>()
     }
 }
 
@@ -76,7 +86,12 @@ pub fn minimise<P: Problem>(problem: &P, mut best: P::Point, limits: Limits) -> 
         if equations.gradient.is_empty() {
             return (best, Ending::Converged);
         }
+        let promise = |step: &[f64]| problem.gain_of(equations.promise(step));
         let cost = problem.cost(&best);
+        let most = equations.step(1e-12).map_or(f64::INFINITY, |step| promise(&step));
+        if cost - limits.goal > PROMISES_TO_GOAL * most {
+            break;
+        }
         let better = loop {
             let next = equations.step(damping).map(|step| problem.moved(&best, &step));
             was_refused |= matches!(next, Some(None));
@@ -86,14 +101,17 @@ pub fn minimise<P: Problem>(problem: &P, mut best: P::Point, limits: Limits) -> 
             }
         };
         // At a minimum no step promises much. If one does, but steps are refused, the search is at a wall.
-        let ending = || match was_refused && equations.promised_gain() > 100.0 * limits.small_gain {
-            true => Ending::Stalled,
-            false => Ending::Converged,
+        let ending = || match equations.step(1e-8).filter(|_| was_refused) {
+            Some(step) if promise(&step) > 100.0 * limits.small_gain => Ending::Stalled,
+            _ => Ending::Converged,
         };
         let Some(next) = better else { return (best, ending()) };
         let (gain, gap) = (cost - problem.cost(&next), problem.cost(&next) - limits.goal);
         small_steps = if gain < limits.small_gain { small_steps + 1 } else { 0 };
-        if small_steps == 2 || (30.0 * gain < limits.small_gain && damping <= FIRST_DAMPING) {
+        let is_last = small_steps == 2
+            || most.max(gain) < limits.small_gain
+            || (30.0 * gain < limits.small_gain && damping <= FIRST_DAMPING);
+        if is_last {
             return (next, ending());
         }
         (best, damping) = (next, (damping / 8.0).max(1e-14));

@@ -44,6 +44,25 @@ fn plain<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
     }
 }
 
+/// Filters by 1 / `a` in place. `signal` begins with the outputs before it, one for each pole. Each sample waits
+/// for only one product of the last, so this is quicker than [`filter`].
+#[inline(always)]
+pub fn all_pole<T: Lanes>(a: &[f64], signal: &mut [T]) {
+    let n = a.len() - 1;
+    let Some(mut last) = n.checked_sub(1).map(|last| signal[last]) else { return };
+    for k in n..signal.len() {
+        let (mut sum, earlier) = (signal[k], &signal[k - n..k - 1]);
+        for (weight, y) in a[2..].iter().rev().zip(earlier) {
+            sum = sum.plus(-weight, *y);
+        }
+        last = sum.plus(-a[1], last);
+        signal[k] = last;
+    }
+    for y in signal.iter_mut().rev().take(n) {
+        *y = y.flushed();
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::simd::{Batch, widest};
@@ -62,6 +81,12 @@ mod tests {
             for k in 0..x.len() {
                 let balance: f64 = (0..=n.min(k)).map(|i| a[i] * y[k - i] - b[i] * x[k - i]).sum();
                 assert!(balance.abs() < 1e-14 && batches[k].0 == [y[k]; 8]);
+            }
+            let mut z = [&vec![0.0; n][..], &x].concat();
+            all_pole(&a, &mut z);
+            for k in 0..x.len() {
+                let balance: f64 = (0..=n).map(|i| a[i] * z[n + k - i]).sum();
+                assert!((balance - x[k]).abs() < 1e-14);
             }
         }
     }

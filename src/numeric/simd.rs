@@ -8,6 +8,17 @@ pub const WIDTH: usize = 8;
 #[repr(align(64))]
 pub struct Batch(pub [f64; WIDTH]);
 
+impl Batch {
+    /// self + weights × other, lane by lane.
+    #[inline(always)]
+    pub fn plus_each(mut self, weights: Self, other: Self) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] += weights.0[lane] * other.0[lane];
+        }
+        self
+    }
+}
+
 /// One number, or a batch of independent ones.
 pub trait Lanes: Copy + Default {
     /// self + weight × other
@@ -29,21 +40,36 @@ impl Lanes for f64 {
     }
 }
 
-impl Lanes for Batch {
+impl<const N: usize> Lanes for [f64; N]
+where
+    Self: Default,
+{
     #[inline(always)]
     fn plus(mut self, weight: f64, other: Self) -> Self {
-        for lane in 0..WIDTH {
-            self.0[lane] += weight * other.0[lane];
+        for lane in 0..N {
+            self[lane] += weight * other[lane];
         }
         self
     }
 
     #[inline(always)]
     fn flushed(mut self) -> Self {
-        for lane in 0..WIDTH {
-            self.0[lane] = self.0[lane].flushed();
+        for lane in &mut self {
+            *lane = lane.flushed();
         }
         self
+    }
+}
+
+impl Lanes for Batch {
+    #[inline(always)]
+    fn plus(self, weight: f64, other: Self) -> Self {
+        Self(self.0.plus(weight, other.0))
+    }
+
+    #[inline(always)]
+    fn flushed(self) -> Self {
+        Self(self.0.flushed())
     }
 }
 

@@ -1,6 +1,7 @@
 """Tests that need Python, Chromium or Slurm. Each file has a make target."""
 
 import csv
+import os
 import signal
 import subprocess
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+BINARY = ROOT / "target" / os.environ.get("PROFILE", "quick") / "blockid"
 
 
 def as_at_a_terminal():
@@ -18,12 +20,13 @@ def as_at_a_terminal():
 
 class Blockid:
     root = ROOT
+    binary = BINARY
 
     def __init__(self, folder):
         self.folder = folder
 
     def start(self, *arguments):
-        command = [ROOT / "target/release/blockid", *map(str, arguments)]
+        command = [BINARY, *map(str, arguments)]
         return subprocess.Popen(
             command, cwd=self.folder, stderr=subprocess.PIPE, text=True, preexec_fn=as_at_a_terminal
         )

@@ -7,7 +7,7 @@ trap 'rm -rf "$work"' EXIT
 # One folder for all builds, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
 # Our own crate is compiled for each install. Optimising it would take minutes each time, and show nothing more.
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_INCREMENTAL=0
+export CARGO_PROFILE_QUICK_OPT_LEVEL=0 MATURIN_PEP517_ARGS="--profile quick"
 cd "$root"
 
 cargo package --quiet --locked --no-verify --allow-dirty
@@ -29,9 +29,9 @@ try() {
 }
 
 cd "$work"
-cargo install --quiet --locked --path "$crate" --root "$work/from-crate"
+cargo install --quiet --locked --profile quick --path "$crate" --root "$work/from-crate"
 (try "$work/from-crate")
-cargo install --quiet --locked --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
+cargo install --quiet --locked --profile quick --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
 (try "$work/from-git")
 python3 -m venv "$work/from-pip"
 "$work/from-pip/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"

@@ -13,7 +13,7 @@ import fmpy
 import fmpy.validation
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import BINARY, ROOT
 from fmpy.fmi2 import FMU2Slave
 
 MODELS = sorted((ROOT / "tests/blocks").glob("*.json"))
@@ -22,7 +22,7 @@ STRICT = ["cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-O1"]
 
 
 def printed(*arguments):
-    command = [ROOT / "target/release/blockid", *map(str, arguments)]
+    command = [BINARY, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
@@ -153,7 +153,7 @@ def test_names_stay_text_and_an_fmu_without_a_compiler_has_its_sources(tmp_path)
     variables = fmpy.read_model_description(unit(tmp_path, path)).modelVariables
     assert variables[0].name == NAMES[0].replace("\n", " ")
 
-    command = [ROOT / "target/release/blockid", "export", path, "--to", "fmu", "--out", "s.fmu"]
+    command = [BINARY, "export", path, "--to", "fmu", "--out", "s.fmu"]
     ended = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"CC": "absent"}, capture_output=True, check=True
     )

@@ -40,8 +40,21 @@ def test_the_commands_of_the_manual_run_as_they_are_printed(blockid):
     manual = (blockid.root / "docs/compare.md").read_text().split("## Reference")[0]
     shutil.copytree(blockid.root / "examples", blockid.folder / "examples")
     script = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL))
-    path = {"PATH": f"{blockid.root / 'target/release'}:{os.environ['PATH']}"}
+    path = {"PATH": f"{blockid.binary.parent}:{os.environ['PATH']}"}
     subprocess.run(["sh", "-ec", script], cwd=blockid.folder, env=os.environ | path, check=True)
     for name in re.findall(r"study/[\w/.-]+\.(?:pdf|tex|html)", manual):
         assert (blockid.folder / name).exists(), name
     assert "passed" in (blockid.folder / "study/report.html").read_text()
+
+
+def test_the_other_commands_of_the_readme_and_the_docs_run_as_they_are_printed(blockid):
+    shutil.copytree(blockid.root / "examples", blockid.folder / "examples")
+    pages = ["README.md", "docs/using.md", "docs/fitting.md"]
+    text = "".join((blockid.root / page).read_text() for page in pages)
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
+    # `verify` and the make targets are steps of CI themselves.
+    script = "\n".join(line for line in lines if re.match(r"blockid (?!verify)", line))
+    path = {"PATH": f"{blockid.binary.parent}:{os.environ['PATH']}"}
+    subprocess.run(["sh", "-ec", script], cwd=blockid.folder, env=os.environ | path, check=True)
+    for name in ["m.json", "valve.c", "valve.fmu", "check.html", "study/report.html"]:
+        assert (blockid.folder / name).stat().st_size, name

@@ -12,7 +12,7 @@ alone() { env -i PATH="$work/venv/bin" "$@"; }
 
 fit=(fit examples/valve.csv --inputs valve --outputs level --model)
 alone blockid "${fit[@]}" from-wheel.json >/dev/null
-"$root/target/release/blockid" "${fit[@]}" from-binary.json >/dev/null
+"$root/target/${PROFILE:-quick}/blockid" "${fit[@]}" from-binary.json >/dev/null
 cmp from-wheel.json from-binary.json
 
 alone blockid run cstr >/dev/null

@@ -39,6 +39,8 @@ pub struct Candidate {
     /// To new inputs.
     pub response: Matrix,
     pub unknowns: usize,
+    /// If it has been needed.
+    pub covariance: Option<Covariance>,
     pub score: Score,
 }
 
@@ -112,12 +114,15 @@ impl<'a> Criterion<'a> {
         {
             return None;
         }
-        let (shifts, errors) = centred(&point.errors, solution.is_coloured() && !is_predictor);
+        let (shifts, errors) = centred(solution, &point.errors, data);
         let of_output =
             |i: usize| errors.iter().flat_map(|run| observed(run.col(i))).collect::<Vec<f64>>();
         let (fitted, unknowns) = (mean_square(&errors) + ROUNDING, count_unknowns(solution, data));
-        let [seen, pieces, steps] =
-            if is_predictor { [0.0; 3] } else { self.variances(&objective, &point)? };
+        let covariance = (!is_predictor).then(|| Covariance::new(&objective, &point));
+        let [seen, pieces, steps] = match &covariance {
+            Some(covariance) => self.variances(&objective, solution, covariance)?,
+            None => [0.0; 3],
+        };
         // With so few values for each unknown, the errors say nothing of the noise.
         let is_overfitted = 2 * unknowns > data.observations();
         let variance = pieces
@@ -161,7 +166,8 @@ impl<'a> Criterion<'a> {
         let response = if is_predictor {
             Matrix::zeros(0, 0)
         } else {
-            solution.block.run(&solution.states[*run], inputs)
+            let unknown = data.runs[*run].unknown_beginning();
+            solution.block.run(&solution.states[*run], inputs).remove_rows(0, unknown)
         };
         let size =
             if solution.block.integrates() { rms(response.as_slice()).max(1.0) } else { 1.0 };
@@ -173,23 +179,30 @@ impl<'a> Criterion<'a> {
             errors,
             shifts,
             unknowns,
+            covariance,
             score,
         })
     }
 
     /// The mean variance of its outputs, on the records' inputs and on each of the new ones.
-    fn variances(&self, objective: &Objective, point: &Point) -> Option<[f64; 3]> {
-        let (data, solution) = (objective.data, &point.solution);
-        let mut covariance = Covariance::new(objective, point).matrix()?;
-        let seen = objective.own_slope_products(solution);
+    fn variances(
+        &self,
+        objective: &Objective,
+        solution: &Solution,
+        covariance: &Covariance,
+    ) -> Option<[f64; 3]> {
+        let (data, seen) = (objective.data, covariance.slope_products(objective, solution));
+        let mut covariance = covariance.matrix()?;
         if solution.is_coloured() {
             let centring = objective.centring(&seen);
             covariance = &centring * covariance * centring.transpose();
         }
         let sound = |variance: f64| if variance.is_nan() { f64::MAX } else { variance.abs() };
         let (run, probes) = &self.probe;
+        let unknown = data.runs[*run].unknown_beginning();
         let unseen = |inputs: &Matrix| {
-            let outputs = Matrix::zeros(inputs.nrows(), data.outputs());
+            let blank = |k, _| if k < unknown { f64::NAN } else { 0.0 };
+            let outputs = Matrix::from_fn(inputs.nrows(), data.outputs(), blank);
             let products =
                 objective.slope_products(solution, [(*run, [inputs, &outputs])].into_iter());
             // An integrator ramps far beyond the data, so its error counts as a share of its own response.
@@ -198,7 +211,8 @@ impl<'a> Criterion<'a> {
                 .integrates()
                 .then(|| solution.block.run(&solution.states[*run], inputs));
             let size = response.map_or(1.0, |response| rms(response.as_slice()).max(1.0).powi(2));
-            sound(covariance.dot(&products) / outputs.len() as f64 / size)
+            let count = (inputs.nrows() - unknown) * data.outputs();
+            sound(covariance.dot(&products) / count as f64 / size)
         };
         data.charge((objective.count as f64).powi(3) / 2.0);
         let [pieces, steps] = probes.each_ref().map(unseen);
@@ -244,7 +258,8 @@ pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
 }
 
 /// A noise model that is slow hardly sees the offset, so that is set by the mean error instead.
-fn centred(errors: &[Matrix], is_wanted: bool) -> (Vec<f64>, Vec<Matrix>) {
+pub fn centred(solution: &Solution, errors: &[Matrix], data: &Data) -> (Vec<f64>, Vec<Matrix>) {
+    let is_wanted = solution.is_coloured() && !solution.is_predictor(data);
     let shift =
         |i: usize| mean(&errors.iter().flat_map(|run| observed(run.col(i))).collect::<Vec<_>>());
     let shifts: Vec<f64> =
@@ -292,6 +307,7 @@ impl Candidate {
             errors,
             shifts: vec![0.0; data.outputs()],
             unknowns: count_unknowns(&solution, data),
+            covariance: None,
             solution,
             score,
         }

@@ -92,7 +92,10 @@ impl Candidate {
 
     fn root(&self, data: &Data) -> Option<[Matrix; 2]> {
         let (solution, objective) = (&self.solution, Objective::new(&self.solution, data));
-        let mut root = Covariance::new(&objective, &objective.at(solution.clone())).root()?;
+        let mut root = match &self.covariance {
+            Some(covariance) => covariance.root()?,
+            None => Covariance::new(&objective, &objective.at(solution.clone())).root()?,
+        };
         if solution.is_predictor(data) {
             const STEP: f64 = 1e-4;
             let centre = solution.block.parameters();
@@ -140,6 +143,10 @@ impl Estimate {
     }
 
     pub fn new(candidate: &Candidate, data: &Data) -> Self {
+        Self { root: candidate.root(data), ..Self::without_covariance(candidate, data) }
+    }
+
+    pub fn without_covariance(candidate: &Candidate, data: &Data) -> Self {
         let (solution, score) = (&candidate.solution, &candidate.score);
         let mut parameters = solution.block.parameters();
         parameters
@@ -156,7 +163,7 @@ impl Estimate {
         Self {
             block,
             rest: rest.unwrap_or_default(),
-            root: candidate.root(data),
+            root: None,
             errors: candidate.errors.clone(),
             responses: solution.simulated(data).iter().map(shifted).collect(),
             excess: score.expected - score.fitted,

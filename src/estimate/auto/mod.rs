@@ -26,9 +26,9 @@ choice! {
     pub enum Effort {
         /// About a sixth of the normal work.
         Quick = "quick",
-        /// Some seconds of one core for each output, unless a simple model explains the data.
+        /// Some seconds of one core, unless a simple model explains the data.
         Normal = "normal",
-        /// Five times the normal work.
+        /// Eight times the normal work.
         Thorough = "thorough",
     }
 }
@@ -64,6 +64,22 @@ impl OutputError {
     /// With the default settings. [`Self::default`] is of [`Family::Auto`].
     pub fn of(family: Family) -> Self {
         Self { family, ..Self::default() }
+    }
+
+    /// In the units of [`Data::work`](super::pem::data::Data::work).
+    fn budget(&self, training: Training) -> f64 {
+        /// Loops take most of a search, so a family without them has this share of it for each path.
+        const WITHOUT_LOOPS: f64 = 0.2;
+        let share = match self.family {
+            Family::Auto | Family::Feedback | Family::Narx => 1.0,
+            _ => (WITHOUT_LOOPS * (training.inputs * training.outputs) as f64).min(1.0),
+        };
+        share
+            * match self.effort {
+                Effort::Quick => 5e8,
+                Effort::Normal => 3e9,
+                Effort::Thorough => 2.4e10,
+            }
     }
 
     /// Refuses a `size` that could not be obeyed. Returns whether a NARX model can have it.
@@ -139,13 +155,10 @@ impl Estimator for OutputError {
         let has_narx = self.check_size(training)?;
         let pipeline = Pipeline {
             request: self.request(training)?,
-            budget: match self.effort {
-                Effort::Quick => 7e8,
-                Effort::Normal => 4e9,
-                Effort::Thorough => 2e10,
-            },
+            budget: self.budget(training),
             averages: self.average && self.family == Family::Auto,
             screens: self.outliers,
+            is_rough: false,
             seed,
             monitor,
         };

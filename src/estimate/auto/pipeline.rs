@@ -3,7 +3,7 @@
 use super::estimate::{Estimate, typical_square};
 use super::faults::{self, Faults};
 use super::findings;
-use super::stages::{ROUGH_BUDGET, Stages};
+use super::stages::Stages;
 use crate::data::{Record, Seed};
 use crate::estimate::advice::feedback::{self, Feedback};
 use crate::estimate::pem::data::{Data, Run};
@@ -16,6 +16,8 @@ use crate::model::{Block, Disturbance, Dynamic, Model};
 use crate::numeric::stats::{deviation, observed, rms};
 use crate::numeric::{Columns, Matrix, stacked};
 
+/// The work of the rough linear fit that faults and delays are first judged by. It takes each output alone.
+const ROUGH_BUDGET: f64 = 8e7;
 /// A fit has bent to faults if they make its squared errors elsewhere so many times larger.
 const BENT: f64 = 4.0;
 /// If the readings on which the rough fit and the last disagree hold this share of the error, the search is run again.
@@ -34,6 +36,7 @@ pub struct Pipeline<'a> {
     pub budget: f64,
     pub averages: bool,
     pub screens: bool,
+    pub is_rough: bool,
     pub seed: Seed,
     pub monitor: &'a Monitor,
 }
@@ -58,6 +61,7 @@ impl Pipeline<'_> {
             },
             budget: ROUGH_BUDGET,
             averages: false,
+            is_rough: true,
             ..*self
         };
         let mut left_out = if self.screens { faults::judged(records, None) } else { Faults::new() };
@@ -129,8 +133,8 @@ impl Pipeline<'_> {
             request: &request,
             budget: self.budget,
             averages: self.averages,
+            is_rough: self.is_rough,
             is_modal: scalings[1].reduces(),
-
             seed: self.seed,
             winners: earlier.map_or(&[], |earlier| &earlier.winners),
         };

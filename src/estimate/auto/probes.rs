@@ -19,7 +19,8 @@ pub fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
     const BETWEEN: f64 = 0.1;
     let (own, all) = (&data.runs[run].inputs, data.stack(|run| run.inputs.clone()));
     let (count, mut stream) = (own.nrows(), Seed::default().stream("new inputs", 0));
-    let (lead, length) = (LEAD_IN.min(count), (count.min(LONGEST_PROBE) / 2).max(count.min(500)));
+    let lead = (data.runs[run].unknown_beginning() + LEAD_IN).min(count);
+    let length = (count.min(LONGEST_PROBE) / 2).max(count.min(500));
     let [mut pieces, mut steps] =
         [(); 2].map(|()| own.rows(0, lead).into_owned().resize_vertically(lead + length, 0.0));
     for j in 0..own.ncols() {

@@ -3,44 +3,52 @@
 use rayon::prelude::*;
 
 use super::choice::{Choice, NEAR, Rival, averaged, choose};
-use super::criterion::{Candidate, Criterion, allow_for_hidden_noise};
+use super::criterion::{Candidate, Criterion, allow_for_hidden_noise, centred};
 use super::estimate::{Estimate, typical_square};
 use super::findings;
-use super::search::{Ranking, Search};
+use super::search::{Ranking, Reach, Search};
 use crate::data::Seed;
-use crate::estimate::Trial;
 use crate::estimate::baselines::arx;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::delays;
 use crate::estimate::structures::outline::family_of;
 use crate::estimate::structures::{Context, Family, Proposal, Request, STEPS, linear};
+use crate::estimate::{Stop, Trial};
 
 /// Structures are searched on so many output values, and the leaders are refined on the second number.
 const SEARCHED: usize = 3_500;
 const REFINED: usize = 20_000;
+/// One of several outputs is searched on fewer if its budget would leave less than this work for each.
+const WORK_OF_A_SAMPLE: f64 = 2e5;
+const FEWEST_SEARCHED: usize = 1_500;
 /// The leaders that go on, by the likelihood and by the expected error.
 const CARRIED_ON: [usize; 2] = [1, 3];
+/// The share of the budget that refining them gets on top of it.
+const REFINING: f64 = 0.4;
+/// More data will not save one whose expected squared error is so many times that of the first.
+const FAR_BEHIND: f64 = 4.0;
 /// The share of the budget that one fit may take when it is moved to more data.
 const LAST_FIT: f64 = 0.15;
-/// If a linear model explains each output, the search of all together has only this share of its budget.
-const EXPLAINED: f64 = 0.3;
+/// With more samples times paths than this, the one try of each structure costs more than an output's share of the budget. So
+/// that share is cut, by up to this factor.
+const LARGE: (f64, f64) = (12_000.0, 3.0);
+/// The search of all the outputs together has so many shares; and so many if a linear model explains each.
+const TOGETHER: (f64, f64) = (2.0, 0.6);
 /// With more outputs than this, only linear models of them all together are tried.
 const MOST_COUPLED: usize = 4;
 /// With more than this, a loop around them all has too many weights.
 const MOST_LOOPED: usize = 2;
-
-/// The work of the rough linear fit that faults and delays are first judged by. It takes each output alone.
-pub const ROUGH_BUDGET: f64 = 1e8;
 
 pub struct Stages<'a> {
     pub request: &'a Request,
     /// Of one search.
     pub budget: f64,
     pub averages: bool,
+    /// Whether only its responses and its delays are wanted.
+    pub is_rough: bool,
     /// Whether the outputs are the modes of a field, which share their dynamics and their unit.
     pub is_modal: bool,
-
     pub seed: Seed,
     /// Those of an earlier search.
     pub winners: &'a [(Option<usize>, Solution)],
@@ -57,6 +65,38 @@ impl Candidate {
         let start = || Proposal::Start(self.solution.unplaced());
         self.regression.clone().map_or_else(start, Proposal::Regression)
     }
+
+    /// Fitted to all the data. `is_whole` says whether it has met them all before.
+    fn finished(&self, criterion: &Criterion, whole: &Data, is_whole: bool) -> Option<Self> {
+        if is_whole && self.solution.stop == Stop::Converged {
+            return Some(self.clone());
+        }
+        let assessed = |solution| criterion.assess(whole, solution, self.regression.clone());
+        let last = match self.again() {
+            Proposal::Regression(regression) => {
+                regression(whole).map(|block| Solution::regressed(block, whole))
+            }
+            Proposal::Start(_) if is_whole => Some(self.solution.clone().fitted(whole, 2 * STEPS)),
+            Proposal::Start(start) => Some(start.fitted(whole, STEPS / 2)),
+        };
+        // The last steps can take a model beyond what the criterion accepts.
+        last.and_then(assessed).filter(|last| last.score.is_plausible).or_else(|| match is_whole {
+            true => Some(self.clone()),
+            false => assessed(self.solution.unplaced().placed(whole)),
+        })
+    }
+
+    /// With its errors on these data, but the score that it had.
+    fn roughly(&self, whole: &Data) -> Option<Self> {
+        /// A model from a stretch can have its slow modes wrong.
+        const STEPS: usize = 2;
+        let solution = match self.again() {
+            Proposal::Regression(regression) => Solution::regressed(regression(whole)?, whole),
+            Proposal::Start(start) => start.fitted(whole, STEPS),
+        };
+        let (shifts, errors) = centred(&solution, &solution.errors(whole), whole);
+        Some(Self { solution, shifts, errors, ..self.clone() })
+    }
 }
 
 impl Stages<'_> {
@@ -67,11 +107,15 @@ impl Stages<'_> {
             return self.baseline(data);
         }
         if outputs == 1 || self.is_modal || self.request.family == Family::Narx {
-            return self.searched(data, None, self.budget / (outputs as f64).sqrt());
+            return self.searched(data, None, self.budget / (outputs as f64).sqrt(), f64::INFINITY);
         }
-        let share = self.budget / (outputs as f64).sqrt();
+        let size = (data.samples() * data.inputs() * outputs) as f64;
+        let share = match self.is_rough {
+            true => self.budget / (outputs as f64).sqrt(),
+            false => self.budget / outputs as f64 / (size / LARGE.0).clamp(1.0, LARGE.1),
+        };
         let alone = |i: usize| {
-            let mut own = self.searched(&data.of_output(i), Some(i), share)?;
+            let mut own = self.searched(&data.of_output(i), Some(i), share, f64::INFINITY)?;
             own.winners.iter_mut().for_each(|winner| winner.0 = Some(i));
             own.trials.iter_mut().for_each(|trial| trial.output = Some(i));
             Some(own)
@@ -82,8 +126,10 @@ impl Stages<'_> {
             apart.explains
                 && apart.winners.iter().all(|(_, own)| family_of(&own.block) == Family::Linear)
         };
-        let share = share * if apart.as_ref().is_some_and(is_settled) { EXPLAINED } else { 1.0 };
-        let together = (self.budget > ROUGH_BUDGET).then(|| self.searched(data, None, share));
+        let share =
+            share * if apart.as_ref().is_some_and(is_settled) { TOGETHER.1 } else { TOGETHER.0 };
+        let bar = apart.as_ref().map_or(f64::INFINITY, |apart| NEAR.1 * apart.expected());
+        let together = (!self.is_rough).then(|| self.searched(data, None, share, bar));
         let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;
         let contest = findings::contest(&both, &members);
@@ -126,11 +172,24 @@ impl Stages<'_> {
         Some(averaged(&rivals, typical_square))
     }
 
-    fn searched(&self, whole: &Data, output: Option<usize>, budget: f64) -> Option<Estimate> {
+    /// It gives up after the first search unless a model's typical squared error is below the `bar`.
+    fn searched(
+        &self,
+        whole: &Data,
+        output: Option<usize>,
+        budget: f64,
+        bar: f64,
+    ) -> Option<Estimate> {
         let (request, outputs) = (self.request, whole.outputs());
         let whole = &whole.metered(LAST_FIT * budget);
-        let first = part(whole, SEARCHED.min((2 * SEARCHED / outputs).max(SEARCHED / 3)));
-        let (second, guesses) = (part(whole, REFINED), delays::guesses(&first));
+        let samples = match output {
+            Some(_) => ((budget / WORK_OF_A_SAMPLE) as usize).clamp(FEWEST_SEARCHED, SEARCHED),
+            None => SEARCHED.min((2 * SEARCHED / outputs).max(SEARCHED / 3)),
+        };
+        let first = part(whole, samples);
+        // A short stretch could not show a long delay.
+        let scanned = if output.is_some() { &part(whole, SEARCHED) } else { &first };
+        let (second, guesses) = (part(whole, REFINED), delays::guesses(scanned));
         let criteria = [&first, &second, whole].map(|data| Criterion::new(data, &request.fed_back));
         let context = Context {
             data: &first,
@@ -138,64 +197,52 @@ impl Stages<'_> {
             guesses: &guesses,
             simplest: None,
             is_explained: false,
+            is_settled: false,
             seed: self.seed,
         };
         let is_open = |family| match family {
             _ if request.family != Family::Auto => true,
             Family::Linear | Family::Arx => true,
             Family::Feedback => outputs <= MOST_LOOPED,
+            Family::Narx if !self.is_modal => outputs <= MOST_LOOPED,
             _ => outputs <= MOST_COUPLED,
         };
         let earlier =
             self.winners.iter().filter(|(of, own)| *of == output && own.block.outputs() == outputs);
+        let reach = match request.family {
+            _ if self.is_rough => Reach::Budget,
+            // The search of all the outputs together is a second opinion.
+            Family::Auto if outputs == 1 || self.is_modal => Reach::EveryStructure,
+            _ => Reach::Leaders,
+        };
         let mut starts = linear::first(&context);
         starts.extend(earlier.map(|(_, own)| Proposal::Start(own.unplaced())));
-        let mut search = Search::new(context, &criteria[0], starts)
-            .explore(budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0), is_open);
-        if second.samples() > first.samples() {
-            let leaders = |(ranking, count): (Ranking, usize)| {
-                let wanted = search
-                    .ranked(ranking)
-                    .into_iter()
-                    .filter(|leader| request.wants(search.candidates[*leader].family()));
-                wanted.take(count).collect::<Vec<usize>>()
-            };
-            let mut leaders: Vec<usize> = [Ranking::Likelihood, Ranking::ExpectedError]
-                .into_iter()
-                .zip(CARRIED_ON)
-                .flat_map(leaders)
-                .collect();
-            leaders.extend(choose(&search.candidates, request, self.averages)?.members);
-            leaders.sort_unstable();
-            leaders.dedup();
-            let leaders = leaders.iter().map(|leader| search.candidates[*leader].again()).collect();
+        let mut search = Search::new(context, &criteria[0], starts).explore(
+            budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0),
+            reach,
+            is_open,
+        );
+        let is_below = |found: &Candidate| typical_square(&found.errors) < bar;
+        if bar.is_finite() && !search.candidates.iter().any(is_below) {
+            return None;
+        }
+        if second.samples() > first.samples() && !self.is_rough {
+            let leaders = self.leaders(&search)?;
             search = Search::new(Context { data: &second, ..context }, &criteria[1], leaders)
-                .refine(budget * (second.samples() as f64 / REFINED as f64).min(1.0) * 0.7);
+                .refine(budget * (second.samples() as f64 / REFINED as f64).min(1.0) * REFINING);
         }
         allow_for_hidden_noise(&mut search.candidates);
         let Choice { members, explains } = choose(&search.candidates, request, self.averages)?;
         let finished = |member: &usize| {
             let found = &search.candidates[*member];
-            let is_whole = second.samples() == whole.samples();
-            let assessed = |solution| criteria[2].assess(whole, solution, found.regression.clone());
-            let last = match found.again() {
-                Proposal::Regression(regression) => {
-                    regression(whole).map(|block| Solution::regressed(block, whole))
-                }
-                Proposal::Start(_) if is_whole => {
-                    Some(found.solution.clone().fitted(whole, 2 * STEPS))
-                }
-                Proposal::Start(start) => Some(start.fitted(whole, STEPS / 2)),
+            let is_whole =
+                if self.is_rough { &first } else { &second }.samples() == whole.samples();
+            let estimate = match self.is_rough {
+                true if is_whole => Estimate::without_covariance(found, whole),
+                true => Estimate::without_covariance(&found.roughly(whole)?, whole),
+                false => Estimate::new(&found.finished(&criteria[2], whole, is_whole)?, whole),
             };
-            // The last steps can take a model beyond what the criterion accepts.
-            let last =
-                last.and_then(assessed).filter(|last| last.score.is_plausible).or_else(|| {
-                    match is_whole {
-                        true => Some(found.clone()),
-                        false => assessed(found.solution.unplaced().placed(whole)),
-                    }
-                });
-            Some((*member, Estimate::new(&last?, whole)))
+            Some((*member, estimate))
         };
         let (members, estimates): (Vec<usize>, Vec<Estimate>) =
             members.par_iter().filter_map(finished).unzip();
@@ -203,6 +250,24 @@ impl Stages<'_> {
             |(place, found): (usize, &Candidate)| found.trial(&second, members.contains(&place));
         let trials = search.candidates.iter().enumerate().map(trial).collect();
         (!estimates.is_empty()).then(|| Estimate { explains, trials, ..Estimate::mean(estimates) })
+    }
+
+    /// Those of a search that go on to more data.
+    fn leaders(&self, search: &Search) -> Option<Vec<Proposal>> {
+        let all = &search.candidates;
+        let mut leaders = choose(all, self.request, self.averages)?.members;
+        for (ranking, count) in
+            [Ranking::Likelihood, Ranking::ExpectedError].into_iter().zip(CARRIED_ON)
+        {
+            let mut wanted = search.ranked(ranking);
+            wanted.retain(|leader| self.request.wants(all[*leader].family()));
+            let expected = |leader: &usize| all[*leader].score.expected;
+            let is_near = |leader: &&usize| expected(leader) <= FAR_BEHIND * expected(&wanted[0]);
+            leaders.extend(wanted.iter().take(count).filter(is_near));
+        }
+        leaders.sort_unstable();
+        leaders.dedup();
+        Some(leaders.iter().map(|leader| all[*leader].again()).collect())
     }
 
     /// ARX is what others are measured by, so it is tuned as is usual in the field, and owes nothing to the criterion.

@@ -49,6 +49,18 @@ fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
 }
 
 #[test]
+fn an_initial_state_that_no_output_shows_does_not_count_against_a_model() {
+    let [_, record] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
+    let late = record.outputs().0.map_with_location(|k, _, y| if k < 150 { f64::NAN } else { y });
+    let [with_gap, whole] = [record.with_outputs(Signals(late)).unwrap(), record].map(|record| {
+        let method = OutputError::of(Family::Narx).order(Some(1)).noise_filter(false);
+        let trials = method.fit(&[record], Seed(1)).unwrap().trials;
+        trials.iter().find(|trial| trial.chosen).unwrap().held_out_percent
+    });
+    assert!(with_gap < 1.5 * whole, "{with_gap} against {whole}");
+}
+
+#[test]
 fn less_effort_tries_fewer_candidates() {
     let [_, record] =
         logged(&lag(&[0.0, 0.6], &[1.0, -0.7]).then(Elementwise(vec![Curve::Tanh])), 1);

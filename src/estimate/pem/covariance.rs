@@ -6,6 +6,7 @@
 
 use super::gram::Weighting;
 use super::objective::{Objective, Point};
+use super::prior;
 use super::solution::Solution;
 use crate::model::Disturbance;
 use crate::numeric::Matrix;
@@ -14,8 +15,11 @@ use crate::numeric::least_squares::{inverse_root, solve_definite, square_root};
 /// On the diagonal of H once that is 1. It keeps the variance of what the data do not see at all finite, but huge.
 const FLOOR: f64 = 1e-11;
 
+#[derive(Clone)]
 pub struct Covariance {
     curvature: Matrix,
+    /// The products of the plain slopes, where no weights set them apart from H.
+    plain: Option<Matrix>,
     /// The covariance of Jᵀe, unless that is H.
     scatter: Option<Matrix>,
     /// The innovations are smaller than the noise by what was fitted of it. This makes up for that.
@@ -36,19 +40,28 @@ impl Covariance {
                 .chain(left.autoregression().0.iter().map(|weight| -weight))
                 .collect::<Vec<f64>>()
         };
+        let with_prior = |own| prior::added(own, &point.solution, objective.data).curvature;
         let scatter = left.iter().any(|left| !left.reflections.is_empty()).then(|| {
             let shares = left
                 .iter()
                 .map(|left| left.reflections.iter().map(|r| 1.0 - r * r).product::<f64>().sqrt());
-            objective
-                .equations(point, &left.iter().map(colour).zip(shares).collect::<Vec<_>>())
-                .curvature
+            let colours: Vec<_> = left.iter().map(colour).zip(shares).collect();
+            with_prior(objective.equations(point, &colours))
         });
         // Each unknown has fitted one run of errors that go together.
         let memory = left.iter().map(Disturbance::memory).sum::<f64>() / left.len() as f64;
         let fitted = objective.count as f64 / observations;
         let inflation = 1.0 / (1.0 - (fitted * memory).min(0.5).max(fitted)).max(1e-6);
-        Self { curvature: objective.equations(point, &[]).curvature, scatter, inflation }
+        let (equations, variance) = (objective.equations(point, &[]), point.variances[0][0]);
+        let is_plain = point.solution.noise.is_empty()
+            && point.variances.iter().flatten().all(|own| *own == variance);
+        let plain = is_plain.then(|| &equations.curvature * variance);
+        Self { curvature: with_prior(equations), plain, scatter, inflation }
+    }
+
+    /// As [`Objective::own_slope_products`].
+    pub fn slope_products(&self, objective: &Objective, solution: &Solution) -> Matrix {
+        self.plain.clone().unwrap_or_else(|| objective.own_slope_products(solution))
     }
 
     /// What the data do not determine has a huge variance here.

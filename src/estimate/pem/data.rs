@@ -56,6 +56,12 @@ impl Run {
         self.inputs.nrows()
     }
 
+    /// The samples before every output has been known once. The initial state is free to do anything there.
+    pub fn unknown_beginning(&self) -> usize {
+        let first = |i: usize| self.outputs.col(i).iter().position(|y| !y.is_nan());
+        (0..self.outputs.ncols()).filter_map(first).max().unwrap_or(0)
+    }
+
     /// Input j, from `samples` before the run on. Before its past, it is taken to have stood still.
     pub fn input_since(&self, j: usize, samples: usize) -> Vec<f64> {
         let known = [self.past.col(j), self.inputs.col(j)].concat();

@@ -15,14 +15,20 @@ pub struct Weighting {
     pub colour: Vec<f64>,
 }
 
+/// One batch of one output in mid-run.
+struct Row {
+    batch: usize,
+    cells: [Batch; STRETCH],
+    whitening: [Batch; NOISE_ORDER],
+    colouring: Vec<Batch>,
+}
+
 /// One output in mid-run.
 struct Rows {
     weighting: Weighting,
     first_noise_lane: usize,
-    /// The batches that are kept, each with the states of the two filters. The first holds the error in its first lane.
-    live: Vec<(usize, [Batch; NOISE_ORDER], Vec<Batch>)>,
-    /// A stretch for each of those.
-    cells: Vec<Batch>,
+    /// The first holds the error in its first lane.
+    live: Vec<Row>,
     counted: usize,
 }
 
@@ -34,112 +40,129 @@ pub fn gram(
     [inputs, outputs]: [&Matrix; 2],
     weightings: Vec<Weighting>,
 ) -> Matrix {
-    let (mut pass, mut lanes) = (ForwardPass::new(graph, state, true), graph.lanes().len());
+    let (mut pass, mut lanes) = (ForwardPass::new(graph, state, signals), graph.lanes().len());
     let begin = |(signal, weighting): (&Signal, Weighting)| {
         let own = lanes..lanes + weighting.noise_slopes.len();
-        let mut live: Vec<usize> =
-            pass.live(*signal).chain(own.clone().map(|lane| lane / WIDTH)).collect();
-        live.insert(0, 0);
+        let mut live = vec![0];
+        live.extend(pass.derivatives(*signal).map(|(batch, _)| batch));
+        live.extend(own.clone().map(|lane| lane / WIDTH));
         live.dedup();
         lanes = own.end;
-        let states = |batch| {
-            (
-                batch,
-                Default::default(),
-                vec![Batch::default(); weighting.colour.len().saturating_sub(1)],
-            )
+        let row = |batch| Row {
+            batch,
+            cells: [Batch::default(); STRETCH],
+            whitening: Default::default(),
+            colouring: vec![Batch::default(); weighting.colour.len().saturating_sub(1)],
         };
-        let (cells, live) =
-            (vec![Batch::default(); live.len() * STRETCH], live.into_iter().map(states).collect());
-        Rows { weighting, first_noise_lane: own.start, live, cells, counted: 0 }
+        let live = live.into_iter().map(row).collect();
+        Rows { weighting, first_noise_lane: own.start, live, counted: 0 }
     };
     let mut rows: Vec<Rows> = signals.iter().zip(weightings).map(begin).collect();
-    let (size, recorded) = (lanes.div_ceil(WIDTH), graph.lanes().len().div_ceil(WIDTH));
+    let size = lanes.div_ceil(WIDTH);
     let mut blocks = vec![[Batch::default(); WIDTH]; size * size];
-    widest(
-        #[inline(always)]
-        || {
-            for stretch in pass.stretches(inputs.nrows()) {
-                pass.compute(inputs, stretch.clone());
-                let (at, count) = (stretch.start % STRETCH, stretch.len());
-                for (i, (signal, rows)) in signals.iter().zip(&mut rows).enumerate() {
-                    for ((batch, ..), cells) in rows.live.iter().zip(rows.cells.chunks_mut(STRETCH))
-                    {
-                        match *batch < recorded {
-                            true => cells[at..at + count]
-                                .copy_from_slice(&pass.derivatives(*signal, *batch)[..count]),
-                            false => cells[at..at + count].fill(Batch::default()),
-                        }
-                    }
-                    let pairs = pass.values(*signal).iter().zip(&outputs.col(i)[stretch.clone()]);
-                    for (cell, (simulated, measured)) in rows.cells[at..].iter_mut().zip(pairs) {
-                        cell.0[0] = simulated - measured;
-                    }
-                    if at + count == STRETCH || stretch.end == inputs.nrows() {
-                        let kept = rows.weigh(at + count);
-                        let batch = |index: usize| &rows.cells[index * STRETCH..][..kept];
-                        for (left, (row, ..)) in rows.live.iter().enumerate() {
-                            for (right, (column, ..)) in rows.live[..=left].iter().enumerate() {
-                                add_outer_products(
-                                    &mut blocks[row * size + column],
-                                    batch(left),
-                                    batch(right),
-                                );
-                            }
-                        }
-                    }
-                }
-            }
-        },
-    );
+    for first in (0..inputs.nrows()).step_by(STRETCH) {
+        pass.compute(inputs, first);
+        for (i, (signal, rows)) in signals.iter().zip(&mut rows).enumerate() {
+            let measured = &outputs.col(i)[first..inputs.nrows().min(first + STRETCH)];
+            rows.fill(&pass, *signal, measured);
+            let kept = rows.weigh(measured.len());
+            rows.multiply(kept, &mut blocks, size);
+        }
+    }
     let cell = |i: usize, j: usize| blocks[i / WIDTH * size + j / WIDTH][i % WIDTH].0[j % WIDTH];
     Matrix::from_fn(lanes, lanes, |i, j| cell(i.max(j), i.min(j)))
 }
 
 impl Rows {
-    /// Weighs the first `count` rows, and moves those that count to the front. Returns how many they are.
-    #[inline(always)]
+    /// With the errors and their derivatives over the stretch just computed, each times the scale.
+    fn fill(&mut self, pass: &ForwardPass, signal: Signal, measured: &[f64]) {
+        let (mut derivatives, scale) = (pass.derivatives(signal).peekable(), self.weighting.scale);
+        for Row { batch, cells, .. } in &mut self.live {
+            match derivatives.next_if(|(own, _)| own == batch) {
+                Some((_, source)) => widest(
+                    #[inline(always)]
+                    || {
+                        for (cell, source) in cells.iter_mut().zip(source) {
+                            *cell = Batch::default().plus(scale, *source);
+                        }
+                    },
+                ),
+                None => cells.fill(Batch::default()),
+            }
+        }
+        let pairs = pass.values(signal).iter().zip(measured);
+        for (cell, (simulated, measured)) in self.live[0].cells.iter_mut().zip(pairs) {
+            cell.0[0] = scale * (simulated - measured);
+        }
+    }
+
+    /// Filters the first `count` samples, and moves those that count to the front. Returns how many they are.
     fn weigh(&mut self, count: usize) -> usize {
-        let Weighting { whitener, scale, noise_slopes, colour } = &mut self.weighting;
-        let (mut usable, mut updates, mut kept) = ([0; STRETCH], [Update::default(); STRETCH], 0);
-        for (k, cell) in self.cells[..count].iter_mut().enumerate() {
+        let Weighting { whitener, noise_slopes, colour, .. } = &mut self.weighting;
+        let (mut usable, mut kept) = ([0; STRETCH], 0);
+        let mut updates = whitener.as_ref().map(|_| [Update::default(); STRETCH]);
+        for (k, cell) in self.live[0].cells[..count].iter_mut().enumerate() {
             let is_known = !cell.0[0].is_nan();
             cell.0[0] = if is_known { cell.0[0] } else { 0.0 };
             (usable[kept], kept) = (k, kept + usize::from(is_known));
-            if let Some(whitener) = whitener {
+            if let (Some(whitener), Some(updates)) = (whitener.as_mut(), &mut updates) {
                 updates[k] = whitener.next(is_known);
             }
         }
-        for ((batch, whitening, colouring), cells) in
-            self.live.iter_mut().zip(self.cells.chunks_mut(STRETCH))
-        {
-            if whitener.is_some() {
-                let mut state = *whitening;
-                for (cell, update) in cells[..count].iter_mut().zip(&updates) {
-                    *cell = update.apply(&mut state, *cell);
-                }
-                for (kept, entry) in whitening.iter_mut().zip(state) {
-                    *kept = entry.flushed();
-                }
+        for Row { batch, cells, whitening, colouring } in &mut self.live {
+            if let Some(updates) = &updates {
+                whiten(updates, whitening, &mut cells[..count]);
             }
-            for (to, from) in usable[..kept].iter().enumerate() {
-                cells[to] = Batch::default().plus(*scale, cells[*from]);
+            if kept < count {
+                usable[..kept].iter().enumerate().for_each(|(to, from)| cells[to] = cells[*from]);
             }
-            for (slopes, lane) in noise_slopes.iter().zip(self.first_noise_lane..) {
-                for (cell, slope) in cells[..kept]
-                    .iter_mut()
-                    .zip(&slopes[self.counted..])
-                    .filter(|_| lane / WIDTH == *batch)
-                {
+            let noise = noise_slopes.iter().zip(self.first_noise_lane..);
+            for (slopes, lane) in noise.filter(|(_, lane)| lane / WIDTH == *batch) {
+                for (cell, slope) in cells[..kept].iter_mut().zip(&slopes[self.counted..]) {
                     cell.0[lane % WIDTH] = *slope;
                 }
             }
-            if !colour.is_empty() {
-                let unit: Vec<f64> = (0..colour.len()).map(|lag| f64::from(lag == 0)).collect();
-                recursion::filter(&unit, colour, colouring, &mut cells[..kept]);
+            if let order @ 1.. = colour.len().saturating_sub(1) {
+                colouring.extend_from_slice(&cells[..kept]);
+                widest(
+                    #[inline(always)]
+                    || recursion::all_pole(colour, colouring),
+                );
+                cells[..kept].copy_from_slice(&colouring[order..]);
+                colouring.drain(..kept);
             }
         }
         self.counted += kept;
         kept
     }
+
+    /// Adds the products of the first `count` samples to the blocks on and below the diagonal.
+    fn multiply(&self, count: usize, blocks: &mut [[Batch; WIDTH]], size: usize) {
+        widest(
+            #[inline(always)]
+            || {
+                for (place, left) in self.live.iter().enumerate() {
+                    for right in &self.live[..=place] {
+                        let block = &mut blocks[left.batch * size + right.batch];
+                        add_outer_products(block, &left.cells[..count], &right.cells[..count]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+fn whiten(updates: &[Update], state: &mut [Batch; NOISE_ORDER], cells: &mut [Batch]) {
+    widest(
+        #[inline(always)]
+        || {
+            let mut local = *state;
+            for (cell, update) in cells.iter_mut().zip(updates) {
+                *cell = update.apply(&mut local, *cell);
+            }
+            for (kept, entry) in state.iter_mut().zip(local) {
+                *kept = entry.flushed();
+            }
+        },
+    );
 }

@@ -1,9 +1,9 @@
 //! The noise model of one output: H = C / D, where both are monic, and D may hold an integrator.
 
 use super::data::Data;
-use crate::model::{Disturbance, NOISE_ORDER, Whitener};
+use crate::model::{Disturbance, NOISE_ORDER, Whitener, whitened};
 use crate::numeric::levenberg_marquardt::{Limits, NormalEquations, Problem, minimise};
-use crate::numeric::simd::Lanes;
+use crate::numeric::simd::{Batch, Lanes, WIDTH};
 use crate::numeric::{Matrix, dot};
 
 /// Below this share of an output's variance an error is rounding, and only simplicity counts.
@@ -79,10 +79,13 @@ impl Arma {
         self.disturbance(1.0).whitener()
     }
 
+    fn rise(&self) -> f64 {
+        self.parameters.last().filter(|_| self.ramps).copied().unwrap_or(0.0)
+    }
+
     /// The part of the error that is its ramp, at sample k of a run of so many.
     pub fn ramp(&self, k: usize, samples: usize) -> f64 {
-        let rise = self.parameters.last().filter(|_| self.ramps);
-        rise.map_or(0.0, |rise| rise * (k as f64 / samples as f64 - 0.5))
+        self.rise() * (k as f64 / samples as f64 - 0.5)
     }
 
     pub fn innovations(&self, errors: &[f64]) -> Innovations {
@@ -117,13 +120,22 @@ impl Arma {
     pub fn slopes(&self, errors: &[f64], innovations: &[f64]) -> Vec<Vec<f64>> {
         /// Long enough to stand clear of the rounding in the filter's first samples.
         const STEP: f64 = 1e-4;
-        let slope = |i: usize| {
+        let moved = |i: usize| {
             let mut moved = self.clone();
             moved.parameters[i] += STEP;
-            let moved = moved.innovations(errors).values;
-            moved.iter().zip(innovations).map(|(moved, own)| (moved - own) / STEP).collect()
+            moved
         };
-        (0..self.parameters.len()).map(slope).collect()
+        let (moved, mut slopes) = ((0..self.parameters.len()).map(moved), Vec::new());
+        for some in moved.collect::<Vec<Self>>().chunks(WIDTH) {
+            let whitener = |arma: &Self| arma.whitener().unwrap_or(Whitener::new(&[], &[]));
+            let ramps = Batch(std::array::from_fn(|lane| some.get(lane).map_or(0.0, Self::rise)));
+            let (values, scales) = whitened(some.iter().map(whitener).collect(), ramps, errors);
+            slopes.extend(scales.0.iter().enumerate().take(some.len()).map(|(lane, scale)| {
+                let pairs = values.iter().zip(innovations);
+                pairs.map(|(moved, own)| (scale * moved.0[lane] - own) * (1.0 / STEP)).collect()
+            }));
+        }
+        slopes
     }
 
     /// With `step` subtracted from its parameters.
@@ -151,7 +163,7 @@ impl Arma {
 }
 
 /// The work of whitening one sample.
-pub const WHITENING_WORK: f64 = 10.0;
+pub const WHITENING_WORK: f64 = 6.0;
 
 /// The errors of one output in each run, to which a noise model is fitted while the plant stands still.
 pub struct Errors<'a> {
@@ -262,7 +274,7 @@ impl Problem for Errors<'_> {
                 *sum += dot(slope, innovations) / point.variance;
             }
         }
-        self.data.charge(WHITENING_WORK * point.count * size as f64);
+        self.data.charge(WHITENING_WORK * point.count * (1.5 + size as f64 / 2.0));
         Some(NormalEquations { curvature, gradient })
     }
 

@@ -27,6 +27,7 @@ pub struct Objective<'a> {
     /// The run, or `None` for all those from rest, and the entries of its state.
     pub states: Vec<(Option<usize>, Range<usize>)>,
     pub count: usize,
+    observations: f64,
     /// Whether all but the initial states stands still.
     only_states: bool,
 }
@@ -37,7 +38,7 @@ pub struct Point {
     pub errors: Vec<Matrix>,
     /// For each run and output.
     pub innovations: Vec<Vec<Innovations>>,
-    variances: Vec<Vec<f64>>,
+    pub variances: Vec<Vec<f64>>,
 }
 
 impl<'a> Objective<'a> {
@@ -58,6 +59,7 @@ impl<'a> Objective<'a> {
             parameters,
             count: parameters + states.len() + noise,
             states,
+            observations: data.observations() as f64,
             only_states: false,
         }
     }
@@ -151,7 +153,7 @@ impl<'a> Objective<'a> {
         }
     }
 
-    /// Of the innovations over their deviations, with the prior. With `colours`, each output's then pass
+    /// Of the innovations over their deviations, without the prior. With `colours`, each output's then pass
     /// through one more filter, which is given by its denominator and its gain.
     pub fn equations(&self, point: &Point, colours: &[(Vec<f64>, f64)]) -> NormalEquations {
         let (solution, mut whole) =
@@ -165,8 +167,8 @@ impl<'a> Objective<'a> {
                     |arma: &Arma| arma.slopes(point.errors[index].col(i), &innovations.values);
                 let mut noise_slopes = arma.map(slopes).unwrap_or_default();
                 noise_slopes.iter_mut().flatten().for_each(|slope| *slope *= weight);
-                self.data
-                    .charge((run.samples() * noise_slopes.len()) as f64 * 1.5 * WHITENING_WORK);
+                let passes = (noise_slopes.len() as f64).min(0.5 * noise_slopes.len() as f64 + 4.0);
+                self.data.charge(run.samples() as f64 * passes * WHITENING_WORK);
                 Weighting {
                     whitener: arma.and_then(Arma::whitener),
                     scale: innovations.scale * weight,
@@ -189,17 +191,14 @@ impl<'a> Objective<'a> {
             );
         }
         let gradient = whole.col(0)[1..].to_vec();
-        let mut equations =
-            NormalEquations { curvature: whole.remove_row(0).remove_column(0), gradient };
-        prior::add(&mut equations, solution, self.data);
-        equations
+        NormalEquations { curvature: whole.remove_row(0).remove_column(0), gradient }
     }
 }
 
 /// Of its sensitivities and their products.
 fn work_of_a_sample(graph: &Graph, lanes: usize, outputs: usize) -> f64 {
     let batches = lanes.div_ceil(WIDTH) as f64;
-    graph.work(true) + outputs as f64 * batches * (8.0 + 3.0 * batches)
+    graph.work(true) + outputs as f64 * batches * (4.0 + 1.7 * batches)
 }
 
 /// The chain rule for a state that follows the parameters: it adds the state's lanes to theirs.
@@ -232,9 +231,15 @@ impl Problem for Objective<'_> {
         point.solution.cost
     }
 
+    /// The cost is the logarithm of a sum of squares.
+    fn gain_of(&self, squares: f64) -> f64 {
+        let count = self.observations / self.data.outputs() as f64;
+        -count * (1.0 - squares / count).max(f64::MIN_POSITIVE).ln()
+    }
+
     fn linearised(&self, point: &Point) -> Option<NormalEquations> {
         self.data.monitor.step().ok()?;
-        let all = self.equations(point, &[]);
+        let all = prior::added(self.equations(point, &[]), &point.solution, self.data);
         let (first, size) = (self.parameters, self.states.len());
         Some(match self.only_states {
             true => NormalEquations {
@@ -319,7 +324,7 @@ impl Solution {
             return Self { cost: f64::INFINITY, stop: Stop::Diverged, ..self };
         }
         /// The damping needs about so many steps to fall.
-        const FEW_STEPS: usize = 6;
+        const FEW_STEPS: usize = 5;
         let objective = Objective::new(&self, data);
         let work = data.samples() as f64
             * work_of_a_sample(&self.block.graph(false).0, objective.count, data.outputs());

@@ -64,7 +64,7 @@ pub fn barrier(block: &Block, data: &Data) -> f64 {
 }
 
 /// The plant's parameters are the first unknowns of the equations.
-pub fn add(equations: &mut NormalEquations, solution: &Solution, data: &Data) {
+pub fn added(mut equations: NormalEquations, solution: &Solution, data: &Data) -> NormalEquations {
     /// The slopes of a smaller residual are not worth their work.
     const NEGLIGIBLE: f64 = 0.05;
     /// Repeated poles move by the root of a step.
@@ -75,7 +75,7 @@ pub fn add(equations: &mut NormalEquations, solution: &Solution, data: &Data) {
     }
     let (residuals, parameters) = (excesses(&solution.block, data), solution.block.parameters());
     if residuals.iter().all(|residual| *residual < NEGLIGIBLE) {
-        return;
+        return equations;
     }
     let mut slopes = Matrix::zeros(residuals.len(), equations.gradient.len());
     for j in 0..parameters.len() {
@@ -89,4 +89,5 @@ pub fn add(equations: &mut NormalEquations, solution: &Solution, data: &Data) {
     }
     data.charge(1e4 * parameters.len() as f64);
     equations.curvature += slopes.tr_mul(&slopes);
+    equations
 }

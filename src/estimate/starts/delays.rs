@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::estimate::pem::data::Data;
 use crate::numeric::simd::{Batch, Lanes, WIDTH, widest};
 use crate::numeric::stats::{independent_samples, mean};
-use crate::numeric::{Columns, dot, recursion};
+use crate::numeric::{Columns, dot};
 
 /// No longer delay is looked for, nor one of more than a third of the record.
 const LONGEST: usize = 1000;
@@ -90,15 +90,75 @@ impl Scan<'_> {
     fn lagged(&self, j: usize, poles: [f64; WIDTH]) -> Vec<Batch> {
         let mut bank = Vec::new();
         for run in self.data.runs.iter() {
-            let (u, first) = (run.input_since(j, self.longest), bank.len());
-            bank.resize(first + u.len(), Batch::default());
-            for (lane, pole) in poles.into_iter().enumerate() {
-                let mut x = u.clone();
-                recursion::filter(&[1.0 - pole, 0.0], &[1.0, -pole], &mut [pole * u[0]], &mut x);
-                bank[first..].iter_mut().zip(x).for_each(|(cell, x)| cell.0[lane] = x);
-            }
+            let u = run.input_since(j, self.longest);
+            let (mut state, gains) = (Batch([u[0]; WIDTH]), Batch(poles.map(|pole| 1.0 - pole)));
+            bank.extend(u.iter().map(|u| {
+                state = Batch::default().plus(*u, gains).plus_each(Batch(poles), state).flushed();
+                state
+            }));
         }
         bank
+    }
+
+    /// For each delay, the sum of each lane's regressor over the rows, and that of its squares. Rows that follow each
+    /// other take theirs from running sums.
+    fn moments(&self, bank: &[Batch], most: usize) -> Vec<[Batch; 2]> {
+        let add = |[sum, squares]: [Batch; 2], now: usize, before: usize| {
+            let x = bank[now].plus(-self.memory, bank[before]);
+            [sum.plus(1.0, x), squares.plus_each(x, x)]
+        };
+        let mut running = vec![[Batch::default(); 2]; bank.len()];
+        (1..bank.len()).for_each(|k| running[k] = add(running[k - 1], k, k - 1));
+        let follows = |row: &(usize, usize)| row.0 == row.1 + 1;
+        let stretches: Vec<&[(usize, usize)]> =
+            self.rows.chunk_by(|a, b| follows(a) && follows(b) && a.0 == b.1).collect();
+        self.data.charge(40.0 * bank.len() as f64 + 5.0 * (stretches.len() * most) as f64);
+        // The differences of running sums are no more exact than this.
+        let rounding = Batch::default().plus(1e-13, running[bank.len() - 1][1]);
+        let of_delay = |delay: usize| {
+            stretches.iter().fold([Batch::default(), rounding], |sums, rows| {
+                let (last, first) = (rows[rows.len() - 1].0 - delay, rows[0].1 - delay);
+                match rows.len() {
+                    1 => add(sums, last, first),
+                    _ => [0, 1]
+                        .map(|i| sums[i].plus(1.0, running[last][i].plus(-1.0, running[first][i]))),
+                }
+            })
+        };
+        (0..=most).map(of_delay).collect()
+    }
+
+    /// For each delay, the product of each lane's regressor with the target. Those products obey the lags' own
+    /// recursion, so one product with the input serves all the lanes.
+    fn shared(
+        &self,
+        bank: &[Batch],
+        poles: [f64; WIDTH],
+        most: usize,
+        target: &[f64],
+    ) -> Vec<Batch> {
+        let mut weights = vec![0.0; bank.len()];
+        for ((now, before), y) in self.rows.iter().zip(target) {
+            weights[*now] += y;
+            weights[*before] -= self.memory * y;
+        }
+        let (weights, first) = (&weights[self.longest..], self.longest);
+        let unlagged = |pair: &[Batch]| (pair[1].0[0] - poles[0] * pair[0].0[0]) / (1.0 - poles[0]);
+        let input: Vec<f64> = [0.0].into_iter().chain(bank.windows(2).map(unlagged)).collect();
+        self.data.charge(0.2 * (weights.len() * most) as f64);
+        let mut shared = vec![Batch::default(); most + 1];
+        for (weight, cell) in weights.iter().zip(&bank[first - most..]) {
+            shared[most] = shared[most].plus(*weight, *cell);
+        }
+        for delay in (0..most).rev() {
+            let plain = widest(
+                #[inline(always)]
+                || dot(weights, &input[first - delay..]),
+            );
+            let new = Batch(poles.map(|pole| (1.0 - pole) * plain));
+            shared[delay] = new.plus_each(Batch(poles), shared[delay + 1]);
+        }
+        shared
     }
 
     /// The path that explains the most of `target`, and its response. It has no gain if that is no more than chance.
@@ -111,21 +171,11 @@ impl Scan<'_> {
     ) -> (Lag, Vec<f64>) {
         let (bank, centre, count) = (self.lagged(j, poles), mean(target), target.len() as f64);
         let target: Vec<f64> = target.iter().map(|y| y - centre).collect();
-        self.data.charge(3.0 * count * most as f64);
-        // The sum of squares that is left, and the path.
+        let (moments, shared) =
+            (self.moments(&bank, most), self.shared(&bank, poles, most, &target));
+        // The sum of squares that is explained, and the path.
         let fit = |delay: usize| {
-            let [sum, squares, shared] = widest(
-                #[inline(always)]
-                || {
-                    let [mut sum, mut squares, mut shared] = [Batch::default(); 3];
-                    for ((now, before), y) in self.rows.iter().zip(&target) {
-                        let x = bank[now - delay].plus(-self.memory, bank[before - delay]);
-                        (sum, shared) = (sum.plus(1.0, x), shared.plus(*y, x));
-                        (0..WIDTH).for_each(|lane| squares.0[lane] += x.0[lane] * x.0[lane]);
-                    }
-                    [sum.0, squares.0, shared.0]
-                },
-            );
+            let ([Batch(sum), Batch(squares)], Batch(shared)) = (moments[delay], shared[delay]);
             let gain = |lane: usize| {
                 shared[lane] / (squares[lane] * (1.0 + 1e-9) - sum[lane].powi(2) / count + 1e-30)
             };
@@ -156,6 +206,32 @@ impl Scan<'_> {
         {
             Some(best) => (best.2, response(best)),
             None => (Lag { gain: 0.0, ..fits[0].2 }, Vec::new()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::testing::{input, lag};
+    use crate::data::{Record, Signals, Start};
+    use crate::estimate::Training;
+    use crate::model::{Block, Delay};
+
+    #[test]
+    fn a_delay_and_a_gain_are_found_from_levels_and_from_changes_in_spite_of_gaps() {
+        let (u, plant) =
+            (input(1500, 1), Block::from(Delay(vec![137])).then(lag(&[0.4], &[1.0, -0.8])));
+        let holed = |k: usize, _, y| if k < 140 || k % 50 < 3 { f64::NAN } else { y };
+        let y = Signals(plant.respond(&u.0, Start::Steady).map_with_location(holed));
+        let records = [Record::new(u, y, 1.0).unwrap()];
+        let data = Data::new(Training::with_gaps(&records).unwrap(), Clone::clone, Clone::clone);
+        for changes in [false, true] {
+            let Lag { delay, pole, gain } = scan(&data, changes)[0];
+            assert!(
+                delay == 137 && (pole - 0.8).abs() < 0.05 && (gain - 2.0).abs() < 0.3,
+                "{delay} {pole} {gain}"
+            );
         }
     }
 }

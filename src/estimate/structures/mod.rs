@@ -98,6 +98,8 @@ pub struct Context<'a> {
     pub simplest: Option<&'a Solution>,
     /// Whether some model explains the data already, so that a dear search has little hope.
     pub is_explained: bool,
+    /// Whether it does so without a noise model, which leaves no other structure anything to find.
+    pub is_settled: bool,
     pub seed: Seed,
 }
 

@@ -34,7 +34,7 @@ impl Structure for Narx {
     }
 
     fn moves(&self, context: &Context, _: &Solution) -> usize {
-        usize::from(!context.is_explained || context.request.family == Family::Narx)
+        usize::from(!context.is_settled || context.request.family == Family::Narx)
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {

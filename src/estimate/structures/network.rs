@@ -12,15 +12,21 @@ use crate::model::{Affine, Block, Curve, Dynamic, Static};
 use crate::numeric::{Matrix, stacked};
 
 /// The order, the unit, and how many of them.
-const DESIGNS: [(usize, Curve, usize); 7] = [
-    (2, Curve::Softplus, 2),
+const DESIGNS: [(usize, Curve, usize); 11] = [
+    (2, Curve::Softplus, 3),
+    (3, Curve::Softplus, 4),
     (2, Curve::Softplus, 4),
     (2, Curve::Tanh, 3),
-    (3, Curve::Softplus, 4),
     (1, Curve::Softplus, 3),
-    (3, Curve::Tanh, 4),
+    (3, Curve::Tanh, 5),
+    (4, Curve::Softplus, 5),
     (2, Curve::Softplus, 7),
+    (3, Curve::Softplus, 9),
+    (6, Curve::Softplus, 6),
+    (4, Curve::Tanh, 8),
 ];
+/// A noise model can explain away what a loop would fit, so these first few are tried even then.
+const ALWAYS: usize = 2;
 /// More would be slow, and would fit the noise.
 const MOST_WEIGHTS: usize = 160;
 /// The samples on which random starts race.
@@ -69,7 +75,7 @@ impl Structure for Network {
 
     fn moves(&self, context: &Context, _: &Solution) -> usize {
         usize::from(context.request.shape.is_none())
-            * if context.is_explained { 1 } else { DESIGNS.len() }
+            * if context.is_explained { ALWAYS } else { DESIGNS.len() }
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {

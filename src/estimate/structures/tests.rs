@@ -79,6 +79,7 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
             guesses: &guesses,
             simplest: None,
             is_explained: false,
+            is_settled: false,
             seed: Seed(1),
         };
         let first =

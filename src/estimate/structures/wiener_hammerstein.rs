@@ -15,15 +15,22 @@ use crate::estimate::pem::solution::Solution;
 use crate::estimate::starts::FREE_ZERO;
 use crate::model::{Block, Curve, Dynamic, Elementwise, Filter, Transfer};
 use crate::numeric::least_squares::{cross_products, solve_normal};
-use crate::numeric::roots::{product, real_factors, roots};
+use crate::numeric::roots::{convolve, product, real_factors, roots};
 use crate::numeric::stats::{deviation, extent};
 use crate::numeric::{Columns, Matrix, side_by_side, stacked};
 
 const MOST_DEALS: usize = 128;
+/// The samples on which the deals are compared, and those on which the best are refined.
+const DEALT: usize = 1000;
+const RACED: usize = 1500;
 /// The deals of each linear model that are refined.
 const REFINED: usize = 6;
-/// It is split whatever the linear fit needs, and the search then takes out what is spare.
+/// A second try splits this order whatever the linear fit needs, and the search then takes out what is spare.
 const AMPLE_ORDER: usize = 6;
+
+/// A linear fit misses the poles that the nonlinearity blurs. So a filter is made up to this many by these, each of which a
+/// zero cancels at first.
+const SPARE_POLES: [f64; 3] = [0.6, 0.3, 0.1];
 
 pub struct WienerHammerstein;
 
@@ -37,34 +44,30 @@ impl Structure for WienerHammerstein {
     }
 
     fn moves(&self, context: &Context, _: &Solution) -> usize {
+        let has_second = context.request.order.is_none() && !context.is_explained;
         usize::from(context.data.inputs() * context.data.outputs() == 1)
+            * (1 + usize::from(has_second))
     }
 
-    fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (sample, brief) = (context.data.informative(1000), context.data.informative(2500));
+    fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
+        let (sample, brief) = (context.data.informative(DEALT), context.data.informative(RACED));
         // The order that is split must hold both filters, and a linear fit needs fewer poles than they have.
         let least = context.simplest.unwrap_or(from).block.poles().len().clamp(2, AMPLE_ORDER - 2);
-        let groups = context
-            .request
-            .order
-            .map_or(vec![vec![least, least + 1], vec![AMPLE_ORDER]], |order| vec![vec![order]]);
+        let orders = match (context.request.order, which) {
+            (Some(order), _) => vec![order],
+            (None, 0) => vec![least, least + 1],
+            (None, _) => vec![AMPLE_ORDER],
+        };
         let plain = Solution::new(from.block.clone());
+        let spares = if context.request.order.is_none() { &SPARE_POLES[..] } else { &[] };
         let dealt = |order: &usize| {
             let linear = with_least_delay(&Context { data: &brief, ..*context }, &plain, *order);
-            linear.map_or(Vec::new(), |linear| deals(&sample, &linear, REFINED))
+            linear.map_or(Vec::new(), |linear| deals(&sample, &linear, REFINED, spares))
         };
-        let best = |orders: &Vec<usize>| {
-            let starts =
-                orders.iter().flat_map(dealt).map(|block| from.with_block(block)).collect();
-            let winner = race(starts, &brief, &[(8, 3), (25, 1)]).pop();
-            winner.map_or(Vec::new(), |winner| {
-                curves::first_forms(context, winner.with_block(winner.block.clone()), 0..1)
-            })
-        };
-        groups[..if context.is_explained { 1 } else { groups.len() }]
-            .par_iter()
-            .flat_map(best)
-            .collect()
+        let starts = orders.iter().flat_map(dealt).map(|block| from.with_block(block)).collect();
+        race(starts, &brief, &[(5, 2), (15, 1)]).pop().map_or(Vec::new(), |winner| {
+            curves::first_forms(context, winner.with_block(winner.block.clone()), 0..1)
+        })
     }
 }
 
@@ -116,7 +119,7 @@ impl Structure for OutputFilters {
 }
 
 /// The best `count`.
-fn deals(data: &Data, linear: &Block, count: usize) -> Vec<Block> {
+fn deals(data: &Data, linear: &Block, count: usize, spares: &[f64]) -> Vec<Block> {
     let [delay, Block::Dynamic(Dynamic::Transfer(transfer)), offset] = linear.parts() else {
         return Vec::new();
     };
@@ -143,6 +146,10 @@ fn deals(data: &Data, linear: &Block, count: usize) -> Vec<Block> {
             let (mut numerator, denominator) =
                 (side(&zeros, poles.len(), front), side(&poles, 0, front));
             numerator.resize(numerator.len().max(denominator.len()), 0.0);
+            let spares = &spares[..spares.len().saturating_sub(denominator.len() - 1)];
+            let pair = product(&spares.iter().map(|pole| vec![1.0, -pole]).collect::<Vec<_>>());
+            let [numerator, denominator] =
+                [numerator, denominator].map(|own| convolve(&own, &pair));
             let numerator: Vec<f64> = numerator.iter().map(|b| gain * (b + FREE_ZERO)).collect();
             Block::from(Transfer { rows: vec![vec![Filter::new(&numerator, &denominator)]] })
         };

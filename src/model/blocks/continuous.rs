@@ -185,7 +185,7 @@ impl Element for Continuous {
         let mut rows: Vec<Signal> = (0..matrix.nrows())
             .map(|i| graph.sum((0..signals.len()).map(|j| term((i, j)))))
             .collect();
-        graph.carry(&states, &rows);
+        graph.carry(&rows[..states.len()]);
         rows.split_off(states.len())
     }
 

@@ -53,37 +53,6 @@ impl Feedback {
         let note = "with the arguments held within the limits in the model file".to_owned();
         Some([polynomial.equations(&arguments, outputs), vec![note]].concat())
     }
-
-    /// Runs each sample of `inputs` (one in each column) until `go_on` of the new outputs is false.
-    fn run(
-        &self,
-        state: &mut [f64],
-        inputs: impl Iterator<Item = impl AsRef<[f64]>>,
-        mut go_on: impl FnMut(&[f64], &[f64], &[f64]) -> bool,
-    ) {
-        let (n, known) = (state.len(), self.drive.inputs());
-        let mut signals = vec![0.0; self.update.inputs()];
-        let sizes = [self.drive.outputs()]
-            .into_iter()
-            .chain(self.maps.iter().map(|map| map.map().outputs()));
-        let mut stages: Vec<Vec<f64>> = sizes.map(|size| vec![0.0; size]).collect();
-        let mut outputs = vec![0.0; self.outputs()];
-        for input in inputs {
-            signals[..n].copy_from_slice(state);
-            signals[n..known].copy_from_slice(input.as_ref());
-            self.drive.apply(&signals[..known], &mut stages[0]);
-            for (i, map) in self.maps.iter().enumerate() {
-                let (before, after) = stages.split_at_mut(i + 1);
-                map.map().apply(&before[i], &mut after[0]);
-            }
-            signals[known..].copy_from_slice(&stages[self.maps.len()]);
-            self.readout.apply(&signals, &mut outputs);
-            self.update.apply(&signals, state);
-            if !go_on(&outputs, &signals[..n], state) {
-                return;
-            }
-        }
-    }
 }
 
 impl Dynamics for Feedback {
@@ -92,22 +61,33 @@ impl Dynamics for Feedback {
     }
 
     fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let (samples, mut outputs) =
-            (inputs.transpose(), Vec::with_capacity(inputs.nrows() * self.outputs()));
-        self.run(state, (0..inputs.nrows()).map(|k| samples.col(k)), |sample, _, _| {
-            outputs.extend_from_slice(sample);
-            true
-        });
-        Matrix::from_row_slice(inputs.nrows(), self.outputs(), &outputs)
+        let (n, known, samples) = (state.len(), self.drive.inputs(), inputs.transpose());
+        let mut signals = vec![0.0; self.update.inputs()];
+        let sizes = self.maps.iter().map(|map| map.map().outputs());
+        let mut stages: Vec<Vec<f64>> =
+            [self.drive.outputs()].into_iter().chain(sizes).map(|size| vec![0.0; size]).collect();
+        let mut outputs = Matrix::zeros(self.outputs(), inputs.nrows());
+        for k in 0..inputs.nrows() {
+            signals[..n].copy_from_slice(state);
+            signals[n..known].copy_from_slice(samples.col(k));
+            self.drive.apply(&signals[..known], &mut stages[0]);
+            for (i, map) in self.maps.iter().enumerate() {
+                let (before, after) = stages.split_at_mut(i + 1);
+                map.map().apply(&before[i], &mut after[0]);
+            }
+            signals[known..].copy_from_slice(&stages[self.maps.len()]);
+            self.readout.apply(&signals, outputs.col_mut(k));
+            self.update.apply(&signals, state);
+        }
+        outputs.transpose()
     }
 
     /// Where the input takes it from the zero state, within 10,000 samples; the zero state if that is nowhere.
     fn settle(&self, state: &mut [f64], input: &[f64]) {
+        let (mut graph, inputs) = Graph::new(input.len(), false);
+        self.record(&mut graph, &inputs);
         state.fill(0.0);
-        let moving = |_: &[f64], old: &[f64], new: &[f64]| {
-            old.iter().zip(new).any(|(a, b)| (a - b).abs() > 1e-13 * (1.0 + a.abs()))
-        };
-        self.run(state, std::iter::repeat_n(input, 10_000), moving);
+        graph.settle(state, input, 10_000);
         if !state.iter().all(|x| x.abs() < 1e6) {
             state.fill(0.0);
         }
@@ -179,7 +159,7 @@ impl Element for Feedback {
         let signals = [known, looped].concat();
         let (outputs, next) =
             (self.readout.record(graph, &signals), self.update.record(graph, &signals));
-        graph.carry(&states, &next);
+        graph.carry(&next);
         outputs
     }
 

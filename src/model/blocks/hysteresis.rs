@@ -100,7 +100,7 @@ impl Element for Hysteresis {
             terms[j].push(graph.term(1.0, play.weight, output));
             next.push(output);
         }
-        graph.carry(&states, &next);
+        graph.carry(&next);
         terms.into_iter().map(|terms| graph.sum(terms)).collect()
     }
 

@@ -119,7 +119,7 @@ impl Element for Laguerre {
                     .collect::<Vec<_>>()
             };
             let next: Vec<Signal> = (0..states.len()).map(|i| graph.sum(row(i))).collect();
-            graph.carry(&states, &next);
+            graph.carry(&next);
             states
         };
         inputs.iter().flat_map(bank).collect()

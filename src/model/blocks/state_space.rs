@@ -103,7 +103,7 @@ impl Element for StateSpace {
         let states = graph.states(self.states());
         let outputs = graph.products(&[(&self.c, &states), (&self.d, inputs)]);
         let next = graph.products(&[(&self.a, &states), (&self.b, inputs)]);
-        graph.carry(&states, &next);
+        graph.carry(&next);
         outputs
     }
 

@@ -193,7 +193,7 @@ impl Curve {
             Self::Magnitude => (x.abs(), x.signum()),
             Self::Softplus => {
                 let small = (-x.abs()).exp();
-                (x.max(0.0) + small.ln_1p(), if x > 0.0 { 1.0 } else { small } / (1.0 + small))
+                (x.max(0.0) + (1.0 + small).ln(), if x > 0.0 { 1.0 } else { small } / (1.0 + small))
             }
             Self::Tanh => {
                 let value = 2.0 * logistic(2.0 * x) - 1.0;

@@ -7,7 +7,7 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use crate::numeric::simd::Lanes;
+use crate::numeric::simd::{Batch, Lanes, WIDTH, widest};
 
 /// The most poles, and the most zeros.
 pub const ORDER: usize = 4;
@@ -92,6 +92,55 @@ impl Whitener {
     }
 }
 
+/// The innovations of the values that are there, under each of up to eight filters at once: one lane for each. They
+/// come with the geometric mean of their deviations. Lane i first takes `ramps[i]` × (k/n − ½) from the k-th of n values.
+pub fn whitened(mut whiteners: Vec<Whitener>, ramps: Batch, values: &[f64]) -> (Vec<Batch>, Batch) {
+    let (mut all, mut logarithms) = (Vec::with_capacity(values.len()), Batch::default());
+    let [mut weights, mut gains, mut state] = [[Batch::default(); ORDER]; 3];
+    let (mut scales, step) = (Batch([1.0; WIDTH]), 1.0 / values.len() as f64);
+    let mut is_settled = false;
+    widest(
+        #[inline(always)]
+        || {
+            const STRETCH: usize = 32;
+            for (first, stretch) in (0..).step_by(STRETCH).zip(values.chunks(STRETCH)) {
+                let mut products = [1.0; WIDTH];
+                for (k, value) in (first..).zip(stretch) {
+                    let is_known = !value.is_nan();
+                    if !(is_settled && is_known) {
+                        is_settled = is_known && whiteners.iter().all(|w| w.covariance.is_none());
+                        for (lane, whitener) in whiteners.iter_mut().enumerate() {
+                            let update = whitener.next(is_known);
+                            for i in 0..ORDER {
+                                weights[i].0[lane] = update.weights[i];
+                                gains[i].0[lane] = update.gain[i];
+                            }
+                            scales.0[lane] = update.scale;
+                            products[lane] *= if is_known { update.scale } else { 1.0 };
+                        }
+                    }
+                    let value = Batch([if is_known { *value } else { 0.0 }; WIDTH]);
+                    let forecast = state[0];
+                    let news = value.plus(0.5 - f64::from(k) * step, ramps).plus(-1.0, forecast);
+                    for i in 0..ORDER {
+                        let later = if i + 1 < ORDER { state[i + 1] } else { Batch::default() };
+                        state[i] = later.plus_each(weights[i], forecast).plus_each(gains[i], news);
+                    }
+                    if is_known {
+                        all.push(Batch::default().plus_each(scales, news));
+                    }
+                }
+                for (sum, product) in logarithms.0.iter_mut().zip(products) {
+                    *sum -= if product < 1.0 { product.ln() } else { 0.0 };
+                }
+                state.iter_mut().for_each(|entry| *entry = entry.flushed());
+            }
+        },
+    );
+    let deviations = logarithms.0.map(|sum| (sum / all.len().max(1) as f64).exp());
+    (all, Batch(deviations))
+}
+
 impl Update {
     /// Returns the innovation, in units of its own deviation. A missing value may be any finite number. Before this,
     /// the first entry of `state` is the forecast of the value.
@@ -137,5 +186,22 @@ mod tests {
             .map(|k| whitener.next(known.contains(&k)).apply(&mut state, ((k * k) as f64).sin()));
         let found = from_columns(&[all.collect::<Vec<_>>()]).select_rows(&known);
         assert!((found - expected).amax() < 1e-7);
+    }
+
+    #[test]
+    fn each_lane_has_the_innovations_of_its_own_filter() {
+        let filters = [Whitener::new(&[0.9], &[-0.5]), Whitener::new(&[1.1, -0.5], &[0.4, -0.3])];
+        let value = |k: usize| if k % 97 == 60 { f64::NAN } else { ((k * k) as f64).sin() };
+        let (values, ramp) = ((0..300).map(value).collect::<Vec<f64>>(), 0.7);
+        let (lanes, _) = whitened(filters.to_vec(), Batch([ramp; WIDTH]), &values);
+        for (lane, mut whitener) in filters.into_iter().enumerate() {
+            let (mut state, mut lanes) = ([0.0; ORDER], lanes.iter());
+            for (k, value) in values.iter().enumerate() {
+                let levelled = value - ramp * (k as f64 / 300.0 - 0.5);
+                let (update, known) = (whitener.next(!value.is_nan()), levelled.max(-9.0));
+                let news = update.apply(&mut state, known);
+                assert!(value.is_nan() || (lanes.next().unwrap().0[lane] - news).abs() < 1e-12);
+            }
+        }
     }
 }

@@ -3,10 +3,12 @@
 //! With y = (B x + S δ) / A, where S holds the initial state, the derivatives by bᵢ, aᵢ and sᵢ are x/A, −y/A
 //! and δ/A, each i samples late. So one recursion on three lanes gives them all.
 
-use super::forward::{Row, STRETCH};
+use std::ops::Range;
+
+use super::forward::{Cells, STRETCH};
 use crate::model::Filter;
 use crate::numeric::recursion;
-use crate::numeric::simd::{Batch, WIDTH};
+use crate::numeric::simd::{Batch, WIDTH, widest};
 
 /// Which signal, filtered by 1/A, a derivative is.
 #[derive(Clone, Copy)]
@@ -22,84 +24,79 @@ pub struct Shift {
     pub lag: usize,
 }
 
-pub struct FilterRun {
+/// A filter between two signals of a graph.
+pub struct Path<'a> {
+    pub filter: &'a Filter,
+    pub input: usize,
+    pub output: usize,
+    /// Its part of the whole state.
+    pub entries: Range<usize>,
+    pub shifts: Vec<Shift>,
+}
+
+pub(super) struct FilterRun<'a> {
+    path: &'a Path<'a>,
     state: Vec<f64>,
-    /// One state for each batch of the input's derivatives.
-    row_states: Vec<Batch>,
-    /// The numerator 1, the state of 1/A, and its past and present outputs.
-    unit: Vec<f64>,
-    pole_state: Vec<Batch>,
-    filtered: Vec<Batch>,
+    /// Each batch of the input's derivatives: its place, that of its result, and its state.
+    rows: Vec<([usize; 2], Vec<Batch>)>,
+    /// The place of each shift's batch. Empty in a run of the values alone.
+    places: Vec<usize>,
+    /// The three signals through 1/A, from so many samples before the stretch as the filter has states.
+    filtered: Vec<[f64; 4]>,
     /// δ at the next sample.
     impulse: f64,
 }
 
-impl FilterRun {
-    pub fn new(filter: &Filter, state: &[f64], rows: usize) -> Self {
-        let zeros = |count| vec![Batch::default(); if rows > 0 { count } else { 0 }];
-        let (n, poles) = (state.len(), filter.denominator().len() - 1);
-        let unit = (0..=poles).map(|i| f64::from(i == 0)).collect();
+impl<'a> FilterRun<'a> {
+    pub fn new(path: &'a Path, state: &[f64], cells: &mut Cells, derivatives: bool) -> Self {
+        let (n, shifts) = (path.entries.len(), if derivatives { &path.shifts[..] } else { &[] });
+        let lanes: Vec<usize> = shifts.iter().map(|shift| shift.lane).collect();
+        cells.keep(path.output, &lanes, &[path.input]);
+        let pairs = cells.pairs(path.input, path.output).into_iter();
         Self {
-            state: state.to_vec(),
-            row_states: zeros(n * rows),
-            unit,
-            pole_state: zeros(poles),
-            filtered: zeros(n + STRETCH),
+            path,
+            state: state[path.entries.clone()].to_vec(),
+            rows: pairs.map(|places| (places, vec![Batch::default(); n])).collect(),
+            places: lanes.iter().map(|lane| cells.place(path.output, lane / WIDTH)).collect(),
+            filtered: vec![[0.0; 4]; if lanes.is_empty() { 0 } else { n + STRETCH }],
             impulse: 1.0,
         }
     }
 
-    /// The output, and what the input's derivatives become.
-    #[inline(always)]
-    pub(super) fn compute(
-        &mut self,
-        filter: &Filter,
-        input: &[f64],
-        output: &mut [f64],
-        batches: &mut [Batch],
-        rows: &[Row],
-    ) {
-        let ((b, a), n, count) = (filter.coefficients(), self.state.len(), input.len());
-        output.copy_from_slice(input);
-        recursion::filter(b, a, &mut self.state, output);
-        for (i, row) in rows.iter().enumerate().filter(|(_, row)| row.sources[0].0 > 0) {
-            batches.copy_within(row.sources[0].0..row.sources[0].0 + count, row.place);
-            recursion::filter(
-                b,
-                a,
-                &mut self.row_states[i * n..][..n],
-                &mut batches[row.place..][..count],
-            );
-        }
-    }
-
-    #[inline(always)]
-    pub fn own_derivatives(
-        &mut self,
-        filter: &Filter,
-        shifts: &[Shift],
-        [input, output]: [&[f64]; 2],
-        batches: &mut [Batch],
-        places: &[usize],
-    ) {
-        if shifts.is_empty() {
+    pub fn compute(&mut self, cells: &mut Cells) {
+        let (&Path { filter, input, output, .. }, n) = (self.path, self.state.len());
+        let (b, a) = filter.coefficients();
+        cells.values[output] = cells.values[input];
+        recursion::filter(b, a, &mut self.state, &mut cells.values[output][..STRETCH]);
+        if self.rows.is_empty() && self.places.is_empty() {
             return;
         }
-        let (n, count) = (self.state.len(), input.len());
-        let present = &mut self.filtered[n..][..count];
-        for (cell, (x, y)) in present.iter_mut().zip(input.iter().zip(output)) {
-            *cell = Batch([*x, -y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
-        }
-        if let Some(first) = present.first_mut() {
-            first.0[By::State as usize] = std::mem::take(&mut self.impulse);
-        }
-        recursion::filter(&self.unit, filter.denominator(), &mut self.pole_state, present);
-        for Shift { lane, by, lag } in shifts {
-            let target = &mut batches[places[lane / WIDTH]..][..count];
-            for (cell, filtered) in target.iter_mut().zip(&self.filtered[n - lag..]) {
-                cell.0[lane % WIDTH] = filtered.0[*by as usize];
-            }
-        }
-        self.filtered.copy_within(count..count + n, 0);
+        widest(
+            #[inline(always)]
+            || {
+                for ([from, to], state) in &mut self.rows {
+                    cells.batches.copy_within(*from..*from + 1, *to);
+                    recursion::filter(b, a, state, &mut cells.batches[*to][..STRETCH]);
+                }
+                if self.places.is_empty() {
+                    return;
+                }
+                let (x, y) = (&cells.values[input], &cells.values[output]);
+                let present = &mut self.filtered[n..][..STRETCH];
+                for k in 0..STRETCH {
+                    present[k] = [x[k], -y[k], 0.0, 0.0];
+                }
+                present[0][By::State as usize] = std::mem::take(&mut self.impulse);
+                let poles = filter.denominator();
+                recursion::all_pole(poles, &mut self.filtered[n + 1 - poles.len()..]);
+                for (Shift { lane, by, lag }, place) in self.path.shifts.iter().zip(&self.places) {
+                    let (row, late) = (&mut cells.batches[*place], &self.filtered[n - lag..]);
+                    for (cell, filtered) in row.iter_mut().zip(&late[..STRETCH]) {
+                        cell.0[lane % WIDTH] = filtered[*by as usize];
+                    }
+                }
+                self.filtered.copy_within(STRETCH.., 0);
+            },
+        );
     }
 }

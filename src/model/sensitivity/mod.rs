@@ -6,14 +6,18 @@
 
 mod filter;
 mod forward;
+mod operation;
+mod segment;
 
 use std::ops::Range;
 
-use filter::{By, Shift};
+use filter::{By, Path, Shift};
 pub use forward::{ForwardPass, STRETCH};
+use operation::Operation;
+use segment::{Segment, State};
 
 use super::{Curve, Filter};
-use crate::numeric::simd::{WIDTH, widest};
+use crate::numeric::simd::WIDTH;
 use crate::numeric::{Columns, Matrix};
 
 /// What every block can do, apart from responding.
@@ -91,57 +95,29 @@ impl Term {
     }
 }
 
-enum Operation<'a> {
-    Sum {
-        terms: Vec<(usize, f64)>,
-        derivatives: Vec<(usize, usize, f64)>,
-    },
-    Product(usize, usize),
-    Curve {
-        curve: &'a Curve,
-        input: usize,
-        lanes: Range<usize>,
-    },
-    /// One output of a map that has no formula to record; its slopes are taken by differences.
-    Opaque {
-        map: &'a dyn Map,
-        inputs: Vec<usize>,
-        output: usize,
-    },
-    /// `entries` are its part of the whole state.
-    Filter {
-        filter: &'a Filter,
-        input: usize,
-        entries: Range<usize>,
-        shifts: Vec<Shift>,
-    },
-    Queue {
-        input: usize,
-        entries: Range<usize>,
-        lane: Option<usize>,
-    },
+/// A delay between two signals.
+struct Queue {
+    input: usize,
+    output: usize,
+    /// Its part of the whole state.
+    entries: Range<usize>,
+    lane: Option<usize>,
 }
 
-impl Operation<'_> {
-    /// The signals whose derivatives it passes on, with their weights if it is a sum.
-    fn operands(&self) -> Vec<(usize, f64)> {
-        match self {
-            Self::Sum { terms, .. } => terms.clone(),
-            Self::Product(a, b) => vec![(*a, 1.0), (*b, 1.0)],
-            Self::Opaque { inputs, .. } => inputs.iter().map(|input| (*input, 1.0)).collect(),
-            Self::Curve { input, .. } | Self::Filter { input, .. } | Self::Queue { input, .. } => {
-                vec![(*input, 1.0)]
-            }
-        }
-    }
+enum Stage<'a> {
+    Segment(Segment<'a>),
+    Filter(Path<'a>),
+    Queue(Queue),
+}
 
-    fn own_lanes(&self) -> Vec<usize> {
+impl Stage<'_> {
+    fn operands(&self) -> Vec<usize> {
         match self {
-            Self::Sum { derivatives, .. } => derivatives.iter().map(|(_, lane, _)| *lane).collect(),
-            Self::Curve { lanes, .. } => lanes.clone().collect(),
-            Self::Filter { shifts, .. } => shifts.iter().map(|shift| shift.lane).collect(),
-            Self::Queue { lane, .. } => lane.iter().copied().collect(),
-            Self::Product(..) | Self::Opaque { .. } => Vec::new(),
+            Self::Segment(Segment { operations, states }) => {
+                let read = operations.iter().flat_map(|(_, operation)| operation.operands());
+                read.chain(states.iter().map(|state| state.next)).collect()
+            }
+            Self::Filter(Path { input, .. }) | Self::Queue(Queue { input, .. }) => vec![*input],
         }
     }
 }
@@ -155,10 +131,7 @@ pub struct Graph<'a> {
     entries: usize,
     /// Whether what waits in a delay gets a lane.
     free_queues: bool,
-    operations: Vec<(usize, Operation<'a>)>,
-    /// The signal, entry and lane of each state that is carried from sample to sample.
-    states: Vec<(usize, usize, usize)>,
-    carries: Vec<(usize, usize)>,
+    stages: Vec<Stage<'a>>,
 }
 
 impl<'a> Graph<'a> {
@@ -194,9 +167,18 @@ impl<'a> Graph<'a> {
         Signal(self.signals - 1)
     }
 
+    /// The one that is being recorded.
+    fn segment(&mut self) -> &mut Segment<'a> {
+        if !matches!(self.stages.last(), Some(Stage::Segment(_))) {
+            self.stages.push(Stage::Segment(Segment::default()));
+        }
+        let Some(Stage::Segment(segment)) = self.stages.last_mut() else { unreachable!() };
+        segment
+    }
+
     fn push(&mut self, operation: Operation<'a>) -> Signal {
         let signal = self.signal();
-        self.operations.push((signal.0, operation));
+        self.segment().operations.push((signal.0, operation));
         signal
     }
 
@@ -232,7 +214,7 @@ impl<'a> Graph<'a> {
             return b;
         }
         let is_same = |operation: &Operation| matches!(operation, Operation::Product(x, y) if (*x, *y) == (a.0, b.0));
-        match self.operations.iter().find(|(_, operation)| is_same(operation)) {
+        match self.segment().operations.iter().find(|(_, operation)| is_same(operation)) {
             Some((known, _)) => Signal(*known),
             None => self.push(Operation::Product(a.0, b.0)),
         }
@@ -264,12 +246,12 @@ impl<'a> Graph<'a> {
         self.lanes.len() - 1
     }
 
-    /// States whose initial values are unknowns.
+    /// States whose initial values are unknowns. No filter or queue may come between this and [`Self::carry`].
     pub fn states(&mut self, count: usize) -> Vec<Signal> {
         let first = self.entries;
         let state = |entry: usize| {
             let (signal, lane) = (self.signal(), self.state_lane(entry..entry + 1));
-            self.states.push((signal.0, entry, lane));
+            self.segment().states.push(State { signal: signal.0, entry, lane, next: signal.0 });
             self.entries += 1;
             signal
         };
@@ -294,7 +276,10 @@ impl<'a> Graph<'a> {
                 }));
             }
         }
-        self.push(Operation::Filter { filter, input: input.0, entries, shifts })
+        let output = self.signal();
+        let path = Path { filter, input: input.0, output: output.0, entries, shifts };
+        self.stages.push(Stage::Filter(path));
+        output
     }
 
     /// The signal, `samples` later.
@@ -304,85 +289,79 @@ impl<'a> Graph<'a> {
         }
         let entries = self.next_entries(samples);
         let lane = self.free_queues.then(|| self.state_lane(entries.clone()));
-        self.push(Operation::Queue { input: input.0, entries, lane })
+        let output = self.signal();
+        self.stages.push(Stage::Queue(Queue { input: input.0, output: output.0, entries, lane }));
+        output
     }
 
-    /// Gives each state its value at the next sample.
-    pub fn carry(&mut self, states: &[Signal], next: &[Signal]) {
-        self.carries.extend(states.iter().zip(next).map(|(state, next)| (state.0, next.0)));
-    }
-
-    /// For each signal and each batch of lanes, whether that can be other than zero.
-    fn live_batches(&self) -> Vec<Vec<bool>> {
-        let mut live = vec![vec![false; self.lanes.len().div_ceil(WIDTH)]; self.signals];
-        self.states.iter().for_each(|(signal, _, lane)| live[*signal][lane / WIDTH] = true);
-        let mut flows = Vec::new();
-        for (target, operation) in &self.operations {
-            operation.own_lanes().iter().for_each(|lane| live[*target][lane / WIDTH] = true);
-            flows.extend(operation.operands().iter().map(|(source, _)| (*target, *source)));
+    /// Gives each of the latest states its value at the next sample.
+    pub fn carry(&mut self, next: &[Signal]) {
+        for (state, next) in self.segment().states.iter_mut().rev().zip(next.iter().rev()) {
+            state.next = next.0;
         }
-        flows.extend(self.carries.iter().rev());
-        let mut spreading = true;
-        while std::mem::take(&mut spreading) {
-            for &(target, source) in &flows {
-                for batch in 0..live[target].len() {
-                    if live[source][batch] && !live[target][batch] {
-                        (live[target][batch], spreading) = (true, true);
-                    }
-                }
-            }
-        }
-        live
     }
 
     /// Of one sample, in units of about a nanosecond.
     pub fn work(&self, derivatives: bool) -> f64 {
-        let size = |(_, operation): &(usize, Operation)| match operation {
-            Operation::Sum { terms, derivatives: own } => (terms.len() as f64, own.len() as f64),
-            Operation::Filter { entries, shifts, .. } => {
-                (3.0 + entries.len() as f64, 4.0 + shifts.len() as f64)
+        let batches = self.lanes.len().div_ceil(WIDTH) as f64;
+        let of_stage = |stage: &Stage| match stage {
+            Stage::Segment(segment) => segment.work(batches),
+            Stage::Filter(Path { entries, shifts, .. }) => {
+                let order = entries.len() as f64;
+                [3.0 + 0.4 * order, 4.0 + order + 0.7 * shifts.len() as f64]
             }
-            Operation::Curve { .. } => (10.0, 10.0),
-            _ => (2.0, 0.0),
+            Stage::Queue(_) => [1.0, 0.0],
         };
-        let (terms, own) = self
-            .operations
-            .iter()
-            .map(size)
-            .fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
-        // A loop goes sample by sample, so it pays for each operation anew, and its derivatives reach every lane.
-        let (is_looped, batches) =
-            (!self.carries.is_empty(), self.lanes.len().div_ceil(WIDTH) as f64);
-        let values = terms + if is_looped { 8.0 * self.operations.len() as f64 } else { 0.0 };
-        let spread = if is_looped { 1.5 * batches } else { batches.min(3.0) };
-        if derivatives { values + 2.0 * own + terms * spread } else { values }
+        let works = self.stages.iter().map(of_stage);
+        works.map(|[values, more]| values + if derivatives { more } else { 0.0 }).sum()
     }
 
     /// The values of `signals` during a run from `state`: one column for each.
     pub fn run(&self, state: &[f64], inputs: &Matrix, signals: &[Signal]) -> Matrix {
-        let (mut pass, mut values) =
-            (ForwardPass::new(self, state, false), Matrix::zeros(inputs.nrows(), signals.len()));
-        widest(
-            #[inline(always)]
-            || {
-                for stretch in pass.stretches(inputs.nrows()) {
-                    pass.compute(inputs, stretch.clone());
-                    for (j, signal) in signals.iter().enumerate() {
-                        for (cell, value) in
-                            values.col_mut(j)[stretch.clone()].iter_mut().zip(pass.values(*signal))
-                        {
-                            *cell = *value;
-                        }
-                    }
-                }
-            },
-        );
+        let mut pass = ForwardPass::new(self, state, &[]);
+        let mut values = Matrix::zeros(inputs.nrows(), signals.len());
+        for first in (0..inputs.nrows()).step_by(STRETCH) {
+            pass.compute(inputs, first);
+            let count = STRETCH.min(inputs.nrows() - first);
+            for (j, signal) in signals.iter().enumerate() {
+                values.col_mut(j)[first..][..count].copy_from_slice(&pass.values(*signal)[..count]);
+            }
+        }
         values
+    }
+
+    /// Runs its carried states on under a constant input until they stand still, or for so many samples.
+    pub fn settle(&self, state: &mut [f64], input: &[f64], most: usize) {
+        let carried: Vec<&State> = self.segments().flat_map(|segment| &segment.states).collect();
+        let inputs = Matrix::from_fn(STRETCH, input.len(), |_, j| input[j]);
+        let mut pass = ForwardPass::new(self, state, &[]);
+        for k in 0..most {
+            if k % STRETCH == 0 {
+                pass.compute(&inputs, 0);
+            }
+            let mut is_moving = false;
+            for own in &carried {
+                let new = pass.values(Signal(own.next))[k % STRETCH];
+                let old = std::mem::replace(&mut state[own.entry], new);
+                is_moving |= (old - new).abs() > 1e-13 * (1.0 + old.abs());
+            }
+            if !is_moving {
+                return;
+            }
+        }
+    }
+
+    fn segments(&self) -> impl Iterator<Item = &Segment<'a>> {
+        self.stages.iter().filter_map(|stage| match stage {
+            Stage::Segment(segment) => Some(segment),
+            _ => None,
+        })
     }
 
     /// Each curve, with the signal that it acts on.
     pub fn curves(&self) -> impl Iterator<Item = (&'a Curve, Signal)> {
-        self.operations.iter().filter_map(|(_, operation)| match operation {
+        let operations = self.segments().flat_map(|segment| &segment.operations);
+        operations.filter_map(|(_, operation)| match operation {
             Operation::Curve { curve, input, .. } => Some((*curve, Signal(*input))),
             _ => None,
         })

@@ -4,26 +4,25 @@
 //! rankings. Only leaders are moved from. Every kind of move has an account of the work that it has used in vain, and
 //! that with the least goes next; a lineage that is behind pays more for its work.
 
+mod fitting;
 mod moves;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use moves::{Move, Source};
+use moves::{HOPELESS, Move, Source};
 
 use super::choice::NEAR;
-use super::criterion::{Candidate, Criterion, count_unknowns, supports_integrator};
+use super::criterion::{Candidate, Criterion, supports_integrator};
 use crate::estimate::pem::solution::Solution;
 use crate::estimate::structures::outline::{Kind, family_of};
-use crate::estimate::structures::{
-    CURVE_MOVE, Context, Family, NOISE_MOVE, Proposal, STEPS, STRUCTURES,
-};
+use crate::estimate::structures::{CURVE_MOVE, Context, Family, NOISE_MOVE, Proposal, STRUCTURES};
 
 /// The shares of the budget that linear models may use before the others begin, and block models before the rest.
 const LINEAR_SHARE: f64 = 0.2;
 const BLOCK_SHARE: f64 = 0.4;
-/// A structure that starts afresh gets so many tries in any case, unless so many budgets are spent.
+/// A nonlinear structure that starts afresh gets one try in any case, and any gets so many until so many budgets are spent.
 const TRIES: f64 = 2.0;
 const OVERDRAFT: f64 = 2.0;
 /// The share of the budget that the first few leaders get on top of it.
@@ -34,6 +33,10 @@ const AT_ONCE: usize = 3;
 const LONGEST_FIT: f64 = 0.06;
 /// A gain in Schwarz's criterion of less than this is no reason to try every move again.
 const NOTICEABLE: f64 = 1.0;
+/// A fall in the expected error by less than this share is no gain.
+const SLIGHT: f64 = 0.003;
+/// One whose expected squared error is so many times less than another's is far better.
+const FAR_BETTER: f64 = 2.0;
 /// A linear model whose error is within this factor of the best is nearly as good.
 const NEARLY: f64 = 1.1;
 
@@ -41,6 +44,19 @@ const NEARLY: f64 = 1.1;
 pub enum Ranking {
     Likelihood,
     ExpectedError,
+}
+
+/// How far a walk may go. Each allows what those before it do.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Reach {
+    /// It makes only the moves within a lineage.
+    Lineages,
+    /// It may begin new ones, and stops when the budget is spent.
+    Budget,
+    /// It overdraws that to finish the leaders.
+    Leaders,
+    /// And to try each structure.
+    EveryStructure,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +75,8 @@ pub struct Search<'a> {
     leaders: BTreeMap<(Lineage, Ranking), usize>,
     made: BTreeSet<(Source, usize, usize)>,
     accounts: BTreeMap<(Lineage, Ranking, usize, usize), f64>,
+    /// The level of the lineage when each kind of move last failed in it.
+    failures: BTreeMap<(Lineage, Ranking, usize, usize), f64>,
     /// Of each structure: the sum of the sizes of its moves, and their work.
     costs: BTreeMap<usize, (f64, f64)>,
     /// The best level that each structure has reached.
@@ -79,7 +97,7 @@ impl Candidate {
 
 impl<'a> Search<'a> {
     pub fn new(context: Context<'a>, criterion: &'a Criterion<'a>, first: Vec<Proposal>) -> Self {
-        let (candidates, leaders, made, accounts, costs, reached) = Default::default();
+        let (candidates, leaders, made, accounts, failures, costs, reached) = Default::default();
         let mut search = Self {
             context,
             criterion,
@@ -87,36 +105,36 @@ impl<'a> Search<'a> {
             leaders,
             made,
             accounts,
+            failures,
             costs,
             reached,
             spent: 0.0,
         };
-        let found: Vec<Candidate> =
-            first.into_par_iter().filter_map(|first| search.fit(&context, first, None)).collect();
+        let data = context.data.metered(context.data.longest_fit);
+        let found = fitting::candidates(criterion, &data, first, None, f64::INFINITY);
+        search.spent = data.work();
         found.into_iter().for_each(|candidate| search.enter(candidate));
         search
     }
 
     /// Among linear models, then among block models, and then among all that `is_open` allows.
-    pub fn explore(mut self, budget: f64, is_open: impl Fn(Family) -> bool) -> Self {
-        self.walk(LINEAR_SHARE * budget, true, &|family| family == Family::Linear);
+    pub fn explore(mut self, budget: f64, reach: Reach, is_open: impl Fn(Family) -> bool) -> Self {
+        let linear = LINEAR_SHARE * budget;
+        self.walk(linear, Reach::Budget, &|family| family == Family::Linear);
         // A general structure would get ahead of a block model that is only half grown, and starve it.
         if self.context.request.family == Family::Auto && is_open(Family::Hammerstein) {
             let is_block =
                 |family| is_open(family) && ![Family::Narx, Family::Feedback].contains(&family);
-            self.walk(
-                self.spent.max(LINEAR_SHARE * budget) + BLOCK_SHARE * budget,
-                true,
-                &is_block,
-            );
+            self.walk(self.spent.max(linear) + BLOCK_SHARE * budget, Reach::Budget, &is_block);
         }
-        self.walk(budget, true, &is_open);
+        self.walk(budget, reach, &is_open);
 
         // The likelihoods can be compared only if the best free runs have had a noise model too.
         const FREE_RUNS: usize = 2;
         let is_plain: Vec<bool> =
             self.candidates.iter().map(|found| !found.solution.is_coloured()).collect();
-        self.make_all(budget, FREE_RUNS, Ranking::ExpectedError, |next| {
+        let most = if self.spent > OVERDRAFT * budget { 1 } else { FREE_RUNS };
+        self.make_all(budget, most, Ranking::ExpectedError, |next| {
             next.structure == NOISE_MOVE && is_plain[next.from]
         });
         self
@@ -125,7 +143,6 @@ impl<'a> Search<'a> {
     /// Within the lineages that it has. More data pay for finer curves above all, so those are not left to the budget.
     pub fn refine(mut self, budget: f64) -> Self {
         const ROUNDS: usize = 3;
-        self.walk(budget, false, &|_| true);
         for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
             let mut least = f64::INFINITY;
             // The likeliest model gets them too, if it is near enough that they could make it simulate best.
@@ -140,6 +157,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
+        self.walk(budget, Reach::Lineages, &|_| true);
         self
     }
 
@@ -155,22 +173,29 @@ impl<'a> Search<'a> {
         let mut moves = self.moves(&context, budget, false, &|_| true);
         moves.retain(|next| next.ranking == ranking && keep(next));
         moves.truncate(most);
-        let found: Vec<Candidate> =
-            moves.par_iter().flat_map(|next| self.make(&context, next, budget).0).collect();
+        let results: Vec<(Vec<Candidate>, f64)> =
+            moves.par_iter().map(|next| self.make(&context, next, budget)).collect();
         self.made.extend(moves.iter().map(|next| (next.source, next.structure, next.which)));
-        found.into_iter().for_each(|candidate| self.enter(candidate));
+        for (found, work) in results {
+            self.spent += work;
+            found.into_iter().for_each(|candidate| self.enter(candidate));
+        }
     }
 
-    fn walk(&mut self, budget: f64, branches: bool, is_open: &dyn Fn(Family) -> bool) {
-        let request = self.context.request;
+    fn walk(&mut self, budget: f64, reach: Reach, is_open: &dyn Fn(Family) -> bool) {
+        let (request, branches) = (self.context.request, reach > Reach::Lineages);
         // A family that was asked for by name is reached, whatever that takes.
         let is_due = |search: &Self| {
             is_open(request.family)
                 && !search.candidates.iter().any(|found| request.wants(found.family()))
         };
-        let (is_last, mut finishing) = (branches && is_open(Family::Narx), 0.0);
+        let mut finishing = 0.0;
         while self.context.data.monitor.check().is_ok() {
-            let context = Context { is_explained: self.is_explained(), ..self.context };
+            let context = Context {
+                is_explained: self.is_explained(),
+                is_settled: self.is_settled(),
+                ..self.context
+            };
             let simplest = self.simplest().cloned();
             let context = Context { simplest: simplest.as_ref(), ..context };
             let mut moves = self.moves(&context, budget, branches, is_open);
@@ -178,17 +203,25 @@ impl<'a> Search<'a> {
             if is_overdrawn {
                 let tries =
                     |next: &Move| self.costs.get(&next.structure).map_or(0.0, |cost| cost.0);
-                let is_new = |next: &Move| tries(next) < TRIES;
-                moves.retain(|next| {
-                    is_last
-                        && match next.source {
-                            Source::Data { .. } => {
-                                is_new(next) && self.spent - finishing < OVERDRAFT * budget
-                            }
-                            Source::Candidate(_) => {
-                                next.is_in_front && finishing < FINISHING * budget
-                            }
-                        }
+                let is_untried = |next: &Move| {
+                    let families = STRUCTURES[next.structure].families();
+                    tries(next) == 0.0 && next.which == 0 && !families.contains(&Family::Linear)
+                };
+                moves.retain(|next| match next.source {
+                    Source::Data { .. } => {
+                        reach == Reach::EveryStructure
+                            && next.is_promising
+                            && !context.is_settled
+                            && (is_untried(next)
+                                || tries(next) < TRIES
+                                    && self.spent - finishing < OVERDRAFT * budget)
+                    }
+                    Source::Candidate(_) => {
+                        reach >= Reach::Leaders
+                            && next.is_in_front
+                            && next.is_promising
+                            && finishing < FINISHING * budget
+                    }
                 });
             }
             // On long data a noise model is dear, and the first search has shown whether one can explain them.
@@ -225,8 +258,17 @@ impl<'a> Search<'a> {
                 *cost = (cost.0 + next.size, cost.1 + work);
                 let before = self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
                 found.into_iter().for_each(|candidate| self.enter(candidate));
-                let has_gained =
-                    before != self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
+                let after = self.leaders.get(&(next.account.0.clone(), next.ranking)).copied();
+                let level = |leader: Option<usize>| {
+                    leader
+                        .map_or(f64::INFINITY, |at| self.level(&self.candidates[at], next.ranking))
+                };
+                let (was, is) = (level(before), level(after));
+                let has_gained = before != after
+                    && (next.ranking == Ranking::Likelihood || (was - is).abs() > SLIGHT);
+                if !has_gained && next.source == Source::Candidate(next.from) {
+                    self.failures.insert(next.account.clone(), is);
+                }
                 *self.accounts.entry(next.account).or_default() +=
                     if has_gained { 0.0 } else { work };
             }
@@ -295,10 +337,26 @@ impl<'a> Search<'a> {
         leaders
     }
 
+    /// Whether the likeliest model explains the data. It has not if its noise model hides what a nonlinear model fits.
     fn is_explained(&self) -> bool {
-        self.ranked(Ranking::Likelihood)
-            .first()
-            .is_some_and(|best| self.candidates[*best].score.explains())
+        let best = |ranking| self.ranked(ranking).first().map(|best| &self.candidates[*best]);
+        best(Ranking::Likelihood).is_some_and(|likeliest| {
+            let is_far_better = |other: &Candidate| {
+                let expected = likeliest.score.expected;
+                !other.is_linear()
+                    && expected.is_finite()
+                    && FAR_BETTER * other.score.expected < expected
+            };
+            likeliest.score.explains() && !best(Ranking::ExpectedError).is_some_and(is_far_better)
+        })
+    }
+
+    fn is_settled(&self) -> bool {
+        let is_plain = |best: &usize| {
+            let own = &self.candidates[*best].solution;
+            !own.is_coloured() || own.is_predictor(self.context.data)
+        };
+        self.is_explained() && self.ranked(Ranking::Likelihood).first().is_some_and(is_plain)
     }
 
     /// Whether nonlinear structures can begin from it.
@@ -335,58 +393,13 @@ impl<'a> Search<'a> {
         let mut from = parent.solution.clone();
         from.noise.retain(|_| !next.drops_noise);
         let proposals = rules.neighbours(&context, &from, next.which);
-        let found = proposals
-            .into_par_iter()
-            .filter_map(|proposal| self.fit(&context, proposal, rival))
-            .collect();
+        // Linear models are steps to the others however poor they are, and so is all that leads to a named family.
+        let is_rival = context.request.family == Family::Auto
+            && rules.families().iter().any(|family| *family != Family::Linear);
+        let best = self.ranked(Ranking::ExpectedError).first().filter(|_| is_rival).copied();
+        let best = best.map_or(f64::INFINITY, |best| self.candidates[best].score.expected);
+        let hopeless = best * (2.0 * HOPELESS).exp();
+        let found = fitting::candidates(self.criterion, &data, proposals, rival, hopeless);
         (found, data.work())
-    }
-
-    /// A fit that differs from its rival only in detail is dropped as soon as it cannot beat it.
-    fn fit(
-        &self,
-        context: &Context,
-        proposal: Proposal,
-        rival: Option<(&Candidate, Ranking)>,
-    ) -> Option<Candidate> {
-        let data = context.data;
-        let start = match proposal {
-            Proposal::Start(start) => start,
-            Proposal::Regression(regression) => {
-                return self.criterion.assess(
-                    data,
-                    Solution::regressed(regression(data)?, data),
-                    Some(regression),
-                );
-            }
-        };
-        let form = |solution: &Solution| {
-            (
-                Kind::all(&solution.block),
-                solution.noise.iter().map(|arma| arma.parameters.len()).collect::<Vec<_>>(),
-            )
-        };
-        let goal = rival.filter(|(rival, _)| form(&rival.solution) == form(&start)).map_or(
-            f64::INFINITY,
-            |(rival, ranking)| {
-                let (count, saved) = (
-                    data.observations() as f64,
-                    rival.unknowns as f64 - count_unknowns(&start, data) as f64,
-                );
-                let allowance = match ranking {
-                    Ranking::Likelihood => saved * count.ln(),
-                    // Where errors come in runs an unknown is dearer, and one that is not determined dearer still.
-                    Ranking::ExpectedError => {
-                        f64::from(saved > 0.0)
-                            * count
-                            * (rival.score.expected / rival.score.fitted).ln()
-                    }
-                };
-                rival.solution.cost + allowance + NOTICEABLE
-            },
-        );
-        let solution = Some(start.fitted_towards(data, STEPS, goal))
-            .filter(|solution| solution.cost < goal)?;
-        self.criterion.assess(data, solution, None)
     }
 }

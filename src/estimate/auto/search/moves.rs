@@ -11,7 +11,9 @@ const BEHIND: f64 = 0.1;
 /// Likelihoods lie close together on that scale, so each place in the ranking also adds this to the price.
 const PLACE: f64 = 0.5;
 /// One that is this far behind is given up.
-const HOPELESS: f64 = 1.0;
+pub const HOPELESS: f64 = 1.0;
+/// Among approximations, a move that failed is made again only once the lineage's error has changed by this share.
+const CHANGED: f64 = 0.03;
 /// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
 const UNEXPLAINED: f64 = 6.0;
 
@@ -35,6 +37,8 @@ pub struct Move {
     pub drops_noise: bool,
     /// Whether it improves one of the first few in its ranking.
     pub is_in_front: bool,
+    /// Whether its ranking is likely to decide.
+    pub is_promising: bool,
 }
 
 impl Search<'_> {
@@ -55,15 +59,11 @@ impl Search<'_> {
             || likeliest.is_none_or(|best| {
                 is_linear_only && (best.score.is_uncorrelated || !best.solution.is_coloured())
             });
-        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so free
-        // runs go on if they are new, or far better than that of the likeliest model.
-        let explained = likeliest.filter(|_| context.is_explained);
-        let is_settled = explained.is_some_and(|best| {
-            !best.solution.is_coloured() || best.solution.is_predictor(context.data)
-        });
+        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so new
+        // structures are still tried as free runs.
         for ranking in [Ranking::Likelihood, Ranking::ExpectedError]
             .into_iter()
-            .take(2 - usize::from(is_settled))
+            .take(2 - usize::from(context.is_settled))
         {
             let ranked = self.ranked(ranking);
             let linear = ranked.iter().position(|leader| self.is_linear(&self.candidates[*leader]));
@@ -87,12 +87,12 @@ impl Search<'_> {
                 let is_ahead =
                     family == Family::Linear || linear.is_none_or(|linear| place < linear);
                 let is_named = request.family == family && family != Family::Linear;
-                let is_moot = ranking == Ranking::ExpectedError && explained.is_some();
-                let is_far_better = family != Family::Linear
-                    && explained
-                        .is_some_and(|best| 2.0 * parent.score.expected < best.score.expected);
+                let is_moot = ranking == Ranking::ExpectedError && context.is_explained;
+                let is_first_named = is_named
+                    && ranked.iter().find(|at| self.candidates[**at].family() == family)
+                        == Some(&from);
                 let is_hopeful =
-                    (is_named || (gap < HOPELESS && is_ahead)) && (!is_moot || is_far_better);
+                    (is_first_named || (gap < HOPELESS && (is_ahead || is_named))) && !is_moot;
                 for (structure, rules) in STRUCTURES
                     .iter()
                     .enumerate()
@@ -130,6 +130,12 @@ impl Search<'_> {
                             true => ((Origin::Regression, Vec::new()), ranking, structure, 0),
                             false => (lineage.clone(), ranking, structure, which),
                         };
+                        let has_failed_lately = self.failures.get(&account).is_some_and(|then| {
+                            (then - self.level(parent, ranking)).abs() < CHANGED
+                        });
+                        if has_failed_lately && !(ranking == Ranking::Likelihood && is_promising) {
+                            continue;
+                        }
                         let used = self.accounts.get(&account).copied();
                         let behind = match self.reached.get(&(structure, ranking)) {
                             Some(level) if rules.starts_afresh() => (level
@@ -174,6 +180,7 @@ impl Search<'_> {
                             size,
                             drops_noise,
                             is_in_front: !is_entry && place < FRONT[ranking as usize],
+                            is_promising: is_promising || ranking == Ranking::ExpectedError,
                         });
                     }
                 }
