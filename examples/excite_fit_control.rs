@@ -1,6 +1,6 @@
 //! From a test signal, through a fit, to a closed loop around a valve with a dead zone and a delay.
 //!
-//! Run it with `cargo run --release --example excite_fit_control`.
+//! Run it with `cargo run --profile quick --example excite_fit_control`.
 
 use blockid::control::Mpc;
 use blockid::data::Noise;

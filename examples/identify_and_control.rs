@@ -1,6 +1,6 @@
 //! Identifies a plant from a staged experiment, then controls it with the model.
 //!
-//! Run it with `cargo run --release --example identify_and_control`.
+//! Run it with `cargo run --profile quick --example identify_and_control`.
 
 use blockid::control::Mpc;
 use blockid::data::Noise;

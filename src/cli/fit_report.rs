@@ -197,11 +197,14 @@ fn gains(out: &mut impl Write, model: &Model) -> Result<()> {
         );
     }
     let gains = model.steady_gains();
-    let known = model.standard_errors(|model| model.steady_gains().data.into()).unwrap_or_default();
-    let errors = if known.is_empty() {
-        "no standard errors; --refine gives them"
-    } else {
-        "± one standard error"
+    // A loop settles only by being run, which for every path and direction would take a third as long as the fit.
+    let is_dear = model.block.has_loop() && gains.len() > 1;
+    let errors = || model.standard_errors(|model| model.steady_gains().data.into()).ok();
+    let known = (!is_dear).then(errors).flatten().unwrap_or_default();
+    let errors = match (known.is_empty(), model.has_covariance()) {
+        (false, _) => "± one standard error",
+        (true, true) => "`blockid show` gives their standard errors",
+        (true, false) => "no standard errors; --refine gives them",
     };
     writeln!(
         out,

@@ -49,7 +49,7 @@ def test_the_commands_of_the_manual_run_as_they_are_printed(blockid):
 
 def test_the_other_commands_of_the_readme_and_the_docs_run_as_they_are_printed(blockid):
     shutil.copytree(blockid.root / "examples", blockid.folder / "examples")
-    pages = ["README.md", "docs/using.md", "docs/fitting.md"]
+    pages = ["README.md", "docs/using.md", "docs/files.md"]
     text = "".join((blockid.root / page).read_text() for page in pages)
     lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
     # `verify` and the make targets are steps of CI themselves.

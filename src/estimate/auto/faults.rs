@@ -197,6 +197,34 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
     found
 }
 
+/// The outputs whose excursions are the plant's own doing. A fault knows nothing of the inputs, so a model that has seen
+/// several of them misses them as far as a `blind` one does, even where it cannot make their jumps.
+pub fn responsive(
+    records: &[Record],
+    faults: &Faults,
+    blind: &[Matrix],
+    seeing: &[Matrix],
+) -> Vec<usize> {
+    /// A model could bend to fewer.
+    const SEVERAL: usize = 3;
+    /// Of the squared misses.
+    const NEARER: f64 = 4.0;
+    let is_responsive = |output: &usize| {
+        let own =
+            faults.iter().filter(|((i, ..), fault)| i == output && **fault == Fault::Excursion);
+        let places = own.map(|(place, _)| *place);
+        let misses = |responses: &[Matrix]| -> f64 {
+            let miss = |(i, r, k): (usize, usize, usize)| {
+                responses[r][(k, i)] - records[r].outputs().0[(k, i)]
+            };
+            places.clone().map(|place| miss(place).powi(2)).sum()
+        };
+        let ends = places.clone().filter(|(i, r, k)| !faults.contains_key(&(*i, *r, k + 1)));
+        ends.count() >= SEVERAL && NEARER * misses(seeing) < misses(blind)
+    };
+    (0..records[0].outputs().channels()).filter(is_responsive).collect()
+}
+
 /// The records with those values missing.
 pub fn without(records: &[Record], faults: &Faults) -> Vec<Record> {
     let mut outputs: Vec<Signals> = records.iter().map(|record| record.outputs().clone()).collect();

@@ -68,11 +68,13 @@ impl OutputError {
 
     /// In the units of [`Data::work`](super::pem::data::Data::work).
     fn budget(&self, training: Training) -> f64 {
-        /// Loops take most of a search, so a family without them has this share of it for each path.
-        const WITHOUT_LOOPS: f64 = 0.2;
+        /// Random starts take most of a search, so a family without them has this share of it. One that has filters has
+        /// that for each path.
+        const WITHOUT_STARTS: f64 = 0.2;
         let share = match self.family {
-            Family::Auto | Family::Feedback | Family::Narx => 1.0,
-            _ => (WITHOUT_LOOPS * (training.inputs * training.outputs) as f64).min(1.0),
+            Family::Auto | Family::Feedback => 1.0,
+            Family::Narx => WITHOUT_STARTS,
+            _ => (WITHOUT_STARTS * (training.inputs * training.outputs) as f64).min(1.0),
         };
         share
             * match self.effort {

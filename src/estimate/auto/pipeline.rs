@@ -1,7 +1,7 @@
 //! From the user's records to the search, and from its estimate to a model in the user's units.
 
 use super::estimate::{Estimate, typical_square};
-use super::faults::{self, Faults};
+use super::faults::{self, Fault, Faults};
 use super::findings;
 use super::stages::Stages;
 use crate::data::{Record, Seed};
@@ -66,10 +66,15 @@ impl Pipeline<'_> {
         };
         let mut left_out = if self.screens { faults::judged(records, None) } else { Faults::new() };
         let mut first = rough.search(&faults::without(records, &left_out), 0, None);
+        let mut responsive = Vec::new();
         if !left_out.is_empty() {
             // A model that has not seen them cannot foresee rare but true responses; one that has shows most of those.
             let all = rough.search(records, 0, None)?;
             left_out = first.as_ref().map_or(Faults::new(), |first| first.faults(records));
+            if let Ok(first) = &first {
+                let [blind, seeing] = [first, &all].map(|own| own.responses(records));
+                responsive = faults::responsive(records, &left_out, &blind, &seeing);
+            }
             let by_all = all.faults(records);
             let confirmed = left_out.keys().filter(|place| by_all.contains_key(place)).count();
             // One that has bent to a fault fits the other readings far worse.
@@ -81,10 +86,15 @@ impl Pipeline<'_> {
                 (left_out, first) = (by_all, Ok(all));
             }
         }
+        let sifted = |mut found: Faults| {
+            found.retain(|(i, ..), fault| *fault != Fault::Excursion || !responsive.contains(i));
+            found
+        };
+        let mut left_out = sifted(left_out);
         let unseen = first?.unseen(self.request.delays.as_deref());
         let mut outcome = self.search(&faults::without(records, &left_out), unseen, None)?;
         if self.screens && !outcome.estimate.block.is_unstable() {
-            let now = outcome.faults(records);
+            let now = sifted(outcome.faults(records));
             if outcome.share_of_error(records, &left_out, &now) > MATTERS {
                 let again = Pipeline {
                     budget: AGAIN * self.budget,

@@ -26,8 +26,6 @@ const FEWEST_SEARCHED: usize = 1_500;
 const CARRIED_ON: [usize; 2] = [1, 3];
 /// The share of the budget that refining them gets on top of it.
 const REFINING: f64 = 0.4;
-/// More data will not save one whose expected squared error is so many times that of the first.
-const FAR_BEHIND: f64 = 4.0;
 /// The share of the budget that one fit may take when it is moved to more data.
 const LAST_FIT: f64 = 0.15;
 /// With more samples times paths than this, the one try of each structure costs more than an output's share of the budget. So
@@ -262,7 +260,7 @@ impl Stages<'_> {
             let mut wanted = search.ranked(ranking);
             wanted.retain(|leader| self.request.wants(all[*leader].family()));
             let expected = |leader: &usize| all[*leader].score.expected;
-            let is_near = |leader: &&usize| expected(leader) <= FAR_BEHIND * expected(&wanted[0]);
+            let is_near = |leader: &&usize| expected(leader) <= NEAR.1 * expected(&wanted[0]);
             leaders.extend(wanted.iter().take(count).filter(is_near));
         }
         leaders.sort_unstable();

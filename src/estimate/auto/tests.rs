@@ -104,6 +104,18 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
 }
 
 #[test]
+fn a_plant_that_switches_sharply_has_no_outliers() {
+    let u = Matrix::from_fn(900, 1, |k, _| f64::from(k % 83 >= 58) + 0.1 * (0.3 * k as f64).sin());
+    let level = lag(&[0.0, 0.3], &[1.0, -0.7]).respond(&u, Start::Steady);
+    let y = Signals(level.map(|x| 0.2 * x + f64::from(x > 0.6)));
+    let noisy = Noise::Gaussian(0.005).add_to(&y, &mut Seed(1).stream("noise", 0)).unwrap();
+    let records = [Record::new(Signals(u), noisy, 1.0).unwrap()];
+    assert!(faults::judged(&records, None).len() > 200);
+    let notes = OutputError::of(Family::Arx).fit(&records, Seed(1)).unwrap().notes;
+    assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+}
+
+#[test]
 fn the_response_to_rare_pulses_is_no_outlier() {
     let u = Matrix::from_fn(600, 1, |k, _| f64::from(k % 150 == 40));
     let clean = Signals(lag(&[0.0, 0.5], &[1.0, -0.5]).respond(&u, Start::Rest));

@@ -30,15 +30,11 @@ pub fn auto(data: &str) -> String {
 }
 
 pub fn performance(page: &mut Page) {
-    let peers = table().only("command", "make peers").only("measure", "peak megabytes");
-    for (data, method) in peers.texts("subject").into_iter().zip(peers.texts("method")) {
-        let values = all(data, method);
-        let errors =
-            Some(vec!["{}"; values.len() - 2].join(", ")).filter(|errors| !errors.is_empty());
-        page.holds_under(
-            data,
-            &format!("| {method} | {} | {{}} | {{}} |", errors.unwrap_or("unstable".into())),
-            values,
+    super::peers::ledger(page);
+    for plant in ["The steam generator", "Six inputs and six outputs"] {
+        page.row(
+            plant,
+            [one(plant, "release"), one(plant, "one thread"), one(plant, "two threads")],
         );
     }
     let fits = table().only("measure", "seconds on one thread");
@@ -52,12 +48,9 @@ pub fn performance(page: &mut Page) {
     page.holds("512 cubed | {}; {} GFLOP/s |", all("normal equations", "faer"));
     page.holds("| {}; {} ns a sample |", all("third-order filter", "ours"));
     page.holds("about {} minutes", [one("whole study", "all")]);
-    page.holds(
-        "imports take {} for jax-sysid, {} for SysIdentPy and {} for SIPPY",
-        [one("imports", "jax-sysid"), one("imports", "SysIdentPy"), one("imports", "SIPPY")],
-    );
     page.holds("fits the first 20,000 samples", []);
-    page.holds("They make `compare` {} times faster", [one("two threads", "compare")]);
+    page.holds("of 2,000 samples", []);
+    page.holds("Two threads make `compare` {} times faster", [one("two threads", "compare")]);
     page.holds("gathered 64 samples at a time", []);
     let reading = table().only("command", "make bench-reading").only("method", "blockid");
     for file in reading.texts("subject") {
@@ -88,7 +81,7 @@ pub fn fitting(page: &mut Page) {
     }
     page.holds("are 0.241 mV on the Wiener-Hammerstein circuit, 0.301, 0.26 and 0.259 mV on the Silverbox, and 0.306 V on the tanks", []);
     page.holds("(arXiv:2405.10779)", []);
-    page.holds("subspace model reaches {}", [pick("Glass furnace", "SIPPY", "rmse")]);
+    page.holds("subspace model reaches {}", [super::peers::error("glass-furnace", "SIPPY")]);
     page.holds("| Filip | Longley | Wampler 1 | 2 | 3 | 4 | 5 |", []);
     page.holds(&format!("|{}", " {} |".repeat(7)), all("NIST", "least squares"));
     page.has_no_other_numbers_in("## Accuracy");

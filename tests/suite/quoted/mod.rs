@@ -4,6 +4,7 @@
 mod measured;
 mod page;
 mod papers;
+mod peers;
 mod readme;
 mod stored;
 

@@ -8,10 +8,8 @@ pub fn readme(page: &mut Page) {
     let [rod, bed, jeng, chen, bands] =
         ["catalytic-rod", "packed-bed", "distillation-mpc", "cstr", "interval-bounds"]
             .map(Stored::of);
-    page.holds(
-        "the first build takes about {} minutes, and the run {} seconds",
-        [one("first build", "all"), one("whole run", "all")],
-    );
+    page.holds("the first build takes about {} minutes", [one("first build", "all")]);
+    page.holds("the run takes {} seconds", [one("whole run", "all")]);
     page.holds("reaches a free-run test RMSE of {} mV on the Wiener-Hammerstein circuit and {} V on the cascaded tanks", [auto("`wiener-hammerstein`, mV"), auto("`cascaded-tanks`, V, median of ten seeds")]);
     page.holds(
         "{} of {} | The paper's sine",
