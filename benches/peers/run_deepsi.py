@@ -31,7 +31,9 @@ def fit(u: Array, y: Array, options: Namespace) -> Simulator:
         first = len(window) - past
         known = np.vstack([window, np.zeros((len(inputs) - len(window), y.shape[1]))])
         with torch.no_grad():
-            later = model.simulate(dsi.Input_output_data(u=inputs[first:].copy(), y=known[first:].copy()))
+            later = model.simulate(
+                dsi.Input_output_data(u=inputs[first:].copy(), y=known[first:].copy())
+            )
         return np.vstack([window[:first], later.y])
 
     return simulate

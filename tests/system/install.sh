@@ -3,7 +3,8 @@
 set -euo pipefail
 root="$(cd "$(dirname "$0")/../.." && pwd)"
 work="$(mktemp -d)"
-trap 'rm -rf "$work"' EXIT
+# The unoptimised binary must not stay where the README points to.
+trap 'rm -rf "$work" "$CARGO_TARGET_DIR/quick/blockid"' EXIT
 # One folder for all builds, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
 # Our own crate is compiled for each install. Optimising it would take minutes each time, and show nothing more.

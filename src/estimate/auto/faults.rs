@@ -212,15 +212,20 @@ pub fn responsive(
     let is_responsive = |output: &usize| {
         let own =
             faults.iter().filter(|((i, ..), fault)| i == output && **fault == Fault::Excursion);
-        let places = own.map(|(place, _)| *place);
-        let misses = |responses: &[Matrix]| -> f64 {
-            let miss = |(i, r, k): (usize, usize, usize)| {
-                responses[r][(k, i)] - records[r].outputs().0[(k, i)]
+        let places: Vec<(usize, usize)> = own.map(|((_, r, k), _)| (*r, *k)).collect();
+        let is_foretold = |excursion: &&[(usize, usize)]| {
+            let misses = |responses: &[Matrix]| -> f64 {
+                let miss = |(r, k): &(usize, usize)| {
+                    responses[*r][(*k, *output)] - records[*r].outputs().0[(*k, *output)]
+                };
+                excursion.iter().map(|place| miss(place).powi(2)).sum()
             };
-            places.clone().map(|place| miss(place).powi(2)).sum()
+            // An initial state can follow anything at the start.
+            excursion[0].1 >= LONGEST_EXCURSION && NEARER * misses(seeing) < misses(blind)
         };
-        let ends = places.clone().filter(|(i, r, k)| !faults.contains_key(&(*i, *r, k + 1)));
-        ends.count() >= SEVERAL && NEARER * misses(seeing) < misses(blind)
+        let excursions = || places.chunk_by(|a, b| *b == (a.0, a.1 + 1));
+        let foretold = excursions().filter(is_foretold).count();
+        foretold >= SEVERAL && 2 * foretold > excursions().count()
     };
     (0..records[0].outputs().channels()).filter(is_responsive).collect()
 }

@@ -104,6 +104,19 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
 }
 
 #[test]
+fn a_code_that_the_initial_state_can_follow_does_not_excuse_the_spikes() {
+    let [_, record] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
+    let spoil = |k, _, y| match k {
+        1 => -9999.0,
+        100 | 200 | 450 => y + 4e-4,
+        _ => y,
+    };
+    let spoilt = record.with_outputs(Signals(record.outputs().0.map_with_location(spoil))).unwrap();
+    let notes = OutputError::of(Family::Linear).fit(&[spoilt], Seed(1)).unwrap().notes;
+    assert!(notes.iter().any(|note| note.contains("101, 201, 451")), "{notes:?}");
+}
+
+#[test]
 fn a_plant_that_switches_sharply_has_no_outliers() {
     let u = Matrix::from_fn(900, 1, |k, _| f64::from(k % 83 >= 58) + 0.1 * (0.3 * k as f64).sin());
     let level = lag(&[0.0, 0.3], &[1.0, -0.7]).respond(&u, Start::Steady);

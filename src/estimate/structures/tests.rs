@@ -21,7 +21,7 @@ use crate::numeric::{Matrix, dot};
 fn data(inputs: usize) -> Data {
     let mut stream = Seed(1).stream("data", 0);
     let u =
-        staircase(if inputs == 1 { 800 } else { 300 }, 3, &vec![(-1.7, 1.7); inputs], &mut stream)
+        staircase(if inputs == 1 { 1000 } else { 300 }, 3, &vec![(-1.7, 1.7); inputs], &mut stream)
             .0;
     let mixed = Block::from(Affine::linear(Matrix::from_element(1, inputs, 0.7)));
     let y = mixed.then(lag(&[0.0, 0.1, 0.1], &[1.0, -1.6, 0.9])).respond(&u, Start::Steady);

@@ -80,11 +80,13 @@ impl Operation<'_> {
         }
     }
 
-    /// By this one of its operands, at every sample.
-    pub fn slopes(&self, operand: usize, values: &[Row<f64>]) -> [f64; STRETCH] {
+    /// Sets the slopes by this one of its operands, at every sample. Those of a sum are its weights, and those of a curve
+    /// with parameters come with the derivatives by these.
+    pub fn set_slopes(&self, operand: usize, values: &[Row<f64>], slopes: &mut [f64; STRETCH]) {
         use std::array::from_fn;
-        match self {
-            Self::Sum { terms, .. } => [terms[operand].1; STRETCH],
+        *slopes = match self {
+            Self::Sum { .. } => return,
+            Self::Curve { lanes, .. } if !lanes.is_empty() => return,
             Self::Product(a, b) => from_fn(|k| values[[*b, *a][operand]][k]),
             Self::Curve { curve, input, .. } => {
                 from_fn(|k| curve.evaluate(values[*input][k], |_, _| {}).1)
@@ -94,7 +96,7 @@ impl Operation<'_> {
                 let at = |step: f64| self.displaced(values, k, operand, step);
                 (at(step) - at(-step)) / (2.0 * step)
             }),
-        }
+        };
     }
 
     /// An opaque map's value at sample k, with one operand moved by `step`.

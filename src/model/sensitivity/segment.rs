@@ -191,11 +191,8 @@ impl<'a> SegmentRun<'a> {
             return;
         }
         for ((_, operation), slopes) in self.segment.operations.iter().zip(&mut self.slopes) {
-            // The others' slopes come with the derivatives by their parameters.
-            if !matches!(operation, Operation::Sum { .. })
-                && !matches!(operation, Operation::Curve { lanes, .. } if !lanes.is_empty())
-            {
-                slopes.iter_mut().for_each(|own| own.2 = operation.slopes(own.0, &cells.values));
+            for (operand, _, slopes) in slopes {
+                operation.set_slopes(*operand, &cells.values, slopes);
             }
         }
         for place in 0..self.targets.len() {

@@ -34,7 +34,7 @@ pub fn performance(page: &mut Page) {
     for plant in ["The steam generator", "Six inputs and six outputs"] {
         page.row(
             plant,
-            [one(plant, "release"), one(plant, "one thread"), one(plant, "two threads")],
+            [one(plant, "one thread"), one(plant, "two threads"), one(plant, "release")],
         );
     }
     let fits = table().only("measure", "seconds on one thread");
