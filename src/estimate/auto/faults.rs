@@ -208,7 +208,7 @@ pub fn responsive(
     /// A model could bend to fewer.
     const SEVERAL: usize = 3;
     /// Of the squared misses.
-    const NEARER: f64 = 4.0;
+    const NEARER: f64 = 2.0;
     let is_responsive = |output: &usize| {
         let own =
             faults.iter().filter(|((i, ..), fault)| i == output && **fault == Fault::Excursion);
