@@ -69,9 +69,10 @@ impl QueueRun {
 
     fn compute(&mut self, queue: &Queue, cells: &mut Cells) {
         fn delay<T: Copy>(rows: &mut [Row<T>], [from, to]: [usize; 2], line: &mut [T], at: usize) {
+            let Ok([from, to]) = rows.get_disjoint_mut([from, to]) else { return };
             let (length, mut at) = (line.len(), at);
-            for k in 0..STRETCH {
-                rows[to][k] = std::mem::replace(&mut line[at], rows[from][k]);
+            for (old, new) in to.iter_mut().zip(&from[..STRETCH]) {
+                *old = std::mem::replace(&mut line[at], *new);
                 at = if at + 1 == length { 0 } else { at + 1 };
             }
         }

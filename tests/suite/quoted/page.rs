@@ -56,19 +56,11 @@ impl Page {
 
     /// The page has this phrase once, with these values in the places of its `{}`. A line may break at any space.
     pub fn holds(&mut self, phrase: &str, values: impl IntoIterator<Item = String>) {
-        self.hold(phrase, values, self.matches(phrase, 0).collect());
+        self.hold(phrase, values, self.matches(phrase).collect());
     }
 
-    /// The same for the first such phrase after a table's cell that holds `label`.
-    pub fn holds_under(&mut self, label: &str, phrase: &str, values: Vec<String>) {
-        let start = self.text.find(&format!("| {label} |")).unwrap_or(self.text.len());
-        self.hold(phrase, values, self.matches(phrase, start).take(1).collect());
-    }
-
-    fn matches(&self, phrase: &str, from: usize) -> impl Iterator<Item = Match> {
-        self.text[from..]
-            .char_indices()
-            .filter_map(move |(offset, _)| self.matched(phrase, from + offset))
+    fn matches(&self, phrase: &str) -> impl Iterator<Item = Match> {
+        self.text.char_indices().filter_map(move |(start, _)| self.matched(phrase, start))
     }
 
     fn hold(&mut self, phrase: &str, values: impl IntoIterator<Item = String>, found: Vec<Match>) {
