@@ -36,25 +36,30 @@ def test_editing_the_helper_of_the_swept_example_runs_that_method_and_no_other(b
     assert "Your method mine failed" in (blockid.folder / "out/report.html").read_text()
 
 
-def test_the_commands_of_the_manual_run_as_they_are_printed(blockid):
-    manual = (blockid.root / "docs/compare.md").read_text().split("## Reference")[0]
+def commands_of(page):
+    return "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+
+
+def run_beside_the_examples(blockid, script):
     shutil.copytree(blockid.root / "examples", blockid.folder / "examples")
-    script = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL))
     path = {"PATH": f"{blockid.binary.parent}:{os.environ['PATH']}"}
     subprocess.run(["sh", "-ec", script], cwd=blockid.folder, env=os.environ | path, check=True)
+
+
+def test_the_commands_of_the_manual_run_as_they_are_printed(blockid):
+    manual = (blockid.root / "docs/compare.md").read_text().split("## Reference")[0]
+    run_beside_the_examples(blockid, commands_of(manual))
     for name in re.findall(r"study/[\w/.-]+\.(?:pdf|tex|html)", manual):
         assert (blockid.folder / name).exists(), name
     assert "passed" in (blockid.folder / "study/report.html").read_text()
 
 
 def test_the_other_commands_of_the_readme_and_the_docs_run_as_they_are_printed(blockid):
-    shutil.copytree(blockid.root / "examples", blockid.folder / "examples")
     pages = ["README.md", "docs/using.md", "docs/files.md"]
     text = "".join((blockid.root / page).read_text() for page in pages)
-    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
+    lines = commands_of(text).splitlines()
     # `verify` and the make targets are steps of CI themselves.
     script = "\n".join(line for line in lines if re.match(r"blockid (?!verify)", line))
-    path = {"PATH": f"{blockid.binary.parent}:{os.environ['PATH']}"}
-    subprocess.run(["sh", "-ec", script], cwd=blockid.folder, env=os.environ | path, check=True)
+    run_beside_the_examples(blockid, script)
     for name in ["m.json", "valve.c", "valve.fmu", "check.html", "study/report.html"]:
         assert (blockid.folder / name).stat().st_size, name
