@@ -13,7 +13,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # cargo cannot install from a shallow clone
+          fetch-depth: 0 # the API is checked against the last release, and cargo cannot install from a shallow clone
       - run: |
           git config --global --add safe.directory "$PWD"
           apt-get update
@@ -23,4 +23,4 @@ jobs:
       - run: make verify
       - run: make test
       - run: make test-python test-export test-report test-slurm test-wheel
-      - run: make test-install
+      - run: make test-api test-install

@@ -6,15 +6,14 @@ use crate::estimate::structures::Request;
 use crate::estimate::structures::outline::Kind;
 use crate::numeric::Matrix;
 
-/// An expected error is a rough guess. So that of a member of a mean may be above the best by so many standard errors,
-/// up to this factor.
-pub const NEAR: (f64, f64) = (7.0, 2.7);
+/// An expected squared error is a rough guess, so a model within this factor of the best may yet be better.
+pub const NEAR: f64 = 2.7;
+/// The members of a mean err in different ways, so one of them may be further behind than that.
+const MEMBER_BEHIND: f64 = 4.0;
 /// No noise model excuses a linear model whose expected squared error is so many times that of a nonlinear one.
 const FAR_BEHIND: f64 = 9.0;
 /// It must differ from every other member by this share of the expected squared error, or it is a near-copy.
 const DISTINCT: f64 = 0.2;
-/// If it differs from the winner by so many times that error, one of them is wrong and not just approximate.
-const AT_ODDS: f64 = 30.0;
 const MOST_MEMBERS: usize = 5;
 /// If no stable model's expected error is below this share of the variance, an unstable one may stand without explaining
 /// the data.
@@ -74,8 +73,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     }
     // A mean of squares of n independent errors has a relative standard error of √(2/n).
     let chance = (2.0 / leader.independent).sqrt();
-    let (bar, near) =
-        (leader.expected * chance.exp(), leader.expected * (NEAR.0 * chance).exp().min(NEAR.1));
+    let (bar, near) = (leader.expected * chance.exp(), leader.expected * MEMBER_BEHIND);
     let winner =
         standing.or(eligible.iter().copied().find(|place| score(place).expected <= bar))?;
     let integrates = |place: usize| candidates[place].solution.block.integrates();
@@ -139,7 +137,7 @@ pub fn averaged(rivals: &[Rival], size: impl Fn(&[Matrix]) -> f64) -> Vec<usize>
                 rival.response.iter().zip(rivals[member].response).map(|(a, b)| a - b).collect();
             size(&gaps) / rivals[0].expected
         };
-        let is_distinct = members.iter().all(|member| gap(*member) > DISTINCT) && gap(0) < AT_ODDS;
+        let is_distinct = members.iter().all(|member| gap(*member) > DISTINCT);
         let errors = || {
             mean_errors(
                 [&members[..], &[place]].concat().iter().map(|member| rivals[*member].errors),

@@ -156,9 +156,7 @@ impl<'a> Criterion<'a> {
             is_causal: direct
                 .into_iter()
                 .all(|(j, delay)| *delay > 0 || !(self.fed_back.contains(&j) || is_predictor)),
-            is_plausible: time_constants(&solution.block)
-                .iter()
-                .all(|time| *time < SLOWEST_MODE * data.span)
+            is_plausible: has_no_slow_mode(&solution.block, data)
                 && integrator::is_driven(&solution.block, data)
                 && self.stays_bounded(&solution.block, data),
         };
@@ -241,6 +239,10 @@ impl<'a> Criterion<'a> {
                 .all(|y| y.abs() < limit)
         })
     }
+}
+
+pub fn has_no_slow_mode(block: &Block, data: &Data) -> bool {
+    time_constants(block).iter().all(|time| *time < SLOWEST_MODE * data.span)
 }
 
 /// The plant's, those of its initial states, and the noise model's with its levels.

@@ -39,7 +39,7 @@ pub struct Estimate {
     pub is_determined: bool,
     /// Whether it leaves uncorrelated innovations, so that its noise model can be believed.
     pub has_noise_model: bool,
-    /// The most fits in any of its means.
+    /// The most fits that any output is the mean of.
     pub members: usize,
     pub stop: Stop,
     pub trials: Vec<Trial>,
@@ -128,12 +128,15 @@ impl Candidate {
     }
 }
 
-/// The geometric mean of the outputs' mean squares. So each counts by the share by which its error changes, whatever its size.
+/// The mean square of each output's errors.
+pub fn output_squares(errors: &[Matrix]) -> impl Iterator<Item = f64> {
+    let own = |i: usize| errors.iter().map(|run| run.columns(i, 1).into()).collect::<Vec<_>>();
+    (0..errors[0].ncols()).map(move |i| mean_square(&own(i)))
+}
+
+/// The geometric mean of those. So each output counts by the share by which its error changes, whatever its size.
 pub fn typical_square(errors: &[Matrix]) -> f64 {
-    let own = |i: usize| {
-        mean_square(&errors.iter().map(|run| run.columns(i, 1).into()).collect::<Vec<_>>()).ln()
-    };
-    ((0..errors[0].ncols()).map(own).sum::<f64>() / errors[0].ncols() as f64).exp()
+    (output_squares(errors).map(f64::ln).sum::<f64>() / errors[0].ncols() as f64).exp()
 }
 
 impl Estimate {
@@ -187,7 +190,11 @@ impl Estimate {
         }
         let (count, mean) = (members.len(), |parts: Vec<&[Matrix]>| mean_errors(parts.into_iter()));
         let all = Self::joined(&members, Block::mean, mean, (count as f64).sqrt());
-        Self { members: all.members.max(count), schwarz: members[0].schwarz, ..all }
+        Self {
+            members: members.iter().map(|own| own.members).sum(),
+            schwarz: members[0].schwarz,
+            ..all
+        }
     }
 
     /// One for each output.

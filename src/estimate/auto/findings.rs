@@ -20,6 +20,7 @@ const POOR: f64 = 0.8;
 
 pub fn verdict(estimate: &Estimate) -> Vec<String> {
     let mut notes = vec![match estimate.explains {
+        true if estimate.members > 1 => "The likeliest fit explains the data. But it is a loop, which can mimic much on its own record, so other fits were added.",
         true => "This model explains the data: it is the likeliest, it leaves only white noise, and the data determine it.",
         false if estimate.excess.is_infinite() => "No model explains the data fully. This one is the likeliest, and no stable one comes near.",
         false => "The likeliest model does not explain the data fully, so this is the one that should simulate best, as far as the data can tell.",
@@ -61,6 +62,15 @@ pub fn contest(both: &[Estimate], members: &[usize]) -> Option<String> {
         figures(first),
         figures(second)
     ))
+}
+
+/// Between the long regression and the search, which expect these squared errors.
+pub fn second_opinion(expected: [f64; 2], is_better: bool) -> String {
+    let [own, other] = expected.map(|square| significant(100.0 * square.sqrt(), 4));
+    let chosen = if is_better { "the former" } else { "the mean of both" };
+    format!(
+        "The outputs were fitted by one long regression (expected {own}%) and by the search (expected {other}%). The model is {chosen}."
+    )
 }
 
 pub fn feedback(fed_back: &[Feedback]) -> Vec<String> {

@@ -5,6 +5,7 @@ mod criterion;
 mod estimate;
 mod faults;
 mod findings;
+mod long_regression;
 mod pipeline;
 mod probes;
 mod search;

@@ -6,6 +6,7 @@ use super::choice::{Choice, NEAR, Rival, averaged, choose};
 use super::criterion::{Candidate, Criterion, allow_for_hidden_noise, centred};
 use super::estimate::{Estimate, typical_square};
 use super::findings;
+use super::long_regression::second_opinion;
 use super::search::{Ranking, Reach, Search};
 use crate::data::Seed;
 use crate::estimate::baselines::arx;
@@ -52,11 +53,6 @@ pub struct Stages<'a> {
     pub winners: &'a [(Option<usize>, Solution)],
 }
 
-/// The whole, unless it is much longer than this.
-fn part(data: &Data, samples: usize) -> Data {
-    if 2 * data.samples() > 3 * samples { data.informative(samples) } else { data.clone() }
-}
-
 impl Candidate {
     /// The same structure, for other data.
     fn again(&self) -> Proposal {
@@ -98,7 +94,6 @@ impl Candidate {
 }
 
 impl Stages<'_> {
-    /// Outputs often differ in their delays and their structure, so each is searched by itself as well as all together.
     pub fn estimate(&self, data: &Data) -> Option<Estimate> {
         let outputs = data.outputs();
         if self.request.family == Family::Arx {
@@ -107,6 +102,20 @@ impl Stages<'_> {
         if outputs == 1 || self.is_modal || self.request.family == Family::Narx {
             return self.searched(data, None, self.budget / (outputs as f64).sqrt(), f64::INFINITY);
         }
+        let chosen = self.apart_or_together(data)?;
+        let Request { family, order, noise_models, .. } = *self.request;
+        let is_open = family == Family::Auto && order.is_none() && noise_models;
+        let is_approximate =
+            !chosen.explains && chosen.excess.is_finite() && !chosen.block.integrates();
+        Some(match is_open && is_approximate {
+            true => second_opinion(chosen, data, self.request, self.averages),
+            false => chosen,
+        })
+    }
+
+    /// Outputs often differ in their delays and their structure, so each is searched by itself as well as all together.
+    fn apart_or_together(&self, data: &Data) -> Option<Estimate> {
+        let outputs = data.outputs();
         let size = (data.samples() * data.inputs() * outputs) as f64;
         let share = match self.is_rough {
             true => self.budget / (outputs as f64).sqrt(),
@@ -119,6 +128,12 @@ impl Stages<'_> {
             Some(own)
         };
         let parts: Option<Vec<Estimate>> = (0..outputs).into_par_iter().map(alone).collect();
+        // If a loop has won for every output, a search that may try none has already lost.
+        let has_lost = self.request.family == Family::Auto
+            && outputs > MOST_LOOPED
+            && parts
+                .as_ref()
+                .is_some_and(|all| all.iter().all(|own| own.winners[0].1.block.has_loop()));
         let apart = parts.map(|parts| Estimate::stacked(&parts));
         let is_settled = |apart: &Estimate| {
             apart.explains
@@ -126,8 +141,8 @@ impl Stages<'_> {
         };
         let share =
             share * if apart.as_ref().is_some_and(is_settled) { TOGETHER.1 } else { TOGETHER.0 };
-        let bar = apart.as_ref().map_or(f64::INFINITY, |apart| NEAR.1 * apart.expected());
-        let together = (!self.is_rough).then(|| self.searched(data, None, share, bar));
+        let bar = apart.as_ref().map_or(f64::INFINITY, |apart| NEAR * apart.expected());
+        let together = (!self.is_rough && !has_lost).then(|| self.searched(data, None, share, bar));
         let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;
         let contest = findings::contest(&both, &members);
@@ -156,8 +171,7 @@ impl Stages<'_> {
             both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
         }
         // Models that the data do not determine differ on new inputs, however alike they are on the records.
-        let is_near =
-            both.get(1).is_some_and(|other| expected(other) <= NEAR.1 * expected(&both[0]));
+        let is_near = both.get(1).is_some_and(|other| expected(other) <= NEAR * expected(&both[0]));
         if self.averages && is_near && !both[0].is_determined {
             return Some(vec![0, 1]);
         }
@@ -184,10 +198,10 @@ impl Stages<'_> {
             Some(_) => ((budget / WORK_OF_A_SAMPLE) as usize).clamp(FEWEST_SEARCHED, SEARCHED),
             None => SEARCHED.min((2 * SEARCHED / outputs).max(SEARCHED / 3)),
         };
-        let first = part(whole, samples);
+        let first = whole.part(samples);
         // A short stretch could not show a long delay.
-        let scanned = if output.is_some() { &part(whole, SEARCHED) } else { &first };
-        let (second, guesses) = (part(whole, REFINED), delays::guesses(scanned));
+        let scanned = if output.is_some() { &whole.part(SEARCHED) } else { &first };
+        let (second, guesses) = (whole.part(REFINED), delays::guesses(scanned));
         let criteria = [&first, &second, whole].map(|data| Criterion::new(data, &request.fed_back));
         let context = Context {
             data: &first,
@@ -260,7 +274,7 @@ impl Stages<'_> {
             let mut wanted = search.ranked(ranking);
             wanted.retain(|leader| self.request.wants(all[*leader].family()));
             let expected = |leader: &usize| all[*leader].score.expected;
-            let is_near = |leader: &&usize| expected(leader) <= NEAR.1 * expected(&wanted[0]);
+            let is_near = |leader: &&usize| expected(leader) <= NEAR * expected(&wanted[0]);
             leaders.extend(wanted.iter().take(count).filter(is_near));
         }
         leaders.sort_unstable();

@@ -218,6 +218,11 @@ impl Data {
         Self { runs: self.runs.iter().filter_map(part).collect(), ..self.clone() }
     }
 
+    /// The whole, unless it is much longer than this.
+    pub fn part(&self, samples: usize) -> Self {
+        if 2 * self.samples() > 3 * samples { self.informative(samples) } else { self.clone() }
+    }
+
     /// The first `samples` of each run.
     pub fn starts(&self, samples: usize) -> Self {
         self.with_runs(|run| run.stretch(0..samples.min(run.samples())))

@@ -3,6 +3,7 @@
 pub mod arx;
 pub mod delays;
 pub mod modes;
+pub mod reduction;
 pub mod regressors;
 pub mod subspace;
 

@@ -150,7 +150,7 @@ impl<'a> Search<'a> {
                 let Some(best) = self.ranked(ranking).first().copied() else { continue };
                 let expected = self.candidates[best].score.expected;
                 least = least.min(expected);
-                if expected <= NEAR.1 * least {
+                if expected <= NEAR * least {
                     self.make_all(budget, 1, ranking, |next| {
                         next.structure == CURVE_MOVE && next.which % 2 == 0 && next.from == best
                     });
