@@ -88,8 +88,9 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
         };
         writeln!(
             out,
-            "\nTried {} candidates{subject}; the best of each family, with * for the chosen",
-            trials.len()
+            "\nTried {} candidate{}{subject}; the best of each family, with * for the chosen",
+            trials.len(),
+            if trials.len() == 1 { "" } else { "s" }
         )?;
         candidates(out, trials)?;
     }

@@ -8,7 +8,8 @@ use crate::numeric::Matrix;
 
 /// An expected squared error is a rough guess, so a model within this factor of the best may yet be better.
 pub const NEAR: f64 = 2.7;
-/// The members of a mean err in different ways, so one of them may be further behind than that.
+/// The members of a mean err in different ways, so one of them may be further behind than that, as long as it beats a
+/// constant.
 const MEMBER_BEHIND: f64 = 4.0;
 /// No noise model excuses a linear model whose expected squared error is so many times that of a nonlinear one.
 const FAR_BEHIND: f64 = 9.0;
@@ -73,7 +74,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     }
     // A mean of squares of n independent errors has a relative standard error of √(2/n).
     let chance = (2.0 / leader.independent).sqrt();
-    let (bar, near) = (leader.expected * chance.exp(), leader.expected * MEMBER_BEHIND);
+    let (bar, near) = (leader.expected * chance.exp(), (leader.expected * MEMBER_BEHIND).min(1.0));
     let winner =
         standing.or(eligible.iter().copied().find(|place| score(place).expected <= bar))?;
     let integrates = |place: usize| candidates[place].solution.block.integrates();

@@ -15,7 +15,7 @@ use crate::numeric::stats::{independent_samples, is_white, mean, observed, rms};
 use crate::numeric::{Columns, Matrix};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
-const EXACT: f64 = 1e-15;
+pub const EXACT: f64 = 1e-15;
 /// A mode that takes so many records to die away cannot be told from an integrator or a drift.
 const SLOWEST_MODE: f64 = 2.0;
 /// A pole is unstable beyond doubt if it would grow by e to this power over the record.

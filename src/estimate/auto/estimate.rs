@@ -43,8 +43,8 @@ pub struct Estimate {
     pub members: usize,
     pub stop: Stop,
     pub trials: Vec<Trial>,
-    /// How the searches of single outputs fared against that of all together.
-    pub contest: Option<String>,
+    /// How the ways of fitting several outputs fared against each other.
+    pub contests: Vec<String>,
     /// What each search chose, from which another search of much the same data can go on. With the output, if it was of one.
     pub winners: Vec<(Option<usize>, Solution)>,
 }
@@ -178,7 +178,7 @@ impl Estimate {
             members: 1,
             stop: solution.stop,
             trials: Vec::new(),
-            contest: None,
+            contests: Vec::new(),
             winners: vec![(None, solution.clone())],
         }
     }
@@ -235,7 +235,7 @@ impl Estimate {
                 .find(|stop| *stop != Stop::Converged)
                 .unwrap_or(Stop::Converged),
             trials: parts.iter().flat_map(|part| part.trials.clone()).collect(),
-            contest: None,
+            contests: Vec::new(),
             winners: parts.iter().flat_map(|part| part.winners.clone()).collect(),
         }
     }

@@ -26,7 +26,7 @@ pub fn verdict(estimate: &Estimate) -> Vec<String> {
         false => "The likeliest model does not explain the data fully, so this is the one that should simulate best, as far as the data can tell.",
     }
     .to_owned()];
-    notes.extend(estimate.contest.clone());
+    notes.extend(estimate.contests.clone());
     if estimate.members > 1 {
         notes.push(format!(
             "The model is the mean of different fits, at most {} for an output, that should simulate about equally well; `--set average=false` gives the best alone.",
@@ -56,20 +56,27 @@ pub fn contest(both: &[Estimate], members: &[usize]) -> Option<String> {
         let expected = significant(100.0 * own.expected().sqrt(), 4);
         format!("{} (expected {expected}%, Schwarz {schwarz:.1})", name(own))
     };
-    let chosen = if members.len() > 1 { "the mean of both" } else { "the former" };
+    let chosen = if members.len() > 1 { "The mean of both" } else { "The former" };
     Some(format!(
-        "The outputs were fitted {} and {}. The model is {chosen}.",
+        "The outputs were fitted {} and {}. {chosen} was taken.",
         figures(first),
         figures(second)
     ))
 }
 
-/// Between the long regression and the search, which expect these squared errors.
-pub fn second_opinion(expected: [f64; 2], is_better: bool) -> String {
+/// Between the long regression and the best of the rest, which expect these squared errors.
+pub fn second_opinion(expected: [f64; 2], is_better: bool, is_chosen: bool) -> String {
     let [own, other] = expected.map(|square| significant(100.0 * square.sqrt(), 4));
-    let chosen = if is_better { "the former" } else { "the mean of both" };
+    let upshot = match (is_better, is_chosen) {
+        (true, _) => "It was taken instead. Some of its poles may be those of the disturbances.",
+        (_, true) => {
+            "The mean of both was taken. Some of its poles may be those of the disturbances."
+        }
+        _ if expected[0] < expected[1] => "It was left out, since it is much worse for one output.",
+        _ => "It was left out.",
+    };
     format!(
-        "The outputs were fitted by one long regression (expected {own}%) and by the search (expected {other}%). The model is {chosen}."
+        "A long regression of all the outputs (expected {own}%) was held against the best of the other models (expected {other}%). {upshot}"
     )
 }
 

@@ -6,7 +6,7 @@
 //! others, which helps to keep a disturbance that they share out of the plant.
 
 use super::choice::{NEAR, mean_errors};
-use super::criterion::{Candidate, Score, has_no_slow_mode};
+use super::criterion::{Candidate, EXACT, Score, has_no_slow_mode};
 use super::estimate::{Estimate, output_squares, typical_square};
 use super::findings;
 use crate::estimate::pem::data::Data;
@@ -36,7 +36,7 @@ fn regression(whole: &Data, request: &Request, delays: &[usize]) -> Option<(Cand
     let room = (samples / SAMPLES_OF_A_WEIGHT).min(MOST_WEIGHTS) / (inputs + part.outputs());
     let lags = Some(room.min(LAGS.1)).filter(|lags| *lags >= LAGS.0)?;
     let delays = request.delays_before(delays, lags / 2);
-    let long = Arx::fit(&part.for_regression(&delays), lags, 1e-12)?.block(&delays);
+    let long = Arx::fit_levelled(&part.for_regression(&delays), lags, 1e-12)?.block(&delays);
     let Block::Dynamic(Dynamic::StateSpace(system)) = &long.parts()[1] else { return None };
     let short = Some(replaced(&long, 1, reduced(system, STATES)?))
         .filter(|short| short.is_sound() && has_no_slow_mode(short, whole))?;
@@ -63,6 +63,10 @@ pub fn second_opinion(
     request: &Request,
     averages: bool,
 ) -> Estimate {
+    // An output that is exact, as a constant one is, could only lose.
+    if output_squares(&searched.errors).any(|square| square < EXACT) {
+        return searched;
+    }
     let earliest = |j: usize| {
         let all = searched.winners.iter().filter_map(|(_, own)| delays_of(&own.block).get(j));
         all.min().copied().unwrap_or(0)
@@ -84,15 +88,19 @@ pub fn second_opinion(
     let is_chosen = is_better || averages && typical_square(&both) <= bar && spares_all(&both);
 
     let (own, mut trials) = (found.trial(data, is_chosen), searched.trials.clone());
-    let description = format!("{}; reduced from {lags} lags", own.description);
     trials.iter_mut().for_each(|trial| trial.chosen &= !is_better);
-    trials.push(Trial { method: "arx".into(), description, schwarz: None, ..own });
-    if !is_chosen {
-        return Estimate { trials, ..searched };
-    }
-    let contest = Some(findings::second_opinion([expected, bar], is_better));
-    let members = (!is_better).then_some(searched).into_iter().chain([Estimate::new(&found, data)]);
-    Estimate { trials, contest, ..Estimate::mean(members.collect()) }
+    trials.push(Trial {
+        method: "arx".into(),
+        description: format!("{}, from a long regression of {lags} lags", own.description),
+        held_out_percent: 100.0 * expected.sqrt(),
+        schwarz: None,
+        ..own
+    });
+    let mut contests = searched.contests.clone();
+    contests.push(findings::second_opinion([expected, bar], is_better, is_chosen));
+    let regression = is_chosen.then(|| Estimate::new(&found, data));
+    let members = (!is_better).then_some(searched).into_iter().chain(regression);
+    Estimate { trials, contests, ..Estimate::mean(members.collect()) }
 }
 
 #[cfg(test)]
@@ -101,6 +109,7 @@ mod tests {
     use crate::common::testing::lag;
     use crate::data::{Record, Seed, Signals, Start};
     use crate::estimate::Training;
+    use crate::estimate::pem::data::Run;
     use crate::estimate::pem::solution::mean_square;
     use crate::estimate::starts::framed;
     use crate::estimate::structures::Family;
@@ -158,6 +167,23 @@ mod tests {
     }
 
     #[test]
+    fn a_zero_that_differs_between_records_moves_only_the_level() {
+        let plant = Block::Stack(lags(1.0).into());
+        let [first, second] = [1, 2].map(|seed| logged(&plant, 0.1, seed));
+        let steady_outputs = |shift: f64| {
+            let moved =
+                Run { outputs: second.runs[0].outputs.add_scalar(shift), ..second.runs[0].clone() };
+            let mut data = first.clone();
+            data.runs = [first.runs[0].clone(), moved].into();
+            let block = regression(&data, &REQUEST, &[1]).unwrap().0.solution.block;
+            [0.0, 1.0].map(|u| block.respond(&Matrix::from_element(1, 1, u), Start::Steady))
+        };
+        for (moved, own) in steady_outputs(3.0).into_iter().zip(steady_outputs(0.0)) {
+            assert!((&moved - &own).add_scalar(-1.5).amax() < 0.01, "{moved} against {own}");
+        }
+    }
+
+    #[test]
     fn it_replaces_a_poor_model() {
         let chosen = opinion(
             Block::Stack(lags(0.3).into()),
@@ -175,6 +201,6 @@ mod tests {
         };
         let chosen =
             opinion(with_curve(lags(1.0), 0.0), &logged(&with_curve(lags(1.0), 1.0), 0.01, 1));
-        assert!(!chosen.trials[0].chosen && chosen.contest.is_none());
+        assert!(!chosen.trials[0].chosen && chosen.contests[0].contains("left out"));
     }
 }

@@ -145,7 +145,7 @@ impl Stages<'_> {
         let together = (!self.is_rough && !has_lost).then(|| self.searched(data, None, share, bar));
         let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;
-        let contest = findings::contest(&both, &members);
+        let contests = findings::contest(&both, &members).into_iter().collect();
         let mut others = Vec::new();
         for place in (0..both.len()).filter(|place| !members.contains(place)) {
             others.extend(
@@ -155,7 +155,7 @@ impl Stages<'_> {
         let mut chosen =
             Estimate::mean(members.iter().map(|member| both[*member].clone()).collect());
         chosen.trials.extend(others);
-        Some(Estimate { contest, ..chosen })
+        Some(Estimate { contests, ..chosen })
     }
 
     /// The criterion's two stages once more. It puts the winner first, and returns the places of the members.

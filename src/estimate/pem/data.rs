@@ -135,6 +135,10 @@ impl Data {
         Self { runs: self.runs.iter().map(change).collect(), ..self.clone() }
     }
 
+    pub fn of_run(&self, run: &Run) -> Self {
+        Self { runs: [run.clone()].into(), ..self.clone() }
+    }
+
     /// The same data, with a count of work of their own.
     pub fn metered(&self, longest_fit: f64) -> Self {
         Self { longest_fit, work: Arc::default(), ..self.clone() }

@@ -6,7 +6,7 @@ use crate::data::Start;
 use crate::estimate::pem::data::{Data, Run};
 use crate::model::{Block, Filter, StateSpace, Transfer};
 use crate::numeric::least_squares::{cross_products, solve, solve_normal};
-use crate::numeric::{Columns, Matrix, from_columns, side_by_side};
+use crate::numeric::{Columns, Matrix, from_columns, side_by_side, stacked};
 
 /// y\[k\] = Σ Aₗ y\[k − l\] + Σ Bₗ u\[k − l\] + constant, with l from 1 and from 0.
 pub struct Arx {
@@ -18,7 +18,26 @@ pub struct Arx {
 impl Arx {
     /// `data` are [for regression](Data::for_regression). Without a ridge the fit is exact, and slower.
     pub fn fit(data: &Data, order: usize, ridge: f64) -> Option<Self> {
-        let (p, m, rows) = (data.outputs(), data.inputs(), data.lagged(&lags(order), &lags(order)));
+        Self::of_rows(data.lagged(&lags(order), &lags(order)), data, order, ridge)
+    }
+
+    /// As [`Self::fit`], but each run may have a zero of its own, which would otherwise pass for a slow mode. The constant
+    /// is their mean.
+    pub fn fit_levelled(data: &Data, order: usize, ridge: f64) -> Option<Self> {
+        let of_run = |run: &Run| data.of_run(run).lagged(&lags(order), &lags(order));
+        let mut runs: Vec<Matrix> = data.runs.iter().map(of_run).collect();
+        let overall = stacked(&runs).row_mean();
+        for rows in runs.iter_mut().filter(|rows| !rows.is_empty()) {
+            let shift = &overall - rows.row_mean();
+            rows.column_iter_mut()
+                .zip(&shift)
+                .for_each(|(mut column, shift)| column.add_scalar_mut(*shift));
+        }
+        Self::of_rows(stacked(&runs), data, order, ridge)
+    }
+
+    fn of_rows(rows: Matrix, data: &Data, order: usize, ridge: f64) -> Option<Self> {
+        let (p, m) = (data.outputs(), data.inputs());
         let (targets, width): (Matrix, _) = (rows.columns(0, p).into(), rows.ncols());
         let regressors = Some(rows.insert_column(width, 1.0).remove_columns(0, p))
             .filter(|x| x.nrows() > x.ncols())?;
@@ -88,7 +107,7 @@ impl Arx {
             a: Matrix::from_fn(size, size, |i, j| {
                 if j < p { self.a[i / p][(i % p, j)] } else { f64::from(j == i + p) }
             }),
-            b: crate::numeric::stacked(&drive),
+            b: stacked(&drive),
             c: Matrix::identity(p, size),
             d: self.b[0].clone(),
         }
