@@ -15,6 +15,9 @@ const MEMBER_BEHIND: f64 = 4.0;
 const FAR_BEHIND: f64 = 9.0;
 /// It must differ from every other member by this share of the expected squared error, or it is a near-copy.
 const DISTINCT: f64 = 0.2;
+/// If it differs from the winner by so many times that error, one of them is wrong and not just approximate. A mean still
+/// halves a bounded error, but is no help against one that an integrator adds up.
+const AT_ODDS: f64 = 30.0;
 const MOST_MEMBERS: usize = 5;
 /// If no stable model's expected error is below this share of the variance, an unstable one may stand without explaining
 /// the data.
@@ -99,6 +102,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
             errors: &own.errors,
             response: std::slice::from_ref(&own.response),
             expected: own.score.expected,
+            integrates: integrates(*place),
         }
     };
     let members = averaged(&eligible.iter().map(rival).collect::<Vec<_>>(), mean_square);
@@ -124,6 +128,7 @@ pub struct Rival<'a> {
     /// To inputs that all the rivals have had.
     pub response: &'a [Matrix],
     pub expected: f64,
+    pub integrates: bool,
 }
 
 /// The first of these, and each later one that is different. Where models are approximations, they
@@ -138,7 +143,8 @@ pub fn averaged(rivals: &[Rival], size: impl Fn(&[Matrix]) -> f64) -> Vec<usize>
                 rival.response.iter().zip(rivals[member].response).map(|(a, b)| a - b).collect();
             size(&gaps) / rivals[0].expected
         };
-        let is_distinct = members.iter().all(|member| gap(*member) > DISTINCT);
+        let is_distinct = members.iter().all(|member| gap(*member) > DISTINCT)
+            && (!rival.integrates || gap(0) < AT_ODDS);
         let errors = || {
             mean_errors(
                 [&members[..], &[place]].concat().iter().map(|member| rivals[*member].errors),
@@ -149,4 +155,25 @@ pub fn averaged(rivals: &[Rival], size: impl Fn(&[Matrix]) -> f64) -> Vec<usize>
         }
     }
     members
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mean_takes_no_near_copy_and_no_integrator_that_is_at_odds_with_the_winner() {
+        let members = |gap: f64, integrates: bool| {
+            let [errors, near, far] = [0.1, 0.0, gap].map(|x| [Matrix::from_element(5, 1, x)]);
+            let rivals = [&near, &far].map(|response| Rival {
+                errors: &errors,
+                response,
+                expected: 0.02,
+                integrates,
+            });
+            averaged(&rivals, mean_square).len()
+        };
+        assert_eq!([0.01, 0.2, 2.0].map(|gap| members(gap, false)), [1, 2, 2]);
+        assert_eq!([0.01, 0.2, 2.0].map(|gap| members(gap, true)), [1, 2, 1]);
+    }
 }

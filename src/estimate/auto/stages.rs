@@ -179,6 +179,7 @@ impl Stages<'_> {
             errors: &own.errors,
             response: &own.errors,
             expected: expected(own),
+            integrates: own.block.integrates(),
         });
         let rivals: Vec<Rival> = rivals.take(if self.averages { 2 } else { 1 }).collect();
         Some(averaged(&rivals, typical_square))
