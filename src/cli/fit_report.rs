@@ -3,7 +3,7 @@
 use std::io::{Result, Write};
 
 use super::show::text;
-use crate::common::text::significant;
+use crate::common::text::{counted, significant};
 use crate::data::Record;
 use crate::estimate::{Fit, Stop, Trial};
 use crate::model::Model;
@@ -88,9 +88,8 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
         };
         writeln!(
             out,
-            "\nTried {} candidate{}{subject}; the best of each family, with * for the chosen",
-            trials.len(),
-            if trials.len() == 1 { "" } else { "s" }
+            "\nTried {}{subject}; the best of each family, with * for the chosen",
+            counted(trials.len(), "candidate")
         )?;
         candidates(out, trials)?;
     }

@@ -23,6 +23,11 @@ pub fn figures(value: f64, digits: usize) -> String {
     }
 }
 
+/// Such as "1 state" or "3 states".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 pub fn superscript(number: i32) -> String {
     respelt(&number.to_string(), "⁰¹²³⁴⁵⁶⁷⁸⁹").replace('-', "⁻")
 }

@@ -7,12 +7,12 @@ use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::{Arma, ROUNDING};
 use crate::estimate::pem::objective::{Objective, Point};
 use crate::estimate::pem::prior::{barrier, time_constants};
-use crate::estimate::pem::solution::{Solution, mean_square};
+use crate::estimate::pem::solution::{Solution, mean_square, observed_errors};
 use crate::estimate::structures::outline::{Kind, delays_of, unknowns};
 use crate::estimate::structures::{Regression, integrator, unstable};
 use crate::model::Block;
-use crate::numeric::stats::{independent_samples, is_white, mean, observed, rms};
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::Matrix;
+use crate::numeric::stats::{independent_samples, is_white, mean, rms};
 
 /// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
 pub const EXACT: f64 = 1e-15;
@@ -115,8 +115,6 @@ impl<'a> Criterion<'a> {
             return None;
         }
         let (shifts, errors) = centred(solution, &point.errors, data);
-        let of_output =
-            |i: usize| errors.iter().flat_map(|run| observed(run.col(i))).collect::<Vec<f64>>();
         let (fitted, unknowns) = (mean_square(&errors) + ROUNDING, count_unknowns(solution, data));
         let covariance = (!is_predictor).then(|| Covariance::new(&objective, &point));
         let [seen, pieces, steps] = match &covariance {
@@ -131,7 +129,9 @@ impl<'a> Criterion<'a> {
         let direct = delays_of(&solution.block).iter().take(data.inputs()).enumerate();
         data.charge(30.0 * data.observations() as f64);
         let independent = mean(
-            &(0..data.outputs()).map(|i| independent_samples(&of_output(i))).collect::<Vec<_>>(),
+            &(0..data.outputs())
+                .map(|i| independent_samples(&observed_errors(&errors, i)))
+                .collect::<Vec<_>>(),
         );
         // A delay is the best of about as many as it is long, which gains twice the logarithm of that by chance.
         let delays: f64 = delays_of(&solution.block)
@@ -262,8 +262,7 @@ pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
 /// A noise model that is slow hardly sees the offset, so that is set by the mean error instead.
 pub fn centred(solution: &Solution, errors: &[Matrix], data: &Data) -> (Vec<f64>, Vec<Matrix>) {
     let is_wanted = solution.is_coloured() && !solution.is_predictor(data);
-    let shift =
-        |i: usize| mean(&errors.iter().flat_map(|run| observed(run.col(i))).collect::<Vec<_>>());
+    let shift = |i: usize| mean(&observed_errors(errors, i));
     let shifts: Vec<f64> =
         (0..errors[0].ncols()).map(|i| if is_wanted { shift(i) } else { 0.0 }).collect();
     let errors =

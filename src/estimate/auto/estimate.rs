@@ -7,12 +7,14 @@ use crate::estimate::pem::covariance::Covariance;
 use crate::estimate::pem::data::Data;
 use crate::estimate::pem::noise::ROUNDING;
 use crate::estimate::pem::objective::Objective;
-use crate::estimate::pem::solution::{Beginning, Solution, mean_square, steady_state};
+use crate::estimate::pem::solution::{
+    Beginning, Solution, mean_square, observed_errors, steady_state,
+};
 use crate::estimate::structures::outline::{delays_of, describe};
 use crate::estimate::structures::unstable::plant_of;
 use crate::estimate::{Stop, Trial};
 use crate::model::Block;
-use crate::numeric::stats::{deviation, independent_samples, observed};
+use crate::numeric::stats::{deviation, independent_samples};
 use crate::numeric::{Columns, Matrix, from_columns, side_by_side, stacked};
 
 /// Beyond so many directions a covariance keeps a random sample of them, and a standard error is right to about 7%.
@@ -114,8 +116,7 @@ impl Candidate {
             // A drift leaves each offset to the mean error, so it is as uncertain as that.
             let mut means = Matrix::zeros(root.nrows(), data.outputs());
             for i in 0..data.outputs() {
-                let errors: Vec<f64> =
-                    self.errors.iter().flat_map(|run| observed(run.col(i))).collect();
+                let errors = observed_errors(&self.errors, i);
                 means[(objective.offset(i), i)] =
                     deviation(&errors) / independent_samples(&errors).sqrt();
             }

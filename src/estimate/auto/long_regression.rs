@@ -10,15 +10,14 @@ use super::criterion::{Candidate, EXACT, Score, has_no_slow_mode};
 use super::estimate::{Estimate, output_squares, typical_square};
 use super::findings;
 use crate::estimate::pem::data::Data;
-use crate::estimate::pem::solution::Solution;
+use crate::estimate::pem::solution::{Solution, observed_errors};
 use crate::estimate::starts::arx::Arx;
 use crate::estimate::starts::reduction::reduced;
 use crate::estimate::structures::Request;
 use crate::estimate::structures::outline::{delays_of, replaced};
 use crate::estimate::{Stop, Trial};
 use crate::model::{Block, Dynamic};
-use crate::numeric::Columns;
-use crate::numeric::stats::{independent_samples, observed};
+use crate::numeric::stats::independent_samples;
 
 /// The lags of each signal, if there is room for them. With fewer than the first it is no longer than the search's own.
 const LAGS: (usize, usize) = (4, 20);
@@ -47,7 +46,7 @@ fn regression(whole: &Data, request: &Request, delays: &[usize]) -> Option<(Cand
     // (Ljung, "System Identification: Theory for the User", section 9.4). A slow disturbance also hides the steady gains and
     // the offset. As for any fit, that much is missing from its own errors, and comes on top of new ones.
     let share = |i: usize| {
-        let errors: Vec<f64> = found.errors.iter().flat_map(|run| observed(run.col(i))).collect();
+        let errors = observed_errors(&found.errors, i);
         (lags * inputs) as f64 / samples as f64 + (inputs + 1) as f64 / independent_samples(&errors)
     };
     let fitted = found.score.fitted;
@@ -112,19 +111,8 @@ mod tests {
     use crate::estimate::pem::data::Run;
     use crate::estimate::pem::solution::mean_square;
     use crate::estimate::starts::framed;
-    use crate::estimate::structures::Family;
     use crate::model::{Curve, Elementwise};
     use crate::numeric::Matrix;
-
-    const REQUEST: Request = Request {
-        family: Family::Auto,
-        order: None,
-        delays: None,
-        shape: None,
-        size: None,
-        noise_models: true,
-        fed_back: Vec::new(),
-    };
 
     fn lags(gain: f64) -> [Block; 2] {
         [
@@ -148,14 +136,14 @@ mod tests {
     fn opinion(plant: Block, data: &Data) -> Estimate {
         let solution = Solution::new(framed(&[0], plant, &[0.0; 2])).placed(data);
         let searched = Estimate::without_covariance(&Candidate::unassessed(solution, data), data);
-        second_opinion(searched, data, &REQUEST, true)
+        second_opinion(searched, data, &Request::OPEN, true)
     }
 
     #[test]
     fn it_finds_a_known_plant_and_knows_about_how_well() {
         let (plant, mut squares) = (Block::Stack(lags(1.0).into()), [0.0; 2]);
         for seed in 0..8 {
-            let (found, _) = regression(&logged(&plant, 0.3, seed), &REQUEST, &[1]).unwrap();
+            let (found, _) = regression(&logged(&plant, 0.3, seed), &Request::OPEN, &[1]).unwrap();
             let inputs = &logged(&plant, 0.0, 100 + seed).runs[0].inputs;
             let [own, truth] =
                 [&found.solution.block, &plant].map(|own| own.respond(inputs, Start::Rest));
@@ -175,7 +163,7 @@ mod tests {
                 Run { outputs: second.runs[0].outputs.add_scalar(shift), ..second.runs[0].clone() };
             let mut data = first.clone();
             data.runs = [first.runs[0].clone(), moved].into();
-            let block = regression(&data, &REQUEST, &[1]).unwrap().0.solution.block;
+            let block = regression(&data, &Request::OPEN, &[1]).unwrap().0.solution.block;
             [0.0, 1.0].map(|u| block.respond(&Matrix::from_element(1, 1, u), Start::Steady))
         };
         for (moved, own) in steady_outputs(3.0).into_iter().zip(steady_outputs(0.0)) {

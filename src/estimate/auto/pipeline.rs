@@ -8,7 +8,7 @@ use crate::data::{Record, Seed};
 use crate::estimate::advice::feedback::{self, Feedback};
 use crate::estimate::pem::data::{Data, Run};
 use crate::estimate::pem::noise::Errors;
-use crate::estimate::pem::solution::mean_square;
+use crate::estimate::pem::solution::{mean_square, observed_errors};
 use crate::estimate::preparation::scaling::{Scaling, spreads};
 use crate::estimate::structures::{Family, Request};
 use crate::estimate::{Fit, FitError, Monitor, Training};
@@ -225,13 +225,8 @@ impl Outcome {
         let (responses, errors) =
             (self.responses(records), self.errors(&faults::without(records, before)));
         let mut shares = vec![0.0; records[0].outputs().channels()];
-        let squares = |i: usize| {
-            errors
-                .iter()
-                .flat_map(|run| observed(run.col(i)))
-                .map(|error| error * error)
-                .sum::<f64>()
-        };
+        let squares =
+            |i: usize| observed_errors(&errors, i).iter().map(|error| error * error).sum::<f64>();
         for &(i, r, k) in before
             .keys()
             .chain(now.keys())

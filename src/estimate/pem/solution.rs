@@ -5,6 +5,7 @@ use super::noise::Arma;
 use crate::data::Start;
 use crate::estimate::Stop;
 use crate::model::Block;
+use crate::numeric::stats::observed;
 use crate::numeric::{Columns, Matrix};
 
 /// What is known of the state in which each run begins.
@@ -106,6 +107,11 @@ pub fn errors_of(mut simulated: Vec<Matrix>, data: &Data) -> Vec<Matrix> {
         }
     }
     simulated
+}
+
+/// Those of one output that count, run after run.
+pub fn observed_errors(errors: &[Matrix], output: usize) -> Vec<f64> {
+    errors.iter().flat_map(|run| observed(run.col(output))).collect()
 }
 
 /// Of the errors that count.

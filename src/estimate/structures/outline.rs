@@ -1,6 +1,7 @@
 //! Reads a candidate's block, which is a series that begins with its delays and ends with its offsets.
 
 use super::Family;
+use crate::common::text::counted;
 use crate::model::{Block, Curve, Delay, Dynamic, Static};
 
 /// What one part of a series is.
@@ -116,7 +117,6 @@ pub fn describe(block: &Block) -> String {
         items.truncate(if items.iter().all(|item| *item == items[0]) { 1 } else { items.len() });
         items.join(" | ")
     };
-    let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
     let of_map = |map: &Static| match map {
         Static::Elementwise(curves) => list(curves.0.iter().filter_map(describe_curve).collect()),
         Static::Polynomial(map) => {
@@ -128,7 +128,7 @@ pub fn describe(block: &Block) -> String {
     let of_part = |part: &Block| match part {
         _ if part.integrates() => "integrator".into(),
         Block::Static(map) => of_map(map),
-        Block::Parallel(modes) => count(modes.len(), "mode"),
+        Block::Parallel(modes) => counted(modes.len(), "mode"),
         Block::Dynamic(Dynamic::Delay(Delay(delays))) if delays.iter().any(|delay| *delay > 0) => {
             format!("delay {}", list(delays.iter().map(usize::to_string).collect()))
         }
@@ -155,18 +155,18 @@ pub fn describe(block: &Block) -> String {
             [map] => {
                 format!(
                     "{} around {} × {}",
-                    count(part.states(), "state"),
+                    counted(part.states(), "state"),
                     map.map().outputs(),
                     of_map(map)
                 )
             }
             maps => format!(
                 "{}, {}",
-                count(part.states() / (part.inputs() + part.outputs()), "lag"),
+                counted(part.states() / (part.inputs() + part.outputs()), "lag"),
                 of_map(&maps[1])
             ),
         },
-        Block::Dynamic(Dynamic::StateSpace(_)) => count(part.states(), "state"),
+        Block::Dynamic(Dynamic::StateSpace(_)) => counted(part.states(), "state"),
         _ => String::new(),
     };
     block.parts().iter().map(of_part).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")

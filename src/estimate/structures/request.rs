@@ -59,6 +59,18 @@ pub struct Request {
 }
 
 impl Request {
+    /// With nothing fixed.
+    #[cfg(test)]
+    pub const OPEN: Self = Self {
+        family: Family::Auto,
+        order: None,
+        delays: None,
+        shape: None,
+        size: None,
+        noise_models: true,
+        fed_back: Vec::new(),
+    };
+
     /// Whether the result may be of this family.
     pub fn wants(&self, family: Family) -> bool {
         [Family::Auto, family].contains(&self.family)

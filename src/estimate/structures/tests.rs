@@ -61,21 +61,12 @@ fn assert_exact_slopes(solution: &Solution, data: &Data) {
 
 #[test]
 fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
-    let request = Request {
-        fed_back: Vec::new(),
-        family: Family::Auto,
-        order: None,
-        delays: None,
-        shape: None,
-        size: None,
-        noise_models: true,
-    };
     let mut has_moved = vec![false; STRUCTURES.len()];
     for data in [data(1), data(2)] {
         let guesses = guesses(&data);
         let context = Context {
             data: &data,
-            request: &request,
+            request: &Request::OPEN,
             guesses: &guesses,
             simplest: None,
             is_explained: false,

@@ -6,7 +6,7 @@ use super::standings::Standing;
 use super::statistics::order;
 use super::summary::{Entry, Summary};
 use super::sweep::{Sweep, sweeps};
-use crate::common::text::significant;
+use crate::common::text::{counted, significant};
 
 /// Of the user's own methods, the headline tells of so many.
 const MOST_NAMED: usize = 3;
@@ -34,7 +34,7 @@ impl Summary<'_> {
         };
         let main = match self.entries.iter().map(Entry::failures).sum() {
             0 => format!("{main}."),
-            count => format!("{main}; {count} run{} failed.", if count == 1 { "" } else { "s" }),
+            count => format!("{main}; {} failed.", counted(count, "run")),
         };
         let own = sweeps(
             self.entries.iter().filter(|entry| entry.is_the_users()).map(|entry| entry.method),
