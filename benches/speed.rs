@@ -1,13 +1,5 @@
 //! Times the kernels and whole fits: `make bench`. `docs/performance.md` holds the figures.
 
-// The kernels are private to the library, so they are compiled in here once more.
-#[allow(dead_code, unused_imports)]
-#[path = "../src/numeric/recursion.rs"]
-mod recursion;
-#[allow(dead_code, unused_imports)]
-#[path = "../src/numeric/simd.rs"]
-mod simd;
-
 use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
@@ -16,7 +8,8 @@ use blockid::data::Noise;
 use blockid::data::excitation::staircase;
 use blockid::plant::{ChenExample1, JengExample1, Plant};
 use blockid::{Model, Record, Seed, Signals, Start};
-use simd::{Batch, WIDTH, add_outer_products, widest};
+use blockid_core::numeric::recursion;
+use blockid_core::numeric::simd::{Batch, WIDTH, add_outer_products, widest};
 
 /// The least of a few timings of `work`, in seconds.
 fn least(repeats: usize, mut work: impl FnMut()) -> f64 {

@@ -28,28 +28,57 @@
 //! The default feature `cli` adds the command line, the file readers, `bench::Study` and the
 //! `experiments`. Without it the library fits, saves and simulates, and needs neither Polars, plotters nor clap.
 
-// Some of the library's internals serve only the experiments.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 pub mod bench;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod common;
-pub mod control;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod commands;
 pub mod data;
 pub mod estimate;
 #[cfg(feature = "cli")]
-#[path = "../experiments/mod.rs"]
 pub mod experiments;
-pub mod model;
-mod numeric;
-pub mod plant;
-#[cfg(feature = "cli")]
-mod report;
 
-pub use common::settings::{Setting, SettingError, Settings};
-pub use common::suggest::UnknownName;
-pub use data::{Record, Seed, Signals, Start};
-pub use estimate::{Estimator, Fit};
-pub use model::Model;
+pub use blockid_core::estimator::{Estimator, Fit};
+pub use blockid_core::{
+    Model, Record, Seed, Setting, SettingError, Settings, Signals, Start, UnknownName,
+};
+
+/// Model predictive control of a linear or Hammerstein model.
+pub mod control {
+    pub use blockid_core::control::{ClosedLoop, ControlError, Controller, Mpc, Strategy};
+}
+
+/// The one model that every block-oriented method returns.
+///
+/// ```
+/// use blockid::Model;
+/// use blockid::model::Curve;
+///
+/// let valve = Model::builder(1, 2.0)
+///     .curve(Curve::DeadZone { low: 45.0, high: 55.0, gain: 1.0, offset: 0.0 })
+///     .continuous(&[0.8], &[1.0, 19.0], 6.0)
+///     .build()?;
+/// let gain = valve.linearize(&[70.0])?.paths[0][0].gain;
+/// assert!((gain.unwrap() - 0.8).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod model {
+    #[cfg(feature = "cli")]
+    pub use blockid_core::model::Fmu;
+    pub use blockid_core::model::{
+        AffineMap, Band, CSource, Curve, Fraction, FrequencyResponse, Linearization, Mode, Model,
+        ModelBuilder, ModelError, ModelFileError, Part, Path, Simulation, SimulationError,
+        Simulator, TransferFunction,
+    };
+}
+
+/// Simulated processes.
+pub mod plant {
+    pub use blockid_core::plant::{
+        ChenExample1, ChenExample2, Column32, ColumnA, Cstr, JengExample1, JengExample3,
+        NamedPlant, PackedBed, Plant, PlantError, Rod, Run, by_name,
+    };
+}

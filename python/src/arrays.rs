@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
-use blockid::cli::host::{self, Assignment, Failure, Source, Values};
+use blockid::commands::Failure;
+use blockid::commands::files::{Source, Values};
+use blockid::commands::options::Assignment;
 use blockid::data::read::Reader;
-use blockid::{Signals, Start};
+use blockid::{Signals, Start, commands};
 use numpy::ndarray::{Array2, ShapeBuilder};
 use numpy::{PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -23,12 +25,12 @@ pub fn signals(array: &Given) -> Signals {
             None => channel.iter().for_each(|value| values.push(*value)),
         }
     }
-    host::signals_of([array.nrows(), array.ncols()], values)
+    commands::call::signals_of([array.nrows(), array.ncols()], values)
 }
 
 pub fn array(py: Python<'_>, signals: Signals) -> Array<'_> {
     let shape = (signals.samples(), signals.channels()).f();
-    let values = Array2::from_shape_vec(shape, host::values_of(signals));
+    let values = Array2::from_shape_vec(shape, commands::call::values_of(signals));
     PyArray2::from_owned_array(py, values.expect("signals have a value for each cell"))
 }
 
@@ -91,7 +93,8 @@ pub struct Reading {
 
 impl Reading {
     pub fn reader(&self) -> Result<Reader, Failure> {
-        let mut reader = host::reader(&self.gaps)?.inputs(&self.inputs).outputs(&self.outputs);
+        let mut reader =
+            commands::options::reader(&self.gaps)?.inputs(&self.inputs).outputs(&self.outputs);
         reader = self.dt.into_iter().fold(reader, Reader::dt);
         reader = self.time_column.as_deref().into_iter().fold(reader, Reader::time_column);
         reader = self.time_unit.as_deref().into_iter().try_fold(reader, Reader::time_unit)?;

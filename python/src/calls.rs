@@ -5,7 +5,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-use blockid::cli::host::{self, Called, Failure, Function, Outcome, Watch};
+use blockid::commands;
+use blockid::commands::Failure;
+use blockid::commands::call::{Outcome, Watch};
+use blockid::commands::compare::{Called, Function};
 use pyo3::create_exception;
 use pyo3::exceptions::{PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
@@ -32,7 +35,7 @@ pub fn raised<T>(py: Python, (result, warnings): Outcome<T>) -> PyResult<T> {
 
 /// For work that takes no longer than a pass or two over its data.
 pub fn brief<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Failure> + Send) -> PyResult<T> {
-    raised(py, py.detach(|| host::call(work)))
+    raised(py, py.detach(|| commands::call::call(work)))
 }
 
 enum Event<T> {
@@ -73,8 +76,9 @@ impl<T: Send + 'static> Long<T> {
     ) -> PyResult<T> {
         let watch = Watch::default();
         let (own, sender) = (watch.clone(), self.sender.clone());
-        std::thread::Builder::new()
-            .spawn(move || _ = sender.send(Event::Done(host::call_on(threads, || work(&own)))))?;
+        std::thread::Builder::new().spawn(move || {
+            _ = sender.send(Event::Done(commands::call::call_on(threads, || work(&own))))
+        })?;
         let outcome = self.attend(py, &watch, show).inspect_err(|_| {
             watch.cancel();
             let (events, end) = (&mut self.events, Instant::now() + GRACE);

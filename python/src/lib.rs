@@ -1,5 +1,5 @@
 //! The private module of the Python package. It only converts: the interface is in `python/blockid`, and the work is
-//! done by `blockid::cli::host`.
+//! done by `blockid::commands`.
 
 mod arrays;
 mod calls;
@@ -9,23 +9,25 @@ mod studies;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use blockid::cli::host;
+use blockid::{cli, commands};
 use pyo3::prelude::*;
 
 /// Runs the `blockid` command, and gives its exit status.
 #[pyfunction]
 fn command(py: Python, program: Vec<String>, arguments: Vec<OsString>) -> u8 {
     drop(std::panic::take_hook());
-    py.detach(|| host::launch(&host::Launch { program, arguments }))
+    py.detach(|| cli::launch(&cli::Launch { program, arguments }))
 }
 
 #[pyfunction]
 fn loaded_from(path: PathBuf) {
-    host::loaded_from(path);
+    commands::call::loaded_from(path);
 }
 
 #[pymodule]
 mod _blockid {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::calls::{DataWarning, InputError, JobError};
     #[pymodule_export]
@@ -34,10 +36,9 @@ mod _blockid {
     use super::studies::{Folder, compare, draw, reproduce, write_task};
     #[pymodule_export]
     use super::{command, loaded_from};
-    use pyo3::prelude::*;
 
     #[pymodule_export]
-    const SKIP: u8 = blockid::cli::host::SKIP;
+    const SKIP: u8 = blockid::commands::folders::SKIP;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 

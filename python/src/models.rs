@@ -3,9 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use blockid::Signals;
-use blockid::cli::host::{self, Failure, Fitted, Fitting, Picture, Source, Stimulus};
+use blockid::commands::Failure;
+use blockid::commands::files::Source;
+use blockid::commands::fit::{Fitted, Fitting};
+use blockid::commands::stimulus::Stimulus;
+use blockid::commands::validate::Trial;
+use blockid::commands::validate::pictures::Picture;
 use blockid::model::Simulation;
+use blockid::{Signals, commands};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Given, Reading, Table, array, assignments, signals, sources, start};
@@ -28,19 +33,19 @@ pub fn fit(
     let fitting = Fitting { method, refine, seed, set: assignments(settings) };
     let Fitted { model, report, notes } =
         Long::new().run(py, threads, show.as_ref(), move |watch| {
-            host::fit(&fitting, &reading.reader()?, &sources, watch)
+            commands::fit::fit(&fitting, &reading.reader()?, &sources, watch)
         })?;
     Ok((Model(model.into()), report, notes))
 }
 
 #[pyfunction]
 pub fn load(py: Python, path: PathBuf) -> PyResult<Model> {
-    brief(py, || Ok(Model(host::open_model(&path)?.into())))
+    brief(py, || Ok(Model(commands::files::model(&path)?.into())))
 }
 
 #[pyfunction]
 pub fn save_picture(py: Python, svg: &str, path: PathBuf) -> PyResult<()> {
-    brief(py, || host::save_picture(svg, &path))
+    brief(py, || commands::validate::pictures::save_picture(svg, &path))
 }
 
 /// An array of inputs, or a table and how many of its outputs to read.
@@ -119,15 +124,15 @@ impl Model {
 
     fn linearize(&self, py: Python, at: Vec<(String, f64)>) -> PyResult<String> {
         let model = self.0.clone();
-        long(py, move || host::linearize(&model, &at))
+        long(py, move || commands::show::linearize(&model, &at))
     }
 
     fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        brief(py, || host::save_model(&self.0, &path))
+        brief(py, || commands::files::save_model(&self.0, &path))
     }
 
     fn export(&self, py: Python, to: &str, path: PathBuf) -> PyResult<()> {
-        brief(py, || host::export(&self.0, to, &path))
+        brief(py, || commands::export::export_to(&self.0, to, &path))
     }
 
     fn validate(
@@ -139,18 +144,25 @@ impl Model {
         horizon: Option<usize>,
     ) -> PyResult<Validation> {
         let (model, sources) = (blockid::Model::clone(&self.0), sources(tables)?);
-        let work = move || host::validate(model, reading.reader()?, &sources, window, horizon);
+        let work = move || {
+            commands::validate::Validation::new(
+                model,
+                reading.reader()?,
+                &sources,
+                Trial { window, horizon },
+            )
+        };
         Ok(Validation(long(py, work)?.into()))
     }
 
     fn pictures(&self, py: Python, validation: Option<&Validation>) -> PyResult<Vec<Picture>> {
         let (model, validation) = (self.0.clone(), validation.map(|own| own.0.clone()));
-        long(py, move || host::pictures(&model, validation.as_deref()))
+        long(py, move || commands::validate::pictures::pictures(&model, validation.as_deref()))
     }
 }
 
 #[pyclass(frozen, module = "blockid._blockid")]
-pub struct Validation(Arc<host::Validation>);
+pub struct Validation(Arc<commands::validate::Validation>);
 
 #[pymethods]
 impl Validation {

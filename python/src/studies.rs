@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use blockid::bench::Problem;
-use blockid::cli::host::{self, Entry, Wishes};
+use blockid::commands::compare::{Entry, Wishes};
 use blockid::model::Simulation;
-use blockid::{Record, Seed, Signals, Start};
+use blockid::{Record, Seed, Signals, Start, commands};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Given, array, assignments, signals};
@@ -85,9 +85,9 @@ pub fn compare(
         depends: options.depends,
         recipe: options.recipe,
     };
-    let host::Compared { frames, table, verdict, changes, failed_check, runs } =
-        long.run(py, threads, show.as_ref(), move |watch| {
-            host::compare(wishes, &out, worker, watch)
+    let commands::compare::Compared { frames, table, verdict, changes, failed_check, runs } = long
+        .run(py, threads, show.as_ref(), move |watch| {
+            commands::compare::compare(wishes, &out, worker, watch)
         })?;
     Ok(Compared { frames, table, verdict, changes, failed_check, runs })
 }
@@ -102,7 +102,13 @@ pub fn reproduce(
 ) -> PyResult<Frames> {
     let (name, seed, rivals, settings) = job;
     Long::new().run(py, threads, show.as_ref(), move |watch| {
-        host::reproduce(&name, (Seed(seed), rivals), &assignments(settings), out.as_deref(), watch)
+        commands::run::reproduce(
+            &name,
+            (Seed(seed), rivals),
+            &assignments(settings),
+            out.as_deref(),
+            watch,
+        )
     })
 }
 
@@ -146,7 +152,7 @@ impl<'py> Replicate<'py> {
 
 #[pyfunction]
 pub fn draw(py: Python<'_>, task: String, seed: u64, replicate: usize) -> PyResult<Replicate<'_>> {
-    let (problem, tests) = long(py, move || host::draw(&task, Seed(seed), replicate))?;
+    let (problem, tests) = long(py, move || commands::folders::draw(&task, Seed(seed), replicate))?;
     Ok(Replicate::new(py, &problem, Some(&tests)))
 }
 
@@ -159,7 +165,9 @@ pub fn write_task(
     truth: Option<&Model>,
 ) -> PyResult<()> {
     let pairs = records.map(|all| all.iter().map(|(u, y)| [u, y].map(signals)).collect::<Vec<_>>());
-    brief(py, || host::write_task(&folder, description, &pairs, truth.map(|model| &*model.0)))
+    brief(py, || {
+        commands::folders::write_task(&folder, description, &pairs, truth.map(|model| &*model.0))
+    })
 }
 
 /// The folder that a method gets.
@@ -170,7 +178,7 @@ pub struct Folder(PathBuf, Problem);
 impl Folder {
     #[new]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        let problem = brief(py, || host::read_problem(&path))?;
+        let problem = brief(py, || commands::folders::read_problem(&path))?;
         Ok(Self(path, problem))
     }
 
@@ -179,7 +187,9 @@ impl Folder {
     }
 
     fn write_model(&self, py: Python, model: &Model) -> PyResult<()> {
-        brief(py, || host::write_model_answer(&self.0, &self.1, blockid::Model::clone(&model.0)))
+        brief(py, || {
+            commands::folders::write_model_answer(&self.0, &self.1, blockid::Model::clone(&model.0))
+        })
     }
 
     fn write_simulations(
@@ -193,6 +203,6 @@ impl Folder {
                 .fold(plain, |plain, [low, high]| plain.with_band(signals(low), signals(high)))
         };
         let simulations = runs.iter().map(simulation).collect();
-        brief(py, || host::write_simulations(&self.0, &self.1, simulations))
+        brief(py, || commands::folders::write_simulations(&self.0, &self.1, simulations))
     }
 }

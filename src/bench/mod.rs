@@ -2,20 +2,16 @@
 //! and the metrics.
 
 #[cfg(feature = "cli")]
-pub(crate) mod compare;
+mod comparison;
 #[cfg(feature = "cli")]
-mod digest;
-#[cfg(feature = "cli")]
-mod error;
-pub(crate) mod residuals;
-mod score;
-#[cfg(feature = "cli")]
-pub(crate) mod task;
+mod study;
 
 #[cfg(feature = "cli")]
-pub use compare::{Comparison, Predictor, Problem, Score, Status, Study, Test};
+pub use blockid_bench::{Hints, Predictor, Problem, Score, Status, StudyError, Test};
+pub use blockid_core::score::{coverage, fit_percent, mean_width, nrmse, rmse};
 #[cfg(feature = "cli")]
-pub use error::StudyError;
-pub use score::{coverage, fit_percent, mean_width, nrmse, rmse};
+pub use comparison::Comparison;
 #[cfg(feature = "cli")]
-pub use task::Hints;
+pub(crate) use study::CATALOGUE;
+#[cfg(feature = "cli")]
+pub use study::Study;

@@ -1,18 +1,21 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
-use super::{Failure, Launch, note, warn};
-use crate::bench::compare::analysis::check::TOLERANCE;
-use crate::bench::compare::analysis::summary::{Entry, Summary};
-use crate::bench::compare::command::process;
-use crate::bench::compare::report::{self, tables};
-use crate::bench::compare::run::{Runner, slurm};
-use crate::bench::compare::study::file;
-use crate::bench::compare::study::own_files;
-use crate::bench::compare::{Choice, Plan};
+use blockid_bench::analysis::check::TOLERANCE;
+use blockid_bench::analysis::summary::Summary;
+use blockid_bench::command::process;
+use blockid_bench::report::tables;
+use blockid_bench::run::{Runner, slurm};
+use blockid_bench::study::resources::Request;
+use blockid_bench::study::{file, own_files};
+use blockid_bench::{Choice, Plan, report};
+use blockid_core::data::Seed;
+use blockid_read::Columns;
+
+use super::launch::Launch;
 use crate::bench::{Comparison, Study};
-use crate::data::Seed;
-use crate::data::read::Columns;
+use crate::commands::compare::failures;
+use crate::commands::{Failure, note, warn};
 
 /// Run every method on every task and replicate, and report paired scores
 ///
@@ -127,7 +130,7 @@ pub struct Compare {
     slurm: bool,
 
     #[command(flatten, next_help_heading = CLUSTER)]
-    request: slurm::Request,
+    request: Request,
 
     #[arg(long = slurm::ELEMENT_OPTION, hide = true)]
     element: Option<String>,
@@ -143,20 +146,6 @@ fn named<'a>(option: &str, text: &'a str, value: &str) -> Result<(&'a str, &'a s
     let refusal =
         || Failure::usage(format!("expected NAME={value}")).about(format!("--{option} {text}"));
     text.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(refusal)
-}
-
-/// The first run of each method on each task that was not scored.
-pub fn failures(summary: &Summary) -> Vec<String> {
-    let of_entry = |entry: &Entry| {
-        let score = entry.scores.iter().find(|score| score.rmse.is_none())?;
-        let (cause, command) = score.cause_and_command();
-        let (first, last) =
-            (cause.lines().next().unwrap_or_default(), cause.lines().skip(1).last());
-        let last = last.map_or(String::new(), |last| format!(": {last:.200}"));
-        let again = command.map_or(String::new(), |line| format!("\n  To repeat it: {line}"));
-        Some(format!("{} on {}: {}: {first}{last}{again}", entry.method, entry.task, score.status))
-    };
-    summary.entries.iter().filter_map(of_entry).collect()
 }
 
 impl Compare {
@@ -175,14 +164,14 @@ impl Compare {
         let Some(comparison) = comparison else { return Ok(()) };
         // A check that is only being reported again has had its exit status.
         let is_checked = !self.report_only || self.against.is_some();
-        let summary = Summary::of(&comparison);
+        let summary = Summary::of(&comparison.0);
         failures(&summary).iter().for_each(note);
         summary.caveats().iter().for_each(warn);
         writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
-        if comparison.horizon.is_some() {
-            writeln!(out, "The errors are those of {}.", comparison.what_is_scored())?;
+        if comparison.0.horizon.is_some() {
+            writeln!(out, "The errors are those of {}.", comparison.0.what_is_scored())?;
         }
-        if let Some(check) = &comparison.check {
+        if let Some(check) = &comparison.0.check {
             check.caveat().into_iter().for_each(warn);
             writeln!(out, "{}.", check.headline())?;
             // The error repeats those that fail, and a terminal need not show them twice.
@@ -221,7 +210,7 @@ impl Compare {
             .iter()
             .try_fold(comparison, |comparison, name| comparison.measure(name))?;
         if let Some(stored) = &self.against {
-            if Comparison::is_one_study(stored, &self.out) {
+            if blockid_bench::Comparison::is_one_study(stored, &self.out) {
                 return Err(Failure::usage(
                     "--against and --out hold one study, which cannot be checked against itself",
                 ));
@@ -238,7 +227,7 @@ impl Compare {
             study = study.depends(name, path);
         }
         study = self.measure.iter().try_fold(study, |study, name| study.measure(name))?;
-        let options = &mut study.options;
+        let options = &mut study.0.options;
         (options.afresh, options.keep) = (self.afresh, self.keep || options.keep);
         options.rerun.extend_from_slice(&self.rerun);
         options.baseline = self.baseline.clone().or(options.baseline.take());
@@ -257,7 +246,7 @@ impl Compare {
         study = self.task.iter().try_fold(study, |study, task| study.task(task))?;
         if let Some(first) = self.train.first() {
             let choice = Choice::plain(&first.file_stem().unwrap_or_default().to_string_lossy());
-            study.events.push(own_files::event(
+            study.0.events.push(own_files::event(
                 &choice,
                 [&self.train, &self.test],
                 &self.columns,
@@ -275,7 +264,7 @@ impl Compare {
         given
             .extend(places("command").zip(&self.command).map(|(place, text)| (place, false, text)));
         given.sort();
-        let known = study.methods.len();
+        let known = study.0.methods.len();
         for (_, is_ours, text) in given {
             study = if is_ours {
                 study.method(text)?
@@ -284,30 +273,30 @@ impl Compare {
                 study.command(label, line)?
             };
         }
-        for event in &mut study.events {
+        for event in &mut study.0.events {
             event.notes.iter().for_each(warn);
             event.replicates = self.replicates.or(event.replicates);
             if !event.methods.is_empty() {
-                event.methods.extend_from_slice(&study.methods[known..]);
+                event.methods.extend_from_slice(&study.0.methods[known..]);
             }
         }
-        study.replicates = self.replicates.or(study.replicates);
-        study.seed = self.seed.map(Seed).or(study.seed);
-        study.timeout = self.timeout.map(file::timeout).transpose()?.or(study.timeout);
-        study.recipe = format!(
+        study.0.replicates = self.replicates.or(study.0.replicates);
+        study.0.seed = self.seed.map(Seed).or(study.0.seed);
+        study.0.timeout = self.timeout.map(file::timeout).transpose()?.or(study.0.timeout);
+        study.0.recipe = format!(
             "{}\n\n{}",
             process::quoted(&command_line(&["blockid".into()], launch)),
-            study.recipe
+            study.0.recipe
         );
         self.with_options(study)
     }
 
     /// `None` from an element of a job array, which only stores its cell.
     fn run(&self, study: Study, launch: &Launch) -> Result<Option<Comparison>, Failure> {
-        let plan = Plan::new(study, &self.out)?;
+        let plan = Plan::new(study.0, &self.out)?;
         let mut runner = Runner::new(&plan)?;
         (runner.worker, runner.progress) =
-            (Some(launch.program.clone()), super::progress_bar("compare"));
+            (Some(launch.program.clone()), super::progress::progress_bar("compare"));
         process::stop_children_on_interrupt();
         if let Some(element) = &self.element {
             return Ok(slurm::run_element(&runner, element).map(|()| None)?);
@@ -328,7 +317,7 @@ impl Compare {
         if plan.is_against_itself() {
             note("The stored study is the one in --out, so its comparison.json is left as it was.");
         }
-        Ok(Some(comparison))
+        Ok(Some(Comparison(comparison)))
     }
 }
 

@@ -1,14 +1,16 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::options::Assignment;
-use super::{Failure, table};
-use crate::common::settings::{Value, key_of};
-use crate::common::text::rounded;
-use crate::data::excitation::{Design, Waveform};
-use crate::data::{Seed, Signals};
-use crate::report::write_whole;
-use crate::{Settings, UnknownName};
+use blockid_core::common::files::write_whole;
+use blockid_core::common::settings::{Value, key_of};
+use blockid_core::common::text::rounded;
+use blockid_core::data::excitation::{Design, Waveform};
+use blockid_core::data::{Seed, Signals};
+use blockid_core::{Settings, UnknownName};
+
+use crate::cli::table;
+use crate::commands::Failure;
+use crate::commands::options::Assignment;
 
 /// These methods need no design of their own, only many levels.
 const TAKE_STEPS: [&str; 7] = [

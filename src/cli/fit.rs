@@ -1,12 +1,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::files::{self, Source};
-use super::fitting::Fitting;
-use super::options::Reading;
-use super::{Failure, fit_report, validate};
-use crate::estimate::Monitor;
-use crate::report::write_whole;
+use blockid_core::common::files::write_whole;
+use blockid_core::estimator::Monitor;
+
+use crate::cli::options::Reading;
+use crate::commands::files::Source;
+use crate::commands::fit::Fitting;
+use crate::commands::options::Assignment;
+use crate::commands::{Failure, files, fit_report, validate};
 
 /// Fit a model to logged files, and save it
 ///
@@ -30,8 +32,21 @@ pub struct Fit {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
 
-    #[command(flatten)]
-    fitting: Fitting,
+    /// A method, as `blockid list` names it
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    method: String,
+
+    /// Afterwards minimise the model's free-run error; this is for the papers' methods
+    #[arg(long)]
+    refine: bool,
+
+    /// The root of all random numbers
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// Change a setting of the method
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<Assignment>,
 
     #[command(flatten)]
     reading: Reading,
@@ -39,8 +54,10 @@ pub struct Fit {
 
 impl Fit {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
+        let fitting =
+            Fitting { method: self.method, refine: self.refine, seed: self.seed, set: self.set };
         // A wrong name or setting should not wait for the files.
-        self.fitting.estimator()?;
+        fitting.estimator()?;
         let sources: Vec<&PathBuf> = self.files.iter().collect();
         files::check_target("--model", &self.model, &["json"], &sources)?;
         let others = [&sources[..], &[&self.model]].concat();
@@ -48,7 +65,7 @@ impl Fit {
             files::check_target("--report", path, &["html", "htm"], &others)
         })?;
         let mut logs = files::logs(&self.reading.reader(), &Source::files(&self.files))?;
-        let (fit, records) = self.fitting.fit(&mut logs, &Monitor::default())?;
+        let (fit, records) = fitting.fit(&mut logs, &Monitor::default())?;
         write_whole(&self.model, fit.model.to_json().map_err(Failure::job)?.as_bytes())?;
         fit_report::write(out, &fit, &records)?;
         if let Some(path) = &self.report {

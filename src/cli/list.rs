@@ -1,12 +1,13 @@
 use std::io::Write;
 
-use super::Failure;
-use crate::Settings;
-use crate::bench::task::TASKS;
-use crate::common::registry::Entry;
+use blockid_bench::task::TASKS;
+use blockid_core::Settings;
+use blockid_core::common::registry::Entry;
+use blockid_core::plant::PLANTS;
+use blockid_experiments::EXPERIMENTS;
+
+use crate::commands::Failure;
 use crate::estimate::METHODS;
-use crate::experiments::EXPERIMENTS;
-use crate::plant::PLANTS;
 
 /// List the experiments, plants, methods and tasks, with their settings and defaults
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ impl List {
         section(out, "\nPlants", PLANTS)?;
         section(out, "\nMethods", METHODS)?;
         writeln!(out, "\nSignals of `excite`\n")?;
-        settings(out, &crate::data::excitation::Design::default())?;
+        settings(out, &blockid_core::data::excitation::Design::default())?;
         writeln!(out, "\nTasks\n")?;
         for entry in TASKS {
             writeln!(out, "  {:26} {}", entry.name, entry.summary)?;

@@ -3,38 +3,31 @@
 mod compare;
 mod excite;
 mod export;
-mod failure;
-mod files;
 mod fit;
-mod fit_report;
-mod fitting;
-pub mod host;
 mod inspect;
+mod launch;
 mod list;
-mod messages;
 mod options;
 mod predict;
+mod progress;
 mod run;
 mod run_method;
 mod show;
 mod simulate;
-mod stimulus;
+mod stdout;
 mod table;
 mod validate;
 mod verify;
 
-use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::num::NonZeroU8;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-use failure::Failure;
-use messages::{note, warn};
-use rayon::prelude::*;
+pub use launch::Launch;
+use stdout::Stdout;
 
-use crate::experiments::ExperimentError;
-use crate::experiments::harness::Job;
+use crate::commands::failure::Failure;
 
 /// Identify block-oriented nonlinear systems, and reproduce the papers that describe how.
 #[derive(Parser)]
@@ -70,7 +63,7 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-    #[command(hide = true, name = crate::bench::compare::run::WORKER_COMMAND)]
+    #[command(hide = true, name = blockid_bench::run::WORKER_COMMAND)]
     RunMethod(run_method::RunMethod),
 }
 
@@ -84,14 +77,6 @@ pub fn main() -> ExitCode {
     }))
 }
 
-/// How the command was started.
-pub struct Launch {
-    /// The words that start it again: the program, or an interpreter and its script.
-    pub program: Vec<String>,
-    /// Those after the program.
-    pub arguments: Vec<OsString>,
-}
-
 /// Runs a command, and gives its exit status. Call it once, before any thread is started.
 pub fn launch(launch: &Launch) -> u8 {
     // The frames are small, so Polars' own thread pool would only compete with `--threads`.
@@ -99,7 +84,7 @@ pub fn launch(launch: &Launch) -> u8 {
     unsafe { std::env::set_var("POLARS_MAX_THREADS", "1") };
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::data::read::GUARDED.get() {
+        if !blockid_read::GUARDED.get() {
             usual(panic)
         }
     }));
@@ -142,46 +127,4 @@ fn built() -> clap::Command {
     let mut command = Arguments::command().bin_name("blockid");
     command.build();
     command
-}
-
-/// Standard output that swallows what a closed pipe refuses. A command piped into `head` then still
-/// finishes its files, and exits with its own status.
-struct Stdout;
-
-fn unless_closed<T>(outcome: std::io::Result<T>, otherwise: T) -> std::io::Result<T> {
-    match outcome {
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(otherwise),
-        other => other,
-    }
-}
-
-impl Write for Stdout {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        unless_closed(std::io::stdout().write(bytes), bytes.len())
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        unless_closed(std::io::stdout().flush(), ())
-    }
-}
-
-/// A bar on stderr, which is drawn only on a terminal and cleared when dropped.
-fn progress_bar(name: &'static str) -> indicatif::ProgressBar {
-    let style = indicatif::ProgressStyle::with_template("{prefix:16} {bar:30} {pos}/{len} {msg}");
-    indicatif::ProgressBar::new(0)
-        .with_style(style.expect("the template is valid"))
-        .with_prefix(name)
-}
-
-/// Works on all the jobs at once, so that no core waits for the end of one. Each outcome's error names its job.
-fn for_each_job<T: Send>(
-    jobs: &[Job],
-    work: impl Fn(&Job, indicatif::ProgressBar) -> Result<T, ExperimentError> + Sync,
-) -> Vec<Result<T, Failure>> {
-    let bars = indicatif::MultiProgress::new();
-    let outcome = |job: &Job| {
-        let name = job.entry.name;
-        work(job, bars.add(progress_bar(name))).map_err(|error| Failure::from(error).about(name))
-    };
-    jobs.par_iter().with_max_len(1).map(outcome).collect()
 }

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Failure;
-use crate::common::registry::{self, Entry};
-use crate::data::read::{Columns, Gaps, Reader, Stretch};
-use crate::experiments::harness::store::Store;
-use crate::experiments::{EXPERIMENTS, Experiment};
+use blockid_core::common::registry;
+use blockid_core::common::registry::Entry;
+use blockid_experiments::harness::store::Store;
+use blockid_experiments::{EXPERIMENTS, Experiment};
+use blockid_read::{Columns, Gaps, Reader, Stretch};
+
+use crate::commands::Failure;
 
 #[derive(clap::Args)]
 pub struct Reading {
@@ -50,24 +52,6 @@ impl Selection {
             .iter()
             .filter(|entry| named.is_empty() || named.contains(&entry.name))
             .collect())
-    }
-}
-
-/// The value of a `--set`.
-#[derive(Clone)]
-pub struct Assignment {
-    /// Before the `=`.
-    pub key: String,
-    /// After it.
-    pub value: String,
-}
-
-impl std::str::FromStr for Assignment {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
-        Ok(Self { key: key.trim().to_owned(), value: value.to_owned() })
     }
 }
 

@@ -2,10 +2,12 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::files::{self, Source};
-use super::stimulus::Stimulus;
-use super::{Failure, options, table};
-use crate::data::read::{Columns, Reader, Stretch};
+use blockid_read::{Columns, Reader, Stretch};
+
+use crate::cli::{options, table};
+use crate::commands::files::Source;
+use crate::commands::stimulus::Stimulus;
+use crate::commands::{Failure, files};
 
 /// Print a model's predictions from the measured past, with an interval, as CSV
 ///

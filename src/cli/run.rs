@@ -1,12 +1,15 @@
 use std::io::Write;
 
-use super::options::{Assignment, Selection};
-use super::{Failure, for_each_job, warn};
-use crate::data::Seed;
-use crate::experiments::harness::Job;
-use crate::experiments::harness::store::Output;
-use crate::report::{Results, Verdict, gallery};
-use crate::{SettingError, UnknownName};
+use blockid_core::data::Seed;
+use blockid_experiments::harness::Job;
+use blockid_experiments::harness::store::Output;
+use blockid_report::{Results, Verdict, gallery};
+
+use super::progress::for_each_job;
+use crate::cli::options::Selection;
+use crate::commands::options::Assignment;
+use crate::commands::run::assign;
+use crate::commands::{Failure, warn};
 
 /// Run experiments, and write their tables, claims and figures
 #[derive(clap::Args)]
@@ -80,29 +83,4 @@ impl Run {
         }
         outcome
     }
-}
-
-pub fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Result<(), Failure> {
-    let (only, key) =
-        key.split_once('.').map_or((None, key.as_str()), |(name, key)| (Some(name), key));
-    let names: Vec<&str> = jobs.iter().map(|job| job.entry.name).collect();
-    if let Some(name) = only.filter(|name| !names.contains(name)) {
-        return Err(Failure::from(UnknownName::new("experiment of this run", name, names)));
-    }
-    if ["seed", "rivals"].contains(&key) {
-        return Err(Failure::usage(format!("`{key}` is no setting; give it with --{key}")));
-    }
-    let (mut known, mut taken) = (Vec::new(), false);
-    for job in jobs.iter_mut().filter(|job| only.is_none_or(|name| name == job.entry.name)) {
-        match job.experiment.set(key, value) {
-            Ok(()) => taken = true,
-            Err(SettingError::Unknown(_)) => {
-                known.extend(job.experiment.settings().into_iter().map(|s| s.key))
-            }
-            Err(error) => return Err(Failure::from(error).about(job.entry.name)),
-        }
-    }
-    known.sort();
-    known.dedup();
-    if taken { Ok(()) } else { Err(UnknownName::new("setting", key, known).into()) }
 }

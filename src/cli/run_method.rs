@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use super::Failure;
-use crate::bench::Status;
-use crate::bench::compare::command::folder;
-use crate::bench::compare::{Entrant, Refusal};
+use blockid_bench::command::folder;
+use blockid_bench::{Entrant, Refusal, Status};
+
+use crate::commands::Failure;
 
 /// One of our methods as an external one, which is how `compare` runs them
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ pub struct RunMethod {
 
 impl RunMethod {
     pub fn execute(self) -> Result<(), Failure> {
-        let entrant = Entrant::ours(&self.method.parse()?, None)?;
+        let entrant = Entrant::ours(&self.method.parse()?, None, crate::bench::CATALOGUE)?;
         let problem = folder::read_problem(&self.folder).map_err(Failure::usage)?;
         match entrant.answer(&problem) {
             Ok(answer) => {

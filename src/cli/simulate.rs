@@ -1,14 +1,17 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::files::{self, Source};
-use super::options::{self, Assignment};
-use super::stimulus::Stimulus;
-use super::{Failure, table, warn};
-use crate::data::numbered;
-use crate::data::read::{Columns, Drive, Reader, Stretch};
-use crate::numeric::Matrix;
-use crate::plant::{self, PlantError};
+use blockid_core::data::numbered;
+use blockid_core::numeric::Matrix;
+use blockid_core::plant;
+use blockid_core::plant::PlantError;
+use blockid_read::{Columns, Drive, Reader, Stretch};
+
+use crate::cli::{options, table};
+use crate::commands::files::Source;
+use crate::commands::options::Assignment;
+use crate::commands::stimulus::Stimulus;
+use crate::commands::{Failure, files, warn};
 
 /// Print the response of a plant or a model to the inputs in a file, as CSV
 ///

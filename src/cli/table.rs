@@ -2,12 +2,12 @@
 
 use std::io::{Result, Write};
 
-use crate::common::settings::Value;
-use crate::numeric::{Columns, Matrix};
+use blockid_core::common::settings::Value;
+use blockid_core::numeric::{Columns, Matrix};
 
 /// A name as a cell that no spreadsheet will run as a formula.
 fn as_cell(name: &str) -> String {
-    let name = crate::report::markup::inert(name);
+    let name = blockid_report::markup::inert(name);
     if name.contains([',', '"', '\n', '\r', ';']) {
         format!("\"{}\"", name.replace('"', "\"\""))
     } else {

@@ -1,10 +1,12 @@
-use crate::experiments::harness::Job;
 use std::io::Write;
 use std::path::Path;
 
-use super::options::Selection;
-use super::{Failure, for_each_job, warn};
-use crate::experiments::harness::verify::Audit;
+use blockid_experiments::harness::Job;
+use blockid_experiments::harness::verify::Audit;
+
+use super::progress::for_each_job;
+use crate::cli::options::Selection;
+use crate::commands::{Failure, warn};
 
 /// Recompute experiments, and compare every stored cell and figure; writes nothing
 ///
@@ -52,7 +54,7 @@ impl Verify {
             })?);
         }
         let (mut total, mut differing) = (0, Vec::new());
-        let audits = for_each_job(&jobs, |job, progress| store.verify(job, self.quick, progress));
+        let audits = for_each_job(&jobs, |job, context| store.verify(job, self.quick, context));
         for (job, audit) in jobs.iter().zip(audits) {
             let (name, failures) = (job.entry.name, print(out, audit?)?);
             match failures {
@@ -93,7 +95,7 @@ fn renewal(job: &Job, out: &Path) -> String {
         });
     }
     words.extend(["--out".into(), out.display().to_string()]);
-    crate::bench::compare::command::process::quoted(&words)
+    blockid_bench::command::process::quoted(&words)
 }
 
 /// Returns the number of failures.

@@ -1,10 +1,12 @@
 //! Tests through the command line and the public library, in one binary so that it links once.
 
+mod claims;
 mod commands;
 mod comparing;
 mod fitting;
 mod methods;
 mod net;
+mod new_paper;
 mod plants;
 mod public_data;
 mod quoted;

@@ -194,3 +194,10 @@ fn results_of_the_first_release_are_read_and_only_a_corrected_number_fails() {
     assert!(gallery.contains("packed-bed/fig14") && gallery.contains("`replicates=1`"));
     blockid(&folder, "verify", 0);
 }
+
+#[test]
+fn results_of_the_second_release_are_read_and_match() {
+    let folder = copy_of(&repository("tests/formats/results-2"));
+    let report = blockid(&folder, "verify", 0).stdout;
+    assert!(report.contains("cstr: matches"), "{report}");
+}

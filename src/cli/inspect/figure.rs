@@ -1,9 +1,10 @@
 //! A file's signals against time.
 
-use super::ColumnFindings;
-use crate::data::read::{Kind, Survey, Timeline};
-use crate::numeric::stats::{extent, median, peaks};
-use crate::report::figure::{Axis, Figure, Layer, Pen, Plot};
+use blockid_core::numeric::stats::{extent, median, peaks};
+use blockid_read::{Kind, Survey, Timeline};
+use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
+
+use crate::cli::inspect::findings::ColumnFindings;
 
 const PANELS: usize = 6;
 const MOST_FIGURES: usize = 10;

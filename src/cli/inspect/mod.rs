@@ -1,17 +1,15 @@
 mod figure;
+mod findings;
 mod text;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use blockid_read::{Gaps, ReadError, Sheet};
 
-use super::Failure;
-use super::options::Reading;
-use crate::data::Record;
-use crate::data::read::{Gaps, Kind, Log, ReadError, Sheet, Survey, TimeBase, Timeline};
-use crate::estimate::advice::{Advice, Subject};
-use crate::numeric::stats::extent;
+use crate::cli::inspect::findings::{Findings, advice, of_file, of_log};
+use crate::cli::options::Reading;
+use crate::commands::Failure;
 
 /// Show what is read from logged files, before anything is fitted
 ///
@@ -41,132 +39,6 @@ pub struct Inspect {
     reading: Reading,
 }
 
-#[derive(Serialize)]
-struct Findings {
-    files: Vec<FileFindings>,
-    /// Why `fit` would refuse the files.
-    refusal: Option<String>,
-    /// One for each file, or one for all if they are joined.
-    runs: Vec<RunFindings>,
-    advice: Vec<Advice>,
-}
-
-#[derive(Serialize)]
-struct FileFindings {
-    file: String,
-    format: &'static str,
-    sheet: Option<String>,
-    rows: usize,
-    columns: Vec<ColumnFindings>,
-    time: Vec<TimeBase>,
-    notes: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct ColumnFindings {
-    name: String,
-    kind: String,
-    unit: Option<String>,
-    min: Option<f64>,
-    max: Option<f64>,
-    /// Of a column of times, as they are written.
-    first_and_last: Option<[String; 2]>,
-    missing: usize,
-    role: Option<&'static str>,
-}
-
-#[derive(Serialize)]
-struct RunFindings {
-    source: String,
-    inputs: Vec<String>,
-    outputs: Vec<String>,
-    records: usize,
-    samples: usize,
-    missing: usize,
-    dt: f64,
-    in_seconds: bool,
-    notes: Vec<String>,
-}
-
-fn of_column(
-    Timeline { column, rows, is_time, .. }: &Timeline,
-    position: usize,
-    logs: &[&Log],
-) -> ColumnFindings {
-    let values: Vec<f64> = rows.iter().map(|row| column.values()[*row]).collect();
-    let (low, high) = extent(&values);
-    let is_among = |names: &[String]| {
-        names.iter().any(|name| name == column.name() || *name == format!("column {position}"))
-    };
-    let roles = [
-        (*is_time, "time"),
-        (logs.iter().any(|log| is_among(&log.inputs)), "input"),
-        (logs.iter().any(|log| is_among(&log.outputs)), "output"),
-    ];
-    let has_values = [Kind::Number, Kind::Boolean].contains(&column.kind());
-    ColumnFindings {
-        name: column.name().into(),
-        kind: column.kind().to_string(),
-        unit: column.unit().map(String::from),
-        min: low.is_finite().then_some(low),
-        max: high.is_finite().then_some(high),
-        first_and_last: column.span().filter(|_| !has_values),
-        missing: if has_values {
-            values.iter().filter(|value| value.is_nan()).count()
-        } else {
-            column.missing()
-        },
-        role: roles.into_iter().find_map(|(has, role)| has.then_some(role)),
-    }
-}
-
-fn of_file(path: &Path, sheet: &Sheet, survey: &Survey, logs: &[Log]) -> FileFindings {
-    let logs: Vec<&Log> =
-        logs.iter().filter(|log| log.files.iter().any(|file| file == path)).collect();
-    let unread = sheet.columns().filter_map(|column| {
-        Some(format!("`{}` is not read: {}", column.name(), column.why_unread()?))
-    });
-    FileFindings {
-        file: path.display().to_string(),
-        format: sheet.format(),
-        sheet: sheet.worksheet().map(String::from),
-        rows: survey.timelines.iter().map(|timeline| timeline.rows.len()).max().unwrap_or(0),
-        columns: survey
-            .timelines
-            .iter()
-            .zip(1..)
-            .map(|(timeline, position)| of_column(timeline, position, &logs))
-            .collect(),
-        time: survey.bases.clone(),
-        notes: survey.notes.iter().cloned().chain(unread).collect(),
-    }
-}
-
-fn of_log(log: &Log, files: &[FileFindings]) -> RunFindings {
-    let is_new = |note: &&String| files.iter().all(|file| !file.notes.contains(note));
-    RunFindings {
-        source: log.source(),
-        inputs: log.inputs.clone(),
-        outputs: log.outputs.clone(),
-        records: log.records.len(),
-        samples: log.records.iter().map(Record::samples).sum(),
-        missing: log.records.iter().map(Record::missing).sum(),
-        dt: log.records[0].dt(),
-        in_seconds: log.reading.in_seconds,
-        notes: log.notes.iter().filter(is_new).cloned().collect(),
-    }
-}
-
-fn advice(logs: &[Log]) -> Vec<Advice> {
-    let Some(first) = logs.first() else { return Vec::new() };
-    let alike = logs.iter().filter(|log| {
-        (log.inputs.len(), log.outputs.len()) == (first.inputs.len(), first.outputs.len())
-    });
-    let records: Vec<Record> = alike.flat_map(|log| log.records.clone()).collect();
-    let unit = if first.reading.in_seconds { " s" } else { "" };
-    Subject { records: &records, inputs: &first.inputs, outputs: &first.outputs, unit }.advice()
-}
-
 impl Inspect {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let reader = self.reading.reader();
@@ -193,7 +65,7 @@ impl Inspect {
                 drawn.extend(
                     figure::all(&survey, &file.columns, number)
                         .iter()
-                        .map(|figure| super::files::draw(folder, figure))
+                        .map(|figure| crate::commands::files::draw(folder, figure))
                         .collect::<Result<Vec<_>, _>>()?,
                 );
             }

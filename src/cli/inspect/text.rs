@@ -2,10 +2,11 @@
 
 use std::io::{Result, Write};
 
-use super::{ColumnFindings, Findings, RunFindings};
-use crate::common::text::significant;
-use crate::data::read::TimeBase;
-use crate::report::markup::{Grid, Item};
+use blockid_core::common::text::significant;
+use blockid_read::TimeBase;
+use blockid_report::markup::{Grid, Item};
+
+use crate::cli::inspect::findings::{ColumnFindings, Findings, RunFindings};
 
 const MOST_COLUMNS: usize = 200;
 

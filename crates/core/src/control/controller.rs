@@ -1,0 +1,252 @@
+use super::predictor::Predictor;
+use super::{ControlError, Mpc, Strategy};
+use crate::SettingError;
+use crate::data::{DataError, Signals, Start};
+use crate::model::{Affine, Block, Dynamic, Hammerstein, Model};
+use crate::numeric::bounded::Limits;
+use crate::numeric::{
+    Columns, Matrix, bounded, from_columns, grid_points, least_squares, linspace, stacked,
+};
+
+/// An MPC in operation: it remembers its model's state and its last input.
+pub struct Controller {
+    tuning: Mpc,
+    nonlinearity: Block,
+    predictor: Predictor,
+    limits: Vec<Limits>,
+    /// Inputs spread over the limits, one in each row, from which searches can start again.
+    grid: Matrix,
+    /// The inner signals at those inputs, one in each column.
+    grid_inner: Matrix,
+    /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it is applied.
+    input: Vec<f64>,
+    holdback: Block,
+    waiting: Vec<f64>,
+    applied: Vec<f64>,
+    /// Where the search for the steady input ended last time.
+    steady_input: Vec<f64>,
+    /// From the errors of the free response to the best first move of the inner signal.
+    feedback_gain: Matrix,
+    pub(super) dt: f64,
+}
+
+impl Mpc {
+    /// A controller that keeps each input within its `(low, high)`, and takes over a plant that is in
+    /// the steady state of `input`. The limits also set the scale of its searches, so give real ones.
+    pub fn controller(
+        &self,
+        model: &Model,
+        limits: &[(f64, f64)],
+        input: &[f64],
+    ) -> Result<Controller, ControlError> {
+        self.check()?;
+        if self.moves > self.horizon {
+            let expected = format!("at most the horizon, {}", self.horizon);
+            return Err(SettingError::invalid("moves", &self.moves, expected).into());
+        }
+        DataError::check_size("pairs of limits", model.inputs(), limits.len())?;
+        Signals::of_sample("inputs", model.inputs(), input)?;
+        if let Some(j) =
+            limits.iter().position(|(low, high)| !(low <= high && (high - low).is_finite()))
+        {
+            return Err(ControlError::Limits { input: j + 1 });
+        }
+        let (Hammerstein { mut nonlinearity, dynamics }, holdback) =
+            model.block.as_aligned_hammerstein().ok_or(ControlError::NotHammerstein)?;
+        let (holdback, delay) = (Block::from(holdback), longest_delay(&dynamics));
+        let is_too_short = self.horizon == Self::default().horizon && self.horizon <= delay + 2;
+        let horizon = self.horizon + if is_too_short { delay } else { 0 };
+        if dynamics.spectral_radius() > 1.0 + 1e-9 {
+            return Err(ControlError::Unstable);
+        }
+        let grid = grid_within(limits);
+        if self.strategy == Strategy::Linear {
+            nonlinearity = linear_fit(&nonlinearity, &grid, input)?;
+        }
+
+        let inner = from_columns(&[nonlinearity.apply(input)]);
+        let predictor = Predictor::new(dynamics, &inner, horizon, self.moves);
+        let (errors, moves) = predictor.dynamic_matrix.shape();
+        if predictor.dynamic_matrix.amax() <= 1e-6 * predictor.steady_gain.amax() {
+            return Err(SettingError::invalid(
+                "horizon",
+                &self.horizon,
+                "more than the model's delay",
+            )
+            .into());
+        }
+        let penalty = Matrix::identity(moves, moves) * self.move_weight.sqrt();
+        let problem = stacked(&[predictor.dynamic_matrix.clone(), penalty]);
+        let gain = least_squares::solve(problem, &Matrix::identity(errors + moves, errors));
+        Ok(Controller {
+            feedback_gain: gain.map_err(|_| ControlError::Diverged)?.rows(0, inner.len()).into(),
+            tuning: self.clone(),
+            waiting: holdback
+                .first_state(&Matrix::from_row_slice(1, input.len(), input), Start::Steady),
+            holdback,
+            applied: input.to_vec(),
+            grid_inner: nonlinearity.advance(&mut [], &grid).transpose(),
+            grid,
+            nonlinearity,
+            predictor,
+            limits: limits.to_vec(),
+            input: input.to_vec(),
+            steady_input: input.to_vec(),
+            dt: model.dt(),
+        })
+    }
+}
+
+/// In samples, of any one block.
+fn longest_delay(dynamics: &Block) -> usize {
+    let delay = |leaf: &Block| match leaf {
+        Block::Dynamic(Dynamic::Delay(delay)) => delay.0.iter().copied().max(),
+        Block::Dynamic(Dynamic::Continuous(block)) => Some(block.whole_delay()),
+        _ => None,
+    };
+    dynamics.leaves().into_iter().filter_map(delay).max().unwrap_or(0)
+}
+
+fn grid_within(limits: &[Limits]) -> Matrix {
+    let points = match (2000f64.powf(1.0 / limits.len() as f64) as usize).min(21) {
+        ..2 => bounded::near_corners(limits).collect(),
+        count => grid_points(
+            &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
+        ),
+    };
+    from_columns(&points).transpose()
+}
+
+/// The affine map that agrees with `map` at `input`, and fits it best on a grid.
+fn linear_fit(map: &Block, grid: &Matrix, input: &[f64]) -> Result<Block, ControlError> {
+    let (values, inner) = (map.advance(&mut [], grid), map.apply(input));
+    let about = |matrix: &Matrix, centre: &[f64]| matrix.map_with_location(|_, j, x| x - centre[j]);
+    let slopes = least_squares::solve(about(grid, input), &about(&values, &inner));
+    let weights = slopes.map_err(|_| ControlError::Diverged)?.transpose();
+    let offset = (from_columns(&[inner]) - &weights * from_columns(&[input])).as_slice().to_vec();
+    Ok(Affine { weights, offset }.into())
+}
+
+impl Controller {
+    /// The input to hold for the next sample, given the outputs just measured.
+    pub fn step(&mut self, measured: &[f64], set_point: &[f64]) -> Result<Vec<f64>, ControlError> {
+        let outputs = self.predictor.steady_offset.len();
+        Signals::of_sample("measured outputs", outputs, measured)?;
+        Signals::of_sample("set-points", outputs, set_point)?;
+        let inner = self.inner(&self.input);
+        let free = self.predictor.free_response(&inner);
+        let gap =
+            |i: usize| if self.tuning.offset_correction { measured[i] - free[(i, 0)] } else { 0.0 };
+        let target = self.reachable(Matrix::from_fn(outputs, 1, |i, _| set_point[i] - gap(i)));
+        let errors = Matrix::from_fn(free.len() - outputs, 1, |row, _| {
+            target[row % outputs] - free[row + outputs]
+        });
+        if !errors.norm_squared().is_finite() {
+            return Err(ControlError::Diverged);
+        }
+
+        self.input = match self.tuning.strategy {
+            Strategy::Inversion => {
+                let wanted = inner + &self.feedback_gain * errors;
+                self.nearest(&self.input, &Matrix::identity(wanted.len(), wanted.len()), &wanted)
+            }
+            Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
+        };
+        self.predictor.advance(&self.inner(&self.input));
+        let chosen = Matrix::from_row_slice(1, self.input.len(), &self.input);
+        self.applied = self.holdback.advance(&mut self.waiting, &chosen).data.into();
+        Ok(self.applied.clone())
+    }
+
+    fn inner(&self, input: &[f64]) -> Matrix {
+        let inner = self.nonlinearity.apply(input);
+        Matrix::from_vec(inner.len(), 1, inner)
+    }
+
+    /// The input within the limits for which `gain` × its inner signal is nearest to `wanted`. A fold of
+    /// the map can trap a search, so one that is left short is repeated from the best point of the grid.
+    fn nearest(&self, start: &[f64], gain: &Matrix, wanted: &Matrix) -> Vec<f64> {
+        let from_grid = std::iter::once_with(|| {
+            let values = gain * &self.grid_inner;
+            let miss = |i: &usize| {
+                values.col(*i).iter().zip(wanted).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+            };
+            self.grid.row_vec(
+                (0..values.ncols()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0),
+            )
+        });
+        let miss = |input: &[f64]| (gain * self.inner(input) - wanted).data.into();
+        let found =
+            bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits);
+        // In a dead zone nothing shows the way out, so the search is repeated from either side.
+        let sides = bounded::near_corners(&self.limits);
+        if self.is_flat_at(&found) {
+            bounded::minimise(miss, [found].into_iter().chain(sides), &self.limits)
+        } else {
+            found
+        }
+    }
+
+    /// Whether some input has no effect here.
+    fn is_flat_at(&self, input: &[f64]) -> bool {
+        self.limits.iter().enumerate().any(|(j, (low, high))| {
+            let mut moved = input.to_vec();
+            moved[j] +=
+                1e-6 * (high - low) * if input[j] < low.midpoint(*high) { 1.0 } else { -1.0 };
+            low < high && self.inner(&moved) == self.inner(input)
+        })
+    }
+
+    /// The steady output nearest to `wanted`. Without this step a controller would stop at the nearest
+    /// inner signal, or at the best that its short horizon can see, and those are other points.
+    fn reachable(&mut self, wanted: Matrix) -> Matrix {
+        // An integrator can be brought to any level.
+        if !self.predictor.settles {
+            return wanted;
+        }
+        let Predictor { steady_gain, steady_offset, .. } = &self.predictor;
+        self.steady_input =
+            self.nearest(&self.steady_input, steady_gain, &(wanted - steady_offset));
+        steady_gain * self.inner(&self.steady_input) + steady_offset
+    }
+
+    fn optimise_inputs(&self, inner: &Matrix, errors: &Matrix) -> Vec<f64> {
+        let (size, weight) = (self.input.len(), self.tuning.move_weight.sqrt());
+        let residual = |plan: &[f64]| {
+            let mut residual = errors.as_slice().to_vec();
+            let (mut last_input, mut last_inner) = (&self.input[..], inner.as_slice().to_vec());
+            for (step, input) in plan.chunks(size).enumerate() {
+                let inner = self.nonlinearity.apply(input);
+                for (j, (now, before)) in inner.iter().zip(&last_inner).enumerate() {
+                    let effect = self.predictor.dynamic_matrix.col(step * inner.len() + j);
+                    residual
+                        .iter_mut()
+                        .zip(effect)
+                        .for_each(|(error, effect)| *error -= effect * (now - before));
+                }
+                residual.extend(
+                    input.iter().zip(last_input).map(|(now, before)| weight * (now - before)),
+                );
+                (last_input, last_inner) = (input, inner);
+            }
+            residual
+        };
+        let (held, limits) = (
+            |input: &[f64]| input.repeat(self.tuning.moves),
+            self.limits.repeat(self.tuning.moves),
+        );
+        let mut plan =
+            bounded::minimise(residual, [held(&self.input), held(&self.steady_input)], &limits);
+        // A search that ends on a limit may have been led there by a fold of the map, and one in a dead zone is blind.
+        let is_stuck = self.is_flat_at(&plan[..size]);
+        if is_stuck || plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
+            let corners = bounded::near_corners(&self.limits).map(|corner| held(&corner));
+            plan = bounded::minimise(residual, [plan].into_iter().chain(corners), &limits);
+        }
+        plan[..size].to_vec()
+    }
+
+    pub(super) fn applied(&self) -> &[f64] {
+        &self.applied
+    }
+}

@@ -1,0 +1,99 @@
+use proptest::prelude::*;
+
+use super::{ClosedLoop, ControlError, Mpc, Strategy};
+use crate::data::{Signals, Start};
+use crate::model::{Affine, Block, Model, Polynomial, Transfer};
+use crate::numeric::{Matrix, grid_points, linspace};
+use crate::plant::JengExample3;
+use crate::seeded;
+
+const LIMITS: [(f64, f64); 2] = [(-1.0, 1.0); 2];
+
+/// Example 3, with its gain multiplied by `gain`.
+fn model(gain: f64) -> Model {
+    let exact = JengExample3::nonlinearity().then(JengExample3::dynamics());
+    Model::new(exact.then(Affine::linear(Matrix::identity(2, 2) * gain)), 1.0)
+}
+
+fn hold(mpc: &Mpc, model: &Model, set_point: [f64; 2]) -> ClosedLoop {
+    let controller = mpc.controller(model, &LIMITS, &[0.0; 2]).unwrap();
+    controller.track(&JengExample3, &Signals::from_fn(400, 2, |_, i| set_point[i])).unwrap()
+}
+
+fn distance(outputs: &[f64], set_point: [f64; 2]) -> f64 {
+    (outputs[0] - set_point[0]).hypot(outputs[1] - set_point[1])
+}
+
+fn final_error(run: &ClosedLoop, set_point: [f64; 2]) -> f64 {
+    distance(&run.outputs.sample(run.outputs.samples() - 1), set_point)
+}
+
+#[test]
+fn offset_correction_removes_the_error_of_a_wrong_model() {
+    for strategy in [Strategy::Inversion, Strategy::Direct, Strategy::Linear] {
+        let error = |corrected| {
+            let mpc = Mpc::default().strategy(strategy).offset_correction(corrected);
+            final_error(&hold(&mpc, &model(1.25), [1.0, 1.0]), [1.0, 1.0])
+        };
+        assert!(
+            error(true) < 1e-5 && error(false) > 0.1,
+            "{strategy:?}: {} and {}",
+            error(true),
+            error(false)
+        );
+    }
+}
+
+#[test]
+fn a_heavier_move_weight_trades_error_for_effort() {
+    let [light, heavy] = [0.1, 10.0]
+        .map(|weight| hold(&Mpc::default().move_weight(weight), &model(1.0), [1.0, 1.0]));
+    assert!(light.squared_error < heavy.squared_error && light.effort > heavy.effort);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 12, ..seeded!() })]
+    #[test]
+    fn an_unreachable_set_point_ends_at_the_nearest_output_within_the_limits(angle in 0.0..std::f64::consts::TAU) {
+        let set_point = [14.0 * angle.cos(), 14.0 * angle.sin()];
+        let steady = |input: &Vec<f64>| model(1.0).block.respond(&Matrix::from_row_slice(1, 2, input), Start::Steady);
+        let grid = grid_points(&[linspace(-1.0, 1.0, 41), linspace(-1.0, 1.0, 41)]);
+        let least = grid.iter().map(|input| distance(steady(input).as_slice(), set_point)).fold(f64::MAX, f64::min);
+        for strategy in [Strategy::Inversion, Strategy::Direct] {
+            let run = hold(&Mpc::default().strategy(strategy), &model(1.0), set_point);
+            prop_assert!(run.inputs.0.amax() <= 1.0);
+            prop_assert!((final_error(&run, set_point) - least).abs() < 0.01, "{strategy:?}: {} against {least}", final_error(&run, set_point));
+        }
+    }
+}
+
+#[test]
+fn bad_requests_are_refused() {
+    let refusal = |mpc: Mpc, model: &Model, limits: &[(f64, f64)]| {
+        mpc.controller(model, limits, &[0.0; 2]).err().unwrap()
+    };
+    let wiener = Model::new(
+        JengExample3::dynamics().then(Block::from(Polynomial::on_each(2, &[1.0, 1.0]))),
+        1.0,
+    );
+    assert!(matches!(refusal(Mpc::default(), &wiener, &LIMITS), ControlError::NotHammerstein));
+    assert!(matches!(
+        refusal(Mpc::default(), &model(1.0), &[(0.0, 1.0), (1.0, 0.0)]),
+        ControlError::Limits { input: 2 }
+    ));
+    assert!(
+        refusal(Mpc::default().moves(6), &model(1.0), &LIMITS)
+            .to_string()
+            .contains("at most the horizon")
+    );
+}
+
+#[test]
+fn a_fold_inside_the_limits_does_not_trap_the_inversion() {
+    // u³ − u has a local maximum of 0.385 at u = −0.577, and reaches 1.875 only at u = 1.5.
+    let lag = Transfer::fir(&[Matrix::zeros(1, 1), Matrix::identity(1, 1)]);
+    let model = Model::new(Block::from(Polynomial::on_each(1, &[-1.0, 0.0, 1.0])).then(lag), 1.0);
+    let mut controller =
+        Mpc::default().move_weight(0.0).controller(&model, &[(-2.0, 2.0)], &[0.0]).unwrap();
+    assert!((controller.step(&[0.0], &[1.875]).unwrap()[0] - 1.5).abs() < 1e-6);
+}

@@ -1,0 +1,31 @@
+//! A model as a program in another language. The exports leave out its band and its noise model.
+
+mod c;
+#[cfg(feature = "fmu")]
+mod fmu;
+mod listing;
+mod python;
+
+pub use c::CSource;
+#[cfg(feature = "fmu")]
+pub use fmu::Fmu;
+
+use super::Model;
+
+impl Model {
+    /// The state at rest, if it is not zero.
+    fn rest_state(&self) -> &[f64] {
+        if self.rest.len() == self.block.states() { &self.rest } else { &[] }
+    }
+}
+
+/// A name that every language takes, and that begins with a letter.
+fn identifier(name: &str) -> String {
+    let plain: String =
+        name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    if plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        plain
+    } else {
+        format!("model_{plain}")
+    }
+}

@@ -1,0 +1,19 @@
+//! Numerical building blocks that know nothing of models or data.
+
+mod banded;
+pub mod bounded;
+pub mod karhunen_loeve;
+pub mod least_squares;
+pub mod levenberg_marquardt;
+mod matrix;
+pub mod normal_equations;
+pub mod recursion;
+pub mod roots;
+pub mod rosenbrock;
+pub mod simd;
+pub mod spline;
+pub mod stats;
+
+pub use matrix::{
+    Columns, Matrix, dot, from_columns, grid_points, linspace, rows, side_by_side, stacked,
+};

@@ -1,0 +1,241 @@
+//! Readings that a faulty sensor or logger made up. Each is judged by what a model did not foresee of it: a jump that the
+//! model does not share, or a standstill while the model moves. They are then missing values like any other.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use blockid_core::data::{Record, Signals};
+use blockid_core::numeric::stats::{deviation, extent, levels, median, quantile, rms};
+use blockid_core::numeric::{Columns, Matrix};
+
+/// In deviations of the usual change: Gaussian noise makes no such jump in a billion samples.
+const JUMP: f64 = 6.0;
+/// The usual change is taken as at most so many times the median one.
+const HEAVIEST_TAIL: f64 = 30.0;
+/// What is smaller than this share of the output's deviation does no harm, however clean the rest.
+const HARMLESS: f64 = 0.03;
+/// A level that lasts for more readings than this is a change of load, and is left to the noise model.
+const LONGEST_EXCURSION: usize = 30;
+/// One that has only one end, since the record begins or ends in it, may have so many.
+const LONGEST_AT_AN_END: usize = 3;
+/// A frozen reading lasts so many times as long as most repeats.
+const FROZEN: f64 = 8.0;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fault {
+    /// A spike, a drop-out or a code such as −9999.
+    Excursion,
+    Frozen,
+    /// The last value, repeated as a rule until the next is taken.
+    Held,
+}
+
+/// By output, record and sample.
+pub type Faults = BTreeMap<(usize, usize, usize), Fault>;
+
+/// A value, and the samples in a row that have it.
+#[derive(Clone)]
+struct Reading {
+    value: f64,
+    samples: Vec<usize>,
+}
+
+/// One output in one record.
+struct Trace {
+    readings: Vec<Reading>,
+    response: Vec<f64>,
+}
+
+impl Trace {
+    fn new(measured: &[f64], response: Option<&[f64]>) -> Self {
+        let known: Vec<usize> = (0..measured.len()).filter(|k| !measured[*k].is_nan()).collect();
+        let reading =
+            |samples: &[usize]| Reading { value: measured[samples[0]], samples: samples.into() };
+        let readings = known.chunk_by(|a, b| measured[*a] == measured[*b]).map(reading).collect();
+        Self { readings, response: response.map_or(vec![0.0; measured.len()], Vec::from) }
+    }
+
+    /// From one reading to another: the change that the model has, and the rest.
+    fn change(&self, from: usize, to: usize) -> (f64, f64) {
+        let [from, to] = [from, to].map(|n| &self.readings[n]);
+        let foreseen =
+            self.response[to.samples[0]] - self.response[from.samples[from.samples.len() - 1]];
+        (foreseen, to.value - from.value - foreseen)
+    }
+
+    /// The readings between a jump and the jump back; with `has_ends`, also between a jump and an end of the record.
+    fn excursions(&self, least: f64, has_ends: bool) -> Vec<usize> {
+        let (count, mut found, mut first) = (self.readings.len(), Vec::new(), 1);
+        let jump = |to: usize| {
+            Some(self.change(to - 1, to))
+                .filter(|(foreseen, rest)| rest.abs() > least.max(2.0 * foreseen.abs()))
+                .map(|(_, rest)| rest)
+        };
+        let is_jump =
+            |to: usize| (1..count).contains(&to) && self.change(to - 1, to).1.abs() > least;
+        while first < count {
+            let mut next = first + 1;
+            if let Some(size) = jump(first) {
+                let is_back = |end: &usize| {
+                    let left = self.change(first - 1, *end).1.abs();
+                    jump(*end).is_some_and(|back| left < 0.5 * size.abs().min(back.abs()))
+                };
+                match (first + 1..count.min(first + 1 + LONGEST_EXCURSION)).find(is_back) {
+                    Some(end) => (_, next) = (found.extend(first..end), end + 1),
+                    // A quick transient is a row of jumps, and a fault at an end is one.
+                    None if !has_ends || is_jump(first - 1) || is_jump(first + 1) => {}
+                    None if first <= LONGEST_AT_AN_END => found.extend(0..first),
+                    None if first + LONGEST_AT_AN_END >= count => found.extend(first..count),
+                    None => {}
+                }
+            }
+            first = next;
+        }
+        found
+    }
+
+    /// The same, until none is left. Of two spikes side by side, the larger can hide the other.
+    fn all_excursions(&self, least: f64) -> BTreeSet<usize> {
+        const PASSES: usize = 3;
+        let mut found = BTreeSet::new();
+        for pass in 0..PASSES {
+            let kept: Vec<usize> =
+                (0..self.readings.len()).filter(|n| !found.contains(n)).collect();
+            let readings = kept.iter().map(|n| self.readings[*n].clone()).collect();
+            let has_ends = pass == 0 && kept.len() > 4 * LONGEST_AT_AN_END;
+            let more =
+                Self { readings, response: self.response.clone() }.excursions(least, has_ends);
+            if more.is_empty() {
+                break;
+            }
+            found.extend(more.into_iter().map(|n| kept[n]));
+        }
+        found
+    }
+
+    /// How far the model moves from where it was when the reading was taken.
+    fn moves(&self, reading: &Reading) -> Vec<f64> {
+        reading.samples[1..]
+            .iter()
+            .map(|k| self.response[*k] - self.response[reading.samples[0]])
+            .collect()
+    }
+}
+
+/// Those of the records, in the light of a model's `responses`. Without them, whatever could be a fault.
+pub fn judged(records: &[Record], responses: Option<&[Matrix]>) -> Faults {
+    let of_output = |i: usize| {
+        let trace = |(r, record): (usize, &Record)| {
+            Trace::new(record.outputs().channel(i), responses.map(|all| all[r].col(i)))
+        };
+        let found = of_traces(
+            &records.iter().enumerate().map(trace).collect::<Vec<_>>(),
+            responses.is_some(),
+        );
+        found.into_iter().map(move |(r, k, fault)| ((i, r, k), fault))
+    };
+    (0..records[0].outputs().channels()).flat_map(of_output).collect()
+}
+
+fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
+    let changes = || {
+        traces.iter().flat_map(|trace| (1..trace.readings.len()).map(|to| trace.change(to - 1, to)))
+    };
+    // Nine tenths of a Gaussian's values are within 1.645 deviations. Where faults are that common, the median still holds.
+    let sizes: Vec<f64> = changes().map(|(_, rest)| rest.abs()).collect();
+    let usual = (quantile(&sizes, 0.9) / 1.645).min(HEAVIEST_TAIL * median(&sizes));
+    let all: Vec<f64> =
+        traces.iter().flat_map(|trace| &trace.readings).map(|reading| reading.value).collect();
+    let spread = (quantile(&all, 0.84) - quantile(&all, 0.16)) / 2.0;
+
+    let (mut found, mut sound) = (Vec::new(), Vec::<(usize, Reading)>::new());
+    for (r, trace) in traces.iter().enumerate() {
+        let excursions = trace.all_excursions((JUMP * usual).max(HARMLESS * spread));
+        for (n, reading) in trace.readings.iter().enumerate() {
+            match sound.last_mut() {
+                _ if excursions.contains(&n) => {
+                    found.extend(reading.samples.iter().map(|k| (r, *k, Fault::Excursion)))
+                }
+                // A spike does not end a standstill.
+                Some((own, last)) if *own == r && last.value == reading.value => {
+                    last.samples.extend(&reading.samples)
+                }
+                _ => sound.push((r, reading.clone())),
+            }
+        }
+    }
+    let values: Vec<f64> = sound.iter().map(|(_, reading)| reading.value).collect();
+    let lengths: Vec<f64> = sound.iter().map(|(_, reading)| reading.samples.len() as f64).collect();
+    let resolution = levels(values.clone())
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .fold(f64::INFINITY, f64::min);
+    let ((low, high), least) = (extent(&values), resolution + HARMLESS * deviation(&values));
+    sound.retain(|(_, reading)| reading.samples.len() > 1);
+
+    // A coarse sensor repeats itself too, but then changes by one step of its resolution.
+    let step =
+        median(&changes().map(|(foreseen, rest)| (foreseen + rest).abs()).collect::<Vec<_>>());
+    let moves: Vec<f64> = sound.iter().flat_map(|(r, reading)| traces[*r].moves(reading)).collect();
+    let is_held =
+        median(&lengths) > 1.0 && step > 3.0 * resolution && (!has_model || rms(&moves) > least);
+    let longest = FROZEN * quantile(&lengths, 0.9);
+    for (r, reading) in sound {
+        // A reading that stands at the edge of its range is the plant's or the sensor's limit, which a model may have too.
+        let is_within = low < reading.value && reading.value < high;
+        let is_frozen = || {
+            is_within
+                && reading.samples.len() as f64 >= longest
+                && (!has_model || rms(&traces[r].moves(&reading)) > usual + least)
+        };
+        let fault = if is_held { Some(Fault::Held) } else { is_frozen().then_some(Fault::Frozen) };
+        found.extend(
+            fault
+                .into_iter()
+                .flat_map(|fault| reading.samples[1..].iter().map(move |k| (r, *k, fault))),
+        );
+    }
+    found
+}
+
+/// The outputs whose excursions are the plant's own doing. A fault knows nothing of the inputs, so a model that has seen
+/// several of them misses them as far as a `blind` one does, even where it cannot make their jumps.
+pub fn responsive(
+    records: &[Record],
+    faults: &Faults,
+    blind: &[Matrix],
+    seeing: &[Matrix],
+) -> Vec<usize> {
+    /// A model could bend to fewer.
+    const SEVERAL: usize = 3;
+    /// Of the squared misses.
+    const NEARER: f64 = 2.0;
+    let is_responsive = |output: &usize| {
+        let own =
+            faults.iter().filter(|((i, ..), fault)| i == output && **fault == Fault::Excursion);
+        let places: Vec<(usize, usize)> = own.map(|((_, r, k), _)| (*r, *k)).collect();
+        let is_foretold = |excursion: &&[(usize, usize)]| {
+            let misses = |responses: &[Matrix]| -> f64 {
+                let miss = |(r, k): &(usize, usize)| {
+                    responses[*r][(*k, *output)] - records[*r].outputs().0[(*k, *output)]
+                };
+                excursion.iter().map(|place| miss(place).powi(2)).sum()
+            };
+            // An initial state can follow anything at the start.
+            excursion[0].1 >= LONGEST_EXCURSION && NEARER * misses(seeing) < misses(blind)
+        };
+        let excursions = || places.chunk_by(|a, b| *b == (a.0, a.1 + 1));
+        let foretold = excursions().filter(is_foretold).count();
+        foretold >= SEVERAL && 2 * foretold > excursions().count()
+    };
+    (0..records[0].outputs().channels()).filter(is_responsive).collect()
+}
+
+/// The records with those values missing.
+pub fn without(records: &[Record], faults: &Faults) -> Vec<Record> {
+    let mut outputs: Vec<Signals> = records.iter().map(|record| record.outputs().clone()).collect();
+    faults.keys().for_each(|&(i, r, k)| outputs[r].0[(k, i)] = f64::NAN);
+    let holed = |(record, outputs): (&Record, _)| {
+        record.with_outputs(outputs).expect("only values have changed")
+    };
+    records.iter().zip(outputs).map(holed).collect()
+}

@@ -1,0 +1,14 @@
+//! blockid's own estimator: the likelihood, the structures and the search among them.
+
+pub mod advice;
+mod arx;
+mod auto;
+mod pem;
+mod process;
+mod starts;
+mod structures;
+
+pub use auto::{Effort, OutputError};
+pub use pem::refine::refine;
+pub use process::Process;
+pub use structures::{Family, Shape};

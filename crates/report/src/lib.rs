@@ -1,0 +1,27 @@
+//! Tables, claims and figures. Nothing here knows a model.
+
+mod cell;
+mod claim;
+pub mod compare;
+mod error;
+pub mod figure;
+mod frame;
+pub mod gallery;
+pub mod markup;
+pub mod page;
+mod precision;
+mod results;
+mod rule;
+mod seeds;
+mod spread;
+mod table;
+
+pub use cell::Cell;
+pub use claim::{Claim, OURS};
+pub use error::ReportError;
+pub use frame::Frame;
+pub use results::{Results, files_in};
+pub use rule::{Rule, Verdict};
+pub use seeds::Seeds;
+pub use spread::Spread;
+pub use table::Table;

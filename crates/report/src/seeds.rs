@@ -1,0 +1,98 @@
+//! One value for each seed, and their spread.
+
+use polars::prelude::{Column, DataFrame, DataType, JoinType};
+
+use super::Frame;
+use super::error::ReportError;
+
+const REPLICATE: &str = "replicate";
+
+/// Values by their replicate. Two such sets are paired by a join, never by position.
+#[derive(Clone)]
+pub struct Seeds(Frame);
+
+impl Seeds {
+    pub(super) fn new(frame: &Frame, column: &str) -> Result<Self, ReportError> {
+        let replicates = frame.0.column(REPLICATE)?.cast(&DataType::Int64)?;
+        let values = Column::new("value".into(), frame.numbers(column)?);
+        Ok(Self(Frame(DataFrame::new(frame.rows(), vec![replicates, values])?)))
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        self.0.numbers("value").expect("the frame was made with this column")
+    }
+
+    /// Only the seeds that `other` has too.
+    pub fn among(&self, other: &Self) -> Result<Self, ReportError> {
+        self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?.seeds("value")
+    }
+
+    /// Seed by seed. Both must have the same seeds, once each.
+    pub fn combined(
+        &self,
+        other: &Self,
+        with: impl Fn(f64, f64) -> f64,
+    ) -> Result<Self, ReportError> {
+        let both = self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?;
+        if both.rows() != self.0.rows() || both.rows() != other.0.rows() {
+            return Err(ReportError::Unpaired);
+        }
+        let pairs = both.numbers("value")?.into_iter().zip(both.numbers("value_right")?);
+        let values: Vec<f64> = pairs.map(|(a, b)| with(a, b)).collect();
+        both.with(Column::new("value".into(), values))?.seeds("value")
+    }
+
+    pub fn over(&self, other: &Self) -> Result<Self, ReportError> {
+        self.combined(other, |a, b| a / b)
+    }
+
+    /// All of `sets`, combined from the first on.
+    pub fn folded(
+        sets: impl IntoIterator<Item = Result<Self, ReportError>>,
+        with: fn(f64, f64) -> f64,
+    ) -> Result<Self, ReportError> {
+        let all = sets.into_iter().reduce(|so_far, next| so_far?.combined(&next?, with));
+        all.unwrap_or(Err(ReportError::Unpaired))
+    }
+}
+
+impl From<Seeds> for Vec<f64> {
+    fn from(seeds: Seeds) -> Self {
+        seeds.values()
+    }
+}
+
+impl Frame {
+    /// A column, with the `replicate` of each of its values.
+    pub fn seeds(&self, column: &str) -> Result<Seeds, ReportError> {
+        Seeds::new(self, column)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spread::Spread;
+    use crate::{Table, row};
+
+    fn seeds(rows: &[(usize, f64)]) -> Seeds {
+        let table = Table::new("t", ["replicate", "x"], rows.iter().map(|(r, x)| row![*r, *x]));
+        table.frame().seeds("x").unwrap()
+    }
+
+    #[test]
+    fn values_are_paired_by_their_seed_and_none_is_dropped_in_silence() {
+        let (three, two) = (seeds(&[(0, 6.0), (1, 8.0), (2, 9.0)]), seeds(&[(1, 2.0), (0, 3.0)]));
+        assert!(matches!(three.over(&two), Err(ReportError::Unpaired)));
+        assert!(matches!(two.over(&three), Err(ReportError::Unpaired)));
+        assert_eq!(three.among(&two).unwrap().over(&two).unwrap().values(), [2.0, 4.0]);
+    }
+
+    #[test]
+    fn the_range_holds_95_in_100() {
+        let Spread { median, low, high } =
+            Spread::of(&(0..=200).map(f64::from).collect::<Vec<_>>());
+        assert_eq!([low, median, high], [5.0, 100.0, 195.0]);
+        assert!(Spread::of(&[3.0]).low.is_nan());
+    }
+}

@@ -1,0 +1,90 @@
+//! Jeng and Huang (2008): three examples of staged identification. `docs/jeng2008.md` explains them.
+
+mod claims;
+mod column;
+mod control;
+mod control_figures;
+mod dominance;
+mod example1;
+mod figures;
+mod rig;
+mod settings;
+mod style;
+
+use blockid_core::plant::Column32;
+use blockid_report::figure::Figure;
+use blockid_report::{Claim, ReportError, Results, Table};
+use settings::Study;
+
+use super::error::ExperimentError;
+use super::harness::experiment::Experiment;
+use super::harness::{Benchmark, Findings, Step};
+use crate::harness::Context;
+
+pub fn experiment() -> Box<dyn Experiment> {
+    Box::new(Study::default())
+}
+
+impl Experiment for Study {
+    fn paper(&self) -> &'static str {
+        "Jeng and Huang, \"Nonparametric Identification for Control of MIMO Hammerstein Systems\", \
+         *Industrial & Engineering Chemistry Research*, 2008."
+    }
+
+    fn introduction(&self) -> &'static str {
+        "The paper gives neither the length L of its impulse responses nor the length N of its PRBS stages, and it \
+         does not say how the boil-up V enters the column. We run each reading. NRMSE is the rms error of a \
+         simulation on a fresh input, in % of the output's standard deviation."
+    }
+
+    fn benchmarks(&self) -> Vec<Benchmark> {
+        let ladder = |fixed: &'static str, rig: rig::Rig, whitened: bool| {
+            let mut steps = vec![
+                Step::papers(
+                    fixed,
+                    format!("staged-fir:prefilter=none:offset=false:length={}", rig.length),
+                ),
+                Step::papers("L chosen on training data", "staged-fir:prefilter=none:offset=false"),
+                Step::papers("A constant term", "staged-fir:prefilter=none"),
+            ];
+            steps.extend(
+                whitened.then(|| Step::papers("A filter that whitens the noise", "staged-fir")),
+            );
+            steps.extend([Step::refined("staged-fir"), Step::auto()]);
+            steps
+        };
+        let (first, column) = (rig::Rig::example1(1.0), Column32::default());
+        vec![
+            Benchmark::named("Example 1", "jeng-example1").steps(ladder(
+                "The paper's method, L = 40",
+                first,
+                false,
+            )),
+            Benchmark::named("Example 2, the column", "column32-staged").steps(ladder(
+                "The paper's method, L = 30",
+                rig::Rig::column(&column, 1.0),
+                true,
+            )),
+        ]
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        let parts = [
+            control::run(self, context)?,
+            example1::run(self, context)?,
+            column::run(self, context)?,
+            dominance::run()?,
+        ];
+        let mut tables = Findings::from_iter(parts).into_tables()?;
+        tables.push(rig::sketches(context.seed)?);
+        Ok(tables)
+    }
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
+        claims::all(results)
+    }
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+        figures::all(results)
+    }
+}

@@ -1,0 +1,30 @@
+//! What every experiment can do.
+
+use blockid_core::{SettingError, Settings};
+use blockid_report::figure::Figure;
+use blockid_report::{Claim, ReportError, Results, Table};
+
+use super::{Benchmark, Context};
+use crate::error::ExperimentError;
+
+pub trait Experiment: Settings + Send + Sync {
+    /// The citation, in Markdown.
+    fn paper(&self) -> &'static str;
+
+    /// What the gallery says before the figures: what we had to choose, in the paper's own terms.
+    fn introduction(&self) -> &'static str;
+
+    /// The tasks on which the paper's method meets its rivals.
+    fn benchmarks(&self) -> Vec<Benchmark>;
+
+    /// Refuses settings that do not go together.
+    fn check_together(&self) -> Result<(), SettingError> {
+        Ok(())
+    }
+
+    fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError>;
+
+    fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError>;
+
+    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError>;
+}

@@ -1,0 +1,146 @@
+//! One experiment with its settings and seed: all its tables, and all its figures.
+
+use blockid_core::SettingError;
+use blockid_core::common::registry::Entry;
+use blockid_core::data::Seed;
+use blockid_report::figure::Figure;
+use blockid_report::{Claim, Frame, ReportError, Results, Table, figure, row};
+
+use super::experiment::Experiment;
+use super::{Context, comparisons};
+use crate::error::ExperimentError;
+
+pub struct Job {
+    pub entry: &'static Entry<dyn Experiment>,
+    pub experiment: Box<dyn Experiment>,
+    pub seed: Seed,
+    /// The replicates of the comparisons with other methods; 0 leaves them out.
+    pub rivals: usize,
+    /// The version of the set of tables. Stored results may have an earlier one than [`Self::FORMAT`].
+    pub format: u64,
+}
+
+/// A figure's file name and its bytes.
+pub type Picture = (String, Vec<u8>);
+
+impl Job {
+    pub const DEFAULT_SEED: u64 = 1;
+    pub const DEFAULT_RIVALS: usize = 5;
+    /// Raise it when a release has stored this one and a table, a column or a drawing is to change.
+    pub const FORMAT: u64 = 2;
+
+    pub fn new(entry: &'static Entry<dyn Experiment>) -> Self {
+        Self {
+            entry,
+            experiment: (entry.make)(),
+            seed: Seed(Self::DEFAULT_SEED),
+            rivals: Self::DEFAULT_RIVALS,
+            format: Self::FORMAT,
+        }
+    }
+
+    /// The job that wrote this table of settings.
+    pub fn with_settings(
+        entry: &'static Entry<dyn Experiment>,
+        stored: &Frame,
+    ) -> Result<Self, ExperimentError> {
+        // The first release did not write its format.
+        let mut job = Self { format: 1, ..Self::new(entry) };
+        for (key, value) in stored.texts("key")?.iter().zip(stored.texts("value")?) {
+            let refusal = |expected: String| SettingError::Invalid {
+                key: key.clone(),
+                value: value.clone(),
+                expected,
+            };
+            let whole = || value.parse::<u64>().map_err(|_| refusal("a whole number".into()));
+            match key.as_str() {
+                "seed" => job.seed = Seed(whole()?),
+                "rivals" => job.rivals = whole()? as usize,
+                "format" if whole()? > Self::FORMAT => {
+                    return Err(
+                        refusal(format!("at most {}; upgrade blockid", Self::FORMAT)).into()
+                    );
+                }
+                "format" => job.format = whole()?,
+                _ => job.experiment.set(key, &value)?,
+            }
+        }
+        Ok(job)
+    }
+
+    pub fn is_of_earlier_release(&self) -> bool {
+        self.format < Self::FORMAT
+    }
+
+    /// Key, value and description of the seed, the rivals and each setting.
+    fn settings(&self) -> Vec<[String; 3]> {
+        let own = [
+            ["seed", &self.seed.0.to_string(), "Root of all random numbers."],
+            [
+                "rivals",
+                &self.rivals.to_string(),
+                "Replicates of the comparison with rival methods.",
+            ],
+        ]
+        .map(|row| row.map(String::from));
+        let settings = self.experiment.settings().into_iter();
+        own.into_iter().chain(settings.map(|s| [s.key, s.value, s.description])).collect()
+    }
+
+    /// Those that are not at their defaults, as `key=value`.
+    pub fn changed_settings(&self) -> Vec<String> {
+        let pairs = self.settings().into_iter().zip(Self::new(self.entry).settings());
+        let changed = pairs.filter(|(used, default)| used != default);
+        changed.map(|([key, value, _], _)| format!("{key}={value}")).collect()
+    }
+
+    /// All but the comparisons with other methods, which take most of the time.
+    pub fn own_tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        self.experiment.check_together()?;
+        let mut tables = self.experiment.run(context)?;
+        tables.extend(Claim::tables(&self.experiment.claims(&Results::of(&tables))?));
+        let format = row!["format", Self::FORMAT.to_string(), "Version of this set of tables."];
+        let settings =
+            self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
+        let settings =
+            Table::new("settings", ["key", "value", "description"], settings.chain([format]));
+        tables.push(settings.keyed(&["key"]));
+        Ok(tables)
+    }
+
+    pub fn tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
+        if self.rivals == 0 {
+            return self.own_tables(context);
+        }
+        // A setting that is refused should not wait for the comparisons.
+        self.experiment.check_together()?;
+        let (compared, own) = rayon::join(
+            || comparisons::tables(&self.experiment.benchmarks(), self.rivals, context),
+            || self.own_tables(context),
+        );
+        Ok(own?.into_iter().chain(compared?).collect())
+    }
+
+    pub fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+        let mut figures = self.experiment.figures(results)?;
+        if self.rivals > 0 {
+            figures.extend(comparisons::figures(&self.experiment.benchmarks(), results)?);
+        }
+        Ok(figures)
+    }
+
+    /// Each figure as SVG and as PNG.
+    pub fn pictures(
+        &self,
+        results: &Results,
+        context: &Context,
+    ) -> Result<Vec<Picture>, ExperimentError> {
+        let figures = self.figures(results)?;
+        let drawn = context.each("drawing", figures.len(), |i| {
+            let (name, svg) = (&figures[i].name, figures[i].svg()?);
+            let png = figure::png(&svg)?;
+            Ok([(format!("{name}.svg"), svg.into_bytes()), (format!("{name}.png"), png)])
+        })?;
+        Ok(drawn.into_iter().flatten().collect())
+    }
+}

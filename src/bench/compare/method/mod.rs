@@ -1,4 +1,0 @@
-//! A method in a study, and the problem that it is given.
-
-pub mod entrant;
-pub mod problem;

@@ -1,7 +1,0 @@
-//! From a method's answer to its score.
-
-pub mod cell;
-pub mod direct;
-pub mod grading;
-pub mod horizon;
-pub mod trace;

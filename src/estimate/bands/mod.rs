@@ -1,3 +1,0 @@
-//! Bands around the models of any method.
-
-pub mod conformal;
