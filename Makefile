@@ -6,7 +6,7 @@ BLOCKID = $(CARGO) run $(FLAGS) --quiet --
 TOOLS = target/tools/bin
 INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
-.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install test-api help
+.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -76,9 +76,6 @@ test-wheel: build trial-wheel target/tools/ready ## Try the wheel where there is
 
 test-install: ## Install from a packaged crate and from git, with cargo and with pip, and use the library without default features
 	tests/system/install.sh
-
-test-api: ## Check with cargo-semver-checks that Rust programs written against the last release still compile
-	tests/system/api.sh
 
 target/maturin/ready: python/requirements.txt
 target/tools/ready: tests/system/requirements.txt

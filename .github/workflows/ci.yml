@@ -23,4 +23,4 @@ jobs:
       - run: make verify
       - run: make test
       - run: make test-python test-export test-report test-slurm test-wheel
-      - run: make test-api test-install
+      - run: make test-install

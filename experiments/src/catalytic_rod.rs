@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use blockid_bench::task::field;
+use blockid_core::numeric::math;
 use blockid_core::plant::Rod;
 
 use super::harness::experiment::Experiment;
@@ -24,7 +25,7 @@ const ROD: Case = Case {
     ends: Ends::Zero,
     plant: |sensors, reaction, _| Box::new(Rod::default().sensors(sensors).reaction(reaction)),
     has_misprint: false,
-    input: |t, actuator| 1.1 + 5.0 * (t / 10.0 + (actuator + 1) as f64 / 10.0).sin(),
+    input: |t, actuator| 1.1 + 5.0 * math::sin(t / 10.0 + (actuator + 1) as f64 / 10.0),
     printed_sensors: 19,
     output_caption: "The rod ignites within the first unit of time. After that the input only ripples the \
         hot profile, so most of this record's variance comes from its start.",

@@ -1,6 +1,7 @@
 //! Section 5.2 of Qi, Zhang and Li (2009): Figs. 14 to 20.
 
 use blockid_bench::task::field;
+use blockid_core::numeric::math;
 use blockid_core::plant::PackedBed;
 
 use super::harness::experiment::Experiment;
@@ -24,7 +25,7 @@ const BED: Case = Case {
         Box::new(PackedBed::default().sensors(sensors).reaction(reaction).printed_exponent(printed))
     },
     has_misprint: true,
-    input: |t, _| 1.1 + 1.5 * (t / 20.0).sin(),
+    input: |t, _| 1.1 + 1.5 * math::sin(t / 20.0),
     printed_sensors: 16,
     output_caption: "The bed warms most at its middle, where the heater is strongest. The record ends \
         while it is still warming.",

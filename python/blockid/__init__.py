@@ -18,7 +18,8 @@ from ._fit import fit
 from ._functions import Skip, serve
 from ._linear import Linearization
 from ._model import Model, Validation, load
-from ._records import Band, Record, Task, task
+from ._records import Band, Record
+from ._tasks import Task, task
 
 __version__: str = _blockid.VERSION
 __all__ = [

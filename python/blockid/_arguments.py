@@ -11,8 +11,6 @@ from typing import Any
 
 from ._blockid import InputError
 
-Path = str | os.PathLike[str]
-
 MOST_THREADS = 255
 
 

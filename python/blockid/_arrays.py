@@ -9,9 +9,7 @@ import numpy as np
 from ._blockid import InputError
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Array = NDArray[np.float64]
+    from ._types import Array
 
 
 def is_from(package: str, value: object) -> bool:
@@ -82,17 +80,17 @@ def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{number + 1}" for number in range(count)]
 
 
-def check_places(name: str, own: list[str], expected: list[str]) -> None:
+def check_places(name: str, given: list[str], expected: list[str]) -> None:
     """Channels go by position only if no name says otherwise."""
-    if any(one in expected and expected.index(one) != place for place, one in enumerate(own)):
-        raise InputError(f"{name} are {', '.join(own)}, but {', '.join(expected)} are expected")
+    if any(one in expected and expected.index(one) != place for place, one in enumerate(given)):
+        raise InputError(f"{name} are {', '.join(given)}, but {', '.join(expected)} are expected")
 
 
-def in_order(name: str, array: Array, own: list[str], expected: list[str]) -> Array:
+def in_order(name: str, array: Array, given: list[str], expected: list[str]) -> Array:
     """The expected channels by name, if all are there."""
-    if own != expected and set(expected) <= set(own):
-        return array[:, [own.index(one) for one in expected]]
-    check_places(name, own, expected)
+    if given != expected and set(expected) <= set(given):
+        return array[:, [given.index(one) for one in expected]]
+    check_places(name, given, expected)
     return array
 
 

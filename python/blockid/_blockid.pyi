@@ -3,10 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypedDict
 
-from ._arguments import Path
-from ._arrays import Array
-from ._messages import Show
-from ._tables import Reading
+from ._types import Array, Path, Reading, Show
 
 VERSION: str
 SKIP: int

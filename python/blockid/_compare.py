@@ -14,7 +14,8 @@ from ._blockid import InputError
 from ._frames import polars_frame
 from ._functions import Answerer, Function, answer_as_method, answer_as_task, attempt, with_settings
 from ._messages import as_html, progress_line, warn
-from ._records import Task
+from ._tasks import Task
+from ._types import Path
 
 if TYPE_CHECKING:
     import pathlib
@@ -122,12 +123,12 @@ def compare(
     *,
     replicates: int | None = None,
     seed: int = 1,
-    out: _arguments.Path | None = None,
+    out: Path | None = None,
     timeout: float = 3600,
     horizon: int | None = None,
     baseline: str | None = None,
     measure: str = "rmse",
-    against: _arguments.Path | Study | None = None,
+    against: Path | Study | None = None,
     tolerance: float | None = None,
     keep: bool = False,
     afresh: bool = False,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from . import _arguments, _blockid
 from ._frames import polars_frame
 from ._messages import progress_line
+from ._types import Path
 
 if TYPE_CHECKING:
     import polars
@@ -18,7 +19,7 @@ def run(
     *,
     seed: int = 1,
     rivals: int = 5,
-    out: _arguments.Path | None = None,
+    out: Path | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     **settings: object,

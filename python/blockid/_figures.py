@@ -1,6 +1,7 @@
 """Figures, which show themselves in a notebook."""
 
 from . import _arguments, _blockid
+from ._types import Path
 
 
 class Figure:
@@ -9,7 +10,7 @@ class Figure:
     def __init__(self, svg: str, caption: str = "") -> None:
         self.svg, self.caption = svg, caption
 
-    def save(self, path: _arguments.Path) -> None:
+    def save(self, path: Path) -> None:
         """As SVG, PNG or PDF, by the path's extension."""
         _blockid.save_picture(self.svg, _arguments.path("path", path))
 
@@ -29,7 +30,7 @@ class Figure:
 class Figures(dict[str, Figure]):
     """Figures by name."""
 
-    def save(self, folder: _arguments.Path, kind: str = "png") -> None:
+    def save(self, folder: Path, kind: str = "png") -> None:
         """Each as `folder/NAME.png`, or with the kind `svg` or `pdf`."""
         for name, figure in self.items():
             figure.save(f"{_arguments.path('folder', folder)}/{name}.{kind}")

@@ -77,15 +77,17 @@ def warn_of_gaps(label: str, index: Any) -> None:
         warn(f"{label}: its index has gaps, but without a time column its rows count as even")
 
 
-def index_columns(label: str, frame: Any, own: list[Column]) -> list[Column]:
+def index_columns(label: str, frame: Any, columns: list[Column]) -> list[Column]:
     """An index that has a name, or that holds times, is one more column."""
-    index, known, times = frame.index, [name.lower() for name, _, _ in own], times_in(frame)
+    index, known, times = frame.index, [name.lower() for name, _, _ in columns], times_in(frame)
     if index.nlevels > 1:
         raise InputError(f"{label}: its index has several levels; call reset_index() on it")
     if (name := clock_of(frame) or index.name) is not None:
         values = (index if times is None else times).to_series()
         return [] if str(name).lower() in known else [column(name, values)]
-    if {"t", "time"} & set(known) or any(kind not in ("numbers", "texts") for _, kind, _ in own):
+    if {"t", "time"} & set(known) or any(
+        kind not in ("numbers", "texts") for _, kind, _ in columns
+    ):
         return []
     if index.dtype.kind == "f":
         return [column("time", index.to_series())]
@@ -122,8 +124,8 @@ def columns(label: str, frame: Any) -> list[Column]:
     if is_from("polars", frame):
         frame = frame.collect() if hasattr(frame, "collect") else frame
         return [column(series.name, series) for series in frame.get_columns()]
-    own = [column(name, series) for name, series in frame.items()]
-    return own + index_columns(label, frame, own) if is_from("pandas", frame) else own
+    columns = [column(name, series) for name, series in frame.items()]
+    return columns + index_columns(label, frame, columns) if is_from("pandas", frame) else columns
 
 
 def polars_frame(parquet: bytes) -> polars.DataFrame:

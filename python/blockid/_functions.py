@@ -18,13 +18,15 @@ from . import _arguments, _blockid
 from ._arrays import channels, check_places, is_several
 from ._blockid import InputError
 from ._model import Model
-from ._records import Band, Record, Task, task_of
+from ._records import Band, Record
+from ._tasks import Task, task_of
+from ._types import Path
 
 if TYPE_CHECKING:
-    from ._arrays import Array
+    from ._types import Array
 
 Function = Callable[..., Any]
-Answerer = Callable[[Function, _arguments.Path], None]
+Answerer = Callable[[Function, Path], None]
 
 
 class Skip(Exception):
@@ -75,7 +77,7 @@ def simulation(name: str, result: Any, test: Record) -> tuple[Array, list[Array]
     return whole(result), None
 
 
-def answer_as_method(function: Function, path: _arguments.Path) -> None:
+def answer_as_method(function: Function, path: Path) -> None:
     folder = _blockid.Folder(path)
     problem = task_of(folder.problem())
     # The function may change what it is given.
@@ -88,7 +90,7 @@ def answer_as_method(function: Function, path: _arguments.Path) -> None:
         check_places("its model's outputs", result.outputs, tests[0].outputs)
         if not math.isclose(result.dt, tests[0].dt, rel_tol=0.01):
             raise InputError(f"its model's dt is {result.dt}, but the task's is {tests[0].dt}")
-        return folder.write_model(result._own)
+        return folder.write_model(result._native)
     if isinstance(result, Iterator):
         result = list(result)
     is_list = isinstance(result, list | tuple) and not isinstance(result, Band)
@@ -105,7 +107,7 @@ def answer_as_method(function: Function, path: _arguments.Path) -> None:
     folder.write_simulations(list(map(simulation, names, results, tests)))
 
 
-def answer_as_task(function: Function, path: _arguments.Path) -> None:
+def answer_as_task(function: Function, path: Path) -> None:
     with open(os.path.join(path, "request.json"), encoding="utf-8") as file:
         request = json.load(file)
     made = function(request["seed"], **request["settings"])
@@ -128,7 +130,7 @@ def answer_as_task(function: Function, path: _arguments.Path) -> None:
     description |= {"window": _arguments.whole("window", made.window), "hints": made.hints}
     text = json.dumps(description, default=lambda value: value.tolist())
     pairs = [[(record.u, record.y) for record in part] for part in (train, test)]
-    _blockid.write_task(path, text, pairs, made.model._own if made.model else None)
+    _blockid.write_task(path, text, pairs, made.model._native if made.model else None)
 
 
 @contextmanager
@@ -173,7 +175,7 @@ def described(error: BaseException) -> str:
 
 
 def attempt(
-    answer: Answerer, function: Function, folder: _arguments.Path, limit: float
+    answer: Answerer, function: Function, folder: Path, limit: float
 ) -> tuple[int | None, str, float]:
     """The exit status that a command would have, or None past the limit; its message; its time."""
     began, status, message = time.perf_counter(), 0, ""
@@ -190,7 +192,7 @@ def attempt(
     return None if seconds >= limit else status, message, seconds
 
 
-def serve(function: Function, folder: _arguments.Path | None = None) -> NoReturn:
+def serve(function: Function, folder: Path | None = None) -> NoReturn:
     """Makes a script a method's command: it answers a folder with the function, and exits.
 
     The folder is by default the script's last argument. As a `Command` the method has a process of

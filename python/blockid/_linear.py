@@ -11,7 +11,7 @@ import numpy as np
 from ._arguments import extra
 
 if TYPE_CHECKING:
-    from ._arrays import Array
+    from ._types import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,12 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
 from ._blockid import DataWarning
-
-Show = Callable[[int, int | None], None]
+from ._types import Show
 
 PATIENCE = 1.0
 """Seconds before progress is shown unasked."""

@@ -18,12 +18,13 @@ from ._frames import step_of
 from ._linear import Linearization, linearization_of
 from ._messages import as_html
 from ._records import Band, Record
-from ._tables import Options, Reading, is_table, reading_of, table_of, tables_of, timed
+from ._tables import Options, is_table, reading_of, table_of, tables_of, timed
+from ._types import Path, Reading
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._arrays import Array
+    from ._types import Array
 
 ALL = 2 * sys.maxsize + 1
 """As a count of outputs to read."""
@@ -37,38 +38,38 @@ class Model:
     """
 
     def __init__(self, text: str) -> None:
-        self._own = _blockid.Model(_arguments.text("a model's JSON", text))
+        self._native = _blockid.Model(_arguments.text("a model's JSON", text))
         self.report = ""
         self.notes: list[str] = []
 
     @classmethod
-    def _of(cls, own: _blockid.Model, report: str, notes: list[str]) -> Model:
+    def _of(cls, native: _blockid.Model, report: str, notes: list[str]) -> Model:
         model = cls.__new__(cls)
-        model._own, model.report, model.notes = own, report, notes
+        model._native, model.report, model.notes = native, report, notes
         return model
 
     @property
     def inputs(self) -> list[str]:
         """The names of the inputs."""
-        return self._own.names()[0]
+        return self._native.names()[0]
 
     @property
     def outputs(self) -> list[str]:
         """The names of the outputs."""
-        return self._own.names()[1]
+        return self._native.names()[1]
 
     @property
     def dt(self) -> float:
         """The sample time."""
-        return self._own.dt()
+        return self._native.dt()
 
     def _respond(
         self, u: Any, measured: Any, reading: Reading, horizon: int | None, level: float | None
     ) -> _blockid.Response:
         """`measured` are outputs, or a count of those that `u` holds."""
-        own, outputs = 0, None
+        rows, outputs = 0, None
         if isinstance(measured, numbers.Integral):
-            own = ALL if measured is ALL else _arguments.whole("window", measured)
+            rows = ALL if measured is ALL else _arguments.whole("window", measured)
         elif measured is not None:
             outputs = channels("y" if horizon else "window", measured, self.outputs)
         level = None if level is None else _arguments.number("level", level)
@@ -77,23 +78,23 @@ class Model:
             isinstance(name, str) for name in getattr(u, "columns", ())
         )
         if is_table(u) and not is_numbered:
-            table = table_of("the frame", u), own
-            return self._own.respond(table, outputs, timed(reading, [u]), horizon, level)
+            table = table_of("the frame", u), rows
+            return self._native.respond(table, outputs, timed(reading, [u]), horizon, level)
         if isinstance(u, Record):
             if measured is None and len(u.y) < len(u.u):
-                own = ALL
-            if own:
-                first = u.y[: min(own, len(u.y))]
+                rows = ALL
+            if rows:
+                first = u.y[: min(rows, len(u.y))]
                 outputs = in_order("the record's outputs", first, u.outputs, self.outputs)
             reading = replace(reading, dt=u.dt, from_rest=u.from_rest or reading.from_rest)
             u = in_order("the record's inputs", u.u, u.inputs, self.inputs)
-        elif own:
+        elif rows:
             wanted = "y is needed" if horizon else "window must be the first outputs, as in y[:20]"
             raise InputError(f"u holds only inputs, so {wanted}")
         if reading != Reading(dt=reading.dt, from_rest=reading.from_rest):
             raise InputError("an array takes only the options dt and from_rest")
         reading = replace(reading, dt=reading.dt or step_of(u))
-        return self._own.respond(channels("u", u, self.inputs), outputs, reading, horizon, level)
+        return self._native.respond(channels("u", u, self.inputs), outputs, reading, horizon, level)
 
     @overload
     def simulate(
@@ -171,7 +172,7 @@ class Model:
         if sorted(reading.outputs) == sorted(self.outputs) and "outputs" not in options:
             reading = replace(reading, outputs=self.outputs)
         trial = _arguments.whole("window", window), _arguments.count("horizon", horizon)
-        return Validation(self, self._own.validate(tables, reading, *trial))
+        return Validation(self, self._native.validate(tables, reading, *trial))
 
     def linearize(self, at: Any = None) -> Linearization:
         """The linear model at the steady state of some inputs, such as `at={"valve": 60}`.
@@ -186,7 +187,7 @@ class Model:
                 raise InputError(f"at must have a value for each of {', '.join(self.inputs)}")
             at = dict(zip(self.inputs, values, strict=True))
         point = [(str(name), _arguments.number(f"`{name}`", x)) for name, x in (at or {}).items()]
-        return linearization_of(self._own.linearize(point))
+        return linearization_of(self._native.linearize(point))
 
     def plot(self, data: Any = None, y: Any = None, **options: Any) -> Figures:
         """The step, frequency and steady responses.
@@ -198,30 +199,30 @@ class Model:
         return self.validate(data, y, **options).plot()
 
     def _figures(self, validation: _blockid.Validation | None) -> Figures:
-        return Figures({name: Figure(*rest) for name, *rest in self._own.pictures(validation)})
+        return Figures({name: Figure(*rest) for name, *rest in self._native.pictures(validation)})
 
-    def export(self, path: _arguments.Path, to: str | None = None) -> None:
+    def export(self, path: Path, to: str | None = None) -> None:
         """Writes a program that runs without blockid: `to` is "python", "c" or "fmu".
 
         By default the path's extension tells which.
         """
         path = _arguments.path("path", path)
         kind = path.rpartition(".")[2].lower() if to is None else _arguments.text("to", to)
-        self._own.export("python" if kind == "py" else kind, path)
+        self._native.export("python" if kind == "py" else kind, path)
 
-    def save(self, path: _arguments.Path) -> None:
+    def save(self, path: Path) -> None:
         """Writes the model file, which `load` and the commands open."""
-        self._own.save(_arguments.path("path", path))
+        self._native.save(_arguments.path("path", path))
 
     def to_json(self) -> str:
         """The text of the model file."""
-        return self._own.to_json()
+        return self._native.to_json()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.to_json(),), {"report": self.report, "notes": self.notes}
 
     def __repr__(self) -> str:
-        return self._own.equations()
+        return self._native.equations()
 
     def _repr_html_(self) -> str:
         return as_html("\n".join([repr(self), "", *self.notes]).strip())
@@ -234,30 +235,30 @@ class Validation:
     better than the mean has 0%.
     """
 
-    def __init__(self, model: Model, own: _blockid.Validation) -> None:
-        self._model, self._own = model, own
-        scores = np.array(own.scores())
+    def __init__(self, model: Model, native: _blockid.Validation) -> None:
+        self._model, self._native = model, native
+        scores = np.array(native.scores())
         self.rmse: Array = scores[..., 0]
         self.fit_percent: Array = scores[..., 1]
 
     def plot(self) -> Figures:
         """Each run and its residuals, and the model's responses and static blocks."""
-        return self._model._figures(self._own)
+        return self._model._figures(self._native)
 
-    def save(self, path: _arguments.Path) -> None:
+    def save(self, path: Path) -> None:
         """Writes the data, the model and its checks as one HTML page that needs nothing else."""
         path = _arguments.path("path", path)
         if not path.lower().endswith((".html", ".htm")):
             raise InputError(f"{path}: the page is saved as .html")
-        self._own.report(path)
+        self._native.report(path)
 
     def __repr__(self) -> str:
-        return self._own.text().strip()
+        return self._native.text().strip()
 
     def _repr_html_(self) -> str:
         return as_html(repr(self))
 
 
-def load(path: _arguments.Path) -> Model:
+def load(path: Path) -> Model:
     """The model in a file of this or any earlier release."""
     return Model._of(_blockid.load(_arguments.path("path", path)), "", [])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
@@ -13,6 +13,7 @@ from . import _arguments, _frames
 from ._arrays import in_order, is_several
 from ._blockid import InputError
 from ._records import Record
+from ._types import Reading
 
 if TYPE_CHECKING:
     from ._blockid import Table
@@ -31,22 +32,6 @@ class Options(TypedDict, total=False):
     gaps: str
     since: object
     until: object
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options, checked."""
-
-    inputs: list[str] = field(default_factory=list)
-    outputs: list[str] = field(default_factory=list)
-    dt: float | None = None
-    time_column: str | None = None
-    time_unit: str | None = None
-    sheet: str | None = None
-    from_rest: bool = False
-    gaps: str = "refuse"
-    since: str | None = None
-    until: str | None = None
 
 
 def reading_of(options: Any) -> Reading:
@@ -118,14 +103,14 @@ def of_records(records: list[Record], reading: Reading) -> tuple[list[Table], Re
             raise InputError(f"{label}: {record._unequal()}")
         u = in_order(f"the inputs of {label}", record.u, record.inputs, names[0])
         y = in_order(f"the outputs of {label}", record.y, record.outputs, names[1])
-        for what, own, expected in [
+        for what, given, expected in [
             ("its sample time is", record.dt, reading.dt or first.dt),
             ("the number of its inputs is", u.shape[1], len(names[0])),
             ("the number of its outputs is", y.shape[1], len(names[1])),
             ("its from_rest is", record.from_rest, first.from_rest),
         ]:
-            if own != expected:
-                raise InputError(f"{label}: {what} {own}, but {expected} is expected")
+            if given != expected:
+                raise InputError(f"{label}: {what} {given}, but {expected} is expected")
         pairs = zip([*names[0], *names[1]], [*u.T, *y.T], strict=True)
         return label, [_frames.column(name, values) for name, values in pairs]
 

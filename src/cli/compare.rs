@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use blockid_bench::analysis::check::TOLERANCE;
 use blockid_bench::analysis::summary::Summary;
-use blockid_bench::command::process;
+use blockid_bench::command::{group, process};
 use blockid_bench::report::tables;
 use blockid_bench::run::{Runner, slurm};
 use blockid_bench::study::resources::Request;
@@ -297,7 +297,7 @@ impl Compare {
         let mut runner = Runner::new(&plan)?;
         (runner.worker, runner.progress) =
             (Some(launch.program.clone()), super::progress::progress_bar("compare"));
-        process::stop_children_on_interrupt();
+        group::stop_children_on_interrupt();
         if let Some(element) = &self.element {
             return Ok(slurm::run_element(&runner, element).map(|()| None)?);
         }

@@ -1,29 +1,21 @@
-//! Signals as CSV.
+//! Signals as the commands print them.
 
 use std::io::{Result, Write};
 
 use blockid_core::common::settings::Value;
-use blockid_core::numeric::{Columns, Matrix};
+use blockid_core::numeric::{Matrix, from_columns, side_by_side};
+use blockid_report::markup::inert;
+use blockid_report::write_signals;
 
-/// A name as a cell that no spreadsheet will run as a formula.
-fn as_cell(name: &str) -> String {
-    let name = blockid_report::markup::inert(name);
-    if name.contains([',', '"', '\n', '\r', ';']) {
-        format!("\"{}\"", name.replace('"', "\"\""))
-    } else {
-        name
-    }
-}
-
-/// The column `t`, and then one for each name.
+/// The column `t`, and then one for each name. No spreadsheet will run a name as a formula.
 pub fn write(
     out: &mut impl Write,
     names: &[String],
     instants: &[f64],
     cells: &Matrix,
 ) -> Result<()> {
-    writeln!(out, "t,{}", names.iter().map(|name| as_cell(name)).collect::<Vec<_>>().join(","))?;
-    instants.iter().enumerate().try_for_each(|(k, instant)| {
-        writeln!(out, "{},{}", instant.show(), cells.row_vec(k).show())
-    })
+    let header: Vec<String> =
+        ["t".into()].into_iter().chain(names.iter().map(|name| inert(name))).collect();
+    let cells = side_by_side(&[from_columns(&[instants]), cells.clone()]);
+    write_signals(out, &header, &cells, |value| value.show())
 }

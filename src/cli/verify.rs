@@ -11,9 +11,8 @@ use crate::commands::{Failure, warn};
 /// Recompute experiments, and compare every stored cell and figure; writes nothing
 ///
 /// Each experiment is run with the settings and seed stored beside its results. Numbers may differ by
-/// 0.1%, which lets another CPU pass; text and counts must be equal. Claims and the errors of the
-/// multi-channel models may differ by 0.5%. The scores of rival methods may differ by 1%, or by 25%
-/// for a method that searches among structures.
+/// 0.1%, which lets another architecture pass; text and counts must be equal. Claims and the errors of the
+/// multi-channel models may differ by 0.5%. The scores of rival methods may differ by 1%. A method that searches among structures may differ by 25%, but only on a CPU that is not x86-64 with AVX2, or in results of an earlier release.
 ///
 /// Each figure and the gallery are drawn again from the stored tables. Whatever differs, is missing or
 /// is left over is printed, and the exit status is then 1. What the results of an earlier release lack

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use blockid_bench::analysis::summary::Summary;
 pub use blockid_bench::command::Function;
 pub use blockid_bench::command::process::Called;
-use blockid_bench::command::{Script, process};
+use blockid_bench::command::{Script, group, process};
 use blockid_bench::report::{frames, tables};
 use blockid_bench::run::Runner;
 use blockid_bench::study::file;
@@ -124,7 +124,7 @@ pub fn compare(
     worker: Option<Vec<String>>,
     watch: &Watch,
 ) -> Result<Compared, Failure> {
-    process::MUST_NOT_FORK.store(true, Ordering::SeqCst);
+    group::MUST_NOT_FORK.store(true, Ordering::SeqCst);
     let plan = Plan::new(Study(wishes.study()?).monitor(watch.monitor()).0, out)?;
     let mut runner = Runner::new(&plan)?;
     runner.worker = worker;

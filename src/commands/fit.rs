@@ -66,7 +66,9 @@ impl Fitting {
         if self.refine && fit.stop != Stop::Diverged {
             fit = estimate::refine(&fit.model, &records).map_err(explain)?;
         }
-        richness::warnings(&records, inputs).into_iter().for_each(warn);
+        for (input, weakness) in richness::weaknesses(&records) {
+            warn(super::advice::poorly_excited(inputs, input, weakness));
+        }
         fit.model = logs[0].label(fit.model.trained_on(&records))?;
         fit.model.origin.method = self.method.to_lowercase();
         if fit.stop == Stop::Diverged || fit.model.origin.rmse.len() < fit.model.outputs() {
@@ -167,7 +169,7 @@ pub fn fit(
     fit_report::write(&mut report, &fit, &records)?;
     Ok(Fitted {
         report: String::from_utf8_lossy(&report).into(),
-        notes: fit.notes.iter().map(|note| fit_report::with_names(note, &fit.model)).collect(),
+        notes: super::findings::sentences(&fit, records.len()),
         model: fit.model,
     })
 }

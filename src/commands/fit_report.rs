@@ -4,9 +4,11 @@ use std::io::{Result, Write};
 
 use blockid_core::common::text::{counted, significant};
 use blockid_core::data::Record;
-use blockid_core::estimator::{Fit, Stop, Trial};
+use blockid_core::estimator::{Finding, Fit, Stop, Trial};
 use blockid_core::model::Model;
+use blockid_core::numeric::math;
 
+use super::findings;
 use crate::commands::show::text;
 
 pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> {
@@ -29,41 +31,40 @@ pub fn write(out: &mut impl Write, fit: &Fit, records: &[Record]) -> Result<()> 
     text::equations(out, model)?;
     poles(out, model)?;
     gains(out, model)?;
-    result(out, fit)
+    result(out, fit, records.len())
 }
 
-/// A method knows a signal only by its number.
-pub fn with_names(text: &str, model: &Model) -> String {
-    let mut words: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        let names = match words.last().map(String::as_str) {
-            Some("input") => model.input_names(),
-            Some("output") => model.output_names(),
-            _ => &[],
-        };
-        let (number, rest) =
-            word.split_at(word.find(|c: char| !c.is_ascii_digit()).unwrap_or(word.len()));
-        match number.parse::<usize>().ok().and_then(|number| names.get(number.checked_sub(1)?)) {
-            Some(name) => *words.last_mut().expect("a word came before") = format!("{name}{rest}"),
-            None => words.push(word.into()),
-        }
+/// The estimates that the equations do not show, by name.
+fn estimates(fit: &Fit) -> Vec<(String, f64)> {
+    const MOST_ESTIMATES: usize = 40;
+    if fit.parameters.len() > MOST_ESTIMATES || fit.parameters == fit.model.named_parameters() {
+        return Vec::new();
     }
-    words.join(" ")
+    let on_paths = fit.findings.iter().filter_map(|finding| match finding {
+        Finding::PathValue { route, name, value } => {
+            Some((format!("{name}{}", findings::on_path(*route, &fit.model)), *value))
+        }
+        _ => None,
+    });
+    Some(on_paths.collect::<Vec<_>>())
+        .filter(|values| !values.is_empty())
+        .unwrap_or(fit.parameters.clone())
 }
 
-pub fn result(out: &mut impl Write, fit: &Fit) -> Result<()> {
+/// `records` is the number that the fit was of.
+pub fn result(out: &mut impl Write, fit: &Fit, records: usize) -> Result<()> {
     let model = &fit.model;
     writeln!(out, "\nResult")?;
-    // Those that are only the model's own numbers are in its equations.
-    let is_told = fit.parameters.len() <= 40 && fit.parameters != model.named_parameters();
-    for (name, value) in fit.choices.iter().chain(fit.parameters.iter().filter(|_| is_told)) {
-        writeln!(out, "  {}: {}", with_names(name, model), significant(*value, 5))?;
+    for (name, value) in fit.choices.iter().chain(&estimates(fit)) {
+        writeln!(out, "  {name}: {}", significant(*value, 5))?;
     }
     let run = if model.block.is_unstable() { "one sample ahead" } else { "in a free run" };
     for (name, rmse) in model.output_names().iter().zip(&model.origin.rmse) {
         writeln!(out, "  RMSE of {name} {run} on the training data: {}", significant(*rmse, 4))?;
     }
-    fit.notes.iter().try_for_each(|note| writeln!(out, "  {}", with_names(note, model)))?;
+    findings::sentences(fit, records)
+        .iter()
+        .try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
     let why = match fit.stop {
         Stop::Converged => "converged",
         Stop::Stalled => {
@@ -113,7 +114,7 @@ fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
     };
     let chosen: Vec<&Trial> = trials.iter().copied().filter(|trial| trial.chosen).collect();
     trials.retain(|own| own.chosen || !chosen.iter().any(|other| repeats(own, other)));
-    trials.sort_by(|a, b| a.held_out_percent.total_cmp(&b.held_out_percent));
+    trials.sort_by(|a, b| a.expected_percent.total_cmp(&b.expected_percent));
     trials.dedup_by(|own, other| !own.chosen && repeats(own, other));
     let least = trials.iter().map(|trial| schwarz(trial)).fold(f64::INFINITY, f64::min);
     writeln!(
@@ -126,9 +127,9 @@ fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
         let bests = [family().next(), family().min_by(|a, b| schwarz(a).total_cmp(&schwarz(b)))];
         let is_best = bests.iter().flatten().any(|best| std::ptr::eq(**best, *trial));
         if trial.chosen
-            || (is_best && (trial.held_out_percent.is_finite() || trial.schwarz.is_some()))
+            || (is_best && (trial.expected_percent.is_finite() || trial.schwarz.is_some()))
         {
-            let expected = Some(trial.held_out_percent).filter(|error| error.is_finite());
+            let expected = Some(trial.expected_percent).filter(|error| error.is_finite());
             writeln!(
                 out,
                 "{} {:>9}  {:>8}  {:>8}  {:>8}  {}: {}",
@@ -159,7 +160,7 @@ fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
         writeln!(out, "\nPoles, the slowest first")?;
     }
     for pole in poles.iter().take(MOST_POLES) {
-        let (radius, angle) = pole.to_polar();
+        let (radius, angle) = math::polar(*pole);
         let place = if pole.im > 0.0 {
             format!("{:.4} ± {:.4}i", pole.re, pole.im)
         } else {
@@ -168,7 +169,7 @@ fn poles(out: &mut impl Write, model: &Model) -> Result<()> {
         let decay = if radius < 1.0 {
             format!(
                 "time constant {}{}",
-                significant(-model.dt() / radius.ln(), 4),
+                significant(-model.dt() / math::ln(radius), 4),
                 model.after_time()
             )
         } else if radius < 1.0 + 1e-10 {

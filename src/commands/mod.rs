@@ -1,11 +1,13 @@
 //! The work of each command, which the command line and the Python package both call. It checks and warns, but
 //! prints nothing. None of it is promised to other programs.
 
+pub(crate) mod advice;
 pub mod call;
 pub mod compare;
 pub mod export;
 pub mod failure;
 pub mod files;
+mod findings;
 pub mod fit;
 pub mod fit_report;
 pub mod folders;

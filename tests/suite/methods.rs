@@ -3,6 +3,7 @@
 use blockid::bench::rmse;
 use blockid::estimate::{self, FitError, Multichannel};
 use blockid::{Estimator, Record, Seed, Signals, Start};
+use blockid_core::numeric::math;
 
 use crate::support::{Csv, assert_within};
 
@@ -22,9 +23,9 @@ fn every_method_refuses_records_that_cannot_be_fitted() {
             matches!(refusal(&[record(500, 1.0, |_| 2.0)]), FitError::ConstantInput { .. }),
             "{name}"
         );
-        let mixed = [record(500, 1.0, f64::sin), record(500, 2.0, f64::sin)];
+        let mixed = [record(500, 1.0, math::sin), record(500, 2.0, math::sin)];
         assert!(refusal(&mixed).to_string().contains("sample time"), "{name}");
-        let short = refusal(&[record(3, 1.0, f64::sin)]);
+        let short = refusal(&[record(3, 1.0, math::sin)]);
         assert!(!matches!(short, FitError::Overflow), "{name}: {short}");
     }
 }

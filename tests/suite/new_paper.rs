@@ -118,13 +118,20 @@ fn a_new_paper_gets_its_rivals_steps_gallery_and_checks_from_one_line() {
     );
     assert_eq!(store.verify_folder(true).unwrap().failures, [""; 0]);
 
-    // A method that searches may move by 25%, and any other by 1%.
+    // Any method may move by 1%. One that searches may move by 25% if the stored results had other rounding.
     let path = store.table("lag", "extra-rivals");
     let stored = std::fs::read_to_string(&path).unwrap();
-    for (auto, arx, failures) in [(1.24, 1.009, 0), (1.26, 0.989, 2)] {
+    let failures = |format: u64, auto: f64, arx: f64| {
         std::fs::write(&path, scale_median(&scale_median(&stored, "auto", auto), "arx", arx))
             .unwrap();
-        let audit = store.verify(&store.job(&REGISTRY[0]).unwrap(), false, &context).unwrap();
-        assert_eq!(audit.failures.len(), failures, "{:?}", audit.failures);
-    }
+        let job = Job { format, ..store.job(&REGISTRY[0]).unwrap() };
+        let audit = store.verify(&job, false, &context).unwrap();
+        audit.failures.iter().filter(|line| line.contains("extra-rivals.csv")).count()
+    };
+    assert_eq!(failures(2, 1.24, 1.009), 0);
+    assert_eq!(failures(2, 1.26, 0.989), 2);
+    assert_eq!(
+        failures(Job::FORMAT, 1.02, 1.0),
+        usize::from(blockid_core::numeric::simd::rounds_as_the_reference())
+    );
 }

@@ -2,6 +2,7 @@
 
 use blockid::Signals;
 use blockid::plant::{self, Plant, PlantError, Rod};
+use blockid_core::numeric::math;
 
 use crate::support::{Csv, blockid, largest_difference, repository};
 
@@ -53,7 +54,7 @@ fn the_grids_converge_with_order_two() {
                 plant.simulate(&reference.signals("u"), reference.numbers("t")[1]).unwrap();
             largest_difference(record.outputs(), &reference.signals("y"))
         });
-        for order in errors.windows(2).map(|pair| (pair[0] / pair[1]).log2()) {
+        for order in errors.windows(2).map(|pair| math::log2(pair[0] / pair[1])) {
             assert!((order - 2.0).abs() < 0.15, "{name} has order {order}");
         }
     }

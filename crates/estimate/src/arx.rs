@@ -65,7 +65,7 @@ pub fn tuned(whole: &Data, request: &Request) -> Option<(Solution, Vec<Trial>)> 
             delays.iter().map(usize::to_string).collect::<Vec<_>>().join(" | ")
         ),
         parameters: data.outputs() * (1 + order * data.outputs() + (order + 1) * data.inputs()),
-        held_out_percent: 100.0 * errors[place],
+        expected_percent: 100.0 * errors[place],
         schwarz: None,
         explains: false,
         output: None,

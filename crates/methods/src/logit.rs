@@ -1,6 +1,7 @@
 use blockid_core::data::{DataError, Record, Seed, Signals};
 use blockid_core::estimator::{Estimator, Fit, FitError, Monitor, Training};
 use blockid_core::model::{Curve, Elementwise};
+use blockid_core::numeric::math;
 
 /// Fits any estimator to ln((y − low) / (high − y)), and maps its model back.
 ///
@@ -39,7 +40,7 @@ impl<E: Estimator> Estimator for Logit<E> {
         for record in records {
             let y = &record.outputs().0;
             let logits = Signals(y.map_with_location(|_, j, y| {
-                (y - self.limits[j].0).ln() - (self.limits[j].1 - y).ln()
+                math::ln(y - self.limits[j].0) - math::ln(self.limits[j].1 - y)
             }));
             if let Some((k, j)) = logits.first_not_finite() {
                 let ((low, high), value) = (self.limits[j], y[(k, j)]);

@@ -123,7 +123,7 @@ impl OperatorInference {
         let exponents =
             [vec![vec![0; count]], Polynomial::monomials(count, degree).split_off(count)].concat();
         let terms = Block::from(Polynomial::basis(exponents.clone()))
-            .advance(&mut [], &states.columns(0, count).into());
+            .apply_to_rows(&states.columns(0, count).into());
         let mut regressors =
             Some(side_by_side(&[states, inputs, terms])).filter(|all| all.nrows() > all.ncols())?;
         let norms = normalise_columns(&mut regressors);
@@ -156,6 +156,7 @@ impl OperatorInference {
 mod tests {
     use blockid_core::data::Signals;
     use blockid_core::data::excitation::staircase;
+    use blockid_core::numeric::math;
     use blockid_core::score::nrmse;
 
     use super::*;
@@ -171,7 +172,7 @@ mod tests {
         };
         let modes: Vec<[f64; 2]> = inputs.channel(0).iter().scan([0.5, -0.2], step).collect();
         let outputs = Signals::from_fn(400, 12, |k, i| {
-            300.0 + modes[k][0] * (i as f64).sin() + modes[k][1] * (i as f64).cos()
+            300.0 + modes[k][0] * math::sin(i as f64) + modes[k][1] * math::cos(i as f64)
         });
         Record::new(inputs, outputs, 1.0).unwrap().starting(Start::Rest)
     }

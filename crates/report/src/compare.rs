@@ -35,6 +35,8 @@ pub struct Change {
     pub computed: String,
     /// Whether it is within the column's precision.
     pub is_rounding: bool,
+    /// Whether it is within what other rounding can make of a search.
+    pub is_other_search: bool,
 }
 
 impl Change {
@@ -134,6 +136,9 @@ pub fn differences(table: &Table, path: &Path) -> Result<Vec<Difference>, Report
                     computed: news[now].clone(),
                     is_rounding: numbers
                         .is_some_and(|(old, new)| table.precision(now, j).accepts(old, new)),
+                    is_other_search: numbers.is_some_and(|(old, new)| {
+                        table.precision(now, j).under_other_rounding().accepts(old, new)
+                    }),
                 });
             }
         }

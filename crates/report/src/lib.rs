@@ -13,6 +13,7 @@ mod precision;
 mod results;
 mod rule;
 mod seeds;
+mod signals;
 mod spread;
 mod table;
 
@@ -23,5 +24,6 @@ pub use frame::Frame;
 pub use results::{Results, files_in};
 pub use rule::{Rule, Verdict};
 pub use seeds::Seeds;
+pub use signals::write_signals;
 pub use spread::Spread;
 pub use table::Table;

@@ -4,7 +4,7 @@ use blockid_core::control::{ClosedLoop, Mpc, Strategy};
 use blockid_core::data::{Noise, Seed, Signals};
 use blockid_core::estimator::FitError;
 use blockid_core::model::{Affine, Model, Transfer};
-use blockid_core::numeric::{Matrix, from_columns};
+use blockid_core::numeric::{Matrix, from_columns, math};
 use blockid_core::plant::JengExample3;
 use blockid_methods::{Fir, Mixing, StagedFir};
 use blockid_report::{Cell, Table, row};
@@ -245,7 +245,7 @@ fn at_effort(curve: &[(f64, f64)], effort: f64) -> f64 {
     let crossing = curve.windows(2).rfind(|pair| (pair[1].0..=pair[0].0).contains(&effort));
     crossing.map_or(f64::NAN, |pair| {
         let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
-        y0 * (y1 / y0).powf((effort / x0).ln() / (x1 / x0).ln())
+        y0 * math::powf(y1 / y0, math::ln(effort / x0) / math::ln(x1 / x0))
     })
 }
 

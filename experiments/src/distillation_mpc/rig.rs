@@ -67,9 +67,10 @@ pub struct Blocks {
 impl Blocks {
     pub fn of(name: &'static str, model: &Model) -> Self {
         let parts = model.block.as_hammerstein().expect("staged-fir returns a Hammerstein model");
+        let map = parts.nonlinearity.program();
         Self {
             name,
-            map: Box::new(move |input| parts.nonlinearity.apply(input)),
+            map: Box::new(move |input| map.apply(&mut [], input)),
             dynamics: parts.dynamics,
         }
     }

@@ -3,6 +3,7 @@
 use blockid_core::SettingError;
 use blockid_core::common::registry::Entry;
 use blockid_core::data::Seed;
+use blockid_core::numeric::simd::rounds_as_the_reference;
 use blockid_report::figure::Figure;
 use blockid_report::{Claim, Frame, ReportError, Results, Table, figure, row};
 
@@ -27,7 +28,7 @@ impl Job {
     pub const DEFAULT_SEED: u64 = 1;
     pub const DEFAULT_RIVALS: usize = 5;
     /// Raise it when a release has stored this one and a table, a column or a drawing is to change.
-    pub const FORMAT: u64 = 2;
+    pub const FORMAT: u64 = 3;
 
     pub fn new(entry: &'static Entry<dyn Experiment>) -> Self {
         Self {
@@ -68,8 +69,14 @@ impl Job {
         Ok(job)
     }
 
-    pub fn is_of_earlier_release(&self) -> bool {
-        self.format < Self::FORMAT
+    /// Whether its stored tables have other columns and rows than today's, so that today's figures cannot be drawn from them.
+    pub fn has_other_tables(&self) -> bool {
+        self.format < 2
+    }
+
+    /// Whether a search must end as the stored one did. Before format 3 the rounding varied with the CPU.
+    pub fn repeats_its_searches(&self) -> bool {
+        self.format >= 3 && rounds_as_the_reference()
     }
 
     /// Key, value and description of the seed, the rivals and each setting.
@@ -99,7 +106,7 @@ impl Job {
         self.experiment.check_together()?;
         let mut tables = self.experiment.run(context)?;
         tables.extend(Claim::tables(&self.experiment.claims(&Results::of(&tables))?));
-        let format = row!["format", Self::FORMAT.to_string(), "Version of this set of tables."];
+        let format = row!["format", self.format.to_string(), "Version of this set of tables."];
         let settings =
             self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
         let settings =

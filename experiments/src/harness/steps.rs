@@ -4,6 +4,7 @@ use blockid_bench::Score;
 use blockid_bench::analysis::statistics::{interval, ratio};
 use blockid_bench::report::figures::forest_height;
 use blockid_core::common::text::figures;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{extent, median};
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 use blockid_report::{Frame, ReportError, Results, Seeds, Table, row};
@@ -124,7 +125,7 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
     values.retain(|value| value.is_normal());
     let (least, most) = extent(&values);
     // There is more room on the right, for the numbers.
-    let margin = (most / least).max(2.0).powf(0.04);
+    let margin = math::powf((most / least).max(2.0), 0.04);
     let axis = Axis::log(label).range(least / margin, most * margin.powi(5));
     let mut plot = Plot::new(axis, Axis::categories("", names.iter().rev().cloned()));
     for (i, (_, step)) in steps.groups("step")?.iter().enumerate() {

@@ -128,7 +128,7 @@ impl Store<'_> {
     pub fn exhibit(&self, job: &Job) -> Result<Exhibit, ReportError> {
         let (name, changed) = (job.entry.name, job.changed_settings());
         let (results, mut remarks) = (Results::read(&self.results(name))?, Vec::new());
-        let figures = if job.is_of_earlier_release() {
+        let figures = if job.has_other_tables() {
             remarks
                 .push("> An earlier release stored these results and drew these figures.".into());
             self.stored_figures(name)?

@@ -28,13 +28,16 @@ impl Audit {
     }
 
     /// Returns whether the stored table has the shape of the fresh one.
-    fn table(&mut self, table: &Table, path: &Path, is_earlier: bool) -> Result<bool, ReportError> {
+    fn table(&mut self, table: &Table, path: &Path, job: &Job) -> Result<bool, ReportError> {
+        let is_earlier = job.has_other_tables();
         let mut has_the_shape = true;
         for difference in differences(table, path)? {
             has_the_shape &= matches!(difference, Difference::Cell(_));
             match &difference {
                 Difference::Cell(change)
                     if change.is_rounding || (is_earlier && change.is_wording()) => {}
+                Difference::Cell(change)
+                    if change.is_other_search && !job.repeats_its_searches() => {}
                 Difference::Lacks(_) if is_earlier => self.remark(path, difference),
                 // A claim that has been merged into another, or dropped, is no number that changed.
                 Difference::Surplus(_) if is_earlier && table.name == "claims" => {
@@ -55,12 +58,12 @@ impl Store<'_> {
         quick: bool,
         context: &Context,
     ) -> Result<Audit, ExperimentError> {
-        let (name, is_earlier) = (job.entry.name, job.is_of_earlier_release());
+        let (name, is_earlier) = (job.entry.name, job.has_other_tables());
         let tables = if quick { job.own_tables(context)? } else { job.tables(context)? };
         let (mut audit, mut made, mut is_drawable) = (Audit::default(), Vec::new(), true);
         for table in &tables {
             made.push(self.table(name, &table.name));
-            is_drawable &= audit.table(table, &made[made.len() - 1], is_earlier)?;
+            is_drawable &= audit.table(table, &made[made.len() - 1], job)?;
         }
         if quick && job.rivals > 0 {
             for path in benchmark::TABLES.map(|table| self.table(name, table)) {
@@ -138,8 +141,7 @@ impl Store<'_> {
                 audit.fail(&self.results(name), "missing: this experiment has no stored results");
             }
         }
-        if self.entries().any(|entry| self.job(entry).is_ok_and(|job| job.is_of_earlier_release()))
-        {
+        if self.entries().any(|entry| self.job(entry).is_ok_and(|job| job.has_other_tables())) {
             audit
                 .remark(&self.gallery(), "lacks today's drawing, so it is not compared as a whole");
         } else if page != self.draw_gallery()?.0 {

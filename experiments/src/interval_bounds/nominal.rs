@@ -66,7 +66,7 @@ pub(super) fn assess(draw: &mut Draw, refine: Refine) -> Result<(), ExperimentEr
 fn score(draw: &mut Draw, case: &str, filtered: &Matrix, models: [&Block; 2]) {
     let truth = every(&draw.scaled.fresh.outputs().0, FIT_EVERY);
     for (name, model) in ["wiener", "linear"].into_iter().zip(models) {
-        let predicted = model.advance(&mut [], &every(filtered, FIT_EVERY));
+        let predicted = model.apply_to_rows(&every(filtered, FIT_EVERY));
         let fit = |i| fit_percent(&truth.col(i).to_vec().into(), &predicted.col(i).to_vec().into());
         draw.score_outputs(case, &format!("{name} fit"), [0, 1].map(fit));
     }
@@ -80,8 +80,7 @@ fn forward(
     refine: Refine,
 ) -> Result<Block, ExperimentError> {
     let exponents = Polynomial::powers(2, 2);
-    let terms =
-        linear.clone().then(Polynomial::basis(exponents.clone())).advance(&mut [], filtered);
+    let terms = linear.clone().then(Polynomial::basis(exponents.clone())).apply_to_rows(filtered);
     let coefficients = solve(terms, &training.outputs().0)?.transpose();
     let start =
         Model::new(linear.clone().then(Polynomial { exponents, coefficients }), training.dt());
@@ -95,7 +94,7 @@ fn forward(
 
 fn prediction_table(pair: &Pair, filtered: &Matrix, models: [&Block; 2]) -> Table {
     let shown: Matrix = filtered.rows(1, PICTURED).into();
-    let [wiener, linear] = models.map(|model| model.advance(&mut [], &shown));
+    let [wiener, linear] = models.map(|model| model.apply_to_rows(&shown));
     let row = |(k, i): (usize, usize)| {
         let values = [pair.fresh.outputs().0[(k + 1, i)], wiener[(k, i)], linear[(k, i)]];
         let [measured, wiener, linear] = values.map(|value| pair.fraction(i, value));

@@ -56,7 +56,7 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         }
         let fresh =
             every(&relation.filters.respond(&pair.fresh.inputs().0, Start::Steady), BAND_EVERY);
-        draw.score_width(case, &pair, &Band::of_edges(&relation.edges().advance(&mut [], &fresh)));
+        draw.score_width(case, &pair, &Band::of_edges(&relation.edges().apply_to_rows(&fresh)));
         draw.score(
             case,
             "invertible",

@@ -1,6 +1,7 @@
 //! The ways in which the paper's experiment can be read, and what is scored under each.
 
 use blockid_core::data::Record;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{percentage, rms};
 use blockid_methods::ChannelSplit::Simultaneous;
 use blockid_methods::multichannel::KarhunenLoeve;
@@ -111,7 +112,8 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
     parts.extend(context.each(OTHER_SINES, study.replicates, |replicate| {
         // The rod's singularity is reached from rest by an input that begins below zero, so each begins rising.
         let stream = &mut context.seed.stream("sine", replicate);
-        let (speed, start) = (2f64.powf(stream.uniform(-0.5, 0.5)), stream.uniform(0.0, 10.0));
+        let (speed, start) =
+            (math::powf(2.0, stream.uniform(-0.5, 0.5)), stream.uniform(0.0, 10.0));
         let field = paper.field(&paper.sine(main.clock, speed, start), &main)?;
         let modes = Sensors::new(paper.case, &field, study.sensors)?.modes(
             paper,

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use blockid_core::data::Record;
 use blockid_core::numeric::stats::extent;
-use blockid_estimate::advice::{Advice, Subject};
 use blockid_read::{Kind, Log, Sheet, Survey, TimeBase, Timeline};
 use serde::Serialize;
+
+use crate::commands::advice::{Sentence, Subject};
 
 #[derive(Serialize)]
 pub struct Findings {
@@ -15,7 +16,7 @@ pub struct Findings {
     pub(super) refusal: Option<String>,
     /// One for each file, or one for all if they are joined.
     pub(super) runs: Vec<RunFindings>,
-    pub(super) advice: Vec<Advice>,
+    pub(super) advice: Vec<Sentence>,
 }
 
 #[derive(Serialize)]
@@ -124,7 +125,7 @@ pub fn of_log(log: &Log, files: &[FileFindings]) -> RunFindings {
     }
 }
 
-pub fn advice(logs: &[Log]) -> Vec<Advice> {
+pub fn advice(logs: &[Log]) -> Vec<Sentence> {
     let Some(first) = logs.first() else { return Vec::new() };
     let alike = logs.iter().filter(|log| {
         (log.inputs.len(), log.outputs.len()) == (first.inputs.len(), first.outputs.len())

@@ -3,7 +3,7 @@
 use blockid_core::data::{Record, Signals};
 use blockid_core::model::{Curve, Model, Sampled, Simulation};
 use blockid_core::numeric::stats::{extent, normal_half_width};
-use blockid_core::numeric::{from_columns, least_squares, linspace};
+use blockid_core::numeric::{from_columns, least_squares, linspace, math};
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 
 use crate::commands::validate::checked::LEVEL;
@@ -80,9 +80,9 @@ fn step_responses(model: &Model, logged: usize) -> Option<Figure> {
 
 fn frequency_responses(model: &Model) -> Option<Figure> {
     let lowest = 0.2 / model.settling_samples() as f64;
-    let frequencies: Vec<f64> = linspace(lowest.ln(), 0.5f64.ln(), 400)
+    let frequencies: Vec<f64> = linspace(math::ln(lowest), math::ln(0.5), 400)
         .into_iter()
-        .map(|cycles| cycles.exp() / model.dt())
+        .map(|cycles| math::exp(cycles) / model.dt())
         .collect();
     let mut responses =
         paths(model, MOST_PANELS, |j| model.frequency_response(j, &frequencies, LEVEL).ok());

@@ -14,6 +14,7 @@ use blockid_report::markup::{Grid, Item, html};
 use blockid_report::page;
 
 use super::model_figures;
+use crate::commands::advice::poorly_excited;
 use crate::commands::files::departures;
 use crate::commands::show::text;
 use crate::commands::validate::checked::{Checked, Trial};
@@ -113,10 +114,11 @@ impl Page<'_> {
                 log.notes.iter().map(|note| paragraph("warning", &format!("Note: {note}."))),
             );
         }
-        let caveats = match self.fit {
-            Some(_) => {
-                richness::warnings(&records().cloned().collect::<Vec<_>>(), model.input_names())
-            }
+        let caveats: Vec<String> = match self.fit {
+            Some(_) => richness::weaknesses(&records().cloned().collect::<Vec<_>>())
+                .into_iter()
+                .map(|(input, weakness)| poorly_excited(model.input_names(), input, weakness))
+                .collect(),
             None => self
                 .checked
                 .iter()
@@ -137,7 +139,15 @@ impl Page<'_> {
             method => format!("It was fitted by the method `{method}`."),
         };
         let details = self.fit.map(|fit| {
-            printed(|out| fit_report::tried(out, fit).and_then(|()| fit_report::result(out, fit)))
+            printed(|out| {
+                fit_report::tried(out, fit).and_then(|()| {
+                    fit_report::result(
+                        out,
+                        fit,
+                        self.logs.iter().map(|log| log.records.len()).sum(),
+                    )
+                })
+            })
         });
         Ok(paragraph("", &method) + &details.transpose()?.unwrap_or_default())
     }

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use blockid::Seed;
 use blockid::data::read::Reader;
+use blockid_core::numeric::math;
 use rayon::prelude::*;
 
 use super::{Rows, outcome, refusal, saved, writers};
@@ -14,7 +15,7 @@ fn random_table(seed: u64) -> [(&'static str, Vec<f64>); 3] {
     let mut stream = Seed(seed).stream("table", 0);
     let (rows, dt) = (stream.uniform(3.0, 200.0) as usize, [0.001, 0.25, 60.0][seed as usize % 3]);
     let mut signal = || {
-        let size = 10f64.powf(stream.uniform(-12.0, 12.0));
+        let size = math::powf(10.0, stream.uniform(-12.0, 12.0));
         (0..rows).map(|_| size * stream.gaussian()).collect()
     };
     [("t", (0..rows).map(|k| k as f64 * dt).collect()), ("u", signal()), ("y", signal())]

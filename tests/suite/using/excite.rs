@@ -2,6 +2,7 @@ use blockid::data::excitation::{Design, Waveform};
 use blockid::estimate::{Multichannel, StagedFir};
 use blockid::plant::{JengExample3, Plant};
 use blockid::{Estimator, Seed, Signals, Start};
+use blockid_core::numeric::math;
 use tempfile::tempdir;
 
 use super::{mean, steps};
@@ -47,8 +48,10 @@ fn a_multisine_has_power_only_within_its_band() {
                 .map(|k| std::f64::consts::TAU * f64::from(line * k) / 200.0)
                 .zip(signal.channel(0))
         };
-        let size = mean(phases().map(|(at, u)| u * at.sin()))
-            .hypot(mean(phases().map(|(at, u)| u * at.cos())));
+        let size = math::hypot(
+            mean(phases().map(|(at, u)| u * math::sin(at))),
+            mean(phases().map(|(at, u)| u * math::cos(at))),
+        );
         assert_eq!(size > 1e-9, (10..=30).contains(&line), "{line}");
     }
 }

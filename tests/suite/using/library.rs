@@ -8,6 +8,7 @@ use blockid::bench::{Predictor, Problem, Status, Study, StudyError};
 use blockid::estimate::{self, FitError, Monitor};
 use blockid::model::{Curve, Part, Simulation};
 use blockid::{Model, Seed, Signals, Start};
+use blockid_core::numeric::math;
 use tempfile::tempdir;
 
 use super::{Arma, assert_near, every_kind, response, steps, valve};
@@ -38,7 +39,7 @@ static ALLOCATOR: Counting = Counting;
 fn a_simulator_gives_the_rows_of_a_simulation_without_allocating() {
     for (name, model) in every_kind() {
         let inputs =
-            Signals::from_fn(200, model.inputs(), |k, j| (0.3 * k as f64 + j as f64).cos());
+            Signals::from_fn(200, model.inputs(), |k, j| math::cos(0.3 * k as f64 + j as f64));
         for start in [Start::Steady, Start::Rest] {
             let (whole, mut simulator) = (
                 model.simulate(&inputs, start).unwrap().outputs,

@@ -1,5 +1,6 @@
 use blockid::model::{ModelError, Part};
 use blockid::{Model, Signals};
+use blockid_core::numeric::math;
 
 use super::{assert_near, every_kind, response, valve};
 
@@ -80,7 +81,11 @@ fn the_dead_time_leaves_out_the_hold_and_survives_a_dead_zone() {
         Model::builder(1, 2.0).delay(4).transfer(&[0.0, 0.2], &[1.0, -0.8]).build().unwrap();
     let path = &discrete.linearize(&[0.0]).unwrap().paths[0][0];
     assert_eq!(path.dead_time, Some(8.0));
-    assert_near(path.transfer_function.as_ref().unwrap().denominator[1], -2.0 / 0.8f64.ln(), 1e-9);
+    assert_near(
+        path.transfer_function.as_ref().unwrap().denominator[1],
+        -2.0 / math::ln(0.8),
+        1e-9,
+    );
     for (input, gain, level) in [(50.0, 0.0, 0.0), (70.0, 0.8, 12.0)] {
         let linear = valve().linearize(&[input]).unwrap();
         assert_eq!(linear.paths[0][0].dead_time, Some(6.0));
@@ -116,12 +121,12 @@ fn the_frequency_response_of_a_lag_and_of_an_integrator_has_its_closed_form() {
             (model.frequency_response(0, &[0.1], 0.95).unwrap(), 0.05 * std::f64::consts::TAU);
         assert_near(
             found.gain.outputs.channel(0)[0],
-            0.2 / (angle.cos() - pole).hypot(angle.sin()),
+            0.2 / math::hypot(math::cos(angle) - pole, math::sin(angle)),
             1e-3,
         );
         assert_near(
             found.phase.outputs.channel(0)[0],
-            -angle.sin().atan2(angle.cos() - pole).to_degrees(),
+            -math::atan2(math::sin(angle), math::cos(angle) - pole).to_degrees(),
             0.1,
         );
     }

@@ -2,6 +2,7 @@ use blockid::bench::{coverage, rmse};
 use blockid::estimate::{Family, OutputError};
 use blockid::model::ModelError;
 use blockid::{Estimator, Model, Seed, Signals, Start};
+use blockid_core::numeric::math;
 
 use super::{Arma, assert_near, response, steps, valve};
 
@@ -20,7 +21,11 @@ fn one_step_ahead_leaves_the_innovation_of_arma_noise() {
             model.predict(fresh.inputs(), fresh.outputs(), Start::Steady, horizon, 0.95).unwrap()
         };
         assert_near(rmse(fresh.outputs(), &ahead(1).outputs) / 0.3, 1.0, 0.05);
-        assert_near(rmse(fresh.outputs(), &ahead(2).outputs) / 0.3, 1f64.hypot(pole + zero), 0.08);
+        assert_near(
+            rmse(fresh.outputs(), &ahead(2).outputs) / 0.3,
+            math::hypot(1.0, pole + zero),
+            0.08,
+        );
         for horizon in [1, 5, 50] {
             assert_near(coverage(fresh.outputs(), &ahead(horizon).band.unwrap())[0], 94.0, 4.0);
         }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{mean, observed};
 
 use super::entry::Entry;
@@ -96,7 +97,7 @@ pub(super) fn standings<'a>(entries: &[Entry<'a>], tasks: &[Sweep]) -> Vec<Stand
             tasks: by_task.len(),
             mean_rank: mean(&each(&|entry| entry.rank)),
             beaten: mean(&each(&|entry| entry.beaten)),
-            ratio: mean(&each(&|entry| entry.ratio.ln())).exp(),
+            ratio: math::exp(mean(&each(&|entry| math::ln(entry.ratio)))),
             record: [0, 1, 2].map(|i| {
                 each(&|entry| entry.record[i] as f64).iter().sum::<f64>().round() as usize
             }),

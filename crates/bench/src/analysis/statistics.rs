@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use blockid_core::data::Seed;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{deviation, mean, median, quantile};
+use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
 use crate::Score;
 
@@ -53,45 +55,25 @@ pub fn interval(ratios: &[f64]) -> Option<(f64, f64)> {
     ))
 }
 
-/// The chance of at most 0, 1, 2, … heads in so many tosses.
-fn binomial_tails(count: usize) -> impl Iterator<Item = f64> {
-    // As a logarithm, since the first chances of a large sample underflow.
-    let (mut log_chance, mut tail) = (-(count as f64) * 2f64.ln(), 0.0);
-    (0..=count).map(move |k| {
-        tail += log_chance.exp();
-        log_chance += ((count - k) as f64 / (k + 1) as f64).ln();
-        tail
-    })
+/// The probability of at most so many heads in so many tosses of a fair coin.
+fn binomial_tail(heads: usize, tosses: usize) -> f64 {
+    Binomial::new(0.5, tosses as u64).expect("a half is a probability").cdf(heads as u64)
 }
 
 /// The greatest k for which at most k of so many values lie below their median only 2.5 times in 100; 0 if none.
 fn beyond_sign_test(count: usize) -> usize {
-    binomial_tails(count).take_while(|tail| *tail <= 0.025).count().saturating_sub(1)
+    (0..count).take_while(|heads| binomial_tail(*heads, count) <= 0.025).count().saturating_sub(1)
 }
 
-/// The chance that Student's t exceeds `t`: Abramowitz and Stegun, Handbook of Mathematical Functions, 26.7.3-4.
+/// The probability that Student's t exceeds `t`. It is NaN if `t` is, or without a degree of freedom.
 fn student_tail(t: f64, freedom: usize) -> f64 {
-    let (angle, odd) = ((t / (freedom as f64).sqrt()).atan(), freedom % 2);
-    let (mut term, mut sum) = (angle.cos().powi(odd as i32), 0.0);
-    for k in (2 + odd..=freedom).step_by(2) {
-        sum += term;
-        term *= (k - 1) as f64 / k as f64 * angle.cos().powi(2);
-    }
-    let within = if odd == 1 {
-        (angle + angle.sin() * sum) / std::f64::consts::FRAC_PI_2
-    } else {
-        angle.sin() * sum
-    };
-    (1.0 - within) / 2.0
+    let student = StudentsT::new(0.0, 1.0, freedom as f64).ok().filter(|_| !t.is_nan());
+    student.map_or(f64::NAN, |student| student.sf(t))
 }
 
-/// The t that is exceeded 2.5 times in 100, by bisection.
+/// The t that is exceeded 2.5 times in 100.
 fn student_limit(freedom: usize) -> f64 {
-    let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
-        middle if student_tail(middle, freedom) > 0.025 => (middle, high),
-        middle => (low, middle),
-    };
-    (0..40).fold((0.0, 16.0), halve).0
+    StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::NAN, |student| student.inverse_cdf(0.975))
 }
 
 /// How paired errors have moved.
@@ -111,18 +93,20 @@ impl Shift {
     pub fn of(ratios: &[f64]) -> Option<Self> {
         let freedom = ratios.len().checked_sub(1)?;
         // An error of exactly zero is taken as the least that a double can show.
-        let logs: Vec<f64> =
-            ratios.iter().map(|ratio| ratio.clamp(f64::EPSILON, 1.0 / f64::EPSILON).ln()).collect();
+        let logs: Vec<f64> = ratios
+            .iter()
+            .map(|ratio| math::ln(ratio.clamp(f64::EPSILON, 1.0 / f64::EPSILON)))
+            .collect();
         let (centre, spread) = (mean(&logs), deviation(&logs) / (freedom as f64).sqrt());
         let chance = |sign: f64| {
             let [with, against] =
                 [sign, -sign].map(|side| logs.iter().filter(|log| side * **log > 0.0).count());
-            let by_signs = binomial_tails(with + against).nth(against).unwrap_or(1.0);
+            let by_signs = binomial_tail(against, with + against);
             2.0 * by_signs.min(student_tail(sign * centre / spread, freedom))
         };
         let reach = (freedom > 0).then(|| student_limit(freedom) * spread);
-        let interval = reach.map(|reach| ((centre - reach).exp(), (centre + reach).exp()));
-        Some(Self { ratio: centre.exp(), interval, chances: [1.0, -1.0].map(chance) })
+        let interval = reach.map(|reach| (math::exp(centre - reach), math::exp(centre + reach)));
+        Some(Self { ratio: math::exp(centre), interval, chances: [1.0, -1.0].map(chance) })
     }
 }
 
@@ -159,7 +143,7 @@ mod tests {
                 // Skewed, with a median of 0.7; a failure replaces only a ratio above that.
                 let draw = |_| match stream.gaussian() {
                     z if z > 0.0 && stream.uniform(0.0, 0.5) < failures => f64::INFINITY,
-                    z => 0.7 * z.exp(),
+                    z => 0.7 * math::exp(z),
                 };
                 interval(&(0..count).map(draw).collect::<Vec<_>>())
                     .is_some_and(|(low, high)| (low..=high).contains(&0.7))
@@ -184,10 +168,12 @@ mod tests {
             assert!((student_limit(freedom) - limit).abs() < 5e-4, "{freedom}");
         }
         // The logarithms have a mean of 2 and a standard error of 1, and with one degree of freedom t is Cauchy's.
-        let Shift { ratio, interval, chances } = Shift::of(&[1f64.exp(), 3f64.exp()]).unwrap();
+        let Shift { ratio, interval, chances } =
+            Shift::of(&[math::exp(1.0), math::exp(3.0)]).unwrap();
         let tail = 0.5 - 2f64.atan() / std::f64::consts::PI;
         assert!(
-            (ratio.ln() - 2.0).abs() < 1e-12 && (interval.unwrap().1.ln() - 14.706).abs() < 1e-3
+            (math::ln(ratio) - 2.0).abs() < 1e-12
+                && (math::ln(interval.unwrap().1) - 14.706).abs() < 1e-3
         );
         assert!((chances[0] - 2.0 * tail).abs() < 1e-12 && chances[1] > 1.0);
         assert_eq!(discoveries(vec![0.5, 0.029, 0.025, 0.001], 0.04), 0.029);

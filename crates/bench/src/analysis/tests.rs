@@ -1,6 +1,7 @@
 use std::cmp::Ordering;
 
 use blockid_core::Seed;
+use blockid_core::numeric::math;
 use rayon::prelude::*;
 
 use super::change::Outcome;
@@ -233,7 +234,7 @@ fn alarms(tasks: usize, replicates: usize, spread: fn(f64) -> f64, rise: f64) ->
 
 #[test]
 fn an_unchanged_randomised_method_fails_at_most_5_checks_in_100_and_a_worse_one_nearly_all() {
-    let smooth: fn(f64) -> f64 = |z| (0.3 * z).exp();
+    let smooth: fn(f64) -> f64 = |z| math::exp(0.3 * z);
     let local_minima: fn(f64) -> f64 = |z| if z > 0.8 { 3.0 } else { 1.0 };
     for (tasks, replicates) in [(1, 3), (1, 5), (1, 10), (1, 20), (6, 10)] {
         for spread in [smooth, local_minima] {
@@ -244,7 +245,9 @@ fn an_unchanged_randomised_method_fails_at_most_5_checks_in_100_and_a_worse_one_
             );
         }
     }
-    assert!(alarms(1, 10, |z| (0.03 * z).exp(), 1.1) >= 195 && alarms(1, 10, smooth, 2.0) >= 190);
+    assert!(
+        alarms(1, 10, |z| math::exp(0.03 * z), 1.1) >= 195 && alarms(1, 10, smooth, 2.0) >= 190
+    );
 }
 
 #[test]

@@ -58,33 +58,18 @@ fn read_text(path: &Path) -> Result<String, String> {
     read::text_of(&bytes).map_err(|error| error.to_string())
 }
 
-/// With every digit, and `missing` for what is not finite.
+/// Each number has every digit and a point or an exponent, so that no reader takes a column for whole numbers. What is not finite is `missing`.
 fn write_table(
     path: &Path,
     names: &[String],
     cells: &Matrix,
     missing: &str,
 ) -> std::io::Result<()> {
-    use std::io::Write;
-    let quoted = |name: &String| {
-        if name.contains([',', '"', ';']) {
-            format!("\"{}\"", name.replace('"', "\"\""))
-        } else {
-            name.clone()
-        }
+    let spell = |value: f64| {
+        serde_json::Number::from_f64(value)
+            .map_or_else(|| missing.into(), |number| number.to_string())
     };
-    let mut text = (names.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes();
-    for row in cells.row_iter() {
-        for (j, cell) in row.iter().enumerate() {
-            if cell.is_finite() {
-                serde_json::to_writer(&mut text, cell)?;
-            } else {
-                text.write_all(missing.as_bytes())?;
-            }
-            text.write_all(if j + 1 < row.len() { b"," } else { b"\n" })?;
-        }
-    }
-    fs::write(path, text)
+    blockid_report::write_signals(fs::File::create(path)?, names, cells, spell)
 }
 
 /// The inputs and the outputs of each training record, and of each test. Outputs may end early.

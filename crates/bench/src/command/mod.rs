@@ -1,6 +1,7 @@
 //! Methods and tasks that are programs or functions of the user's.
 
 pub mod folder;
+pub mod group;
 pub mod process;
 pub mod sources;
 pub mod task;

@@ -1,5 +1,6 @@
 //! The report's plots.
 
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::extent;
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 
@@ -40,7 +41,7 @@ pub fn forest(label: &str, rows: &[Row], names: [&str; 2]) -> Plot {
             .chain(row.interval.into_iter().flat_map(|(low, high)| [low, high]))
     });
     let (low, high) = extent(&values.filter(shown).chain([0.8, 1.25]).collect::<Vec<_>>());
-    let margin = (high / low).powf(0.04);
+    let margin = math::powf(high / low, 0.04);
     let within = |value: f64| value.clamp(low / margin, high * margin);
     let name = |row: &Row| {
         format!(
@@ -145,7 +146,7 @@ pub fn error_against_time(entries: &[Entry]) -> Option<Figure> {
         shown.iter().map(|entry| (entry.seconds(), entry.median)).unzip();
     let axis = |label, values: &[f64], room: f64| {
         let (low, high) = extent(values);
-        let margin = (high / low).powf(room).max(1.5);
+        let margin = math::powf(high / low, room).max(1.5);
         Axis::log(label).range(low / margin, high * margin)
     };
     let points = Layer::points(&seconds, &errors, Pen::series(0))

@@ -1,5 +1,6 @@
 //! For each setting that varies, the error against it.
 
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{extent, median};
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 
@@ -57,7 +58,10 @@ fn setting_axis(key: &str, values: &[&String]) -> (Axis, Vec<f64>) {
         let (linear, log) = (
             least_gap(numbers.clone()),
             least_gap(
-                numbers.iter().map(|x| if *x > 0.0 { x.ln() } else { f64::NEG_INFINITY }).collect(),
+                numbers
+                    .iter()
+                    .map(|x| if *x > 0.0 { math::ln(*x) } else { f64::NEG_INFINITY })
+                    .collect(),
             ),
         );
         let axis = if log > linear + 1e-9 { Axis::log(key) } else { Axis::from(key) };
@@ -89,7 +93,7 @@ fn range<'a>(points: impl Iterator<Item = &'a &'a Point>) -> (f64, f64) {
         (low, high) if low <= high => (low, high),
         _ => (1.0, 1.0),
     };
-    let margin = (high / low).powf(0.06).max(1.02);
+    let margin = math::powf(high / low, 0.06).max(1.02);
     (low / margin, high * margin)
 }
 
@@ -104,7 +108,7 @@ fn figure(
 ) -> Figure {
     let values = distinct(points.iter().filter_map(|point| point.value.as_ref()));
     let (x, places) = setting_axis(&short(key), &values);
-    let (shared, span) = (range(points.iter()), |(low, high): (f64, f64)| (high / low).ln());
+    let (shared, span) = (range(points.iter()), |(low, high): (f64, f64)| math::ln(high / low));
     let own_range = |panel: &String| range(points.iter().filter(|point| point.panel == *panel));
     let is_shared = panels.iter().all(|panel| 3.0 * span(own_range(panel)) > span(shared));
     let has_failures = points

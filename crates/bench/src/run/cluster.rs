@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::process::detach;
+use crate::command::group::detach;
 
 /// The states that a job does not leave, from squeue(1).
 const ENDED: [&str; 9] = [

@@ -142,6 +142,7 @@ impl Trace {
 mod tests {
     use blockid_core::data::{Record, Seed};
     use blockid_core::model::Simulation;
+    use blockid_core::numeric::math;
 
     use super::*;
     use crate::task::Task;
@@ -150,10 +151,10 @@ mod tests {
     fn trace(fault: impl Fn(usize) -> f64, diverged: bool) -> Trace {
         let outputs = |fault: &dyn Fn(usize) -> f64| {
             Signals::from_fn(5000, 2, |k, i| {
-                [100.0, 1.0][i] * (k as f64).sin() + [0.5, fault(k)][i]
+                [100.0, 1.0][i] * math::sin(k as f64) + [0.5, fault(k)][i]
             })
         };
-        let truth = Signals::from_fn(5000, 2, |k, i| [100.0, 1.0][i] * (k as f64).sin());
+        let truth = Signals::from_fn(5000, 2, |k, i| [100.0, 1.0][i] * math::sin(k as f64));
         let record = Record::new(vec![0.0; 5000].into(), truth, 1.0).unwrap();
         let draw = Draw { window: 10, ..Draw::simulated(vec![record.clone()], vec![record; 2]) };
         let task = Task::new("any", crate::task::column_a::MILD);

@@ -17,7 +17,7 @@ pub struct Request {
     time: Option<String>,
 
     /// The memory of each job, as sbatch takes it
-    #[arg(long, alias = "memory", value_name = "SIZE", requires = "slurm")]
+    #[arg(long, value_name = "SIZE", requires = "slurm")]
     mem: Option<String>,
 
     /// The account to charge

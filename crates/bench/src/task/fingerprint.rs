@@ -4,8 +4,8 @@
 //! same for every purpose. Stored studies hold these numbers, so their definition can never change.
 
 use blockid_core::data::{Record, Start};
-use blockid_core::numeric::Matrix;
 use blockid_core::numeric::stats::{deviation, mean, observed, rms};
+use blockid_core::numeric::{Matrix, math};
 use serde::{Deserialize, Serialize};
 
 use super::source::Draw;
@@ -21,7 +21,7 @@ impl Fingerprint {
     pub fn of(draw: &Draw) -> Self {
         let of_record = |record: &Record| {
             let from_rest = f64::from(record.start() == Start::Rest);
-            let layout = vec![record.dt().ln(), record.samples() as f64, from_rest];
+            let layout = vec![math::ln(record.dt()), record.samples() as f64, from_rest];
             [layout, summaries(&record.inputs().0), summaries(&record.outputs().0)].concat()
         };
         let sum = |records: &[Record]| {
@@ -45,7 +45,7 @@ fn summaries(signals: &Matrix) -> Vec<f64> {
         let (level, spread) = (mean(&known), deviation(&known).max(least));
         let standard = |x: &f64| if x.is_nan() { 3.0 } else { (x - level) / spread };
         let shape = projection(&values.iter().map(standard).collect::<Vec<_>>());
-        [spread.ln(), (level / spread).asinh(), shape / (values.len() as f64).sqrt()]
+        [math::ln(spread), (level / spread).asinh(), shape / (values.len() as f64).sqrt()]
             .map(|summary| if summary.is_finite() { summary } else { 0.0 })
     };
     signals.as_slice().chunks(signals.nrows().max(1)).flat_map(of_channel).collect()
@@ -94,8 +94,8 @@ mod tests {
         let print = |change: &dyn Fn(usize, f64) -> f64, dt: f64, window: usize| {
             // A small signal on a high level, beside a large one.
             let outputs = Signals::from_fn(400, 2, |k, i| match i {
-                0 => change(k, 0.99 + 1e-3 * (k as f64).sin()),
-                _ => 50.0 * (0.3 * k as f64).cos(),
+                0 => change(k, 0.99 + 1e-3 * math::sin(k as f64)),
+                _ => 50.0 * math::cos(0.3 * k as f64),
             });
             let records = vec![Record::new(vec![1.0; 400].into(), outputs, dt).unwrap()];
             Fingerprint::of(&Draw { window, ..Draw::simulated(records.clone(), records) })

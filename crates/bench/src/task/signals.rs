@@ -2,6 +2,7 @@
 
 use blockid_core::data::{Record, Signals, Stream};
 use blockid_core::model::Filter;
+use blockid_core::numeric::math;
 
 /// (b₀ + b₁q⁻¹ + …) / (1 + a₁q⁻¹ + …) x, from the steady state of the first x. `a` is without its 1.
 pub fn filter(b: &[f64], a: &[f64], x: &[f64]) -> Vec<f64> {
@@ -23,11 +24,11 @@ pub fn lag(pole: f64, delay: usize, x: &[f64]) -> Vec<f64> {
 
 /// That of a time constant in samples.
 pub fn pole(time_constant: f64) -> f64 {
-    (-1.0 / time_constant).exp()
+    math::exp(-1.0 / time_constant)
 }
 
 pub fn resonance(radius: f64, angle: f64, x: &[f64]) -> Vec<f64> {
-    let a = [-2.0 * radius * angle.cos(), radius * radius];
+    let a = [-2.0 * radius * math::cos(angle), radius * radius];
     filter(&[0.0, 1.0 + a[0] + a[1]], &a, x)
 }
 

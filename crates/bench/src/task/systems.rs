@@ -1,6 +1,7 @@
 //! Two lists of simulated systems. The replicates of each task go through its list in turn.
 
 use blockid_core::data::Noise;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::deviation;
 
 use super::signals::*;
@@ -32,19 +33,19 @@ const BLOCK_SYSTEMS: &[(&str, usize, usize, Response)] = &[
     ("dead zone, inverse response", 1, 1, |u| inverse_response(&map(&u[0], dead_zone))),
     ("square, resonance", 1, 3, |u| resonance(0.93, 0.4, &map(&u[0], |x| x * x))),
     ("magnitude, delay", 1, 2, |u| lag(0.7, 19, &lag(0.5, 0, &map(&u[0], f64::abs)))),
-    ("relay, lag", 1, 4, |u| lag(0.9, 2, &map(&u[0], |x| (12.0 * x).tanh()))),
-    ("wave, slow lag", 1, 25, |u| lag(0.98, 8, &map(&u[0], |x| (4.0 * x).sin()))),
+    ("relay, lag", 1, 4, |u| lag(0.9, 2, &map(&u[0], |x| math::tanh(12.0 * x)))),
+    ("wave, slow lag", 1, 25, |u| lag(0.98, 8, &map(&u[0], |x| math::sin(4.0 * x)))),
     ("lag, saturation", 1, 8, |u| map(&lag(0.8, 12, &u[0]), |x| x.clamp(-0.2, 0.3))),
     ("resonance, square", 1, 2, |u| map(&resonance(0.9, 0.3, &u[0]), |x| x * x)),
     ("delay, magnitude", 1, 5, |u| map(&lag(0.8, 25, &u[0]), f64::abs)),
     ("inverse response, kink", 1, 10, |u| map(&inverse_response(&u[0]), |x| x.max(0.1 * x))),
     ("lag, titration", 1, 10, |u| map(&lag(0.9, 5, &u[0]), |x| (30.0 * x).asinh())),
-    ("lags, exponential", 1, 6, |u| map(&lag(0.6, 0, &lag(0.8, 3, &u[0])), |x| (3.0 * x).exp())),
+    ("lags, exponential", 1, 6, |u| map(&lag(0.6, 0, &lag(0.8, 3, &u[0])), |x| math::exp(3.0 * x))),
     ("dead zone, lag, saturation", 1, 6, |u| {
         map(&lag(0.8, 9, &map(&u[0], dead_zone)), |x| x.clamp(-0.3, 0.2))
     }),
     ("cube, resonance, tanh", 1, 3, |u| {
-        map(&resonance(0.9, 0.5, &map(&u[0], |x| x.powi(3) + x * x)), f64::tanh)
+        map(&resonance(0.9, 0.5, &map(&u[0], |x| x.powi(3) + x * x)), math::tanh)
     }),
     ("lag, saturation, resonance", 1, 2, |u| {
         resonance(0.9, 0.5, &map(&lag(0.7, 4, &u[0]), |x| x.clamp(-0.2, 0.3)))
@@ -64,7 +65,7 @@ const BLOCK_SYSTEMS: &[(&str, usize, usize, Response)] = &[
         )
     }),
     ("two lags, tanh", 2, 6, |u| {
-        join(&lag(0.9, 3, &u[0]), &lag(0.5, 14, &u[1]), |a, b| (2.0 * a - b).tanh())
+        join(&lag(0.9, 3, &u[0]), &lag(0.5, 14, &u[1]), |a, b| math::tanh(2.0 * a - b))
     }),
     ("product, lag", 2, 3, |u| lag(0.8, 1, &join(&u[0], &u[1], |a, b| a + a * b))),
 ];
@@ -110,8 +111,8 @@ const PROCESSES: &[Process] = &[
         |u| {
             states(&u[0], |[t, c], u| {
                 [
-                    t + 0.1 * (0.8 * u - 2.0 * t + 1.6 * c * t.exp()),
-                    c + 0.1 * (1.0 - c - 0.8 * c * t.exp()),
+                    t + 0.1 * (0.8 * u - 2.0 * t + 1.6 * c * math::exp(t)),
+                    c + 0.1 * (1.0 - c - 0.8 * c * math::exp(t)),
                 ]
             })
         },
@@ -126,19 +127,19 @@ const PROCESSES: &[Process] = &[
             resonance(
                 0.98,
                 0.9,
-                &resonance(0.97, 0.35, &map(&u[0], |x| x - 0.03 * (9.0 * x).tanh())),
+                &resonance(0.97, 0.35, &map(&u[0], |x| x - 0.03 * math::tanh(9.0 * x))),
             )
         },
         700,
         [0.02, 0.02],
     ),
     ("beam", 1, 4, |u| lag(0.97, 1, &lag(0.97, 0, &u[0])), 700, [0.05, 0.4]),
-    ("valve", 1, 20, |u| lag(0.9, 6, &map(&u[0], |x| (1.2 * x).exp())), 400, [0.15, 0.3]),
+    ("valve", 1, 20, |u| lag(0.9, 6, &map(&u[0], |x| math::exp(1.2 * x))), 400, [0.15, 0.3]),
     (
         "neutraliser",
         2,
         12,
-        |u| join(&lag(0.8, 1, &u[0]), &lag(0.85, 2, &u[1]), |a, b| (6.0 * (a - b)).tanh()),
+        |u| join(&lag(0.8, 1, &u[0]), &lag(0.85, 2, &u[1]), |a, b| math::tanh(6.0 * (a - b))),
         1200,
         [0.1, 0.15],
     ),
@@ -202,7 +203,7 @@ const PROCESSES: &[Process] = &[
         "column",
         5,
         4,
-        |u| join(&lag(0.8, 0, &u[0]), &lag(0.6, 1, &u[3]), |a, b| (0.7 * a).exp() - 0.5 * b),
+        |u| join(&lag(0.8, 0, &u[0]), &lag(0.6, 1, &u[3]), |a, b| math::exp(0.7 * a) - 0.5 * b),
         70,
         [0.15, 0.1],
     ),

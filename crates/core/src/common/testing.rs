@@ -3,7 +3,7 @@
 use crate::data::excitation::staircase;
 use crate::data::{Noise, Record, Seed, Signals, Start};
 use crate::model::*;
-use crate::numeric::Matrix;
+use crate::numeric::{Matrix, math};
 
 /// The configuration under which a property test draws the same cases on every run.
 #[macro_export]
@@ -25,7 +25,7 @@ pub fn lag(numerator: &[f64], denominator: &[f64]) -> Block {
 /// One block with every kind of part that has parameters or a state.
 pub fn menagerie() -> Block {
     let matrix = |rows, columns, seed: usize| {
-        Matrix::from_fn(rows, columns, |i, j| 0.3 * ((seed + 3 * i + 7 * j) as f64).sin())
+        Matrix::from_fn(rows, columns, |i, j| 0.3 * math::sin((seed + 3 * i + 7 * j) as f64))
     };
     let affine = |rows, columns, seed| Affine {
         weights: matrix(rows, columns, seed),

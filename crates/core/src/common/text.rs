@@ -1,6 +1,7 @@
 //! Numbers in running text.
 
 use crate::common::settings::Value;
+use crate::numeric::math;
 
 pub fn rounded(value: f64, digits: usize) -> f64 {
     // Adding zero turns −0 into 0.
@@ -15,7 +16,7 @@ pub fn significant(value: f64, digits: usize) -> String {
 /// With exactly this many significant digits, so that 0.08 with two is 0.080.
 pub fn figures(value: f64, digits: usize) -> String {
     let value = rounded(value, digits);
-    let decimals = digits as f64 - 1.0 - value.abs().log10().floor();
+    let decimals = digits as f64 - 1.0 - math::log10(value.abs()).floor();
     if (1.0..10.0).contains(&decimals) {
         format!("{value:.*}", decimals as usize)
     } else {

@@ -1,17 +1,17 @@
 use super::predictor::Predictor;
 use super::{ControlError, Mpc, Strategy};
 use crate::SettingError;
-use crate::data::{DataError, Signals, Start};
-use crate::model::{Affine, Block, Dynamic, Hammerstein, Model};
+use crate::data::{DataError, Signals};
+use crate::model::{Affine, Block, Dynamic, Hammerstein, Model, Program};
 use crate::numeric::bounded::Limits;
 use crate::numeric::{
-    Columns, Matrix, bounded, from_columns, grid_points, least_squares, linspace, stacked,
+    Columns, Matrix, bounded, from_columns, grid_points, least_squares, linspace, math, stacked,
 };
 
 /// An MPC in operation: it remembers its model's state and its last input.
 pub struct Controller {
     tuning: Mpc,
-    nonlinearity: Block,
+    nonlinearity: Program,
     predictor: Predictor,
     limits: Vec<Limits>,
     /// Inputs spread over the limits, one in each row, from which searches can start again.
@@ -20,7 +20,7 @@ pub struct Controller {
     grid_inner: Matrix,
     /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it is applied.
     input: Vec<f64>,
-    holdback: Block,
+    holdback: Program,
     waiting: Vec<f64>,
     applied: Vec<f64>,
     /// Where the search for the steady input ended last time.
@@ -53,7 +53,7 @@ impl Mpc {
         }
         let (Hammerstein { mut nonlinearity, dynamics }, holdback) =
             model.block.as_aligned_hammerstein().ok_or(ControlError::NotHammerstein)?;
-        let (holdback, delay) = (Block::from(holdback), longest_delay(&dynamics));
+        let (holdback, delay) = (Block::from(holdback).program(), longest_delay(&dynamics));
         let is_too_short = self.horizon == Self::default().horizon && self.horizon <= delay + 2;
         let horizon = self.horizon + if is_too_short { delay } else { 0 };
         if dynamics.spectral_radius() > 1.0 + 1e-9 {
@@ -81,13 +81,12 @@ impl Mpc {
         Ok(Controller {
             feedback_gain: gain.map_err(|_| ControlError::Diverged)?.rows(0, inner.len()).into(),
             tuning: self.clone(),
-            waiting: holdback
-                .first_state(&Matrix::from_row_slice(1, input.len(), input), Start::Steady),
+            waiting: holdback.steady_state(input),
             holdback,
             applied: input.to_vec(),
-            grid_inner: nonlinearity.advance(&mut [], &grid).transpose(),
+            grid_inner: nonlinearity.apply_to_rows(&grid).transpose(),
             grid,
-            nonlinearity,
+            nonlinearity: nonlinearity.program(),
             predictor,
             limits: limits.to_vec(),
             input: input.to_vec(),
@@ -108,7 +107,7 @@ fn longest_delay(dynamics: &Block) -> usize {
 }
 
 fn grid_within(limits: &[Limits]) -> Matrix {
-    let points = match (2000f64.powf(1.0 / limits.len() as f64) as usize).min(21) {
+    let points = match (math::powf(2000.0, 1.0 / limits.len() as f64) as usize).min(21) {
         ..2 => bounded::near_corners(limits).collect(),
         count => grid_points(
             &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
@@ -119,7 +118,7 @@ fn grid_within(limits: &[Limits]) -> Matrix {
 
 /// The affine map that agrees with `map` at `input`, and fits it best on a grid.
 fn linear_fit(map: &Block, grid: &Matrix, input: &[f64]) -> Result<Block, ControlError> {
-    let (values, inner) = (map.advance(&mut [], grid), map.apply(input));
+    let (values, inner) = (map.apply_to_rows(grid), map.apply(input));
     let about = |matrix: &Matrix, centre: &[f64]| matrix.map_with_location(|_, j, x| x - centre[j]);
     let slopes = least_squares::solve(about(grid, input), &about(&values, &inner));
     let weights = slopes.map_err(|_| ControlError::Diverged)?.transpose();
@@ -153,13 +152,12 @@ impl Controller {
             Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
         };
         self.predictor.advance(&self.inner(&self.input));
-        let chosen = Matrix::from_row_slice(1, self.input.len(), &self.input);
-        self.applied = self.holdback.advance(&mut self.waiting, &chosen).data.into();
+        self.applied = self.holdback.apply(&mut self.waiting, &self.input);
         Ok(self.applied.clone())
     }
 
     fn inner(&self, input: &[f64]) -> Matrix {
-        let inner = self.nonlinearity.apply(input);
+        let inner = self.nonlinearity.apply(&mut [], input);
         Matrix::from_vec(inner.len(), 1, inner)
     }
 
@@ -216,7 +214,7 @@ impl Controller {
             let mut residual = errors.as_slice().to_vec();
             let (mut last_input, mut last_inner) = (&self.input[..], inner.as_slice().to_vec());
             for (step, input) in plan.chunks(size).enumerate() {
-                let inner = self.nonlinearity.apply(input);
+                let inner = self.nonlinearity.apply(&mut [], input);
                 for (j, (now, before)) in inner.iter().zip(&last_inner).enumerate() {
                     let effect = self.predictor.dynamic_matrix.col(step * inner.len() + j);
                     residual

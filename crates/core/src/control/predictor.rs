@@ -1,11 +1,11 @@
 //! The model's linear part, running beside the plant.
 
-use crate::model::Block;
+use crate::model::{Block, Program};
 use crate::numeric::{Matrix, from_columns, stacked};
 
 /// Vectors over a horizon hold all the signals of one sample, then those of the next.
 pub struct Predictor {
-    dynamics: Block,
+    dynamics: Program,
     state: Vec<f64>,
     horizon: usize,
     /// The response at lag 0, which predictions leave out.
@@ -22,14 +22,17 @@ pub struct Predictor {
 impl Predictor {
     /// Starts in the steady state of `inner`.
     pub fn new(dynamics: Block, inner: &Matrix, horizon: usize, moves: usize) -> Self {
-        let (outputs, signals) = (dynamics.outputs(), dynamics.inputs());
+        let settles = dynamics.settles();
+        let dynamics = dynamics.program();
+        let outputs = dynamics.outputs.len();
+        let signals = dynamics.inputs;
         let zero = Matrix::zeros(signals, 1);
         let units: Vec<Matrix> = Matrix::identity(signals, signals)
             .column_iter()
             .map(|unit| from_columns(&[unit.as_slice()]))
             .collect();
         let from_rest =
-            |inner: &Matrix| held(&dynamics, &vec![0.0; dynamics.states()], inner, horizon + 1);
+            |inner: &Matrix| held(&dynamics, &vec![0.0; dynamics.states], inner, horizon + 1);
         let step_responses: Vec<Matrix> =
             units.iter().map(|unit| from_rest(unit) - from_rest(&zero)).collect();
         let feedthrough = Matrix::from_fn(outputs, signals, |i, j| step_responses[j][(i, 0)]);
@@ -39,11 +42,7 @@ impl Predictor {
             step_responses[j][(i, lag)] - feedthrough[(i, j)]
         });
 
-        let settled = |inner: &Matrix| {
-            let mut state = vec![0.0; dynamics.states()];
-            dynamics.settle(&mut state, inner.as_slice());
-            state
-        };
+        let settled = |inner: &Matrix| dynamics.steady_state(inner.as_slice());
         let steady =
             |inner: &Matrix| held(&dynamics, &settled(inner), inner, 1) - &feedthrough * inner;
         let steady_offset = steady(&zero);
@@ -51,7 +50,7 @@ impl Predictor {
             units.iter().map(|unit| (steady(unit) - &steady_offset).transpose()).collect();
         let (steady_gain, state) = (stacked(&gains).transpose(), settled(inner));
         Self {
-            settles: dynamics.settles(),
+            settles,
             dynamics,
             state,
             horizon,
@@ -76,8 +75,6 @@ impl Predictor {
 }
 
 /// The response to a constant input: one column for each sample.
-fn held(dynamics: &Block, state: &[f64], inner: &Matrix, samples: usize) -> Matrix {
-    dynamics
-        .advance(&mut state.to_vec(), &Matrix::from_fn(samples, inner.len(), |_, j| inner[j]))
-        .transpose()
+fn held(dynamics: &Program, state: &[f64], inner: &Matrix, samples: usize) -> Matrix {
+    dynamics.run(state, &Matrix::from_fn(samples, inner.len(), |_, j| inner[j])).transpose()
 }

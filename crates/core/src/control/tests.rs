@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::{ClosedLoop, ControlError, Mpc, Strategy};
 use crate::data::{Signals, Start};
 use crate::model::{Affine, Block, Model, Polynomial, Transfer};
-use crate::numeric::{Matrix, grid_points, linspace};
+use crate::numeric::{Matrix, grid_points, linspace, math};
 use crate::plant::JengExample3;
 use crate::seeded;
 
@@ -21,7 +21,7 @@ fn hold(mpc: &Mpc, model: &Model, set_point: [f64; 2]) -> ClosedLoop {
 }
 
 fn distance(outputs: &[f64], set_point: [f64; 2]) -> f64 {
-    (outputs[0] - set_point[0]).hypot(outputs[1] - set_point[1])
+    math::hypot(outputs[0] - set_point[0], outputs[1] - set_point[1])
 }
 
 fn final_error(run: &ClosedLoop, set_point: [f64; 2]) -> f64 {
@@ -55,7 +55,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 12, ..seeded!() })]
     #[test]
     fn an_unreachable_set_point_ends_at_the_nearest_output_within_the_limits(angle in 0.0..std::f64::consts::TAU) {
-        let set_point = [14.0 * angle.cos(), 14.0 * angle.sin()];
+        let set_point = [14.0 * math::cos(angle), 14.0 * math::sin(angle)];
         let steady = |input: &Vec<f64>| model(1.0).block.respond(&Matrix::from_row_slice(1, 2, input), Start::Steady);
         let grid = grid_points(&[linspace(-1.0, 1.0, 41), linspace(-1.0, 1.0, 41)]);
         let least = grid.iter().map(|input| distance(steady(input).as_slice(), set_point)).fold(f64::MAX, f64::min);

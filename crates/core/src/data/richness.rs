@@ -5,8 +5,20 @@ use crate::numeric::Matrix;
 use crate::numeric::least_squares::Svd;
 use crate::numeric::stats::{correlation, levels, mean};
 
-/// One sentence for each way in which an input is poorly excited.
-pub fn warnings(records: &[Record], names: &[String]) -> Vec<String> {
+/// One way in which an input is poorly excited.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Weakness {
+    /// It changes only so many times.
+    FewChanges(usize),
+    TwoLevels,
+    /// It is persistently exciting only of about this order.
+    LowOrder(usize),
+    /// It moves with this other input.
+    Collinear(usize),
+}
+
+/// Each weakness, after the input that has it.
+pub fn weaknesses(records: &[Record]) -> Vec<(usize, Weakness)> {
     const LAGS: usize = 12;
     let joined = |j| {
         records
@@ -16,9 +28,10 @@ pub fn warnings(records: &[Record], names: &[String]) -> Vec<String> {
             .take(100_000)
             .collect::<Vec<f64>>()
     };
-    let signals: Vec<Vec<f64>> = (0..names.len()).map(joined).collect();
-    let mut warnings = Vec::new();
-    for (j, (name, signal)) in names.iter().zip(&signals).enumerate() {
+    let signals: Vec<Vec<f64>> =
+        (0..records.first().map_or(0, |record| record.inputs().channels())).map(joined).collect();
+    let mut weaknesses = Vec::new();
+    for (j, signal) in signals.iter().enumerate() {
         let changes = signal.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let centre = mean(signal);
         let lagged =
@@ -26,24 +39,15 @@ pub fn warnings(records: &[Record], names: &[String]) -> Vec<String> {
                 signal.get(k + lag).map_or(0.0, |x| x - centre)
             });
         let tones = Svd::new(&lagged).map_or(LAGS, |svd| svd.rank(1e-5));
-        let mut poor =
-            |why: String| warnings.push(format!("input `{name}` is poorly excited: {why}"));
         if changes < 6 {
-            poor(format!(
-                "it changes only {changes} time(s), so little of the model can be checked"
-            ));
+            weaknesses.push((j, Weakness::FewChanges(changes)));
         } else if levels(signal.clone()).len() == 2 {
-            poor("it has two levels, so a curve on it cannot be seen".into());
+            weaknesses.push((j, Weakness::TwoLevels));
         } else if tones < LAGS / 2 {
-            poor(format!(
-                "it is smooth or nearly a sine, and can determine only about {tones} linear parameters"
-            ));
+            weaknesses.push((j, Weakness::LowOrder(tones)));
         }
-        for (other, twin) in names[..j].iter().zip(&signals) {
-            if correlation(signal, twin, 0).abs() > 0.98 {
-                poor(format!("it moves with `{other}`, so their effects cannot be told apart"));
-            }
-        }
+        let twins = (0..j).filter(|other| correlation(signal, &signals[*other], 0).abs() > 0.98);
+        weaknesses.extend(twins.map(|other| (j, Weakness::Collinear(other))));
     }
-    warnings
+    weaknesses
 }

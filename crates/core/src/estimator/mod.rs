@@ -1,11 +1,13 @@
 //! What every method takes and gives.
 
 mod error;
+mod finding;
 mod monitor;
 pub mod scaling;
 mod training;
 
 pub use error::FitError;
+pub use finding::{Approach, Fault, Finding, Route, Verdict};
 pub use monitor::{Monitor, Progress};
 pub use training::Training;
 
@@ -59,8 +61,8 @@ pub struct Fit {
     pub choices: Vec<(String, f64)>,
     /// The candidates of a method that searches.
     pub trials: Vec<Trial>,
-    /// What else the user should know, in sentences.
-    pub notes: Vec<String>,
+    /// What else the user should know.
+    pub findings: Vec<Finding>,
 }
 
 /// One candidate of a search.
@@ -74,7 +76,7 @@ pub struct Trial {
     pub parameters: usize,
     /// The RMSE to expect of a free run on data that it has not seen, in % of the outputs' standard deviation. For `arx` it
     /// is measured on held-out samples. It is infinite for a model that cannot be run freely, or that was ruled out.
-    pub held_out_percent: f64,
+    pub expected_percent: f64,
     /// Schwarz's criterion, of which only differences mean anything; the lower, the likelier. None for `arx`, and for a
     /// model that was ruled out.
     pub schwarz: Option<f64>,
@@ -96,7 +98,7 @@ impl Fit {
             iterates: Vec::new(),
             choices: Vec::new(),
             trials: Vec::new(),
-            notes: Vec::new(),
+            findings: Vec::new(),
         }
     }
 }

@@ -79,7 +79,7 @@ impl Scaling {
     pub fn apply(&self, samples: &Matrix) -> Matrix {
         let Affine { weights, offset } = &self.forward;
         if self.reduces() {
-            Block::from(self.forward.clone()).advance(&mut [], samples)
+            Block::from(self.forward.clone()).apply_to_rows(samples)
         } else {
             samples.map_with_location(|_, j, x| x * weights[(j, j)] + offset[j])
         }

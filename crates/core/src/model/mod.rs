@@ -7,11 +7,11 @@ mod error;
 mod export;
 mod file;
 mod formula;
+mod initial_state;
 mod noise;
 mod origin;
 mod parameters;
 mod program;
-mod sensitivity;
 mod simulator;
 
 pub use analysis::gains::Sampled;
@@ -31,7 +31,6 @@ pub use blocks::laguerre::Laguerre;
 pub use blocks::lookup::Lookup;
 pub use blocks::polynomial::Polynomial;
 pub use blocks::preimage::Preimage;
-pub use blocks::state_space::StateSpace;
 pub use blocks::static_map::Static;
 pub use blocks::transfer::Transfer;
 pub use builder::ModelBuilder;
@@ -43,11 +42,13 @@ pub use file::{AffineMap, Fraction, ModelFileError, Part, readable};
 pub use formula::curve::Curve;
 pub use formula::filter::Filter;
 use formula::notation;
+pub use formula::state_space::StateSpace;
+pub use initial_state::InitialState;
 pub use noise::disturbance::Disturbance;
 pub use noise::whitening::{ORDER as NOISE_ORDER, Update, Whitener, whitened};
 use origin::Origin;
 pub use origin::Reading;
-pub use sensitivity::{ForwardPass, Graph, Lane, STRETCH, Signal};
+pub use program::{ForwardPass, Lane, Program, STRETCH, Sensitivities, Signal};
 pub use simulator::Simulator;
 
 use crate::data::{DataError, Record, Signals, Start, numbered};
@@ -239,17 +240,16 @@ impl Model {
                 sample: signals.first_not_finite().unwrap_or_default().0,
             }),
         };
-        let respond = |block: &Block| {
-            block.advance(&mut self.first_state(block, &inputs.0, start), &inputs.0)
+        let respond = |program: &Program| {
+            program.advance(&mut self.first_state(program, &inputs.0, start), &inputs.0)
         };
-        let (mut outputs, mut edges) = (respond(&self.block), self.band.as_ref().map(respond));
+        let program = self.block.program();
+        let mut outputs = respond(&program);
+        let mut edges = self.band.as_ref().map(|band| respond(&band.program()));
         if window.samples() > 0 {
-            let mut state = self.fit_state(
-                &self.first_state(&self.block, &inputs.0, start),
-                &inputs.0,
-                &window.0,
-            );
-            let aided = self.with_forecast(self.block.advance(&mut state, &inputs.0), &window.0);
+            let state =
+                self.fit_state(&self.first_state(&program, &inputs.0, start), &inputs.0, &window.0);
+            let aided = self.with_forecast(program.run(&state, &inputs.0), &window.0);
             let shift = &aided - std::mem::replace(&mut outputs, aided.clone());
             edges =
                 edges.map(|edges| edges + crate::numeric::side_by_side(&[shift.clone(), shift]));
@@ -261,15 +261,16 @@ impl Model {
     }
 
     pub(crate) fn free_run(&self, inputs: &Matrix, start: Start) -> Matrix {
-        self.block.advance(&mut self.first_state(&self.block, inputs, start), inputs)
+        let program = self.block.program();
+        program.advance(&mut self.first_state(&program, inputs, start), inputs)
     }
 
-    /// Of the model's block or its band.
+    /// The state in which a run begins, for the program of the model's block or of its band.
     #[doc(hidden)]
-    pub fn first_state(&self, block: &Block, inputs: &Matrix, start: Start) -> Vec<f64> {
+    pub fn first_state(&self, program: &Program, inputs: &Matrix, start: Start) -> Vec<f64> {
         match start {
-            Start::Rest if self.rest.len() == block.states() => self.rest.clone(),
-            _ => block.first_state(inputs, start),
+            Start::Rest if self.rest.len() == program.states => self.rest.clone(),
+            _ => program.first_state(inputs, start),
         }
     }
 

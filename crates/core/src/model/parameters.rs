@@ -1,10 +1,10 @@
-//! A whole block's parameters, graph, poles and equations, gathered from its parts.
+//! A whole block's parameters, poles and equations, gathered from its parts.
 
 use super::blocks::dynamic::Dynamic;
 use super::blocks::static_map::Static;
 use super::formula::notation;
-use super::sensitivity::{Element, Graph, Signal, Term};
 use super::{Block, Curve};
+use crate::model::blocks::element::Element;
 use crate::numeric::Matrix;
 use crate::numeric::roots::Complex;
 
@@ -57,7 +57,7 @@ impl Block {
         for (parameter, value) in block.elements_mut().flat_map(Element::parameters_mut).zip(values)
         {
             // A parameter that hit 0 or 1 exactly would turn into structure.
-            *parameter = if super::sensitivity::is_free(*value) {
+            *parameter = if super::program::is_free(*value) {
                 *value
             } else {
                 value * (1.0 + f64::EPSILON) + 1e-100
@@ -105,6 +105,17 @@ impl Block {
         })
     }
 
+    /// The same with every backlash closed, as for a move that has taken up the play.
+    pub(crate) fn without_play(&self) -> Self {
+        let mut block = self.clone();
+        for leaf in block.leaves_mut() {
+            if let Self::Dynamic(Dynamic::Hysteresis(hysteresis)) = leaf {
+                hysteresis.0.iter_mut().flatten().for_each(|play| play.width = 0.0);
+            }
+        }
+        block
+    }
+
     pub fn has_loop(&self) -> bool {
         self.leaves().iter().any(|leaf| matches!(leaf, Self::Dynamic(Dynamic::Feedback(_))))
     }
@@ -121,33 +132,6 @@ impl Block {
             }
             _ => true,
         })
-    }
-
-    /// One sample of the block, and its output signals.
-    pub fn graph(&self, free_queues: bool) -> (Graph<'_>, Vec<Signal>) {
-        let (mut graph, inputs) = Graph::new(self.inputs(), free_queues);
-        let outputs = self.record(&mut graph, &inputs);
-        (graph, outputs)
-    }
-
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        match self {
-            Self::Static(block) => block.map().record(graph, inputs),
-            Self::Dynamic(block) => block.dynamics().record(graph, inputs),
-            Self::Series(parts) => {
-                parts.iter().fold(inputs.to_vec(), |signals, part| part.record(graph, &signals))
-            }
-            Self::Stack(parts) => {
-                parts.iter().flat_map(|part| part.record(graph, inputs)).collect()
-            }
-            Self::Parallel(parts) => {
-                let branches: Vec<Vec<Signal>> =
-                    parts.iter().map(|part| part.record(graph, inputs)).collect();
-                (0..self.outputs())
-                    .map(|i| graph.sum(branches.iter().map(|branch| Term::fixed(1.0, branch[i]))))
-                    .collect()
-            }
-        }
     }
 
     /// The curves that have parameters, those in a loop included.
@@ -174,17 +158,12 @@ impl Block {
         state: &[f64],
         inputs: &Matrix,
         keep: fn(&Curve) -> bool,
-    ) -> (Vec<&Curve>, Matrix) {
-        let (graph, _) = self.graph(false);
+    ) -> (Vec<Curve>, Matrix) {
+        let program = self.program();
+        let kept = program.curves().filter(|(curve, _)| keep(curve));
         let (curves, arguments): (_, Vec<_>) =
-            graph.curves().filter(|(curve, _)| keep(curve)).unzip();
-        (curves, graph.run(state, inputs, &arguments))
-    }
-
-    /// As [`Self::advance`], but faster on a long run, and without the final state.
-    pub fn run(&self, state: &[f64], inputs: &Matrix) -> Matrix {
-        let (graph, outputs) = self.graph(false);
-        graph.run(state, inputs, &outputs)
+            kept.map(|(curve, argument)| (curve.clone(), argument)).unzip();
+        (curves, program.trace(&mut state.to_vec(), inputs, &arguments))
     }
 
     /// The block as lines of text. Inner signals are called v₁, v₂, …, counting on from `used`.

@@ -1,6 +1,6 @@
 //! A model that is run one sample at a time.
 
-use super::program::Program;
+use super::program::{Program, Workspace};
 use super::{Model, SimulationError};
 use crate::data::{DataError, Signals, Start};
 
@@ -8,7 +8,8 @@ use crate::data::{DataError, Signals, Start};
 #[derive(Debug, Clone)]
 pub struct Simulator {
     program: Program,
-    cells: Vec<f64>,
+    state: Vec<f64>,
+    workspace: Workspace,
     outputs: Vec<f64>,
     samples: usize,
 }
@@ -18,8 +19,9 @@ impl Model {
     pub fn simulator(&self, input: &[f64], start: Start) -> Result<Simulator, SimulationError> {
         let first = Signals::of_sample("inputs", self.inputs(), input)?;
         let program = self.block.program();
-        let cells = program.cells(&self.first_state(&self.block, &first.0, start));
-        Ok(Simulator { program, cells, outputs: vec![0.0; self.outputs()], samples: 0 })
+        let state = self.first_state(&program, &first.0, start);
+        let workspace = program.workspace();
+        Ok(Simulator { program, state, workspace, outputs: vec![0.0; self.outputs()], samples: 0 })
     }
 }
 
@@ -36,11 +38,9 @@ impl Simulator {
             }
             .into());
         }
-        self.program.step(&mut self.cells, input);
-        self.outputs
-            .iter_mut()
-            .zip(&self.program.outputs)
-            .for_each(|(y, place)| *y = self.cells[*place]);
+        self.program.step(&mut self.state, input, &mut self.workspace);
+        let outputs = self.program.outputs_in(&self.workspace);
+        self.outputs.iter_mut().zip(outputs).for_each(|(y, value)| *y = value);
         self.samples += 1;
         match self.outputs.iter().all(|y| y.is_finite()) {
             true => Ok(&self.outputs),

@@ -47,11 +47,11 @@ impl Banded {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::Matrix;
+    use crate::numeric::{Matrix, math};
 
     #[test]
     fn solves_what_the_dense_matrix_multiplies() {
-        let entry = |i: usize, j: usize| ((3 * i + 7 * j) as f64).sin();
+        let entry = |i: usize, j: usize| math::sin((3 * i + 7 * j) as f64);
         let (mut band, mut dense) = (Banded::zeros(9), Matrix::identity(9, 9) * 5.0);
         for (i, j) in (0..9).flat_map(|i| (0..9).map(move |j| (i, j))) {
             if usize::abs_diff(i, j) <= HALF_WIDTH {

@@ -1,9 +1,8 @@
 //! Least squares, with faer for the tall factorisations. Normal equations are for starts alone: they lose every
 //! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
-use faer::MatRef;
-use faer::linalg::solvers::SolveLstsq;
-
+pub use super::factors::cross_products;
+use super::factors::{Cholesky, Qr, singular_triplets, unblocked_triplets};
 use super::{Columns, Matrix};
 
 /// A factorisation met a NaN or an infinity.
@@ -11,18 +10,10 @@ use super::{Columns, Matrix};
 #[error("the numbers overflow; rescale the data or lower the degree")]
 pub struct NotFinite;
 
-pub(super) fn view(matrix: &Matrix) -> MatRef<'_, f64> {
-    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
-}
-
-fn owned(matrix: MatRef<'_, f64>) -> Matrix {
-    Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
-}
-
 /// A column of unit norm that adds less than this to the span of the others adds only rounding.
 const DEPENDENT: f64 = 1e-13;
 
-/// Up to this many columns nalgebra is as fast as faer. It also rounds alike on every CPU, which
+/// Up to this many columns nalgebra is as fast as faer. It also rounds alike on other architectures, which
 /// keeps a chaotic iteration reproducible.
 const SMALL: usize = 12;
 
@@ -68,26 +59,19 @@ fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
         let r = Some(qr.unpack_r()).filter(|r| r.diagonal().iter().all(|x| regular(*x)))?;
         return r.solve_upper_triangular(&rotated.rows(0, a.ncols()));
     }
-    let qr = view(a).qr();
-    (0..a.ncols())
-        .all(|j| regular(qr.thin_R()[(j, j)]))
-        .then(|| owned(qr.solve_lstsq(view(targets)).as_ref()))
-}
-
-/// AᵀB
-pub fn cross_products(a: &Matrix, b: &Matrix) -> Matrix {
-    owned((view(a).transpose() * view(b)).as_ref())
+    let qr = Qr::new(a.clone());
+    let is_regular = qr.r.diagonal().iter().all(|x| regular(*x));
+    is_regular.then(|| qr.r.solve_upper_triangular(&qr.projected(targets))).flatten()
 }
 
 /// The X with AX = targets, if A is positive definite.
 pub fn solve_definite(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
-    use faer::linalg::solvers::Solve;
-    Some(owned(view(a).llt(faer::Side::Lower).ok()?.solve(view(targets)).as_ref()))
+    Some(Cholesky::new(a)?.solve(targets))
 }
 
 /// R of A = QR, which poses every least-squares problem among A's columns in few rows.
 pub fn triangular_factor(a: &Matrix) -> Matrix {
-    owned(view(a).qr().thin_R())
+    Qr::new(a.clone()).r
 }
 
 /// The X that minimises ‖AX − targets‖² + ridge Σ ‖aⱼ‖² ‖xⱼ‖², from AᵀA and Aᵀ targets. It is quick, but
@@ -98,7 +82,7 @@ pub fn solve_normal(mut gram: Matrix, moments: &Matrix, ridge: f64) -> Option<Ma
 }
 
 /// Makes the first substantial entry of each of `vectors` positive, and flips its partner with it.
-/// The sign of a singular vector is otherwise arbitrary, and varies between CPUs.
+/// The sign of a singular vector is otherwise arbitrary, and varies between architectures.
 pub fn orient(vectors: &mut Matrix, partners: &mut Matrix) {
     for j in 0..vectors.ncols() {
         let substantial = 0.3 * vectors.column(j).amax();
@@ -121,23 +105,20 @@ impl Svd {
         if !matrix.norm_squared().is_finite() {
             return Err(NotFinite);
         }
-        let svd = view(matrix).thin_svd().map_err(|_| NotFinite)?;
-        let (mut u, mut v) = (owned(svd.U()), owned(svd.V()));
+        let (mut u, values, mut v) = singular_triplets(matrix).ok_or(NotFinite)?;
         orient(&mut v, &mut u);
-        Ok(Self { u, values: svd.S().column_vector().iter().copied().collect(), v })
+        Ok(Self { u, values, v })
     }
 
-    /// As [`Self::new`], but a small matrix gets the same bits on every CPU. That matters where a singular
-    /// value near rounding is kept: faer's kernels differ between CPUs, and its last bits then reach the third
+    /// As [`Self::new`], but a small matrix gets the same bits on other architectures too. That matters where a singular
+    /// value near rounding is kept: faer's kernels differ between them, and its last bits then reach the third
     /// digit of a result.
     pub fn portable(matrix: &Matrix) -> Result<Self, NotFinite> {
         let is_small = matrix.ncols() <= 64 && matrix.len() <= 1 << 16;
         let by_nalgebra = || {
-            let svd = matrix.clone().try_svd(true, true, f64::EPSILON, 10_000)?;
-            let (mut u, mut v) = (svd.u?, svd.v_t?.transpose());
+            let (mut u, values, mut v) = unblocked_triplets(matrix)?;
             orient(&mut v, &mut u);
-            let error = &u * Matrix::from_diagonal(&svd.singular_values) * v.transpose() - matrix;
-            let values = svd.singular_values.data.into();
+            let error = &u * Matrix::from_diagonal(&values.clone().into()) * v.transpose() - matrix;
             (error.norm() <= DEPENDENT * matrix.norm()).then_some(Self { u, values, v })
         };
         let found = (is_small && matrix.norm_squared().is_normal()).then(by_nalgebra).flatten();
@@ -188,6 +169,7 @@ mod tests {
 
     use super::*;
     use crate::data::Seed;
+    use crate::numeric::math;
     use crate::seeded;
 
     #[test]
@@ -242,7 +224,7 @@ mod tests {
             .unwrap()
             .iter()
             .zip(certified)
-            .map(|(x, exact)| -(x / exact - 1.0).abs().log10())
+            .map(|(x, exact)| -math::log10((x / exact - 1.0).abs()))
             .fold(15.0, f64::min)
     }
 

@@ -2,9 +2,12 @@
 
 mod banded;
 pub mod bounded;
+mod factors;
+pub mod kalman;
 pub mod karhunen_loeve;
 pub mod least_squares;
 pub mod levenberg_marquardt;
+pub mod math;
 mod matrix;
 pub mod normal_equations;
 pub mod recursion;

@@ -1,9 +1,7 @@
 //! Least squares from AᵀA to full precision, for an A that is too large to factor and often banded.
 
-use faer::linalg::solvers::Solve;
-
-use super::least_squares::view;
-use super::{Columns, Matrix, dot};
+use super::factors::Cholesky;
+use super::{Columns, Matrix, dot, from_columns};
 
 /// A column of A that lies within the root of this of the span of the others is not determined.
 const LEAST_PIVOT: f64 = 1e-12;
@@ -32,13 +30,10 @@ pub fn solve_by_correction(
 type Solver = Box<dyn Fn(Vec<f64>) -> Vec<f64>>;
 
 fn dense(gram: &Matrix) -> Option<Solver> {
-    let factors = view(gram).llt(faer::Side::Lower).ok()?;
-    let is_regular =
-        (0..gram.nrows()).all(|i| factors.L()[(i, i)].powi(2) > LEAST_PIVOT * gram[(i, i)]);
+    let factors = Cholesky::new(gram)?;
+    let is_regular = (0..gram.nrows()).all(|i| factors.pivot(i) > LEAST_PIVOT * gram[(i, i)]);
     is_regular.then(|| -> Solver {
-        Box::new(move |values| {
-            factors.solve(faer::ColRef::from_slice(&values)).iter().copied().collect()
-        })
+        Box::new(move |values| factors.solve(&from_columns(&[values])).data.into())
     })
 }
 
@@ -78,6 +73,7 @@ fn banded(gram: &Matrix, band: usize) -> Option<Solver> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::math;
 
     fn solved(a: &Matrix, truth: &Matrix) -> Option<Matrix> {
         let moments = |x: &[f64]| {
@@ -92,7 +88,7 @@ mod tests {
         let taps = [1.0, -1.9, 0.95];
         let banded = Matrix::from_fn(62, 60, |k, j| *taps.get(k.wrapping_sub(j)).unwrap_or(&0.0));
         for mut a in [dense, banded] {
-            let truth = Matrix::from_fn(a.ncols(), 1, |j, _| (j as f64).cos());
+            let truth = Matrix::from_fn(a.ncols(), 1, |j, _| math::cos(j as f64));
             assert!((solved(&a, &truth).unwrap() - &truth).amax() < 1e-11);
             a.set_column(1, &a.column(0).clone_owned());
             assert!(solved(&a, &truth).is_none());

@@ -67,10 +67,11 @@ pub fn all_pole<T: Lanes>(a: &[f64], signal: &mut [T]) {
 mod tests {
     use super::super::simd::{Batch, widest};
     use super::*;
+    use crate::numeric::math;
 
     #[test]
     fn every_order_and_width_follows_the_difference_equation() {
-        let x: Vec<f64> = (0..150).map(|k| f64::from(k * k).sin()).collect();
+        let x: Vec<f64> = (0..150).map(|k| math::sin(f64::from(k * k))).collect();
         for n in 0..9 {
             let b: Vec<f64> = (0..=n).map(|i| 0.4 - 0.1 * i as f64).collect();
             let a: Vec<f64> = (0..=n).map(|i| (-0.4f64).powi(i as i32)).collect();

@@ -7,8 +7,12 @@ pub type Complex = nalgebra::Complex<f64>;
 /// NaN where the matrix is not finite.
 pub fn eigenvalues(matrix: &Matrix) -> Vec<Complex> {
     let solvable = !matrix.is_empty() && matrix.norm_squared().is_finite();
-    let values = solvable.then(|| super::least_squares::view(matrix).eigenvalues().ok()).flatten();
-    values.unwrap_or_else(|| vec![Complex::new(f64::NAN, 0.0); matrix.nrows()])
+    match solvable.then(|| super::factors::eigenvalues(matrix)).flatten() {
+        Some([real, imaginary]) => {
+            real.into_iter().zip(imaginary).map(|(re, im)| Complex::new(re, im)).collect()
+        }
+        None => vec![Complex::new(f64::NAN, 0.0); matrix.nrows()],
+    }
 }
 
 /// Of c₀xⁿ + c₁xⁿ⁻¹ + … + cₙ.

@@ -188,6 +188,7 @@ fn add_scaled(sum: &mut [f64], weight: f64, values: &[f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::math;
 
     /// x′ = u − x², solved by tanh t from 0 under u = 1; and a fast state that follows it.
     struct Riccati;
@@ -209,9 +210,9 @@ mod tests {
             for _ in 0..steps {
                 integrator.advance(&Riccati, &mut state, &[1.0], 1.0 / f64::from(steps)).unwrap();
             }
-            (state[0] - 1f64.tanh()).abs()
+            (state[0] - math::tanh(1.0)).abs()
         };
-        let order = (error(32) / error(64)).log2();
+        let order = math::log2(error(32) / error(64));
         assert!((order - 4.0).abs() < 0.3, "order {order}");
     }
 
@@ -219,7 +220,7 @@ mod tests {
     fn meets_its_tolerance_on_a_stiff_system() {
         let mut state = [0.0, 5.0];
         Integrator::new(2, 1e-8).advance(&Riccati, &mut state, &[1.0], 2.0).unwrap();
-        assert!(state.iter().all(|x| (x - 2f64.tanh()).abs() < 1e-7));
+        assert!(state.iter().all(|x| (x - math::tanh(2.0)).abs() < 1e-7));
     }
 
     #[test]

@@ -73,18 +73,39 @@ impl Lanes for Batch {
     }
 }
 
+/// Whether this CPU gives the bits that are stored in `results/`, as every x86-64 one with AVX2 does.
+pub fn rounds_as_the_reference() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 /// Compiles `work` for each instruction set, and runs the best. Only code inlined into it gains.
+///
+/// pulp would do this too, but its feature for AVX-512 would also widen faer's sums, and so change their order.
 #[inline(always)]
 pub fn widest<T>(work: impl FnOnce() -> T) -> T {
-    struct Work<F>(F);
-    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
-        type Output = T;
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
-            self.0()
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx512f")]
+        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        if is_x86_feature_detected!("avx512f") {
+            // SAFETY: the CPU has just been found to have this feature.
+            return unsafe { with_avx512(work) };
+        }
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: likewise.
+            return unsafe { with_avx2(work) };
         }
     }
-    pulp::Arch::new().dispatch(Work(work))
+    work()
 }
 
 /// Adds Σ left\[k\] right\[k\]ᵀ to an 8 × 8 block.
@@ -106,10 +127,11 @@ pub fn add_outer_products(block: &mut [Batch; WIDTH], left: &[Batch], right: &[B
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::math;
 
     #[test]
     fn outer_products_match_plain_sums_to_the_bit() {
-        let batch = |k: usize| Batch(std::array::from_fn(|i| ((7 * k + i * i) as f64).sin()));
+        let batch = |k: usize| Batch(std::array::from_fn(|i| math::sin((7 * k + i * i) as f64)));
         let (left, right): (Vec<_>, Vec<_>) = (0..37).map(|k| (batch(k), batch(k + 50))).unzip();
         let mut block = Default::default();
         widest(|| add_outer_products(&mut block, &left, &right));

@@ -1,5 +1,7 @@
 //! Descriptive statistics.
 
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
@@ -52,10 +54,9 @@ pub fn is_white(values: &[f64]) -> bool {
     let terms = autocorrelations(values)
         .zip(1..=lags)
         .map(|(share, lag)| share * share / (count - lag as f64));
-    // The chi-squared quantile, by Wilson and Hilferty's formula.
-    let spread = 2.0 / (9.0 * lags as f64);
-    count * (count + 2.0) * terms.sum::<f64>()
-        <= lags as f64 * (1.0 - spread + 3.09 * spread.sqrt()).powi(3)
+    let statistic = count * (count + 2.0) * terms.sum::<f64>();
+    statistic.is_finite()
+        && ChiSquared::new(lags as f64).is_ok_and(|chi_squared| chi_squared.sf(statistic) >= 1e-3)
 }
 
 /// How many independent values would give their mean square as precisely: n / (1 + 2 Σ ρ²). Lags are summed in ever
@@ -116,16 +117,9 @@ pub fn percentage(flags: impl IntoIterator<Item = bool>) -> f64 {
     100.0 * mean(&flags.into_iter().map(f64::from).collect::<Vec<_>>())
 }
 
-/// The z for which a standard normal variable is within ±z with this chance.
-pub fn normal_half_width(chance: f64) -> f64 {
-    // Abramowitz and Stegun, "Handbook of Mathematical Functions", 26.2.11.
-    let within = |z: f64| {
-        let terms = (1..200)
-            .scan(z, |term, n| Some(std::mem::replace(term, *term * z * z / f64::from(2 * n + 1))));
-        terms.sum::<f64>() * (-0.5 * z * z).exp() * (2.0 / std::f64::consts::PI).sqrt()
-    };
-    (1..=50)
-        .fold(4.5, |z, halvings| z + 4.5 * 0.5f64.powi(halvings) * (chance - within(z)).signum())
+/// The z for which a standard normal variable is within ±z with this probability.
+pub fn normal_half_width(level: f64) -> f64 {
+    std::f64::consts::SQRT_2 * statrs::function::erf::erf_inv(level)
 }
 
 #[cfg(test)]

@@ -2,8 +2,7 @@
 
 use super::interface::{PlantError, Run};
 use crate::data::{DataError, Record, Signals, Start};
-use crate::model::Block;
-use crate::numeric::Matrix;
+use crate::model::{Block, Program};
 
 /// A run of `valve` followed by `block`, which must have no direct feedthrough.
 pub fn start(
@@ -13,7 +12,7 @@ pub fn start(
 ) -> Result<Box<dyn Run>, PlantError> {
     DataError::check_sample_time(dt)?;
     let (state, outputs) = (vec![0.0; block.states()], vec![0.0; block.outputs()]);
-    Ok(Box::new(BlockRun { valve, block, state, outputs, dt, samples: 0 }))
+    Ok(Box::new(BlockRun { valve, program: block.program(), state, outputs, dt, samples: 0 }))
 }
 
 /// The whole response at once, which is far quicker than a run.
@@ -40,7 +39,7 @@ pub fn check_delay(delay: f64, dt: f64) -> Result<f64, DataError> {
 
 struct BlockRun {
     valve: fn(&[f64]) -> Vec<f64>,
-    block: Block,
+    program: Program,
     state: Vec<f64>,
     outputs: Vec<f64>,
     dt: f64,
@@ -53,11 +52,11 @@ impl Run for BlockRun {
     }
 
     fn advance(&mut self, input: &[f64]) -> Result<(), PlantError> {
-        DataError::check_size("inputs", self.block.inputs(), input.len())?;
-        let inner = Matrix::from_vec(1, input.len(), (self.valve)(input));
-        self.block.advance(&mut self.state, &inner);
+        DataError::check_size("inputs", self.program.inputs, input.len())?;
+        let inner = (self.valve)(input);
+        self.program.apply(&mut self.state, &inner);
         // Without feedthrough the next output does not depend on the next input, so any will do.
-        self.outputs = self.block.advance(&mut self.state.clone(), &inner).as_slice().to_vec();
+        self.outputs = self.program.apply(&mut self.state.clone(), &inner);
         if self.outputs.iter().any(|y| !y.is_finite()) {
             return Err(PlantError::Stalled { time: self.samples as f64 * self.dt });
         }

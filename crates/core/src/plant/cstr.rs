@@ -1,6 +1,7 @@
 use super::continuous::{self, Equations};
 use super::interface::{Plant, PlantError, Run};
 use crate::common::settings::settings;
+use crate::numeric::math;
 use crate::numeric::rosenbrock::Ode;
 
 /// Flow over volume, per minute.
@@ -51,8 +52,8 @@ impl Ode for Cstr {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         // Adding zero turns −0 into 0, so that no flow means no cooling.
         let (concentration, temperature, coolant) = (state[0], state[1], input[0] + 0.0);
-        let reaction = FREQUENCY_FACTOR * (-self.activation / temperature).exp() * concentration;
-        let cooling = COOLING * coolant * (1.0 - (-HEAT_TRANSFER / coolant).exp());
+        let reaction = FREQUENCY_FACTOR * math::exp(-self.activation / temperature) * concentration;
+        let cooling = COOLING * coolant * (1.0 - math::exp(-HEAT_TRANSFER / coolant));
         rate[0] = DILUTION * (FEED_CONCENTRATION - concentration) - reaction;
         rate[1] = (DILUTION + cooling) * (INLET_TEMPERATURE - temperature) + HEATING * reaction;
     }

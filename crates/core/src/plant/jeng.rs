@@ -4,7 +4,7 @@ use super::blocks;
 use super::interface::{Plant, PlantError, Run};
 use crate::common::settings::no_settings;
 use crate::model::{Block, Filter, Polynomial, Transfer};
-use crate::numeric::Matrix;
+use crate::numeric::{Matrix, math};
 
 /// Example 1 of Jeng and Huang (2008), for inputs within ±2.
 ///
@@ -25,7 +25,7 @@ no_settings!(JengExample1, JengExample3);
 impl JengExample1 {
     #[doc(hidden)]
     pub fn nonlinearity(u: &[f64]) -> Vec<f64> {
-        vec![u[0].powi(3) - u[0] * u[1] + 2.0 * u[1] * u[1], 0.582 * (u[0] + u[1]).exp_m1()]
+        vec![u[0].powi(3) - u[0] * u[1] + 2.0 * u[1] * u[1], 0.582 * math::exp_m1(u[0] + u[1])]
     }
 
     #[doc(hidden)]

@@ -3,9 +3,9 @@ use std::f64::consts::PI;
 use super::continuous::{self, Equations};
 use super::interface::{Plant, PlantError, Run};
 use crate::common::settings::settings;
-use crate::numeric::linspace;
 use crate::numeric::rosenbrock::Ode;
 use crate::numeric::spline::local_cubic;
+use crate::numeric::{linspace, math};
 
 const POROSITY: f64 = 0.01;
 const ACTIVATION_ENERGY: f64 = 21.14;
@@ -43,7 +43,7 @@ impl Plant for PackedBed {
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
         self.check()?;
-        let heater = linspace(0.0, PI, self.cells + 1).into_iter().map(f64::sin).collect();
+        let heater = linspace(0.0, PI, self.cells + 1).into_iter().map(math::sin).collect();
         continuous::start(Grid { bed: self.clone(), heater }, vec![0.0; 2 * (self.cells + 1)], dt)
     }
 }
@@ -72,7 +72,7 @@ impl Ode for Grid {
             let (left, right) = (i.abs_diff(1), last - last.abs_diff(i + 1));
             // Continued by its limit past y = −1, so that a trial step there stays finite.
             let divisor = 1.0 + if self.bed.printed_exponent { ACTIVATION_ENERGY } else { y };
-            let arrhenius = (ACTIVATION_ENERGY * y / divisor.max(1e-3)).exp();
+            let arrhenius = math::exp(ACTIVATION_ENERGY * y / divisor.max(1e-3));
             rate[2 * i + 1] = per_cell * per_cell * (catalyst(left) - 2.0 * y + catalyst(right))
                 - self.bed.reaction * arrhenius
                 - GAS_TO_CATALYST * (y - g)

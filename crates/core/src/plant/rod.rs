@@ -3,6 +3,7 @@ use std::f64::consts::PI;
 use super::continuous::{self, Equations};
 use super::interface::{Plant, PlantError, Run};
 use crate::common::settings::settings;
+use crate::numeric::math;
 use crate::numeric::rosenbrock::Ode;
 use crate::numeric::spline::local_cubic;
 
@@ -62,12 +63,12 @@ fn temperature(state: &[f64], node: usize) -> f64 {
 impl Ode for Grid {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         let conduction = (self.rod.cells as f64 / PI).powi(2);
-        let at_rest = (-ACTIVATION_ENERGY).exp();
+        let at_rest = math::exp(-ACTIVATION_ENERGY);
         for (i, (rate, shares)) in rate.iter_mut().zip(&self.shares).enumerate() {
             let y = state[i];
             let bend = temperature(state, i) - 2.0 * y + temperature(state, i + 2);
             // Continued by its limit past y = −1, so that a trial step there stays finite.
-            let arrhenius = (-ACTIVATION_ENERGY / (1.0 + y).max(1e-3)).exp();
+            let arrhenius = math::exp(-ACTIVATION_ENERGY / (1.0 + y).max(1e-3));
             *rate = conduction * bend
                 + self.rod.reaction * (arrhenius - at_rest)
                 + HEAT_TRANSFER * (crate::numeric::dot(shares, input) - y);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use blockid_core::data::Record;
 use blockid_core::numeric::least_squares::{cross_products, solve_normal};
-use blockid_core::numeric::{Matrix, from_columns, side_by_side};
+use blockid_core::numeric::{Matrix, from_columns, math, side_by_side};
 
 use super::regression::{followed, lagged, standardised};
 
@@ -83,7 +83,8 @@ pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
         let gain = |delay: usize| {
             let Some(rest) = unexplained(&beyond(&delayed(j, delay)), &left) else { return 0.0 };
             let ratios = left.column_iter().zip(rest.column_iter());
-            let logs = ratios.map(|(left, rest)| (left.norm_squared() / rest.norm_squared()).ln());
+            let logs =
+                ratios.map(|(left, rest)| math::ln(left.norm_squared() / rest.norm_squared()));
             rows.len() as f64 * logs.filter(|log| !log.is_nan()).sum::<f64>()
         };
         let gains: Vec<f64> = (0..LONGEST.min(2 * count / 3)).map(gain).collect();

@@ -4,177 +4,135 @@ pub(super) mod delay;
 pub(super) mod feedback;
 mod regression;
 
-use blockid_core::common::text::significant;
+use std::ops::Range;
+
+use blockid_core::data::richness::Weakness;
 use blockid_core::data::{Record, richness};
 use blockid_core::numeric::stats::{deviation, observed, quantile};
 use blockid_core::numeric::{Columns, dot};
-use delay::Delay;
-use feedback::Feedback;
+pub use delay::Delay;
+pub use feedback::Feedback;
 use regression::{MOST_SAMPLES, MOST_SIGNALS, followed, lagged, regress, standardised};
 
-#[derive(serde::Serialize)]
-pub struct Advice {
-    /// `excitation`, `delay`, `feedback`, `drift` or `frozen`.
-    pub topic: &'static str,
-    pub text: String,
+/// Something that records show before any model is fitted. Signals, records and samples are counted from 0.
+pub enum Advice {
+    Excitation {
+        input: usize,
+        weakness: Weakness,
+    },
+    /// `delay` is `None` if it cannot be told.
+    Delay {
+        input: usize,
+        delay: Option<Delay>,
+        is_under_feedback: bool,
+    },
+    Feedback(Feedback),
+    /// The output rises by so much over the longest record.
+    Drift {
+        output: usize,
+        rise: f64,
+    },
+    /// The longest stretch in which an output is frozen, and the number of shorter ones.
+    Frozen {
+        output: usize,
+        value: f64,
+        record: usize,
+        samples: Range<usize>,
+        others: usize,
+    },
 }
 
-pub struct Subject<'a> {
-    pub records: &'a [Record],
-    pub inputs: &'a [String],
-    pub outputs: &'a [String],
-    /// Follows a length of time.
-    pub unit: &'a str,
-}
-
-impl Subject<'_> {
-    pub fn advice(&self) -> Vec<Advice> {
-        let Some(longest) = self.records.iter().max_by_key(|record| record.samples()) else {
-            return Vec::new();
-        };
+pub fn advice(records: &[Record]) -> Vec<Advice> {
+    let Some(longest) = records.iter().max_by_key(|record| record.samples()) else {
+        return Vec::new();
+    };
+    let outputs = longest.outputs().channels();
+    let weaknesses = richness::weaknesses(records).into_iter();
+    let mut advice: Vec<Advice> =
+        weaknesses.map(|(input, weakness)| Advice::Excitation { input, weakness }).collect();
+    let feedback = feedback::found(records);
+    if longest.inputs().channels().max(outputs) <= MOST_SIGNALS {
         let head = longest.part(0..longest.samples().min(MOST_SAMPLES));
-        let is_small = self.inputs.len().max(self.outputs.len()) <= MOST_SIGNALS;
-        let feedback = self.feedback();
-        let topics = [
-            ("excitation", richness::warnings(self.records, self.inputs)),
-            ("delay", if is_small { self.delays(&head, !feedback.is_empty()) } else { Vec::new() }),
-            ("feedback", feedback),
-            (
-                "drift",
-                (0..self.outputs.len().min(MOST_SIGNALS))
-                    .filter_map(|i| self.drift(longest, i))
-                    .collect(),
-            ),
-            ("frozen", (0..self.outputs.len()).filter_map(|i| self.frozen(i)).collect()),
-        ];
-        topics
-            .into_iter()
-            .flat_map(|(topic, texts)| texts.into_iter().map(move |text| Advice { topic, text }))
-            .collect()
+        let is_under_feedback = !feedback.is_empty();
+        let delays = delay::estimate(&head).into_iter().enumerate();
+        advice.extend(delays.map(|(input, delay)| Advice::Delay {
+            input,
+            delay,
+            is_under_feedback,
+        }));
     }
+    advice.extend(feedback.into_iter().map(Advice::Feedback));
+    advice.extend((0..outputs.min(MOST_SIGNALS)).filter_map(|i| drift(longest, i)));
+    advice.extend((0..outputs).filter_map(|i| frozen(records, i)));
+    advice
+}
 
-    fn delays(&self, record: &Record, has_feedback: bool) -> Vec<String> {
-        let doubt = if has_feedback { "; under feedback this may be wrong" } else { "" };
-        let sentence = |(name, delay): (&String, Option<Delay>)| {
-            let Some(Delay { best, allowed }) = delay else {
-                return format!(
-                    "the delay of input `{name}` cannot be told, since too little of its effect shows in time"
-                );
-            };
-            let (least, most) = allowed.into_inner();
-            let (length, time) = (significant(best as f64 * record.dt(), 3), self.unit);
-            let time = if record.dt() == 1.0 && time.is_empty() {
-                String::new()
-            } else {
-                format!(" ({length}{time})")
-            };
-            match most {
-                _ if most > least + 3 => format!(
-                    "the delay of input `{name}` is between {least} and {most} samples, and most likely {best}{time}{doubt}"
-                ),
-                _ if best <= 1 => {
-                    format!("input `{name}` shows no delay beyond a sample or two{doubt}")
-                }
-                _ => format!(
-                    "input `{name}` acts after a delay of about {best} samples{time}{doubt}"
-                ),
-            }
-        };
-        self.inputs.iter().zip(delay::estimate(record)).map(sentence).collect()
+/// A straight line in time, beside lags of many speeds on each input and its square.
+fn drift(record: &Record, i: usize) -> Option<Advice> {
+    let (count, y) = (record.samples(), record.outputs().channel(i));
+    // Unless each input goes back and forth, a drift cannot be told from a slow response.
+    let crossings = |j: usize| {
+        let u = standardised(record.inputs().channel(j));
+        u.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count()
+    };
+    if (0..record.inputs().channels()).any(|j| (1..6).contains(&crossings(j))) {
+        return None;
     }
-
-    fn feedback(&self) -> Vec<String> {
-        let sentence = |Feedback { input, output, is_certain, .. }| {
-            let how = match is_certain {
-                true => "as it does under feedback;",
-                false => "or else acts on it within one sample; if it is feedback,",
-            };
-            format!(
-                "input `{}` follows output `{}`, {how} `auto` allows for that, but other fits may be biased unless the set-point moves well above the noise",
-                self.inputs[input], self.outputs[output]
-            )
-        };
-        feedback::found(self.records).into_iter().map(sentence).collect()
+    let stride = count.div_ceil(MOST_SAMPLES);
+    let thinned = |values: Vec<f64>| values.into_iter().step_by(stride).collect::<Vec<_>>();
+    let speeds = std::iter::successors(Some(count as f64 / 12.0), |slow| {
+        Some(slow / 3.0).filter(|next| *next > 0.3)
+    })
+    .take(7);
+    let mut columns = Vec::new();
+    for (lag, j) in speeds
+        .flat_map(|lag| (0..record.inputs().channels().min(MOST_SIGNALS)).map(move |j| (lag, j)))
+    {
+        let u = standardised(record.inputs().0.col(j));
+        let squared: Vec<f64> = u.iter().map(|u| u * u).collect();
+        columns.extend([u, squared].map(|signal| thinned(lagged(&followed(&signal, lag), 1))));
     }
+    let target = thinned(y.into());
+    let size = |left: &[f64]| dot(&observed(left), &observed(left));
+    let without = size(&regress(&target, &columns)?.1);
+    columns.push(thinned((0..count).map(|k| k as f64 / count as f64).collect()));
+    let (weights, left) = regress(&target, &columns)?;
+    let rise = *weights.last()?;
+    (without > 1.5 * size(&left) && rise.abs() > 0.3 * deviation(&observed(y)))
+        .then_some(Advice::Drift { output: i, rise })
+}
 
-    /// A straight line in time, beside lags of many speeds on each input and its square.
-    fn drift(&self, record: &Record, i: usize) -> Option<String> {
-        let (count, y) = (record.samples(), record.outputs().channel(i));
-        // Unless each input goes back and forth, a drift cannot be told from a slow response.
-        let crossings = |j: usize| {
-            let u = standardised(record.inputs().channel(j));
-            u.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count()
-        };
-        if (0..self.inputs.len()).any(|j| (1..6).contains(&crossings(j))) {
-            return None;
+/// A reading that stands still far longer than it otherwise does, while an input moves. A record may begin at
+/// rest, so its first such stretch is none.
+fn frozen(records: &[Record], i: usize) -> Option<Advice> {
+    let mut stretches = Vec::new();
+    for (record, number) in records.iter().zip(0..) {
+        let mut first = 0;
+        for run in record.outputs().channel(i).chunk_by(|a, b| a == b) {
+            stretches.push((run.len(), first, run[0], record, number));
+            first += run.len();
         }
-        let stride = count.div_ceil(MOST_SAMPLES);
-        let thinned = |values: Vec<f64>| values.into_iter().step_by(stride).collect::<Vec<_>>();
-        let speeds = std::iter::successors(Some(count as f64 / 12.0), |slow| {
-            Some(slow / 3.0).filter(|next| *next > 0.3)
-        })
-        .take(7);
-        let mut columns = Vec::new();
-        for (lag, j) in
-            speeds.flat_map(|lag| (0..self.inputs.len().min(MOST_SIGNALS)).map(move |j| (lag, j)))
-        {
-            let u = standardised(record.inputs().0.col(j));
-            let squared: Vec<f64> = u.iter().map(|u| u * u).collect();
-            columns.extend([u, squared].map(|signal| thinned(lagged(&followed(&signal, lag), 1))));
-        }
-        let target = thinned(y.into());
-        let size = |left: &[f64]| dot(&observed(left), &observed(left));
-        let without = size(&regress(&target, &columns)?.1);
-        columns.push(thinned((0..count).map(|k| k as f64 / count as f64).collect()));
-        let (weights, left) = regress(&target, &columns)?;
-        let rise = *weights.last()?;
-        (without > 1.5 * size(&left) && rise.abs() > 0.3 * deviation(&observed(y))).then(|| {
-            format!(
-                "output `{}` drifts by about {} over the record, unless the plant integrates or had not settled",
-                self.outputs[i],
-                significant(rise, 2)
-            )
-        })
     }
-
-    /// A reading that stands still far longer than it otherwise does, while an input moves. A record may begin at
-    /// rest, so its first such stretch is none.
-    fn frozen(&self, i: usize) -> Option<String> {
-        let mut stretches = Vec::new();
-        for (record, number) in self.records.iter().zip(1..) {
-            let mut first = 0;
-            for run in record.outputs().channel(i).chunk_by(|a, b| a == b) {
-                stretches.push((run.len(), first, run[0], record, number));
-                first += run.len();
-            }
-        }
-        let usual =
-            quantile(&stretches.iter().map(|stretch| stretch.0 as f64).collect::<Vec<_>>(), 0.9);
-        stretches.retain(|(length, first, _, record, _)| {
-            let moves = |j: usize| {
-                record.inputs().channel(j)[*first..first + length]
-                    .windows(2)
-                    .any(|pair| pair[0] != pair[1])
-            };
-            *first > 0
-                && *length as f64 >= (8.0 * usual).max(10.0)
-                && (usual == 1.0 || (0..self.inputs.len()).any(moves))
-        });
-        let (length, first, value, _, number) = stretches.iter().max_by_key(|stretch| stretch.0)?;
-        let record =
-            if self.records.len() > 1 { format!(" of record {number}") } else { String::new() };
-        let others = if stretches.len() > 1 {
-            format!(", and in {} shorter stretches", stretches.len() - 1)
-        } else {
-            String::new()
+    let usual =
+        quantile(&stretches.iter().map(|stretch| stretch.0 as f64).collect::<Vec<_>>(), 0.9);
+    stretches.retain(|(length, first, _, record, _)| {
+        let moves = |j: usize| {
+            record.inputs().channel(j)[*first..first + length]
+                .windows(2)
+                .any(|pair| pair[0] != pair[1])
         };
-        Some(format!(
-            "output `{}` is frozen at {} for {length} samples from sample {}{record}{others}; if the sensor was stuck or at its limit, leave those cells empty",
-            self.outputs[i],
-            significant(*value, 6),
-            first + 1
-        ))
-    }
+        *first > 0
+            && *length as f64 >= (8.0 * usual).max(10.0)
+            && (usual == 1.0 || (0..record.inputs().channels()).any(moves))
+    });
+    let &(length, first, value, _, record) = stretches.iter().max_by_key(|stretch| stretch.0)?;
+    Some(Advice::Frozen {
+        output: i,
+        value,
+        record,
+        samples: first..first + length,
+        others: stretches.len() - 1,
+    })
 }
 
 #[cfg(test)]
@@ -195,8 +153,7 @@ mod tests {
         }
         let y: Vec<f64> = y.into_iter().enumerate().map(|(k, y)| spoil(k, y)).collect();
         let records = [Record::new(u.into(), y.into(), 2.0).unwrap()];
-        Subject { records: &records, inputs: &["u".into()], outputs: &["y".into()], unit: " s" }
-            .advice()
+        super::advice(&records)
     }
 
     #[test]
@@ -209,9 +166,11 @@ mod tests {
                 let y: Vec<f64> =
                     response.map(|y| gain * y.max(0.0) + 0.003 * stream.gaussian()).collect();
                 let records = [Record::new(u.clone().into(), y.into(), 1.0).unwrap()];
-                let (inputs, outputs) = (&["u".into()], &["y".into()]);
-                let advice = Subject { records: &records, inputs, outputs, unit: "" }.advice();
-                assert!(advice.iter().all(|advice| advice.topic != "drift"));
+                assert!(
+                    !super::advice(&records)
+                        .iter()
+                        .any(|advice| matches!(advice, Advice::Drift { .. }))
+                );
                 delay::estimate(&records[0]).remove(0).map(|delay| delay.best)
             };
             assert!(
@@ -227,23 +186,23 @@ mod tests {
     #[test]
     fn each_fault_is_named_and_a_sound_record_has_only_its_delay() {
         for seed in 0..10 {
-            let topics =
-                |advice: Vec<Advice>| advice.iter().map(|advice| advice.topic).collect::<Vec<_>>();
             let sound = advice(seed, 0.0, |_, y| y);
-            assert!(
-                ["5 samples (10 s)", "6 samples (12 s)"]
-                    .iter()
-                    .any(|delay| sound[0].text.contains(delay)),
-                "{}",
-                sound[0].text
-            );
-            assert_eq!(topics(sound), ["delay"]);
-            assert_eq!(topics(advice(seed, 1.0, |_, y| y)), ["delay", "feedback"]);
-            assert_eq!(topics(advice(seed, 0.0, |k, y| y + k as f64 / 1500.0)), ["delay", "drift"]);
-            assert_eq!(
-                topics(advice(seed, 0.0, |k, y| if (700..730).contains(&k) { 0.1 } else { y })),
-                ["delay", "frozen"]
-            );
+            assert!(matches!(
+                sound[..],
+                [Advice::Delay { delay: Some(Delay { best: 5 | 6, .. }), .. }]
+            ));
+            let controlled = advice(seed, 1.0, |_, y| y);
+            assert!(matches!(controlled[..], [Advice::Delay { .. }, Advice::Feedback(_)]));
+            let drifting = advice(seed, 0.0, |k, y| y + k as f64 / 1500.0);
+            assert!(matches!(drifting[..], [Advice::Delay { .. }, Advice::Drift { .. }]));
+            let stuck = advice(seed, 0.0, |k, y| if (700..730).contains(&k) { 0.1 } else { y });
+            assert!(matches!(
+                stuck[..],
+                [
+                    Advice::Delay { .. },
+                    Advice::Frozen { samples: Range { start: 700, end: 730 }, .. }
+                ]
+            ));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use blockid_core::numeric::least_squares::{cross_products, solve_normal};
 use blockid_core::numeric::stats::{deviation, mean, observed};
-use blockid_core::numeric::{Matrix, from_columns};
+use blockid_core::numeric::{Matrix, from_columns, math};
 
 /// The weights of the least-squares fit on the rows that have every value, and what it leaves of `target`. That is
 /// NaN on the other rows.
@@ -36,7 +36,7 @@ pub fn lagged(signal: &[f64], lag: usize) -> Vec<f64> {
 
 /// Through a first-order lag of so many samples, from a steady start.
 pub fn followed(signal: &[f64], lag: f64) -> Vec<f64> {
-    let pole = (-1.0 / lag).exp();
+    let pole = math::exp(-1.0 / lag);
     let follow = |state: &mut f64, value: &f64| {
         *state = pole * *state + (1.0 - pole) * value;
         Some(*state)

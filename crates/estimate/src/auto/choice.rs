@@ -1,6 +1,6 @@
 //! The choice among the candidates, in two stages.
 
-use blockid_core::numeric::Matrix;
+use blockid_core::numeric::{Matrix, math};
 
 use super::criterion::{Candidate, supports_integrator};
 use crate::pem::solution::mean_square;
@@ -78,7 +78,8 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     }
     // A mean of squares of n independent errors has a relative standard error of √(2/n).
     let chance = (2.0 / leader.independent).sqrt();
-    let (bar, near) = (leader.expected * chance.exp(), (leader.expected * MEMBER_BEHIND).min(1.0));
+    let (bar, near) =
+        (leader.expected * math::exp(chance), (leader.expected * MEMBER_BEHIND).min(1.0));
     let winner =
         standing.or(eligible.iter().copied().find(|place| score(place).expected <= bar))?;
     let integrates = |place: usize| candidates[place].solution.block.integrates();

@@ -2,8 +2,8 @@
 //! `docs/fitting.md` says how these decide.
 
 use blockid_core::model::Block;
-use blockid_core::numeric::Matrix;
 use blockid_core::numeric::stats::{independent_samples, is_white, mean, rms};
+use blockid_core::numeric::{Matrix, math};
 
 use super::probes::{new_inputs, rough_inputs};
 use crate::pem::covariance::Covariance;
@@ -111,7 +111,8 @@ impl<'a> Criterion<'a> {
         let point = Some(objective.at(solution)).filter(|point| point.solution.cost.is_finite())?;
         let (solution, is_predictor) = (&point.solution, point.solution.is_predictor(data));
         if is_predictor
-            && unstable::plant_of(&solution.block).spectral_radius().ln() * data.span < LEAST_GROWTH
+            && math::ln(unstable::plant_of(&solution.block).spectral_radius()) * data.span
+                < LEAST_GROWTH
         {
             return None;
         }
@@ -137,12 +138,12 @@ impl<'a> Criterion<'a> {
         // A delay is the best of about as many as it is long, which gains twice the logarithm of that by chance.
         let delays: f64 = delays_of(&solution.block)
             .iter()
-            .map(|delay| 2.0 * (*delay as f64).max(1.0).ln())
+            .map(|delay| 2.0 * math::ln((*delay as f64).max(1.0)))
             .sum();
         let score = Score {
             schwarz: solution.cost - barrier(&solution.block, data)
                 + delays
-                + unknowns as f64 * (data.observations() as f64).ln(),
+                + unknowns as f64 * math::ln(data.observations() as f64),
             fitted,
             variance,
             // The fit has taken as much from the error on its own data as its uncertainty would add there.

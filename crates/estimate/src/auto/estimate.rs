@@ -1,10 +1,10 @@
 //! The chosen candidates as one plant, with its covariance.
 
 use blockid_core::data::Seed;
-use blockid_core::estimator::{Stop, Trial};
+use blockid_core::estimator::{Finding, Stop, Trial};
 use blockid_core::model::Block;
 use blockid_core::numeric::stats::{deviation, independent_samples};
-use blockid_core::numeric::{Columns, Matrix, from_columns, side_by_side, stacked};
+use blockid_core::numeric::{Columns, Matrix, from_columns, math, side_by_side, stacked};
 
 use super::choice::mean_errors;
 use super::criterion::Candidate;
@@ -45,7 +45,7 @@ pub struct Estimate {
     pub stop: Stop,
     pub trials: Vec<Trial>,
     /// How the ways of fitting several outputs fared against each other.
-    pub contests: Vec<String>,
+    pub comparisons: Vec<Finding>,
     /// What each search chose, from which another search of much the same data can go on. With the output, if it was of one.
     pub winners: Vec<(Option<usize>, Solution)>,
 }
@@ -71,7 +71,7 @@ impl Candidate {
             method: self.family().name().into(),
             description: words.join("; "),
             parameters: self.unknowns,
-            held_out_percent: if score.is_plausible {
+            expected_percent: if score.is_plausible {
                 100.0 * score.expected.sqrt()
             } else {
                 f64::INFINITY
@@ -136,7 +136,7 @@ pub fn output_squares(errors: &[Matrix]) -> impl Iterator<Item = f64> {
 
 /// The geometric mean of those. So each output counts by the share by which its error changes, whatever its size.
 pub fn typical_square(errors: &[Matrix]) -> f64 {
-    (output_squares(errors).map(f64::ln).sum::<f64>() / errors[0].ncols() as f64).exp()
+    math::exp(output_squares(errors).map(math::ln).sum::<f64>() / errors[0].ncols() as f64)
 }
 
 impl Estimate {
@@ -178,7 +178,7 @@ impl Estimate {
             members: 1,
             stop: solution.stop,
             trials: Vec::new(),
-            contests: Vec::new(),
+            comparisons: Vec::new(),
             winners: vec![(None, solution.clone())],
         }
     }
@@ -235,7 +235,7 @@ impl Estimate {
                 .find(|stop| *stop != Stop::Converged)
                 .unwrap_or(Stop::Converged),
             trials: parts.iter().flat_map(|part| part.trials.clone()).collect(),
-            contests: Vec::new(),
+            comparisons: Vec::new(),
             winners: parts.iter().flat_map(|part| part.winners.clone()).collect(),
         }
     }

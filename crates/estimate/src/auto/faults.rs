@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use blockid_core::data::{Record, Signals};
+pub use blockid_core::estimator::Fault;
 use blockid_core::numeric::stats::{deviation, extent, levels, median, quantile, rms};
 use blockid_core::numeric::{Columns, Matrix};
 
@@ -19,15 +20,6 @@ const LONGEST_EXCURSION: usize = 30;
 const LONGEST_AT_AN_END: usize = 3;
 /// A frozen reading lasts so many times as long as most repeats.
 const FROZEN: f64 = 8.0;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fault {
-    /// A spike, a drop-out or a code such as −9999.
-    Excursion,
-    Frozen,
-    /// The last value, repeated as a rule until the next is taken.
-    Held,
-}
 
 /// By output, record and sample.
 pub type Faults = BTreeMap<(usize, usize, usize), Fault>;

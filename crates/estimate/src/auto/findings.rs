@@ -1,9 +1,12 @@
-//! What a fit has found, in the user's terms. Signals are numbered from 1, and so are samples.
+//! What a search has found besides its model.
 
-use blockid_core::common::text::significant;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use blockid_core::estimator::{Approach, Finding, Route, Verdict};
 use blockid_core::model::Model;
 use blockid_core::numeric::stats::observed;
-use blockid_core::numeric::{Columns, Matrix};
+use blockid_core::numeric::{Columns, Matrix, math};
 
 use super::estimate::Estimate;
 use super::faults::{Fault, Faults};
@@ -11,148 +14,90 @@ use crate::advice::feedback::Feedback;
 use crate::pem::prior::rate;
 use crate::structures::outline::Kind;
 
-/// Longer lists of rows end in a count.
-const MOST_LISTED: usize = 40;
 /// A gain is not determined if its standard error is above this share of it, and of the output's deviation for one of the
 /// input's.
 const VAGUE: f64 = 0.3;
 /// Above this share of the output's deviation, a free run has caught little.
 const POOR: f64 = 0.8;
 
-pub fn verdict(estimate: &Estimate) -> Vec<String> {
-    let mut notes = vec![match estimate.explains {
-        true if estimate.members > 1 => "The likeliest fit explains the data. But it is a loop, which can mimic much on its own record, so other fits were added.",
-        true => "This model explains the data: it is the likeliest, it leaves only white noise, and the data determine it.",
-        false if estimate.excess.is_infinite() => "No model explains the data fully. This one is the likeliest, and no stable one comes near.",
-        false => "The likeliest model does not explain the data fully, so this is the one that should simulate best, as far as the data can tell.",
-    }
-    .to_owned()];
-    notes.extend(estimate.contests.clone());
-    if estimate.members > 1 {
-        notes.push(format!(
-            "The model is the mean of different fits, at most {} for an output, that should simulate about equally well; `--set average=false` gives the best alone.",
-            estimate.members
-        ));
-    }
+pub fn verdict(estimate: &Estimate) -> Vec<Finding> {
+    let mut findings = vec![Finding::Verdict(match estimate.explains {
+        true if estimate.members > 1 => Verdict::ExplainsAsLoop,
+        true => Verdict::Explains,
+        false if estimate.excess.is_infinite() => Verdict::Likeliest,
+        false => Verdict::LeastExpectedError,
+    })];
+    findings.extend(estimate.comparisons.clone());
+    findings.extend((estimate.members > 1).then_some(Finding::Mean(estimate.members)));
     // Only the winner of each search speaks for it.
-    let mut winners = estimate.winners.chunk_by(|a, b| a.0 == b.0).map(|own| &own[0].1.block);
-    if winners.any(|block| Kind::Hysteresis.place(block).is_some()) {
-        notes.push("The plant has backlash or hysteresis. Gains and linear models are for a move that has taken up the play.".into());
-    }
-    if !estimate.is_determined {
-        notes.push("The data do not determine this model: on other inputs it may be far worse than here. Log a longer or richer test.".into());
-    }
-    notes
+    let mut winners = estimate.winners.chunk_by(|a, b| a.0 == b.0).map(|search| &search[0].1.block);
+    findings.extend(
+        winners.any(|block| Kind::Hysteresis.place(block).is_some()).then_some(Finding::Hysteresis),
+    );
+    findings.extend((!estimate.is_determined).then_some(Finding::Undetermined));
+    findings
 }
 
-/// Between the models of single outputs and that of all together. `members` are the places of the chosen.
-pub fn contest(both: &[Estimate], members: &[usize]) -> Option<String> {
+/// Compares the models of single outputs with that of all together. `members` are the places of the chosen.
+pub fn two_approaches(both: &[Estimate], members: &[usize]) -> Option<Finding> {
     let [first, second] = both else { return None };
-    let name = |own: &Estimate| match own.winners[0].0 {
-        Some(_) => "one by one",
-        None => "all together",
+    let approach = |estimate: &Estimate| Approach {
+        is_joint: estimate.winners[0].0.is_none(),
+        expected_percent: 100.0 * estimate.expected().sqrt(),
+        schwarz: estimate.schwarz - first.schwarz.min(second.schwarz),
     };
-    let figures = |own: &Estimate| {
-        let schwarz = own.schwarz - first.schwarz.min(second.schwarz);
-        let expected = significant(100.0 * own.expected().sqrt(), 4);
-        format!("{} (expected {expected}%, Schwarz {schwarz:.1})", name(own))
-    };
-    let chosen = if members.len() > 1 { "The mean of both" } else { "The former" };
-    Some(format!(
-        "The outputs were fitted {} and {}. {chosen} was taken.",
-        figures(first),
-        figures(second)
-    ))
+    Some(Finding::TwoApproaches {
+        approaches: [first, second].map(approach),
+        is_mean: members.len() > 1,
+    })
 }
 
-/// Between the long regression and the best of the rest, which expect these squared errors.
-pub fn second_opinion(expected: [f64; 2], is_better: bool, is_chosen: bool) -> String {
-    let [own, other] = expected.map(|square| significant(100.0 * square.sqrt(), 4));
-    let upshot = match (is_better, is_chosen) {
-        (true, _) => "It was taken instead. Some of its poles may be those of the disturbances.",
-        (_, true) => {
-            "The mean of both was taken. Some of its poles may be those of the disturbances."
-        }
-        _ if expected[0] < expected[1] => "It was left out, since it is much worse for one output.",
-        _ => "It was left out.",
-    };
-    format!(
-        "A long regression of all the outputs (expected {own}%) was held against the best of the other models (expected {other}%). {upshot}"
-    )
+pub fn feedback(fed_back: &[Feedback]) -> impl Iterator<Item = Finding> {
+    fed_back.iter().map(|&Feedback { input, output, is_all, .. }| Finding::Feedback {
+        input,
+        output,
+        is_only_excitation: is_all,
+    })
 }
 
-pub fn feedback(fed_back: &[Feedback]) -> Vec<String> {
-    let note = |found: &Feedback| {
-        let upshot = match found.is_all {
-            true => {
-                "Nothing else moves it, so these data show the controller and cannot show the plant. Do not use this model; log again while you move the set-point."
-            }
-            false => {
-                "The model is of the plant alone, in open loop, and is only as good as its noise model."
-            }
-        };
-        format!(
-            "There is feedback: input {} follows output {}. {upshot}",
-            found.input + 1,
-            found.output + 1
-        )
-    };
-    fed_back.iter().map(note).collect()
-}
-
-pub fn constant(outputs: &Matrix) -> Vec<String> {
+pub fn constant(outputs: &Matrix) -> Vec<Finding> {
     let is_constant =
         |i: &usize| observed(outputs.col(*i)).windows(2).all(|pair| pair[0] == pair[1]);
-    let note = |i: usize| {
-        format!(
-            "The reading of output {} never changes, so its model is a constant. Check the sensor, or leave it out.",
-            i + 1
-        )
-    };
-    (0..outputs.ncols()).filter(is_constant).map(note).collect()
+    (0..outputs.ncols()).filter(is_constant).map(Finding::ConstantOutput).collect()
 }
 
 /// `spreads` are the outputs' deviations, and `span` is the samples of the longest record.
-pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<String> {
-    let (mut notes, radius) = (Vec::new(), model.block.spectral_radius());
-
+pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let radius = model.block.spectral_radius();
     if model.block.is_unstable() {
-        notes.push(format!(
-            "The plant is unstable: without control a deviation doubles every {} samples. It was fitted by its one-step predictions, whose error stands in for that of a free run. Use `predict`, or simulate a short stretch with a window.",
-            significant(2f64.ln() / radius.ln(), 3)
-        ));
+        findings.push(Finding::Unstable(std::f64::consts::LN_2 / math::ln(radius)));
     } else if model.block.integrates() {
-        notes.push("The plant has an integrator, so it has no steady state to start from. Simulate it with a window.".into());
+        findings.push(Finding::Integrator);
     } else if radius < 1.0
         && model.block.poles().into_iter().any(|pole| rate(pole) * (span as f64) < 3.0)
     {
-        notes.push("Its slowest mode does not die away within the record, and may be an integrator or a drift. Its steady gains are extrapolated.".into());
+        findings.push(Finding::SlowMode);
     }
-    let numbers = |is_so: &dyn Fn(usize) -> bool| {
-        let all: Vec<String> = (0..model.outputs())
-            .filter(|i| is_so(*i))
-            .map(|i| format!("output {}", i + 1))
-            .collect();
-        (!all.is_empty())
-            .then(|| if all.len() > 4 { format!("{} outputs", all.len()) } else { all.join(", ") })
+    let outputs = |is_so: &dyn Fn(usize) -> bool| {
+        Some((0..model.outputs()).filter(|i| is_so(*i)).collect::<Vec<_>>())
+            .filter(|outputs| !outputs.is_empty())
     };
     let noise = &model.disturbances;
-    notes.extend(numbers(&|i| noise[i].drifts()).map(|outputs| {
-        format!("The inputs do not explain a drift of {outputs}. It is in the noise model and not in the gains; simulate with a window to start from the level of the moment.")
-    }));
-    notes.extend(
-        numbers(&|i| !noise[i].drifts() && !noise[i].reflections.is_empty()).map(|outputs| {
-            format!("The noise of {outputs} is coloured, and has a model of its own.")
-        }),
+    findings.extend(outputs(&|i| noise[i].drifts()).map(Finding::Drift));
+    findings.extend(
+        outputs(&|i| !noise[i].drifts() && !noise[i].reflections.is_empty())
+            .map(Finding::ColouredNoise),
     );
-    notes.extend(numbers(&|i| !noise[i].drifts() && model.origin.rmse[i] > POOR * spreads[i]).map(|outputs| {
-        format!("The inputs account for little of {outputs}; the rest is noise. Check the columns, and whether an input is missing.")
-    }));
-    notes.extend(vague_gains(model, spreads));
-    notes
+    findings.extend(
+        outputs(&|i| !noise[i].drifts() && model.origin.rmse[i] > POOR * spreads[i])
+            .map(Finding::MostlyNoise),
+    );
+    findings.extend(vague_gains(model, spreads));
+    findings
 }
 
-fn vague_gains(model: &Model, spreads: &[f64]) -> Option<String> {
+fn vague_gains(model: &Model, spreads: &[f64]) -> Option<Finding> {
     // A loop settles only by being run, which takes too long to repeat for every direction of the covariance.
     let errors = (model.settles() && !model.block.has_loop())
         .then(|| model.standard_errors(|model| model.steady_gains().data.into()).ok())??;
@@ -164,48 +109,25 @@ fn vague_gains(model: &Model, spreads: &[f64]) -> Option<String> {
                     .abs()
                     .max(spreads[n % outputs] / model.origin.input_deviations[n / outputs])
     };
-    let paths: Vec<String> = (0..gains.len())
-        .filter(is_vague)
-        .map(|n| format!("from input {} to output {}", n / outputs + 1, n % outputs + 1))
-        .collect();
-    (!paths.is_empty()).then(|| {
-        format!(
-            "The data do not determine the steady gain {}. Hold the input still for longer.",
-            paths.join(", ")
-        )
-    })
+    let route = |n: usize| Route { input: n / outputs, output: n % outputs };
+    let routes: Vec<Route> = (0..gains.len()).filter(is_vague).map(route).collect();
+    (!routes.is_empty()).then_some(Finding::UndeterminedGains(routes))
 }
 
-pub fn left_out(faults: &Faults, records: usize) -> Vec<String> {
-    let mut all: Vec<(usize, Fault, usize, usize)> =
-        faults.iter().map(|(&(i, r, k), fault)| (i, *fault, r, k)).collect();
-    all.sort_unstable();
-    let note = |own: &[(usize, Fault, usize, usize)]| {
-        let stretch = |rows: &[(usize, Fault, usize, usize)]| {
-            let ((.., r, first), (.., last)) = (rows[0], rows[rows.len() - 1]);
-            let end = if last > first { format!(" to {}", last + 1) } else { String::new() };
-            format!(
-                "{}{end}{}",
-                first + 1,
-                if records > 1 { format!(" of record {}", r + 1) } else { String::new() }
-            )
-        };
-        let stretches: Vec<String> =
-            own.chunk_by(|a, b| (a.2, a.3 + 1) == (b.2, b.3)).map(stretch).collect();
-        let mut rows = stretches[..stretches.len().min(MOST_LISTED)].join(", ");
-        if stretches.len() > MOST_LISTED {
-            rows += &format!(" and {} more places", stretches.len() - MOST_LISTED);
+/// One finding for each output and kind of fault.
+pub fn left_out(faults: &Faults) -> Vec<Finding> {
+    let mut groups: BTreeMap<(usize, Fault), Vec<(usize, RangeInclusive<usize>)>> = BTreeMap::new();
+    for (&(output, record, sample), fault) in faults {
+        let stretches = groups.entry((output, *fault)).or_default();
+        match stretches.last_mut() {
+            Some((last, samples)) if *last == record && samples.end() + 1 == sample => {
+                *samples = *samples.start()..=sample
+            }
+            _ => stretches.push((record, sample..=sample)),
         }
-        let why = match own[0].1 {
-            Fault::Excursion => format!("outliers (spikes or drop-outs), at sample {rows}"),
-            Fault::Frozen => format!("frozen, at sample {rows}"),
-            Fault::Held => "repeats, since each reading is held until the next".into(),
-        };
-        format!(
-            "{} value(s) of output {} were left out as {why}; `--set outliers=false` keeps them.",
-            own.len(),
-            own[0].0 + 1
-        )
-    };
-    all.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(note).collect()
+    }
+    groups
+        .into_iter()
+        .map(|((output, fault), stretches)| Finding::LeftOut { output, fault, stretches })
+        .collect()
 }

@@ -5,14 +5,13 @@
 //! The search gives each output a noise model of its own. Here each output's past also forecasts the disturbances of the
 //! others, which helps to keep a disturbance that they share out of the plant.
 
-use blockid_core::estimator::{Stop, Trial};
+use blockid_core::estimator::{Finding, Stop, Trial};
 use blockid_core::model::{Block, Dynamic};
 use blockid_core::numeric::stats::independent_samples;
 
 use super::choice::{NEAR, mean_errors};
 use super::criterion::{Candidate, EXACT, Score, has_no_slow_mode};
 use super::estimate::{Estimate, output_squares, typical_square};
-use super::findings;
 use crate::pem::data::Data;
 use crate::pem::solution::{Solution, observed_errors};
 use crate::starts::arx::Arx;
@@ -92,15 +91,20 @@ pub fn second_opinion(
     trials.push(Trial {
         method: "arx".into(),
         description: format!("{}, from a long regression of {lags} lags", own.description),
-        held_out_percent: 100.0 * expected.sqrt(),
+        expected_percent: 100.0 * expected.sqrt(),
         schwarz: None,
         ..own
     });
-    let mut contests = searched.contests.clone();
-    contests.push(findings::second_opinion([expected, bar], is_better, is_chosen));
+    let mut comparisons = searched.comparisons.clone();
+    comparisons.push(Finding::LongRegression {
+        expected_percent: 100.0 * expected.sqrt(),
+        rival_percent: 100.0 * bar.sqrt(),
+        is_chosen,
+        is_rival_chosen: !is_better,
+    });
     let regression = is_chosen.then(|| Estimate::new(&found, data));
     let members = (!is_better).then_some(searched).into_iter().chain(regression);
-    Estimate { trials, contests, ..Estimate::mean(members.collect()) }
+    Estimate { trials, comparisons, ..Estimate::mean(members.collect()) }
 }
 
 #[cfg(test)]
@@ -191,6 +195,12 @@ mod tests {
         };
         let chosen =
             opinion(with_curve(lags(1.0), 0.0), &logged(&with_curve(lags(1.0), 1.0), 0.01, 1));
-        assert!(!chosen.trials[0].chosen && chosen.contests[0].contains("left out"));
+        assert!(
+            !chosen.trials[0].chosen
+                && matches!(
+                    chosen.comparisons[0],
+                    Finding::LongRegression { is_chosen: false, .. }
+                )
+        );
     }
 }

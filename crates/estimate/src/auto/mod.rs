@@ -16,7 +16,7 @@ mod tests;
 use blockid_core::SettingError;
 use blockid_core::common::settings::{choice, one_for_each, settings};
 use blockid_core::data::{Record, Seed};
-use blockid_core::estimator::{Estimator, Fit, FitError, Monitor, Training};
+use blockid_core::estimator::{Estimator, Finding, Fit, FitError, Monitor, Training};
 use blockid_core::model::Curve;
 use pipeline::Pipeline;
 
@@ -169,20 +169,17 @@ impl Estimator for OutputError {
         if [Family::Arx, Family::Linear].contains(&self.family)
             && (self.shape.is_some() || self.size.is_some())
         {
-            fit.notes
-                .push("A linear model has no curves, so `shape` and `size` had no effect.".into());
+            fit.findings.push(Finding::IdleSettings(&["shape", "size"]));
         }
         if [Family::Narx, Family::Hysteresis].contains(&self.family) && self.shape.is_some() {
-            fit.notes.push("This family has no curves, so `shape` had no effect.".into());
+            fit.findings.push(Finding::IdleSettings(&["shape"]));
         }
         let name = self.family.name();
         if self.family != Family::Auto && fit.trials.iter().any(|trial| trial.method != name) {
-            fit.notes.push(format!(
-                "Only a `{name}` model could be chosen. The other candidates were steps on the way."
-            ));
+            fit.findings.push(Finding::OnlyFamily(name));
         }
         if self.family == Family::Auto && !has_narx {
-            fit.notes.push("A NARX model of this `size` and `order` would have too many terms, so none was tried.".into());
+            fit.findings.push(Finding::NarxTooLarge);
         }
         Ok(fit)
     }

@@ -2,7 +2,7 @@
 
 use blockid_core::data::{Record, Seed};
 use blockid_core::estimator::scaling::{Scaling, spreads};
-use blockid_core::estimator::{Fit, FitError, Monitor, Training};
+use blockid_core::estimator::{Finding, Fit, FitError, Monitor, Training};
 use blockid_core::model::{Block, Disturbance, Dynamic, Model};
 use blockid_core::numeric::stats::{deviation, observed, rms};
 use blockid_core::numeric::{Columns, Matrix, stacked};
@@ -112,7 +112,7 @@ impl Pipeline<'_> {
             }
         }
         let mut fit = outcome.into_fit(&faults::without(records, &left_out), self.request.family);
-        fit.notes.extend(findings::left_out(&left_out, records.len()));
+        fit.findings.extend(findings::left_out(&left_out));
         Ok(fit)
     }
 
@@ -213,7 +213,7 @@ impl Outcome {
         let whole = |(own, record): (&Matrix, &Record)| {
             let before =
                 Matrix::from_fn(record.samples() - own.nrows(), own.ncols(), |_, i| own[(0, i)]);
-            back.advance(&mut [], &stacked(&[before, own.clone()]))
+            back.apply_to_rows(&stacked(&[before, own.clone()]))
         };
         self.estimate.responses.iter().zip(records).map(whole).collect()
     }
@@ -290,16 +290,19 @@ impl Outcome {
         }
         let model = model.trained_on(records);
 
-        let mut notes =
+        let mut found =
             if family == Family::Arx { Vec::new() } else { findings::verdict(estimate) };
-        notes.extend(outputs.reduces().then(|| {
-            format!("The outputs were reduced to {} Karhunen-Loève modes.", self.data.outputs())
-        }));
+        found.extend(outputs.reduces().then(|| Finding::Modes(self.data.outputs())));
         let unseen = records.iter().map(Record::samples).sum::<usize>() - self.data.samples();
-        notes.extend(findings::feedback(&self.fed_back));
-        notes.extend(findings::of_model(&model, &spreads, self.data.longest()));
-        notes.extend(findings::constant(&stacked(&all)));
-        notes.extend((unseen > 0).then(|| format!("{unseen} sample(s) at the start were not counted, since they lie within the dead time and follow from inputs that are not in the data.")));
-        Fit { stop: estimate.stop, trials: self.estimate.trials, notes, ..Fit::direct(model) }
+        found.extend(findings::feedback(&self.fed_back));
+        found.extend(findings::of_model(&model, &spreads, self.data.longest()));
+        found.extend(findings::constant(&stacked(&all)));
+        found.extend((unseen > 0).then_some(Finding::UnseenCauses(unseen)));
+        Fit {
+            stop: estimate.stop,
+            trials: self.estimate.trials,
+            findings: found,
+            ..Fit::direct(model)
+        }
     }
 }

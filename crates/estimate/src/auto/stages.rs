@@ -2,6 +2,7 @@
 
 use blockid_core::data::Seed;
 use blockid_core::estimator::{Stop, Trial};
+use blockid_core::numeric::math;
 use rayon::prelude::*;
 
 use super::choice::{Choice, NEAR, Rival, averaged, choose};
@@ -145,7 +146,7 @@ impl Stages<'_> {
         let together = (!self.is_rough && !has_lost).then(|| self.searched(data, None, share, bar));
         let mut both: Vec<Estimate> = apart.into_iter().chain(together.flatten()).collect();
         let members = self.between(&mut both)?;
-        let contests = findings::contest(&both, &members).into_iter().collect();
+        let comparisons = findings::two_approaches(&both, &members).into_iter().collect();
         let mut others = Vec::new();
         for place in (0..both.len()).filter(|place| !members.contains(place)) {
             others.extend(
@@ -155,7 +156,7 @@ impl Stages<'_> {
         let mut chosen =
             Estimate::mean(members.iter().map(|member| both[*member].clone()).collect());
         chosen.trials.extend(others);
-        Some(Estimate { contests, ..chosen })
+        Some(Estimate { comparisons, ..chosen })
     }
 
     /// The criterion's two stages once more. It puts the winner first, and returns the places of the members.
@@ -166,7 +167,7 @@ impl Stages<'_> {
         }
         both.sort_by(|a, b| a.expected().total_cmp(&b.expected()));
         let (expected, chance) = (Estimate::expected, both[0].chance);
-        let bar = expected(&both[0]) * chance.exp();
+        let bar = expected(&both[0]) * math::exp(chance);
         if both.iter().all(|own| expected(own) <= bar) {
             both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
         }

@@ -1,7 +1,8 @@
 use blockid_core::common::testing::{input, lag, logged};
 use blockid_core::data::{Noise, Signals, Start};
+use blockid_core::estimator::{Fault, Finding, Verdict};
 use blockid_core::model::{Affine, Block, Elementwise};
-use blockid_core::numeric::Matrix;
+use blockid_core::numeric::{Matrix, math};
 use blockid_core::score::nrmse;
 
 use super::*;
@@ -10,13 +11,22 @@ fn chosen(fit: &Fit) -> Vec<&str> {
     fit.trials.iter().filter(|trial| trial.chosen).map(|trial| &trial.description[..]).collect()
 }
 
+/// The stretches that were left out as spikes or drop-outs.
+fn outliers(fit: &Fit) -> Vec<std::ops::RangeInclusive<usize>> {
+    let stretches = fit.findings.iter().flat_map(|finding| match finding {
+        Finding::LeftOut { fault: Fault::Excursion, stretches, .. } => &stretches[..],
+        _ => &[],
+    });
+    stretches.map(|(_, samples)| samples.clone()).collect()
+}
+
 #[test]
 fn a_linear_plant_gets_its_own_structure_in_any_units_and_to_any_digits() {
     let [_, record] = logged(&lag(&[0.0, 0.2], &[1.0, -0.8]), 1);
     let fit = OutputError::default().fit(std::slice::from_ref(&record), Seed(1)).unwrap();
     assert!(
         chosen(&fit)[0].starts_with("delay 1, zeros/poles 0/1")
-            && fit.notes[0].contains("This model explains"),
+            && fit.findings[0] == Finding::Verdict(Verdict::Explains),
         "{:?}",
         chosen(&fit)
     );
@@ -31,7 +41,7 @@ fn a_linear_plant_gets_its_own_structure_in_any_units_and_to_any_digits() {
 
 /// A heater of gain 0.5 that warms up under sines of these frequencies.
 fn fit_of_a_heater(frequencies: &[f64]) -> Fit {
-    let sines = |k: usize| frequencies.iter().map(|w| (w * k as f64).sin()).sum::<f64>();
+    let sines = |k: usize| frequencies.iter().map(|w| math::sin(w * k as f64)).sum::<f64>();
     let u = Matrix::from_fn(600, 1, |k, _| 50.0 + 20.0 * sines(k));
     let y = lag(&[0.0, 0.02], &[1.0, -0.96])
         .respond(&u, Start::Steady)
@@ -45,7 +55,7 @@ fn a_mode_far_slower_than_the_record_is_no_gain_of_thousands() {
     for frequencies in [&[0.1][..], &[0.1, 0.037]] {
         let fit = fit_of_a_heater(frequencies);
         assert!((fit.model.steady_gains()[0] - 0.5).abs() < 0.15, "{}", fit.model);
-        assert!(fit.notes.iter().any(|note| note.contains("drift")), "{:?}", fit.notes);
+        assert!(fit.findings.contains(&Finding::Drift(vec![0])), "{:?}", fit.findings);
     }
 }
 
@@ -56,7 +66,7 @@ fn an_initial_state_that_no_output_shows_does_not_count_against_a_model() {
     let [with_gap, whole] = [record.with_outputs(Signals(late)).unwrap(), record].map(|record| {
         let method = OutputError::of(Family::Narx).order(Some(1)).noise_filter(false);
         let trials = method.fit(&[record], Seed(1)).unwrap().trials;
-        trials.iter().find(|trial| trial.chosen).unwrap().held_out_percent
+        trials.iter().find(|trial| trial.chosen).unwrap().expected_percent
     });
     assert!(with_gap < 1.5 * whole, "{with_gap} against {whole}");
 }
@@ -87,12 +97,7 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
     };
     let spoilt = noisy.with_outputs(Signals(noisy.outputs().0.map_with_location(spoil))).unwrap();
     let fit = OutputError::default().fit(&[spoilt], Seed(1)).unwrap();
-    assert!(
-        fit.notes.iter().any(|note| note.starts_with("12 value(s) of output 1")
-            && note.contains("at sample 78, 301 to 310, 451")),
-        "{:?}",
-        fit.notes
-    );
+    assert_eq!(outliers(&fit), [77..=77, 300..=309, 450..=450]);
     assert!((fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.02);
 
     let pulsed = Signals(
@@ -100,8 +105,7 @@ fn outliers_are_left_out_and_named_but_spikes_of_the_input_are_not() {
     );
     let record = Record::new(pulsed.clone(), pulsed, 1.0).unwrap();
     assert!(faults::judged(std::slice::from_ref(&record), None).contains_key(&(0, 0, 250)));
-    let notes = OutputError::of(Family::Linear).fit(&[record], Seed(1)).unwrap().notes;
-    assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+    assert_eq!(outliers(&OutputError::of(Family::Linear).fit(&[record], Seed(1)).unwrap()), []);
 }
 
 #[test]
@@ -113,20 +117,20 @@ fn a_code_that_the_initial_state_can_follow_does_not_excuse_the_spikes() {
         _ => y,
     };
     let spoilt = record.with_outputs(Signals(record.outputs().0.map_with_location(spoil))).unwrap();
-    let notes = OutputError::of(Family::Linear).fit(&[spoilt], Seed(1)).unwrap().notes;
-    assert!(notes.iter().any(|note| note.contains("101, 201, 451")), "{notes:?}");
+    let found = outliers(&OutputError::of(Family::Linear).fit(&[spoilt], Seed(1)).unwrap());
+    assert!(found.windows(3).any(|three| three == [100..=100, 200..=200, 450..=450]), "{found:?}");
 }
 
 #[test]
 fn a_plant_that_switches_sharply_has_no_outliers() {
-    let u = Matrix::from_fn(900, 1, |k, _| f64::from(k % 83 >= 58) + 0.1 * (0.3 * k as f64).sin());
+    let u =
+        Matrix::from_fn(900, 1, |k, _| f64::from(k % 83 >= 58) + 0.1 * math::sin(0.3 * k as f64));
     let level = lag(&[0.0, 0.3], &[1.0, -0.7]).respond(&u, Start::Steady);
     let y = Signals(level.map(|x| 0.2 * x + f64::from(x > 0.6)));
     let noisy = Noise::Gaussian(0.005).add_to(&y, &mut Seed(1).stream("noise", 0)).unwrap();
     let records = [Record::new(Signals(u), noisy, 1.0).unwrap()];
     assert!(faults::judged(&records, None).len() > 200);
-    let notes = OutputError::of(Family::Arx).fit(&records, Seed(1)).unwrap().notes;
-    assert!(notes.iter().all(|note| !note.contains("outliers")), "{notes:?}");
+    assert_eq!(outliers(&OutputError::of(Family::Arx).fit(&records, Seed(1)).unwrap()), []);
 }
 
 #[test]
@@ -137,7 +141,7 @@ fn the_response_to_rare_pulses_is_no_outlier() {
     let fit = OutputError::of(Family::Linear)
         .fit(&[Record::new(Signals(u), noisy, 1.0).unwrap()], Seed(1))
         .unwrap();
-    assert!((fit.model.steady_gains()[0] - 1.0).abs() < 0.02, "{:?}", fit.notes);
+    assert!((fit.model.steady_gains()[0] - 1.0).abs() < 0.02, "{:?}", fit.findings);
 }
 
 #[test]
@@ -156,10 +160,10 @@ fn coloured_noise_is_modelled_and_forecast_from_a_window() {
     };
     let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
     assert!(
-        fit.notes.iter().any(|note| note.contains("coloured"))
+        fit.findings.contains(&Finding::ColouredNoise(vec![0]))
             && (fit.model.steady_gains()[0] / 5e-8 - 1.0).abs() < 0.03,
         "{:?}",
-        fit.notes
+        fit.findings
     );
     let (test, mut squares) = (run(3), 0.0);
     for window in (100..500).step_by(20) {
@@ -188,7 +192,7 @@ fn a_rest_state_far_from_the_steady_one_is_learnt_and_many_outputs_are_reduced()
         .starting(Start::Rest)
     };
     let fit = OutputError::of(Family::Linear).fit(&[run(1), run(2)], Seed(1)).unwrap();
-    assert!(fit.notes.iter().any(|note| note.contains("reduced to 1")));
+    assert!(fit.findings.contains(&Finding::Modes(1)));
     assert!(
         nrmse(run(3).outputs(), &fit.model.simulate(run(3).inputs(), Start::Rest).unwrap().outputs)
             < 1e-4
@@ -197,7 +201,7 @@ fn a_rest_state_far_from_the_steady_one_is_learnt_and_many_outputs_are_reduced()
 
 #[test]
 fn spikes_side_by_side_are_all_found_and_a_quick_start_is_no_fault() {
-    let wave = |k: usize| (0.05 * k as f64).sin();
+    let wave = |k: usize| math::sin(0.05 * k as f64);
     let found = |change: &dyn Fn(usize) -> f64| {
         let outputs = Signals::from_fn(400, 1, |k, _| wave(k) + change(k));
         let record = Record::new(input(400, 1), outputs, 1.0).unwrap();

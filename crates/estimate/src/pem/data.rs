@@ -9,7 +9,7 @@ use blockid_core::data::{Record, Start};
 use blockid_core::estimator::{Monitor, Training};
 use blockid_core::model::Block;
 use blockid_core::numeric::stats::{deviation, independent_samples, observed};
-use blockid_core::numeric::{Columns, Matrix, side_by_side, stacked};
+use blockid_core::numeric::{Columns, Matrix, math, side_by_side, stacked};
 
 /// A record, or a stretch of one.
 #[derive(Clone)]
@@ -95,7 +95,7 @@ impl Run {
             let signals = [&self.inputs, &self.outputs].into_iter();
             let signals = signals
                 .flat_map(|all| (0..all.ncols()).map(|j| &all.col(j)[first..first + length]));
-            signals.map(|signal| deviation(&observed(signal)).max(STILL).ln()).sum()
+            signals.map(|signal| math::ln(deviation(&observed(signal)).max(STILL))).sum()
         };
         let firsts = (0..=self.samples() - length).step_by(length.div_ceil(8).max(1));
         let best = firsts

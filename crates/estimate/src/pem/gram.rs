@@ -1,6 +1,6 @@
 //! One run's normal equations, gathered a stretch at a time, so that memory does not grow with the record.
 
-use blockid_core::model::{ForwardPass, Graph, NOISE_ORDER, STRETCH, Signal, Update, Whitener};
+use blockid_core::model::{ForwardPass, NOISE_ORDER, Program, STRETCH, Signal, Update, Whitener};
 use blockid_core::numeric::simd::{Batch, Lanes, WIDTH, add_outer_products, widest};
 use blockid_core::numeric::{Columns, Matrix, recursion};
 
@@ -32,15 +32,17 @@ struct Rows {
     counted: usize,
 }
 
-/// Σ r rᵀ, where r holds a weighted error, its derivative in each lane of the graph, and those by the parameters of each
+/// Σ r rᵀ, where r holds a weighted error, its derivative in each lane of the program, and those by the parameters of each
 /// output's noise model.
 pub fn gram(
-    (graph, signals): &(Graph, Vec<Signal>),
+    program: &Program,
     state: &[f64],
     [inputs, outputs]: [&Matrix; 2],
     weightings: Vec<Weighting>,
 ) -> Matrix {
-    let (mut pass, mut lanes) = (ForwardPass::new(graph, state, signals), graph.lanes().len());
+    let signals = &program.outputs;
+    let mut pass = ForwardPass::new(program, state, signals);
+    let mut lanes = program.lanes.len();
     let begin = |(signal, weighting): (&Signal, Weighting)| {
         let own = lanes..lanes + weighting.noise_slopes.len();
         let mut live = vec![0];

@@ -3,7 +3,7 @@
 use blockid_core::model::{Disturbance, NOISE_ORDER, Whitener, whitened};
 use blockid_core::numeric::levenberg_marquardt::{Limits, NormalEquations, Problem, minimise};
 use blockid_core::numeric::simd::{Batch, Lanes, WIDTH};
-use blockid_core::numeric::{Matrix, dot};
+use blockid_core::numeric::{Matrix, dot, math};
 
 use super::data::Data;
 
@@ -37,7 +37,7 @@ pub struct Innovations {
 
 impl Arma {
     pub fn new(poles: &[f64], zeros: &[f64], integrates: bool) -> Self {
-        let unbounded = |reflection: &f64| (reflection / LARGEST_REFLECTION).atanh();
+        let unbounded = |reflection: &f64| math::atanh(reflection / LARGEST_REFLECTION);
         Self {
             parameters: poles.iter().chain(zeros).map(unbounded).collect(),
             poles: poles.len(),
@@ -62,7 +62,7 @@ impl Arma {
     pub fn disturbance(&self, innovation: f64) -> Disturbance {
         let reflections = self.parameters[..self.poles + self.order()]
             .iter()
-            .map(|x| LARGEST_REFLECTION * x.tanh());
+            .map(|x| LARGEST_REFLECTION * math::tanh(*x));
         let poles = self
             .integrates
             .then_some(INTEGRATOR)
@@ -112,10 +112,10 @@ impl Arma {
                     product *= update.scale;
                 }
             }
-            logarithms -= if product < 1.0 { product.ln() } else { 0.0 };
+            logarithms -= if product < 1.0 { math::ln(product) } else { 0.0 };
             state = state.map(Lanes::flushed);
         }
-        let scale = (logarithms / values.len().max(1) as f64).exp();
+        let scale = math::exp(logarithms / values.len().max(1) as f64);
         values.iter_mut().for_each(|value| *value *= scale);
         Innovations { values, scale }
     }
@@ -186,11 +186,11 @@ pub struct FittedNoise {
 
 impl FittedNoise {
     fn cost(&self) -> f64 {
-        self.count * self.variance.ln()
+        self.count * math::ln(self.variance)
     }
 
     pub fn schwarz(&self) -> f64 {
-        self.cost() + self.arma.unknowns() as f64 * self.count.ln()
+        self.cost() + self.arma.unknowns() as f64 * math::ln(self.count)
     }
 }
 

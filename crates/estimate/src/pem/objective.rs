@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use blockid_core::estimator::Stop;
-use blockid_core::model::{Block, Graph, Lane};
+use blockid_core::model::{Block, Lane, Program, Sensitivities};
 use blockid_core::numeric::levenberg_marquardt::{
     Ending, Limits, NormalEquations, Problem, minimise,
 };
 use blockid_core::numeric::simd::WIDTH;
-use blockid_core::numeric::{Columns, Matrix, dot};
+use blockid_core::numeric::{Columns, Matrix, dot, math};
 use rayon::prelude::*;
 
 use super::data::{Data, Run};
@@ -49,7 +49,7 @@ impl<'a> Objective<'a> {
         for (index, run) in
             data.runs.iter().enumerate().filter(|_| solution.beginning == Beginning::Free)
         {
-            for lane in solution.block.graph(run.at_rest).0.lanes() {
+            for lane in &solution.block.lowered(sensitivities(run)).lanes {
                 let Lane::States(entries) = lane else { continue };
                 let key = ((!run.at_rest).then_some(index), entries.clone());
                 states.extend((!run.at_rest || !states.contains(&key)).then_some(key));
@@ -110,7 +110,7 @@ impl<'a> Objective<'a> {
         let terms = sums.iter().flatten().zip(variances.iter().flatten());
         let cost: f64 = terms
             .map(|((count, squares), variance)| {
-                count * (variance.ln() - 1.0) + (squares + count * ROUNDING) / variance
+                count * (math::ln(*variance) - 1.0) + (squares + count * ROUNDING) / variance
             })
             .sum();
         solution.cost = Some(cost + prior::cost(&solution, data))
@@ -129,10 +129,10 @@ impl<'a> Objective<'a> {
         weightings: Vec<Weighting>,
     ) {
         let (run, state) = (&self.data.runs[index], &solution.states[index]);
-        let graph = solution.block.graph(run.at_rest);
-        let (lanes, mut own) = (graph.0.lanes(), gram(&graph, state, signals, weightings));
+        let program = solution.block.lowered(sensitivities(run));
+        let (lanes, mut own) = (&program.lanes, gram(&program, state, signals, weightings));
         self.data.charge(
-            signals[0].nrows() as f64 * work_of_a_sample(&graph.0, own.nrows(), signals[1].ncols()),
+            signals[0].nrows() as f64 * work_of_a_sample(&program, own.nrows(), signals[1].ncols()),
         );
         if solution.beginning == Beginning::Steady {
             let chain = through_steady_state(&solution.block, run, state, lanes, own.nrows());
@@ -197,10 +197,15 @@ impl<'a> Objective<'a> {
     }
 }
 
-/// Of its sensitivities and their products.
-fn work_of_a_sample(graph: &Graph, lanes: usize, outputs: usize) -> f64 {
+/// A run from rest may have another level waiting in its delays than that of its first input.
+fn sensitivities(run: &Run) -> Sensitivities {
+    if run.at_rest { Sensitivities::WithQueues } else { Sensitivities::Usual }
+}
+
+/// The cost of one sample's sensitivities and of their products.
+fn work_of_a_sample(program: &Program, lanes: usize, outputs: usize) -> f64 {
     let batches = lanes.div_ceil(WIDTH) as f64;
-    graph.work(true) + outputs as f64 * batches * (4.0 + 1.7 * batches)
+    program.work(true) + outputs as f64 * batches * (4.0 + 1.7 * batches)
 }
 
 /// The chain rule for a state that follows the parameters: it adds the state's lanes to theirs.
@@ -236,7 +241,7 @@ impl Problem for Objective<'_> {
     /// The cost is the logarithm of a sum of squares.
     fn gain_of(&self, squares: f64) -> f64 {
         let count = self.observations / self.data.outputs() as f64;
-        -count * (1.0 - squares / count).max(f64::MIN_POSITIVE).ln()
+        -count * math::ln((1.0 - squares / count).max(f64::MIN_POSITIVE))
     }
 
     fn linearised(&self, point: &Point) -> Option<NormalEquations> {
@@ -253,7 +258,7 @@ impl Problem for Objective<'_> {
     }
 
     fn moved(&self, point: &Point, mut step: &[f64]) -> Option<Point> {
-        /// Of making a block and its graph anew.
+        /// The cost of making a block and its program anew.
         const SETTING_UP: f64 = 30_000.0;
         self.data.charge(SETTING_UP + (step.len() as f64).powi(3) / 20.0);
         let mut next = point.solution.clone();
@@ -329,7 +334,11 @@ impl Solution {
         const FEW_STEPS: usize = 5;
         let objective = Objective::new(&self, data);
         let work = data.samples() as f64
-            * work_of_a_sample(&self.block.graph(false).0, objective.count, data.outputs());
+            * work_of_a_sample(
+                &self.block.lowered(Sensitivities::Usual),
+                objective.count,
+                data.outputs(),
+            );
         let steps = steps.min(FEW_STEPS.max((data.longest_fit / work) as usize));
         let limits = Limits { steps, small_gain: SMALL_GAIN * data.observations() as f64, goal };
         let (point, ending) = minimise(&objective, objective.at(self.placed(data)), limits);

@@ -3,7 +3,7 @@
 use blockid_core::model::{Block, Dynamic};
 use blockid_core::numeric::levenberg_marquardt::NormalEquations;
 use blockid_core::numeric::roots::Complex;
-use blockid_core::numeric::{Matrix, dot};
+use blockid_core::numeric::{Matrix, dot, math};
 
 use super::data::Data;
 use super::solution::Solution;
@@ -27,8 +27,8 @@ fn departures(solution: &Solution) -> Vec<f64> {
 
 /// How quickly a mode changes, in a sample. A resonance is quick however slowly it dies away.
 pub fn rate(pole: Complex) -> f64 {
-    let (radius, angle) = pole.to_polar();
-    radius.ln().hypot(angle)
+    let (radius, angle) = math::polar(pole);
+    math::hypot(math::ln(radius), angle)
 }
 
 /// The time constants in samples, the longest first, of all but integrators and loops.

@@ -2,7 +2,7 @@
 
 use blockid_core::data::{Record, Start};
 use blockid_core::estimator::scaling::spreads;
-use blockid_core::estimator::{Fit, FitError, Training};
+use blockid_core::estimator::{Finding, Fit, FitError, Training};
 use blockid_core::model::Model;
 use blockid_core::numeric::least_squares::narrowed;
 use blockid_core::numeric::{Matrix, stacked};
@@ -24,7 +24,7 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     data.weights = spreads(&training.all_outputs()).iter().map(|spread| 1.0 / spread).collect();
     let states = records
         .iter()
-        .map(|record| model.first_state(&model.block, &record.inputs().0, record.start()))
+        .map(|record| model.first_state(&model.block.program(), &record.inputs().0, record.start()))
         .collect();
     let is_given =
         model.rest.is_empty() && records.iter().all(|record| record.start() == Start::Rest);
@@ -52,12 +52,8 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
             own,
         ]))
     });
-    let notes = model
-        .band
-        .iter()
-        .map(|_| "Refining dropped the band, which belonged to the model before.".into())
-        .collect();
-    Ok(Fit { stop: solution.stop, notes, ..Fit::direct(refined.trained_on(records)) })
+    let findings = model.band.iter().map(|_| Finding::BandDropped).collect();
+    Ok(Fit { stop: solution.stop, findings, ..Fit::direct(refined.trained_on(records)) })
 }
 
 #[cfg(test)]

@@ -38,9 +38,11 @@ pub struct Solution {
 /// Where a block is at the first sample of a run, if the record began in a steady state.
 pub fn steady_state(block: &Block, run: &Run) -> Vec<f64> {
     let [past, inputs] = run.drive(block);
-    let mut state = block.first_state(if past.is_empty() { &inputs } else { &past }, Start::Steady);
+    let program = block.program();
+    let mut state =
+        program.first_state(if past.is_empty() { &inputs } else { &past }, Start::Steady);
     if !past.is_empty() {
-        block.advance(&mut state, &past);
+        program.advance(&mut state, &past);
     }
     state
 }
@@ -85,11 +87,10 @@ impl Solution {
     }
 
     pub fn simulated(&self, data: &Data) -> Vec<Matrix> {
-        let (graph, outputs) = self.block.graph(false);
-        data.charge(data.samples() as f64 * graph.work(false));
-        let simulate = |(run, state): (&Run, &Vec<f64>)| {
-            graph.run(state, &run.drive(&self.block)[1], &outputs)
-        };
+        let program = self.block.program();
+        data.charge(data.samples() as f64 * program.work(false));
+        let simulate =
+            |(run, state): (&Run, &Vec<f64>)| program.run(state, &run.drive(&self.block)[1]);
         data.runs.iter().zip(&self.states).map(simulate).collect()
     }
 

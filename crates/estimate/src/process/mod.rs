@@ -9,7 +9,7 @@ mod settings;
 use blockid_core::SettingError;
 use blockid_core::common::settings::one_for_each;
 use blockid_core::data::{Record, Seed};
-use blockid_core::estimator::{Estimator, Fit, FitError, Monitor, Training};
+use blockid_core::estimator::{Estimator, Finding, Fit, FitError, Monitor, Route, Training};
 use blockid_core::model::{Block, Disturbance, Model};
 use blockid_core::numeric::{Columns, Matrix, from_columns, stacked};
 use covariance::Sensitivities;
@@ -108,29 +108,30 @@ fn assemble(outputs: &[Regression], training: Training) -> Fit {
     model.origin.rmse = model.disturbances.iter().map(|noise| noise.deviation).collect();
     model.covariance_root = covariance_root(outputs, training.dt);
 
-    let (mut parameters, mut notes) = (Vec::new(), Vec::new());
-    for (own, output) in outputs.iter().zip(1..) {
-        for (j, path) in own.paths.iter().enumerate() {
+    let mut parameters = Vec::new();
+    let mut findings = Vec::new();
+    for (output, regression) in outputs.iter().enumerate() {
+        for (input, path) in regression.paths.iter().enumerate() {
+            let route = Route { input, output };
             let is_alone = training.inputs * training.outputs == 1;
-            let whose = if is_alone {
+            let suffix = if is_alone {
                 String::new()
             } else {
-                format!(" from input {} to output {output}", j + 1)
+                format!(" from input {} to output {}", input + 1, output + 1)
             };
-            let (numerator, reference) = own.numerator_and_reference(j);
-            let values = path.values(&numerator, reference, training.dt);
-            parameters
-                .extend(values.into_iter().map(|(name, value)| (format!("{name}{whose}"), value)));
-            notes.extend((path.slowest() > own.longest() as f64).then(|| {
-                format!("The slowest lag{whose} outlasts the record, so the data hardly determine it or the gain. Record for longer, or set integrator=true.")
-            }));
+            let (numerator, reference) = regression.numerator_and_reference(input);
+            for (name, value) in path.values(&numerator, reference, training.dt) {
+                parameters.push((format!("{name}{suffix}"), value));
+                findings.push(Finding::PathValue { route, name, value });
+            }
+            findings.extend(
+                (path.slowest() > regression.longest() as f64).then_some(Finding::SlowLag(route)),
+            );
         }
     }
-    notes.extend(outputs.iter().any(|own| own.free_start).then(|| {
-        "The data did not seem to begin in a steady state, so the initial state was fitted too. If they did, a drift or a nonlinearity has misled the fit.".into()
-    }));
-    notes.extend((!model.settles()).then(|| {
-        "It integrates, and has no steady state to start from, so simulate it with a window.".into()
-    }));
-    Fit { parameters, notes, ..Fit::direct(model.trained_on(training.records)) }
+    findings.extend(
+        outputs.iter().any(|regression| regression.free_start).then_some(Finding::FreeStart),
+    );
+    findings.extend((!model.settles()).then_some(Finding::Integrator));
+    Fit { parameters, findings, ..Fit::direct(model.trained_on(training.records)) }
 }

@@ -2,6 +2,7 @@
 
 use blockid_core::model::Continuous;
 use blockid_core::numeric::bounded::Limits;
+use blockid_core::numeric::math;
 use blockid_core::numeric::roots::product;
 
 use super::settings::Process;
@@ -66,7 +67,7 @@ impl Path {
     /// With a first lag of this size, and each further one smaller by `ratio`, which is also a resonance's damping.
     pub fn new(shape: Shape, delay: f64, size: f64, ratio: f64, reference: f64) -> Self {
         let lag = |i: usize| {
-            if shape.resonance && i == 1 { ratio } else { size * ratio.powi(i as i32) }.ln()
+            math::ln(if shape.resonance && i == 1 { ratio } else { size * ratio.powi(i as i32) })
         };
         Self {
             shape,
@@ -84,7 +85,9 @@ impl Path {
         let lag = |i| {
             if self.shape.resonance && i == 1 { (1e-3, 1.0) } else { (0.05, 20.0 * samples as f64) }
         };
-        let lags = (0..self.shape.lags).map(lag).map(|(low, high): Limits| (low.ln(), high.ln()));
+        let lags = (0..self.shape.lags)
+            .map(lag)
+            .map(|(low, high): Limits| (math::ln(low), math::ln(high)));
         [delay.map_or((0.0, 0.8 * samples as f64), |delay| (delay, delay))]
             .into_iter()
             .chain(lags)
@@ -93,7 +96,7 @@ impl Path {
 
     /// The resonance's 1/ω and ζ if there is one, and the real lags, the slowest first.
     fn times(&self) -> (Option<(f64, f64)>, Vec<f64>) {
-        let mut lags: Vec<f64> = self.unknowns[1..].iter().map(|x| x.exp()).collect();
+        let mut lags: Vec<f64> = self.unknowns[1..].iter().map(|x| math::exp(*x)).collect();
         let resonance = self.shape.resonance.then(|| (lags.remove(0), lags.remove(0)));
         lags.sort_by(|a, b| b.total_cmp(a));
         (resonance, lags)

@@ -4,7 +4,7 @@ use blockid_core::data::Record;
 use blockid_core::estimator::{FitError, Monitor};
 use blockid_core::model::Disturbance;
 use blockid_core::numeric::stats::{deviation, mean, observed};
-use blockid_core::numeric::{Columns, bounded};
+use blockid_core::numeric::{Columns, bounded, math};
 use rayon::prelude::*;
 
 use super::path::{Path, Shape};
@@ -32,7 +32,7 @@ fn liveliest(record: &Record) -> Record {
     let movement = |first: &usize| {
         let (inputs, own) = (record.inputs(), *first..first + SEARCHED);
         (0..inputs.channels())
-            .map(|j| deviation(&inputs.channel(j)[own.clone()]).max(1e-300).ln())
+            .map(|j| math::ln(deviation(&inputs.channel(j)[own.clone()]).max(1e-300)))
             .sum::<f64>()
     };
     match (0..last)
@@ -151,8 +151,8 @@ impl<'a> Search<'a, '_> {
         let exact = samples
             * (1e-6 * deviation(&observed(self.records[0].outputs().channel(self.output)))).powi(2);
         let score = |i: usize| {
-            independent * costs[i].max(exact).ln()
-                + 2.0 * candidates[i].size() as f64 * independent.ln()
+            independent * math::ln(costs[i].max(exact))
+                + 2.0 * candidates[i].size() as f64 * math::ln(independent)
         };
         candidates[least(&score)].clone()
     }

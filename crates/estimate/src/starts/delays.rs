@@ -2,7 +2,7 @@
 
 use blockid_core::numeric::simd::{Batch, Lanes, WIDTH, widest};
 use blockid_core::numeric::stats::{independent_samples, mean};
-use blockid_core::numeric::{Columns, dot};
+use blockid_core::numeric::{Columns, dot, math};
 use rayon::prelude::*;
 
 use crate::pem::data::Data;
@@ -65,7 +65,7 @@ pub fn scan(data: &Data, changes: bool) -> Vec<Lag> {
     let (scan, inputs) = (Scan { data, longest, rows, memory }, data.inputs());
     let (mut paths, mut responses) = (vec![Lag::default(); inputs], vec![Vec::new(); inputs]);
     // The speeds run from a lag that is gone in a sample to one as long as the record, and then lie around the best.
-    let ratio = (2.0 * data.longest() as f64).powf(1.0 / (WIDTH - 1) as f64);
+    let ratio = math::powf(2.0 * data.longest() as f64, 1.0 / (WIDTH - 1) as f64);
     let rounds: &[bool] = if inputs > 1 { &[false, false, false, true] } else { &[false, true] };
     for (turn, (is_fine, j)) in
         rounds.iter().flat_map(|is_fine| (0..inputs).map(move |j| (*is_fine, j))).enumerate()
@@ -74,10 +74,10 @@ pub fn scan(data: &Data, changes: bool) -> Vec<Lag> {
         let price = if inputs > 1 && turn < 2 * inputs { PRICE / 4.0 } else { PRICE };
         left.iter_mut().zip(&responses[j]).for_each(|(left, own)| *left += own);
         let time = |lane: usize| match is_fine && paths[j].gain != 0.0 {
-            true => -ratio.powf((lane as f64 - 3.0) / 4.0) / paths[j].pole.ln(),
+            true => -math::powf(ratio, (lane as f64 - 3.0) / 4.0) / math::ln(paths[j].pole),
             false => 0.3 * ratio.powi(lane as i32),
         };
-        let poles = std::array::from_fn(|lane| (-1.0 / time(lane)).exp().max(1e-3));
+        let poles = std::array::from_fn(|lane| math::exp(-1.0 / time(lane)).max(1e-3));
         let most = if is_fine { longest.min(2 * paths[j].delay + 50) } else { longest };
         (paths[j], responses[j]) = scan.best(j, poles, (most, price), &left);
         left.iter_mut().zip(&responses[j]).for_each(|(left, own)| *left -= own);
@@ -196,8 +196,8 @@ impl Scan<'_> {
         let (independent, total) =
             (independent_samples(&errors).max(count.min(20.0)), dot(&target, &target));
         let cost = |(explained, _, path): &(f64, usize, Lag)| {
-            independent * (1.0 - explained / total).max(1e-12).ln()
-                + price * (path.delay as f64).ln_1p()
+            independent * math::ln((1.0 - explained / total).max(1e-12))
+                + price * math::ln_1p(path.delay as f64)
         };
         match fits
             .iter()

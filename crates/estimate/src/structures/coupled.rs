@@ -1,7 +1,7 @@
 //! Hammerstein models with one polynomial of all the inputs, in place of a curve on each.
 
 use blockid_core::model::{Block, Curve, Elementwise, Polynomial, Static};
-use blockid_core::numeric::{Columns, Matrix};
+use blockid_core::numeric::{Columns, Matrix, math};
 
 use super::outline::{Kind, delays_of, replaced, spliced};
 use super::proposal::{Context, Proposal, STEPS, Structure, starts};
@@ -83,7 +83,7 @@ impl Structure for Coupled {
                 let next = from.with_block(next).fitted(data, STEPS / 2);
                 let schwarz = |fit: &Solution| {
                     fit.cost
-                        + fit.block.parameters().len() as f64 * (data.observations() as f64).ln()
+                        + fit.block.parameters().len() as f64 * math::ln(data.observations() as f64)
                 };
                 if fits.last().is_some_and(|last| schwarz(&next) > schwarz(last)) {
                     break;

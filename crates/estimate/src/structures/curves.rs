@@ -3,7 +3,7 @@
 use blockid_core::model::Curve;
 use blockid_core::numeric::stats::quantile;
 use blockid_core::numeric::{
-    Columns, Matrix, bounded, from_columns, least_squares, linspace, stacked,
+    Columns, Matrix, bounded, from_columns, least_squares, linspace, math, stacked,
 };
 
 use super::Shape;
@@ -161,7 +161,7 @@ fn imitation(old: &Curve, arguments: &[f64], (shape, size): Form) -> Curve {
             .map(|skew| {
                 let knots: Vec<f64> = linspace(0.0, 1.0, size + 1)
                     .iter()
-                    .map(|share| within(share.powf(skew)))
+                    .map(|share| within(math::powf(*share, skew)))
                     .collect();
                 Curve::PiecewiseLinear {
                     values: knots.iter().map(|x| old.value(*x)).collect(),

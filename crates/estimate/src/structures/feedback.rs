@@ -4,7 +4,7 @@ use blockid_core::data::Start;
 use blockid_core::model;
 use blockid_core::model::{Affine, Block, Curve, Elementwise, StateSpace, Static};
 use blockid_core::numeric::least_squares::Svd;
-use blockid_core::numeric::{Matrix, from_columns, side_by_side};
+use blockid_core::numeric::{Matrix, side_by_side};
 
 use super::curves::first_forms;
 use super::outline::{Kind, delays_of};
@@ -89,15 +89,8 @@ impl OpenLoop {
     fn of(linear: &Block, data: &Data) -> Option<Self> {
         let [delay, dynamics, later @ ..] = linear.parts() else { return None };
         let (n, m) = (Some(dynamics.states()).filter(|n| *n > 0)?, dynamics.inputs());
-        let respond = |unit: usize| {
-            let mut state: Vec<f64> = (0..n).map(|i| f64::from(i == unit)).collect();
-            let output = dynamics
-                .advance(&mut state, &Matrix::from_fn(1, m, |_, j| f64::from(n + j == unit)));
-            [&state, output.as_slice()].concat()
-        };
-        let whole = from_columns(&(0..n + m).map(respond).collect::<Vec<_>>());
-        let (top, bottom) = (whole.rows(0, n), whole.rows(n, whole.nrows() - n));
-        let (a, b): (Matrix, Matrix) = (top.columns(0, n).into(), top.columns(n, m).into());
+        let tangent = dynamics.program().tangent(&vec![0.0; n], &vec![0.0; m], |slope| slope);
+        let StateSpace { a, b, c, d } = tangent.system();
 
         let observed = delay.clone().then(StateSpace {
             a: a.clone(),
@@ -110,12 +103,7 @@ impl OpenLoop {
         let rank = Some(svd.rank(1e-6)).filter(|rank| *rank > 0)?;
         let to_new = Matrix::from_fn(rank, n, |i, j| svd.v[(j, i)] / svd.values[i]);
         let to_old = Matrix::from_fn(n, rank, |i, j| svd.v[(i, j)] * svd.values[j]);
-        let system = StateSpace {
-            a: &to_new * a * &to_old,
-            b: to_new * b,
-            c: bottom.columns(0, n) * to_old,
-            d: bottom.columns(n, m).into(),
-        };
+        let system = StateSpace { a: &to_new * a * &to_old, b: to_new * b, c: c * to_old, d };
         Some(Self { delay: delay.clone(), system, later: later.to_vec() })
     }
 

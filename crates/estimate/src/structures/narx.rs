@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use blockid_core::model::{Affine, Block, Curve, Elementwise, Feedback, Polynomial, Static};
 use blockid_core::numeric::least_squares::solve;
-use blockid_core::numeric::{Columns, Matrix, side_by_side};
+use blockid_core::numeric::{Columns, Matrix, math, side_by_side};
 use rayon::prelude::*;
 
 use super::Family;
@@ -95,7 +95,7 @@ fn best_size(data: &Data, delays: &[usize], order: usize, degree: usize) -> Opti
         let (exponents, delays) = (path[..size].to_vec(), delays.to_vec());
         let regression: Regression = Arc::new(move |data| fit(data, &delays, order, &exponents));
         let error = mean_square(&Solution::new(regression(data)?).placed(data).errors(data));
-        Some((count * error.ln() + size as f64 * count.ln(), regression))
+        Some((count * math::ln(error) + size as f64 * math::ln(count), regression))
             .filter(|_| error.is_finite())
     };
     let sizes = sizes.into_iter().filter(|size| *size <= TERMS[0] || 5 * size <= values.nrows());

@@ -1,5 +1,6 @@
 //! The poles and zeros of each path: one more, or one less.
 
+use blockid_core::numeric::math;
 use blockid_core::numeric::roots::{Complex, convolve, product, real_factors, roots};
 
 use super::paths::{self, Path};
@@ -56,14 +57,14 @@ impl Structure for Orders {
 }
 
 fn time_constant(pole: Complex) -> f64 {
-    -2.0 / pole.norm_sqr().ln()
+    -2.0 / math::ln(pole.norm_sqr())
 }
 
 /// One more lag, of this share of the slowest, in exchange for as much delay as there is.
 fn with_lag(path: Path, share: f64) -> Option<Path> {
     let slowest = roots(&path.denominator).into_iter().map(time_constant).reduce(f64::max);
     let time = (share * slowest.unwrap_or(30.0)).max(0.7);
-    let pole = (-1.0 / time).exp();
+    let pole = math::exp(-1.0 / time);
     (path.denominator.len() <= HIGHEST_ORDER).then(|| Path {
         delay: path
             .delay

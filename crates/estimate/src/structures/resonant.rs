@@ -1,6 +1,7 @@
 //! A sum of modes, each of one or two poles. One polynomial of high order would lose their digits.
 
 use blockid_core::model::{Block, Filter, Transfer};
+use blockid_core::numeric::math;
 
 use super::Family;
 use super::outline::{Kind, delays_of, replaced};
@@ -37,7 +38,8 @@ impl Structure for Resonant {
         let slowest = FEWEST_PERIODS * std::f64::consts::TAU / context.data.longest() as f64;
         let rings = || {
             from.block.poles().iter().any(|pole| {
-                pole.im > 0.0 && pole.im.atan2(pole.re) > slowest.max(-2.0 * pole.norm_sqr().ln())
+                pole.im > 0.0
+                    && math::atan2(pole.im, pole.re) > slowest.max(-2.0 * math::ln(pole.norm_sqr()))
             })
         };
         let is_worth = context.request.order.map_or_else(rings, |order| order >= 2 * COUNTS[0]);

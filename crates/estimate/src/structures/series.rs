@@ -124,7 +124,7 @@ impl Structure for NewFilters {
             let delays = context
                 .request
                 .delays_before(delays_of(&from.block), least.min(order - present + 1));
-            let inner = data.delayed(&delays).through(|inputs| map.advance(&mut [], inputs));
+            let inner = data.delayed(&delays).through(|inputs| map.apply_to_rows(inputs));
             let filters = linear::regressions(&inner, &vec![0; inner.inputs()], order);
             let delayed = replaced(&from.block, 0, Delay(delays));
             from.best_of(

@@ -6,7 +6,7 @@ use blockid_core::data::{Noise, Record, Signals, Start};
 use blockid_core::estimator::{Estimator, Training};
 use blockid_core::model::*;
 use blockid_core::numeric::levenberg_marquardt::Problem;
-use blockid_core::numeric::{Matrix, dot};
+use blockid_core::numeric::{Matrix, dot, math};
 use blockid_core::score::nrmse;
 use blockid_core::{Seed, model};
 use rayon::prelude::*;
@@ -41,7 +41,7 @@ fn assert_exact_slopes(solution: &Solution, data: &Data) {
     let point = objective.at(solution.clone().placed(data));
     let equations = objective.linearised(&point).unwrap();
     let share =
-        |i: usize| (1.3 * (i * i) as f64).cos() / equations.curvature[(i, i)].max(1.0).sqrt();
+        |i: usize| math::cos(1.3 * (i * i) as f64) / equations.curvature[(i, i)].max(1.0).sqrt();
     let cost = |size: f64| {
         let step: Vec<f64> = (0..objective.count).map(|i| size * share(i)).collect();
         objective.moved(&point, &step).map(|moved| moved.solution.cost)

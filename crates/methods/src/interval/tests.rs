@@ -2,7 +2,7 @@ use blockid_core::data::excitation::staircase;
 use blockid_core::data::{Noise, Record, Seed, Signals, Start};
 use blockid_core::estimator::{Estimator, Fit};
 use blockid_core::model::{Band, Simulation};
-use blockid_core::numeric::Matrix;
+use blockid_core::numeric::{Matrix, math};
 use blockid_core::score::{coverage, mean_width, nrmse};
 use blockid_core::seeded;
 use proptest::prelude::*;
@@ -78,7 +78,7 @@ proptest! {
     #[test]
     fn the_defaults_enclose_every_training_row_in_any_units(seed: u64, outputs in 1..4usize, exponent in -6..7, at_rest: bool) {
         let logged = |seed: u64| {
-            let clean = lags(seed, outputs, f64::sin, f64::tanh);
+            let clean = lags(seed, outputs, math::sin, math::tanh);
             let noisy = Noise::Gaussian(0.05).add_to(clean.outputs(), &mut Seed(seed).stream("noise", 0)).unwrap();
             let unit = 10f64.powi(exponent);
             let (u, y) = (clean.inputs().0.map(|u| (300.0 + u) / unit), noisy.0.map(|y| (y - 50.0) * unit));
@@ -112,7 +112,7 @@ fn step_and_pulse_tests_are_enclosed_though_most_of_their_rows_are_alike() {
         let clean = Signals::from_fn(1000, size, |k, i| {
             let y = if k == 0 { 0.0 } else { state };
             state = 0.9 * y + 0.1 * (inputs.channel(i)[k] + 0.4 * inputs.channel(0)[k]);
-            f64::tanh(y)
+            math::tanh(y)
         });
         let noise = Noise::Gaussian(if seed < 6 { 0.0 } else { 0.03 });
         let record = Record::new(
@@ -134,7 +134,7 @@ fn step_and_pulse_tests_are_enclosed_though_most_of_their_rows_are_alike() {
 
 #[test]
 fn limits_hold_on_the_training_data_and_with_the_logit_always() {
-    let record = lags(1, 2, |u| 3.0 * u, f64::tanh);
+    let record = lags(1, 2, |u| 3.0 * u, math::tanh);
     let wild =
         Record::new(Signals(&record.inputs().0 * 5.0), record.outputs().clone(), 1.0).unwrap();
     let reach = |method: IntervalHammerstein, run: &Record| {
@@ -153,7 +153,7 @@ fn an_infeasible_limit_is_named_with_its_output() {
     let refusal = |method: IntervalHammerstein, record: Record| {
         method.fit(&[record], Seed(0)).unwrap_err().to_string()
     };
-    let crossed = refusal(hammerstein().upper(vec![9.0, 0.3]), lags(1, 2, |u| u, f64::tanh));
+    let crossed = refusal(hammerstein().upper(vec![9.0, 0.3]), lags(1, 2, |u| u, math::tanh));
     assert!(crossed.contains("output 2") && crossed.contains("upper limit 0.3"), "{crossed}");
     // The data keep above 0, but a band of one linear regressor cannot.
     let folded = refusal(

@@ -100,10 +100,10 @@ impl IntervalWiener {
         let outputs = training.all_outputs();
         let output_spans = filters::spans(&outputs, self.scale);
         let y = Block::from(Affine::normalising(&output_spans.0, &output_spans.1))
-            .advance(&mut [], &outputs);
+            .apply_to_rows(&outputs);
         let b = filters::regressors(&filters, training);
         let g = Block::from(Polynomial::basis(Polynomial::powers(training.outputs, self.degree)))
-            .advance(&mut [], &y);
+            .apply_to_rows(&y);
 
         let mut rows = Vec::new();
         for z in 0..training.outputs {

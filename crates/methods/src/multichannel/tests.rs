@@ -1,5 +1,6 @@
 use blockid_core::data::excitation::staircase;
 use blockid_core::data::{Noise, Signals, Start};
+use blockid_core::numeric::math;
 use blockid_core::score::rmse;
 use blockid_core::seeded;
 use proptest::prelude::*;
@@ -17,13 +18,13 @@ fn two_channel_system(seed: Seed, unit: f64) -> Record {
 
 fn run_of(curves: [fn(f64) -> f64; 2], samples: usize, seed: Seed, unit: f64) -> Record {
     let inputs = staircase(samples, 2, &[(-1.0, 1.0); 2], &mut seed.stream("input", 0));
-    let decay = (-RATE * DT).exp();
+    let decay = math::exp(-RATE * DT);
     let mut outputs = Matrix::zeros(inputs.samples(), 6);
     for (path, (curve, input)) in curves.iter().flat_map(|c| [(c, 0), (c, 1)]).enumerate() {
         let (mut first, mut second) = (0.0, 0.0);
         for (k, u) in inputs.channel(input).iter().enumerate() {
             for x in 0..6 {
-                let shape = |mode: usize| ((x + 1) as f64 * (mode % 3 + 1) as f64 / 2.0).sin();
+                let shape = |mode: usize| math::sin((x + 1) as f64 * (mode % 3 + 1) as f64 / 2.0);
                 outputs[(k, x)] +=
                     shape(path) * first + (path + 1) as f64 * shape(path + 1) * second;
             }

@@ -7,7 +7,7 @@ use blockid_core::SettingError;
 use blockid_core::common::settings::one_for_each;
 use blockid_core::estimator::FitError;
 use blockid_core::numeric::{
-    Columns, Matrix, dot, from_columns, grid_points, least_squares, linspace,
+    Columns, Matrix, dot, from_columns, grid_points, least_squares, linspace, math,
 };
 
 use super::settings::StagedFir;
@@ -76,7 +76,7 @@ pub fn recursion(h: &[f64], order: usize, last_lag: usize) -> (f64, f64) {
         (first + l).checked_sub(m + 1).map_or(0.0, |l| h[l])
     });
     least_squares::solve(past.clone(), &tail)
-        .map_or((f64::INFINITY, 1.0), |a| ((past * &a - &tail).norm(), a.norm().hypot(1.0)))
+        .map_or((f64::INFINITY, 1.0), |a| ((past * &a - &tail).norm(), math::hypot(a.norm(), 1.0)))
 }
 
 /// The local minima of an even function on the unit sphere, the lowest first.
@@ -88,7 +88,7 @@ pub fn local_minima(size: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<Direction>
     };
 
     // A grid on half of a cube's faces covers every direction or its opposite.
-    let levels = (1500f64.powf(1.0 / (size as f64 - 1.0).max(1.0)) as usize).clamp(2, 121);
+    let levels = (math::powf(1500.0, 1.0 / (size as f64 - 1.0).max(1.0)) as usize).clamp(2, 121);
     let spacing = 2.0 / (levels - 1) as f64;
     let on_face =
         |face: usize, rest: &[f64]| unit(&[&rest[..face], &[1.0], &rest[face..]].concat());
@@ -99,7 +99,7 @@ pub fn local_minima(size: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<Direction>
         from_columns(&places.iter().map(|(face, rest)| on_face(*face, rest)).collect::<Vec<_>>());
     let costs: Vec<f64> = (0..places.len()).map(|i| cost(points.col(i))).collect();
 
-    let near = (1.5 * spacing).min(0.5).cos();
+    let near = math::cos((1.5 * spacing).min(0.5));
     let beats = |other: usize, i: usize| {
         costs[other] < costs[i] && dot(points.col(other), points.col(i)).abs() > near
     };

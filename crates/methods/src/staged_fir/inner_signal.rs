@@ -123,10 +123,8 @@ impl InnerSignal {
         if samples < parameters {
             return Err(FitError::TooFewSamples { samples, parameters });
         }
-        let terms = scaling
-            .clone()
-            .then(Polynomial::basis(exponents.clone()))
-            .advance(&mut [], &self.points);
+        let terms =
+            scaling.clone().then(Polynomial::basis(exponents.clone())).apply_to_rows(&self.points);
         let coefficients = least_squares::solve(terms, &self.values)?.transpose();
         Ok(scaling.then(Polynomial { exponents, coefficients }))
     }

@@ -4,7 +4,7 @@ use blockid_core::SettingError;
 use blockid_core::common::settings::one_for_each;
 use blockid_core::estimator::FitError;
 use blockid_core::numeric::roots::Complex;
-use blockid_core::numeric::{Matrix, grid_points, linspace};
+use blockid_core::numeric::{Matrix, grid_points, linspace, math};
 
 use super::settings::{Mixing, StagedFir};
 use super::stages::StageResponse;
@@ -99,7 +99,7 @@ fn dominant(q: &[Matrix], weights: &[f64]) -> Matrix {
     };
 
     let unknowns = size * (size - 1);
-    let levels = match GRID_POINTS.powf(1.0 / unknowns.max(2) as f64) as usize {
+    let levels = match math::powf(GRID_POINTS, 1.0 / unknowns.max(2) as f64) as usize {
         ..3 => vec![0.0],
         count => linspace(-5.0, 5.0, count),
     };

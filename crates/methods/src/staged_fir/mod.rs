@@ -14,17 +14,13 @@ mod tests;
 mod unit_diagonal;
 
 use blockid_core::data::{Record, Seed};
-use blockid_core::estimator::{Estimator, Fit, FitError, Training};
+use blockid_core::estimator::{Estimator, Finding, Fit, FitError, Training};
 use blockid_core::model::Model;
 pub use mixing::frequency_response;
 pub use settings::{Mixing, StagedFir, StaticForm};
 pub use stages::Stages;
 
 use crate::fir::ImpulseResponse;
-
-const SEARCH_NOTE: &str = "The orders are the lowest that the noise does not rule out. From short or noisy stages they \
-    can be below the plant's, and P is then not the plant's either. The inner signals may also come in another order. \
-    The model's outputs do not depend on P.";
 
 impl Estimator for StagedFir {
     fn fit(&self, records: &[Record], _seed: Seed) -> Result<Fit, FitError> {
@@ -58,8 +54,8 @@ impl StagedFir {
             Ok(Fit {
                 parameters: unit_diagonal::off_diagonal(p.nrows()).map(entry).collect(),
                 choices: choices.clone(),
-                notes: (self.mixing == Mixing::ArxSearch)
-                    .then(|| SEARCH_NOTE.into())
+                findings: (self.mixing == Mixing::ArxSearch)
+                    .then_some(Finding::OrdersSearched)
                     .into_iter()
                     .collect(),
                 ..Fit::direct(model)

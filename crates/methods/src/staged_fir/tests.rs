@@ -1,6 +1,6 @@
 use blockid_core::data::excitation::{shuffled_grid, staged, staircase};
 use blockid_core::data::{Noise, Signals, Start};
-use blockid_core::numeric::Matrix;
+use blockid_core::numeric::{Matrix, math};
 use blockid_core::plant::{JengExample1, Plant};
 use blockid_core::score::rmse;
 
@@ -165,7 +165,7 @@ fn the_search_finds_the_orders_the_delay_and_p_of_example_1() {
         // With the inner signals exchanged, which the data cannot tell: p = (2, 1) becomes (1, 1/2).
         assert_eq!(found, [1, 0, d, 2, 1, d, 2, 1, d, 1, 1, d], "{noise}");
         assert!((values(&fit)[0] - 1.0).abs().max((values(&fit)[1] - 0.5).abs()) < within);
-        assert!(fit.notes[0].contains("lowest that the noise does not rule out"));
+        assert_eq!(fit.findings, [blockid_core::estimator::Finding::OrdersSearched]);
     }
     let strict =
         method.arx_tolerance(Some(0.0)).fit(&example_1(Noise::Uniform(0.1), 0, 1, 1), Seed(0));
@@ -189,7 +189,7 @@ fn equation_22_gives_the_ratios_of_the_frequency_responses() {
     for (signed, first) in [(false, 1.0), (true, -1.0)] {
         let p = method.clone().signed(signed).choose_p(&q).unwrap();
         assert!(
-            (p - Matrix::from_row_slice(2, 2, &[1.0, first, 0.5f64.cos(), 1.0])).amax() < 1e-14
+            (p - Matrix::from_row_slice(2, 2, &[1.0, first, math::cos(0.5), 1.0])).amax() < 1e-14
         );
     }
     let steady = method.frequency(0.0).signed(true).choose_p(&q).unwrap();

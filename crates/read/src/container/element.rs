@@ -57,9 +57,7 @@ impl Element {
         let (bits, spare) = (self.bits(bytes), 64 - 8 * self.width);
         let signed = (bits << spare) as i64 >> spare;
         match (self.form, self.width) {
-            (Form::Float, 2) => Cell::Number(
-                f32::from(polars::polars_utils::float16::pf16::from_bits(bits as u16)).into(),
-            ),
+            (Form::Float, 2) => Cell::Number(half::f16::from_bits(bits as u16).to_f64()),
             (Form::Float, 4) => Cell::Number(f32::from_bits(bits as u32).into()),
             (Form::Float, _) => Cell::Number(f64::from_bits(bits)),
             (Form::Signed, _) => Cell::Number(signed as f64),

@@ -151,17 +151,6 @@ pub fn read(source: &Source) -> Result<Sheet, ReadError> {
     if total(RowGroupMetadata::total_byte_size) as u64 > 2 * LARGEST_FILE {
         return Err(too_large("unpacked, "));
     }
-    let mut columns = schema
-        .iter_values()
-        .map(|field| Ok((field, column(source.bytes, groups, field)?)))
-        .collect::<Result<Vec<_>, ReadError>>()?;
-    // The first release read only the plain types, and counted positions among those.
-    columns.sort_by_key(|(field, column)| {
-        column.unread.is_some()
-            || matches!(
-                field.dtype,
-                Type::Decimal(..) | Type::Dictionary(..) | Type::Time32(_) | Type::Time64(_)
-            )
-    });
-    Sheet::of_columns(columns.into_iter().map(|(_, column)| column).collect())
+    let columns = schema.iter_values().map(|field| column(source.bytes, groups, field));
+    Sheet::of_columns(columns.collect::<Result<_, _>>()?)
 }

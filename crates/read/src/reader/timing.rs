@@ -278,10 +278,10 @@ impl Reader {
         };
 
         // Beside a sample time that is given, a time that is only guessed at is neither remembered, nor the one that
-        // `simulate` prints. The first release knew stamps and `T` for a time, and so printed those unless given --dt.
+        // `simulate` prints. Stamps are a surer guess, and yield only to --dt.
         let prints_own = clock.column.is_some_and(|column| match clock.standing {
             Standing::Certain => true,
-            _ if clock.has_stamps() || column.name == "T" => self.columns.dt.is_none(),
+            _ if clock.has_stamps() => self.columns.dt.is_none(),
             _ => self.fallback().is_none(),
         });
         let (dt, name) = (

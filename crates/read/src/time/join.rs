@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use blockid_core::common::text::significant;
 use blockid_core::numeric::stats::extent;
-use blockid_core::numeric::{Matrix, from_columns};
+use blockid_core::numeric::{Matrix, from_columns, math};
 
 use super::clock::Origin;
 use super::sampling::{CHANGE_OF_CLOCKS, Run, is_change_of_clocks, samples_in, usual_step};
@@ -136,7 +136,7 @@ pub fn join(
         (
             is_uneven,
             is_uneven && tracks[*j].is_input,
-            (step.ln() / 0.02).round() as i64,
+            (math::ln(*step) / 0.02).round() as i64,
             tracks[*j].is_input,
         )
     };

@@ -1,6 +1,7 @@
 //! Ranges, ticks and their labels.
 
 use blockid_core::common::text::{significant, superscript};
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{extent, levels};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
@@ -44,7 +45,7 @@ impl Axis {
     /// The scale that shows `values`, with a margin of `padding` times their span at each end and
     /// at most `most_ticks` ticks.
     pub(super) fn scale(&self, values: &[f64], padding: f64, most_ticks: usize) -> Scale {
-        let warp = |value: f64| if self.log { value.log10() } else { value };
+        let warp = |value: f64| if self.log { math::log10(value) } else { value };
         let shown: Vec<f64> = values.iter().map(|x| warp(*x)).filter(|x| x.abs() < 1e300).collect();
         let (low, high) = match (self.range, extent(&shown)) {
             (Some((low, high)), _) if low < high => (warp(low), warp(high)),
@@ -80,7 +81,7 @@ pub struct Scale {
 impl Scale {
     /// 0 at the low end and 1 at the high end. Not finite for a value that cannot be shown.
     pub fn share(&self, value: f64) -> f64 {
-        (if self.log { value.log10() } else { value } - self.low) / (self.high - self.low)
+        (if self.log { math::log10(value) } else { value } - self.low) / (self.high - self.low)
     }
 
     pub fn widest_label(&self, size: f64) -> f64 {
@@ -93,13 +94,14 @@ impl Scale {
 
 fn linear_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
     // plotters is asked for the step alone, on a range of ordinary size.
-    let unit = 10f64.powf((high - low).log10().floor());
+    let unit = math::powf(10.0, math::log10(high - low).floor());
     let points = RangedCoordf64::from(0.0..(high - low) / unit).key_points(most.max(3));
     let step = unit * points.get(1).map_or(1.0, |second| second - points[0]);
     let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
     let largest = low.abs().max(high.abs());
-    let exponent = if (1e-3..1e5).contains(&largest) { 0 } else { largest.log10().floor() as i32 };
-    let decimals = (f64::from(exponent) - (step.log10() + 1e-9).floor()).max(0.0) as usize;
+    let exponent =
+        if (1e-3..1e5).contains(&largest) { 0 } else { math::log10(largest).floor() as i32 };
+    let decimals = (f64::from(exponent) - (math::log10(step) + 1e-9).floor()).max(0.0) as usize;
     let label = |value: f64| match (exponent, value == 0.0) {
         (0, _) => format!("{value:.decimals$}"),
         (_, true) => "0".to_owned(),
@@ -114,7 +116,7 @@ fn linear_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
 fn log_ticks(low: f64, high: f64, most: usize) -> (Vec<(f64, String)>, Vec<f64>) {
     let span = high - low;
     if span < 0.7 {
-        return (linear_ticks(10f64.powf(low), 10f64.powf(high), most), Vec::new());
+        return (linear_ticks(math::powf(10.0, low), math::powf(10.0, high), most), Vec::new());
     }
     let decades = low.floor() as i32..=high.ceil() as i32;
     let multiples = |factors: &[f64]| -> Vec<f64> {

@@ -1,6 +1,7 @@
 //! Trouble in the input: it is poor, it follows the output, or it is not the only one.
 
 use blockid_core::data::Stream;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::deviation;
 
 use super::case::{Case, WINDOW};
@@ -27,7 +28,7 @@ pub fn single_step(samples: usize, stream: &mut Stream) -> Case {
 }
 
 pub fn chirp(samples: usize, stream: &mut Stream) -> Case {
-    let u = (0..samples).map(|k| (0.1 * (k * k) as f64 / samples as f64).sin()).collect();
+    let u = (0..samples).map(|k| math::sin(0.1 * (k * k) as f64 / samples as f64)).collect();
     driven(&Lags::usual(stream), u, stream)
 }
 
@@ -117,5 +118,5 @@ pub fn load_steps(samples: usize, stream: &mut Stream) -> Case {
 
 pub fn cycling(samples: usize, stream: &mut Stream) -> Case {
     let angle = std::f64::consts::TAU / stream.uniform(20.0, 200.0);
-    disturbed(&(0..samples).map(|k| 0.5 * (angle * k as f64).sin()).collect::<Vec<_>>(), stream)
+    disturbed(&(0..samples).map(|k| 0.5 * math::sin(angle * k as f64)).collect::<Vec<_>>(), stream)
 }

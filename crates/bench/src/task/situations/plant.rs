@@ -1,6 +1,7 @@
 //! Plants that are more than a lag or two.
 
 use blockid_core::data::Stream;
+use blockid_core::numeric::math;
 use blockid_core::numeric::stats::{deviation, mean};
 
 use super::case::{Case, WINDOW};
@@ -58,7 +59,7 @@ pub fn hysteresis(samples: usize, stream: &mut Stream) -> Case {
 pub fn resonant(samples: usize, stream: &mut Stream) -> Case {
     let mode = |i: i32| {
         let angle = 0.12 * 1.75f64.powi(i) * stream.uniform(0.85, 1.15);
-        let radius = (-angle * stream.uniform(0.01, 0.04)).exp();
+        let radius = math::exp(-angle * stream.uniform(0.01, 0.04));
         let size = deviation(&resonance(radius, angle, &gaussian(2000, stream)));
         (radius, angle, stream.uniform(0.3, 1.0) * stream.gaussian().signum() / size)
     };

@@ -7,7 +7,7 @@ use crate::SettingError;
 use crate::common::settings::{choice, one_for_each, settings};
 use crate::data::{DataError, Seed, Signals, Stream};
 use crate::numeric::stats::{correlation, extent};
-use crate::numeric::{from_columns, linspace};
+use crate::numeric::{from_columns, linspace, math};
 
 const MOST_VALUES: usize = 10_000_000;
 /// Of each input of a multisine.
@@ -237,7 +237,7 @@ impl Design {
         let lines: Vec<usize> =
             all.iter().copied().step_by(all.len().div_ceil(MOST_LINES * inputs)).collect();
         let sines: Vec<f64> =
-            (0..samples).map(|k| (TAU * k as f64 / samples as f64).sin()).collect();
+            (0..samples).map(|k| math::sin(TAU * k as f64 / samples as f64)).collect();
         let of_input = |j: usize| {
             let attempt = |_| {
                 let mut sum = vec![0.0; samples];
@@ -263,7 +263,7 @@ impl Design {
     /// Each input begins at another point of the sweep, and goes on from its start, so no two have one frequency at once.
     fn chirps(&self, samples: usize, inputs: usize, dt: f64) -> Result<Vec<Vec<f64>>, DesignError> {
         let (lowest, highest) = self.band(samples, inputs, dt)?;
-        let (growth, mut found) = ((highest / lowest).ln(), Vec::<Vec<f64>>::new());
+        let (growth, mut found) = (math::ln(highest / lowest), Vec::<Vec<f64>>::new());
         for j in 0..inputs {
             let mut tries = 0..;
             let make = || {
@@ -271,8 +271,8 @@ impl Design {
                 let mut phase = (0.618_034 * f64::from(tries.next().unwrap_or(0))).fract();
                 let value = |k: usize| {
                     let along = ((k + j * samples / inputs) % samples) as f64 / samples as f64;
-                    let next = phase + lowest * (growth * along).exp() / samples as f64;
-                    0.5 + 0.5 * (TAU * std::mem::replace(&mut phase, next)).sin()
+                    let next = phase + lowest * math::exp(growth * along) / samples as f64;
+                    0.5 + 0.5 * math::sin(TAU * std::mem::replace(&mut phase, next))
                 };
                 (0..samples).map(value).collect()
             };

@@ -5,7 +5,7 @@ mod design;
 pub use design::{Design, DesignError, Waveform};
 
 use super::{DataError, Signals, Stream};
-use crate::numeric::{grid_points, linspace};
+use crate::numeric::{grid_points, linspace, math};
 
 /// Independent uniform levels, each held for `hold` samples (at least 1). There is one channel for
 /// each `(low, high)` in `ranges`.
@@ -67,7 +67,7 @@ pub fn shuffled_grid(
     stream: &mut Stream,
 ) -> Result<Vec<Signals>, DataError> {
     DataError::check_size("rest values", ranges.len(), rest.len())?;
-    let value = (levels as f64).powf(ranges.len() as f64);
+    let value = math::powf(levels as f64, ranges.len() as f64);
     if !(2.0..=1e6).contains(&value) {
         return Err(DataError::OutOfRange {
             what: "the number of grid points",

@@ -35,7 +35,7 @@ fn lines_of(block: &Block) -> Option<Vec<Line>> {
     };
     let n = Some(block.inputs()).filter(|n| is_affine && *n == block.outputs())?;
     let (offsets, units) =
-        (block.apply(&vec![0.0; n]), block.advance(&mut [], &Matrix::identity(n, n)));
+        (block.apply(&vec![0.0; n]), block.apply_to_rows(&Matrix::identity(n, n)));
     let line = |i: usize| {
         let gain = match block {
             Block::Static(Static::Affine(affine)) => affine.weights[(i, i)],
@@ -208,6 +208,7 @@ mod tests {
     use crate::common::testing::menagerie;
     use crate::data::Start;
     use crate::model::{Delay, Model, Transfer};
+    use crate::numeric::math;
 
     fn scaling(gain: f64, offset: f64, signals: usize) -> Block {
         block_of(&vec![Line { gain, offset }; signals]).unwrap()
@@ -226,8 +227,9 @@ mod tests {
         let branches = vec![whole.clone(), whole.parts()[0].clone(), scaling(2.0, 1.0, 1)];
         let joined = [Block::Parallel(branches.clone()), Block::Stack(branches)];
         for block in whole.parts().iter().chain(&joined).cloned().map(framed) {
-            let inputs =
-                Matrix::from_fn(60, block.inputs(), |k, j| 50.0 + 9.0 * ((k * k + j) as f64).sin());
+            let inputs = Matrix::from_fn(60, block.inputs(), |k, j| {
+                50.0 + 9.0 * math::sin((k * k + j) as f64)
+            });
             let [plain, folded] =
                 [&block, &block.folded()].map(|block| block.respond(&inputs, Start::Steady));
             assert!((plain - folded).amax() < 1e-10, "{block:?}");

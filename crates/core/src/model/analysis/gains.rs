@@ -78,13 +78,13 @@ impl Model {
     /// See [`Self::step_response`].
     pub(crate) fn step_of(&self, j: usize, samples: usize) -> Matrix {
         let (input, steps) = self.operating_point();
-        let mut steady = vec![0.0; self.block.states()];
-        self.block.settle(&mut steady, &input);
+        let program = self.block.program();
+        let steady = program.steady_state(&input);
         let respond = |side: f64| {
             let stepped = Matrix::from_fn(samples, input.len(), |_, i| {
                 input[i] + if i == j { side * steps[j] } else { 0.0 }
             });
-            self.block.advance(&mut steady.clone(), &stepped)
+            program.run(&steady, &stepped)
         };
         (respond(1.0) - respond(-1.0)) / (2.0 * steps[j])
     }
@@ -100,7 +100,7 @@ impl Model {
         } else {
             (&block, Start::Steady)
         };
-        let state = self.first_state(block, &signals, start);
+        let state = self.first_state(&block.program(), &signals, start);
         let is_shown = |curve: &Curve| !matches!(curve, Curve::Clamp { .. });
         let (curves, arguments) = block.curves_during(&state, &signals, is_shown);
         let mut parts =
@@ -111,10 +111,10 @@ impl Model {
             }
             _ => 0,
         });
-        let sampled = |(i, curve): (usize, &&Curve)| Sampled {
+        let sampled = |(i, curve): (usize, &Curve)| Sampled {
             arguments: arguments.col(i).to_vec(),
             values: arguments.col(i).iter().map(|x| curve.value(*x)).collect(),
-            curve: Some((*curve).clone()),
+            curve: Some(curve.clone()),
             input: (i < first).then_some(i),
             output: (i + last).checked_sub(curves.len()),
         };

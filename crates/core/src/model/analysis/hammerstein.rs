@@ -163,6 +163,7 @@ mod tests {
     use super::*;
     use crate::data::Start;
     use crate::model::{Laguerre, Polynomial};
+    use crate::numeric::math;
 
     fn lag(rate: f64) -> Block {
         Laguerre::continuous(1, rate, 1, 0.1).into()
@@ -175,7 +176,7 @@ mod tests {
         let block = curve(&[2.0]).then(Block::Parallel(branches)).then(lag(2.0));
         let Hammerstein { nonlinearity, dynamics } = block.as_hammerstein().unwrap();
         assert!(nonlinearity.states() == 0 && dynamics.is_affine());
-        let input = Matrix::from_fn(20, 1, |k, _| (k as f64).cos());
+        let input = Matrix::from_fn(20, 1, |k, _| math::cos(k as f64));
         let split = nonlinearity.then(dynamics).respond(&input, Start::Steady);
         assert!((split - block.respond(&input, Start::Steady)).amax() < 1e-12);
     }

@@ -3,7 +3,7 @@
 use crate::data::{DataError, Signals, Start};
 use crate::model::{Model, ModelError, Simulation};
 use crate::numeric::roots::Complex;
-use crate::numeric::{Columns, Matrix, side_by_side, stacked};
+use crate::numeric::{Columns, Matrix, math, side_by_side, stacked};
 
 /// A step response is followed for eight time constants of at most this pole.
 const SLOWEST: f64 = 0.9996;
@@ -75,7 +75,7 @@ impl Model {
                     .collect()
             };
             let values = nalgebra::DMatrix::from_fn(frequencies.len(), outputs, |k, i| rows[k][i]);
-            let mut phases = values.map(|value| value.arg().to_degrees());
+            let mut phases = values.map(|value| math::argument(value).to_degrees());
             for (i, k) in (0..outputs).flat_map(|i| (1..frequencies.len()).map(move |k| (i, k))) {
                 phases[(k, i)] += 360.0 * ((phases[(k - 1, i)] - phases[(k, i)]) / 360.0).round();
             }
@@ -109,13 +109,13 @@ impl Model {
         let slowest = decaying
             .filter(|radius| (radius - 1.0).abs() > crate::model::ON_THE_CIRCLE)
             .fold(0.5, f64::max);
-        (-8.0 / slowest.min(SLOWEST).ln()) as usize + self.block.states().min(2000)
+        (-8.0 / math::ln(slowest.min(SLOWEST))) as usize + self.block.states().min(2000)
     }
 }
 
 /// At so many radians a sample.
 fn transform(step: &[f64], angle: f64) -> Complex {
-    let delay = Complex::from_polar(1.0, -angle);
+    let delay = math::phasor(-angle);
     let change = |k: usize| step[k] - k.checked_sub(1).map_or(0.0, |k| step[k]);
     (0..step.len()).rev().fold(Complex::default(), |sum, k| sum * delay + change(k))
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::data::{Signals, Start};
 use crate::model::{Dynamic, Model, ModelError, Simulation};
 use crate::numeric::stats::{deviation, normal_half_width};
-use crate::numeric::{Columns, Matrix};
+use crate::numeric::{Columns, Matrix, math};
 
 impl Model {
     /// The delays of the continuous blocks, then the state at rest, then the blocks' parameters.
@@ -60,7 +60,7 @@ impl Model {
         if members.len() > 1 && members.iter().all(|values| values.len() == errors.len()) {
             for (k, error) in errors.iter_mut().enumerate() {
                 let spread = deviation(&members.iter().map(|values| values[k]).collect::<Vec<_>>());
-                *error = error.hypot(spread / ((members.len() - 1) as f64).sqrt());
+                *error = math::hypot(*error, spread / ((members.len() - 1) as f64).sqrt());
             }
         }
         Ok(errors)
@@ -147,7 +147,7 @@ impl Model {
         if window.samples() > 0 && start != Start::Rest {
             errors = errors.zip_map(
                 &self.start_errors(&inputs.0, &window.0, &simulation.outputs.0)?,
-                f64::hypot,
+                math::hypot,
             );
         }
         let reach = errors * normal_half_width(level);

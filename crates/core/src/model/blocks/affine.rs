@@ -1,13 +1,7 @@
+use crate::model::blocks::element::Element;
 use crate::model::formula::notation;
-use crate::model::sensitivity::{Element, Graph, Map, Signal};
+use crate::model::program::{Lowering, Signal};
 use crate::numeric::{Columns, Matrix};
-
-/// sum += M v
-pub(crate) fn add_product(sum: &mut [f64], matrix: &Matrix, vector: &[f64]) {
-    for (j, x) in vector.iter().enumerate() {
-        sum.iter_mut().zip(matrix.col(j)).for_each(|(sum, entry)| *sum += entry * x);
-    }
-}
 
 /// y = W x + offset: a scaling, a mix of filter outputs, or a spatial basis.
 #[derive(Debug, Clone)]
@@ -50,21 +44,6 @@ impl Affine {
     }
 }
 
-impl Map for Affine {
-    fn apply(&self, input: &[f64], output: &mut [f64]) {
-        output.copy_from_slice(&self.offset);
-        add_product(output, &self.weights, input);
-    }
-
-    fn apply_to_rows(&self, inputs: &Matrix) -> Matrix {
-        let mut outputs = inputs * self.weights.transpose();
-        for (mut output, offset) in outputs.column_iter_mut().zip(&self.offset) {
-            output.add_scalar_mut(*offset);
-        }
-        outputs
-    }
-}
-
 impl Element for Affine {
     fn inputs(&self) -> usize {
         self.weights.ncols()
@@ -83,11 +62,11 @@ impl Element for Affine {
     }
 
     fn parameters_mut(&mut self) -> Vec<&mut f64> {
-        crate::model::sensitivity::free(self.weights.iter_mut().chain(&mut self.offset))
+        crate::model::program::free(self.weights.iter_mut().chain(&mut self.offset))
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
         let offset = Matrix::from_column_slice(self.outputs(), 1, &self.offset);
-        graph.products(&[(&self.weights, inputs), (&offset, &[Graph::ONE])])
+        lowering.products(&[(&self.weights, inputs), (&offset, &[Signal::ONE])])
     }
 }

@@ -1,9 +1,11 @@
-use super::dynamics::Dynamics;
-use super::state_space::{StateSpace, hold};
+use super::state_space::hold;
+use crate::model::StateSpace;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::transfer_function;
-use crate::model::sensitivity::{Element, Graph, Signal, Term};
+use crate::model::initial_state::InitialState;
+use crate::model::program::{Lowering, Signal, Steady, Term};
 use crate::numeric::roots::{Complex, roots};
-use crate::numeric::{Matrix, side_by_side, stacked};
+use crate::numeric::{Matrix, math, side_by_side, stacked};
 
 /// B(s) exp(−delay s) / A(s), with one input and one output, simulated exactly under a held input.
 #[derive(Debug, Clone)]
@@ -40,7 +42,7 @@ impl Continuous {
     pub fn new(numerator: &[f64], denominator: &[f64], delay: f64, dt: f64) -> Self {
         let n = denominator.len() - 1;
         // The controllable canonical form, in a unit of time that makes its entries comparable.
-        let unit = Some((denominator[n] / denominator[0]).abs().powf(1.0 / n as f64));
+        let unit = Some(math::powf((denominator[n] / denominator[0]).abs(), 1.0 / n as f64));
         let unit = unit.filter(|unit| unit.is_normal()).unwrap_or(dt);
         let monic = |coefficients: &[f64], j: usize| {
             coefficients.get(j).map_or(0.0, |c| c / denominator[n] * unit.powi((n - j) as i32))
@@ -98,12 +100,14 @@ impl Continuous {
 
     /// One column for each pole; together they span the responses to every initial state.
     pub fn free_responses(&self, samples: usize) -> Matrix {
-        let response = |unit: usize| {
-            let mut state: Vec<f64> =
-                (0..self.sampled.states()).map(|i| f64::from(i == unit)).collect();
-            self.sampled.advance(&mut state, &Matrix::zeros(samples, 1))
+        let states = self.sampled.states();
+        let start = InitialState {
+            program: &self.sampled.program(),
+            inputs: &Matrix::zeros(samples, 1),
+            guess: &vec![0.0; states],
+            directions: &Matrix::identity(states, self.denominator.len() - 1),
         };
-        side_by_side(&(0..self.denominator.len() - 1).map(response).collect::<Vec<_>>())
+        side_by_side(&start.transients(1.0))
     }
 }
 
@@ -112,25 +116,12 @@ impl Dynamics for Continuous {
         self.waiting + self.sampled.states()
     }
 
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let (queue, state) = state.split_at_mut(self.waiting);
-        let mut delayed = inputs.clone();
-        super::delay::delayed(queue, delayed.as_mut_slice());
-        self.sampled.advance(state, &delayed)
-    }
-
     fn poles(&self) -> Vec<Complex> {
         let poles = roots(&self.denominator.iter().rev().copied().collect::<Vec<_>>());
         poles
             .into_iter()
-            .map(|s| Complex::from_polar((s.re * self.dt).exp(), s.im * self.dt))
+            .map(|s| math::phasor(s.im * self.dt) * math::exp(s.re * self.dt))
             .collect()
-    }
-
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        let (queue, state) = state.split_at_mut(self.waiting);
-        queue.fill(input[0]);
-        self.sampled.settle(state, input);
     }
 }
 
@@ -148,20 +139,20 @@ impl Element for Continuous {
     }
 
     fn parameters_mut(&mut self) -> Vec<&mut f64> {
-        crate::model::sensitivity::free(self.numerator.iter_mut().chain(&mut self.denominator))
+        crate::model::program::free(self.numerator.iter_mut().chain(&mut self.denominator))
     }
 
     fn refresh(&mut self) {
         *self = Self::new(&self.numerator, &self.denominator, self.delay, self.dt);
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
         // The sampled matrices are smooth in the coefficients, and a five-point difference of them is exact
         // to about 1e-11. From there on the sensitivities are propagated like any others.
         let joined = |StateSpace { a, b, c, d }: &StateSpace| {
             stacked(&[side_by_side(&[a.clone(), b.clone()]), side_by_side(&[c.clone(), d.clone()])])
         };
-        let slope = |i: usize| {
+        let partial = |i: usize| {
             let step = 1e-3 * *self.clone().parameters_mut()[i];
             let at = |steps: f64| {
                 let mut moved = self.clone();
@@ -171,21 +162,23 @@ impl Element for Continuous {
             };
             ((at(1.0) - at(-1.0)) * 8.0 - at(2.0) + at(-2.0)) / (12.0 * step)
         };
-        let delayed = graph.queue(inputs[0], self.waiting);
-        let states = graph.states(self.sampled.states());
-        let slopes: Vec<(usize, Matrix)> = (0..self.clone().parameters_mut().len())
-            .map(|i| (graph.parameter(), slope(i)))
-            .collect();
+        let delayed = lowering.queue(inputs[0], self.waiting);
+        lowering.mark_continuous(self.delay / self.dt);
+        let states = lowering.states(self.sampled.states());
+        let parameters =
+            if lowering.is_differentiated() { self.clone().parameters_mut().len() } else { 0 };
+        let partials: Vec<(usize, Matrix)> =
+            (0..parameters).map(|i| (lowering.parameter(), partial(i))).collect();
         let (matrix, signals) = (joined(&self.sampled), [&states[..], &[delayed]].concat());
         let term = |at: (usize, usize)| Term {
             signal: signals[at.1],
             coefficient: matrix[at],
-            derivatives: slopes.iter().map(|(lane, slope)| (*lane, slope[at])).collect(),
+            derivatives: partials.iter().map(|(lane, partial)| (*lane, partial[at])).collect(),
         };
         let mut rows: Vec<Signal> = (0..matrix.nrows())
-            .map(|i| graph.sum((0..signals.len()).map(|j| term((i, j)))))
+            .map(|i| lowering.sum((0..signals.len()).map(|j| term((i, j)))))
             .collect();
-        graph.carry(&rows[..states.len()]);
+        lowering.carry(&rows[..states.len()], Steady::Linear);
         rows.split_off(states.len())
     }
 
@@ -217,11 +210,11 @@ mod tests {
         #![proptest_config(seeded!())]
         #[test]
         fn a_delayed_triple_pole_has_its_closed_form(exponent in -6.0..6.0f64, delay in 0.0..4.0f64, dt in 0.05..2.0f64) {
-            let lag = 10f64.powf(exponent);
+            let lag = math::powf(10.0, exponent);
             let block = Continuous::new(&[2.0], &[1.0, 3.0 * lag, 3.0 * lag * lag, lag.powi(3)], delay * lag, dt * lag);
             for (k, y) in step_response(block.clone(), Start::Rest).iter().enumerate() {
                 let t = (k as f64 * dt - delay).max(0.0);
-                prop_assert!((y - 2.0 * (1.0 - (1.0 + t + t * t / 2.0) * (-t).exp())).abs() < 1e-10);
+                prop_assert!((y - 2.0 * (1.0 - (1.0 + t + t * t / 2.0) * math::exp(-t))).abs() < 1e-10);
             }
             prop_assert!(step_response(block, Start::Steady).iter().all(|y| (y - 2.0).abs() < 1e-10));
         }
@@ -249,7 +242,7 @@ mod tests {
             for (k, y) in response.iter().enumerate() {
                 let t = k as f64 * 0.1 - delay;
                 assert!(
-                    (y - if t < -1e-9 { 0.0 } else { 1.0 + 2.0 * (-t).exp() }).abs() < 1e-12,
+                    (y - if t < -1e-9 { 0.0 } else { 1.0 + 2.0 * math::exp(-t) }).abs() < 1e-12,
                     "{delay} {k}"
                 );
             }

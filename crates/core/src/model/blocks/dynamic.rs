@@ -1,7 +1,7 @@
 //! The kinds of block that have a state.
 
-use super::dynamics::Dynamics;
 use super::kinds::kinds;
+use crate::model::blocks::element::Dynamics;
 use crate::model::{Continuous, Delay, Feedback, Hysteresis, Laguerre, StateSpace, Transfer};
 
 kinds! {

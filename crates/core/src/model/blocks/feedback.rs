@@ -1,10 +1,9 @@
-use super::dynamics::Dynamics;
 use super::static_map::Static;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation;
-use crate::model::sensitivity::{Element, Graph, Map, Signal};
+use crate::model::program::{Lowering, Signal, Steady};
 use crate::model::{Affine, Curve};
 use crate::numeric::roots::{Complex, eigenvalues};
-use crate::numeric::{Columns, Matrix};
 
 /// A linear system with static maps in a loop: a nonlinear LFR.
 ///
@@ -59,54 +58,12 @@ impl Dynamics for Feedback {
         self.update.outputs()
     }
 
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let (n, known, samples) = (state.len(), self.drive.inputs(), inputs.transpose());
-        let mut signals = vec![0.0; self.update.inputs()];
-        let sizes = self.maps.iter().map(|map| map.map().outputs());
-        let mut stages: Vec<Vec<f64>> =
-            [self.drive.outputs()].into_iter().chain(sizes).map(|size| vec![0.0; size]).collect();
-        let mut outputs = Matrix::zeros(self.outputs(), inputs.nrows());
-        for k in 0..inputs.nrows() {
-            signals[..n].copy_from_slice(state);
-            signals[n..known].copy_from_slice(samples.col(k));
-            self.drive.apply(&signals[..known], &mut stages[0]);
-            for (i, map) in self.maps.iter().enumerate() {
-                let (before, after) = stages.split_at_mut(i + 1);
-                map.map().apply(&before[i], &mut after[0]);
-            }
-            signals[known..].copy_from_slice(&stages[self.maps.len()]);
-            self.readout.apply(&signals, outputs.col_mut(k));
-            self.update.apply(&signals, state);
-        }
-        outputs.transpose()
-    }
-
-    /// Where the input takes it from the zero state, within 10,000 samples; the zero state if that is nowhere.
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        let (mut graph, inputs) = Graph::new(input.len(), false);
-        self.record(&mut graph, &inputs);
-        state.fill(0.0);
-        graph.settle(state, input, 10_000);
-        if !state.iter().all(|x| x.abs() < 1e6) {
-            state.fill(0.0);
-        }
-    }
-
-    /// Of the loop linearised where a zero input takes it. In a fitted model that is the mean input.
+    /// The loop is linearised where a zero input takes it. In a fitted model that is the mean input.
     fn poles(&self) -> Vec<Complex> {
-        let (input, mut steady) = (Matrix::zeros(1, self.inputs()), vec![0.0; self.states()]);
-        self.settle(&mut steady, input.as_slice());
-        let next = |j: usize, step: f64| {
-            let mut state = steady.clone();
-            state[j] += step;
-            self.advance(&mut state, &input);
-            state
-        };
-        let column =
-            |j| next(j, 1e-6).iter().zip(next(j, -1e-6)).map(|(a, b)| (a - b) / 2e-6).collect();
-        eigenvalues(&crate::numeric::from_columns(
-            &(0..steady.len()).map(column).collect::<Vec<Vec<f64>>>(),
-        ))
+        let input = vec![0.0; self.inputs()];
+        let program = self.program();
+        let steady = program.steady_state(&input);
+        eigenvalues(&program.tangent(&steady, &input, |slope| slope).system().a)
     }
 }
 
@@ -149,16 +106,16 @@ impl Element for Feedback {
         parameters
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        let states = graph.states(self.states());
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        let states = lowering.states(self.states());
         let known = [&states, inputs].concat();
-        let driven = self.drive.record(graph, &known);
+        let driven = self.drive.lower(lowering, &known);
         let looped =
-            self.maps.iter().fold(driven, |signals, map| map.map().record(graph, &signals));
+            self.maps.iter().fold(driven, |signals, map| map.map().lower(lowering, &signals));
         let signals = [known, looped].concat();
         let (outputs, next) =
-            (self.readout.record(graph, &signals), self.update.record(graph, &signals));
-        graph.carry(&next);
+            (self.readout.lower(lowering, &signals), self.update.lower(lowering, &signals));
+        lowering.carry(&next, Steady::Iterated);
         outputs
     }
 

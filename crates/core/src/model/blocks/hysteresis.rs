@@ -1,8 +1,7 @@
-use super::dynamics::Dynamics;
 use crate::model::Curve;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::{assignments, number, sum};
-use crate::model::sensitivity::{Element, Graph, Signal, Term, free};
-use crate::numeric::{Columns, Matrix};
+use crate::model::program::{Lowering, Signal, Steady, Term, free};
 
 /// Backlash: its output stands still until its input has crossed the gap, and is then pushed along by it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,8 +16,6 @@ pub struct Play {
 /// play's last output.
 #[derive(Debug, Clone)]
 pub struct Hysteresis(pub Vec<Vec<Play>>);
-
-static MAGNITUDE: Curve = Curve::Magnitude;
 
 impl Hysteresis {
     pub fn backlash(widths: &[f64]) -> Self {
@@ -42,22 +39,6 @@ impl Hysteresis {
 impl Dynamics for Hysteresis {
     fn states(&self) -> usize {
         self.plays().count()
-    }
-
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let mut outputs = Matrix::zeros(inputs.nrows(), self.outputs());
-        for ((j, play), held) in self.plays().zip(state) {
-            for (y, u) in outputs.col_mut(j).iter_mut().zip(inputs.col(j)) {
-                *held = held.max(u - play.width / 2.0).min(u + play.width / 2.0);
-                *y += play.weight * *held;
-            }
-        }
-        outputs
-    }
-
-    /// Any place in the gap is steady. This takes the middle.
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        self.plays().zip(state).for_each(|((j, _), held)| *held = input[j]);
     }
 }
 
@@ -85,23 +66,24 @@ impl Element for Hysteresis {
     }
 
     /// With d = u − x and half a gap of h, the next x is u + (|d − h| − |d + h|) / 2.
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        let (states, mut next) = (graph.states(self.states()), Vec::new());
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        let (states, mut next) = (lowering.states(self.states()), Vec::new());
         let mut terms: Vec<Vec<Term>> = inputs.iter().map(|_| Vec::new()).collect();
         for ((j, play), held) in self.plays().zip(&states) {
-            let half = graph.term(0.5, play.width, Graph::ONE);
-            let half = graph.sum([half]);
+            let half = lowering.term(0.5, play.width, Signal::ONE);
+            let half = lowering.sum([half]);
             let [near, far] = [-1.0, 1.0].map(|side| {
                 let gap = [(1.0, inputs[j]), (-1.0, *held), (side, half)];
-                let gap = graph.sum(gap.map(|(weight, signal)| Term::fixed(weight, signal)));
-                Term::fixed(-0.5 * side, graph.curve(&MAGNITUDE, gap))
+                let gap = lowering.sum(gap.map(|(weight, signal)| Term::fixed(weight, signal)));
+                Term::fixed(-0.5 * side, lowering.curve(&Curve::Magnitude, gap))
             });
-            let output = graph.sum([Term::fixed(1.0, inputs[j]), near, far]);
-            terms[j].push(graph.term(1.0, play.weight, output));
+            let output = lowering.sum([Term::fixed(1.0, inputs[j]), near, far]);
+            terms[j].push(lowering.term(1.0, play.weight, output));
             next.push(output);
         }
-        graph.carry(&next);
-        terms.into_iter().map(|terms| graph.sum(terms)).collect()
+        // Any place in the gap is steady. This takes the middle.
+        lowering.carry(&next, Steady::At(self.plays().map(|(j, _)| inputs[j]).collect()));
+        terms.into_iter().map(|terms| lowering.sum(terms)).collect()
     }
 
     fn is_sound(&self) -> bool {
@@ -122,6 +104,5 @@ mod tests {
         let inputs = from_columns(&[[0.0, 0.5, 3.0, 2.0, 1.5, 0.0, 1.0, 4.0]]);
         let expected = [0.0, 0.0, 2.0, 2.0, 2.0, 1.0, 1.0, 3.0];
         assert_eq!(block.respond(&inputs, Start::Steady).as_slice(), expected);
-        assert_eq!(block.run(&[0.0], &inputs).as_slice(), expected);
     }
 }

@@ -14,7 +14,7 @@ macro_rules! kinds {
                 }
             }
 
-            pub fn element_mut(&mut self) -> &mut dyn $crate::model::sensitivity::Element {
+            pub fn element_mut(&mut self) -> &mut dyn $crate::model::blocks::element::Element {
                 match self {
                     $(Self::$kind(block) => block,)+
                 }

@@ -1,9 +1,10 @@
-use super::dynamics::Dynamics;
-use super::state_space::{StateSpace, hold, without_denormals};
+use super::state_space::hold;
+use crate::model::StateSpace;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::{call, number};
-use crate::model::sensitivity::{Element, Graph, Signal, Term};
+use crate::model::program::{Lowering, Signal, Steady, Term};
+use crate::numeric::Matrix;
 use crate::numeric::roots::Complex;
-use crate::numeric::{Columns, Matrix};
 
 /// A bank of orthonormal Laguerre filters on each input. The outputs are all the terms of the first
 /// input, then those of the second, and so on.
@@ -61,33 +62,8 @@ impl Dynamics for Laguerre {
         self.inputs * self.filters.states()
     }
 
-    /// Each term follows only the earlier ones, so it is computed for the whole run before the next.
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let (StateSpace { a, b, .. }, samples) = (&self.filters, inputs.nrows());
-        let mut terms = Matrix::zeros(samples, state.len());
-        for (column, x) in state.iter_mut().enumerate() {
-            let (input, i) = (inputs.col(column / self.terms()), column % self.terms());
-            let (earlier, own) = terms.as_mut_slice().split_at_mut(column * samples);
-            for j in 0..i {
-                let term = &earlier[(column - i + j) * samples..][..samples];
-                own.iter_mut().zip(term).for_each(|(drive, x)| *drive += a[(i, j)] * x);
-            }
-            for (cell, u) in own.iter_mut().zip(input) {
-                let next = *cell + a[(i, i)] * *x + b[i] * u;
-                *cell = std::mem::replace(x, without_denormals(next));
-            }
-        }
-        terms
-    }
-
     fn poles(&self) -> Vec<Complex> {
         vec![self.filters.a[(0, 0)].into()]
-    }
-
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        for (state, input) in state.chunks_mut(self.filters.states()).zip(input) {
-            self.filters.settle(state, &[*input]);
-        }
     }
 }
 
@@ -108,18 +84,18 @@ impl Element for Laguerre {
         vec![call(outputs, &format!("{} Laguerre filters with pole {pole}", self.terms()), inputs)]
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
         let StateSpace { a, b, .. } = &self.filters;
         let bank = |input: &Signal| {
-            let states = graph.states(self.terms());
+            let states = lowering.states(self.terms());
             let row = |i: usize| {
                 (0..=i)
                     .map(|j| Term::fixed(a[(i, j)], states[j]))
                     .chain([Term::fixed(b[i], *input)])
                     .collect::<Vec<_>>()
             };
-            let next: Vec<Signal> = (0..states.len()).map(|i| graph.sum(row(i))).collect();
-            graph.carry(&next);
+            let next: Vec<Signal> = (0..states.len()).map(|i| lowering.sum(row(i))).collect();
+            lowering.carry(&next, Steady::Linear);
             states
         };
         inputs.iter().flat_map(bank).collect()
@@ -131,6 +107,7 @@ mod tests {
     use super::*;
     use crate::data::Start;
     use crate::model::Block;
+    use crate::numeric::math;
 
     #[test]
     fn discrete_impulse_responses_are_orthonormal() {
@@ -148,9 +125,9 @@ mod tests {
             (bank.respond(&step, Start::Rest), bank.respond(&step, Start::Steady));
         for k in 0..12 {
             let x = rate * dt * k as f64;
-            let rise = 1.0 - (-x).exp();
+            let rise = 1.0 - math::exp(-x);
             assert!((response[(k, 0)] - rise).abs() < 1e-13);
-            assert!((response[(k, 1)] - (2.0 * x * (-x).exp() - rise)).abs() < 1e-13);
+            assert!((response[(k, 1)] - (2.0 * x * math::exp(-x) - rise)).abs() < 1e-13);
             assert!((steady[(k, 0)] - 1.0).abs() + (steady[(k, 1)] + 1.0).abs() < 1e-13);
         }
     }

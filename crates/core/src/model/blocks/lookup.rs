@@ -1,4 +1,5 @@
-use crate::model::sensitivity::{Element, Graph, Map, Signal};
+use crate::model::blocks::element::Element;
+use crate::model::program::{Lowering, Procedure, RuntimeCall, Signal};
 use crate::numeric::{Columns, Matrix};
 
 /// Multilinear interpolation on a full grid. Beyond the grid the value at its edge is held.
@@ -10,7 +11,18 @@ pub struct Lookup {
     pub values: Matrix,
 }
 
-impl Map for Lookup {
+impl Procedure for Lookup {
+    fn output_count(&self) -> usize {
+        self.outputs()
+    }
+
+    fn runtime_call(&self) -> Result<RuntimeCall, &'static str> {
+        let counts = self.levels.iter().map(|levels| levels.len() as f64);
+        let constants =
+            counts.chain(self.levels.concat()).chain(self.values.iter().copied()).collect();
+        Ok(RuntimeCall { function: "table", constants, count: self.outputs() })
+    }
+
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         output.fill(0.0);
         for corner in 0..1usize << input.len() {
@@ -49,7 +61,7 @@ impl Element for Lookup {
         )]
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        graph.opaque(self, inputs)
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        lowering.call(self.clone(), inputs)
     }
 }

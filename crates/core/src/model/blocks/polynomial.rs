@@ -1,5 +1,6 @@
+use crate::model::blocks::element::Element;
 use crate::model::formula::notation;
-use crate::model::sensitivity::{Element, Graph, Map, Signal};
+use crate::model::program::{Lowering, Signal};
 use crate::numeric::{Columns, Matrix};
 
 /// A polynomial in several variables, for each of several outputs.
@@ -56,17 +57,6 @@ impl Polynomial {
     }
 }
 
-impl Map for Polynomial {
-    fn apply(&self, input: &[f64], output: &mut [f64]) {
-        output.fill(0.0);
-        for (j, powers) in self.exponents.iter().enumerate() {
-            let power = |(x, power): (&f64, &u32)| (0..*power).fold(1.0, |product, _| product * x);
-            let term: f64 = input.iter().zip(powers).map(power).product();
-            output.iter_mut().zip(self.coefficients.col(j)).for_each(|(y, c)| *y += c * term);
-        }
-    }
-}
-
 impl Element for Polynomial {
     fn inputs(&self) -> usize {
         self.exponents[0].len()
@@ -93,18 +83,18 @@ impl Element for Polynomial {
     }
 
     fn parameters_mut(&mut self) -> Vec<&mut f64> {
-        crate::model::sensitivity::free(self.coefficients.iter_mut())
+        crate::model::program::free(self.coefficients.iter_mut())
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
         let term = |powers: &Vec<u32>| {
             let factors = inputs
                 .iter()
                 .zip(powers)
                 .flat_map(|(x, power)| std::iter::repeat_n(*x, *power as usize));
-            factors.fold(Graph::ONE, |product, factor| graph.product(product, factor))
+            factors.fold(Signal::ONE, |product, factor| lowering.product(product, factor))
         };
         let terms: Vec<Signal> = self.exponents.iter().map(term).collect();
-        graph.products(&[(&self.coefficients, &terms)])
+        lowering.products(&[(&self.coefficients, &terms)])
     }
 }

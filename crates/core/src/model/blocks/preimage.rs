@@ -1,9 +1,12 @@
 //! The bounds of the outputs that an uncertain Wiener model allows. They have no closed form.
 
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
+use super::inverse::Inversion;
 use crate::model::Inverse;
-use crate::model::sensitivity::{Element, Graph, Map, Signal};
+use crate::model::blocks::element::Element;
+use crate::model::program::{Lowering, Procedure, RuntimeCall, Signal};
 use crate::numeric::Matrix;
 use crate::numeric::stats::extent;
 
@@ -11,6 +14,8 @@ use crate::numeric::stats::extent;
 const DEPTH: u32 = 13;
 /// A search that has split this many boxes stops, at a bound that is wider than needed but still holds.
 const MOST_SPLITS: usize = 3000;
+
+type RangeTree = Vec<(f64, f64)>;
 
 /// From (v, ρ) to the least and the greatest value of each output over the y that satisfy
 /// |P g(y) − v| ≤ R |g(y)| + ρ, where g holds the powers of each output. If no y within the limits
@@ -25,7 +30,9 @@ pub struct Preimage {
     combinations: Matrix,
     /// For each inequality and output, a binary tree over that output's limits (node n has the halves
     /// 2n and 2n + 1) with the range of the output's terms.
-    ranges: Vec<Vec<Vec<(f64, f64)>>>,
+    ranges: Arc<[Vec<RangeTree>]>,
+    /// The search for the point prediction.
+    nearest: Inversion,
 }
 
 impl Preimage {
@@ -53,7 +60,7 @@ impl Preimage {
         let ranges = (0..centres.nrows())
             .map(|row| (0..size).map(|output| tree(row, output)).collect())
             .collect();
-        Self { point, radii: own_radii, combinations, ranges }
+        Self { nearest: point.inversion(), point, radii: own_radii, combinations, ranges }
     }
 
     /// How far towards one end of an output's limits the set reaches, as a count of the finest cells
@@ -93,7 +100,7 @@ impl Preimage {
 }
 
 /// The range of Σ (cₛ ± rₛ) yˢ, s = 1, 2, …, over each node's part of the limits.
-fn range_tree(terms: &[(f64, f64)], (low, high): (f64, f64)) -> Vec<(f64, f64)> {
+fn range_tree(terms: &[(f64, f64)], (low, high): (f64, f64)) -> RangeTree {
     let cells = 1 << DEPTH;
     let mut tree = vec![(0.0, 0.0); 2 * cells];
     for (cell, range) in tree[cells..].iter_mut().enumerate() {
@@ -117,7 +124,15 @@ fn range_tree(terms: &[(f64, f64)], (low, high): (f64, f64)) -> Vec<(f64, f64)> 
     tree
 }
 
-impl Map for Preimage {
+impl Procedure for Preimage {
+    fn output_count(&self) -> usize {
+        self.outputs()
+    }
+
+    fn runtime_call(&self) -> Result<RuntimeCall, &'static str> {
+        Err("it has a preimage block, whose search needs memory without a fixed bound")
+    }
+
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         let size = self.point.limits.len();
         let (centres, radii) = (
@@ -132,7 +147,7 @@ impl Map for Preimage {
             let Some((down, up)) =
                 self.reach(&allowed, j, false).zip(self.reach(&allowed, j, true))
             else {
-                self.point.apply(&input[..size], &mut output[..size]);
+                self.nearest.apply(&input[..size], &mut output[..size]);
                 return output.copy_within(..size, size);
             };
             (output[j], output[size + j]) = (high - cell * down as f64, low + cell * up as f64);
@@ -157,8 +172,8 @@ impl Element for Preimage {
         )]
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        graph.opaque(self, inputs)
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        lowering.call(self.clone(), inputs)
     }
 }
 

@@ -1,19 +1,9 @@
-use super::affine::add_product;
-use super::dynamics::Dynamics;
-use crate::model::Affine;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation;
-use crate::model::sensitivity::{Element, Graph, Signal};
+use crate::model::program::{Lowering, Signal, Steady};
+use crate::model::{Affine, StateSpace};
 use crate::numeric::roots::{Complex, eigenvalues};
-use crate::numeric::{Columns, Matrix, side_by_side};
-
-/// x\[k+1\] = A x\[k\] + B u\[k\] and y\[k\] = C x\[k\] + D u\[k\].
-#[derive(Debug, Clone)]
-pub struct StateSpace {
-    pub a: Matrix,
-    pub b: Matrix,
-    pub c: Matrix,
-    pub d: Matrix,
-}
+use crate::numeric::{Matrix, side_by_side};
 
 /// The exact step of x′ = A x + B u over `duration` under a held input: x ← Φ x + Γ u.
 ///
@@ -30,41 +20,13 @@ pub fn hold(a: &Matrix, b: &Matrix, duration: f64) -> (Matrix, Matrix) {
     (exponential.view((0, 0), (n, n)).into(), exponential.view((0, n), (n, m)).into())
 }
 
-/// A response that has decayed to denormal numbers would be a hundred times slower.
-pub(crate) fn without_denormals(x: f64) -> f64 {
-    if x.abs() < 1e-200 { 0.0 } else { x }
-}
-
 impl Dynamics for StateSpace {
     fn states(&self) -> usize {
         self.a.nrows()
     }
 
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let samples = inputs.transpose();
-        let mut outputs = Matrix::zeros(self.outputs(), inputs.nrows());
-        let mut next = vec![0.0; state.len()];
-        for k in 0..inputs.nrows() {
-            add_product(outputs.col_mut(k), &self.c, state);
-            add_product(outputs.col_mut(k), &self.d, samples.col(k));
-            add_product(&mut next, &self.a, state);
-            add_product(&mut next, &self.b, samples.col(k));
-            state.iter_mut().zip(&next).for_each(|(x, next)| *x = without_denormals(*next));
-            next.fill(0.0);
-        }
-        outputs.transpose()
-    }
-
     fn poles(&self) -> Vec<Complex> {
         eigenvalues(&self.a)
-    }
-
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        let drive = &self.b * Matrix::from_column_slice(input.len(), 1, input);
-        match (Matrix::identity(state.len(), state.len()) - &self.a).lu().solve(&drive) {
-            Some(steady) => state.copy_from_slice(steady.as_slice()),
-            None => state.fill(0.0),
-        }
     }
 }
 
@@ -92,18 +54,18 @@ impl Element for StateSpace {
     }
 
     fn parameters_mut(&mut self) -> Vec<&mut f64> {
-        crate::model::sensitivity::free(
+        crate::model::program::free(
             [&mut self.c, &mut self.d, &mut self.a, &mut self.b]
                 .into_iter()
                 .flat_map(|matrix| matrix.iter_mut()),
         )
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        let states = graph.states(self.states());
-        let outputs = graph.products(&[(&self.c, &states), (&self.d, inputs)]);
-        let next = graph.products(&[(&self.a, &states), (&self.b, inputs)]);
-        graph.carry(&next);
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        let states = lowering.states(self.states());
+        let outputs = lowering.products(&[(&self.c, &states), (&self.d, inputs)]);
+        let next = lowering.products(&[(&self.a, &states), (&self.b, inputs)]);
+        lowering.carry(&next, Steady::Linear);
         outputs
     }
 

@@ -1,10 +1,10 @@
 //! The kinds of block that have no state.
 
+use super::element::Element;
 use super::kinds::kinds;
-use crate::model::sensitivity::Map;
 use crate::model::{Affine, Elementwise, Inverse, Lookup, Polynomial, Preimage};
 
 kinds! {
     /// A block without memory.
-    Static, map -> Map: Affine, Elementwise, Inverse, Lookup, Polynomial, Preimage
+    Static, map -> Element: Affine, Elementwise, Inverse, Lookup, Polynomial, Preimage
 }

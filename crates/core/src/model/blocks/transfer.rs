@@ -1,9 +1,9 @@
-use super::dynamics::Dynamics;
 use crate::model::Filter;
+use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::assignments;
-use crate::model::sensitivity::{Element, Graph, Signal, Term};
+use crate::model::program::{Lowering, Signal, Term};
+use crate::numeric::Matrix;
 use crate::numeric::roots::{Complex, roots};
-use crate::numeric::{Columns, Matrix};
 
 /// A discrete transfer matrix.
 #[derive(Debug, Clone)]
@@ -26,20 +26,6 @@ impl Transfer {
         let entry = |i, j| if i == j { filter.clone() } else { Filter::new(&[0.0], &[1.0]) };
         Self { rows: (0..signals).map(|i| (0..signals).map(|j| entry(i, j)).collect()).collect() }
     }
-
-    /// Each filter with its output, its input and its part of the state.
-    fn paths<'a>(
-        &'a self,
-        mut state: &'a mut [f64],
-    ) -> impl Iterator<Item = (usize, usize, &'a Filter, &'a mut [f64])> {
-        let inputs = self.inputs();
-        self.rows.iter().flatten().enumerate().map(move |(index, filter)| {
-            let part = state
-                .split_off_mut(..filter.states())
-                .expect("the state has room for every filter");
-            (index / inputs, index % inputs, filter, part)
-        })
-    }
 }
 
 impl Dynamics for Transfer {
@@ -47,20 +33,8 @@ impl Dynamics for Transfer {
         self.rows.iter().flatten().map(Filter::states).sum()
     }
 
-    fn advance(&self, state: &mut [f64], inputs: &Matrix) -> Matrix {
-        let mut outputs = Matrix::zeros(inputs.nrows(), self.outputs());
-        for (i, j, filter, state) in self.paths(state) {
-            filter.advance(state, inputs.col(j), outputs.col_mut(i));
-        }
-        outputs
-    }
-
     fn poles(&self) -> Vec<Complex> {
         self.rows.iter().flatten().flat_map(|filter| roots(filter.denominator())).collect()
-    }
-
-    fn settle(&self, state: &mut [f64], input: &[f64]) {
-        self.paths(state).for_each(|(_, j, filter, state)| filter.settle(state, input[j]));
     }
 }
 
@@ -86,17 +60,17 @@ impl Element for Transfer {
 
     fn parameters_mut(&mut self) -> Vec<&mut f64> {
         let filters = self.rows.iter_mut().flatten();
-        crate::model::sensitivity::free(filters.flat_map(Filter::coefficients_mut))
+        crate::model::program::free(filters.flat_map(Filter::coefficients_mut))
     }
 
-    fn record<'a>(&'a self, graph: &mut Graph<'a>, inputs: &[Signal]) -> Vec<Signal> {
-        let row = |row: &'a Vec<Filter>| {
+    fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
+        let row = |row: &Vec<Filter>| {
             let paths: Vec<Term> = row
                 .iter()
                 .zip(inputs)
-                .map(|(filter, x)| Term::fixed(1.0, graph.filter(filter, *x)))
+                .map(|(filter, x)| Term::fixed(1.0, lowering.filter(filter, *x)))
                 .collect();
-            graph.sum(paths)
+            lowering.sum(paths)
         };
         self.rows.iter().map(row).collect()
     }

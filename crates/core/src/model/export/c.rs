@@ -8,7 +8,7 @@ const C: Language = Language {
     runtime: include_str!("runtime.c"),
     comment: "//",
     statement_end: ";",
-    loop_start: "for (int pass = 0; pass < 10000; pass++) {",
+    loop_start: |most| format!("for (int pass = 0; pass < {most}; pass++) {{"),
     loop_end: |moves| vec![format!("    if (!{moves}) break;"), "}".into()],
     constants: |name, numbers| format!("static const double {name}[] = {{{numbers}}};"),
 };
@@ -46,16 +46,16 @@ impl Model {
                 name.escape_debug()
             )));
         }
-        let (step, settle, mut listing) =
-            (self.block.program(), self.block.settling_program(), Listing::new(C));
-        let (step_lines, settle_lines) =
-            (listing.lines(&step.instructions)?, listing.lines(&settle.instructions)?);
+        let program = self.block.program();
+        let mut listing = Listing::new(C, &program);
+        let step_lines = listing.step_lines()?;
+        let settle_lines = listing.settle_lines()?;
         let rest = match self.rest_state() {
             [] => String::new(),
             rest => format!("    memcpy(state->w, {0}, sizeof {0});\n", listing.table(rest)?),
         };
         let (id, version) = (identifier(name), env!("CARGO_PKG_VERSION"));
-        let (upper, first) = (id.to_uppercase(), step.states);
+        let (upper, first) = (id.to_uppercase(), listing.place(1));
         let header = format!(
             r#"/* A model exported by blockid {version}. */
 #ifndef {upper}_MODEL_H
@@ -96,13 +96,13 @@ void {id}_step({id}_state *state, const double *u, double *y);
             inputs = self.inputs(),
             outputs = self.outputs(),
             dt = self.dt(),
-            size = step.size.max(settle.size),
+            size = listing.size(),
         );
-        let outputs: String = step
+        let outputs: String = program
             .outputs
             .iter()
             .enumerate()
-            .map(|(i, place)| format!("    y[{i}] = w[{place}];\n"))
+            .map(|(i, signal)| format!("    y[{i}] = {};\n", listing.value(signal.0)))
             .collect();
         let widest = match listing.widest_inverse {
             0 => String::new(),

@@ -1,16 +1,21 @@
 //! Instructions as statements. C and Python spell them alike, as calls of the functions in their `runtime` files.
+//!
+//! They work on one array `w`, which holds the state, then the signals, then room for the arguments of a call.
 
 use std::collections::BTreeSet;
 
-use crate::model::program::Instruction;
-use crate::model::{Curve, ModelError, Static};
+use crate::model::program::{
+    Instruction, MOST_SETTLING_STEPS, Operation, Program, Recursion, RuntimeCall,
+};
+use crate::model::{Curve, ModelError};
 
 pub struct Language {
     /// Its runtime, in which a line of `comment` and `==` begins each named section.
     pub runtime: &'static str,
     pub comment: &'static str,
     pub statement_end: &'static str,
-    pub loop_start: &'static str,
+    /// From the most passes.
+    pub loop_start: fn(usize) -> String,
     /// From the condition on which the loop goes on.
     pub loop_end: fn(&str) -> Vec<String>,
     /// From a name, and a list of numbers.
@@ -18,12 +23,15 @@ pub struct Language {
 }
 
 /// Gathers the constants and the functions that the statements need.
-pub struct Listing {
+pub struct Listing<'a> {
     language: Language,
+    program: &'a Program,
     tables: Vec<String>,
     sections: BTreeSet<&'static str>,
     /// The most outputs of an inverse block.
     pub widest_inverse: usize,
+    /// The most inputs of a call.
+    most_arguments: usize,
 }
 
 fn curve_call(curve: &Curve) -> (&'static str, Vec<f64>) {
@@ -55,9 +63,16 @@ fn number(value: f64) -> Result<String, ModelError> {
     value.is_finite().then(|| format!("{value:?}")).ok_or_else(refusal)
 }
 
-impl Listing {
-    pub fn new(language: Language) -> Self {
-        Self { language, tables: Vec::new(), sections: BTreeSet::new(), widest_inverse: 0 }
+impl<'a> Listing<'a> {
+    pub fn new(language: Language, program: &'a Program) -> Self {
+        Self {
+            language,
+            program,
+            tables: Vec::new(),
+            sections: BTreeSet::new(),
+            widest_inverse: 0,
+            most_arguments: 0,
+        }
     }
 
     /// The name of a new table of these numbers.
@@ -75,116 +90,189 @@ impl Listing {
         format!("{function}({arguments})")
     }
 
-    /// The lines of one instruction, without their ends.
-    fn statements(&mut self, instruction: &Instruction) -> Result<Vec<String>, ModelError> {
-        let line = match instruction {
-            Instruction::Sum { to, constant, terms } => {
-                let term =
-                    |(weight, from): &(f64, usize)| Ok(format!("{} * w[{from}]", number(*weight)?));
-                let constant = (*constant != 0.0 || terms.is_empty()).then(|| number(*constant));
-                let terms = constant
-                    .into_iter()
-                    .chain(terms.iter().map(term))
-                    .collect::<Result<Vec<_>, _>>()?;
-                let line = |(i, some): (usize, &[String])| {
-                    let so_far = if i == 0 { String::new() } else { format!("w[{to}] + ") };
-                    format!("w[{to}] = {so_far}{}", some.join(" + ")).replace("+ -", "- ")
-                };
-                return Ok(terms.chunks(3).enumerate().map(line).collect());
+    /// A signal's index in `w`.
+    pub fn place(&self, signal: usize) -> usize {
+        self.program.states + signal
+    }
+
+    /// The length of `w` for the lines so far.
+    pub fn size(&self) -> usize {
+        self.place(self.program.signals) + self.most_arguments
+    }
+
+    /// A signal as an expression.
+    pub fn value(&self, signal: usize) -> String {
+        if signal == 0 { "1.0".into() } else { format!("w[{}]", self.place(signal)) }
+    }
+
+    /// Sets `target` to a weighted sum, three terms to a line.
+    fn sum(&self, target: &str, terms: &[(usize, f64)]) -> Result<Vec<String>, ModelError> {
+        let term = |&(signal, weight): &(usize, f64)| match signal {
+            0 => number(weight),
+            _ => Ok(format!("{} * {}", number(weight)?, self.value(signal))),
+        };
+        let mut terms = terms.iter().map(term).collect::<Result<Vec<_>, _>>()?;
+        if terms.is_empty() {
+            terms.push("0.0".into());
+        }
+        let line = |(i, some): (usize, &[String])| {
+            let so_far = if i == 0 { String::new() } else { format!("{target} + ") };
+            format!("{target} = {so_far}{}", some.join(" + ")).replace("+ -", "- ")
+        };
+        Ok(terms.chunks(3).enumerate().map(line).collect())
+    }
+
+    fn assignment(
+        &mut self,
+        (result, operation): &(usize, Operation),
+    ) -> Result<Vec<String>, ModelError> {
+        let target = self.value(*result);
+        Ok(match operation {
+            Operation::Sum { terms, .. } => self.sum(&target, terms)?,
+            Operation::Product(a, b) => {
+                vec![format!("{target} = {} * {}", self.value(*a), self.value(*b))]
             }
-            Instruction::Product { to, factors } if factors.is_empty() => format!("w[{to}] = 1.0"),
-            Instruction::Product { to, factors } => {
-                format!(
-                    "w[{to}] = {}",
-                    factors.iter().map(|from| format!("w[{from}]")).collect::<Vec<_>>().join(" * ")
-                )
-            }
-            Instruction::Curve { to, from, curve } => {
+            Operation::Curve { curve, input, .. } => {
                 let (function, values) = curve_call(curve);
-                let more = match curve {
-                    Curve::Softplus => String::new(),
-                    _ if ["logistic", "saturation", "dead_zone"].contains(&function) => {
+                let more = match function {
+                    "softplus" => String::new(),
+                    "logistic" | "saturation" | "dead_zone" => {
                         format!(", {}", self.table(&values)?)
                     }
                     _ => format!(", {}, {}", self.table(&values)?, values.len()),
                 };
-                format!("w[{to}] = {}", self.call(function, format!("w[{from}]{more}")))
+                vec![format!(
+                    "{target} = {}",
+                    self.call(function, format!("{}{more}", self.value(*input)))
+                )]
             }
-            Instruction::Map { to, from, map } => {
-                let (function, count, values) = match map {
-                    Static::Lookup(table) => {
-                        let counts = table.levels.iter().map(|levels| levels.len() as f64);
-                        let values =
-                            counts.chain(table.levels.concat()).chain(table.values.iter().copied());
-                        ("table", to.len(), values.collect::<Vec<_>>())
-                    }
-                    Static::Inverse(inverse) => {
-                        self.widest_inverse = self.widest_inverse.max(to.len());
-                        let (limits, coefficients) =
-                            (inverse.limits.iter(), &inverse.forward.coefficients);
-                        let values = limits
-                            .flat_map(|(low, high)| [*low, *high])
-                            .chain(coefficients.iter().copied());
-                        ("inverse", coefficients.ncols() / to.len(), values.collect())
-                    }
-                    _ => {
-                        let cause = "it has a preimage block, whose search needs memory without a fixed bound";
-                        return Err(ModelError::Unsupported(cause.into()));
-                    }
+            Operation::Call { procedure, inputs, output: 0 } => {
+                let RuntimeCall { function, constants, count } = procedure
+                    .runtime_call()
+                    .map_err(|cause| ModelError::Unsupported(cause.into()))?;
+                if function == "inverse" {
+                    self.widest_inverse = self.widest_inverse.max(procedure.output_count());
+                }
+                self.most_arguments = self.most_arguments.max(inputs.len());
+                let first = self.place(self.program.signals);
+                let argument = |(input, place): (&usize, usize)| {
+                    format!("w[{place}] = {}", self.value(*input))
                 };
-                let table = self.table(&values)?;
-                self.call(
-                    function,
-                    format!("w, {}, {}, {}, {table}, {count}", to.start, from.start, from.len()),
-                )
+                let mut lines: Vec<String> = inputs.iter().zip(first..).map(argument).collect();
+                let table = self.table(&constants)?;
+                let arguments = format!(
+                    "w, {}, {first}, {}, {table}, {count}",
+                    self.place(*result),
+                    inputs.len()
+                );
+                lines.push(self.call(function, arguments));
+                lines
             }
-            Instruction::Filter { to, from, state, filter }
-            | Instruction::SettleFilter { to, from, state, filter } => {
-                let function = if matches!(instruction, Instruction::Filter { .. }) {
-                    "run_filter"
-                } else {
-                    "settle_filter"
-                };
-                let table = self.table(&<[&[f64]; 2]>::from(filter.coefficients()).concat())?;
-                format!(
-                    "w[{to}] = {}",
-                    self.call(
-                        function,
-                        format!("w, {}, {}, {table}, w[{from}]", state.start, state.len())
-                    )
-                )
-            }
-            Instruction::Queue { to, from, state } => {
-                format!(
-                    "w[{to}] = {}",
-                    self.call("delay", format!("w, {}, {}, w[{from}]", state.start, state.len()))
-                )
-            }
-            Instruction::Carry { state, from } => {
-                self.call("carry", format!("w, {}, {}, {from}", state.start, state.len()))
-            }
-            Instruction::SettleLoop { state, .. } => {
-                self.call("clear_if_lost", format!("w, {}, {}", state.start, state.len()))
-            }
-        };
-        Ok(vec![line])
+            Operation::Call { .. } => Vec::new(),
+        })
     }
 
-    /// Each line is indented once. A loop is settled from the state that the array holds, which must be zero.
-    pub fn lines(&mut self, instructions: &[Instruction]) -> Result<String, ModelError> {
-        let mut lines = Vec::new();
-        for instruction in instructions {
-            if let Instruction::SettleLoop { state, from, body } = instruction {
-                lines.push(self.language.loop_start.into());
-                lines.extend(self.lines(body)?.lines().map(String::from));
-                let moves =
-                    self.call("carry", format!("w, {}, {}, {from}", state.start, state.len()));
-                lines.extend((self.language.loop_end)(&moves));
-            }
-            let end = self.language.statement_end;
-            lines.extend(self.statements(instruction)?.into_iter().map(|line| line + end));
+    /// The call that copies a recursion's entries of the state to its signals, and tells whether one has moved.
+    fn load(&mut self, Recursion { states, .. }: &Recursion) -> String {
+        self.call(
+            "carry",
+            format!("w, {}, {}, {}", self.place(states[0].signal), states.len(), states[0].entry),
+        )
+    }
+
+    fn body(&mut self, recursion: &Recursion) -> Result<Vec<String>, ModelError> {
+        let lines = recursion.body.iter().map(|assignment| self.assignment(assignment));
+        Ok(lines.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    fn store(&self, recursion: &Recursion) -> Vec<String> {
+        recursion
+            .states
+            .iter()
+            .map(|state| format!("w[{}] = {}", state.entry, self.value(state.next)))
+            .collect()
+    }
+
+    fn ended(&self, statements: Vec<String>) -> Vec<String> {
+        statements.into_iter().map(|line| line + self.language.statement_end).collect()
+    }
+
+    /// Sets a recursion's entries of the state to its steady state. They must be zero before.
+    fn settling(&mut self, recursion: &Recursion) -> Result<Vec<String>, ModelError> {
+        if let Some(sums) = recursion.steady_sums() {
+            let lines = recursion
+                .entries()
+                .zip(&sums)
+                .map(|(entry, terms)| self.sum(&format!("w[{entry}]"), terms));
+            return Ok(self.ended(lines.collect::<Result<Vec<_>, _>>()?.concat()));
         }
-        Ok(lines.iter().map(|line| format!("    {line}\n")).collect())
+        let pass = [self.body(recursion)?, self.store(recursion)].concat();
+        let mut lines = vec![(self.language.loop_start)(MOST_SETTLING_STEPS)];
+        lines.extend(self.ended(pass).iter().map(|line| format!("    {line}")));
+        lines.extend((self.language.loop_end)(&self.load(recursion)));
+        let entries = recursion.entries();
+        let clearing =
+            self.call("clear_if_lost", format!("w, {}, {}", entries.start, entries.len()));
+        Ok([lines, self.ended(vec![clearing])].concat())
+    }
+
+    /// The lines of one instruction. If it `settles`, it sets its steady state and stays there.
+    fn instruction(
+        &mut self,
+        instruction: &Instruction,
+        settles: bool,
+    ) -> Result<Vec<String>, ModelError> {
+        let entries = instruction.entries();
+        let state = format!("w, {}, {}", entries.start, entries.len());
+        let mut settling = Vec::new();
+        let statements = match instruction {
+            Instruction::Assign(assignment) => self.assignment(assignment)?,
+            Instruction::Filter(filtering) => {
+                let table =
+                    self.table(&<[&[f64]; 2]>::from(filtering.filter.coefficients()).concat())?;
+                let function = if settles { "settle_filter" } else { "run_filter" };
+                let call = self
+                    .call(function, format!("{state}, {table}, {}", self.value(filtering.input)));
+                vec![format!("{} = {call}", self.value(filtering.output))]
+            }
+            Instruction::Queue(queue) => {
+                let function = if settles { "settle_delay" } else { "delay" };
+                let call = self.call(function, format!("{state}, {}", self.value(queue.input)));
+                vec![format!("{} = {call}", self.value(queue.output))]
+            }
+            Instruction::Recursion(recursion) if settles => {
+                settling = self.settling(recursion)?;
+                [vec![self.load(recursion)], self.body(recursion)?].concat()
+            }
+            Instruction::Recursion(recursion) => {
+                [vec![self.load(recursion)], self.body(recursion)?, self.store(recursion)].concat()
+            }
+        };
+        Ok([settling, self.ended(statements)].concat())
+    }
+
+    fn lines(&mut self, settles: bool) -> Result<String, ModelError> {
+        let lines = self
+            .program
+            .instructions
+            .iter()
+            .map(|instruction| self.instruction(instruction, settles));
+        Ok(lines
+            .collect::<Result<Vec<_>, _>>()?
+            .concat()
+            .iter()
+            .map(|line| format!("    {line}\n"))
+            .collect())
+    }
+
+    /// The lines of one sample, each indented once.
+    pub fn step_lines(&mut self) -> Result<String, ModelError> {
+        self.lines(false)
+    }
+
+    /// The lines that take `w` from zero to the steady state of its inputs.
+    pub fn settle_lines(&mut self) -> Result<String, ModelError> {
+        self.lines(true)
     }
 
     /// The functions and the tables that the lines so far need.

@@ -7,7 +7,7 @@ const PYTHON: Language = Language {
     runtime: include_str!("runtime.py"),
     comment: "#",
     statement_end: "",
-    loop_start: "for _ in range(10000):",
+    loop_start: |most| format!("for _ in range({most}):"),
     loop_end: |moves| vec![format!("    if not {moves}:"), "        break".into()],
     constants: |name, numbers| format!("{name} = [{numbers}]"),
 };
@@ -28,16 +28,17 @@ fn literals(names: &[String]) -> String {
 impl Model {
     /// The text of a Python module whose `simulate(u)` does what [`Self::simulate`] does. It needs only NumPy.
     pub fn to_python(&self) -> Result<String, ModelError> {
-        let (step, settle, mut listing) =
-            (self.block.program(), self.block.settling_program(), Listing::new(PYTHON));
-        let (step_lines, settle_lines) =
-            (listing.lines(&step.instructions)?, listing.lines(&settle.instructions)?);
+        let program = self.block.program();
+        let mut listing = Listing::new(PYTHON, &program);
+        let step_lines = listing.step_lines()?;
+        let settle_lines = listing.settle_lines()?;
         let rest = if self.rest_state().is_empty() {
-            format!("[0.0] * {}", step.states)
+            format!("[0.0] * {}", program.states)
         } else {
             listing.table(self.rest_state())?
         };
-        let outputs: Vec<String> = step.outputs.iter().map(|place| format!("w[{place}]")).collect();
+        let outputs: Vec<String> =
+            program.outputs.iter().map(|signal| listing.value(signal.0)).collect();
         Ok(format!(
             r#""""A model exported by blockid {version}.
 
@@ -62,7 +63,7 @@ def start(u: list[float] | None = None) -> list[float]:
     """The state for `step`: the steady state of the inputs `u`, or the state at rest without them."""
     w = [0.0] * {size}
     if u is None:
-        w[:{first}] = {rest}
+        w[:{states}] = {rest}
         return w
     w[{first}:{last}] = _checked(u)
 {settle_lines}    return w
@@ -96,9 +97,10 @@ def simulate(u: npt.ArrayLike, from_rest: bool = False) -> npt.NDArray[np.float6
             output_names = literals(self.output_names()),
             dt = self.dt(),
             preamble = listing.preamble(),
-            size = step.size.max(settle.size),
-            first = step.states,
-            last = step.states + step.inputs,
+            size = listing.size(),
+            states = program.states,
+            first = listing.place(1),
+            last = listing.place(1 + program.inputs),
             outputs = outputs.join(", "),
         ))
     }

@@ -195,8 +195,14 @@ static double delay(double *w, int at, int n, double x) {
     return oldest;
 }
 
+// == settle_delay
+static double settle_delay(double *w, int at, int n, double x) {
+    for (int i = 0; i < n; i++) w[at + i] = x;
+    return x;
+}
+
 // == carry
-/* Gives n states their next values. Returns whether one has moved. */
+/* Gives n signals the values of their states. Returns whether one has moved. */
 static int carry(double *w, int at, int n, int from) {
     int moves = 0;
     for (int i = 0; i < n; i++) {

@@ -175,9 +175,15 @@ def delay(w: list[float], at: int, n: int, x: float) -> float:
     return oldest
 
 
+# == settle_delay
+def settle_delay(w: list[float], at: int, n: int, x: float) -> float:
+    w[at : at + n] = [x] * n
+    return x
+
+
 # == carry
 def carry(w: list[float], at: int, n: int, source: int) -> bool:
-    """Gives n states their next values. Returns whether one has moved."""
+    """Gives n signals the values of their states. Returns whether one has moved."""
     old, new = w[at : at + n], w[source : source + n]
     w[at : at + n] = new
     return any(abs(old[i] - new[i]) > 1e-13 * (1 + abs(old[i])) for i in range(n))

@@ -14,7 +14,7 @@ use super::{Disturbance, Model};
 use crate::numeric::{Columns, Matrix};
 
 const FORMAT: &str = "blockid-model";
-/// Version 2 adds the covariance, a noise model with zeros, and hysteresis. A model without those is written as version 1, which the first release reads too.
+/// Version 1 is the same without the covariance, a noise model with zeros, and hysteresis.
 const VERSION: u64 = 2;
 
 /// Why a model file could not be read or written.
@@ -62,7 +62,7 @@ impl Model {
     pub fn to_json(&self) -> Result<String, ModelFileError> {
         let file = File {
             format: FORMAT.into(),
-            version: if self.needs_version_2() { VERSION } else { 1 },
+            version: VERSION,
             dt: self.dt,
             inputs: self.input_names.clone(),
             outputs: self.output_names.clone(),
@@ -81,16 +81,6 @@ impl Model {
         let text = readable(&value, "") + "\n";
         // JSON has no NaN, so only reading it back shows that nothing was lost.
         Self::from_json(&text).map(|_| text)
-    }
-
-    fn needs_version_2(&self) -> bool {
-        let leaves = [&self.block].into_iter().chain(&self.band).flat_map(super::Block::leaves);
-        let has_play = leaves
-            .into_iter()
-            .any(|leaf| matches!(leaf, super::Block::Dynamic(super::Dynamic::Hysteresis(_))));
-        self.has_covariance()
-            || has_play
-            || self.disturbances.iter().any(|noise| !noise.moving_average.is_empty())
     }
 
     /// Reads a model file of this or any earlier version.

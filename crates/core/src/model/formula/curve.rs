@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::notation::{number, power, sum};
+use crate::numeric::math;
 
 /// A function of one signal x. `docs/model-format.md` gives each formula.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -78,7 +79,7 @@ pub enum Curve {
 }
 
 fn logistic(x: f64) -> f64 {
-    1.0 / (1.0 + (-x).exp())
+    1.0 / (1.0 + math::exp(-x))
 }
 
 impl Curve {
@@ -194,8 +195,11 @@ impl Curve {
             Self::Clamp { low, high } => (x.clamp(low, high), f64::from(low <= x && x <= high)),
             Self::Magnitude => (x.abs(), x.signum()),
             Self::Softplus => {
-                let small = (-x.abs()).exp();
-                (x.max(0.0) + (1.0 + small).ln(), if x > 0.0 { 1.0 } else { small } / (1.0 + small))
+                let small = math::exp(-x.abs());
+                (
+                    x.max(0.0) + math::ln(1.0 + small),
+                    if x > 0.0 { 1.0 } else { small } / (1.0 + small),
+                )
             }
             Self::Tanh => {
                 let value = 2.0 * logistic(2.0 * x) - 1.0;

@@ -3,3 +3,4 @@
 pub mod curve;
 pub mod filter;
 pub mod notation;
+pub mod state_space;

@@ -6,8 +6,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::whitening::{ORDER, Whitener};
-use crate::numeric::dot;
 use crate::numeric::stats::rms;
+use crate::numeric::{dot, math};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -97,7 +97,7 @@ impl Disturbance {
                 (*f, *b) = (*f - reflection * *b, *b - reflection * *f);
             }
             reflections.push(reflection);
-            criterion += all.len() as f64 * (1.0 - reflection * reflection).ln() + 4.0;
+            criterion += all.len() as f64 * math::ln(1.0 - reflection * reflection) + 4.0;
             best = if criterion < best.0 { (criterion, order) } else { best };
         }
         reflections.truncate(factor * best.1);

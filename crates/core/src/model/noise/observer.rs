@@ -1,8 +1,11 @@
 //! Prediction for a linear plant that is unstable. Its free run overflows, so a Kalman filter follows its state instead.
 
+use nalgebra::DVector;
+
 use crate::data::Start;
 use crate::model::{Model, ModelError, StateSpace};
-use crate::numeric::{Matrix, from_columns};
+use crate::numeric::kalman::Kalman;
+use crate::numeric::{Columns, Matrix, dot};
 
 impl Model {
     /// The mean and the deviation of each output, given those up to `horizon` samples before it. All noise is taken to
@@ -27,38 +30,43 @@ impl Model {
             .ok_or(ModelError::NoNoiseModel)?;
 
         // All is in deviations from the steady state of the first input.
-        let input = |k: usize| Matrix::from(inputs.rows(k, 1) - &first).transpose();
-        let mut state = from_columns(&[vec![0.0; a.nrows()]]);
-        let mut covariance =
+        let input = |k: usize| DVector::from((inputs.rows(k, 1) - &first).as_slice().to_vec());
+        let prior =
             self.typical_states(inputs).map_or(&a * 0.0, |(_, root)| &root * root.transpose());
+        let mut filter = Kalman::new(prior);
         let [mut means, mut deviations] =
             [(); 2].map(|()| Matrix::zeros(inputs.nrows(), self.outputs()));
-        let mut report = |k: usize, state: &Matrix, reading: &Matrix, covariance: &Matrix| {
+        // `reading` takes the filter's state to sample k, but for the inputs in between. `state` allows for those.
+        let mut report = |k: usize, state: &DVector<f64>, reading: &Matrix, filter: &Kalman<_>| {
             means.rows_mut(k, 1).copy_from(&((&c * state + &d * input(k)).transpose() + &level));
-            let spread = reading * covariance * reading.transpose();
-            noises.iter().enumerate().for_each(|(i, noise)| {
-                deviations[(k, i)] = (spread[(i, i)].max(0.0) + noise).sqrt()
-            });
+            for (i, noise) in noises.iter().enumerate() {
+                let row = reading.row_vec(i);
+                deviations[(k, i)] =
+                    (filter.forecast(|state| dot(state, &row)).variance + noise).sqrt();
+            }
         };
-        let (mut free, mut reading) = (state.clone(), c.clone());
+        let mut free = filter.mean.clone();
+        let mut reading = c.clone();
         for k in 0..horizon.min(inputs.nrows()) {
-            report(k, &free, &reading, &covariance);
-            (free, reading) = (&a * free + &b * input(k), reading * &a);
+            report(k, &free, &reading, &filter);
+            free = &a * free + &b * input(k);
+            reading *= &a;
         }
         for k in 0..inputs.nrows().saturating_sub(horizon) {
+            let direct = &d * input(k);
             for i in (0..self.outputs()).filter(|i| !outputs[(k, *i)].is_nan()) {
-                let shared = &covariance * c.rows(i, 1).transpose();
-                let gain = &shared / ((&c * &shared)[i].max(0.0) + noises[i]);
-                let error = outputs[(k, i)] - level[i] - (&c * &state + &d * input(k))[i];
-                state += &gain * error;
-                covariance -= gain * shared.transpose();
+                let row = c.row_vec(i);
+                let forecast = filter.forecast(|state| dot(state, &row));
+                let innovation = outputs[(k, i)] - level[i] - direct[i] - forecast.mean;
+                filter.update(&forecast, innovation, forecast.variance + noises[i]);
             }
-            let ahead = (k..k + horizon).fold(state.clone(), |state, k| &a * state + &b * input(k));
-            report(k + horizon, &ahead, &reading, &covariance);
-            (state, covariance) = (
-                &a * state + &b * input(k),
-                &a * (&covariance + covariance.transpose()) * a.transpose() / 2.0,
-            );
+            let ahead =
+                (k..k + horizon).fold(filter.mean.clone(), |state, k| &a * state + &b * input(k));
+            report(k + horizon, &ahead, &reading, &filter);
+            filter.advance(|state| {
+                state.copy_from_slice((&a * DVector::from_column_slice(state)).as_slice())
+            });
+            filter.mean += &b * input(k);
         }
         Ok([means, deviations])
     }

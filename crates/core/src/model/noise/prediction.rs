@@ -3,8 +3,11 @@
 //! What the free run leaves of an output is its disturbance, plus the response to an error in the initial state. A
 //! Kalman filter follows both, so a missing output is only a skipped update.
 
+use nalgebra::Dyn;
+
 use crate::data::{DataError, Record, Signals, Start};
-use crate::model::{Disturbance, Model, ModelError, Simulation};
+use crate::model::{Disturbance, InitialState, Model, ModelError, Simulation};
+use crate::numeric::kalman::{Forecast, Kalman};
 use crate::numeric::least_squares::Svd;
 use crate::numeric::stats::{deviation, normal_half_width};
 use crate::numeric::{Columns, Matrix, dot, from_columns};
@@ -13,15 +16,14 @@ use crate::numeric::{Columns, Matrix, dot, from_columns};
 const LONGEST_TRANSIENT: usize = 5000;
 const MOST_TRANSIENTS: usize = 20;
 
-/// Of one output. Its state is the last values of the autoregression, the newest first, and then the weight of each transient.
+/// The filter of one output. Its state is the last values of the autoregression, the newest first, and then the weight of each transient.
 struct Filter {
-    /// Of the autoregression.
+    /// The weights of the autoregression.
     weights: Vec<f64>,
     /// The weight of each of its last values in the disturbance.
     moving_average: Vec<f64>,
     innovation: f64,
-    mean: Vec<f64>,
-    covariance: Matrix,
+    state: Kalman<Dyn>,
 }
 
 impl Filter {
@@ -39,29 +41,19 @@ impl Filter {
             weights,
             moving_average,
             innovation,
-            mean: vec![0.0; size],
-            covariance: Matrix::from_fn(size, size, entry),
+            state: Kalman::new(Matrix::from_fn(size, size, entry)),
         }
     }
 
-    /// The mean and the variance of `reading` · state, and its covariance with the state.
-    fn observed(&self, reading: &[f64]) -> (f64, f64, Vec<f64>) {
-        let shared: Vec<f64> =
-            (0..reading.len()).map(|i| dot(self.covariance.col(i), reading)).collect();
-        (dot(&self.mean, reading), dot(&shared, reading).max(0.0), shared)
+    /// What is known of `reading` · state.
+    fn forecast(&self, reading: &[f64]) -> Forecast<Dyn> {
+        self.state.forecast(|state| dot(state, reading))
     }
 
     fn update(&mut self, reading: &[f64], error: f64) {
-        let (expected, variance, shared) = self.observed(reading);
-        let variance = variance.max(self.innovation.powi(2));
-        for (j, weight) in shared.iter().enumerate() {
-            self.mean[j] += weight * (error - expected) / variance;
-            self.covariance
-                .col_mut(j)
-                .iter_mut()
-                .zip(&shared)
-                .for_each(|(entry, other)| *entry -= weight * other / variance);
-        }
+        let forecast = self.forecast(reading);
+        let variance = forecast.variance.max(self.innovation.powi(2));
+        self.state.update(&forecast, error - forecast.mean, variance);
     }
 
     fn advance(&mut self) {
@@ -70,12 +62,8 @@ impl Filter {
             state.copy_within(..self.weights.len() - 1, 1);
             state[0] = next;
         };
-        shift(&mut self.mean);
-        for _ in 0..2 {
-            (0..self.mean.len()).for_each(|j| shift(self.covariance.col_mut(j)));
-            self.covariance.transpose_mut();
-        }
-        self.covariance[0] += self.innovation.powi(2);
+        self.state.advance(shift);
+        self.state.covariance[0] += self.innovation.powi(2);
     }
 
     /// The weights that give the disturbance so many samples later from the present ones, and the variance that the
@@ -111,13 +99,13 @@ fn forecasts(
     let reading = |own: &[f64], k: usize| reading(own, transients, k);
     let ((now, _), (later, added)) = (filter.ahead(0), filter.ahead(horizon.min(errors.len())));
     let mut found: Vec<(f64, f64)> = (0..horizon.min(errors.len()))
-        .map(|k| (0.0, filter.observed(&reading(&now, k)).1.sqrt()))
+        .map(|k| (0.0, filter.forecast(&reading(&now, k)).variance.sqrt()))
         .collect();
     for (k, error) in errors.iter().enumerate().take(errors.len() - found.len()) {
         if !error.is_nan() {
             filter.update(&reading(&now, k), *error);
         }
-        let (mean, variance, _) = filter.observed(&reading(&later, k + horizon));
+        let Forecast { mean, variance, .. } = filter.forecast(&reading(&later, k + horizon));
         found.push((mean, (variance + added).sqrt()));
         filter.advance();
     }
@@ -221,7 +209,7 @@ impl Model {
                 filter.advance();
             }
             for (k, error) in errors.col_mut(i).iter_mut().enumerate() {
-                *error = filter.observed(&reading(&none, &transients, k)).1.sqrt();
+                *error = filter.forecast(&reading(&none, &transients, k)).variance.sqrt();
             }
         }
         Ok(errors)
@@ -235,20 +223,18 @@ impl Model {
             return Vec::new();
         };
         let head: Matrix = inputs.rows(0, inputs.nrows().min(LONGEST_TRANSIENT)).into();
-        let state = self.first_state(&self.block, inputs, start);
-        // Each direction is two standard deviations long.
-        let response = |j: usize| {
-            let [above, below] = [0.25, -0.25].map(|share| {
-                let mut moved: Vec<f64> = state
-                    .iter()
-                    .zip(directions.col(j))
-                    .map(|(x, change)| x + share * change)
-                    .collect();
-                self.block.advance(&mut moved, &head)
-            });
-            Some(above - below).filter(|change| change.norm_squared().is_finite())
+        let program = self.block.program();
+        let guess = self.first_state(&program, inputs, start);
+        let unknown = InitialState {
+            program: &program,
+            inputs: &head,
+            guess: &guess,
+            directions: &directions,
         };
-        (0..directions.ncols()).filter_map(response).collect()
+        // Each direction is two standard deviations long.
+        let mut transients = unknown.transients(0.5);
+        transients.retain(|change| change.norm_squared().is_finite());
+        transients
     }
 
     /// The same model, with a noise model of what its free run leaves of these records. Our own estimator fits one by

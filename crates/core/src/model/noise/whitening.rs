@@ -1,12 +1,14 @@
-//! The Kalman filter that turns an ARMA disturbance into its innovations, exactly, from the first sample on. A missing
+//! Turns an ARMA disturbance into its innovations, exactly, from the first sample on. A missing
 //! value is a skipped update.
 //!
 //! The disturbance is v = x₁ + e, where x⁺ = A x + K e, A is a companion matrix and e has unit variance (Brockwell and
 //! Davis, "Time Series: Theory and Methods", section 12.2). The gains do not depend on the values, so they serve for
 //! any signal that is missing at the same samples.
 
-use nalgebra::{Matrix4, Vector4};
+use nalgebra::{Matrix4, Matrix5, Vector4};
 
+use crate::numeric::kalman::Kalman;
+use crate::numeric::math;
 use crate::numeric::simd::{Batch, Lanes, WIDTH, widest};
 
 /// The most poles, and the most zeros.
@@ -22,7 +24,7 @@ pub struct Whitener {
     weights: [f64; ORDER],
     /// K
     drive: [f64; ORDER],
-    /// Of the state; `None` while that is known.
+    /// The covariance of x; `None` while x is known.
     covariance: Option<Square>,
 }
 
@@ -63,30 +65,32 @@ impl Whitener {
         }
     }
 
+    /// One step of the Kalman filter of (x, e), which v reads exactly.
     fn riccati_step(&mut self, covariance: Square, is_known: bool) -> Update {
-        let (weights, drive) = (self.weights, self.drive);
-        let (mut next, mut shared) = ([[0.0; ORDER]; ORDER], drive);
-        // Row i of A P, without its first term.
-        let below = |i: usize| if i + 1 < ORDER { covariance[i + 1] } else { [0.0; ORDER] };
-        for i in 0..ORDER {
-            let half: [f64; ORDER] =
-                std::array::from_fn(|j| weights[i] * covariance[0][j] + below(i)[j]);
-            shared[i] += half[0];
-            for j in 0..ORDER {
-                next[i][j] = half[0] * weights[j]
-                    + if j + 1 < ORDER { half[j + 1] } else { 0.0 }
-                    + drive[i] * drive[j];
+        let Self { weights, drive, .. } = *self;
+        let transition = |state: &mut [f64]| {
+            let forecast = state[0];
+            let innovation = std::mem::take(&mut state[ORDER]);
+            for i in 0..ORDER {
+                state[i] = weights[i] * forecast + state[i + 1] + drive[i] * innovation;
             }
-        }
+        };
+        let mut joint = [[0.0; ORDER + 1]; ORDER + 1];
+        (0..ORDER).for_each(|j| joint[j][..ORDER].copy_from_slice(&covariance[j]));
+        joint[ORDER][ORDER] = 1.0;
+        let mut filter = Kalman::new(Matrix5::from_data(nalgebra::ArrayStorage(joint)));
         let mut update = Update { weights, ..Update::default() };
         if is_known {
-            let precision = 1.0 / (1.0 + covariance[0][0].max(0.0));
-            (update.gain, update.scale) =
-                (shared.map(|shared| shared * precision), precision.sqrt());
-            for (row, gain) in next.iter_mut().zip(update.gain) {
-                row.iter_mut().zip(shared).for_each(|(entry, shared)| *entry -= gain * shared);
-            }
+            let forecast = filter.forecast(|state| state[0] + state[ORDER]);
+            let variance = forecast.variance.max(1.0);
+            // From a zero mean, a unit innovation leaves the gain as the mean.
+            filter.update(&forecast, 1.0, variance);
+            update.scale = variance.recip().sqrt();
         }
+        filter.advance(transition);
+        update.gain = std::array::from_fn(|i| filter.mean[i]);
+        let next: Square =
+            std::array::from_fn(|j| std::array::from_fn(|i| filter.covariance[(i, j)]));
         self.covariance = Some(next).filter(|next| (0..ORDER).any(|i| next[i][i] > KNOWN));
         update
     }
@@ -131,13 +135,13 @@ pub fn whitened(mut whiteners: Vec<Whitener>, ramps: Batch, values: &[f64]) -> (
                     }
                 }
                 for (sum, product) in logarithms.0.iter_mut().zip(products) {
-                    *sum -= if product < 1.0 { product.ln() } else { 0.0 };
+                    *sum -= if product < 1.0 { math::ln(product) } else { 0.0 };
                 }
                 state.iter_mut().for_each(|entry| *entry = entry.flushed());
             }
         },
     );
-    let deviations = logarithms.0.map(|sum| (sum / all.len().max(1) as f64).exp());
+    let deviations = logarithms.0.map(|sum| math::exp(sum / all.len().max(1) as f64));
     (all, Batch(deviations))
 }
 
@@ -178,12 +182,13 @@ mod tests {
         let shared =
             |i: usize, j: usize| crate::numeric::dot(&pulse, &pulse[known[i].abs_diff(known[j])..]);
         let factor = Matrix::from_fn(known.len(), known.len(), shared).cholesky().unwrap().unpack();
-        let values: Vec<f64> = known.iter().map(|k| ((k * k) as f64).sin()).collect();
+        let values: Vec<f64> = known.iter().map(|k| math::sin((k * k) as f64)).collect();
         let expected = factor.solve_lower_triangular(&from_columns(&[values])).unwrap();
 
         let (mut whitener, mut state) = (Whitener::new(&weights, &zeros), [0.0; ORDER]);
-        let all = (0..90)
-            .map(|k| whitener.next(known.contains(&k)).apply(&mut state, ((k * k) as f64).sin()));
+        let all = (0..90).map(|k| {
+            whitener.next(known.contains(&k)).apply(&mut state, math::sin((k * k) as f64))
+        });
         let found = from_columns(&[all.collect::<Vec<_>>()]).select_rows(&known);
         assert!((found - expected).amax() < 1e-7);
     }
@@ -191,7 +196,7 @@ mod tests {
     #[test]
     fn each_lane_has_the_innovations_of_its_own_filter() {
         let filters = [Whitener::new(&[0.9], &[-0.5]), Whitener::new(&[1.1, -0.5], &[0.4, -0.3])];
-        let value = |k: usize| if k % 97 == 60 { f64::NAN } else { ((k * k) as f64).sin() };
+        let value = |k: usize| if k % 97 == 60 { f64::NAN } else { math::sin((k * k) as f64) };
         let (values, ramp) = ((0..300).map(value).collect::<Vec<f64>>(), 0.7);
         let (lanes, _) = whitened(filters.to_vec(), Batch([ramp; WIDTH]), &values);
         for (lane, mut whitener) in filters.into_iter().enumerate() {

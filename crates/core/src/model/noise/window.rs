@@ -6,10 +6,10 @@
 
 use crate::data::Seed;
 use crate::data::excitation::staircase;
-use crate::model::{Affine, Block, Disturbance, Model, Static};
+use crate::model::{Affine, Block, Disturbance, InitialState, Model, Static};
 use crate::numeric::least_squares::Svd;
-use crate::numeric::stats::{deviation, extent, mean, observed, rms};
-use crate::numeric::{Columns, Matrix, bounded, from_columns};
+use crate::numeric::stats::{deviation, extent, mean, observed};
+use crate::numeric::{Columns, Matrix, from_columns, math};
 
 /// An initial state has no effect worth fitting after this many samples.
 const LONGEST: usize = 2000;
@@ -63,10 +63,8 @@ impl Model {
             return state.to_vec();
         };
         let window: Matrix = inputs.rows(0, samples).into();
-        let moved = |weights: &[f64]| -> Vec<f64> {
-            (from_columns(&[state]) + &directions * from_columns(&[weights])).data.into()
-        };
-        let unaided = self.block.advance(&mut state.to_vec(), inputs);
+        let program = self.block.program();
+        let unaided = program.run(state, inputs);
         let noise = |i: usize| {
             let rmse = self.origin.rmse.get(i).copied().unwrap_or(0.0);
             self.disturbances
@@ -76,8 +74,7 @@ impl Model {
                 .max(1e-300)
         };
         let noises: Vec<f64> = (0..self.outputs()).map(noise).collect();
-        let residual = |weights: &[f64]| {
-            let simulated = self.block.advance(&mut moved(weights), &window);
+        let innovations = |simulated: &Matrix| {
             let news = |i: usize| {
                 let miss = |(y, measured): (&f64, &f64)| {
                     if measured.is_nan() {
@@ -102,30 +99,15 @@ impl Model {
                     .filter(|level| level.is_finite());
                 disturbance.complete(&mut misses).into_iter().chain(level)
             };
-            (0..self.outputs()).flat_map(news).chain(weights.iter().copied()).collect::<Vec<f64>>()
+            (0..self.outputs()).flat_map(news).collect()
         };
-        // A flat part of a curve can trap the search, so it also starts from the likeliest typical states.
-        let count = directions.ncols();
-        let weights_of = |j: usize| -> Vec<f64> {
-            let change = snapshots.column(j) - from_columns(&[state]);
-            directions
-                .column_iter()
-                .map(|direction| {
-                    (direction.dot(&change) / direction.norm_squared()).clamp(-1e3, 1e3)
-                })
-                .collect()
+        let unknown = InitialState {
+            program: &program,
+            inputs: &window,
+            guess: state,
+            directions: &directions,
         };
-        let mut starts: Vec<(f64, Vec<f64>)> = (0..snapshots.ncols())
-            .step_by(3)
-            .map(weights_of)
-            .map(|weights| (rms(&residual(&weights)), weights))
-            .collect();
-        starts.retain(|(misfit, _)| misfit.is_finite());
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let starts = [vec![0.0; count]]
-            .into_iter()
-            .chain(starts.into_iter().take(2).map(|(_, weights)| weights));
-        moved(&bounded::minimise(residual, starts, &vec![(-1e3, 1e3); count]))
+        unknown.fit(innovations, (0..snapshots.ncols()).step_by(3).map(|j| snapshots.col(j)))
     }
 
     /// If each output has a model of its own, and one of those is a mean: each of them.
@@ -160,21 +142,22 @@ impl Model {
             self.origin.input_ranges.get(j).copied().unwrap_or_else(|| extent(inputs.col(j)))
         };
         let ranges: Vec<(f64, f64)> = (0..self.inputs()).map(range).collect();
+        let program = self.block.program();
         let mut stream = Seed::default().stream("typical states", 0);
         let (mut state, mut snapshots) = (vec![0.0; self.block.states()], Vec::new());
         // An unstable plant is held by a controller, so it is never long away from a steady state.
         let is_held = self.block.is_unstable() && self.has_covariance();
         let longest = if is_held {
-            (1.0 / self.block.spectral_radius().ln()).ceil() as usize
+            (1.0 / math::ln(self.block.spectral_radius())).ceil() as usize
         } else {
             usize::MAX
         };
         for hold in [1, 3, 10, 30, 100].repeat(40) {
             let mut next = state.clone();
             if is_held {
-                self.block.settle(&mut next, &staircase(1, 1, &ranges, &mut stream).sample(0));
+                next = program.steady_state(&staircase(1, 1, &ranges, &mut stream).sample(0));
             }
-            self.block.advance(
+            program.advance(
                 &mut next,
                 &staircase((2 * hold + hold / 2 + 20).min(longest), hold, &ranges, &mut stream).0,
             );
@@ -192,7 +175,7 @@ impl Model {
         }
         // The guess is a steady state, which a very slow mode can put far from all of those.
         for _ in 0..10 {
-            self.block.settle(&mut state, &staircase(1, 1, &ranges, &mut stream).sample(0));
+            state = program.steady_state(&staircase(1, 1, &ranges, &mut stream).sample(0));
             snapshots.extend(state.iter().all(|x| x.is_finite()).then(|| state.clone()));
         }
         let mut snapshots =

@@ -1,257 +1,273 @@
-//! From blocks to instructions.
+//! The builder with which blocks write their instructions.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Instruction, Program};
-use crate::model::blocks::dynamics::Dynamics;
-use crate::model::{
-    Affine, Block, Continuous, Curve, Dynamic, Feedback, Play, StateSpace, Static, Transfer,
+use super::instruction::{
+    By, Filtering, Instruction, Lane, Program, Queue, Recursion, Shift, Signal, State, Steady,
 };
-use crate::numeric::{Columns, Matrix, side_by_side};
+use super::operation::{Operation, Procedure};
+use crate::model::formula::curve::Curve;
+use crate::model::formula::filter::Filter;
+use crate::numeric::{Columns, Matrix};
 
-struct Lowering {
-    program: Program,
-    /// Whether it is to set the steady state of the input, and not to take a step.
-    settles: bool,
-    /// Whether each backlash is taken as closed, so that it passes its input on.
-    is_engaged: bool,
-    /// The entries of the state that have been met so far.
-    entries: usize,
+/// A coefficient that is exactly 0 or ±1 is structure; any other is a parameter.
+pub fn is_free(coefficient: f64) -> bool {
+    coefficient != 0.0 && coefficient.abs() != 1.0
 }
 
-impl Block {
-    /// One step.
-    pub fn program(&self) -> Program {
-        self.lowered(false, false)
-    }
+pub fn free<'a>(coefficients: impl IntoIterator<Item = &'a mut f64>) -> Vec<&'a mut f64> {
+    coefficients.into_iter().filter(|coefficient| is_free(**coefficient)).collect()
+}
 
-    /// One step of a move that has taken up any play.
-    pub fn engaged_program(&self) -> Program {
-        self.lowered(false, true)
-    }
+/// The unknowns that a program can be differentiated by.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sensitivities {
+    None,
+    /// The parameters and the initial states, apart from what waits in delays.
+    Usual,
+    /// Those, and the common level of what waits in each delay.
+    WithQueues,
+}
 
-    /// What [`Self::settle`] does.
-    pub fn settling_program(&self) -> Program {
-        self.lowered(true, true)
-    }
+/// coefficient × signal, with the coefficient's derivative in each lane where it has one.
+pub struct Term {
+    pub signal: Signal,
+    pub coefficient: f64,
+    pub derivatives: Vec<(usize, f64)>,
+}
 
-    fn lowered(&self, settles: bool, is_engaged: bool) -> Program {
-        let (states, inputs) = (self.states(), self.inputs());
-        let (instructions, outputs, continuous) = Default::default();
-        let program =
-            Program { instructions, states, inputs, outputs, size: states + inputs, continuous };
-        let mut lowering = Lowering { program, settles, is_engaged, entries: 0 };
-        let outputs = lowering.block(self, &(states..states + inputs).collect::<Vec<_>>());
-        Program { outputs, ..lowering.program }
+impl Term {
+    pub fn fixed(coefficient: f64, signal: Signal) -> Self {
+        Self { signal, coefficient, derivatives: Vec::new() }
     }
+}
+
+pub struct Lowering {
+    program: Program,
+    sensitivities: Sensitivities,
+    parameters: usize,
+    /// The recursion that is being written, between [`Self::states`] and [`Self::carry`].
+    open: Option<Recursion>,
+    /// The products since the last filter or queue, by their factors.
+    products: HashMap<[Signal; 2], Signal>,
 }
 
 impl Lowering {
-    fn places(&mut self, count: usize) -> Range<usize> {
-        self.program.size += count;
-        self.program.size - count..self.program.size
+    /// The program that `lower` writes, from the input signals to the outputs that it returns.
+    pub fn program(
+        inputs: usize,
+        sensitivities: Sensitivities,
+        lower: impl FnOnce(&mut Self, &[Signal]) -> Vec<Signal>,
+    ) -> Program {
+        let program = Program {
+            instructions: Vec::new(),
+            inputs,
+            outputs: Vec::new(),
+            signals: 1 + inputs,
+            states: 0,
+            lanes: vec![Lane::Value],
+            continuous: Vec::new(),
+        };
+        let mut lowering =
+            Self { program, sensitivities, parameters: 0, open: None, products: HashMap::new() };
+        let outputs = lower(&mut lowering, &(1..=inputs).map(Signal).collect::<Vec<_>>());
+        Program { outputs, ..lowering.program }
     }
 
-    fn state(&mut self, count: usize) -> Range<usize> {
-        self.entries += count;
-        self.entries - count..self.entries
+    pub fn is_differentiated(&self) -> bool {
+        self.sensitivities != Sensitivities::None
     }
 
-    /// Adds the instruction that fills a new place.
-    fn push(&mut self, instruction: impl FnOnce(usize) -> Instruction) -> usize {
-        let to = self.places(1).start;
-        self.program.instructions.push(instruction(to));
-        to
-    }
-
-    fn sum(&mut self, constant: f64, terms: impl Iterator<Item = (f64, usize)>) -> usize {
-        let terms = terms.filter(|(weight, _)| *weight != 0.0).collect();
-        self.push(|to| Instruction::Sum { to, constant, terms })
-    }
-
-    fn total(&mut self, parts: Vec<usize>) -> usize {
-        if let [only] = parts[..] {
-            only
-        } else {
-            self.sum(0.0, parts.into_iter().map(|from| (1.0, from)))
+    /// The new lane's number; 0 in a program without sensitivities.
+    fn lane(&mut self, lane: Lane) -> usize {
+        if self.is_differentiated() {
+            self.program.lanes.push(lane);
         }
+        self.program.lanes.len() - 1
     }
 
-    /// Its outputs stand side by side.
-    fn affine(&mut self, Affine { weights, offset }: &Affine, inputs: &[usize]) -> Vec<usize> {
-        let row =
-            |i| self.sum(offset[i], weights.row_vec(i).into_iter().zip(inputs.iter().copied()));
-        (0..offset.len()).map(row).collect()
+    /// The lane of the next parameter.
+    pub fn parameter(&mut self) -> usize {
+        self.parameters += 1;
+        self.lane(Lane::Parameter(self.parameters - 1))
     }
 
-    fn block(&mut self, block: &Block, inputs: &[usize]) -> Vec<usize> {
-        match block {
-            Block::Series(parts) => {
-                parts.iter().fold(inputs.to_vec(), |signals, part| self.block(part, &signals))
-            }
-            Block::Stack(parts) => parts.iter().flat_map(|part| self.block(part, inputs)).collect(),
-            Block::Parallel(parts) => {
-                let branches: Vec<_> = parts.iter().map(|part| self.block(part, inputs)).collect();
-                (0..block.outputs())
-                    .map(|i| self.total(branches.iter().map(|branch| branch[i]).collect()))
-                    .collect()
-            }
-            Block::Static(map) => self.map(map, inputs),
-            Block::Dynamic(Dynamic::Delay(delay)) => delay
-                .0
-                .iter()
-                .zip(inputs)
-                .map(|(samples, from)| self.queue(*from, *samples))
-                .collect(),
-            Block::Dynamic(Dynamic::Transfer(transfer)) => self.transfer(transfer, inputs),
-            Block::Dynamic(Dynamic::StateSpace(system)) => self.state_space(system, inputs),
-            Block::Dynamic(Dynamic::Continuous(system)) => self.continuous(system, inputs[0]),
-            Block::Dynamic(Dynamic::Laguerre(bank)) => {
-                inputs.iter().flat_map(|from| self.state_space(&bank.filters, &[*from])).collect()
-            }
-            Block::Dynamic(Dynamic::Hysteresis(block)) => {
-                block.0.iter().zip(inputs).map(|(plays, from)| self.plays(plays, *from)).collect()
-            }
-            Block::Dynamic(Dynamic::Feedback(feedback)) => self.feedback(feedback, inputs),
+    /// `factor` × coefficient × signal, where the coefficient is the next parameter if it [`is_free`].
+    pub fn term(&mut self, factor: f64, coefficient: f64, signal: Signal) -> Term {
+        let has_lane = self.is_differentiated() && is_free(coefficient);
+        let derivatives = if has_lane { vec![(self.parameter(), factor)] } else { Vec::new() };
+        Term { signal, coefficient: factor * coefficient, derivatives }
+    }
+
+    fn signal(&mut self) -> Signal {
+        self.program.signals += 1;
+        Signal(self.program.signals - 1)
+    }
+
+    fn entries(&mut self, count: usize) -> Range<usize> {
+        self.program.states += count;
+        self.program.states - count..self.program.states
+    }
+
+    fn assign(&mut self, operation: Operation) -> Signal {
+        let signal = self.signal();
+        match &mut self.open {
+            Some(recursion) => recursion.body.push((signal.0, operation)),
+            None => self.program.instructions.push(Instruction::Assign((signal.0, operation))),
         }
+        signal
     }
 
-    fn map(&mut self, map: &Static, inputs: &[usize]) -> Vec<usize> {
-        match map {
-            Static::Affine(affine) => self.affine(affine, inputs),
-            Static::Elementwise(curves) => {
-                let pairs = curves.0.iter().cloned().zip(inputs);
-                pairs
-                    .map(|(curve, &from)| self.push(|to| Instruction::Curve { to, from, curve }))
-                    .collect()
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = Term>) -> Signal {
+        let mut weights = Vec::new();
+        let mut derivatives = Vec::new();
+        for term in terms {
+            let signal = term.signal.0;
+            weights.extend((term.coefficient != 0.0).then_some((signal, term.coefficient)));
+            derivatives.extend(
+                term.derivatives.iter().map(|&(lane, derivative)| (signal, lane, derivative)),
+            );
+        }
+        if let ([(signal, 1.0)], []) = (&weights[..], &derivatives[..]) {
+            return Signal(*signal);
+        }
+        self.assign(Operation::Sum { terms: weights, derivatives })
+    }
+
+    /// Σ matrix × signals. The matrices' free entries are parameters, column by column.
+    pub fn products(&mut self, parts: &[(&Matrix, &[Signal])]) -> Vec<Signal> {
+        let mut rows: Vec<Vec<Term>> = (0..parts[0].0.nrows()).map(|_| Vec::new()).collect();
+        for (matrix, signals) in parts {
+            for (j, signal) in signals.iter().enumerate() {
+                for (row, entry) in
+                    rows.iter_mut().zip(matrix.col(j)).filter(|(_, entry)| **entry != 0.0)
+                {
+                    row.push(self.term(1.0, *entry, *signal));
+                }
             }
-            Static::Polynomial(polynomial) => {
-                let term = |powers: &Vec<u32>| {
-                    let repeated = |(from, power): (&usize, &u32)| vec![*from; *power as usize];
-                    let factors = inputs.iter().zip(powers).flat_map(repeated).collect();
-                    self.push(|to| Instruction::Product { to, factors })
-                };
-                let terms: Vec<usize> = polynomial.exponents.iter().map(term).collect();
-                self.affine(&Affine::linear(polynomial.coefficients.clone()), &terms)
-            }
-            _ => {
-                let first = self.affine(&Affine::shift(vec![0.0; inputs.len()]), inputs)[0];
-                let (from, to) = (first..first + inputs.len(), self.places(map.map().outputs()));
-                self.program.instructions.push(Instruction::Map {
-                    to: to.clone(),
-                    from,
-                    map: map.clone(),
+        }
+        rows.into_iter().map(|terms| self.sum(terms)).collect()
+    }
+
+    /// A polynomial's terms share their first factors, so each product is made once.
+    pub fn product(&mut self, a: Signal, b: Signal) -> Signal {
+        if a == Signal::ONE {
+            return b;
+        }
+        if let Some(known) = self.products.get(&[a, b]) {
+            return *known;
+        }
+        let product = self.assign(Operation::Product(a.0, b.0));
+        self.products.insert([a, b], product);
+        product
+    }
+
+    pub fn curve(&mut self, curve: &Curve, input: Signal) -> Signal {
+        let mut curve = curve.clone();
+        let first = self.program.lanes.len();
+        if self.is_differentiated() {
+            curve.parameters_mut().iter().for_each(|_| _ = self.parameter());
+        }
+        self.assign(Operation::Curve {
+            curve,
+            input: input.0,
+            lanes: first..self.program.lanes.len(),
+        })
+    }
+
+    pub fn call(&mut self, procedure: impl Procedure + 'static, inputs: &[Signal]) -> Vec<Signal> {
+        let procedure: Arc<dyn Procedure> = Arc::new(procedure);
+        let inputs: Vec<usize> = inputs.iter().map(|signal| signal.0).collect();
+        let call = |output| Operation::Call {
+            procedure: procedure.clone(),
+            inputs: inputs.clone(),
+            output,
+        };
+        (0..procedure.output_count()).map(|output| self.assign(call(output))).collect()
+    }
+
+    /// Begins a recursion, and returns its states. No filter or queue may come before its [`Self::carry`].
+    pub fn states(&mut self, count: usize) -> Vec<Signal> {
+        let entries = self.entries(count);
+        let state = |entry: usize| {
+            let signal = self.signal().0;
+            State { signal, entry, lane: self.lane(Lane::States(entry..entry + 1)), next: signal }
+        };
+        let states: Vec<State> = entries.map(state).collect();
+        let signals = states.iter().map(|state| Signal(state.signal)).collect();
+        self.open =
+            (count > 0).then(|| Recursion { states, body: Vec::new(), steady: Steady::Linear });
+        signals
+    }
+
+    /// Ends the recursion, with each state's value at the next sample.
+    pub fn carry(&mut self, next: &[Signal], steady: Steady) {
+        let Some(mut recursion) = self.open.take() else { return };
+        recursion.states.iter_mut().zip(next).for_each(|(state, next)| state.next = next.0);
+        self.program.instructions.push(Instruction::Recursion(Recursion { steady, ..recursion }));
+    }
+
+    /// Notes that the next states are those of a continuous block with a delay of so many samples.
+    pub fn mark_continuous(&mut self, delay: f64) {
+        self.program.continuous.push((self.program.states, delay));
+    }
+
+    pub fn filter(&mut self, filter: &Filter, input: Signal) -> Signal {
+        let entries = self.entries(filter.states());
+        let shifts =
+            if self.is_differentiated() { self.shifts(filter, &entries) } else { Vec::new() };
+        let output = self.signal();
+        let filtering =
+            Filtering { filter: filter.clone(), input: input.0, output: output.0, entries, shifts };
+        self.program.instructions.push(Instruction::Filter(filtering));
+        self.products.clear();
+        output
+    }
+
+    /// A long filter without poles would have a lane for each of its first outputs, so its initial state gets none.
+    fn shifts(&mut self, filter: &Filter, entries: &Range<usize>) -> Vec<Shift> {
+        const SHORT: usize = 4;
+        let mut shifts = Vec::new();
+        if filter.denominator().len() > 1 || entries.len() <= SHORT {
+            for (lag, entry) in entries.clone().enumerate() {
+                shifts.push(Shift {
+                    lane: self.lane(Lane::States(entry..entry + 1)),
+                    by: By::State,
+                    lag,
                 });
-                to.collect()
             }
         }
-    }
-
-    fn queue(&mut self, from: usize, samples: usize) -> usize {
-        let state = self.state(samples);
-        if samples > 0 && !self.settles {
-            return self.push(|to| Instruction::Queue { to, from, state });
-        }
-        // A filter whose only tap is its last has the same state as a queue, once that is steady.
-        if samples > 0 {
-            let taps: Vec<f64> = (0..=samples).map(|lag| f64::from(lag == samples)).collect();
-            let filter = crate::model::Filter::new(&taps, &[1.0]);
-            self.push(|to| Instruction::SettleFilter { to, from, state, filter });
-        }
-        from
-    }
-
-    fn transfer(&mut self, transfer: &Transfer, inputs: &[usize]) -> Vec<usize> {
-        let row = |row: &Vec<_>| {
-            let path = |(filter, &from): (crate::model::Filter, &usize)| {
-                let (state, settles) = (self.state(filter.numerator().len() - 1), self.settles);
-                self.push(|to| match settles {
-                    true => Instruction::SettleFilter { to, from, state, filter },
-                    false => Instruction::Filter { to, from, state, filter },
-                })
-            };
-            let paths = row.iter().cloned().zip(inputs).map(path).collect();
-            self.total(paths)
-        };
-        transfer.rows.iter().map(row).collect()
-    }
-
-    fn carry(&mut self, state: Range<usize>, next: &Affine, signals: &[usize]) {
-        let from = self.affine(next, signals)[0];
-        self.program.instructions.push(Instruction::Carry { state, from });
-    }
-
-    fn state_space(&mut self, system: &StateSpace, inputs: &[usize]) -> Vec<usize> {
-        let state = self.state(system.states());
-        if self.settles {
-            let mut steady = Matrix::zeros(state.len(), inputs.len());
-            let units = Matrix::identity(inputs.len(), inputs.len());
-            (0..inputs.len()).for_each(|j| system.settle(steady.col_mut(j), units.col(j)));
-            self.carry(state.clone(), &Affine::linear(steady), inputs);
-        }
-        let signals: Vec<usize> = state.clone().chain(inputs.iter().copied()).collect();
-        let joined = |left: &Matrix, right: &Matrix| {
-            Affine::linear(side_by_side(&[left.clone(), right.clone()]))
-        };
-        let outputs = self.affine(&joined(&system.c, &system.d), &signals);
-        if !self.settles {
-            self.carry(state, &joined(&system.a, &system.b), &signals);
-        }
-        outputs
-    }
-
-    fn continuous(&mut self, system: &Continuous, from: usize) -> Vec<usize> {
-        let delayed = self.queue(from, system.waiting);
-        self.program.continuous.push((self.entries, system.delay / system.dt));
-        self.state_space(&system.sampled, &[delayed])
-    }
-
-    /// Each play's output is its input, less as much of the way from its state as the gap allows.
-    fn plays(&mut self, plays: &[Play], input: usize) -> usize {
-        let play = |play: &Play| {
-            let (state, half) =
-                (self.state(1), if self.is_engaged { 0.0 } else { play.width / 2.0 });
-            let mut output = input;
-            if half > 0.0 {
-                let from = self.sum(0.0, [(1.0, input), (-1.0, state.start)].into_iter());
-                let slack = self.push(|to| Instruction::Curve {
-                    to,
-                    from,
-                    curve: Curve::Clamp { low: -half, high: half },
-                });
-                output = self.sum(0.0, [(1.0, input), (-1.0, slack)].into_iter());
+        let (b, a) = filter.coefficients();
+        for lag in 0..b.len() {
+            for (coefficient, by) in [(b[lag], By::Numerator), (a[lag], By::Denominator)] {
+                shifts.extend(is_free(coefficient).then(|| Shift {
+                    lane: self.parameter(),
+                    by,
+                    lag,
+                }));
             }
-            self.carry(state, &Affine::shift(vec![0.0]), &[output]);
-            (play.weight, output)
-        };
-        let terms: Vec<(f64, usize)> = plays.iter().map(play).collect();
-        self.sum(0.0, terms.into_iter())
+        }
+        shifts
     }
 
-    fn feedback(&mut self, feedback: &Feedback, inputs: &[usize]) -> Vec<usize> {
-        let state = self.state(feedback.states());
-        let signals = |lowering: &mut Self| {
-            let known: Vec<usize> = state.clone().chain(inputs.iter().copied()).collect();
-            let driven = lowering.affine(&feedback.drive, &known);
-            [known, feedback.maps.iter().fold(driven, |signals, map| lowering.map(map, &signals))]
-                .concat()
-        };
-        if self.settles {
-            let first = self.program.instructions.len();
-            let signals = signals(self);
-            let from = self.affine(&feedback.update, &signals)[0];
-            let body = self.program.instructions.split_off(first);
-            self.program.instructions.push(Instruction::SettleLoop {
-                state: state.clone(),
-                from,
-                body,
-            });
+    /// The signal, `samples` later.
+    pub fn queue(&mut self, input: Signal, samples: usize) -> Signal {
+        if samples == 0 {
+            return input;
         }
-        let signals = signals(self);
-        let outputs = self.affine(&feedback.readout, &signals);
-        if !self.settles {
-            self.carry(state, &feedback.update, &signals);
-        }
-        outputs
+        let entries = self.entries(samples);
+        let has_lane = self.sensitivities == Sensitivities::WithQueues;
+        let lane = has_lane.then(|| self.lane(Lane::States(entries.clone())));
+        let output = self.signal();
+        self.program.instructions.push(Instruction::Queue(Queue {
+            input: input.0,
+            output: output.0,
+            entries,
+            lane,
+        }));
+        self.products.clear();
+        output
     }
 }

@@ -1,6 +1,7 @@
 //! From the proposals of one move to its candidates.
 
 use blockid_core::estimator::Stop;
+use blockid_core::numeric::math;
 use rayon::prelude::*;
 
 use super::state::{NOTICEABLE, Ranking};
@@ -40,7 +41,7 @@ pub fn candidates(
     let candidate = |proposal| match proposal {
         Proposal::Start(start) => {
             let worst = if start.noise.is_empty() { hopeless } else { f64::INFINITY };
-            let goal = data.observations() as f64 * worst.ln();
+            let goal = data.observations() as f64 * math::ln(worst);
             let fit =
                 Some(start.fitted_towards(data, STEPS, goal)).filter(|fit| fit.cost < goal)?;
             criterion.assess(data, fit, None)
@@ -90,10 +91,10 @@ fn goal(start: &Solution, rival: &Candidate, ranking: Ranking, data: &Data) -> O
     let count = data.observations() as f64;
     let saved = rival.unknowns as f64 - count_unknowns(start, data) as f64;
     let allowance = match ranking {
-        Ranking::Likelihood => saved * count.ln(),
+        Ranking::Likelihood => saved * math::ln(count),
         // Where errors come in runs an unknown is dearer, and one that is not determined dearer still.
         Ranking::ExpectedError => {
-            let all = count * (rival.score.expected / rival.score.fitted).ln();
+            let all = count * math::ln(rival.score.expected / rival.score.fitted);
             if saved > 0.0 { all } else { NEW_UNKNOWN * saved * all / rival.unknowns as f64 }
         }
     };

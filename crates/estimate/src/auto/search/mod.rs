@@ -10,9 +10,10 @@ mod state;
 
 use std::collections::BTreeSet;
 
-use moves::{HOPELESS, Move, Source};
+use blockid_core::numeric::math;
+use moves::{HOPELESS, Move};
 use rayon::prelude::*;
-use state::{Lineage, NEARLY, NOTICEABLE, Origin};
+use state::{Lineage, NEARLY, NOTICEABLE, Origin, Source};
 pub use state::{Ranking, Reach, Search};
 
 use super::choice::NEAR;
@@ -238,7 +239,7 @@ impl<'a> Search<'a> {
                 f64::INFINITY
             }
             Ranking::Likelihood => score.schwarz / (2.0 * self.context.data.observations() as f64),
-            Ranking::ExpectedError => score.expected.ln() / 2.0,
+            Ranking::ExpectedError => math::ln(score.expected) / 2.0,
         }
     }
 
@@ -353,7 +354,7 @@ impl<'a> Search<'a> {
             && rules.families().iter().any(|family| *family != Family::Linear);
         let best = self.ranked(Ranking::ExpectedError).first().filter(|_| is_rival).copied();
         let best = best.map_or(f64::INFINITY, |best| self.candidates[best].score.expected);
-        let hopeless = best * (2.0 * HOPELESS).exp();
+        let hopeless = best * math::exp(2.0 * HOPELESS);
         let found = fitting::candidates(self.criterion, &data, proposals, rival, hopeless);
         (found, data.work())
     }

@@ -1,6 +1,8 @@
 //! The moves that are open to a search, each with its price.
 
-use super::state::{Lineage, NEARLY, Origin, Ranking, Search};
+use blockid_core::numeric::math;
+
+use super::state::{Lineage, NEARLY, Origin, Ranking, Search, Source};
 use crate::structures::outline::Kind;
 use crate::structures::{Context, Family, STRUCTURES};
 
@@ -16,13 +18,6 @@ pub const HOPELESS: f64 = 1.0;
 const CHANGED: f64 = 0.03;
 /// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
 const UNEXPLAINED: f64 = 6.0;
-
-/// What a move is made from: a candidate, or else the data with or without a noise model.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
-    Candidate(usize),
-    Data { is_coloured: bool },
-}
 
 pub struct Move {
     pub from: usize,
@@ -73,7 +68,7 @@ impl Search<'_> {
                     (&self.candidates[*leader], &self.candidates[ranked[linear.unwrap_or(0)]]);
                 self.lineage(own) == (Origin::Fitted, vec![Kind::Filters])
                     && own.score.is_plausible
-                    && self.level(own, ranking) < self.level(best, ranking) + NEARLY.ln()
+                    && self.level(own, ranking) < self.level(best, ranking) + math::ln(NEARLY)
             };
             let base = ranked.iter().position(is_plain).or(linear);
             for (place, from) in ranked.iter().copied().enumerate() {

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::moves::Source;
 use crate::auto::criterion::{Candidate, Criterion};
 use crate::structures::Context;
 use crate::structures::outline::Kind;
@@ -55,4 +54,11 @@ pub struct Search<'a> {
     /// The best level that each structure has reached.
     pub(super) reached: BTreeMap<(usize, Ranking), f64>,
     pub(super) spent: f64,
+}
+
+/// What a move is made from: a candidate, or else the data with or without a noise model.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Candidate(usize),
+    Data { is_coloured: bool },
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use crate::ReadError;
 use crate::error::unusable;
@@ -13,17 +13,21 @@ pub fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     fn trimmed(text: &str) -> &str {
         text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}'])
     }
-    let encoding = unmarked_encoding(bytes);
-    let text = match str::from_utf8(bytes) {
-        Ok(text) if encoding == UTF_8 => Cow::Borrowed(trimmed(text)),
-        // `decode` follows a byte-order mark where there is one. A wrong code page can only garble a name.
-        _ => trimmed(&if encoding == UTF_8 { WINDOWS_1252 } else { encoding }.decode(bytes).0)
-            .to_owned()
-            .into(),
+    // A log is nearly all ASCII, which says nothing of its encoding.
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    bytes
+        .chunks(4096)
+        .filter(|piece| !piece.is_ascii())
+        .take(16)
+        .for_each(|piece| _ = detector.feed(piece, false));
+    // One degree sign is little to go by, so the guess leans to Western Europe. A byte-order mark overrules it.
+    let text = match detector.guess(Some(b"fr"), Utf8Detection::Allow).decode(bytes).0 {
+        Cow::Borrowed(text) => Cow::Borrowed(trimmed(text)),
+        Cow::Owned(text) => trimmed(&text).to_owned().into(),
     };
     if text.contains('\0') {
         return unusable(
-            "this is not a text file, nor a workbook or a Parquet, MATLAB, HDF5 or NumPy file; save it as one of those",
+            "this is not a text file, nor a workbook or a Parquet, MATLAB, HDF5 or NumPy file, or else it is UTF-16 without a byte-order mark; save it as one of those, or as UTF-8",
         );
     }
     let has_bare_return =
@@ -37,17 +41,4 @@ fn with_line_feeds(text: &str) -> String {
 
 pub fn text_of(bytes: &[u8]) -> Result<String, ReadError> {
     Ok(with_line_feeds(&decoded(bytes)?))
-}
-
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(512)];
-    let mostly_zero = |first: usize| {
-        let zeros = head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
-        4 * zeros > head.len()
-    };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ => UTF_8,
-    }
 }

@@ -4,7 +4,7 @@ use crate::data::Start;
 use crate::model::formula::notation;
 use crate::model::{Block, Continuous, ON_THE_CIRCLE};
 use crate::numeric::roots::{Complex, product, real_factors};
-use crate::numeric::{Matrix, from_columns, least_squares, side_by_side};
+use crate::numeric::{Matrix, from_columns, least_squares, math, side_by_side};
 
 const HIGHEST_ORDER: usize = 8;
 
@@ -35,9 +35,9 @@ impl TransferFunction {
         waiting: usize,
     ) -> Option<Self> {
         let rates = poles.iter().filter(|pole| pole.im != 0.0 || pole.re > 0.0).map(|pole| {
-            let (radius, angle) = pole.to_polar();
+            let (radius, angle) = math::polar(*pole);
             Complex::new(
-                if (radius - 1.0).abs() <= ON_THE_CIRCLE { 0.0 } else { radius.ln() },
+                if (radius - 1.0).abs() <= ON_THE_CIRCLE { 0.0 } else { math::ln(radius) },
                 angle,
             ) / dt
         });

@@ -8,8 +8,8 @@ use modes::Graph;
 pub use modes::Mode;
 
 use crate::data::{Signals, Start};
-use crate::model::program::{System, Tangent};
-use crate::model::{Block, Dynamic, Model, ModelError};
+use crate::model::program::Tangent;
+use crate::model::{Block, Dynamic, Model, ModelError, StateSpace};
 use crate::numeric::{Columns, Matrix, rows};
 
 /// The matrices are dense.
@@ -78,18 +78,16 @@ impl Model {
     }
 
     pub(crate) fn tangent(&self, input: &Matrix, slope: fn(f64) -> f64) -> Tangent {
-        self.block.engaged_program().tangent(
-            &self.block.first_state(input, Start::Steady),
-            input.as_slice(),
-            slope,
-        )
+        let steady = self.block.program().first_state(input, Start::Steady);
+        self.block.without_play().program().tangent(&steady, input.as_slice(), slope)
     }
 
     /// Settling a loop may end in a limit cycle, or nowhere.
     fn check_steady(&self, input: &Matrix) -> Result<(), ModelError> {
-        let state = self.block.first_state(input, Start::Steady);
+        let program = self.block.program();
+        let state = program.first_state(input, Start::Steady);
         let (mut next, mut first) = (state.clone(), 0);
-        let is_finite = self.block.advance(&mut next, input).iter().all(|y| y.is_finite());
+        let is_finite = program.advance(&mut next, input).iter().all(|y| y.is_finite());
         let stands = |leaf: &Block| {
             first += leaf.states();
             !matches!(leaf, Block::Dynamic(Dynamic::Feedback(_)))
@@ -178,7 +176,7 @@ impl Model {
             paths
         };
         let by_input: Vec<Vec<Path>> = (0..self.inputs()).map(of_input).collect();
-        let System { a, b, c, d } = &system;
+        let StateSpace { a, b, c, d } = &system;
         Ok(Linearization {
             inputs: inputs.into(),
             outputs: self.block.respond(&input, Start::Steady).data.into(),

@@ -3,8 +3,8 @@
 //! The states fall into groups that act on each other. Each group's poles are found apart, so a delay, whose states
 //! are in no such group, adds none and blurs none.
 
-use crate::model::ON_THE_CIRCLE;
-use crate::model::program::System;
+use crate::model::{ON_THE_CIRCLE, StateSpace};
+use crate::numeric::math;
 use crate::numeric::roots::{Complex, eigenvalues};
 
 /// A real pole, or a pair of complex ones.
@@ -20,7 +20,7 @@ pub struct Mode {
 }
 
 pub struct Graph<'a> {
-    system: &'a System,
+    system: &'a StateSpace,
     /// For each state, those that it acts on; and those that act on it.
     edges: [Vec<Vec<usize>>; 2],
     /// One state of each group, and the group's poles.
@@ -38,7 +38,7 @@ fn reached(edges: &[Vec<usize>], mut open: Vec<usize>) -> Vec<bool> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn of(system: &'a System) -> Self {
+    pub fn of(system: &'a StateSpace) -> Self {
         let (a, n) = (&system.a, system.a.nrows());
         let edges = [false, true].map(|back| {
             let acts =
@@ -72,7 +72,7 @@ impl<'a> Graph<'a> {
 
     /// The states by which an input acts on an output.
     pub fn between(&self, input: usize, output: usize) -> Vec<usize> {
-        let (System { b, c, .. }, all) = (self.system, 0..self.edges[0].len());
+        let (StateSpace { b, c, .. }, all) = (self.system, 0..self.edges[0].len());
         self.on_paths([
             all.clone().filter(|state| b[(*state, input)] != 0.0).collect(),
             all.filter(|state| c[(output, *state)] != 0.0).collect(),
@@ -89,11 +89,11 @@ impl<'a> Graph<'a> {
         let distinct =
             groups.filter(|(i, group)| self.groups[..*i].iter().all(|other| other.1 != group.1));
         let mode = |pole: &Complex| {
-            let (radius, angle) = pole.to_polar();
-            let decay = if (radius - 1.0).abs() <= ON_THE_CIRCLE { 0.0 } else { -radius.ln() };
+            let (radius, angle) = math::polar(*pole);
+            let decay = if (radius - 1.0).abs() <= ON_THE_CIRCLE { 0.0 } else { -math::ln(radius) };
             Mode {
                 time_constant: dt / decay,
-                damping: if angle == 0.0 { 1.0 } else { decay / decay.hypot(angle) },
+                damping: if angle == 0.0 { 1.0 } else { decay / math::hypot(decay, angle) },
                 period: (angle != 0.0).then(|| std::f64::consts::TAU * dt / angle.abs()),
             }
         };

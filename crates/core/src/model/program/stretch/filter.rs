@@ -3,39 +3,13 @@
 //! With y = (B x + S δ) / A, where S holds the initial state, the derivatives by bᵢ, aᵢ and sᵢ are x/A, −y/A
 //! and δ/A, each i samples late. So one recursion on three lanes gives them all.
 
-use std::ops::Range;
-
-use super::forward::{Cells, STRETCH};
-use crate::model::Filter;
+use super::cells::{Cells, STRETCH};
+use crate::model::program::instruction::{By, Filtering, Shift};
 use crate::numeric::recursion;
 use crate::numeric::simd::{Batch, WIDTH, widest};
 
-/// Which signal, filtered by 1/A, a derivative is.
-#[derive(Clone, Copy)]
-pub enum By {
-    Numerator,
-    Denominator,
-    State,
-}
-
-pub struct Shift {
-    pub lane: usize,
-    pub by: By,
-    pub lag: usize,
-}
-
-/// A filter between two signals of a graph.
-pub struct Path<'a> {
-    pub filter: &'a Filter,
-    pub input: usize,
-    pub output: usize,
-    /// Its part of the whole state.
-    pub entries: Range<usize>,
-    pub shifts: Vec<Shift>,
-}
-
-pub(super) struct FilterRun<'a> {
-    path: &'a Path<'a>,
+pub struct FilterRun<'a> {
+    filtering: &'a Filtering,
     state: Vec<f64>,
     /// Each batch of the input's derivatives: its place, that of its result, and its state.
     rows: Vec<([usize; 2], Vec<Batch>)>,
@@ -48,26 +22,37 @@ pub(super) struct FilterRun<'a> {
 }
 
 impl<'a> FilterRun<'a> {
-    pub fn new(path: &'a Path, state: &[f64], cells: &mut Cells, derivatives: bool) -> Self {
-        let (n, shifts) = (path.entries.len(), if derivatives { &path.shifts[..] } else { &[] });
+    pub fn new(
+        filtering: &'a Filtering,
+        state: &[f64],
+        cells: &mut Cells,
+        has_derivatives: bool,
+    ) -> Self {
+        let (n, shifts) =
+            (filtering.entries.len(), if has_derivatives { &filtering.shifts[..] } else { &[] });
         let lanes: Vec<usize> = shifts.iter().map(|shift| shift.lane).collect();
-        cells.keep(path.output, &lanes, &[path.input]);
-        let pairs = cells.pairs(path.input, path.output).into_iter();
+        cells.keep(filtering.output, &lanes, &[filtering.input]);
+        let pairs = cells.pairs(filtering.input, filtering.output).into_iter();
         Self {
-            path,
-            state: state[path.entries.clone()].to_vec(),
+            filtering,
+            state: state[filtering.entries.clone()].to_vec(),
             rows: pairs.map(|places| (places, vec![Batch::default(); n])).collect(),
-            places: lanes.iter().map(|lane| cells.place(path.output, lane / WIDTH)).collect(),
+            places: lanes.iter().map(|lane| cells.place(filtering.output, lane / WIDTH)).collect(),
             filtered: vec![[0.0; 4]; if lanes.is_empty() { 0 } else { n + STRETCH }],
             impulse: 1.0,
         }
     }
 
-    pub fn compute(&mut self, cells: &mut Cells) {
-        let (&Path { filter, input, output, .. }, n) = (self.path, self.state.len());
+    pub fn store(&self, state: &mut [f64]) {
+        state[self.filtering.entries.clone()].copy_from_slice(&self.state);
+    }
+
+    pub fn compute(&mut self, cells: &mut Cells, count: usize) {
+        let &Filtering { ref filter, input, output, .. } = self.filtering;
+        let n = self.state.len();
         let (b, a) = filter.coefficients();
         cells.values[output] = cells.values[input];
-        recursion::filter(b, a, &mut self.state, &mut cells.values[output][..STRETCH]);
+        recursion::filter(b, a, &mut self.state, &mut cells.values[output][..count]);
         if self.rows.is_empty() && self.places.is_empty() {
             return;
         }
@@ -89,7 +74,9 @@ impl<'a> FilterRun<'a> {
                 present[0][By::State as usize] = std::mem::take(&mut self.impulse);
                 let poles = filter.denominator();
                 recursion::all_pole(poles, &mut self.filtered[n + 1 - poles.len()..]);
-                for (Shift { lane, by, lag }, place) in self.path.shifts.iter().zip(&self.places) {
+                for (Shift { lane, by, lag }, place) in
+                    self.filtering.shifts.iter().zip(&self.places)
+                {
                     let (row, late) = (&mut cells.batches[*place], &self.filtered[n - lag..]);
                     for (cell, filtered) in row.iter_mut().zip(&late[..STRETCH]) {
                         cell.0[lane % WIDTH] = filtered[*by as usize];

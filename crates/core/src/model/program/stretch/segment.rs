@@ -1,78 +1,19 @@
-//! The operations that lie between two filters, with any states that they carry from sample to sample.
+//! A segment in mid-run.
 //!
-//! Only the values on the way from one state to the next must go sample by sample. The slopes of each result by
-//! what enters the segment are then found backwards, for a whole stretch at once. So the derivatives never pass
+//! Only the values on the way from one state to the next must go sample by sample. The partial derivatives of each result by
+//! what enters the segment are then found backwards, for a whole stretch at once. So the lanes never pass
 //! through the inner signals, and those of the states follow a small linear recursion.
 
-use super::forward::{Cells, STRETCH};
-use super::operation::Operation;
+use super::cells::{Cells, STRETCH};
+use super::stage::Segment;
+use crate::model::program::instruction::State;
+use crate::model::program::operation::{Assignment, Operation};
 use crate::numeric::simd::{Batch, Lanes, WIDTH, widest};
-
-pub struct State {
-    pub signal: usize,
-    /// In the whole state.
-    pub entry: usize,
-    pub lane: usize,
-    /// The signal that it takes at the next sample.
-    pub next: usize,
-}
-
-#[derive(Default)]
-pub struct Segment<'a> {
-    /// Each with its result.
-    pub operations: Vec<(usize, Operation<'a>)>,
-    pub states: Vec<State>,
-}
-
-/// When an operation's values are computed.
-#[derive(Clone, Copy, PartialEq)]
-enum Turn {
-    Before,
-    InTheLoop,
-    After,
-}
-
-impl Segment<'_> {
-    fn turns(&self, signals: usize) -> Vec<Turn> {
-        let (mut follows, mut leads) = (vec![false; signals], vec![false; signals]);
-        for state in &self.states {
-            (follows[state.signal], leads[state.next]) = (true, true);
-        }
-        for (result, operation) in &self.operations {
-            follows[*result] = operation.operands().iter().any(|operand| follows[*operand]);
-        }
-        for (result, operation) in self.operations.iter().rev() {
-            operation.operands().iter().for_each(|operand| leads[*operand] |= leads[*result]);
-        }
-        let turn = |(result, _): &(usize, _)| match (follows[*result], leads[*result]) {
-            (false, _) => Turn::Before,
-            (true, true) => Turn::InTheLoop,
-            (true, false) => Turn::After,
-        };
-        self.operations.iter().map(turn).collect()
-    }
-
-    /// Of one sample, in units of about a nanosecond: of the values, and of the derivatives in so many batches.
-    pub fn work(&self, batches: f64) -> [f64; 2] {
-        let (states, operations) = (self.states.len() as f64, self.operations.iter());
-        let values: f64 = operations.clone().map(|(_, operation)| operation.work()).sum();
-        let own: usize = operations.map(|(_, operation)| operation.lanes().len().min(12)).sum();
-        if self.states.is_empty() {
-            return [values, 1.5 * values + own as f64 + 2.0 * batches];
-        }
-        // A long state is mostly a row of delays.
-        let links = states * states.min(3.0);
-        [
-            2.0 * values + 2.0 * self.operations.len() as f64,
-            2.0 * (values + own as f64) + batches * (3.0 + 2.0 * states + links),
-        ]
-    }
-}
 
 /// How the derivatives of a state or of an entering signal pass to a target.
 struct Link {
     source: usize,
-    slopes: [f64; STRETCH],
+    partials: [f64; STRETCH],
     /// The place of each of the source's batches, and that of the target's.
     pairs: Vec<[usize; 2]>,
 }
@@ -91,43 +32,39 @@ struct Target {
     from_outside: Vec<Link>,
 }
 
-pub(super) struct SegmentRun<'a> {
-    segment: &'a Segment<'a>,
+pub struct SegmentRun<'a> {
+    segment: Segment<'a>,
     /// The operations before the loop, in it and after it.
-    turns: [Vec<&'a (usize, Operation<'a>)>; 3],
+    schedule: [Vec<&'a Assignment>; 3],
     /// Those of the states come first.
     targets: Vec<Target>,
-    /// For each operation, its operands that have derivatives: which one, its signal, and the slopes by it.
-    slopes: Vec<Vec<(usize, usize, [f64; STRETCH])>>,
-    /// For each signal, the slopes of the present target by it. They are zero between targets.
+    /// For each operation, its operands that have derivatives: which one, its signal, and the partials by it.
+    partials: Vec<Vec<(usize, usize, [f64; STRETCH])>>,
+    /// For each signal, the partials of the present target by it. They are zero between targets.
     adjoints: Vec<[f64; STRETCH]>,
 }
 
 impl<'a> SegmentRun<'a> {
-    pub fn new(segment: &'a Segment, state: &[f64], cells: &mut Cells) -> Self {
-        for own in &segment.states {
-            cells.values[own.signal][STRETCH] = state[own.entry];
+    pub fn new(segment: Segment<'a>, state: &[f64], cells: &mut Cells) -> Self {
+        for carried in &segment.states {
+            cells.values[carried.signal][STRETCH] = state[carried.entry];
         }
-        let turns = segment.turns(cells.values.len());
-        let of_turn = |turn: Turn| {
-            let all = segment.operations.iter().zip(&turns);
-            all.filter(|(_, own)| **own == turn).map(|(operation, _)| operation).collect()
-        };
-        let turns = [Turn::Before, Turn::InTheLoop, Turn::After].map(of_turn);
-        Self { segment, turns, targets: Vec::new(), slopes: Vec::new(), adjoints: Vec::new() }
+        let schedule = segment.schedule(cells.values.len());
+        Self { segment, schedule, targets: Vec::new(), partials: Vec::new(), adjoints: Vec::new() }
     }
 
     /// From now on it also gives the derivatives of its states, and of those of these signals that are its own.
     pub fn differentiate(&mut self, wanted: &[usize], cells: &mut Cells) {
-        let Segment { operations, states } = self.segment;
+        let Segment { operations, states } = &self.segment;
         let mut varies: Vec<bool> = cells.kept.iter().map(|kept| !kept.is_empty()).collect();
         states.iter().for_each(|state| varies[state.signal] = true);
         for (result, operation) in operations {
             let operands = operation.operands().into_iter().enumerate();
             let operands = operands.filter(|(_, signal)| varies[*signal]);
-            let slopes: Vec<_> = operands.map(|(i, signal)| (i, signal, [0.0; STRETCH])).collect();
-            varies[*result] = !slopes.is_empty() || !operation.lanes().is_empty();
-            self.slopes.push(slopes);
+            let partials: Vec<_> =
+                operands.map(|(i, signal)| (i, signal, [0.0; STRETCH])).collect();
+            varies[*result] = !partials.is_empty() || !operation.lanes().is_empty();
+            self.partials.push(partials);
         }
         self.adjoints = vec![[0.0; STRETCH]; varies.len()];
 
@@ -167,12 +104,12 @@ impl<'a> SegmentRun<'a> {
         reached[signal] = varies[signal];
         for (place, (result, operation)) in self.segment.operations.iter().enumerate().rev() {
             if std::mem::take(&mut reached[*result]) {
-                self.slopes[place].iter().for_each(|(_, operand, _)| reached[*operand] = true);
+                self.partials[place].iter().for_each(|(_, operand, _)| reached[*operand] = true);
                 operations.push(place);
                 lanes.extend(operation.lanes());
             }
         }
-        let link = |source| Link { source, slopes: [0.0; STRETCH], pairs: Vec::new() };
+        let link = |source| Link { source, partials: [0.0; STRETCH], pairs: Vec::new() };
         let (from_states, from_outside) = (0..reached.len())
             .filter(|source| reached[*source])
             .map(link)
@@ -180,19 +117,25 @@ impl<'a> SegmentRun<'a> {
         Target { signal, home, operations, lanes, places: Vec::new(), from_states, from_outside }
     }
 
-    pub fn compute(&mut self, cells: &mut Cells) {
-        let [before, in_the_loop, after] = &self.turns;
-        at_once(before, cells);
+    pub fn store(&self, cells: &Cells, state: &mut [f64]) {
+        for carried in &self.segment.states {
+            state[carried.entry] = cells.values[carried.signal][STRETCH];
+        }
+    }
+
+    pub fn compute(&mut self, cells: &mut Cells, count: usize) {
+        let [before, in_the_loop, after] = &self.schedule;
+        at_once(before, cells, count);
         if !self.segment.states.is_empty() {
-            sample_by_sample(in_the_loop, &self.segment.states, cells);
-            at_once(after, cells);
+            sample_by_sample(in_the_loop, &self.segment.states, cells, count);
+            at_once(after, cells, count);
         }
         if self.targets.is_empty() {
             return;
         }
-        for ((_, operation), slopes) in self.segment.operations.iter().zip(&mut self.slopes) {
-            for (operand, _, slopes) in slopes {
-                operation.set_slopes(*operand, &cells.values, slopes);
+        for ((_, operation), partials) in self.segment.operations.iter().zip(&mut self.partials) {
+            for (operand, _, partials) in partials {
+                set_partials(operation, *operand, cells, partials);
             }
         }
         for place in 0..self.targets.len() {
@@ -207,9 +150,9 @@ impl<'a> SegmentRun<'a> {
         }
     }
 
-    /// Sets one target's rows to its derivatives by the segment's own parameters, and finds the slopes of its links.
+    /// Sets one target's rows to its derivatives by the segment's own parameters, and finds the partials of its links.
     fn sweep_back(&mut self, target: usize, cells: &mut Cells) {
-        let Self { segment, targets, slopes, adjoints, .. } = self;
+        let Self { segment, targets, partials, adjoints, .. } = self;
         let (Cells { values, batches, kept }, target) = (cells, &mut targets[target]);
         let (home, later) = target.home;
         widest(
@@ -222,8 +165,8 @@ impl<'a> SegmentRun<'a> {
                 }
                 adjoints[target.signal] = [1.0; STRETCH];
                 for place in &target.operations {
-                    let ((result, operation), slopes) =
-                        (&segment.operations[*place], &mut slopes[*place]);
+                    let ((result, operation), partials) =
+                        (segment.operations[*place], &mut partials[*place]);
                     let adjoint = std::mem::replace(&mut adjoints[*result], [0.0; STRETCH]);
                     match operation {
                         Operation::Sum { terms, derivatives } => {
@@ -234,7 +177,7 @@ impl<'a> SegmentRun<'a> {
                                     row[k].0[lane % WIDTH] += size * x[k] * adjoint[k];
                                 }
                             }
-                            for (term, signal, _) in slopes.iter() {
+                            for (term, signal, _) in partials.iter() {
                                 let (sum, weight) = (&mut adjoints[*signal], terms[*term].1);
                                 (0..STRETCH).for_each(|k| sum[k] += weight * adjoint[k]);
                             }
@@ -248,18 +191,18 @@ impl<'a> SegmentRun<'a> {
                                     cell.0[lane % WIDTH] += derivative * adjoint[k];
                                 };
                                 let (_, slope) = curve.evaluate(values[*input][k], note);
-                                slopes.iter_mut().for_each(|own| own.2[k] = slope);
+                                partials.iter_mut().for_each(|(.., partials)| partials[k] = slope);
                             }
                         }
                         _ => {}
                     }
-                    for (_, signal, slopes) in slopes.iter() {
+                    for (_, signal, partials) in partials.iter() {
                         let sum = &mut adjoints[*signal];
-                        (0..STRETCH).for_each(|k| sum[k] += slopes[k] * adjoint[k]);
+                        (0..STRETCH).for_each(|k| sum[k] += partials[k] * adjoint[k]);
                     }
                 }
                 for link in target.from_states.iter_mut().chain(&mut target.from_outside) {
-                    link.slopes = std::mem::replace(&mut adjoints[link.source], [0.0; STRETCH]);
+                    link.partials = std::mem::replace(&mut adjoints[link.source], [0.0; STRETCH]);
                 }
                 adjoints[target.signal] = [0.0; STRETCH];
             },
@@ -267,27 +210,69 @@ impl<'a> SegmentRun<'a> {
     }
 }
 
-fn at_once(operations: &[&(usize, Operation)], cells: &mut Cells) {
+/// A sum needs none, since they are its weights. A curve with parameters gets them with the derivatives by those.
+fn set_partials(
+    operation: &Operation,
+    operand: usize,
+    cells: &Cells,
+    partials: &mut [f64; STRETCH],
+) {
+    match operation {
+        Operation::Sum { .. } => {}
+        Operation::Curve { lanes, .. } if !lanes.is_empty() => {}
+        Operation::Product(a, b) => {
+            partials.copy_from_slice(&cells.values[[*b, *a][operand]][..STRETCH])
+        }
+        _ => *partials = std::array::from_fn(|k| operation.partial(operand, &cells.values, k)),
+    }
+}
+
+/// Runs each operation over the whole stretch before the next, in vector instructions.
+fn at_once(operations: &[&Assignment], cells: &mut Cells, count: usize) {
     widest(
         #[inline(always)]
         || {
-            for (result, operation) in operations {
-                let (earlier, rest) = cells.values.split_at_mut(*result);
-                operation.values(earlier, &mut rest[0]);
+            for (signal, operation) in operations {
+                let (earlier, [result, ..]) = cells.values.split_at_mut(*signal) else { continue };
+                match operation {
+                    Operation::Sum { terms, .. } => {
+                        result.fill(0.0);
+                        for (signal, weight) in terms {
+                            let x = &earlier[*signal];
+                            (0..STRETCH).for_each(|k| result[k] += weight * x[k]);
+                        }
+                    }
+                    Operation::Product(a, b) => {
+                        let (a, b) = (&earlier[*a], &earlier[*b]);
+                        (0..STRETCH).for_each(|k| result[k] = a[k] * b[k]);
+                    }
+                    Operation::Curve { curve, input, .. } => {
+                        curve.apply(&earlier[*input][..STRETCH], result)
+                    }
+                    Operation::Call { .. } => {
+                        (0..count).for_each(|k| operation.compute(*signal, &mut cells.values, k))
+                    }
+                }
             }
         },
     );
 }
 
-fn sample_by_sample(operations: &[&(usize, Operation)], states: &[State], cells: &mut Cells) {
+fn sample_by_sample(
+    operations: &[&Assignment],
+    states: &[&State],
+    cells: &mut Cells,
+    count: usize,
+) {
     let values = &mut cells.values[..];
-    states.iter().for_each(|own| values[own.signal][0] = values[own.signal][STRETCH].flushed());
-    for k in 0..STRETCH {
-        for (result, operation) in operations {
-            values[*result][k] = operation.value(values, k);
-        }
-        states.iter().for_each(|own| values[own.signal][k + 1] = values[own.next][k]);
+    states
+        .iter()
+        .for_each(|state| values[state.signal][0] = values[state.signal][STRETCH].flushed());
+    for k in 0..count.min(STRETCH) {
+        operations.iter().for_each(|(result, operation)| operation.compute(*result, values, k));
+        states.iter().for_each(|state| values[state.signal][k + 1] = values[state.next][k]);
     }
+    states.iter().for_each(|state| values[state.signal][STRETCH] = values[state.signal][count]);
 }
 
 /// The chain rule, with the result so many samples later.
@@ -300,7 +285,7 @@ fn pass_on(links: &[Link], later: usize, cells: &mut Cells) {
                     let Ok([from, to]) = cells.batches.get_disjoint_mut(*places) else { continue };
                     let to = &mut to[later..][..STRETCH];
                     for k in 0..STRETCH {
-                        to[k] = to[k].plus(link.slopes[k], from[k]);
+                        to[k] = to[k].plus(link.partials[k], from[k]);
                     }
                 }
             }
@@ -317,7 +302,7 @@ fn recur(carried: &[Target], cells: &mut Cells) {
         || {
             for k in 0..STRETCH {
                 for link in carried.iter().flat_map(|target| &target.from_states) {
-                    let ([from, to], slope) = (link.pairs[0], link.slopes[k]);
+                    let ([from, to], slope) = (link.pairs[0], link.partials[k]);
                     for i in 0..count {
                         let source = batches[from + i][k];
                         let sum = &mut batches[to + i][k + 1];
