@@ -41,8 +41,8 @@ fn kernels() {
         |size: usize, depth: usize, seconds: f64| 2e-9 * (size * size * depth) as f64 / seconds;
     println!("Normal equations, 64 × 64 × 64: {:.1} GFLOP/s", rate(BATCHES * WIDTH, SAMPLES, ours));
     for size in [64, 512] {
-        let (a, mut product) =
-            (faer::Mat::<f64>::full(size, size, 0.5), faer::Mat::<f64>::zeros(size, size));
+        let a = faer::Mat::<f64>::full(size, size, 0.5);
+        let mut product = faer::Mat::<f64>::zeros(size, size);
         let seconds = least(200_000 / size / size * 10 + 10, || {
             faer::linalg::matmul::matmul(
                 &mut product,
@@ -57,8 +57,9 @@ fn kernels() {
     }
 
     let (b, a) = ([0.1, 0.1, 0.1, 0.1], [1.0, -1.2, 0.7, -0.1]);
-    let (mut one, mut eight) = (vec![1.0; 512], vec![Batch([1.0; WIDTH]); 512]);
-    let plain = least(2000, || recursion::filter(&b, &a, &mut [0.0; 3], black_box(&mut one)));
+    let mut one = vec![1.0; 512];
+    let mut eight = vec![Batch([1.0; WIDTH]); 512];
+    let alone = least(2000, || recursion::filter(&b, &a, &mut [0.0; 3], black_box(&mut one)));
     let wide = least(2000, || {
         widest(
             #[inline(always)]
@@ -67,7 +68,7 @@ fn kernels() {
     });
     println!(
         "Third-order filter, ns a sample: {:.1} for one signal, {:.1} for eight",
-        1e9 * plain / 512.0,
+        1e9 * alone / 512.0,
         1e9 * wide / 512.0
     );
 }
@@ -81,7 +82,7 @@ fn record(plant: &dyn Plant, samples: usize, dt: f64) -> Result<Record, Box<dyn 
     )?)
 }
 
-/// Of this process so far, where the system tells.
+/// The peak memory of this process so far, where the system tells it.
 fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? * 1024e-6)
@@ -106,7 +107,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     );
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pools = [pool(1)?, pool(2)?];
-    let (chen, jeng) = (ChenExample1::default(), JengExample1::default());
+    let chen = ChenExample1::default();
+    let jeng = JengExample1::default();
     let fits: [(&str, &dyn Plant, usize); 6] = [
         ("auto", &chen, 1_000),
         ("auto", &chen, 10_000),
@@ -116,8 +118,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("auto", &chen, 1_000_000),
     ];
     for (name, plant, samples) in fits {
-        let (method, records) =
-            (blockid::estimate::by_name(name)?, [record(plant, samples, 0.25)?]);
+        let method = blockid::estimate::by_name(name)?;
+        let records = [record(plant, samples, 0.25)?];
         let time = |pool: &rayon::ThreadPool| {
             least(if samples > 1000 { 1 } else { 3 }, || {
                 pool.install(|| assert!(method.fit(&records, Seed(1)).is_ok()))

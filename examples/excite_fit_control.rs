@@ -10,7 +10,9 @@ use blockid::model::Curve;
 use blockid::{Estimator, Model, Record, Seed, Start};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (dt, limits, seed) = (2.0, [(20.0, 80.0)], Seed(1));
+    let dt = 2.0;
+    let limits = [(20.0, 80.0)];
+    let seed = Seed(1);
     // This stands for your plant.
     let plant = Model::builder(1, dt)
         .curve(Curve::DeadZone { low: 45.0, high: 55.0, gain: 1.0, offset: 150.0 })
@@ -23,9 +25,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = OutputError::default().fit(&[Record::new(inputs, measured, dt)?], seed)?.model;
     println!("{model}");
 
-    let (mut valve, set_point) = (vec![50.0], [130.0]);
+    let mut valve = vec![50.0];
+    let set_point = [130.0];
     let mut controller = Mpc::default().horizon(15).controller(&model, &limits, &valve)?;
-    let (mut running, mut level) = (plant.simulator(&valve, Start::Steady)?, vec![120.0]);
+    let mut running = plant.simulator(&valve, Start::Steady)?;
+    let mut level = vec![120.0];
     for _ in 0..100 {
         valve = controller.step(&level, &set_point)?;
         level = running.step(&valve)?.to_vec();

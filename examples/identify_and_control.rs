@@ -10,8 +10,10 @@ use blockid::plant::{JengExample3, Plant};
 use blockid::{Estimator, Seed, Signals};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (plant, seed) = (JengExample3::default(), Seed(1));
-    let (rest, limits) = ([0.0; 2], [(-1.0, 1.0); 2]);
+    let plant = JengExample3::default();
+    let seed = Seed(1);
+    let rest = [0.0; 2];
+    let limits = [(-1.0, 1.0); 2];
 
     // One run for each input, then one over a grid of both, which ends at rest.
     let mut inputs = staged(10, &rest, &[1.0; 2])?;

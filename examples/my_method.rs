@@ -1,4 +1,5 @@
-//! A method written in Rust, compared with two of blockid's: `cargo run --profile quick --example my_method`.
+//! A method written in Rust, compared with two of blockid's:
+//! `cargo run --profile quick --example my_method`.
 
 use std::error::Error;
 

@@ -9,7 +9,8 @@ pub mod excitation {
     };
 }
 
-/// Reads logged files as instruments and people save them. `docs/files.md` lists the forms and the limits.
+/// Reads logged files as instruments and people save them. `docs/files.md` lists the forms and the
+/// limits.
 ///
 /// ```
 /// use blockid::data::read::Reader;

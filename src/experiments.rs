@@ -1,5 +1,6 @@
-//! The reproductions of the papers. Each goes from settings and a seed to tables, and from those tables
-//! alone to claims and figures. [`Reproduction`] runs one and returns its tables as Polars frames.
+//! The reproductions of the papers. Each goes from settings and a seed to tables, and from those
+//! tables alone to claims and figures. [`Reproduction`] runs one and returns its tables as Polars
+//! frames.
 
 use std::collections::BTreeMap;
 
@@ -57,8 +58,8 @@ impl Reproduction {
         Self(Job { seed, ..self.0 })
     }
 
-    /// The replicates of the comparisons with other methods. The default is 5, and 0 leaves them out, which
-    /// is much quicker.
+    /// The replicates of the comparisons with other methods. The default is 5, and 0 leaves them
+    /// out, which is much quicker.
     #[must_use]
     pub fn rivals(self, rivals: usize) -> Self {
         Self(Job { rivals, ..self.0 })

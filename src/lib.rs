@@ -26,7 +26,8 @@
 //! ```
 //!
 //! The default feature `cli` adds the command line, the file readers, `bench::Study` and the
-//! `experiments`. Without it the library fits, saves and simulates, and needs neither Polars, plotters nor clap.
+//! `experiments`. Without it the library fits, saves and simulates, and needs neither Polars,
+//! plotters nor clap.
 
 pub mod bench;
 #[cfg(feature = "cli")]

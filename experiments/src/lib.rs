@@ -1,5 +1,5 @@
-//! The reproductions of the papers. Each goes from settings and a seed to tables, and from those tables
-//! alone to claims and figures.
+//! The reproductions of the papers. Each goes from settings and a seed to tables, and from those
+//! tables alone to claims and figures.
 
 mod catalytic_rod;
 mod cstr;

@@ -78,7 +78,7 @@ pub fn sources(tables: Vec<Table>) -> PyResult<Vec<Source>> {
 }
 
 #[derive(FromPyObject)]
-pub struct Reading {
+pub struct ReadArguments {
     inputs: Vec<String>,
     outputs: Vec<String>,
     pub dt: Option<f64>,
@@ -91,7 +91,7 @@ pub struct Reading {
     until: Option<String>,
 }
 
-impl Reading {
+impl ReadArguments {
     pub fn reader(&self) -> Result<Reader, Failure> {
         let mut reader =
             commands::options::reader(&self.gaps)?.inputs(&self.inputs).outputs(&self.outputs);

@@ -19,7 +19,8 @@ create_exception!(blockid, DataWarning, PyUserWarning, "Something was assumed or
 
 /// How often Python looks for signals.
 const TICK: Duration = Duration::from_millis(50);
-/// How long cancelled work is waited for, so that it can stop its processes. After that it ends unheeded.
+/// How long cancelled work is waited for, so that it can stop its processes. After that it ends
+/// unheeded.
 const GRACE: Duration = Duration::from_millis(400);
 
 /// Passes the warnings on, and raises any failure.
@@ -33,7 +34,8 @@ pub fn raised<T>(py: Python, (result, warnings): Outcome<T>) -> PyResult<T> {
     })
 }
 
-/// For work that takes no longer than a pass or two over its data.
+/// Runs without the interpreter's lock, for work that takes no longer than a pass or two over its
+/// data.
 pub fn brief<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Failure> + Send) -> PyResult<T> {
     raised(py, py.detach(|| commands::call::call(work)))
 }
@@ -55,12 +57,15 @@ impl<T: Send + 'static> Long<T> {
         Self { sender, events }
     }
 
-    /// A Python function that the work can call. It runs on the calling thread, so Ctrl-C and a debugger reach it.
+    /// A Python function that the work can call. It runs on the calling thread, so Ctrl-C and a
+    /// debugger reach it.
     pub fn function(&self, function: Py<PyAny>) -> Function {
-        let (sender, function) = (self.sender.clone(), Arc::new(function));
+        let sender = self.sender.clone();
+        let function = Arc::new(function);
         Arc::new(move |folder: &Path, limit| {
             let (reply, answer) = channel();
-            let (function, folder) = (function.clone(), folder.into());
+            let function = function.clone();
+            let folder = folder.into();
             _ = sender.send(Event::Call { function, folder, limit, reply });
             answer.recv().unwrap_or(Called { status: None, message: String::new(), seconds: 0.0 })
         })
@@ -75,13 +80,15 @@ impl<T: Send + 'static> Long<T> {
         work: impl FnOnce(&Watch) -> Result<T, Failure> + Send + 'static,
     ) -> PyResult<T> {
         let watch = Watch::default();
-        let (own, sender) = (watch.clone(), self.sender.clone());
+        let shared_watch = watch.clone();
+        let sender = self.sender.clone();
         std::thread::Builder::new().spawn(move || {
-            _ = sender.send(Event::Done(commands::call::call_on(threads, || work(&own))))
+            _ = sender.send(Event::Done(commands::call::call_on(threads, || work(&shared_watch))))
         })?;
         let outcome = self.attend(py, &watch, show).inspect_err(|_| {
             watch.cancel();
-            let (events, end) = (&mut self.events, Instant::now() + GRACE);
+            let events = &mut self.events;
+            let end = Instant::now() + GRACE;
             py.detach(move || {
                 let left = || end.saturating_duration_since(Instant::now());
                 while let Ok(Event::Call { .. }) = events.recv_timeout(left()) {}
@@ -102,7 +109,8 @@ impl<T: Send + 'static> Long<T> {
                 Ok(Event::Done(outcome)) => return Ok(outcome),
                 Ok(Event::Call { function, folder, limit, reply }) => {
                     let called = function.bind(py).call1((folder, limit.as_secs_f64()));
-                    // It is cancelled before the reply is dropped, or the run would be stored as timed out.
+                    // It is cancelled before the reply is dropped, or the run would be stored as
+                    // timed out.
                     let (status, message, seconds) = called
                         .and_then(|called| called.extract())
                         .inspect_err(|_| watch.cancel())?;
@@ -116,7 +124,7 @@ impl<T: Send + 'static> Long<T> {
     }
 }
 
-/// On all cores, without a display.
+/// Runs on all cores, without a display.
 pub fn long<T: Send + 'static>(
     py: Python,
     work: impl FnOnce() -> Result<T, Failure> + Send + 'static,

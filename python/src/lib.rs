@@ -1,5 +1,5 @@
-//! The private module of the Python package. It only converts: the interface is in `python/blockid`, and the work is
-//! done by `blockid::commands`.
+//! The private module of the Python package. It only converts: the interface is in
+//! `python/blockid`, and the work is done by `blockid::commands`.
 
 mod arrays;
 mod calls;

@@ -13,7 +13,9 @@ use blockid::model::Simulation;
 use blockid::{Signals, commands};
 use pyo3::prelude::*;
 
-use crate::arrays::{Array, Given, Reading, Table, array, assignments, signals, sources, start};
+use crate::arrays::{
+    Array, Given, ReadArguments, Table, array, assignments, signals, sources, start,
+};
 use crate::calls::{Long, brief, long};
 
 #[pyclass(frozen, module = "blockid._blockid")]
@@ -24,12 +26,13 @@ pub struct Model(pub Arc<blockid::Model>);
 pub fn fit(
     py: Python,
     tables: Vec<Table>,
-    reading: Reading,
+    reading: ReadArguments,
     how: (String, Vec<(String, String)>, bool, u64),
     threads: usize,
     show: Option<Bound<PyAny>>,
 ) -> PyResult<(Model, String, Vec<String>)> {
-    let ((method, settings, refine, seed), sources) = (how, sources(tables)?);
+    let (method, settings, refine, seed) = how;
+    let sources = sources(tables)?;
     let fitting = Fitting { method, refine, seed, set: assignments(settings) };
     let Fitted { model, report, notes } =
         Long::new().run(py, threads, show.as_ref(), move |watch| {
@@ -91,11 +94,12 @@ impl Model {
         py: Python<'py>,
         inputs: Inputs,
         outputs: Option<Given>,
-        reading: Reading,
+        reading: ReadArguments,
         horizon: Option<usize>,
         level: Option<f64>,
     ) -> PyResult<Response<'py>> {
-        let (model, outputs) = (self.0.clone(), outputs.as_ref().map(signals));
+        let model = self.0.clone();
+        let outputs = outputs.as_ref().map(signals);
         let drive = match inputs {
             Inputs::Array(inputs) => Drive::Signals(signals(&inputs)),
             Inputs::Table(table, window) => Drive::Source(table.source()?, window),
@@ -139,11 +143,12 @@ impl Model {
         &self,
         py: Python,
         tables: Vec<Table>,
-        reading: Reading,
+        reading: ReadArguments,
         window: usize,
         horizon: Option<usize>,
     ) -> PyResult<Validation> {
-        let (model, sources) = (blockid::Model::clone(&self.0), sources(tables)?);
+        let model = blockid::Model::clone(&self.0);
+        let sources = sources(tables)?;
         let work = move || {
             commands::validate::Validation::new(
                 model,
@@ -156,7 +161,8 @@ impl Model {
     }
 
     fn pictures(&self, py: Python, validation: Option<&Validation>) -> PyResult<Vec<Picture>> {
-        let (model, validation) = (self.0.clone(), validation.map(|own| own.0.clone()));
+        let model = self.0.clone();
+        let validation = validation.map(|checked| checked.0.clone());
         long(py, move || commands::validate::pictures::pictures(&model, validation.as_deref()))
     }
 }

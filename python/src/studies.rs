@@ -12,7 +12,8 @@ use crate::arrays::{Array, Given, array, assignments, signals};
 use crate::calls::{Long, brief, long};
 use crate::models::Model;
 
-/// A label; the name of one of ours, a command line or a function's identity; and which of those it is.
+/// A label; the name of one of ours, a command line or a function's identity; and which of those it
+/// is.
 #[derive(FromPyObject)]
 enum Listed {
     Text(Option<String>, String, bool),
@@ -125,7 +126,7 @@ pub struct Replicate<'py> {
     seed: u64,
     inputs: Vec<String>,
     outputs: Vec<String>,
-    /// As JSON.
+    /// The hints, as JSON.
     hints: String,
 }
 

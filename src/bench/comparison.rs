@@ -49,19 +49,22 @@ impl Comparison {
         Ok(self)
     }
 
-    /// The same results, paired with the study stored in this folder. [`Self::passed`] gives the outcome.
+    /// The same results, paired with the study stored in this folder. [`Self::passed`] gives the
+    /// outcome.
     pub fn against(mut self, stored: impl AsRef<Path>, tolerance: f64) -> Result<Self, StudyError> {
         let reference = Reference::open(stored.as_ref(), Some(tolerance), self.0.horizon)?;
         self.0.check = Some(reference.check(&self.0));
         Ok(self)
     }
 
-    /// What has changed since the stored study, for better or worse, with a line for each task and method.
+    /// What has changed since the stored study, for better or worse, with a line for each task and
+    /// method.
     pub fn changes(&self) -> Vec<String> {
         self.0.check.iter().flat_map(Check::lines).map(|(_, line)| line).collect()
     }
 
-    /// [`StudyError::Check`], which names each cause, if it did not hold up against the stored study.
+    /// [`StudyError::Check`], which names each cause, if it did not hold up against the stored
+    /// study.
     pub fn passed(&self) -> Result<(), StudyError> {
         self.0
             .check
@@ -70,7 +73,8 @@ impl Comparison {
             .map_or(Ok(()), |causes| Err(StudyError::Check(causes)))
     }
 
-    /// Writes the report, the tables and the figures into the folder `out`. The stored results stay as they are.
+    /// Writes the report, the tables and the figures into the folder `out`. The stored results stay
+    /// as they are.
     pub fn report(&self, out: impl AsRef<Path>) -> Result<(), StudyError> {
         report::write(&self.0, out.as_ref())
     }

@@ -1,5 +1,5 @@
-//! Scores and comparisons. Methods never score themselves: the harness owns the data, the seeds, the clock
-//! and the metrics.
+//! Scores and comparisons. Methods never score themselves: the harness owns the data, the seeds,
+//! the clock and the metrics.
 
 #[cfg(feature = "cli")]
 mod comparison;

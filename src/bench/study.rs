@@ -18,7 +18,8 @@ pub(crate) const CATALOGUE: Catalogue = Catalogue { methods: METHODS, refine };
 
 /// A comparison of methods on tasks, as `blockid compare` makes it.
 ///
-/// The first method is the baseline. With no method, each task runs its paper's and the usual baselines.
+/// The first method is the baseline. With no method, each task runs its paper's and the usual
+/// baselines.
 ///
 /// ```
 /// use blockid::bench::Study;
@@ -45,7 +46,8 @@ impl Study {
     }
 
     /// Adds a task of `blockid list` or of an earlier [`Self::task_command`], as `NAME` or
-    /// `NAME:noise=0.2:samples=500`. Tasks that differ only in the values of their settings make a sweep.
+    /// `NAME:noise=0.2:samples=500`. Tasks that differ only in the values of their settings make a
+    /// sweep.
     pub fn task(self, task: &str) -> Result<Self, StudyError> {
         self.0.task(task).map(Self)
     }
@@ -55,20 +57,21 @@ impl Study {
         file::read(path.as_ref(), CATALOGUE).map(Self)
     }
 
-    /// Adds a task whose records this command writes. It runs without settings, unless [`Self::task`] gives some.
+    /// Adds a task whose records this command writes. It runs without settings, unless
+    /// [`Self::task`] gives some.
     pub fn task_command(self, name: &str, line: &str) -> Result<Self, StudyError> {
         self.0.with_task_command(name, Script::new(line, Path::new("."))?).map(Self)
     }
 
-    /// Adds a method of `blockid list`, as `[LABEL=]NAME[:KEY=VALUE]…`. Methods that differ only in the values of
-    /// their settings make a sweep.
+    /// Adds a method of `blockid list`, as `[LABEL=]NAME[:KEY=VALUE]…`. Methods that differ only in
+    /// the values of their settings make a sweep.
     pub fn method(mut self, method: &str) -> Result<Self, StudyError> {
         self.0.methods.push(Contender::ours(method.parse()?, CATALOGUE)?);
         Ok(self)
     }
 
-    /// Adds a method of your own. A [`FitError`](blockid_core::estimator::FitError) by which it refuses a task skips
-    /// that; any other error, or a panic, is a failure.
+    /// Adds a method of your own. A [`FitError`](blockid_core::estimator::FitError) by which it
+    /// refuses a task skips that; any other error, or a panic, is a failure.
     #[must_use]
     pub fn predictor(mut self, label: &str, predictor: impl Predictor + 'static) -> Self {
         self.0.methods.push(Contender::Other(label.into(), Entrant::Rust(Arc::new(predictor))));
@@ -94,30 +97,32 @@ impl Study {
         Self(Definition { seed: Some(seed), ..self.0 })
     }
 
-    /// The limit on one method's fit and predictions; the default is an hour. A command is killed there. A
-    /// method in this process cannot be, and is left to finish unheeded.
+    /// The limit on one method's fit and predictions; the default is an hour. A command is killed
+    /// there. A method in this process cannot be, and is left to finish unheeded.
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self(Definition { timeout: Some(timeout), ..self.0 })
     }
 
-    /// Ranks the methods by how their models predict so many samples ahead, in place of a free run. The tests then have
-    /// the task's noise. A method that returns no model is skipped.
+    /// Ranks the methods by how their models predict so many samples ahead, in place of a free run.
+    /// The tests then have the task's noise. A method that returns no model is skipped.
     #[must_use]
     pub fn horizon(mut self, samples: usize) -> Self {
         self.0.options.horizon = Some(samples);
         self
     }
 
-    /// Is told of each run that ends and of the steps of our own methods, and may cancel the study. What has been scored
-    /// by then is kept. A command is killed, but a [`Predictor`] that has begun runs to its end.
+    /// Is told of each run that ends and of the steps of our own methods, and may cancel the study.
+    /// What has been scored by then is kept. A command is killed, but a [`Predictor`] that has
+    /// begun runs to its end.
     #[must_use]
     pub fn monitor(mut self, monitor: Monitor) -> Self {
         self.0.options.monitor = monitor;
         self
     }
 
-    /// Makes the results of a method, or of a task's command, depend on a file or on all those in a folder.
+    /// Makes the results of a method, or of a task's command, depend on a file or on all those in a
+    /// folder.
     #[must_use]
     pub fn depends(mut self, name: &str, path: impl AsRef<Path>) -> Self {
         self.0.options.depends.push((name.into(), path.as_ref().into()));
@@ -151,8 +156,8 @@ impl Study {
         Ok(self)
     }
 
-    /// Holds the results against the study stored in this folder. If a method has got worse, newly fails or has
-    /// gone, [`Self::run`] writes its report and then returns [`StudyError::Check`].
+    /// Holds the results against the study stored in this folder. If a method has got worse, newly
+    /// fails or has gone, [`Self::run`] writes its report and then returns [`StudyError::Check`].
     #[must_use]
     pub fn against(mut self, stored: impl AsRef<Path>) -> Self {
         self.0.options.against = Some(stored.as_ref().into());
@@ -173,7 +178,8 @@ impl Study {
         self
     }
 
-    /// Runs whatever the folder `out` does not hold yet, and writes the tables and the report there.
+    /// Runs whatever the folder `out` does not hold yet, and writes the tables and the report
+    /// there.
     pub fn run(self, out: impl AsRef<Path>) -> Result<Comparison, StudyError> {
         let plan = Plan::new(self.0, out.as_ref())?;
         let comparison = Runner::new(&plan)?.run()?;

@@ -19,8 +19,8 @@ use crate::commands::{Failure, note, warn};
 
 /// Run every method on every task and replicate, and report paired scores
 ///
-/// The first method named is the baseline. With none named, a task runs its paper's method and the usual
-/// baselines; with no task named, all run. What DIR already holds is not run again.
+/// The first method named is the baseline. With none named, a task runs its paper's method and the
+/// usual baselines; with no task named, all run. What DIR already holds is not run again.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid compare --task chen-h --method arx --command 'mine=python3 mine.py' --out study
@@ -63,7 +63,8 @@ pub struct Compare {
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<f64>,
 
-    /// Rank the methods by how their models predict K samples ahead from noisy outputs, in place of a free run
+    /// Rank the methods by how their models predict K samples ahead from noisy outputs, in place of
+    /// a free run
     #[arg(long, value_name = "K", conflicts_with = "report_only")]
     horizon: Option<usize>,
 
@@ -90,7 +91,8 @@ pub struct Compare {
     ])]
     report_only: bool,
 
-    /// Keep each run's folder under runs/, with its predictions, model and log; a failed run's is always kept
+    /// Keep each run's folder under runs/, with its predictions, model and log; a failed run's is
+    /// always kept
     #[arg(long, help_heading = CACHE)]
     keep: bool,
 
@@ -98,7 +100,8 @@ pub struct Compare {
     #[arg(long, value_name = "METHOD", help_heading = CACHE)]
     rerun: Vec<String>,
 
-    /// Run a command again whenever this file or folder changes; the sources beside its script count anyway
+    /// Run a command again whenever this file or folder changes; the sources beside its script
+    /// count anyway
     #[arg(long, value_name = "NAME=PATH", help_heading = CACHE)]
     depends: Vec<String>,
 
@@ -167,7 +170,7 @@ impl Compare {
         let summary = Summary::of(&comparison.0);
         failures(&summary).iter().for_each(note);
         summary.caveats().iter().for_each(warn);
-        writeln!(out, "{}\n{}", tables::results(&summary).plain(), summary.verdict())?;
+        writeln!(out, "{}\n{}", tables::results(&summary).text(), summary.verdict())?;
         if comparison.0.horizon.is_some() {
             writeln!(out, "The errors are those of {}.", comparison.0.what_is_scored())?;
         }
@@ -245,7 +248,7 @@ impl Compare {
         }
         study = self.task.iter().try_fold(study, |study, task| study.task(task))?;
         if let Some(first) = self.train.first() {
-            let choice = Choice::plain(&first.file_stem().unwrap_or_default().to_string_lossy());
+            let choice = Choice::named(&first.file_stem().unwrap_or_default().to_string_lossy());
             study.0.events.push(own_files::event(
                 &choice,
                 [&self.train, &self.test],
@@ -306,8 +309,8 @@ impl Compare {
         note(format!("{} to run, {} cached", due.len(), plan.cells_with_data() - due.len()));
         runner.reasons(&due).iter().for_each(|reason| note(format!("  {reason}")));
         let comparison = if self.slurm {
-            let (command, requests) =
-                (command_line(&launch.program, launch), [&plan.options.slurm, &self.request]);
+            let command = command_line(&launch.program, launch);
+            let requests = [&plan.options.slurm, &self.request];
             let tell = &|message| runner.progress.suspend(|| note(message));
             slurm::Slurm { runner: &runner, command, requests, tell }.complete(scores, &due)?
         } else {

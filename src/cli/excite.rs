@@ -31,7 +31,8 @@ const TAKE_STEPS: [&str; 7] = [
   blockid excite steps --samples 600 --inputs valve --low 20 --high 80 --dt 2 > test.csv
   blockid excite staged-fir --samples 500 --inputs reflux,steam --low 1,2 --high 3,4 --out runs")]
 pub struct Excite {
-    /// prbs, steps, multisine or chirp; or a paper's method, such as staged-fir (Jeng and Huang) or multichannel (Qi, Zhang and Li)
+    /// prbs, steps, multisine or chirp; or a paper's method, such as staged-fir (Jeng and Huang) or
+    /// multichannel (Qi, Zhang and Li)
     kind: String,
 
     /// The samples of each record
@@ -140,10 +141,11 @@ impl Excite {
                 ))),
             };
         };
-        let (mut contents, digits) = (Vec::new(), records.len().to_string().len());
+        let mut contents = Vec::new();
+        let digits = records.len().to_string().len();
         for (record, number) in records.iter().zip(1..) {
-            let (path, mut bytes) =
-                (folder.join(format!("{}-{number:0digits$}.csv", key_of(&self.kind))), Vec::new());
+            let path = folder.join(format!("{}-{number:0digits$}.csv", key_of(&self.kind)));
+            let mut bytes = Vec::new();
             self.write(&mut bytes, record)?;
             // The plant's response may have been added to it.
             if std::fs::read(&path).is_ok_and(|old| old != bytes) {

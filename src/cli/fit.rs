@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use blockid_core::common::files::write_whole;
 use blockid_core::estimator::Monitor;
 
-use crate::cli::options::Reading;
+use crate::cli::options::ReadOptions;
 use crate::commands::files::Source;
 use crate::commands::fit::Fitting;
 use crate::commands::options::Assignment;
@@ -12,8 +12,9 @@ use crate::commands::{Failure, files, fit_report, validate};
 
 /// Fit a model to logged files, and save it
 ///
-/// Each file is a separate run of the same system; files of which none holds every role are joined by time. With no hints, the structure, orders and delays are
-/// searched for, together with a noise model. The report goes to stdout.
+/// Each file is a separate run of the same system; files of which none holds every role are joined
+/// by time. With no hints, the structure, orders and delays are searched for, together with a noise
+/// model. The report goes to stdout.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid fit log.csv --model m.json
@@ -28,7 +29,8 @@ pub struct Fit {
     #[arg(long, value_name = "OUT.json")]
     model: PathBuf,
 
-    /// Also write the data, the choice, the model and its checks as one page that needs nothing else
+    /// Also write the data, the choice, the model and its checks as one page that needs nothing
+    /// else
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
 
@@ -49,7 +51,7 @@ pub struct Fit {
     set: Vec<Assignment>,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadOptions,
 }
 
 impl Fit {

@@ -69,10 +69,10 @@ enum Command {
 
 /// Runs the command that the process was started with. Call it before any thread is started.
 pub fn main() -> ExitCode {
-    let own =
+    let program =
         std::env::current_exe().map_or("blockid".into(), |path| path.to_string_lossy().into());
     ExitCode::from(launch(&Launch {
-        program: vec![own],
+        program: vec![program],
         arguments: std::env::args_os().skip(1).collect(),
     }))
 }
@@ -111,9 +111,11 @@ fn execute(matches: &ArgMatches, launch: &Launch) -> Result<(), Failure> {
         Command::Show(command) => command.execute(&mut out),
         Command::Predict(command) => command.execute(&mut out),
         Command::Export(command) => command.execute(&mut out),
-        Command::Compare(command) => {
-            command.execute(matches.subcommand().map_or(matches, |(_, own)| own), launch, &mut out)
-        }
+        Command::Compare(command) => command.execute(
+            matches.subcommand().map_or(matches, |(_, of_command)| of_command),
+            launch,
+            &mut out,
+        ),
         Command::RunMethod(command) => command.execute(),
         Command::Completions { shell } => {
             Ok(clap_complete::Generator::try_generate(&shell, &built(), &mut out)?)

@@ -11,7 +11,7 @@ use blockid_read::{Columns, Gaps, Reader, Stretch};
 use crate::commands::Failure;
 
 #[derive(clap::Args)]
-pub struct Reading {
+pub struct ReadOptions {
     #[command(flatten)]
     columns: Columns,
 
@@ -23,7 +23,7 @@ pub struct Reading {
     gaps: Gaps,
 }
 
-impl Reading {
+impl ReadOptions {
     pub fn reader(&self) -> Reader {
         Reader::with(&self.columns, &self.stretch).gaps(self.gaps)
     }

@@ -11,8 +11,8 @@ use crate::commands::{Failure, files};
 
 /// Print a model's predictions from the measured past, with an interval, as CSV
 ///
-/// Row k uses all the inputs, and the measured outputs up to row k − K. Leave the last outputs of FILE empty, and those
-/// rows are a forecast.
+/// Row k uses all the inputs, and the measured outputs up to row k − K. Leave the last outputs of
+/// FILE empty, and those rows are a forecast.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   blockid predict m.json log.csv --horizon 10")]

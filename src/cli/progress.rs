@@ -15,7 +15,8 @@ pub fn progress_bar(name: &'static str) -> indicatif::ProgressBar {
         .with_prefix(name)
 }
 
-/// Works on all the jobs at once, so that no core waits for the end of one. Each outcome's error names its job.
+/// Works on all the jobs at once, so that no core waits for the end of one. Each outcome's error
+/// names its job.
 pub fn for_each_job<T: Send>(
     jobs: &[Job],
     work: impl Fn(&Job, &Context) -> Result<T, ExperimentError> + Sync,

@@ -24,7 +24,8 @@ pub struct Run {
     #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_SEED)]
     seed: u64,
 
-    /// Replicates of each paper's comparisons with other methods; 0 leaves them out, which is much quicker
+    /// Replicates of each paper's comparisons with other methods; 0 leaves them out, which is much
+    /// quicker
     #[arg(long, value_name = "N", default_value_t = Job::DEFAULT_RIVALS)]
     rivals: usize,
 
@@ -52,9 +53,12 @@ impl Run {
                 .check_together()
                 .map_err(|error| Failure::from(error).about(job.entry.name))?;
         }
-        // All is made before any is written, so an experiment that fails leaves its earlier results as they were.
-        let (store, mut outcome) = (self.selection.store(), Ok(()));
-        let (mut written, outputs) = (false, for_each_job(&jobs, Output::of));
+        // All is made before any is written, so an experiment that fails leaves its earlier results
+        // as they were.
+        let store = self.selection.store();
+        let mut outcome = Ok(());
+        let mut written = false;
+        let outputs = for_each_job(&jobs, Output::of);
         for output in outputs {
             let output = match output {
                 Ok(output) => output,

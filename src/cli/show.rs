@@ -26,13 +26,14 @@ pub struct Show {
 
 /// A name may hold commas and equals signs itself, so an assignment ends only where a number does.
 fn assignments(text: &str) -> Result<Vec<(String, f64)>, Failure> {
-    let (mut found, mut open) = (Vec::new(), Vec::new());
+    let mut assigned = Vec::new();
+    let mut open = Vec::new();
     for piece in text.split(',') {
         open.push(piece);
         if let Some((name, value)) = open.join(",").rsplit_once('=')
             && let Some(value) = value.trim().parse::<f64>().ok().filter(|value| value.is_finite())
         {
-            found.push((name.trim().to_owned(), value));
+            assigned.push((name.trim().to_owned(), value));
             open.clear();
         }
     }
@@ -42,7 +43,7 @@ fn assignments(text: &str) -> Result<Vec<(String, f64)>, Failure> {
         "expected INPUT=VALUE"
     };
     if open.is_empty() {
-        Ok(found)
+        Ok(assigned)
     } else {
         Err(Failure::usage(cause).about(format!("--at {text}")))
     }

@@ -15,9 +15,9 @@ use crate::commands::{Failure, files, warn};
 
 /// Print the response of a plant or a model to the inputs in a file, as CSV
 ///
-/// Row k of FILE holds the input that is applied until the next row; row k of the output is read just
-/// before that input acts. A plant starts from its rest state, and a model from the steady state of the
-/// first input.
+/// Row k of FILE holds the input that is applied until the next row; row k of the output is read
+/// just before that input acts. A plant starts from its rest state, and a model from the steady
+/// state of the first input.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid simulate rod tests/reference/rod.csv

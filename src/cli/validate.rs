@@ -2,13 +2,14 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::cli::options::Reading;
+use crate::cli::options::ReadOptions;
 use crate::commands::files::Source;
 use crate::commands::validate::Validation;
 use crate::commands::validate::checked::Trial;
 use crate::commands::{Failure, files};
 
-/// Score a model's free run or its predictions on logged files, test its residuals, and draw figures
+/// Score a model's free run or its predictions on logged files, test its residuals, and draw
+/// figures
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid validate m.json other-day.csv --window 50 --out check
@@ -39,7 +40,7 @@ pub struct Validate {
     out: Option<PathBuf>,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadOptions,
 }
 
 impl Validate {

@@ -10,13 +10,15 @@ use crate::commands::{Failure, warn};
 
 /// Recompute experiments, and compare every stored cell and figure; writes nothing
 ///
-/// Each experiment is run with the settings and seed stored beside its results. Numbers may differ by
-/// 0.1%, which lets another architecture pass; text and counts must be equal. Claims and the errors of the
-/// multi-channel models may differ by 0.5%. The scores of rival methods may differ by 1%. A method that searches among structures may differ by 25%, but only on a CPU that is not x86-64 with AVX2, or in results of an earlier release.
+/// Each experiment is run with the settings and seed stored beside its results. Numbers may differ
+/// by 0.1%, which lets another architecture pass; text and counts must be equal. Claims and the
+/// errors of the multi-channel models may differ by 0.5%. The scores of rival methods may differ by
+/// 1%. A method that searches among structures may differ by 25%, but only on a CPU that is not
+/// x86-64 with AVX2, or in results of an earlier release.
 ///
-/// Each figure and the gallery are drawn again from the stored tables. Whatever differs, is missing or
-/// is left over is printed, and the exit status is then 1. What the results of an earlier release lack
-/// is listed, and is no failure.
+/// Each figure and the gallery are drawn again from the stored tables. Whatever differs, is missing
+/// or is left over is printed, and the exit status is then 1. What the results of an earlier
+/// release lack is listed, and is no failure.
 #[derive(clap::Args)]
 pub struct Verify {
     #[command(flatten)]
@@ -33,7 +35,8 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        let (store, mut entries) = (self.selection.store(), self.selection.entries()?);
+        let store = self.selection.store();
+        let mut entries = self.selection.entries()?;
         let whole_folder = self.selection.names.is_empty();
         if whole_folder && store.entries().next().is_some() {
             for absent in entries.extract_if(.., |entry| !store.results(entry.name).is_dir()) {
@@ -52,10 +55,12 @@ impl Verify {
                     .about(entry.name)
             })?);
         }
-        let (mut total, mut differing) = (0, Vec::new());
+        let mut total = 0;
+        let mut differing = Vec::new();
         let audits = for_each_job(&jobs, |job, context| store.verify(job, self.quick, context));
         for (job, audit) in jobs.iter().zip(audits) {
-            let (name, failures) = (job.entry.name, print(out, audit?)?);
+            let name = job.entry.name;
+            let failures = print(out, audit?)?;
             match failures {
                 0 => writeln!(out, "{name}: matches")?,
                 count => writeln!(out, "{name}: {count} differing")?,

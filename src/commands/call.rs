@@ -1,4 +1,5 @@
-//! Calls from a host program, which collects their warnings, watches their progress and may cancel them.
+//! Calls from a host program, which collects their warnings, watches their progress and may cancel
+//! them.
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,7 +14,8 @@ use indicatif::ProgressBar;
 
 use super::Failure;
 
-/// Says which file this code was loaded from, so that another build does not use its cached results.
+/// Says which file this code was loaded from, so that another build does not use its cached
+/// results.
 pub fn loaded_from(path: PathBuf) {
     _ = blockid_bench::study::build::LOADED_FROM.set(path);
 }
@@ -61,8 +63,8 @@ pub fn call<T>(work: impl FnOnce() -> Result<T, Failure>) -> Outcome<T> {
     })
 }
 
-/// The same on so many threads, or on one for each core if that is 0. They are its own, since a shared pool would not
-/// survive the host's `fork`.
+/// The same on so many threads, or on one for each core if that is 0. They are its own, since a
+/// shared pool would not survive the host's `fork`.
 pub fn call_on<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T, Failure> + Send,

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use blockid_bench::analysis::summary::Summary;
 pub use blockid_bench::command::Function;
 pub use blockid_bench::command::process::Called;
-use blockid_bench::command::{Script, group, process};
+use blockid_bench::command::{Script, group};
 use blockid_bench::report::{frames, tables};
 use blockid_bench::run::Runner;
 use blockid_bench::study::file;
@@ -20,11 +20,11 @@ use crate::commands::{Failure, warn};
 
 /// A method or a task.
 pub enum Entry {
-    /// As `--method` or `--task` takes it.
+    /// One of ours, as `--method` or `--task` takes it.
     Ours(String),
     /// A command line.
     Command(String),
-    /// With a text that changes whenever its results may.
+    /// A function, with a text that changes whenever its results may.
     Function(String, Function),
 }
 
@@ -45,7 +45,7 @@ pub struct Wishes {
     pub afresh: bool,
     pub rerun: Vec<String>,
     pub depends: Vec<(String, PathBuf)>,
-    /// For the report.
+    /// How the study was asked for, for the report.
     pub recipe: String,
 }
 
@@ -60,7 +60,7 @@ impl Entry {
             Self::Command(line) => Script::new(&line, Path::new("."))?,
             Self::Function(identity, function) => Script::of_function(&identity, function),
         };
-        Ok((Choice::plain(&label.unwrap_or_default()), Some(script)))
+        Ok((Choice::named(&label.unwrap_or_default()), Some(script)))
     }
 }
 
@@ -117,7 +117,8 @@ pub struct Compared {
     pub runs: (usize, usize),
 }
 
-/// As `blockid compare`. Our methods run in processes that `worker` starts, or without it in threads.
+/// Runs a study, as `blockid compare` does. Our methods run in processes that `worker` starts, or
+/// without it in threads.
 pub fn compare(
     wishes: Wishes,
     out: &Path,
@@ -147,7 +148,7 @@ pub fn compare(
             frames::summary(&summary),
             frames::measures(comparison),
         ])?,
-        table: tables::results(&summary).plain(),
+        table: tables::results(&summary).text(),
         verdict: summary.verdict(),
         changes: outcome.changes(),
         failed_check: outcome.passed().err().map(|error| error.to_string()),
@@ -160,8 +161,8 @@ pub fn failures(summary: &Summary) -> Vec<String> {
     let of_entry = |entry: &blockid_bench::analysis::entry::Entry| {
         let score = entry.scores.iter().find(|score| score.rmse.is_none())?;
         let (cause, command) = score.cause_and_command();
-        let (first, last) =
-            (cause.lines().next().unwrap_or_default(), cause.lines().skip(1).last());
+        let first = cause.lines().next().unwrap_or_default();
+        let last = cause.lines().skip(1).last();
         let last = last.map_or(String::new(), |last| format!(": {last:.200}"));
         let again = command.map_or(String::new(), |line| format!("\n  To repeat it: {line}"));
         Some(format!("{} on {}: {}: {first}{last}{again}", entry.method, entry.task, score.status))

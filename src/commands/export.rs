@@ -32,7 +32,8 @@ pub fn export(
     let contents: Vec<(PathBuf, Vec<u8>)> = match to {
         Target::Python => vec![(out.into(), model.to_python().map_err(explain)?.into())],
         Target::C => {
-            let (code, header) = (model.to_c(&name).map_err(explain)?, out.with_extension("h"));
+            let code = model.to_c(&name).map_err(explain)?;
+            let header = out.with_extension("h");
             if header == out {
                 return Err(Failure::usage(
                     "--out names the source, such as model.c; the header is written beside it",

@@ -66,8 +66,8 @@ pub fn drive(
     Ok(drive)
 }
 
-/// Refuses to write over a folder, one of the command's own `sources`, or data or a model that lacks the usual
-/// extensions, as after `--model *.csv`.
+/// Refuses to write over a folder, one of the command's own `sources`, or data or a model that
+/// lacks the usual extensions, as after `--model *.csv`.
 pub fn check_target(
     option: &str,
     path: &Path,
@@ -160,7 +160,8 @@ pub fn departures(model: &Model, source: &str, inputs: &Signals) -> Vec<String> 
 pub fn check_band(model: &Model, source: &str, inputs: &Signals, instant: impl Fn(usize) -> f64) {
     let beyond = model.samples_beyond_training(inputs).concat();
     if let Some((first, last)) = beyond.iter().min().zip(beyond.iter().max()) {
-        let (first, last) = (instant(*first), instant(*last));
+        let first = instant(*first);
+        let last = instant(*last);
         warn(format!(
             "{source}: the band takes the model's form as right, which is not known outside the training range; do not trust it from t = {first} to {last}, nor until that has died away"
         ));

@@ -1,4 +1,5 @@
-//! A fit's findings as sentences, with the user's names for the signals. Records and samples are numbered from 1.
+//! A fit's findings as sentences, with the user's names for the signals. Records and samples are
+//! numbered from 1.
 
 use std::ops::RangeInclusive;
 

@@ -124,7 +124,7 @@ fn check_alike(logs: &[Log]) -> Result<(), Failure> {
     Ok(())
 }
 
-/// If all are, they stay, for the method to refuse.
+/// Drops the inputs that never change. If all are constant they stay, for the method to refuse.
 fn leave_out_constant_inputs(logs: &mut [Log]) -> Result<(), Failure> {
     let count = logs[0].inputs.len();
     let is_constant = |j: &usize| {
@@ -148,7 +148,7 @@ fn leave_out_constant_inputs(logs: &mut [Log]) -> Result<(), Failure> {
 
 /// A model, and what its fit found.
 pub struct Fitted {
-    /// As the command would save it.
+    /// The model as the command would save it.
     pub model: Model,
     /// What the command would print.
     pub report: String,
@@ -156,7 +156,7 @@ pub struct Fitted {
     pub notes: Vec<String>,
 }
 
-/// As `blockid fit`. There must be a source.
+/// Fits a model, as `blockid fit` does. There must be a source.
 pub fn fit(
     fitting: &Fitting,
     reader: &Reader,

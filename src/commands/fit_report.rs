@@ -75,7 +75,7 @@ pub fn result(out: &mut impl Write, fit: &Fit, records: usize) -> Result<()> {
     writeln!(out, "  The final fit {why}.")
 }
 
-/// For each search, whatever was chosen and the best of each family by each measure.
+/// Lists, for each search, whatever was chosen and the best of each family by each measure.
 pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
     let mut searches: Vec<Option<usize>> = fit.trials.iter().map(|trial| trial.output).collect();
     searches.sort_unstable();
@@ -109,13 +109,16 @@ pub fn tried(out: &mut impl Write, fit: &Fit) -> Result<()> {
 fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
     let schwarz = |trial: &Trial| trial.schwarz.unwrap_or(f64::INFINITY);
     // Two starts can end in one fit.
-    let repeats = |own: &Trial, other: &Trial| {
-        own.description == other.description && (schwarz(own) - schwarz(other)).abs() < 1.0
+    let repeats = |candidate: &Trial, other: &Trial| {
+        candidate.description == other.description
+            && (schwarz(candidate) - schwarz(other)).abs() < 1.0
     };
     let chosen: Vec<&Trial> = trials.iter().copied().filter(|trial| trial.chosen).collect();
-    trials.retain(|own| own.chosen || !chosen.iter().any(|other| repeats(own, other)));
+    trials.retain(|candidate| {
+        candidate.chosen || !chosen.iter().any(|other| repeats(candidate, other))
+    });
     trials.sort_by(|a, b| a.expected_percent.total_cmp(&b.expected_percent));
-    trials.dedup_by(|own, other| !own.chosen && repeats(own, other));
+    trials.dedup_by(|candidate, other| !candidate.chosen && repeats(candidate, other));
     let least = trials.iter().map(|trial| schwarz(trial)).fold(f64::INFINITY, f64::min);
     writeln!(
         out,
@@ -139,7 +142,9 @@ fn candidates(out: &mut impl Write, mut trials: Vec<&Trial>) -> Result<()> {
                 } else {
                     format!("{}%", significant(error, 4))
                 }),
-                trial.schwarz.map_or(String::new(), |own| format!("{:.1}", own - least)),
+                trial
+                    .schwarz
+                    .map_or(String::new(), |candidate| format!("{:.1}", candidate - least)),
                 if trial.explains { "yes" } else { "" },
                 trial.parameters,
                 trial.method,
@@ -199,7 +204,8 @@ fn gains(out: &mut impl Write, model: &Model) -> Result<()> {
         );
     }
     let gains = model.steady_gains();
-    // A loop settles only by being run, which for every path and direction would take a third as long as the fit.
+    // A loop settles only by being run, which for every path and direction would take a third as
+    // long as the fit.
     let is_dear = model.block.has_loop() && gains.len() > 1;
     let errors = || model.standard_errors(|model| model.steady_gains().data.into()).ok();
     let known = (!is_dear).then(errors).flatten().unwrap_or_default();

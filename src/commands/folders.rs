@@ -29,7 +29,7 @@ pub fn draw(task: &str, seed: Seed, replicate: usize) -> Result<Drawn, Failure> 
     Ok((Problem::new(&draw, &sampler), draw.tests))
 }
 
-/// From a method's folder.
+/// Reads the problem from a method's folder.
 pub fn read_problem(place: &Path) -> Result<Problem, Failure> {
     folder::read_problem(place).map_err(Failure::usage)
 }
@@ -51,8 +51,8 @@ pub fn write_model_answer(place: &Path, problem: &Problem, model: Model) -> Resu
     Ok(folder::write_answer(place, problem, &answer)?)
 }
 
-/// What a task's command writes. `description` is its `task.json`, and the records are the inputs and
-/// the outputs of the training runs, and of the tests.
+/// What a task's command writes. `description` is its `task.json`, and the records are the inputs
+/// and the outputs of the training runs, and of the tests.
 pub fn write_task(
     place: &Path,
     description: &str,

@@ -1,5 +1,5 @@
-//! The work of each command, which the command line and the Python package both call. It checks and warns, but
-//! prints nothing. None of it is promised to other programs.
+//! The work of each command, which the command line and the Python package both call. It checks and
+//! warns, but prints nothing. None of it is promised to other programs.
 
 pub(crate) mod advice;
 pub mod call;

@@ -9,9 +9,9 @@ use super::Failure;
 /// The value of a `--set`.
 #[derive(Clone)]
 pub struct Assignment {
-    /// Before the `=`.
+    /// The text before the `=`.
     pub key: String,
-    /// After it.
+    /// The text after it.
     pub value: String,
 }
 

@@ -24,7 +24,8 @@ pub fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Resul
     if ["seed", "rivals"].contains(&key) {
         return Err(Failure::usage(format!("`{key}` is no setting; give it with --{key}")));
     }
-    let (mut known, mut taken) = (Vec::new(), false);
+    let mut known = Vec::new();
+    let mut taken = false;
     for job in jobs.iter_mut().filter(|job| only.is_none_or(|name| name == job.entry.name)) {
         match job.experiment.set(key, value) {
             Ok(()) => taken = true,
@@ -39,7 +40,8 @@ pub fn assign(jobs: &mut [Job], Assignment { key, value }: &Assignment) -> Resul
     if taken { Ok(()) } else { Err(UnknownName::new("setting", key, known).into()) }
 }
 
-/// As `blockid run` for one experiment, whose tables it gives as Parquet. Files are written only if there is a folder.
+/// Runs one experiment, as `blockid run` does, and gives its tables as Parquet. Files are written
+/// only if there is a folder.
 pub fn reproduce(
     name: &str,
     (seed, rivals): (Seed, usize),
@@ -53,7 +55,8 @@ pub fn reproduce(
     let [job] = &jobs;
     let context = context(job, watch.0.clone());
     let Some(root) = out else { return as_parquet(&job.tables(&context)?) };
-    let (store, output) = (Store { root, experiments: EXPERIMENTS }, Output::of(job, &context)?);
+    let store = Store { root, experiments: EXPERIMENTS };
+    let output = Output::of(job, &context)?;
     if !watch.0.is_finished() {
         store.write(&output, false)?;
         store.write_gallery()?.into_iter().for_each(warn);

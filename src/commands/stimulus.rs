@@ -33,14 +33,15 @@ impl Stimulus {
         Ok(Self { source: source.into(), inputs, outputs, start, instants: Vec::new() })
     }
 
-    /// With at most `window` outputs.
+    /// Reads the inputs, with at most `window` outputs.
     pub fn read(
         model: &Model,
         reader: Reader,
         source: &Source,
         window: usize,
     ) -> Result<Self, Failure> {
-        let (reader, name) = (reader.for_model(model), source.name().display().to_string());
+        let reader = reader.for_model(model);
+        let name = source.name().display().to_string();
         let Drive { inputs, window: outputs, instants, dt, .. } =
             files::drive(&reader, source, None, window)?;
         let bare = Self { instants, ..Self::new(model, &name, inputs, dt, reader.start())? };
@@ -65,7 +66,7 @@ impl Stimulus {
         Ok(simulation)
     }
 
-    /// From the measured past.
+    /// Predicts from the measured past.
     pub fn predict(
         &self,
         model: &Model,
@@ -84,7 +85,8 @@ impl Stimulus {
         Ok(prediction)
     }
 
-    /// Such as a code for a missing value. One cannot be told from a real upset, so it is used all the same.
+    /// Such as a code for a missing value. One cannot be told from a real upset, so it is used all
+    /// the same.
     fn warn_of_wild_values(&self, model: &Model, prediction: &Simulation) {
         let Self { source, outputs, .. } = self;
         const WIDTHS: f64 = 30.0;
@@ -96,7 +98,8 @@ impl Stimulus {
             if let Some(k) = (0..measured.len().min(predicted.len()))
                 .find(|k| (measured[*k] - predicted[*k]).abs() > WIDTHS * (high[*k] - low[*k]))
             {
-                let (value, time) = (measured[k], self.instant(model, k));
+                let value = measured[k];
+                let time = self.instant(model, k);
                 warn(format!(
                     "{source}: `{name}` is {value} at t = {time}, very far from its prediction; if that is no measurement, empty the cell"
                 ));

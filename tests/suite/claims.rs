@@ -1,5 +1,5 @@
-//! Each claim's rule, with a case on either side. A case is the stored results with a few scores replaced, so it
-//! tests what the claim measures as well as its limit.
+//! Each claim's rule, with a case on either side. A case is the stored results with a few scores
+//! replaced, so it tests what the claim measures as well as its limit.
 
 use std::path::Path;
 
@@ -24,7 +24,8 @@ impl Edited {
         let texts: Vec<_> = like.iter().map(|(key, _)| frame.texts(key).unwrap()).collect();
         let is_meant =
             |row: &usize| texts.iter().zip(like).all(|(texts, x)| is_like(&texts[*row], x.1));
-        let (mut values, rows) = (frame.numbers(column).unwrap(), 0..frame.rows());
+        let mut values = frame.numbers(column).unwrap();
+        let rows = 0..frame.rows();
         assert!(rows.clone().any(|row| is_meant(&row)), "no row of {table} is like {like:?}");
         rows.filter(is_meant).for_each(|row| values[row] = value);
         let edited = frame.with_numbers(column, values);
@@ -71,7 +72,8 @@ impl Edited {
     }
 }
 
-/// The claims' ids; an edit of the results; a value for which they hold, and a nearby one for which they do not.
+/// The claims' ids; an edit of the results; a value for which they hold, and a nearby one for which
+/// they do not.
 type Case = (&'static str, fn(&mut Edited, f64) -> &mut Edited, f64, f64);
 
 #[rustfmt::skip]
@@ -165,7 +167,8 @@ fn every_claim_holds_on_one_side_of_its_rule_and_not_on_the_other() {
             other => panic!("the claims of {other} need their cases here"),
         };
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("results").join(entry.name);
-        let (stored, experiment) = (Results::read(&folder).unwrap(), (entry.make)());
+        let stored = Results::read(&folder).unwrap();
+        let experiment = (entry.make)();
         for claim in experiment.claims(&stored).unwrap() {
             let has_a_case = cases.iter().any(|case| case.0.split(' ').any(|id| id == claim.id));
             assert!(has_a_case, "{} of {} has no case", claim.id, entry.name);

@@ -10,8 +10,8 @@ use crate::support::{Csv, blockid, largest_difference, repository};
 const FIT: &str = "--inputs valve --outputs level --method hammerstein --set shape=dead-zone";
 
 fn with_example() -> (TempDir, String) {
-    let (folder, log) =
-        (tempdir().unwrap(), fs::read_to_string(repository("examples/valve.csv")).unwrap());
+    let folder = tempdir().unwrap();
+    let log = fs::read_to_string(repository("examples/valve.csv")).unwrap();
     fs::write(folder.path().join("log.csv"), &log).unwrap();
     (folder, log)
 }

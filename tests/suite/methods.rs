@@ -1,4 +1,5 @@
-//! What every registered method owes its callers. Each has its tests against a truth beside its code.
+//! What every registered method owes its callers. Each has its tests against a truth beside its
+//! code.
 
 use blockid::bench::rmse;
 use blockid::estimate::{self, FitError, Multichannel};
@@ -40,8 +41,8 @@ fn every_method_takes_back_the_defaults_that_it_lists() {
     }
 }
 
-/// The experiment splines its sensors and scores the whole rod. The plain method, scored at the inner
-/// sensors alone, must tell the same story.
+/// The experiment splines its sensors and scores the whole rod. The plain method, scored at the
+/// inner sensors alone, must tell the same story.
 #[test]
 fn multichannel_gives_the_rods_errors_from_the_reference_sensors() {
     let reference = Csv::reference("rod");

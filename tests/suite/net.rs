@@ -127,10 +127,8 @@ fn the_rivals_are_compared_and_a_quick_check_still_misses_none_of_their_tables()
 #[test]
 fn replacing_says_what_moved_and_only_then_is_a_stray_file_removed() {
     let folder = stored(QUICK);
-    let (stray, rivals) = (
-        folder.path().join("results/cstr/mine.csv"),
-        folder.path().join("figures/cstr/extra-rivals.png"),
-    );
+    let stray = folder.path().join("results/cstr/mine.csv");
+    let rivals = folder.path().join("figures/cstr/extra-rivals.png");
     [&stray, &rivals].iter().for_each(|path| fs::write(path, "x\n1\n").unwrap());
     blockid(&folder, QUICK, 0);
     assert!(stray.exists() && !rivals.exists());

@@ -1,4 +1,5 @@
-//! A whole paper in a few lines, to show that the harness gives it the rest. `docs/results.md` points here.
+//! A whole paper in a few lines, to show that the harness gives it the rest. `docs/results.md`
+//! points here.
 
 use blockid::experiments::context;
 use blockid_bench::Choice;
@@ -37,7 +38,7 @@ fn task() -> Staircase {
         hold: 2,
         noise: Noise::Gaussian(0.05),
         samples: 200,
-        method: Choice::plain("fir"),
+        method: Choice::named("fir"),
         baselines: &["arx"],
     }
 }
@@ -61,9 +62,9 @@ impl Experiment for Study {
             let model = Fir::default().fit(std::slice::from_ref(&record), context.seed)?.model;
             let error =
                 nrmse(record.outputs(), &model.simulate(record.inputs(), Start::Rest)?.outputs);
-            let mut found = Findings::default();
-            found.score("lag", "fir", "nrmse", replicate, error);
-            Ok(found)
+            let mut findings = Findings::default();
+            findings.score("lag", "fir", "nrmse", replicate, error);
+            Ok(findings)
         })?;
         Ok(Findings::from_iter(seeds).into_tables()?)
     }
@@ -105,8 +106,8 @@ fn a_new_paper_gets_its_rivals_steps_gallery_and_checks_from_one_line() {
     assert_eq!(store.write_gallery().unwrap(), [""; 0]);
 
     let results = Results::read(&store.results("lag")).unwrap();
-    let (rivals, steps) =
-        (results.table("extra-rivals").unwrap(), results.table("extra-steps").unwrap());
+    let rivals = results.table("extra-rivals").unwrap();
+    let steps = results.table("extra-steps").unwrap();
     assert_eq!(rivals.texts("method").unwrap(), ["fir", "arx", "auto"]);
     assert_eq!(steps.texts("method").unwrap(), ["fir", "fir:refine=true", "auto"]);
     assert_eq!(steps.texts("origin").unwrap(), ["paper", "ours", "ours"]);
@@ -118,7 +119,8 @@ fn a_new_paper_gets_its_rivals_steps_gallery_and_checks_from_one_line() {
     );
     assert_eq!(store.verify_folder(true).unwrap().failures, [""; 0]);
 
-    // Any method may move by 1%. One that searches may move by 25% if the stored results had other rounding.
+    // Any method may move by 1%. One that searches may move by 25% if the stored results had other
+    // rounding.
     let path = store.table("lag", "extra-rivals");
     let stored = std::fs::read_to_string(&path).unwrap();
     let failures = |format: u64, auto: f64, arx: f64| {

@@ -15,7 +15,8 @@ fn every_plant_matches_its_reference() {
     for (name, tolerance) in REFERENCES {
         let printed =
             blockid(repository("tests/reference"), &format!("simulate {name} {name}.csv"), 0);
-        let (ours, reference) = (Csv::parse(&printed.stdout), Csv::reference(name));
+        let ours = Csv::parse(&printed.stdout);
+        let reference = Csv::reference(name);
         assert_eq!(ours.numbers("t"), reference.numbers("t"));
         let error = largest_difference(&ours.signals("y"), &reference.signals("y"));
         assert!(error < *tolerance, "{name} misses by {error:e}");
@@ -26,8 +27,10 @@ fn every_plant_matches_its_reference() {
 fn a_held_input_gives_the_same_response_at_any_sample_time() {
     const COARSER: usize = 25;
     for (name, tolerance) in REFERENCES {
-        let (plant, reference) = (plant::by_name(name).unwrap(), Csv::reference(name));
-        let (dt, levels) = (reference.numbers("t")[1], reference.signals("u"));
+        let plant = plant::by_name(name).unwrap();
+        let reference = Csv::reference(name);
+        let dt = reference.numbers("t")[1];
+        let levels = reference.signals("u");
         let level = |k: usize, j| levels.channel(j)[COARSER * k];
         let fine = Signals::from_fn(8 * COARSER, plant.inputs(), |k, j| level(k / COARSER, j));
         let fine = plant.simulate(&fine, dt).unwrap();
@@ -100,8 +103,10 @@ fn a_wild_input_gives_numbers_or_an_error() {
 #[test]
 fn every_plant_rests_under_its_first_reference_input() {
     for name in ["column32", "cstr", "column-a"] {
-        let (reference, plant) = (Csv::reference(name), plant::by_name(name).unwrap());
-        let (input, rest) = (reference.signals("u").sample(0), reference.signals("y").sample(0));
+        let reference = Csv::reference(name);
+        let plant = plant::by_name(name).unwrap();
+        let input = reference.signals("u").sample(0);
+        let rest = reference.signals("y").sample(0);
         let record =
             plant.simulate(&Signals::from_fn(3, input.len(), |_, j| input[j]), 100.0).unwrap();
         assert!(

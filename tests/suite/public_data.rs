@@ -1,4 +1,5 @@
-//! `auto` on the public data sets. `make test` runs the tests that need them if `BLOCKID_DATA` is set.
+//! `auto` on the public data sets. `make test` runs the tests that need them if `BLOCKID_DATA` is
+//! set.
 
 use std::fs;
 
@@ -25,12 +26,12 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
     let [scores, measures] =
         ["scores.csv", "measures.csv"].map(|name| Csv::read(folder.path().join(name)));
     for (task, measure, limit) in limits {
-        let found = if measure == "rmse" {
+        let measured = if measure == "rmse" {
             scores.only("task", task).numbers("rmse")
         } else {
             measures.only("task", task).only("measure", measure).numbers("value")
         };
-        assert!(found[0] <= limit, "{task}, {measure}: {found:?}");
+        assert!(measured[0] <= limit, "{task}, {measure}: {measured:?}");
     }
 
     // This one depends on the random starts, and so on a CPU's rounding.
@@ -41,7 +42,8 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
 
 #[test]
 fn an_absent_data_file_is_named_with_its_source() {
-    let (folder, mut command) = (tempdir().unwrap(), assert_cmd::cargo::cargo_bin_cmd!("blockid"));
+    let folder = tempdir().unwrap();
+    let mut command = assert_cmd::cargo::cargo_bin_cmd!("blockid");
     command.current_dir(&folder).env_remove("BLOCKID_DATA").args([
         "compare",
         "--task",

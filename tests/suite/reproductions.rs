@@ -1,5 +1,5 @@
-//! The committed results: against a fresh run, against what must hold of any, and against an independent
-//! computation.
+//! The committed results: against a fresh run, against what must hold of any, and against an
+//! independent computation.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +34,8 @@ fn every_experiment_has_the_shared_tables_with_its_default_settings() {
             "{name}"
         );
         assert!(header("claims").ends_with(&["source".into(), "reading".into()]), "{name}");
-        let (steps, settings) = (Csv::stored(name, "extra-steps"), Csv::stored(name, "settings"));
+        let steps = Csv::stored(name, "extra-steps");
+        let settings = Csv::stored(name, "settings");
         assert!(
             steps.only("step", "1").texts("origin").iter().all(|origin| *origin == "paper"),
             "{name}"
@@ -55,8 +56,8 @@ fn the_library_returns_the_frames_that_the_command_writes() {
     blockid(&folder, "run cstr --rivals 0 --seed 4 --set replicates=2", 0);
     let mut experiment = Reproduction::named("cstr").unwrap().rivals(0).seed(blockid::Seed(4));
     experiment.set("replicates", "2").unwrap();
-    let (frames, written) =
-        (experiment.run().unwrap(), Csv::read(folder.path().join("results/cstr/runs.csv")));
+    let frames = experiment.run().unwrap();
+    let written = Csv::read(folder.path().join("results/cstr/runs.csv"));
     let fits = frames["runs"].column("fit").unwrap().f64().unwrap();
     assert_eq!(fits.iter().flatten().collect::<Vec<_>>(), written.numbers("fit"));
 }
@@ -99,7 +100,8 @@ fn biagiolas_tables_are_feasible_and_have_their_objectives_value() {
             "band-with-limits",
         ),
     ] {
-        let (theta, factors) = (stored.table(theta), stored.table(factors));
+        let theta = stored.table(theta);
+        let factors = stored.table(factors);
         let objective =
             first_seed.only("case", case).only("measure", "sum of widths").numbers("value");
         assert_within(&[theta.numbers("width").iter().sum()], &objective, 1e-4);
@@ -199,7 +201,8 @@ fn interval_bounds() {
         ("conformal 95 volterra logit", 0.5, [[95.2, 96.7, 0.292, 0.496], [94.7, 95.3, 13.3, 15.5]]),
         ("conformal 99 volterra logit", 0.5, [[98.8, 99.0, 0.490, 0.893], [98.6, 99.1, 20.2, 30.7]]),
     ];
-    let (summary, scores) = (outcome.table("summary"), outcome.table("scores"));
+    let summary = outcome.table("summary");
+    let scores = outcome.table("scores");
     for (band, tolerance, tasks) in expected {
         for (task, expected) in ["mild", "strong"].into_iter().zip(tasks) {
             let of = |table: &Csv, measure| {

@@ -7,8 +7,8 @@ use tempfile::tempdir;
 
 use crate::support::{Csv, blockid, repository};
 
-/// The limit of the test error, in % of the output's deviation. Each is about three times what a fit reaches that is
-/// told the structure, and at least 2.
+/// The limit of the test error, in % of the output's deviation. Each is about three times what a
+/// fit reaches that is told the structure, and at least 2.
 fn limit(kind: &str) -> f64 {
     match kind {
         "closed-loop" => 12.0,
@@ -65,7 +65,8 @@ fn each_stored_log_gives_its_true_plant_and_says_what_was_found() {
 
 #[test]
 fn nine_in_ten_drawn_situations_are_within_their_limit_and_linear_if_their_plant_is() {
-    let (folder, listed) = (tempdir().unwrap(), blockid(".", "list", 0).stdout);
+    let folder = tempdir().unwrap();
+    let listed = blockid(".", "list", 0).stdout;
     let kinds = listed
         .lines()
         .filter(|line| line.contains("Situation:"))
@@ -97,8 +98,8 @@ fn without_noise_a_system_in_the_model_class_is_recovered_exactly() {
 
 #[test]
 fn an_unstable_plant_is_predicted_over_its_whole_log_and_has_a_report() {
-    let (folder, path) =
-        (tempdir().unwrap(), repository("tests/situations/unstable-loop-train.csv"));
+    let folder = tempdir().unwrap();
+    let path = repository("tests/situations/unstable-loop-train.csv");
     blockid(
         &folder,
         &format!("fit '{}' --method linear --model m.json --report m.html", path.display()),
@@ -110,8 +111,8 @@ fn an_unstable_plant_is_predicted_over_its_whole_log_and_has_a_report() {
     for horizon in [1, 10] {
         let run = model.predict(&u, &y, Start::Steady, horizon, 0.95).unwrap();
         let later = |signals: &Signals| Signals::from(signals.channel(0)[50..].to_vec());
-        let (error, covered) =
-            (rmse(&later(&y), &later(&run.outputs)), coverage(&y, &run.band.unwrap())[0]);
+        let error = rmse(&later(&y), &later(&run.outputs));
+        let covered = coverage(&y, &run.band.unwrap())[0];
         assert!(error < 0.03 && (90.0..=99.0).contains(&covered), "{error}, {covered}");
     }
 }

@@ -1,5 +1,6 @@
-//! A snapshot of each experiment's stored results, short enough to read in a review. `reproductions` holds those
-//! results to a fresh run, so the snapshots are exact and do not depend on the CPU. `make accept` renews both.
+//! A snapshot of each experiment's stored results, short enough to read in a review.
+//! `reproductions` holds those results to a fresh run, so the snapshots are exact and do not depend
+//! on the CPU. `make accept` renews both.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -30,7 +31,8 @@ fn column_digest(cells: &[&str]) -> String {
 }
 
 fn digest(experiment: &str) -> String {
-    let (mut text, claims) = (String::new(), Csv::stored(experiment, "claims"));
+    let mut text = String::new();
+    let claims = Csv::stored(experiment, "claims");
     for (id, verdict) in claims.texts("id").iter().zip(claims.texts("verdict")) {
         writeln!(text, "{id}: {verdict}").unwrap();
     }

@@ -10,17 +10,19 @@ pub fn repository(path: &str) -> PathBuf {
 
 /// Every file under a folder, by its path from there.
 pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let (mut found, mut folders) = (BTreeMap::new(), vec![root.to_owned()]);
+    let mut contents = BTreeMap::new();
+    let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
             if path.is_dir() {
                 folders.push(path);
             } else {
-                found.insert(path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap());
+                contents
+                    .insert(path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap());
             }
         }
     }
-    found
+    contents
 }
 
 pub fn replace_in(path: &Path, old: &str, new: &str) {
@@ -44,7 +46,8 @@ pub struct Output {
     pub stderr: String,
 }
 
-/// Runs `blockid` in `folder` with these arguments, split as by a shell, and checks its exit status.
+/// Runs `blockid` in `folder` with these arguments, split as by a shell, and checks its exit
+/// status.
 #[track_caller]
 pub fn blockid(folder: impl AsRef<Path>, arguments: &str, status: i32) -> Output {
     let mut command = assert_cmd::cargo::cargo_bin_cmd!("blockid");
@@ -62,19 +65,12 @@ pub struct Csv {
 
 impl Csv {
     pub fn parse(text: &str) -> Self {
-        let mut rows = text.lines().map(|line| {
-            let mut quoted = false;
-            let cells = line.split(move |c| {
-                quoted ^= c == '"';
-                c == ',' && !quoted
-            });
-            let unquoted =
-                |cell: &str| match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-                    Some(inner) => inner.replace("\"\"", "\""),
-                    None => cell.to_owned(),
-                };
-            cells.map(unquoted).collect()
-        });
+        let reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let mut rows =
+            reader.into_records().map(|row| row.unwrap().iter().map(String::from).collect());
         Self { header: rows.next().unwrap(), rows: rows.collect() }
     }
 

@@ -36,14 +36,14 @@ pub struct Comparison {
     pub(crate) machine: String,
     pub(crate) seed: u64,
     pub(crate) recipe: String,
-    /// In place of each task's first method.
+    /// The baseline, in place of each task's first method.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub baseline: Option<String>,
     #[serde(default)]
     #[doc(hidden)]
     pub measure: Measure,
-    /// If the errors are those of predictions so many samples ahead, and not of free runs.
+    /// The horizon, if the errors are those of predictions and not of free runs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub horizon: Option<usize>,
@@ -67,20 +67,21 @@ pub struct About {
     pub ingredients: Ingredients,
     #[serde(default, skip_serializing_if = "Hints::is_empty")]
     pub hints: Hints,
-    /// In place of the study's.
+    /// The tolerance, in place of the study's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tolerance: Option<f64>,
 }
 
-/// A trace's run: its task, its method, its replicate, and the bits of its time. By the last, a trace is not
-/// taken for that of another study whose results were copied over these.
+/// A trace's run: its task, its method, its replicate, and the bits of its time. By the last, a
+/// trace is not taken for that of another study whose results were copied over these.
 type Run = (String, String, usize, Option<u64>);
 
 fn run_of(score: &Score) -> Run {
     (score.task.clone(), score.method.clone(), score.replicate, score.fit_seconds.map(f64::to_bits))
 }
 
-/// With a line for each field and for each item of a list, so that a committed file has a readable history.
+/// With a line for each field and for each item of a list, so that a committed file has a readable
+/// history.
 fn by_lines(value: &Value) -> String {
     let lines = |items: Vec<String>| items.join(",\n");
     match value {

@@ -16,7 +16,9 @@ pub fn digest(bytes: &[u8]) -> String {
 }
 
 pub fn file_digest(path: &Path) -> std::io::Result<String> {
-    let (mut file, mut hash, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    let mut file = File::open(path)?;
+    let mut hash = Sha256::new();
+    let mut buffer = vec![0; 1 << 16];
     loop {
         match file.read(&mut buffer)? {
             0 => return Ok(hexadecimal(hash)),
@@ -25,15 +27,15 @@ pub fn file_digest(path: &Path) -> std::io::Result<String> {
     }
 }
 
-/// A label as a name that every file system, shell and `\includegraphics` takes. If that changes it, the start of
-/// its digest keeps it apart from other labels.
+/// A label as a name that every file system, shell and `\includegraphics` takes. If that changes
+/// it, the start of its digest keeps it apart from other labels.
 pub fn file_name(label: &str) -> String {
     let words = label.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let plain = format!("{:.60}", words.collect::<Vec<_>>().join("-").to_lowercase());
-    if plain == label {
-        return plain;
+    let readable = format!("{:.60}", words.collect::<Vec<_>>().join("-").to_lowercase());
+    if readable == label {
+        return readable;
     }
-    format!("{plain}-{:.6}", digest(label.as_bytes())).trim_start_matches('-').into()
+    format!("{readable}-{:.6}", digest(label.as_bytes())).trim_start_matches('-').into()
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 use std::fmt::Display;
 
-/// Why a study could not be set up or run. A method's failure is no error, but a [`Score`](super::Score).
+/// Why a study could not be set up or run. A method's failure is no error, but a
+/// [`Score`](super::Score).
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StudyError {
@@ -28,12 +29,12 @@ impl StudyError {
         }
     }
 
-    /// For `map_err`.
+    /// Makes an input error of a cause, for `map_err`.
     pub(crate) fn input<E: Display>(subject: impl Display) -> impl Fn(E) -> Self {
         move |cause| Self::Input(format!("{subject}: {cause}"))
     }
 
-    /// For `map_err`.
+    /// Makes a failed job of a cause, for `map_err`.
     pub(crate) fn job<E: Display>(subject: impl Display) -> impl Fn(E) -> Self {
         move |cause| Self::Job(format!("{subject}: {cause}"))
     }

@@ -1,7 +1,7 @@
 //! Runs every method on every task and replicate, and reports. `docs/compare.md` is the manual.
 //!
-//! Methods never score themselves: the harness owns the data, the seeds, the clock and the metrics. It is given the
-//! methods, and knows none. A *cell* is one method on one replicate of one task.
+//! Methods never score themselves: the harness owns the data, the seeds, the clock and the metrics.
+//! It is given the methods, and knows none. A *cell* is one method on one replicate of one task.
 
 pub mod analysis;
 pub mod command;

@@ -8,14 +8,15 @@ fn errors(truth: &[f64], simulated: &[f64]) -> Vec<f64> {
     truth.iter().zip(simulated).filter(|(y, _)| !y.is_nan()).map(|(y, x)| y - x).collect()
 }
 
-/// The root of the mean squared error over all samples and channels. Like every score here, it leaves out the
-/// samples whose truth is missing. Panics if the shapes differ.
+/// The root of the mean squared error over all samples and channels. Like every score here, it
+/// leaves out the samples whose truth is missing. Panics if the shapes differ.
 pub fn rmse(truth: &Signals, simulated: &Signals) -> f64 {
     assert_eq!(truth.channels(), simulated.channels(), "the shapes differ");
     stats::rms(&errors(truth.0.as_slice(), simulated.0.as_slice()))
 }
 
-/// 100 × RMSE / the truth's standard deviation, averaged over the channels. Panics if the shapes differ.
+/// 100 × RMSE / the truth's standard deviation, averaged over the channels. Panics if the shapes
+/// differ.
 pub fn nrmse(truth: &Signals, simulated: &Signals) -> f64 {
     assert_eq!(truth.channels(), simulated.channels(), "the shapes differ");
     let spread = |j| stats::deviation(&stats::observed(truth.channel(j)));
@@ -54,7 +55,8 @@ mod tests {
         let simulated = Signals::from_channels(&[[0.0, 0.0], [13.0, 7.0]]).unwrap();
         assert_eq!((rmse(&truth, &simulated), nrmse(&truth, &simulated)), (5.0, 85.0));
         assert_eq!(fit_percent(&truth, &truth), 100.0);
-        let (gappy, flat) = (Signals::from(vec![1.0, f64::NAN, -1.0]), Signals::from(vec![0.0; 3]));
+        let gappy = Signals::from(vec![1.0, f64::NAN, -1.0]);
+        let flat = Signals::from(vec![0.0; 3]);
         assert_eq!((rmse(&gappy, &flat), nrmse(&gappy, &flat)), (1.0, 100.0));
         assert_eq!(coverage(&gappy, &Band { low: flat, high: vec![2.0; 3].into() }), [50.0]);
     }

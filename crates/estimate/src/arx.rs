@@ -1,4 +1,5 @@
-//! ARX as it is usually tuned: by least squares, with the order and the delays that simulate the last quarter best.
+//! ARX as it is usually tuned: by least squares, with the order and the delays that simulate the
+//! last quarter best.
 
 use blockid_core::estimator::Trial;
 use blockid_core::numeric::Matrix;
@@ -30,8 +31,8 @@ pub fn tuned(whole: &Data, request: &Request) -> Option<(Solution, Vec<Trial>)> 
             .collect();
         known.get(known.len() - known.len() / 4).copied().unwrap_or(run.samples())
     };
-    let (early, found) =
-        (data.with_runs(|run| run.stretch(0..split(run))), earliest(&guesses(&data)[0]));
+    let early = data.with_runs(|run| run.stretch(0..split(run)));
+    let first_guess = earliest(&guesses(&data)[0]);
     let has_room = |order: &usize| {
         let signals = data.inputs() + data.outputs();
         *order == 1
@@ -40,9 +41,11 @@ pub fn tuned(whole: &Data, request: &Request) -> Option<(Solution, Vec<Trial>)> 
     };
     let orders =
         request.order.map_or(ORDERS.into_iter().filter(has_room).collect(), |order| vec![order]);
-    // A model of high order finds a short delay by itself, and on a short record a delay may be chance.
+    // A model of high order finds a short delay by itself, and on a short record a delay may be
+    // chance.
     let margins = |order: usize| {
-        [1 + order / 2, usize::MAX].map(|margin| (order, request.delays_before(&found, margin)))
+        [1 + order / 2, usize::MAX]
+            .map(|margin| (order, request.delays_before(&first_guess, margin)))
     };
     let mut designs: Vec<(usize, Vec<usize>)> = orders.into_iter().flat_map(margins).collect();
     designs.dedup();

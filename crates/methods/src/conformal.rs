@@ -3,12 +3,12 @@ use blockid_core::data::{Record, Seed};
 use blockid_core::estimator::{Estimator, Fit, FitError, Monitor, Training};
 use blockid_core::model::{Affine, Block, Model};
 
-/// A split-conformal band around any model: plus and minus a quantile of its absolute errors on data
-/// that it was not fitted to (Lei and others, "Distribution-Free Predictive Inference for Regression",
-/// Journal of the American Statistical Association, 2018).
+/// A split-conformal band around any model: plus and minus a quantile of its absolute errors on
+/// data that it was not fitted to (Lei and others, "Distribution-Free Predictive Inference for
+/// Regression", Journal of the American Statistical Association, 2018).
 ///
-/// As an estimator it fits the first half of each record and calibrates on the second. The samples of a
-/// run are not independent, so the level is met on average and not in every record.
+/// As an estimator it fits the first half of each record and calibrates on the second. The samples
+/// of a run are not independent, so the level is met on average and not in every record.
 #[derive(Debug, Clone)]
 pub struct Conformal<E> {
     estimator: E,
@@ -125,10 +125,8 @@ mod tests {
     fn the_level_is_met_on_average_even_by_an_overfitted_model() {
         let covered = |seed| {
             let method = Conformal::new(Fir::default().length(30), 0.9);
-            let (model, fresh) = (
-                method.fit(&[noisy_gain(98, seed)], Seed(0)).unwrap().model,
-                noisy_gain(500, seed + 1000),
-            );
+            let model = method.fit(&[noisy_gain(98, seed)], Seed(0)).unwrap().model;
+            let fresh = noisy_gain(500, seed + 1000);
             coverage(
                 fresh.outputs(),
                 &model.simulate(fresh.inputs(), Start::Steady).unwrap().band.unwrap(),

@@ -9,8 +9,8 @@ use blockid_core::numeric::{Matrix, least_squares, stacked};
 settings! {
     /// y\[k\] = Σ H(l) u\[k − l\] + offset.
     ///
-    /// Before a record begins, its input is taken as its first value. If it starts from rest that input is
-    /// zero without an offset, and with one it is estimated.
+    /// Before a record begins, its input is taken as its first value. If it starts from rest that
+    /// input is zero without an offset, and with one it is estimated.
     pub struct Fir {
         /// Lags, from 0 to one less than this.
         length: usize = 30 => 1..=2000,
@@ -37,7 +37,8 @@ impl ImpulseResponse {
         let mut beyond = vec![self.taps[0].clone() * 0.0];
         self.taps.iter().rev().for_each(|tap| beyond.push(tap + &beyond[beyond.len() - 1]));
         beyond.reverse();
-        let (mut effects, mut misses) = (Vec::new(), Vec::new());
+        let mut effects = Vec::new();
+        let mut misses = Vec::new();
         for record in records.iter().filter(|record| record.start() == Start::Rest) {
             let start = record.part(0..record.samples().min(self.taps.len()));
             let miss = &start.outputs().0 - self.block().respond(&start.inputs().0, Start::Rest);
@@ -65,14 +66,16 @@ impl Fir {
         training: Training,
         skipped: usize,
     ) -> Result<ImpulseResponse, FitError> {
-        let (inputs, lagged) = (training.inputs, training.inputs * self.length);
+        let inputs = training.inputs;
+        let lagged = training.inputs * self.length;
         let parameters = lagged + usize::from(self.offset);
         let first = |record: &Record| {
             if record.start() == Start::Rest { skipped.min(record.samples()) } else { 0 }
         };
         training.require_samples(parameters + training.records.iter().map(first).sum::<usize>())?;
         let regressors = training.stack(|record| {
-            let (u, at_rest) = (&record.inputs().0, record.start() == Start::Rest);
+            let u = &record.inputs().0;
+            let at_rest = record.start() == Start::Rest;
             Matrix::from_fn(u.nrows(), parameters, |k, column| {
                 match (column / inputs, column % inputs) {
                     _ if column == lagged => 1.0,

@@ -43,7 +43,8 @@ impl<E: Estimator> Estimator for Logit<E> {
                 math::ln(y - self.limits[j].0) - math::ln(self.limits[j].1 - y)
             }));
             if let Some((k, j)) = logits.first_not_finite() {
-                let ((low, high), value) = (self.limits[j], y[(k, j)]);
+                let (low, high) = self.limits[j];
+                let value = y[(k, j)];
                 let reason = format!(
                     "output {} is {value}, but the logit needs it strictly between finite limits, here {low} and {high}",
                     j + 1

@@ -13,13 +13,13 @@ use rayon::prelude::*;
 const MOST_TERMS: f64 = 130.0;
 
 settings! {
-    /// Peherstorfer and Willcox, "Data-driven operator inference for nonintrusive projection-based model
-    /// reduction", Computer Methods in Applied Mechanics and Engineering, 2016.
+    /// Peherstorfer and Willcox, "Data-driven operator inference for nonintrusive projection-based
+    /// model reduction", Computer Methods in Applied Mechanics and Engineering, 2016.
     ///
-    /// The state b holds the outputs' Karhunen-Loève modes, or the outputs themselves if there are at most
-    /// eight. Its change b\[k + 1\] − b\[k\] is regressed on the input, a constant and the monomials of b. Degree
-    /// 1 is DMDc with a constant (Proctor, Brunton and Kutz, "Dynamic mode decomposition with control", SIAM
-    /// Journal on Applied Dynamical Systems, 2016).
+    /// The state b holds the outputs' Karhunen-Loève modes, or the outputs themselves if there are
+    /// at most eight. Its change b\[k + 1\] − b\[k\] is regressed on the input, a constant and the
+    /// monomials of b. Degree 1 is DMDc with a constant (Proctor, Brunton and Kutz, "Dynamic mode
+    /// decomposition with control", SIAM Journal on Applied Dynamical Systems, 2016).
     pub struct OperatorInference {
         /// The most modes; those lost in the noise are left out.
         modes: usize = 5 => 1..=50,
@@ -39,10 +39,8 @@ impl Estimator for OperatorInference {
     fn fit(&self, records: &[Record], _seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
         let training = Training::new(records)?;
-        let (inputs, outputs) = (
-            Scaling::standardising(&training.all_inputs()),
-            Scaling::of_outputs(&training.all_outputs(), self.modes, 1e-4),
-        );
+        let inputs = Scaling::standardising(&training.all_inputs());
+        let outputs = Scaling::of_outputs(&training.all_outputs(), self.modes, 1e-4);
         let runs: Vec<Run> = records
             .iter()
             .map(|record| {
@@ -78,11 +76,11 @@ impl Estimator for OperatorInference {
                 degree,
                 count,
             ))
-            .filter(|found| found.0 < 100.0)
+            .filter(|scored| scored.0 < 100.0)
         };
-        let found: Vec<_> = structures.into_par_iter().filter_map(score).collect();
+        let scored: Vec<_> = structures.into_par_iter().filter_map(score).collect();
         let (_, block, degree, count) =
-            found.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(FitError::NoStableModel)?;
+            scored.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(FitError::NoStableModel)?;
 
         let mut model =
             Model::new(Block::from(inputs.forward).then(block).then(outputs.back), training.dt);
@@ -99,7 +97,8 @@ impl Estimator for OperatorInference {
     }
 }
 
-/// Whether the start-up, which a record shows only once, stays near the data under other inputs too.
+/// Whether the start-up, which a record shows only once, stays near the data under other inputs
+/// too.
 fn stays_near(block: &Block, Run(inputs, states, _): &Run) -> bool {
     let length = inputs.nrows().div_ceil(20);
     let limits: Vec<f64> = states.column_iter().map(|state| 2.0 * state.amax()).collect();
@@ -114,9 +113,11 @@ impl OperatorInference {
         let rows =
             |part: &dyn Fn(&Run) -> Matrix| stacked(&runs.iter().map(part).collect::<Vec<_>>());
         let early = |signals: &Matrix| Matrix::from(signals.rows(0, signals.nrows() - 1));
-        let (inputs, states) = (rows(&|run| early(&run.0)), rows(&|run| early(&run.1)));
+        let inputs = rows(&|run| early(&run.0));
+        let states = rows(&|run| early(&run.1));
         let changes = rows(&|run| run.1.clone().remove_row(0)) - &states;
-        let (n, known) = (states.ncols(), states.ncols() + inputs.ncols());
+        let n = states.ncols();
+        let known = states.ncols() + inputs.ncols();
 
         let limits =
             Elementwise((0..count).map(|j| Curve::clamp_near(states.col(j), 0.1)).collect());
@@ -180,14 +181,12 @@ mod tests {
     #[test]
     fn a_linear_and_a_quadratic_field_are_recovered() {
         let error = |degree, square| {
-            let (model, test) = (
-                OperatorInference::default()
-                    .degree(degree)
-                    .fit(&[field(square, 1)], Seed(1))
-                    .unwrap()
-                    .model,
-                field(square, 2),
-            );
+            let model = OperatorInference::default()
+                .degree(degree)
+                .fit(&[field(square, 1)], Seed(1))
+                .unwrap()
+                .model;
+            let test = field(square, 2);
             nrmse(test.outputs(), &model.simulate(test.inputs(), Start::Rest).unwrap().outputs)
         };
         assert!(

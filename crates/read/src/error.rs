@@ -57,7 +57,7 @@ pub enum ReadError {
 }
 
 impl ReadError {
-    /// For `map_err`.
+    /// Makes an error of a parser's complaint, for `map_err`.
     pub(super) fn damaged<E: std::fmt::Display>(format: &'static str) -> impl Fn(E) -> Self {
         move |cause| Self::Damaged { format, cause: format!("{:.300}", cause.to_string()) }
     }
@@ -67,7 +67,7 @@ impl ReadError {
         if let Self::InFile { cause, .. } = self { *cause } else { self }
     }
 
-    /// For `map_err`.
+    /// Names the file in an error, for `map_err`.
     #[doc(hidden)]
     pub fn in_file(path: &Path) -> impl Fn(Self) -> Self {
         move |cause| match cause {

@@ -1,7 +1,8 @@
-//! Reads logged files as instruments and people save them. `docs/files.md` lists the forms and the limits.
+//! Reads logged files as instruments and people save them. `docs/files.md` lists the forms and the
+//! limits.
 
-// Each form in `container` yields typed cells. `table` finds their header and units, `time` their instants, and
-// `roles` their inputs and outputs, in the same way for all.
+// Each form in `container` yields typed cells. `table` finds their header and units, `time` their
+// instants, and `roles` their inputs and outputs, in the same way for all.
 mod container;
 mod error;
 mod options;

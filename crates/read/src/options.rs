@@ -20,7 +20,8 @@ pub struct Columns {
     #[arg(long = "time-column", value_name = "T")]
     pub time_column: Option<String>,
 
-    /// The unit of the time column: ns, us, ms, s, min, h or d [default: the file's own, or a model's]
+    /// The unit of the time column: ns, us, ms, s, min, h or d [default: the file's own, or a
+    /// model's]
     #[arg(long = "time-unit", value_name = "UNIT")]
     pub time_unit: Option<TimeUnit>,
 
@@ -35,7 +36,8 @@ pub struct Columns {
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct Stretch {
-    /// Use only the rows from this time on: a value of the time column, a span such as 90s, or a time stamp
+    /// Use only the rows from this time on: a value of the time column, a span such as 90s, or a
+    /// time stamp
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     pub from: Option<String>,
 

@@ -82,10 +82,8 @@ impl<'a> Signal<'a> {
             .filter(|row| self.column().values().get(*row).is_some_and(|value| value.is_nan()))
             .filter_map(|row| self.column().word_at(row));
         let first = words.next().filter(|_| self.role == Role::Output)?;
-        let (name, first) = (
-            &self.column().name,
-            first.chars().take(40).flat_map(char::escape_debug).collect::<String>(),
-        );
+        let name = &self.column().name;
+        let first = first.chars().take(40).flat_map(char::escape_debug).collect::<String>();
         Some(format!(
             "output `{name}` has {} cell(s) with a word such as `{first}` in place of a value; they are missing",
             1 + words.count()
@@ -97,20 +95,21 @@ impl<'a> Signal<'a> {
 fn standard(files: &[File], role: Role) -> Result<Vec<String>, ReadError> {
     let letter = if role == Role::Input { "u" } else { "y" };
     let has = |name: &String| files.iter().any(|file| !matches!(file.sheet.named(name), Ok(None)));
-    let found: Vec<String> =
+    let numbered_names: Vec<String> =
         (1..).map(|number| format!("{letter}{number}")).take_while(has).collect();
     // With `u` beside `u1`, or with `u3` after a gap, some column would be dropped unseen.
     let names = || files.iter().flat_map(|file| file.sheet.names());
     let number = |name: &str| name.to_lowercase().strip_prefix(letter)?.parse::<usize>().ok();
-    let is_plain = names().any(|name| number(name).is_some() || name.eq_ignore_ascii_case(letter));
+    let is_numbered =
+        names().any(|name| number(name).is_some() || name.eq_ignore_ascii_case(letter));
     let numbered = names()
-        .filter_map(|name| number(if is_plain { name } else { name.rsplit('.').next()? }))
+        .filter_map(|name| number(if is_numbered { name } else { name.rsplit('.').next()? }))
         .count();
     let alone = has(&letter.to_owned())
-        && (!is_plain || names().any(|name| name.eq_ignore_ascii_case(letter)));
-    match (alone, found.len()) {
+        && (!is_numbered || names().any(|name| name.eq_ignore_ascii_case(letter)));
+    match (alone, numbered_names.len()) {
         (true, _) if numbered == 0 => Ok(vec![letter.into()]),
-        (false, count) if count > 0 && count >= numbered => Ok(found),
+        (false, count) if count > 0 && count >= numbered => Ok(numbered_names),
         _ => {
             let unread = files
                 .iter()
@@ -134,7 +133,8 @@ fn find<'a>(
     notes: &mut Vec<String>,
 ) -> Result<Signal<'a>, ReadError> {
     if let [file] = files {
-        let (sheet, place) = (file.sheet, file.sheet.picked(pick)?);
+        let sheet = file.sheet;
+        let place = file.sheet.picked(pick)?;
         let shadowed = sheet.at_position(pick).filter(|other| *other != place);
         notes.extend(shadowed.map(|other| {
             format!(
@@ -146,11 +146,11 @@ fn find<'a>(
     }
     let in_file = |file: &File<'a>| {
         // A file of one signal may carry its name.
-        let mut valued = (0..file.sheet.placed).filter(|place| {
+        let mut valued = (0..file.sheet.stored_columns).filter(|place| {
             [Kind::Number, Kind::Boolean].contains(&file.sheet.columns[*place].kind())
         });
         let by_stem = valued.rfind(|_| {
-            file.sheet.placed == 2
+            file.sheet.stored_columns == 2
                 && file.path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(pick))
         });
         let place = file.sheet.named(super::table::split_unit(pick.trim()).0).ok()?.or(by_stem)?;
@@ -199,9 +199,9 @@ pub fn pick<'a>(
     }
 }
 
-pub fn miscounted(role: Role, found: usize, expected: usize) -> ReadError {
+pub fn miscounted(role: Role, actual: usize, expected: usize) -> ReadError {
     ReadError::Unusable(format!(
-        "{found} {role} column(s) were found, but {expected} are needed; choose them with --{role}s"
+        "{actual} {role} column(s) were found, but {expected} are needed; choose them with --{role}s"
     ))
 }
 
@@ -224,9 +224,9 @@ pub fn check(signals: &[Signal]) -> Result<(), ReadError> {
     Ok(())
 }
 
-pub fn unequal_length(name: &str, found: usize, expected: usize) -> ReadError {
+pub fn unequal_length(name: &str, actual: usize, expected: usize) -> ReadError {
     ReadError::Unusable(format!(
-        "column `{name}` has {found} values, but the others have {expected}"
+        "column `{name}` has {actual} values, but the others have {expected}"
     ))
 }
 

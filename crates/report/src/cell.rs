@@ -37,7 +37,8 @@ impl From<f64> for Cell {
 impl Cell {
     /// Its type is that of the first cell.
     pub(super) fn column(name: &str, cells: &[&Self]) -> Column {
-        let (name, all) = (name.into(), cells.iter().copied());
+        let name = name.into();
+        let all = cells.iter().copied();
         match cells.first() {
             Some(Self::Real(_)) => Column::new(name, all.map(stored_real).collect::<Vec<_>>()),
             Some(Self::Count(_)) => Column::new(name, all.map(stored_count).collect::<Vec<_>>()),

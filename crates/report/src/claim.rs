@@ -19,10 +19,10 @@ pub struct Claim {
     /// The paper's number, if it prints one.
     printed: f64,
     digits: usize,
-    readings: Vec<Reading>,
+    readings: Vec<Evidence>,
 }
 
-struct Reading {
+struct Evidence {
     name: String,
     /// One for each seed, or one that sums them up.
     values: Vec<f64>,
@@ -31,7 +31,9 @@ struct Reading {
 
 impl Claim {
     pub fn new(id: &str, source: &'static str, statement: &str, measure: &str, rule: Rule) -> Self {
-        let (id, statement, measure) = (id.into(), statement.into(), measure.into());
+        let id = id.into();
+        let statement = statement.into();
+        let measure = measure.into();
         Self {
             id,
             source,
@@ -48,7 +50,7 @@ impl Claim {
         Self { printed, ..self }
     }
 
-    /// For numbers that have fewer stable digits than most.
+    /// Sets the digits to show, for numbers that have fewer stable digits than most.
     pub fn digits(self, digits: usize) -> Self {
         Self { digits, ..self }
     }
@@ -61,7 +63,7 @@ impl Claim {
     /// What is measured under one reading.
     pub fn under(mut self, reading: &str, values: impl Into<Vec<f64>>) -> Self {
         let values = values.into();
-        self.readings.push(Reading { name: reading.into(), seeds: values.len(), values });
+        self.readings.push(Evidence { name: reading.into(), seeds: values.len(), values });
         self
     }
 
@@ -73,7 +75,7 @@ impl Claim {
 
     /// Judges one number that comes from so many seeds.
     pub fn summary_under(mut self, reading: &str, value: f64, seeds: usize) -> Self {
-        self.readings.push(Reading { name: reading.into(), values: vec![value], seeds });
+        self.readings.push(Evidence { name: reading.into(), values: vec![value], seeds });
         self
     }
 
@@ -90,9 +92,11 @@ impl Claim {
 
     /// `claims`, and `readings` with each reading of those that have several.
     pub fn tables(claims: &[Self]) -> [Table; 2] {
-        let (mut judged, mut readings) = (Vec::new(), Vec::new());
+        let mut judged = Vec::new();
+        let mut readings = Vec::new();
         for claim in claims {
-            let (id, verdict) = (claim.id.as_str(), claim.verdict());
+            let id = claim.id.as_str();
+            let verdict = claim.verdict();
             let best = || claim.readings.iter().filter(|x| claim.rule.judge(&x.values) == verdict);
             let [median, low, high] = claim.spread(best().next().map_or(&[], |x| &x.values));
             let names: Vec<&str> = best().map(|x| x.name.as_str()).collect();
@@ -115,7 +119,7 @@ impl Claim {
                 reading
             ]);
 
-            for Reading { name, values, seeds } in
+            for Evidence { name, values, seeds } in
                 claim.readings.iter().filter(|_| claim.readings.len() > 1)
             {
                 let [median, low, high] = claim.spread(values);

@@ -44,7 +44,7 @@ impl Change {
         PROSE.contains(&self.column.as_str())
     }
 
-    /// By how many percent the number moved.
+    /// The percentage by which the number moved.
     pub fn percent(&self) -> Option<f64> {
         let (stored, computed): (f64, f64) =
             (self.stored.parse().ok()?, self.computed.parse().ok()?);
@@ -74,7 +74,8 @@ impl fmt::Display for Difference {
     }
 }
 
-/// Every difference, however small: those of shape first, then the cells in the order of their lines.
+/// Every difference, however small: those of shape first, then the cells in the order of their
+/// lines.
 pub fn differences(table: &Table, path: &Path) -> Result<Vec<Difference>, ReportError> {
     if !path.exists() {
         return Ok(vec![Difference::Lacks("the whole table".into())]);
@@ -83,24 +84,25 @@ pub fn differences(table: &Table, path: &Path) -> Result<Vec<Difference>, Report
         Ok(stored) => (stored, table.frame()),
         Err(error) => return Ok(vec![Difference::Broken(error.to_string())]),
     };
-    let mut found = Vec::new();
+    let mut listed = Vec::new();
     let only_in = |this: &Frame, other: &Frame| {
         let names: Vec<String> = this.names().into_iter().filter(|name| !other.has(name)).collect();
         (!names.is_empty()).then(|| format!("the columns {}", names.join(", ")))
     };
-    found.extend(only_in(&fresh, &stored).map(Difference::Lacks));
-    found.extend(only_in(&stored, &fresh).map(Difference::Surplus));
+    listed.extend(only_in(&fresh, &stored).map(Difference::Lacks));
+    listed.extend(only_in(&stored, &fresh).map(Difference::Surplus));
     let shared = |this: &Frame, other: &Frame| -> Vec<String> {
         this.names().into_iter().filter(|name| other.has(name)).collect()
     };
     if shared(&stored, &fresh) != shared(&fresh, &stored) {
-        found.push(Difference::Broken("its columns are in another order".into()));
+        listed.push(Difference::Broken("its columns are in another order".into()));
     }
 
     let key: Vec<&str> =
         table.key.iter().map(String::as_str).filter(|name| stored.has(name)).collect();
     let pairs = paired_rows(&stored, &fresh, &key)?;
-    let (stored_names, fresh_names) = (row_names(&stored, &key)?, row_names(&fresh, &key)?);
+    let stored_names = row_names(&stored, &key)?;
+    let fresh_names = row_names(&fresh, &key)?;
     let unpaired = |names: &[String], paired: Vec<usize>| {
         let mut is_alone = vec![true; names.len()];
         paired.into_iter().for_each(|row| is_alone[row] = false);
@@ -112,18 +114,19 @@ pub fn differences(table: &Table, path: &Path) -> Result<Vec<Difference>, Report
         || (key.is_empty() && stored.rows() != fresh.rows())
     {
         let why = format!("stored {} rows, computed {}", stored.rows(), fresh.rows());
-        return Ok(found.into_iter().chain([Difference::Broken(why)]).collect());
+        return Ok(listed.into_iter().chain([Difference::Broken(why)]).collect());
     }
-    found.extend(
+    listed.extend(
         unpaired(&fresh_names, pairs.iter().map(|pair| pair.1).collect()).map(Difference::Lacks),
     );
-    found.extend(
+    listed.extend(
         unpaired(&stored_names, pairs.iter().map(|pair| pair.0).collect()).map(Difference::Surplus),
     );
 
     let mut changes = Vec::new();
     for (j, column) in fresh.0.columns().iter().enumerate().filter(|(_, c)| stored.has(c.name())) {
-        let (olds, news) = (stored.texts(column.name())?, fresh.texts(column.name())?);
+        let olds = stored.texts(column.name())?;
+        let news = fresh.texts(column.name())?;
         for &(before, now) in pairs.iter().filter(|(before, now)| olds[*before] != news[*now]) {
             let numbers = olds[before].parse().ok().zip(news[now].parse().ok());
             let numbers = numbers.filter(|_| column.dtype().is_float());
@@ -144,7 +147,7 @@ pub fn differences(table: &Table, path: &Path) -> Result<Vec<Difference>, Report
         }
     }
     changes.sort_by_key(|change| change.line);
-    Ok(found.into_iter().chain(changes.into_iter().map(Difference::Cell)).collect())
+    Ok(listed.into_iter().chain(changes.into_iter().map(Difference::Cell)).collect())
 }
 
 /// The places of the stored and the fresh rows that have the same key, or else the same place.
@@ -156,7 +159,7 @@ fn paired_rows(
     if key.is_empty() {
         return Ok((0..fresh.rows()).map(|row| (row, row)).collect());
     }
-    let placed = |frame: &Frame| {
+    let numbered_rows = |frame: &Frame| {
         let typed = |name: &&str| {
             frame.0.column(name)?.cast(fresh.0.column(name)?.dtype())?.cast(&DataType::String)
         };
@@ -164,7 +167,7 @@ fn paired_rows(
         columns.push(Column::new("place".into(), (0..frame.rows() as i64).collect::<Vec<_>>()));
         Ok::<_, ReportError>(Frame(DataFrame::new(frame.rows(), columns)?))
     };
-    let both = placed(stored)?.join(&placed(fresh)?, key, JoinType::Inner)?;
+    let both = numbered_rows(stored)?.join(&numbered_rows(fresh)?, key, JoinType::Inner)?;
     let pairs = both.numbers("place")?.into_iter().zip(both.numbers("place_right")?);
     Ok(pairs.map(|(before, now)| (before as usize, now as usize)).collect())
 }
@@ -200,9 +203,10 @@ mod tests {
         let table = Table::new("t", ["name", "count", "score", "wave"], rows).signals(&["wave"]);
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, stored).unwrap();
-        let mut found = differences(&table.keyed(key), file.path()).unwrap();
-        found.retain(|found| !matches!(found, Difference::Cell(change) if change.is_rounding));
-        found.iter().map(ToString::to_string).collect()
+        let mut changes = differences(&table.keyed(key), file.path()).unwrap();
+        changes
+            .retain(|changes| !matches!(changes, Difference::Cell(change) if change.is_rounding));
+        changes.iter().map(ToString::to_string).collect()
     }
 
     fn by_place(rows: &str) -> Vec<String> {

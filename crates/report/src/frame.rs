@@ -64,7 +64,8 @@ impl Frame {
         groups.into_iter().filter(|rows| rows.height() > 0).map(group).collect()
     }
 
-    /// In this frame's order. A column that both have gets `_right` after the other's name.
+    /// Joins two frames, keeping this one's order. A column that both have gets `_right` after the
+    /// other's name.
     pub(super) fn join(
         &self,
         other: &Self,
@@ -93,7 +94,7 @@ impl Frame {
         Ok(values.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect())
     }
 
-    /// Of a frame with one row.
+    /// The number in this column of a frame with one row.
     pub fn number(&self, column: &str) -> Result<f64, ReportError> {
         match self.numbers(column)?[..] {
             [only] => Ok(only),

@@ -118,7 +118,10 @@ impl Judged {
     fn all(frame: &Frame) -> Result<Vec<Self>, ReportError> {
         let [ids, claims, verdicts, notes] =
             ["id", "claim", "verdict", "note"].map(|c| cells(frame, c));
-        let (ids, claims, verdicts, notes) = (ids?, claims?, verdicts?, notes?);
+        let ids = ids?;
+        let claims = claims?;
+        let verdicts = verdicts?;
+        let notes = notes?;
         // The first release stored neither, and began the ids of its own questions with `extra-`.
         let (sources, readings) = if frame.has("source") {
             (cells(frame, "source")?, cells(frame, "reading")?)
@@ -127,7 +130,8 @@ impl Judged {
                 |id: &String| if id.starts_with("extra-") { OURS } else { "the paper" }.into();
             (ids.iter().map(source).collect(), vec![String::new(); ids.len()])
         };
-        let (printed, measured) = (frame.numbers("printed")?, measured(frame)?);
+        let printed = frame.numbers("printed")?;
+        let measured = measured(frame)?;
         let row = |i: usize| Self {
             id: ids[i].clone(),
             claim: claims[i].clone(),
@@ -173,11 +177,12 @@ fn each_reading(readings: &Frame, claims: &[Judged]) -> Result<Vec<String>, Repo
     let mut lines = Vec::new();
     for claim in claims {
         let rows = readings.only("id", claim.id.as_str())?;
-        let (names, verdicts) = (cells(&rows, "reading")?, cells(&rows, "verdict")?);
+        let names = cells(&rows, "reading")?;
+        let verdicts = cells(&rows, "verdict")?;
         let seeds = rows.numbers("seeds")?;
         for (i, measured) in measured(&rows)?.iter().enumerate() {
-            let (first, verdict) =
-                (if i == 0 { &claim.claim } else { "" }, claim.worded(&verdicts[i]));
+            let first = if i == 0 { &claim.claim } else { "" };
+            let verdict = claim.worded(&verdicts[i]);
             lines.push(format!(
                 "| {first} | {} | {verdict} | {measured} | {} |\n",
                 names[i], seeds[i]
@@ -193,7 +198,8 @@ fn cells(frame: &Frame, column: &str) -> Result<Vec<String>, ReportError> {
 
 /// Each row's median, with its range if it has one.
 fn measured(frame: &Frame) -> Result<Vec<String>, ReportError> {
-    let (low, high) = (frame.numbers("low")?, frame.numbers("high")?);
+    let low = frame.numbers("low")?;
+    let high = frame.numbers("high")?;
     let cell = |(i, median): (usize, f64)| match [median, low[i], high[i]].map(|x| number(x, 3)) {
         [median, low, high] if low == high => median,
         [median, low, high] => format!("{median} ({low} to {high})"),

@@ -84,7 +84,7 @@ impl Item {
         Self { text, value: Some(value) }
     }
 
-    /// To three digits; empty for NaN.
+    /// A cell with three digits; it is empty for NaN.
     pub fn number(value: f64) -> Self {
         let text = if value.is_nan() {
             String::new()
@@ -133,7 +133,7 @@ impl Grid {
         (0..self.rows[0].len()).map(|j| if self.is_text(j) { left } else { right }).collect()
     }
 
-    pub fn plain(&self) -> String {
+    pub fn text(&self) -> String {
         let widths: Vec<usize> = (0..self.rows[0].len())
             .map(|j| self.rows.iter().map(|row| row[j].text.chars().count()).max().unwrap_or(0))
             .collect();

@@ -26,8 +26,8 @@ pub fn whole(title: &str, body: &str) -> String {
     )
 }
 
-/// `number` must differ between the figures of a page, whose clip paths would otherwise share their names.
-/// `caption` is markup already.
+/// `number` must differ between the figures of a page, whose clip paths would otherwise share their
+/// names. `caption` is markup already.
 pub fn figure(svg: &str, number: usize, caption: &str) -> String {
     let inline = svg
         .replace("id=\"clip-", &format!("id=\"clip{number}-"))

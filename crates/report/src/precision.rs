@@ -12,27 +12,29 @@ pub struct Precision {
     /// A stored number may differ by this share of the computed one, plus `absolute`.
     relative: f64,
     absolute: f64,
-    /// The share in place of `relative`, if the stored number may have been reached under other rounding.
+    /// The share in place of `relative`, if the stored number may have been reached under other
+    /// rounding.
     other_rounding: Option<f64>,
 }
 
 impl Precision {
-    /// A tenth of the 1% change that must be caught, and far above what another CPU does. Values below the
-    /// absolute part are rounding error.
+    /// A tenth of the 1% change that must be caught, and far above what another CPU does. Values
+    /// below the absolute part are rounding error.
     pub const USUAL: Self =
         Self { digits: 6, place: None, relative: 1e-3, absolute: 1e-10, other_rounding: None };
     pub const EXACT: Self = Self { digits: 17, relative: 0.0, absolute: 0.0, ..Self::USUAL };
-    /// For what rests on a nearly singular regression, where other rounding moves it by up to 0.2%.
+    /// The precision for what rests on a nearly singular regression, where other rounding moves it
+    /// by up to 0.2%.
     pub const SENSITIVE: Self = Self { digits: 4, relative: 5e-3, ..Self::USUAL };
-    /// For what is computed from such numbers.
+    /// The precision for what is computed from such numbers.
     pub const DERIVED: Self = Self { digits: 6, ..Self::SENSITIVE };
-    /// For a method's score in a comparison.
+    /// The precision for a method's score in a comparison.
     pub const FITTED: Self = Self { digits: 4, relative: 0.01, ..Self::USUAL };
     /// The same for a method that searches among structures, where other rounding can tip a choice.
     pub const SEARCHED: Self = Self { other_rounding: Some(0.25), ..Self::FITTED };
 
-    /// For a column that passes through zero, where relative digits mean nothing: no digit is kept that is
-    /// much below `floor`, and a difference of that size is allowed.
+    /// For a column that passes through zero, where relative digits mean nothing: no digit is kept
+    /// that is much below `floor`, and a difference of that size is allowed.
     pub fn with_floor(self, floor: f64) -> Self {
         let place = floor.is_normal().then(|| math::log10(floor / 2.0).floor() as i32);
         Self { place, absolute: self.absolute + floor, ..self }

@@ -9,7 +9,8 @@ use super::{Frame, Table};
 #[derive(Clone)]
 pub struct Results(pub BTreeMap<String, Frame>);
 
-/// The files in a folder that have one of these extensions, in order. A folder that is absent has none.
+/// The files in a folder that have one of these extensions, in order. A folder that is absent has
+/// none.
 pub fn files_in(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, ReportError> {
     let mut files = Vec::new();
     if folder.exists() {

@@ -1,4 +1,5 @@
-//! From a measured number to a verdict. A rule also writes its own sentence, so the two cannot disagree.
+//! From a measured number to a verdict. A rule also writes its own sentence, so the two cannot
+//! disagree.
 
 use std::fmt;
 

@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn values_are_paired_by_their_seed_and_none_is_dropped_in_silence() {
-        let (three, two) = (seeds(&[(0, 6.0), (1, 8.0), (2, 9.0)]), seeds(&[(1, 2.0), (0, 3.0)]));
+        let three = seeds(&[(0, 6.0), (1, 8.0), (2, 9.0)]);
+        let two = seeds(&[(1, 2.0), (0, 3.0)]);
         assert!(matches!(three.over(&two), Err(ReportError::Unpaired)));
         assert!(matches!(two.over(&three), Err(ReportError::Unpaired)));
         assert_eq!(three.among(&two).unwrap().over(&two).unwrap().values(), [2.0, 4.0]);

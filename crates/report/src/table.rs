@@ -10,9 +10,9 @@ use crate::row;
 
 pub struct Table {
     pub name: String,
-    /// With every digit.
+    /// The values, with every digit.
     values: Frame,
-    /// For each column; it matters only in one of real numbers.
+    /// The precision of each column; it matters only for real numbers.
     precisions: Vec<Precision>,
     /// For each row, a precision in place of the columns'. Empty if there are none.
     row_precisions: Vec<Precision>,
@@ -42,7 +42,7 @@ impl Table {
         Self { name: name.into(), values, precisions, row_precisions: Vec::new(), key: Vec::new() }
     }
 
-    /// With every digit.
+    /// A table that is stored with every digit.
     pub fn exact<const N: usize>(
         name: &str,
         header: [&str; N],
@@ -55,8 +55,8 @@ impl Table {
         self.values.0.get_column_index(name).is_some()
     }
 
-    /// With a last column under a name that it does not have yet. That holds whole numbers or real ones, if all the
-    /// texts are such.
+    /// Adds a last column under a name that the table does not have yet. That holds whole numbers
+    /// or real ones, if all the texts are such.
     pub fn with_column(mut self, name: &str, texts: &[Option<String>]) -> Self {
         fn all<T: std::str::FromStr>(texts: &[Option<String>]) -> Option<Vec<Option<T>>> {
             texts.iter().map(|text| text.as_deref().map(str::parse).transpose().ok()).collect()
@@ -94,8 +94,8 @@ impl Table {
         Ok(Self::of(name, Frame(frame)).keyed(keys))
     }
 
-    /// These rows, with the columns of `other` joined on its key. Each of `columns` is the name that a column
-    /// gets, and the name that it has.
+    /// These rows, with the columns of `other` joined on its key. Each of `columns` is the name
+    /// that a column gets, and the name that it has.
     pub fn joined(&self, other: &Self, columns: &[(&str, &str)]) -> Result<Self, ReportError> {
         let key: Vec<&str> = other.key.iter().map(String::as_str).collect();
         let both = self.values.join(&other.values, &key, JoinType::Left)?.0;
@@ -106,15 +106,16 @@ impl Table {
         Ok(Self { key: self.key.clone(), ..Self::of(&self.name, frame) })
     }
 
-    /// Marks columns that pass through zero. They are stored to about 6 digits of their largest magnitude.
+    /// Marks columns that pass through zero. They are stored to about 6 digits of their largest
+    /// magnitude.
     pub fn signals(self, columns: &[&str]) -> Self {
         self.with_precision(columns, |largest| {
             Precision::USUAL.with_floor(1e-5 * largest.max(1e-4))
         })
     }
 
-    /// Marks columns that rest on a nearly singular regression. They may differ by 0.5%, plus `floor` times
-    /// their largest magnitude.
+    /// Marks columns that rest on a nearly singular regression. They may differ by 0.5%, plus
+    /// `floor` times their largest magnitude.
     pub fn sensitive(self, columns: &[&str], floor: f64) -> Self {
         self.with_precision(columns, |largest| Precision::SENSITIVE.with_floor(floor * largest))
     }
@@ -124,7 +125,8 @@ impl Table {
         self.with_precision(columns, |_| Precision::DERIVED)
     }
 
-    /// Marks a table of methods' scores. For each row, `searched` says whether it rests on a search.
+    /// Marks a table of methods' scores. For each row, `searched` says whether it rests on a
+    /// search.
     pub fn of_methods(self, searched: impl IntoIterator<Item = bool>) -> Self {
         let precision = |searched| if searched { Precision::SEARCHED } else { Precision::FITTED };
         Self { row_precisions: searched.into_iter().map(precision).collect(), ..self }
@@ -145,7 +147,7 @@ impl Table {
         *self.row_precisions.get(row).unwrap_or(&self.precisions[column])
     }
 
-    /// With the digits that are stored.
+    /// The frame, with the digits that are stored.
     pub fn frame(&self) -> Frame {
         let stored = |(j, column): (usize, &Column)| match column.f64() {
             Ok(values) => {
@@ -166,7 +168,7 @@ impl Table {
         csv(self.frame().0)
     }
 
-    /// As CSV, for a table that holds the user's own text.
+    /// The table as CSV that is safe to open in a spreadsheet, though it holds the user's text.
     pub fn for_spreadsheets(&self) -> Result<Vec<u8>, ReportError> {
         let inert = |column: &Column| match column.str() {
             Ok(texts) => Column::new(

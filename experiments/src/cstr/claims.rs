@@ -54,7 +54,7 @@ impl Evidence<'_> {
         self.results.table(table)?.only("example", self.example.name)?.only("case", case)
     }
 
-    /// Over the runs that converged.
+    /// The estimates of a parameter over the runs that converged.
     pub fn estimates(&self, case: &str, parameter: &str) -> Result<Vec<f64>, ReportError> {
         self.rows("estimates", case)?.only("parameter", parameter)?.numbers("value")
     }
@@ -171,11 +171,11 @@ impl Evidence<'_> {
     }
 
     fn tolerates(&self, id: &str, source: &'static str, statement: &str) -> Judged {
-        let own = if self.example.setup.truth.is_some() { "simplified error" } else { "error" };
+        let measure = if self.example.setup.truth.is_some() { "simplified error" } else { "error" };
         let claim = self.claim(id, source, statement, closeness::MEASURE, closeness::rule());
         self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
-            let (error, least) =
-                (self.seeds(name, own)?, self.seeds(name, "least error of the wrong structure")?);
+            let error = self.seeds(name, measure)?;
+            let least = self.seeds(name, "least error of the wrong structure")?;
             let reading = if self.example.is_wiener() { in_words(*update) } else { "" };
             closeness::in_both_senses(claim, reading, [&error, &least])
         })
@@ -239,8 +239,8 @@ impl Evidence<'_> {
     }
 
     fn horizon_improves_accuracy(&self) -> Judged {
-        let ([short, own, long], (reading, ..)) =
-            (self.example.horizons(), &self.example.readings()[0]);
+        let [short, printed, long] = self.example.horizons();
+        let (reading, ..) = &self.example.readings()[0];
         let gain = |from, to| {
             self.seeds(reading, &error_at(from))?.over(&self.seeds(reading, &error_at(to))?)
         };
@@ -253,27 +253,27 @@ impl Evidence<'_> {
         );
         Ok(claim
             .under(
-                &format!("λ must not be too small, so the paper's {own} should beat {short}"),
-                gain(short, own)?,
+                &format!("λ must not be too small, so the paper's {printed} should beat {short}"),
+                gain(short, printed)?,
             )
             .under(
-                &format!("the larger λ the better, so {long} should beat {own}"),
-                gain(own, long)?,
+                &format!("the larger λ the better, so {long} should beat {printed}"),
+                gain(printed, long)?,
             ))
     }
 
     fn horizon_improves_convergence(&self) -> Judged {
-        let [short, own, _] = self.example.horizons();
+        let [short, printed, _] = self.example.horizons();
         let claim = self.claim(
             "horizon-convergence",
             "Section 6",
             "a large horizon λ greatly improves the convergence",
-            &format!("The % of seeds that converge with the paper's λ = {own}, less that with λ = {short}."),
+            &format!("The % of seeds that converge with the paper's λ = {printed}, less that with λ = {short}."),
             Rule::at_least(25.0).partly(5.0),
         );
         self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
             let gains = self
-                .seeds(name, &converged_at(own))?
+                .seeds(name, &converged_at(printed))?
                 .combined(&self.seeds(name, &converged_at(short))?, |a, b| a - b)?;
             Ok(claim.share_under(in_words(*update), gains))
         })

@@ -32,8 +32,8 @@ impl Example {
         &[WienerUpdate::Substitution, WienerUpdate::Solved][..1 + usize::from(self.is_wiener())]
     }
 
-    /// The paper's method as the example changes it: Example 1 with too low an order, Example 2 without its
-    /// delay, and Example 3 without its nonlinearity.
+    /// The paper's method as the example changes it: Example 1 with too low an order, Example 2
+    /// without its delay, and Example 3 without its nonlinearity.
     pub fn simplified(&self, method: Integral) -> Integral {
         match (self.setup.truth, self.is_wiener()) {
             (Some(_), false) => method.order(2),

@@ -15,7 +15,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
     let examples = examples::all();
     let evidence = examples.each_ref().map(|example| Evidence { results, example });
     let [first, second, third] = &evidence;
-    let plain = ["Time t (–)", "Output y (–)"];
+    let axis_labels = ["Time t (–)", "Output y (–)"];
     Ok(vec![
         first.iterates(Figure::new(
             "fig02-example1-iterates",
@@ -30,7 +30,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             "On an input that it has not seen, the second-order model follows the large swings. Its turns are too \
              sharp, because the process is of third order.",
         )
-        .panel("", first.outputs(plain, &[(SIMPLIFIED, "Model with n = 2")])?),
+        .panel("", first.outputs(axis_labels, &[(SIMPLIFIED, "Model with n = 2")])?),
         second.iterates(Figure::new(
             "fig04-example2-iterates",
             "The polynomial of Example 2 at each iteration",
@@ -44,7 +44,7 @@ pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
             "On an input that it has not seen, the model imitates the missing delay by an inverse response. It \
              follows the slow swings and misses the quick ones.",
         )
-        .panel("", second.outputs(plain, &[(SIMPLIFIED, "Model with d = 0")])?),
+        .panel("", second.outputs(axis_labels, &[(SIMPLIFIED, "Model with d = 0")])?),
         Figure::new(
             "fig06-reactor-outputs",
             "The reactor and two models of it",
@@ -149,8 +149,8 @@ fn printed_estimates(evidence: &[Evidence]) -> Drawn {
         let [mut low, mut high, mut printed] = [const { Vec::new() }; 3];
         for (parameter, value) in parameters {
             let ours = evidence.estimates(PUBLISHED, parameter)?;
-            let (spread, standard) =
-                (Spread::of(&ours), |x: f64| (x - mean(&ours)) / deviation(&ours));
+            let spread = Spread::of(&ours);
+            let standard = |x: f64| (x - mean(&ours)) / deviation(&ours);
             low.push(standard(spread.low));
             high.push(standard(spread.high));
             printed.push(standard(*value));
@@ -182,10 +182,10 @@ fn horizons(evidence: &[Evidence]) -> Drawn {
             Ok(rows.numbers(column)?.iter().map(|fit| (100.0 - fit).min(1e4)).collect())
         };
         let (x, pen) = (rows.numbers("level")?, Pen::series(0));
-        let own = evidence.example.setup.form.horizon;
+        let printed = evidence.example.setup.form.horizon;
         let against_horizon = |axis: Axis| {
             Plot::new(Axis::log("Horizon λ (–)").ticks(&x), axis)
-                .with(Layer::vertical(own, Pen::GUIDE).named("The paper's λ"))
+                .with(Layer::vertical(printed, Pen::GUIDE).named("The paper's λ"))
         };
         let plot = against_horizon(Axis::log("Error (%)").range(0.1, 300.0))
             .with(Layer::band(&x, &error("high")?, &error("low")?, pen).named("95% of the seeds"))

@@ -1,4 +1,5 @@
-//! Chen, Hwang and Chang: continuous Hammerstein and Wiener models. `docs/chen.md` explains the examples.
+//! Chen, Hwang and Chang: continuous Hammerstein and Wiener models. `docs/chen.md` explains the
+//! examples.
 
 mod claims;
 mod examples;

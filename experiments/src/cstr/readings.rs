@@ -70,7 +70,8 @@ impl Example {
         system: ChenSystem,
         estimates: impl Iterator<Item = (&'a str, f64)>,
     ) -> ChenSystem {
-        let (mut changed, unknowns) = (system, system.unknowns());
+        let mut changed = system;
+        let unknowns = system.unknowns();
         for (name, value) in estimates {
             unknowns
                 .iter()
@@ -85,9 +86,10 @@ impl Example {
         truth: ChenSystem,
         estimates: impl Iterator<Item = (&'a str, f64)>,
     ) -> f64 {
-        let found = Self::with_estimates(truth, estimates).coefficients;
-        let of_unknown =
-            |(_, j): &(&str, usize)| (found[*j] - truth.coefficients[*j], truth.coefficients[*j]);
+        let estimated = Self::with_estimates(truth, estimates).coefficients;
+        let of_unknown = |(_, j): &(&str, usize)| {
+            (estimated[*j] - truth.coefficients[*j], truth.coefficients[*j])
+        };
         let (errors, values): (Vec<f64>, Vec<f64>) =
             truth.unknowns().iter().map(of_unknown).unzip();
         100.0 * (dot(&errors, &errors) / dot(&values, &values)).sqrt()
@@ -104,7 +106,7 @@ pub fn converged_at(horizon: f64) -> String {
 
 pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
     let mut parts = context.each("readings", study.replicates.min(SEEDS), |replicate| {
-        let mut found = Findings::default();
+        let mut findings = Findings::default();
         for example in &examples::all() {
             for (i, (reading, recording, update)) in example.readings().into_iter().enumerate() {
                 let draw = Draw::new(study, example, recording, context.seed, replicate)?;
@@ -114,11 +116,11 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
                     scores.extend(variations(example, &draw, &method, context.catalogue.refine)?);
                 }
                 scores.iter().for_each(|(measure, value)| {
-                    found.score(example.name, &reading, measure, replicate, *value)
+                    findings.score(example.name, &reading, measure, replicate, *value)
                 });
             }
         }
-        Ok(found)
+        Ok(findings)
     })?;
     let mut printed = Findings::default();
     for Example { name, setup, printed: estimates, .. } in examples::all() {
@@ -140,7 +142,8 @@ fn as_published(example: &Example, draw: &Draw, method: &Integral) -> Measured {
         Some(_) if trial.stop != Stop::Converged => ("parameter error", f64::INFINITY),
         Some(truth) => ("parameter error", Example::parameter_error(truth, estimates())),
         None => {
-            // The reactor has no true parameters, so the two models are compared by their responses.
+            // The reactor has no true parameters, so the two models are compared by their
+            // responses.
             let form = ChenSystem {
                 coefficients: [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0],
                 delay: 0.0,

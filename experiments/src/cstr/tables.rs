@@ -12,12 +12,14 @@ const PICTURED_ITERATIONS: usize = 25;
 
 /// `seeds` holds the same trials, in the same order, for each seed.
 pub fn of(seeds: &[Vec<Trial>], readings: Findings) -> Result<Vec<Table>, ReportError> {
-    let (mut found, mut runs, mut estimates) = (Findings::default(), Vec::new(), Vec::new());
+    let mut findings = Findings::default();
+    let mut runs = Vec::new();
+    let mut estimates = Vec::new();
     for (replicate, trial) in
         seeds.iter().enumerate().flat_map(|(r, trials)| trials.iter().map(move |t| (r, t)))
     {
         let Trial { example, case, .. } = *trial;
-        found.score(example, case, &measure(trial), replicate, trial.fit);
+        findings.score(example, case, &measure(trial), replicate, trial.fit);
         if trial.level.is_none() {
             runs.push(row![
                 example,
@@ -37,14 +39,14 @@ pub fn of(seeds: &[Vec<Trial>], readings: Findings) -> Result<Vec<Table>, Report
             parameters.map(|(name, value)| row![example, case, name.as_str(), replicate, *value]),
         );
     }
-    found.tables.extend([
+    findings.tables.extend([
         Table::new("runs", ["example", "case", "replicate", "stop", "settled", "fit"], runs),
         Table::new("estimates", ["example", "case", "parameter", "replicate", "value"], estimates)
             .keyed(&["example", "case", "parameter", "replicate"]),
         iterates(seeds),
         outputs(&seeds[0]),
     ]);
-    Findings::from_iter([found, readings]).into_tables_with(|scores, summary| {
+    Findings::from_iter([findings, readings]).into_tables_with(|scores, summary| {
         let kept = [
             "example",
             "case",
@@ -124,7 +126,8 @@ fn outputs(trials: &[Trial]) -> Table {
     for Trial { example, case, picture, .. } in trials.iter().filter(|trial| trial.case != DISCRETE)
     {
         let Some(picture) = picture else { continue };
-        let (dt, plant) = (picture.test.dt(), picture.test.outputs().channel(0));
+        let dt = picture.test.dt();
+        let plant = picture.test.outputs().channel(0);
         for (k, plant) in plant.iter().enumerate().take((PICTURED_TIME / dt) as usize + 1) {
             let model = picture.simulated.as_ref().map_or(f64::NAN, |y| y.channel(0)[k]);
             rows.push(row![*example, *case, k as f64 * dt, *plant, model]);

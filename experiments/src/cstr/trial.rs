@@ -11,7 +11,7 @@ use super::settings::Study;
 use crate::error::ExperimentError;
 
 pub const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
-/// As multiples of Example 2's own amplitude.
+/// The amplitudes, as multiples of Example 2's own amplitude.
 const AMPLITUDES: [f64; 7] = [0.5, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0];
 
 pub const PUBLISHED: &str = "as published";
@@ -28,7 +28,8 @@ pub struct Trial {
     pub stop: Stop,
     /// −∞ for a divergence, so that it ranks last.
     pub fit: f64,
-    /// The iteration from which the estimate stays within 1e-3 of its last value; ∞ if it did not converge.
+    /// The iteration from which the estimate stays within 1e-3 of its last value; ∞ if it did not
+    /// converge.
     pub settled: f64,
     /// The parameters after each iteration. Of a sweep, only the last are kept.
     pub iterates: Vec<Vec<(String, f64)>>,
@@ -74,16 +75,17 @@ pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, Ex
         let draw = |amplitude| {
             Draw::new(study, example, Recording { amplitude, ..Recording::USUAL }, seed, replicate)
         };
-        let (method, own) = (example.method().iterations(study.iterations), draw(1.0)?);
-        trials.push(own.trial(PUBLISHED, None, &method)?);
-        trials.push(own.trial(SIMPLIFIED, None, &example.simplified(method.clone()))?);
-        trials.push(own.decimated()?.trial(
+        let method = example.method().iterations(study.iterations);
+        let usual = draw(1.0)?;
+        trials.push(usual.trial(PUBLISHED, None, &method)?);
+        trials.push(usual.trial(SIMPLIFIED, None, &example.simplified(method.clone()))?);
+        trials.push(usual.decimated()?.trial(
             DISCRETE,
             None,
             &example.baseline.clone().iterations(study.iterations),
         )?);
         for horizon in HORIZONS.into_iter().filter(|_| example.curve().is_some()) {
-            trials.push(own.trial(
+            trials.push(usual.trial(
                 HORIZON,
                 Some(horizon),
                 &method.clone().horizon(Some(horizon)),
@@ -112,8 +114,8 @@ impl<'a> Draw<'a> {
         replicate: usize,
     ) -> Result<Self, ExperimentError> {
         let stream = |purpose| seed.stream(&format!("{} {purpose}", example.name), replicate);
-        let (rate, gain) =
-            (example.setup.rate * recording.rate, recording.amplitude * study.amplitude_factor);
+        let rate = example.setup.rate * recording.rate;
+        let gain = recording.amplitude * study.amplitude_factor;
         let run = |purpose, duration: usize| {
             example.setup.run_at(rate, duration * rate + 1, gain, &mut stream(purpose))
         };

@@ -18,7 +18,7 @@ const SET_POINTS: [(&str, &str); 2] =
 
 struct Evidence {
     first: Scores,
-    /// For each of [`READINGS`].
+    /// The scores for each of [`READINGS`].
     columns: [Scores; 2],
     third: Scores,
 }
@@ -122,7 +122,8 @@ impl Evidence {
     }
 
     fn decoupled_estimates(&self) -> Judged {
-        let (printed @ [p1, p2], mixing) = ([0.592, 1.357], Mixing::Decoupled);
+        let printed @ [p1, p2] = [0.592, 1.357];
+        let mixing = Mixing::Decoupled;
         let claim = self.printed_p(mixing, "steady-state decoupling", printed);
         let claim = self.with_gap(claim, "the P that solves eq. (19)", mixing, printed)?;
         self.with_gap(claim, "eq. (20) as printed, which exchanges p₁ and p₂", mixing, [p2, p1])
@@ -184,8 +185,9 @@ impl Evidence {
             "The NRMSE with the filter over that without.",
             Rule::at_most(0.9).partly(0.99),
         );
-        let plain = length_case(PRBS_ORDERS[0]);
-        let smoothed = |reading: usize| self.first.ratio([SMOOTHING[reading].0, &plain], "nrmse");
+        let unfiltered = length_case(PRBS_ORDERS[0]);
+        let smoothed =
+            |reading: usize| self.first.ratio([SMOOTHING[reading].0, &unfiltered], "nrmse");
         let claim = claim
             .under("Example 1, with the measurement alone smoothed", smoothed(0)?)
             .under("Example 1, with both sides of each regression smoothed", smoothed(1)?);

@@ -42,7 +42,8 @@ struct Example<'a> {
 }
 
 pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
-    let (mut parts, mut traces) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut traces = Vec::new();
     for (name, constant) in READINGS.into_iter().zip([false, true]) {
         let plant = Column32::default().constant_distillate(constant);
         let rig = Rig::column(&plant, study.noise_factor);
@@ -61,12 +62,12 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
             traces.extend(rows);
         }
     }
-    let mut found: Findings = parts.into_iter().collect();
+    let mut gathered: Findings = parts.into_iter().collect();
     let rest = Column32::default().start(1.0)?.outputs();
-    found.score(READINGS[0], "rest", "distillate", 0, rest[0]);
-    found.score(READINGS[0], "rest", "bottoms", 0, rest[1]);
-    found.tables.push(rig::output_table("column-outputs", traces));
-    Ok(found)
+    gathered.score(READINGS[0], "rest", "distillate", 0, rest[0]);
+    gathered.score(READINGS[0], "rest", "bottoms", 0, rest[1]);
+    gathered.tables.push(rig::output_table("column-outputs", traces));
+    Ok(gathered)
 }
 
 /// Our inner signals count in steps of the stages, which rescales P.
@@ -76,14 +77,16 @@ fn in_steps(p: [f64; 2], heights: [f64; 2]) -> [f64; 2] {
 
 impl Example<'_> {
     fn identify(&self, replicate: usize) -> Result<(Findings, Vec<[Cell; 5]>), ExperimentError> {
-        let (rig, stream) = (&self.rig, |purpose| self.seed.stream(purpose, replicate));
+        let rig = &self.rig;
+        let stream = |purpose| self.seed.stream(purpose, replicate);
         let clean =
             [self.stages.clone(), rig.grids(self.study.levels, 1, &mut stream("column grid"))?]
                 .concat();
         let records = rig::measured(&rig, &clean, &mut stream("column noise"))?;
-        let (mut found, mut traces) = (Findings::default(), Vec::new());
+        let mut findings = Findings::default();
+        let mut traces = Vec::new();
         let mut note =
-            |case, measure: &str, value| found.score(self.name, case, measure, replicate, value);
+            |case, measure: &str, value| findings.score(self.name, case, measure, replicate, value);
 
         let method = rig::method(&rig, self.study.degree);
         let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;
@@ -98,14 +101,15 @@ impl Example<'_> {
         let hammerstein = rig::fit(&printed, &records)?.model;
         let chosen = printed.length(None);
         let whitened = rig::fit(&chosen.clone().prefilter(vec![1.0, -NOISE_POLE]), &records)?.model;
-        let (chosen, refined) =
-            (rig::fit(&chosen, &records)?.model, (self.refine)(&whitened, &records)?.model);
+        let chosen = rig::fit(&chosen, &records)?.model;
+        let refined = (self.refine)(&whitened, &records)?.model;
         // As in the paper, the linear model gets its own random record; ours is equally long.
         let random =
             rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
         let random = rig::measured(&rig, &[random], &mut stream("column random noise"))?;
         let fir = |offset| rig::fit(&Fir::default().length(rig.length).offset(offset), &random);
-        let (linear, with_offset) = (fir(false)?.model, fir(true)?.model);
+        let linear = fir(false)?.model;
+        let with_offset = fir(true)?.model;
 
         let inputs = &mut stream("column tests");
         for hold in HOLDS {
@@ -132,14 +136,14 @@ impl Example<'_> {
             }
         }
         if replicate == 0 && self.pictured {
-            found.tables.extend(rig::block_tables(
+            findings.tables.extend(rig::block_tables(
                 &rig,
                 "column",
                 &[Blocks::of("hammerstein", &hammerstein)],
             ));
-            found.tables.push(self.grid_table(&records[2], &clean[2]));
+            findings.tables.push(self.grid_table(&records[2], &clean[2]));
         }
-        Ok((found, traces))
+        Ok((findings, traces))
     }
 
     fn grid_table(&self, measured: &Record, clean: &Record) -> Table {

@@ -68,21 +68,23 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
         example.contest(contenders[i].0, contenders[i].1)
     })?;
 
-    let (mut parts, mut loops, mut trade_off) = (vec![example.exact()?], Vec::new(), Vec::new());
+    let mut parts = vec![example.exact()?];
+    let mut loops = Vec::new();
+    let mut trade_off = Vec::new();
     for run in runs {
         parts.push(run.findings);
         loops.extend(run.closed_loop);
         trade_off.extend(run.trade_off);
     }
-    let mut found: Findings = parts.into_iter().collect();
+    let mut findings: Findings = parts.into_iter().collect();
     let header = ["controller", "k", "r1", "r2", "y1", "y2", "u1", "u2", "error_so_far"];
-    found.tables.push(Table::new("closed-loop", header, loops).signals(&header[4..]));
-    found.tables.push(Table::new(
+    findings.tables.push(Table::new("closed-loop", header, loops).signals(&header[4..]));
+    findings.tables.push(Table::new(
         "trade-off",
         ["controller", "move_weight", "replicate", "effort", "ise"],
         trade_off,
     ));
-    Ok(found)
+    Ok(findings)
 }
 
 fn set_points(scale: f64) -> Signals {
@@ -96,8 +98,8 @@ pub fn exact_q() -> (Vec<Matrix>, Matrix) {
 
 /// The steady outputs of random inputs well within the limits, so that each can be reached.
 fn random_set_points(seed: Seed, replicate: usize) -> Signals {
-    let (map, mut stream) =
-        (JengExample3::nonlinearity(), seed.stream("example 3 set-points", replicate));
+    let map = JengExample3::nonlinearity();
+    let mut stream = seed.stream("example 3 set-points", replicate);
     let gain: Matrix = rig::impulse_response(&JengExample3::dynamics(), 400).iter().sum();
     let inner = SET_POINTS.map(|_| map.apply(&[(); 2].map(|()| stream.uniform(-0.8, 0.8))));
     let points = gain * from_columns(&inner);
@@ -155,13 +157,14 @@ impl Example<'_> {
 
     /// The plant's own blocks, with its inner signals mixed as each choice of P would have them.
     fn exact(&self) -> Result<Findings, ExperimentError> {
-        let (map, dynamics) = (JengExample3::nonlinearity(), JengExample3::dynamics());
+        let map = JengExample3::nonlinearity();
+        let dynamics = JengExample3::dynamics();
         let (q, steps) = exact_q();
         let inverse =
             |matrix: &Matrix| matrix.clone().try_inverse().ok_or(FitError::SingularMixing);
-        let mut found = Findings::default();
+        let mut findings = Findings::default();
         let mut note = |name, measure, value| {
-            found.score(EXAMPLE, &format!("exact {name}"), measure, 0, value)
+            findings.score(EXAMPLE, &format!("exact {name}"), measure, 0, value)
         };
         let mut contenders = Vec::new();
         for mixing in CHOICES {
@@ -182,11 +185,12 @@ impl Example<'_> {
                 self.track(contender, self.study.move_weight, &set_points(1.0))?.squared_error,
             );
         }
-        Ok(found)
+        Ok(findings)
     }
 
     fn contest(&self, replicate: usize, contender: &Contender) -> Result<Contest, ExperimentError> {
-        let (name, r) = (contender.0, set_points(1.0));
+        let name = contender.0;
+        let r = set_points(1.0);
         let mut findings = Findings::default();
         let mut note = |measure, value| findings.score(EXAMPLE, name, measure, replicate, value);
         let ClosedLoop { inputs: u, outputs: y, squared_error, effort } =
@@ -244,7 +248,8 @@ impl Example<'_> {
 fn at_effort(curve: &[(f64, f64)], effort: f64) -> f64 {
     let crossing = curve.windows(2).rfind(|pair| (pair[1].0..=pair[0].0).contains(&effort));
     crossing.map_or(f64::NAN, |pair| {
-        let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
+        let (x0, y0) = pair[0];
+        let (x1, y1) = pair[1];
         y0 * math::powf(y1 / y0, math::ln(effort / x0) / math::ln(x1 / x0))
     })
 }

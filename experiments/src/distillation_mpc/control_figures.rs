@@ -30,7 +30,8 @@ pub fn closed_loop(loops: &Frame) -> Drawn {
     for ((column, set_point, label), shown) in
         signals.into_iter().flat_map(|x| [(x, 0..usize::MAX), (x, ZOOM)])
     {
-        let (mut plot, is_input) = (Plot::new(SAMPLE, label), column.starts_with('u'));
+        let mut plot = Plot::new(SAMPLE, label);
+        let is_input = column.starts_with('u');
         for (place, mixing) in CHOICES.into_iter().enumerate() {
             let rows = loops.only("controller", mixing.name())?;
             let part = |column| {
@@ -43,8 +44,8 @@ pub fn closed_loop(loops: &Frame) -> Drawn {
                     Layer::steps(&part("k")?, &part(set_point)?, Pen::TRUTH).named("Set-point"),
                 );
             }
-            let ((pen, name), draw) =
-                (style(mixing.name()), if is_input { Layer::steps } else { Layer::line });
+            let (pen, name) = style(mixing.name());
+            let draw = if is_input { Layer::steps } else { Layer::line };
             plot = plot.with(draw(&part("k")?, &part(column)?, pen).named(name));
         }
         for limit in [-1.0, 1.0].into_iter().filter(|_| is_input && shown != ZOOM) {

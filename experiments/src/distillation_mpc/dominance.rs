@@ -1,4 +1,5 @@
-//! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Examples 1 and 3.
+//! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Examples
+//! 1 and 3.
 
 use blockid_core::numeric::{Matrix, grid_points, linspace};
 use blockid_core::plant::JengExample1;
@@ -10,7 +11,7 @@ use super::control::DOMINANCE_READINGS;
 use super::{Findings, control, example1, rig};
 use crate::error::ExperimentError;
 
-/// In radians a sample. The replicates of the scores are these, in turn.
+/// The frequencies, in radians a sample. The replicates of the scores are these, in turn.
 const FREQUENCIES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
 
 pub const MEASURE: &str = "interaction over the least";
@@ -23,7 +24,7 @@ pub fn run() -> Result<Findings, ExperimentError> {
 }
 
 fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
-    let mut found = Findings::default();
+    let mut findings = Findings::default();
     for (replicate, frequency) in FREQUENCIES.into_iter().enumerate() {
         // |H₁₂/H₁₁| + |H₂₁/H₂₂| for H = K P⁻¹, from which the determinant of P cancels.
         let k = frequency_response(q, frequency);
@@ -43,7 +44,7 @@ fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
                 .frequency(frequency)
                 .signed(signed)
                 .choose_p(q)?;
-            found.score(
+            findings.score(
                 example,
                 case,
                 MEASURE,
@@ -52,5 +53,5 @@ fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
             );
         }
     }
-    Ok(found)
+    Ok(findings)
 }

@@ -1,4 +1,5 @@
-//! Example 1: a system that is exactly Hammerstein, so that every step can be held against the truth.
+//! Example 1: a system that is exactly Hammerstein, so that every step can be held against the
+//! truth.
 
 use blockid_core::data::{Record, Seed};
 use blockid_core::estimator::{FitError, Training};
@@ -16,14 +17,16 @@ use crate::error::ExperimentError;
 use crate::harness::Context;
 
 pub const EXAMPLE: &str = "example 1";
-/// The first is the length that we take for the paper's; the others are four and sixteen times that.
+/// The first is the length that we take for the paper's; the others are four and sixteen times
+/// that.
 pub const PRBS_ORDERS: [usize; 3] = [8, 10, 12];
 const REPEATS: usize = 4;
 /// The search for the orders is slow, so it gets at most this many seeds.
 const SEARCH_SEEDS: usize = 5;
 /// r, s and d of eq. (23) for each element of the plant, row by row.
 const TRUE_ORDERS: [[usize; 3]; 4] = [[2, 1, 1], [1, 0, 1], [1, 1, 1], [2, 1, 1]];
-/// The two readings of a filter that smooths: each one's case, and whether it filters the inputs' side too.
+/// The two readings of a filter that smooths: each one's case, and whether it filters the inputs'
+/// side too.
 pub const SMOOTHING: [(&str, bool); 2] =
     [("measurements smoothed", false), ("equations smoothed", true)];
 pub const FOUR_GRIDS_CHOSEN: &str = "four grids, L chosen";
@@ -42,7 +45,7 @@ struct Example<'a> {
     seed: Seed,
     rig: Rig<'static>,
     method: StagedFir,
-    /// For each of [`PRBS_ORDERS`].
+    /// The staged records for each of [`PRBS_ORDERS`].
     stages: Vec<Vec<Record>>,
 }
 
@@ -65,7 +68,7 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
         example.search_orders(r)
     })?;
     let (models, errors): (Vec<Findings>, Vec<f64>) = models.into_iter().unzip();
-    let mut found: Findings = estimates
+    let mut findings: Findings = estimates
         .into_iter()
         .chain(models)
         .chain([example.without_noise()?])
@@ -74,11 +77,12 @@ pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError
     // The seeds differ widely, so the figures show the one with the median error.
     let mut ranked: Vec<usize> = (0..errors.len()).collect();
     ranked.sort_by(|a, b| errors[*a].total_cmp(&errors[*b]));
-    found.tables = example.pictures(ranked[ranked.len() / 2])?;
-    Ok(found)
+    findings.tables = example.pictures(ranked[ranked.len() / 2])?;
+    Ok(findings)
 }
 
-/// The p₁ and p₂ that a method chooses, without the costly rest of its fit. `None` if P is singular.
+/// The p₁ and p₂ that a method chooses, without the costly rest of its fit. `None` if P is
+/// singular.
 pub fn chosen_p(method: &StagedFir, records: &[Record]) -> Result<Option<[f64; 2]>, FitError> {
     let q = Stages::find(Training::new(records)?)?.impulse_response(method)?.response.taps;
     match method.choose_p(&q) {
@@ -114,26 +118,28 @@ impl Example<'_> {
     }
 
     fn estimate_p(&self, replicate: usize) -> Result<Findings, ExperimentError> {
-        let (records, mut found) = (self.records(0, 1, replicate)?, Findings::default());
+        let records = self.records(0, 1, replicate)?;
+        let mut findings = Findings::default();
         for mixing in CHOICES {
             let p = chosen_p(&self.method.clone().mixing(mixing), &records)?
                 .ok_or(FitError::SingularMixing)?;
-            found.score(EXAMPLE, mixing.name(), "p1", replicate, p[0]);
-            found.score(EXAMPLE, mixing.name(), "p2", replicate, p[1]);
+            findings.score(EXAMPLE, mixing.name(), "p1", replicate, p[0]);
+            findings.score(EXAMPLE, mixing.name(), "p2", replicate, p[1]);
         }
-        Ok(found)
+        Ok(findings)
     }
 
     fn without_noise(&self) -> Result<Findings, ExperimentError> {
         let grid =
             self.rig.grids(self.study.levels, 1, &mut self.seed.stream("example 1 grid", 0))?;
-        let (records, mut found) = ([self.stages[0].clone(), grid].concat(), Findings::default());
+        let records = [self.stages[0].clone(), grid].concat();
+        let mut findings = Findings::default();
         for mixing in CHOICES {
             let fit = rig::fit(&self.method.clone().mixing(mixing), &records)?;
             let values =
                 [fit.parameters[0].1, fit.parameters[1].1, rig::score(&fit.model, &self.test(0)?)?];
             for (measure, value) in ["p1", "p2", "nrmse"].into_iter().zip(values) {
-                found.score(
+                findings.score(
                     EXAMPLE,
                     &format!("{} without noise", mixing.name()),
                     measure,
@@ -142,12 +148,12 @@ impl Example<'_> {
                 );
             }
         }
-        Ok(found)
+        Ok(findings)
     }
 
     fn search_orders(&self, replicate: usize) -> Result<Findings, ExperimentError> {
-        let (method, mut found) =
-            (self.method.clone().mixing(Mixing::ArxSearch), Findings::default());
+        let method = self.method.clone().mixing(Mixing::ArxSearch);
+        let mut findings = Findings::default();
         for (length, order) in PRBS_ORDERS.into_iter().enumerate() {
             let records = self.records(length, 1, replicate)?;
             let q = Stages::find(Training::new(&records)?)?.impulse_response(&method)?;
@@ -158,7 +164,7 @@ impl Example<'_> {
             let exchanged = [1, 0, 3, 2].map(|element| TRUE_ORDERS[element]);
             let is_true =
                 [TRUE_ORDERS, exchanged].iter().any(|truth| truth.as_flattened() == orders);
-            found.score(
+            findings.score(
                 EXAMPLE,
                 &length_case(order),
                 "orders found",
@@ -166,10 +172,10 @@ impl Example<'_> {
                 f64::from(is_true),
             );
         }
-        Ok(found)
+        Ok(findings)
     }
 
-    /// In % of the true Q.
+    /// The error of the estimate, in % of the true Q.
     fn error_of_q(&self, records: &[Record]) -> Result<f64, FitError> {
         let q =
             Stages::find(Training::new(records)?)?.impulse_response(&self.method)?.response.taps;
@@ -180,14 +186,16 @@ impl Example<'_> {
 
     /// Also returns the error of the model whose L is chosen on the training data.
     fn identify(&self, replicate: usize) -> Result<(Findings, f64), ExperimentError> {
-        let (records, test) = (self.records(0, 1, replicate)?, self.test(replicate)?);
-        let mut found = Findings::default();
+        let records = self.records(0, 1, replicate)?;
+        let test = self.test(replicate)?;
+        let mut findings = Findings::default();
         let mut note =
-            |case: &str, measure, value| found.score(EXAMPLE, case, measure, replicate, value);
+            |case: &str, measure, value| findings.score(EXAMPLE, case, measure, replicate, value);
         let score = |method: &StagedFir, records: &[Record]| {
             rig::score(&rig::fit(method, records)?.model, &test)
         };
-        let (chosen, mut errors) = (self.method.clone().length(None), Vec::new());
+        let chosen = self.method.clone().length(None);
+        let mut errors = Vec::new();
         for (length, order) in PRBS_ORDERS.into_iter().enumerate() {
             let records = self.records(length, 1, replicate)?;
             note(&length_case(order), "nrmse", score(&self.method, &records)?);
@@ -217,7 +225,7 @@ impl Example<'_> {
             note(case, "fitted error of v", self.inner_error(&fits[1].model));
             note(case, "nrmse", rig::score(&fits[1].model, &test)?);
         }
-        Ok((found, errors[0]))
+        Ok((findings, errors[0]))
     }
 
     /// The rms error of a model's inner signals over the grid.
@@ -232,9 +240,10 @@ impl Example<'_> {
     }
 
     fn pictures(&self, replicate: usize) -> Result<Vec<Table>, ExperimentError> {
-        // The floor of the choice of L depends on how P is chosen, and both models must have the same Q.
-        let (records, chooser) =
-            (self.records(0, 1, replicate)?, self.method.clone().length(None).mixing(Mixing::Arx));
+        // The floor of the choice of L depends on how P is chosen, and both models must have the
+        // same Q.
+        let records = self.records(0, 1, replicate)?;
+        let chooser = self.method.clone().length(None).mixing(Mixing::Arx);
         let length =
             Stages::find(Training::new(&records)?)?.impulse_response(&chooser)?.response.taps.len();
         let [arx, decoupled] = &models(&self.method.clone().length(Some(length)), &records)?;

@@ -1,4 +1,5 @@
-//! Jeng and Huang (2008): three examples of staged identification. `docs/jeng2008.md` explains them.
+//! Jeng and Huang (2008): three examples of staged identification. `docs/jeng2008.md` explains
+//! them.
 
 mod claims;
 mod column;
@@ -53,7 +54,8 @@ impl Experiment for Study {
             steps.extend([Step::refined("staged-fir"), Step::auto()]);
             steps
         };
-        let (first, column) = (rig::Rig::example1(1.0), Column32::default());
+        let first = rig::Rig::example1(1.0);
+        let column = Column32::default();
         vec![
             Benchmark::named("Example 1", "jeng-example1").steps(ladder(
                 "The paper's method, L = 40",

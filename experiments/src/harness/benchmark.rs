@@ -1,5 +1,5 @@
-//! An experiment's comparisons on fresh inputs: the paper's method against its rivals, and step by step to
-//! our best.
+//! An experiment's comparisons on fresh inputs: the paper's method against its rivals, and step by
+//! step to our best.
 
 use std::path::Path;
 
@@ -25,7 +25,7 @@ pub struct Benchmark {
 
 pub struct Step {
     pub change: &'static str,
-    /// As `compare --method` takes it.
+    /// The paper's method, as `compare --method` takes it.
     pub method: String,
     /// Whose idea it is: [`Self::PAPER`], [`Self::BASELINE`] or [`OURS`].
     pub origin: &'static str,
@@ -69,7 +69,7 @@ impl Benchmark {
         Self { title, task, steps, measures: &["nrmse"] }
     }
 
-    /// On a task of `blockid list`.
+    /// A benchmark on a task of `blockid list`.
     pub fn named(title: &'static str, task: &str) -> Self {
         Self::new(title, registry::find(TASKS, "task", task).expect("the task is registered").make)
     }
@@ -82,7 +82,8 @@ impl Benchmark {
 /// One method's scores on a benchmark's task, replicate by replicate.
 pub struct Run {
     pub scores: Vec<Score>,
-    /// Whether the method searches among structures from random starts, where rounding can tip its choice.
+    /// Whether the method searches among structures from random starts, where rounding can tip its
+    /// choice.
     pub searches: bool,
 }
 

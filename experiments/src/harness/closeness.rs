@@ -12,7 +12,8 @@ pub fn rule() -> Rule {
     Rule::at_most(1.5).partly(2.0)
 }
 
-/// Adds both senses of the word. The second is there because no estimator can make a wrong structure exact.
+/// Adds both senses of the word. The second is there because no estimator can make a wrong
+/// structure exact.
 pub fn in_both_senses(
     claim: Claim,
     reading: &str,

@@ -34,7 +34,8 @@ pub fn run(
     context: &Context,
 ) -> Result<Vec<Run>, ExperimentError> {
     // The place of each wanted method among the different ones.
-    let (mut methods, mut places) = (Vec::<Entrant>::new(), Vec::new());
+    let mut methods = Vec::<Entrant>::new();
+    let mut places = Vec::new();
     for choice in wanted {
         let entrant = Entrant::ours(choice, Some(task), context.catalogue)?;
         let known = methods.iter().position(|other| other.description() == entrant.description());
@@ -70,7 +71,8 @@ pub fn tables(
         .into());
     }
     let runs = context.each("comparing", benchmarks.len(), |i| {
-        let (task, Benchmark { steps, .. }) = ((benchmarks[i].task)(), &benchmarks[i]);
+        let task = (benchmarks[i].task)();
+        let Benchmark { steps, .. } = &benchmarks[i];
         let mut wanted = rivals::choices(&task, context)?;
         for step in steps {
             wanted.push(step.method.parse()?);

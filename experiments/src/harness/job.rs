@@ -17,7 +17,8 @@ pub struct Job {
     pub seed: Seed,
     /// The replicates of the comparisons with other methods; 0 leaves them out.
     pub rivals: usize,
-    /// The version of the set of tables. Stored results may have an earlier one than [`Self::FORMAT`].
+    /// The version of the set of tables. Stored results may have an earlier one than
+    /// [`Self::FORMAT`].
     pub format: u64,
 }
 
@@ -69,19 +70,21 @@ impl Job {
         Ok(job)
     }
 
-    /// Whether its stored tables have other columns and rows than today's, so that today's figures cannot be drawn from them.
+    /// Whether its stored tables have other columns and rows than today's, so that today's figures
+    /// cannot be drawn from them.
     pub fn has_other_tables(&self) -> bool {
         self.format < 2
     }
 
-    /// Whether a search must end as the stored one did. Before format 3 the rounding varied with the CPU.
+    /// Whether a search must end as the stored one did. Before format 3 the rounding varied with
+    /// the CPU.
     pub fn repeats_its_searches(&self) -> bool {
         self.format >= 3 && rounds_as_the_reference()
     }
 
     /// Key, value and description of the seed, the rivals and each setting.
     fn settings(&self) -> Vec<[String; 3]> {
-        let own = [
+        let of_job = [
             ["seed", &self.seed.0.to_string(), "Root of all random numbers."],
             [
                 "rivals",
@@ -91,7 +94,7 @@ impl Job {
         ]
         .map(|row| row.map(String::from));
         let settings = self.experiment.settings().into_iter();
-        own.into_iter().chain(settings.map(|s| [s.key, s.value, s.description])).collect()
+        of_job.into_iter().chain(settings.map(|s| [s.key, s.value, s.description])).collect()
     }
 
     /// Those that are not at their defaults, as `key=value`.
@@ -121,11 +124,11 @@ impl Job {
         }
         // A setting that is refused should not wait for the comparisons.
         self.experiment.check_together()?;
-        let (compared, own) = rayon::join(
+        let (compared, of_experiment) = rayon::join(
             || comparisons::tables(&self.experiment.benchmarks(), self.rivals, context),
             || self.own_tables(context),
         );
-        Ok(own?.into_iter().chain(compared?).collect())
+        Ok(of_experiment?.into_iter().chain(compared?).collect())
     }
 
     pub fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
@@ -144,7 +147,8 @@ impl Job {
     ) -> Result<Vec<Picture>, ExperimentError> {
         let figures = self.figures(results)?;
         let drawn = context.each("drawing", figures.len(), |i| {
-            let (name, svg) = (&figures[i].name, figures[i].svg()?);
+            let name = &figures[i].name;
+            let svg = figures[i].svg()?;
             let png = figure::png(&svg)?;
             Ok([(format!("{name}.svg"), svg.into_bytes()), (format!("{name}.png"), png)])
         })?;

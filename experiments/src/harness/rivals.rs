@@ -14,13 +14,13 @@ use super::Context;
 use super::benchmark::{Run, TABLES};
 use super::words::{glossary, in_words};
 
-/// The task's methods in `benches/papers.toml`. If it is not there: the paper's, the task's baselines and
-/// `auto`.
+/// The task's methods in `benches/papers.toml`. If it is not there: the paper's, the task's
+/// baselines and `auto`.
 pub fn choices(task: &Task, context: &Context) -> Result<Vec<Choice>, StudyError> {
     let study = file::parse(context.rivals, Path::new("."), context.catalogue)?;
     let Some(listed) = study.events.into_iter().find(|event| event.label == task.name) else {
         let names = Task::usual_methods(Some(task)).into_iter().chain(["auto".into()]);
-        return Ok(names.map(|name| Choice::plain(&name)).collect());
+        return Ok(names.map(|name| Choice::named(&name)).collect());
     };
     let ours =
         |contender| if let Contender::Ours(choice) = contender { Some(choice) } else { None };
@@ -30,11 +30,13 @@ pub fn choices(task: &Task, context: &Context) -> Result<Vec<Choice>, StudyError
 /// The first run on each task is its baseline.
 pub fn tables(runs: &[Run]) -> [Table; 2] {
     let scores: Vec<Score> = runs.iter().flat_map(|run| run.scores.clone()).collect();
-    let (mut rows, mut measures) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut measures = Vec::new();
     for (entry, run) in Summary::of_scores(&scores).entries.iter().zip(runs) {
-        let ((low, high), count) =
-            (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.scores.len());
-        let (task, method) = (entry.task, entry.method);
+        let (low, high) = entry.interval.unwrap_or((f64::NAN, f64::NAN));
+        let count = entry.scores.len();
+        let task = entry.task;
+        let method = entry.method;
         rows.push(row![
             task,
             method,
@@ -72,13 +74,17 @@ pub fn tables(runs: &[Run]) -> [Table; 2] {
 
 /// `titles` has each task's name and title.
 pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, ReportError> {
-    let (mut panels, mut names, mut most, mut replicates) = (Vec::new(), Vec::new(), 1, 0.0);
+    let mut panels = Vec::new();
+    let mut names = Vec::new();
+    let mut most = 1;
+    let mut replicates = 0.0;
     for (task, title) in titles {
         let mut rows = Vec::new();
         for (method, row) in
             results.table(TABLES[1])?.only("task", &**task)?.groups("method")?.iter().skip(1)
         {
-            let (low, high) = (row.number("ratio_low")?, row.number("ratio_high")?);
+            let low = row.number("ratio_low")?;
+            let high = row.number("ratio_high")?;
             replicates = row.number("replicates")?;
             rows.push(Row {
                 name: in_words(method).into(),

@@ -27,21 +27,24 @@ fn estimate(values: &[f64]) -> [f64; 3] {
 }
 
 pub fn table(ladders: &[(&Benchmark, Vec<Run>)]) -> Result<Table, ReportError> {
-    let (mut rows, mut searched) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut searched = Vec::new();
     for (benchmark, runs) in ladders {
         for (measure, (i, step)) in benchmark
             .measures
             .iter()
             .flat_map(|m| benchmark.steps.iter().enumerate().map(move |s| (*m, s)))
         {
-            let (run, before) = (&runs[i], runs[..i].last());
+            let run = &runs[i];
+            let before = runs[..i].last();
             let values = measured(run, measure)?;
             let ratios = before
                 .map(|before| values.combined(&measured(before, measure)?, ratio))
                 .transpose()?;
             let [median, low, high] = estimate(&values.values());
             let [ratio, ratio_low, ratio_high] = estimate(&ratios.map_or(Vec::new(), Vec::from));
-            let (task, count) = (&*run.scores[0].task, run.scores.len());
+            let task = &*run.scores[0].task;
+            let count = run.scores.len();
             let failures = run.scores.iter().filter(|score| score.rmse.is_none()).count();
             rows.push(row![
                 task,
@@ -83,7 +86,8 @@ pub fn table(ladders: &[(&Benchmark, Vec<Run>)]) -> Result<Table, ReportError> {
 
 /// `titles` has each task's name and title.
 pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, ReportError> {
-    let (mut panels, mut most) = (Vec::new(), 1);
+    let mut panels = Vec::new();
+    let mut most = 1;
     for (task, title) in titles {
         let rows = results.table(TABLES[0])?.only("task", &**task)?;
         if let Some((measure, shown)) = rows.groups("measure")?.first() {
@@ -129,7 +133,8 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
     let axis = Axis::log(label).range(least / margin, most * margin.powi(5));
     let mut plot = Plot::new(axis, Axis::categories("", names.iter().rev().cloned()));
     for (i, (_, step)) in steps.groups("step")?.iter().enumerate() {
-        let (y, median) = ((names.len() - 1 - i) as f64, step.number("median")?);
+        let y = (names.len() - 1 - i) as f64;
+        let median = step.number("median")?;
         let (pen, origin) = match step.texts("origin")?.concat().as_str() {
             Step::PAPER => (Pen::series(0), "Within the paper"),
             Step::BASELINE => (Pen::series(2), "Another published method"),

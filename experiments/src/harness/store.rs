@@ -80,8 +80,9 @@ impl Store<'_> {
         Ok(stored.into_iter().flatten().filter(|path| !made.contains(path)).collect())
     }
 
-    /// Writes the output. With `replace` it removes every other table and figure of the experiment, and says
-    /// which. Otherwise it removes only an earlier comparison with rivals, which would pass for this run's.
+    /// Writes the output. With `replace` it removes every other table and figure of the experiment,
+    /// and says which. Otherwise it removes only an earlier comparison with rivals, which would
+    /// pass for this run's.
     pub fn write(&self, output: &Output, replace: bool) -> Result<Vec<String>, ReportError> {
         let name = output.name;
         let mut made = Vec::new();
@@ -106,7 +107,8 @@ impl Store<'_> {
             .collect())
     }
 
-    /// What writing the output would change, with a line for each column of each table, and for each figure.
+    /// What writing the output would change, with a line for each column of each table, and for
+    /// each figure.
     pub fn what_moves(&self, output: &Output) -> Result<Vec<String>, ReportError> {
         let mut lines = Vec::new();
         for table in &output.tables {
@@ -126,8 +128,10 @@ impl Store<'_> {
     }
 
     pub fn exhibit(&self, job: &Job) -> Result<Exhibit, ReportError> {
-        let (name, changed) = (job.entry.name, job.changed_settings());
-        let (results, mut remarks) = (Results::read(&self.results(name))?, Vec::new());
+        let name = job.entry.name;
+        let changed = job.changed_settings();
+        let results = Results::read(&self.results(name))?;
+        let mut remarks = Vec::new();
         let figures = if job.has_other_tables() {
             remarks
                 .push("> An earlier release stored these results and drew these figures.".into());
@@ -153,7 +157,8 @@ impl Store<'_> {
         exhibit.parts().map(|_| exhibit)
     }
 
-    /// By their names alone, for tables from which today's figures cannot be drawn.
+    /// The stored figures, by their names alone, for tables from which today's figures cannot be
+    /// drawn.
     fn stored_figures(&self, name: &str) -> Result<Vec<Figure>, ReportError> {
         let figure = |path: &PathBuf| {
             let file = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -162,10 +167,11 @@ impl Store<'_> {
         Ok(files_in(&self.figures(name), &["svg"])?.iter().map(figure).collect())
     }
 
-    /// The gallery of every experiment that is stored, however many runs made them; and the reason for each
-    /// one that had to be left out.
+    /// The gallery of every experiment that is stored, however many runs made them; and the reason
+    /// for each one that had to be left out.
     pub fn draw_gallery(&self) -> Result<(String, Vec<String>), ReportError> {
-        let (mut exhibits, mut left_out) = (Vec::new(), Vec::new());
+        let mut exhibits = Vec::new();
+        let mut left_out = Vec::new();
         for entry in self.entries() {
             match self.job(entry).and_then(|job| Ok(self.exhibit(&job)?)) {
                 Ok(exhibit) => exhibits.push(exhibit),
@@ -194,7 +200,8 @@ impl Store<'_> {
 /// A few changes in a column are listed, and many are counted.
 fn by_column(differences: Vec<Difference>) -> Vec<String> {
     const LISTED: usize = 5;
-    let (mut lines, mut changes) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut changes = Vec::new();
     for difference in differences {
         match difference {
             Difference::Cell(change) => changes.push(change),

@@ -51,16 +51,20 @@ impl Audit {
 }
 
 impl Store<'_> {
-    /// With `quick`, the comparisons with other methods are drawn from their stored tables, but not run.
+    /// With `quick`, the comparisons with other methods are drawn from their stored tables, but not
+    /// run.
     pub fn verify(
         &self,
         job: &Job,
         quick: bool,
         context: &Context,
     ) -> Result<Audit, ExperimentError> {
-        let (name, is_earlier) = (job.entry.name, job.has_other_tables());
+        let name = job.entry.name;
+        let is_earlier = job.has_other_tables();
         let tables = if quick { job.own_tables(context)? } else { job.tables(context)? };
-        let (mut audit, mut made, mut is_drawable) = (Audit::default(), Vec::new(), true);
+        let mut audit = Audit::default();
+        let mut made = Vec::new();
+        let mut is_drawable = true;
         for table in &tables {
             made.push(self.table(name, &table.name));
             is_drawable &= audit.table(table, &made[made.len() - 1], job)?;
@@ -130,10 +134,11 @@ impl Store<'_> {
         .into()
     }
 
-    /// What concerns no single stored experiment. With `complete`, every experiment must be there, and nothing
-    /// else.
+    /// What concerns no single stored experiment. With `complete`, every experiment must be there,
+    /// and nothing else.
     pub fn verify_folder(&self, complete: bool) -> Result<Audit, ReportError> {
-        let (mut audit, page) = (Audit::default(), self.stored_gallery());
+        let mut audit = Audit::default();
+        let page = self.stored_gallery();
         for name in self.experiments.iter().map(|entry| entry.name) {
             let left_a_trace =
                 self.figures(name).exists() || page.contains(&format!("results/{name}/"));

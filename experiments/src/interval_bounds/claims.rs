@@ -13,7 +13,7 @@ type Judged = Result<Claim, ReportError>;
 type Values = Result<Vec<f64>, ReportError>;
 
 struct Evidence {
-    /// For each of [`INPUTS`].
+    /// The scores for each of [`INPUTS`].
     inputs: [Scores; 2],
     tables: Scores,
 }

@@ -68,8 +68,8 @@ impl<'a> Draw<'a> {
             let outputs = Signals(y.map_with_location(|_, i, x| (x - y[(0, i)]) / OUTPUT_UNIT));
             Ok([Record::new(levels, outputs, study.dt)?, absolute])
         };
-        let ([scaled_training, training], [scaled_fresh, fresh]) =
-            (run("training", study.samples)?, run("fresh", study.fresh_samples)?);
+        let [scaled_training, training] = run("training", study.samples)?;
+        let [scaled_fresh, fresh] = run("fresh", study.fresh_samples)?;
         let origin = [0, 1].map(|i| training.outputs().channel(i)[0]);
         let scaled =
             Pair { training: scaled_training, fresh: scaled_fresh, unit: OUTPUT_UNIT, origin };
@@ -130,7 +130,7 @@ impl<'a> Draw<'a> {
     }
 }
 
-/// Without the sample at the nominal input.
+/// The signals without the sample at the nominal input.
 pub fn scored(signals: &Signals) -> Signals {
     Signals(signals.0.clone().remove_row(0))
 }

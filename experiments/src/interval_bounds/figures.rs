@@ -127,15 +127,15 @@ fn inner_signal(results: &Results, signal: usize) -> Drawn {
     for (record, title) in RECORDS {
         let rows =
             results.table("inner-signals")?.only("record", record)?.only("signal", signal)?;
-        let (t, mut plot) =
-            (hours(&rows)?, Plot::new(TIME, format!("Inner signal {name} (–)").as_str()));
+        let t = hours(&rows)?;
+        let mut plot = Plot::new(TIME, format!("Inner signal {name} (–)").as_str());
         for (i, (side, label)) in
             [("input", "From the inputs, by eq. (2)"), ("output", "From the outputs, by eq. (1)")]
                 .into_iter()
                 .enumerate()
         {
-            let (low, high) =
-                (rows.numbers(&format!("{side}_low"))?, rows.numbers(&format!("{side}_high"))?);
+            let low = rows.numbers(&format!("{side}_low"))?;
+            let high = rows.numbers(&format!("{side}_high"))?;
             plot = plot.with(Layer::band(&t, &low, &high, Pen::series(i)).named(label));
         }
         let held = Scores::of(results, MILD)?
@@ -205,12 +205,12 @@ fn coverage_against_width(results: &Results) -> Drawn {
         for (i, (input, label, shift)) in
             [(MILD, "Mild input", 0.17), (STRONG, "Strong input", -0.17)].into_iter().enumerate()
         {
-            let (scores, pen) = (Scores::of(results, input)?, Pen::series(i));
+            let scores = Scores::of(results, input)?;
+            let pen = Pen::series(i);
             for ((case, _), row) in bands.iter().rev().zip(0..) {
-                let (Spread { median, low, high }, y) = (
-                    Spread::of(&of_both(&scores, case, measure)?.values()),
-                    f64::from(row) + shift,
-                );
+                let Spread { median, low, high } =
+                    Spread::of(&of_both(&scores, case, measure)?.values());
+                let y = f64::from(row) + shift;
                 plot = plot
                     .with(Layer::line(&[low, high], &[y; 2], pen.solid()))
                     .with(Layer::points(&[median], &[y], pen).named(label));

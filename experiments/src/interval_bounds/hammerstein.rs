@@ -18,8 +18,8 @@ pub const SCALED: &str = "theorem 2 scaled";
 pub const FACTORED: &str = "theorem 3";
 pub const FACTORED_SCALED: &str = "theorem 3 scaled";
 pub const ENTRYWISE_SCALED: &str = "theorem 3 entrywise scaled";
-/// Our bands. Each name says how the band is found, and then what it is found for, if that is not the paper's
-/// Hammerstein model.
+/// Our bands. Each name says how the band is found, and then what it is found for, if that is not
+/// the paper's Hammerstein model.
 pub const LEAST_WIDTH: &str = "least width";
 pub const CONFORMAL: &str = "conformal 95";
 pub const LEAST_WIDTH_VOLTERRA: &str = "least width volterra logit";
@@ -30,7 +30,8 @@ pub const THEOREM_2_VOLTERRA: &str = "theorem 2 volterra logit";
 const SLOW_BOIL_UP_SQUARED: std::ops::Range<usize> = 14..16;
 
 pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
-    let (absolute, scaled) = (draw.absolute.clone(), draw.scaled.clone());
+    let absolute = draw.absolute.clone();
+    let scaled = draw.scaled.clone();
     let ours = IntervalHammerstein::default().poles(Some(draw.study.poles.clone()));
     let within_limits = |method: IntervalHammerstein| method.lower(vec![0.0]).upper(vec![1.0]);
     let paper = ours.clone().scale(false);
@@ -95,7 +96,8 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
     Ok(())
 }
 
-/// The percentage of samples at which either band leaves [0, 1] by more than the solver's tolerance.
+/// The percentage of samples at which either band leaves [0, 1] by more than the solver's
+/// tolerance.
 fn outside_limits(band: &Band) -> f64 {
     percentage(
         (0..band.low.samples())
@@ -170,7 +172,8 @@ fn theta_table(name: &str, theta: &Enclosure, factors: &Factors) -> Table {
 }
 
 fn factor_table(name: &str, factors: &Factors) -> Table {
-    let (low, high) = (factors.h.low(), factors.h.high());
+    let low = factors.h.low();
+    let high = factors.h.high();
     let h = (0..8).map(|i| (i / 4, i % 4)).map(|(z, j)| {
         row![
             format!("h {} pole {} term {}", OUTPUTS[z], j / 2 + 1, j % 2 + 1),

@@ -21,14 +21,15 @@ pub const READINGS: [(&str, &str); 4] = [
     ("negative poles", "eq. (1), with the negative poles as printed"),
     ("forward map", "a polynomial from v to y"),
 ];
-/// A prediction through eq. (1) is a search, so all are scored on every so many samples. That is no multiple of
-/// the input's hold.
+/// A prediction through eq. (1) is a search, so all are scored on every so many samples. That is no
+/// multiple of the input's hold.
 const FIT_EVERY: usize = 7;
 /// The readings other than the first are slow too, so they get only this many seeds.
 const FEW_SEEDS: usize = 7;
 
 pub(super) fn assess(draw: &mut Draw, refine: Refine) -> Result<(), ExperimentError> {
-    let (pair, paper) = (draw.scaled.clone(), draw.wiener());
+    let pair = draw.scaled.clone();
+    let paper = draw.wiener();
     let negated = draw.study.poles.iter().map(|pole| -pole).collect();
     let forms = [
         (READINGS[0].0, paper.clone()),
@@ -41,7 +42,8 @@ pub(super) fn assess(draw: &mut Draw, refine: Refine) -> Result<(), ExperimentEr
         let relation = form.least_squares(Training::new(pair.training())?)?;
         let filtered =
             |record: &Record| relation.filters.respond(&record.inputs().0, Start::Steady);
-        let (training, fresh) = (filtered(&pair.training), filtered(&pair.fresh));
+        let training = filtered(&pair.training);
+        let fresh = filtered(&pair.fresh);
         let linear = Block::from(Affine::linear(
             solve(training.clone(), &pair.training.outputs().0)?.transpose(),
         ));

@@ -15,7 +15,8 @@ pub fn parameters(
     let signals = ["L", "V", "L²", "V²"];
     for (output, title) in OUTPUTS.into_iter().zip(["Θ for the distillate", "Θ for the bottoms"])
     {
-        let (rows, x) = (theta.only("output", output)?, places(16));
+        let rows = theta.only("output", output)?;
+        let x = places(16);
         let names = (0..16).map(|j| format!("{} {}", signals[j / 2 % 4], j % 2 + 1));
         let products = Layer::intervals(
             &x,
@@ -32,7 +33,8 @@ pub fn parameters(
         figure = figure.panel(title, plot);
     }
 
-    // The table has the eight h by output, pole and term, and then the eight p by pole, power and flow.
+    // The table has the eight h by output, pole and term, and then the eight p by pole, power and
+    // flow.
     let part = |column, first: usize| {
         Ok::<Vec<f64>, ReportError>(
             factors.numbers(column)?.into_iter().skip(first).take(8).collect(),

@@ -1,4 +1,5 @@
-//! The paper's Tables 2 and 3 against each other. Its numbers are the subject here, not our results.
+//! The paper's Tables 2 and 3 against each other. Its numbers are the subject here, not our
+//! results.
 
 use blockid_core::numeric::Matrix;
 use blockid_core::plant::ColumnA;
@@ -25,7 +26,8 @@ const THETA: [[f64; 16]; 2] = [
 pub const WIDTHS: [f64; 2] = [1e-4, 2e-4];
 /// Table 3's p, by pole, power and input.
 const P: [[f64; 4]; 2] = [[73.561, 1338.4, 53.286, 244.59], [564.95, 351.96, 63.328, 182.88]];
-/// Table 3's h, by pole and term. The table's two columns are the outputs, whatever their headings say.
+/// Table 3's h, by pole and term. The table's two columns are the outputs, whatever their headings
+/// say.
 const H_LOW: [[f64; 4]; 2] =
     [[-0.0322, -0.0505, -0.0589, -0.0151], [-0.0070, -0.0286, -0.0253, -0.0607]];
 const H_HIGH: [[f64; 4]; 2] = [[0.0087, 0.0594, 0.0195, 0.0087], [0.0266, 0.0243, 0.0837, 0.0183]];
@@ -37,18 +39,19 @@ fn matrix<const N: usize>(rows: [[f64; N]; 2]) -> Matrix {
 pub fn findings() -> Result<Findings, ExperimentError> {
     let high =
         matrix(THETA).map_with_location(|z, j, low| if j == 14 { low + WIDTHS[z] } else { low });
-    let (theta, p) = (Enclosure::between(&matrix(THETA), &high), matrix(P));
+    let theta = Enclosure::between(&matrix(THETA), &high);
+    let p = matrix(P);
     let derived = Factors::given(&theta, LAYOUT, p.clone());
     let normalised =
         Factors::given(&theta, LAYOUT, p.map_with_location(|s, _, x| x / p.row(s).max()));
     let best = Factors::best(&theta, LAYOUT).map_err(|error| error.in_finding("the factors"))?;
 
-    let mut found = Findings::default();
+    let mut scores = Findings::default();
     let gap =
         (derived.h.low() - matrix(H_LOW)).amax().max((derived.h.high() - matrix(H_HIGH)).amax());
-    found.score(EXAMPLE, CASE, "largest gap", 0, gap);
-    found.score(EXAMPLE, CASE, "sum of widths", 0, normalised.total_width());
-    found.score(EXAMPLE, CASE, "least sum of widths", 0, best.total_width());
+    scores.score(EXAMPLE, CASE, "largest gap", 0, gap);
+    scores.score(EXAMPLE, CASE, "sum of widths", 0, normalised.total_width());
+    scores.score(EXAMPLE, CASE, "least sum of widths", 0, best.total_width());
 
     // In steady state every Laguerre term has the gain √((1 + a)/(1 − a)).
     let nominal = Matrix::from_fn(1, 16, |_, j| {
@@ -61,7 +64,7 @@ pub fn findings() -> Result<Findings, ExperimentError> {
     ];
     for (case, half_width) in half_widths {
         for (output, half) in OUTPUTS.iter().zip(half_width.apply(nominal.as_slice())) {
-            found.score(
+            scores.score(
                 EXAMPLE,
                 case,
                 &format!("nominal width in mole fraction {output}"),
@@ -70,5 +73,5 @@ pub fn findings() -> Result<Findings, ExperimentError> {
             );
         }
     }
-    Ok(found)
+    Ok(scores)
 }

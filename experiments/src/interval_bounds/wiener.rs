@@ -13,7 +13,7 @@ use super::draw::{Draw, PICTURED, Pair, every};
 use super::settings::MILD;
 use crate::error::ExperimentError;
 
-/// With the paper's 4 filters, and with both poles on both inputs.
+/// The cases of Theorem 1: with the paper's 4 filters, and with both poles on both inputs.
 pub const THEOREM_1: [&str; 2] = ["theorem 1", "theorem 1 with 8 filters"];
 /// Each reading of Table 1: its case in the scores, and its words.
 pub const TABLE_1: [(&str, &str); 4] = [
@@ -23,12 +23,12 @@ pub const TABLE_1: [(&str, &str); 4] = [
     ("theorem 1 in absolute units", "absolute flows and fractions"),
 ];
 pub const WIDTH_ON_P: &str = "width on p percent";
-/// The output's bounds are searches, so they are scored on every so many samples. That is no multiple of the
-/// input's hold.
+/// The output's bounds are searches, so they are scored on every so many samples. That is no
+/// multiple of the input's hold.
 const BAND_EVERY: usize = 21;
 
 impl Draw<'_> {
-    /// With one pole for each input, as in eq. (3).
+    /// The method with one pole for each input, as in eq. (3).
     pub fn wiener(&self) -> IntervalWiener {
         IntervalWiener::default()
             .poles(Some(self.study.poles.clone()))
@@ -108,12 +108,13 @@ fn overlap([from_inputs, from_outputs]: &[Band; 2]) -> Matrix {
 
 /// Whether the Jacobian of p·g keeps its sign over the data. The columns of p are y₁, y₂, y₁², y₂².
 fn is_invertible(p: &Matrix, outputs: &Signals) -> bool {
-    // The programme often returns two inner signals that are one, and rounding must not decide the sign.
+    // The programme often returns two inner signals that are one, and rounding must not decide the
+    // sign.
     let sign = |k: usize| {
-        let slopes =
+        let jacobian =
             Matrix::from_fn(2, 2, |z, j| p[(z, j)] + 2.0 * p[(z, 2 + j)] * outputs.0[(k, j)]);
-        (slopes.determinant().abs() > 1e-9 * slopes.norm_squared())
-            .then(|| slopes.determinant() > 0.0)
+        (jacobian.determinant().abs() > 1e-9 * jacobian.norm_squared())
+            .then(|| jacobian.determinant() > 0.0)
     };
     (0..outputs.samples()).all(|k| sign(k).is_some() && sign(k) == sign(0))
 }

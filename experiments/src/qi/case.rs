@@ -13,10 +13,11 @@ pub struct Case {
     pub sources: Sources,
     pub length: f64,
     pub ends: Ends,
-    /// From the number of sensors, the heat of reaction, and whether to keep a misprint in its equation.
+    /// From the number of sensors, the heat of reaction, and whether to keep a misprint in its
+    /// equation.
     pub plant: fn(usize, f64, bool) -> Box<dyn NamedPlant>,
     pub has_misprint: bool,
-    /// From t and the actuator, counted from 0.
+    /// The input, from t and the actuator, counted from 0.
     pub input: fn(f64, usize) -> f64,
     pub printed_sensors: usize,
     pub output_caption: &'static str,

@@ -15,7 +15,7 @@ type Judged = Result<Claim, ReportError>;
 struct Evidence<'a> {
     paper: &'a Paper,
     results: &'a Results,
-    /// Of the main reading.
+    /// The scores of the main reading.
     main: Scores,
     rich: Scores,
 }
@@ -107,15 +107,16 @@ impl Evidence<'_> {
             &format!(
                 "The % of {places} at which it falls both from one channel to two and from two to three."
             ),
-            // Curves of absolute errors cross wherever one passes through zero, so 100 cannot be asked for.
+            // Curves of absolute errors cross wherever one passes through zero, so 100 cannot be
+            // asked for.
             Rule::at_least(75.0).partly(50.0),
         );
         self.by_measure(claim, &format!("{measure} ordered percent"))
     }
 
     fn sensors_help(&self) -> Judged {
-        let (printed, second) =
-            (self.paper.case.printed_sensors as f64, self.paper.study.sensor_counts[1] as f64);
+        let printed = self.paper.case.printed_sensors as f64;
+        let second = self.paper.study.sensor_counts[1] as f64;
         let claim = Claim::new(
             "sensors-help",
             self.paper.case.sources.sensors,

@@ -76,8 +76,8 @@ fn basis(name: &str, results: &Results) -> Drawn {
             shapes.with(line.named(&format!("φ{}", blockid_core::common::text::subscript(mode))));
     }
     let spectrum = results.table("spectrum")?;
-    let (numbers, values) =
-        (spectrum.numbers("mode")?, spectrum.numbers("relative_singular_value")?);
+    let numbers = spectrum.numbers("mode")?;
+    let values = spectrum.numbers("relative_singular_value")?;
     let mut sizes = Plot::new("Basis function i", Axis::log("Singular value σᵢ / σ₁"))
         .with(Layer::stems(&numbers, &values, Pen::TRUTH).named("Left out"));
     for i in 0..modes.len() {

@@ -10,7 +10,8 @@ use super::settings::{CHANNELS, Paper};
 use super::trial::{self, POINTS, Trial};
 use crate::error::ExperimentError;
 
-/// Of a curve that passes through zero, the share of its peak by which a point may differ between CPUs.
+/// Of a curve that passes through zero, the share of its peak by which a point may differ between
+/// CPUs.
 const CURVE: f64 = 2e-3;
 
 /// Evenly spaced indices below `length`, with at most `most` steps between them.
@@ -25,7 +26,8 @@ pub fn of_training(
     trials: &[Trial],
 ) -> [Table; 6] {
     let (x, t) = (paper.case.grid(), |k: usize| k as f64 * field.dt());
-    let (truth, error) = (&field.outputs().0, &trials[CHANNELS - 1].error);
+    let truth = &field.outputs().0;
+    let error = &trials[CHANNELS - 1].error;
     let cells = |instants, points| {
         thinned(field.samples(), instants)
             .flat_map(move |k| thinned(POINTS, points).map(move |i| (k, i)))
@@ -34,12 +36,15 @@ pub fn of_training(
         cells(100, 20).map(|at @ (k, i)| row![t(k), x[i], truth[at], truth[at] - error[at]]);
     // The error holds the input's harmonics, so it needs the finer grid.
     let errors = cells(200, 25).map(|at @ (k, i)| row![t(k), x[i], error[at]]);
-    let (mut basis, mut tnae, mut snae) = (Vec::new(), Vec::new(), Vec::new());
+    let mut basis = Vec::new();
+    let mut tnae = Vec::new();
+    let mut snae = Vec::new();
     for mode in 0..modes.basis.ncols() {
         basis.extend(thinned(POINTS, 100).map(|i| row![mode + 1, x[i], modes.basis.col(mode)[i]]));
     }
     for (trial, channels) in trials.iter().zip(1..) {
-        let (over_t, over_x) = (trial.tnae(), trial.snae());
+        let over_t = trial.tnae();
+        let over_x = trial.snae();
         tnae.extend(thinned(POINTS, 100).map(|i| row![channels, x[i], over_t[i]]));
         snae.extend(thinned(field.samples(), 500).map(|k| row![channels, t(k), over_x[k]]));
     }
@@ -61,9 +66,11 @@ pub fn of_training(
 pub fn midpoint(model: &Model, fields: &[(&str, &Record)]) -> Result<Table, ExperimentError> {
     let mut rows = Vec::new();
     for (name, field) in fields {
-        let (truth, error) = (&field.outputs().0, trial::error(model, field)?);
+        let truth = &field.outputs().0;
+        let error = trial::error(model, field)?;
         for k in thinned(field.samples(), 250) {
-            let (plant, error) = (truth[(k, POINTS / 2)], error[(k, POINTS / 2)]);
+            let plant = truth[(k, POINTS / 2)];
+            let error = error[(k, POINTS / 2)];
             rows.push(row![*name, k as f64 * field.dt(), plant, plant - error]);
         }
     }

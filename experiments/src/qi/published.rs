@@ -43,9 +43,11 @@ struct Replicate {
     checks: [Cell; 5],
 }
 
-/// Also returns the rows of the summary: each variant's rank and channels, with the key of its score.
+/// Also returns the rows of the summary: each variant's rank and channels, with the key of its
+/// score.
 pub fn run(paper: &Paper, context: &Context) -> Result<(Findings, Table), ExperimentError> {
-    let (study, reading) = (&paper.study, paper.reading(paper.study.clock));
+    let study = &paper.study;
+    let reading = paper.reading(paper.study.clock);
     let field = paper.training_field(&reading)?;
     let slower = paper.field(&paper.sine(study.clock, SLOWER, 0.0), &reading)?;
     let sensors = Sensors::new(paper.case, &field, study.sensors)?;
@@ -84,7 +86,8 @@ pub fn run(paper: &Paper, context: &Context) -> Result<(Findings, Table), Experi
     })?;
 
     let rows = variants.iter().flat_map(|variant| {
-        let (name, rank) = (variant.name, variant.design.rank());
+        let name = variant.name;
+        let rank = variant.design.rank();
         let example = reading.name.as_str();
         (1..=study.degree)
             .map(move |count| row![name, rank, count, example, name, rmse_with(count)])
@@ -101,8 +104,9 @@ impl Experiment<'_> {
         fields: &[(&'static str, &Record)],
         replicate: usize,
     ) -> Result<Replicate, ExperimentError> {
-        let (mut findings, mut channels, mut published) =
-            (Findings::default(), Vec::new(), Vec::new());
+        let mut findings = Findings::default();
+        let mut channels = Vec::new();
+        let mut published = Vec::new();
         for Variant { name, design, split } in self.variants {
             let trials = Trial::series(self.field, design, modes, *split, self.paper.study.degree)?;
             score_errors(&mut findings, [self.reading, name], replicate, &trials);
@@ -117,12 +121,11 @@ impl Experiment<'_> {
             }
         }
 
-        let (chosen, mut fresh) = (&published[CHANNELS - 1], Vec::new());
+        let chosen = &published[CHANNELS - 1];
+        let mut fresh = Vec::new();
         for (input, field) in fields {
-            let (error, size) = (
-                rms(trial::error(&chosen.model, field)?.as_slice()),
-                rms(field.outputs().0.as_slice()),
-            );
+            let error = rms(trial::error(&chosen.model, field)?.as_slice());
+            let size = rms(field.outputs().0.as_slice());
             fresh.push(row![*input, replicate, error, size]);
             findings.score(self.reading, input, "rmse over output", replicate, error / size);
         }
@@ -174,7 +177,7 @@ fn gathered(replicates: Vec<Replicate>) -> Findings {
             .sensitive(&checked[1..4], 0.0)
             .sensitive(&checked[4..], 0.01),
     ];
-    let mut found: Findings = replicates.into_iter().map(|seed| seed.findings).collect();
-    found.tables.extend(tables);
-    found
+    let mut findings: Findings = replicates.into_iter().map(|seed| seed.findings).collect();
+    findings.tables.extend(tables);
+    findings
 }

@@ -7,7 +7,7 @@ use blockid_methods::ChannelSplit::Simultaneous;
 use blockid_methods::multichannel::KarhunenLoeve;
 
 use super::settings::{CHANNELS, Clock, Paper};
-use super::trial::{self, Reading, Sensors, Trial};
+use super::trial::{self, Interpretation, Sensors, Trial};
 use crate::error::ExperimentError;
 use crate::harness::{Context, Findings};
 
@@ -15,7 +15,8 @@ use crate::harness::{Context, Findings};
 pub const FEW_SEEDS: usize = 3;
 /// The example in which each seed has its own sine.
 pub const OTHER_SINES: &str = "other sines";
-/// Away from the paper's own input, ξ and algorithms, rounding would decide the result under a lower cutoff.
+/// Away from the paper's own input, ξ and algorithms, rounding would decide the result under a
+/// lower cutoff.
 pub const SAFE_CUTOFF: f64 = 1e-8;
 
 pub fn rmse_with(channels: usize) -> String {
@@ -23,19 +24,19 @@ pub fn rmse_with(channels: usize) -> String {
 }
 
 impl Paper {
-    pub fn reading(&self, clock: Clock) -> Reading {
+    pub fn reading(&self, clock: Clock) -> Interpretation {
         let (name, cutoff) = match clock {
             Clock::Samples => ("t counts samples", self.study.cutoff),
             Clock::Time => ("t is time", self.study.time_cutoff),
         };
-        Reading { name: name.into(), clock, cutoff, keeps_misprint: false }
+        Interpretation { name: name.into(), clock, cutoff, keeps_misprint: false }
     }
 
     /// The bed's equation as it is printed.
-    pub fn misprinted(&self) -> Option<Reading> {
+    pub fn misprinted(&self) -> Option<Interpretation> {
         let main = self.reading(self.study.clock);
         let name = format!("{}, with the exponent of eq. (40) as printed", main.name);
-        self.case.has_misprint.then_some(Reading { name, keeps_misprint: true, ..main })
+        self.case.has_misprint.then_some(Interpretation { name, keeps_misprint: true, ..main })
     }
 }
 
@@ -64,9 +65,9 @@ impl Assessment {
         }
     }
 
-    pub fn score(&self, found: &mut Findings, reading: &str, replicate: usize) {
+    pub fn score(&self, findings: &mut Findings, reading: &str, replicate: usize) {
         let mut note =
-            |measure, value| found.score(reading, AS_PUBLISHED, measure, replicate, value);
+            |measure, value| findings.score(reading, AS_PUBLISHED, measure, replicate, value);
         note("left out percent", self.left_out);
         note("snae ordered percent", self.snae_ordered);
         note("tnae ordered percent", self.tnae_ordered);
@@ -75,13 +76,13 @@ impl Assessment {
 }
 
 pub fn score_errors(
-    found: &mut Findings,
+    findings: &mut Findings,
     [example, case]: [&str; 2],
     replicate: usize,
     trials: &[Trial],
 ) {
     for (trial, channels) in trials.iter().zip(1..) {
-        found.score(example, case, &rmse_with(channels), replicate, trial.rmse());
+        findings.score(example, case, &rmse_with(channels), replicate, trial.rmse());
     }
 }
 
@@ -98,22 +99,27 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
             "other readings",
             study.replicates.min(FEW_SEEDS),
             |replicate| {
-                let (modes, mut found) =
-                    (sensors.modes(paper, context.seed, replicate)?, Findings::default());
+                let modes = sensors.modes(paper, context.seed, replicate)?;
+                let mut findings = Findings::default();
                 let trials = Trial::series(&field, &design, &modes, Simultaneous, CHANNELS)?;
-                score_errors(&mut found, [&reading.name, AS_PUBLISHED], replicate, &trials);
-                Assessment::of(&field, &modes, &trials).score(&mut found, &reading.name, replicate);
-                Ok(found)
+                score_errors(&mut findings, [&reading.name, AS_PUBLISHED], replicate, &trials);
+                Assessment::of(&field, &modes, &trials).score(
+                    &mut findings,
+                    &reading.name,
+                    replicate,
+                );
+                Ok(findings)
             },
         )?);
     }
 
     let main = paper.reading(study.clock);
     parts.extend(context.each(OTHER_SINES, study.replicates, |replicate| {
-        // The rod's singularity is reached from rest by an input that begins below zero, so each begins rising.
+        // The rod's singularity is reached from rest by an input that begins below zero, so each
+        // begins rising.
         let stream = &mut context.seed.stream("sine", replicate);
-        let (speed, start) =
-            (math::powf(2.0, stream.uniform(-0.5, 0.5)), stream.uniform(0.0, 10.0));
+        let speed = math::powf(2.0, stream.uniform(-0.5, 0.5));
+        let start = stream.uniform(0.0, 10.0);
         let field = paper.field(&paper.sine(main.clock, speed, start), &main)?;
         let modes = Sensors::new(paper.case, &field, study.sensors)?.modes(
             paper,
@@ -122,10 +128,10 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
         )?;
         let design =
             trial::design(&paper.method(main.cutoff.max(SAFE_CUTOFF)), &field, study.rate)?;
-        let (trials, mut found) =
-            (Trial::series(&field, &design, &modes, Simultaneous, CHANNELS)?, Findings::default());
-        score_errors(&mut found, [OTHER_SINES, AS_PUBLISHED], replicate, &trials);
-        Ok(found)
+        let trials = Trial::series(&field, &design, &modes, Simultaneous, CHANNELS)?;
+        let mut findings = Findings::default();
+        score_errors(&mut findings, [OTHER_SINES, AS_PUBLISHED], replicate, &trials);
+        Ok(findings)
     })?);
     Ok(parts.into_iter().collect())
 }

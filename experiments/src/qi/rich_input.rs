@@ -1,5 +1,5 @@
-//! What the paper's theory says of an input under which the inverse in eq. (25) exists. Its own sine is no
-//! such input, so these records are random steps.
+//! What the paper's theory says of an input under which the inverse in eq. (25) exists. Its own
+//! sine is no such input, so these records are random steps.
 
 use blockid_bench::task::staircase::Staircase;
 use blockid_core::data::{Noise, Record, Start};
@@ -16,11 +16,12 @@ use crate::harness::{Context, Findings};
 
 pub const EXAMPLE: &str = "random steps";
 pub const CONVERGENCE: &str = "theorem 2";
-/// With the constant basis function: one channel by our weighted decomposition, and plain least squares.
+/// With the constant basis function: one channel by our weighted decomposition, and plain least
+/// squares.
 pub const ONE_CHANNEL: &str = "one weighted channel with constant";
 pub const ALL_CHANNELS: &str = "all channels with constant";
 pub const FRESH_RMSE: &str = "fresh rmse";
-/// As multiples of the shortest record.
+/// The lengths of the records, as multiples of the shortest record.
 pub const LENGTHS: [usize; 4] = [1, 2, 4, 8];
 
 pub fn gap_with(multiple: usize) -> String {
@@ -51,7 +52,7 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
         let prediction = |multiple: &usize| predict(&method, &record.part(0..shortest * multiple));
         let predictions = LENGTHS.iter().map(prediction).collect::<Result<Vec<_>, _>>()?;
 
-        let mut found = Findings::default();
+        let mut findings = Findings::default();
         let with_constant = method.clone().constant(true);
         let compared = [
             (Simultaneous.name(), method.clone().channels(Some(CHANNELS))),
@@ -61,12 +62,13 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
         ];
         for (case, method) in compared.iter().filter(|_| replicate < seeds) {
             let error = rmse(fresh.outputs(), &predict(method, &record)?);
-            found.score(EXAMPLE, case, FRESH_RMSE, replicate, error);
+            findings.score(EXAMPLE, case, FRESH_RMSE, replicate, error);
         }
-        Ok((found, predictions))
+        Ok((findings, predictions))
     })?;
 
-    let (mut gaps, size) = (Findings::default(), rms(fresh.outputs().0.as_slice()));
+    let mut gaps = Findings::default();
+    let size = rms(fresh.outputs().0.as_slice());
     for (replicate, pair) in runs.windows(2).enumerate() {
         for (i, multiple) in LENGTHS.into_iter().enumerate() {
             let gap = 100.0 * rmse(&pair[0].1[i], &pair[1].1[i]) / size;
@@ -74,5 +76,5 @@ pub fn run(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError
         }
     }
     gaps.score(EXAMPLE, CONVERGENCE, "samples", 0, shortest as f64);
-    Ok(runs.into_iter().map(|(found, _)| found).chain([gaps]).collect())
+    Ok(runs.into_iter().map(|(findings, _)| findings).chain([gaps]).collect())
 }

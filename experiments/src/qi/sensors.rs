@@ -6,28 +6,30 @@ use blockid_report::{Spread, Table, row};
 
 use super::readings::FEW_SEEDS;
 use super::settings::{CHANNELS, Clock, Paper};
-use super::trial::{self, Reading, Sensors, Trial};
+use super::trial::{self, Interpretation, Sensors, Trial};
 use crate::error::ExperimentError;
 use crate::harness::{Context, Findings};
 
 /// The knee is the first count whose error is within this factor of the last count's.
 const KNEE: f64 = 1.1;
-/// If t is time the input barely moves, and the result hangs on where the singular values of Φ are cut.
+/// If t is time the input barely moves, and the result hangs on where the singular values of Φ are
+/// cut.
 const OTHER_CUTOFFS: [f64; 3] = [1e-2, 1e-6, 1e-8];
 
 /// The errors of one number of channels: for each seed, at each sensor count.
 type Curves = Vec<Vec<f64>>;
 
 pub fn sweep(paper: &Paper, context: &Context) -> Result<Findings, ExperimentError> {
-    let (study, counts) = (&paper.study, &paper.study.sensor_counts);
+    let study = &paper.study;
+    let counts = &paper.study.sensor_counts;
     let knee = |curve: &Vec<f64>| {
         counts[curve.iter().position(|error| *error <= KNEE * curve[curve.len() - 1]).unwrap_or(0)]
     };
-    let mut found = Findings::default();
-    let mut score = |reading: &Reading, curves: &Curves| {
+    let mut findings = Findings::default();
+    let mut score = |reading: &Interpretation, curves: &Curves| {
         for (replicate, curve) in curves.iter().enumerate() {
-            found.score(&reading.name, "sensors", "knee", replicate, knee(curve) as f64);
-            found.score(
+            findings.score(&reading.name, "sensors", "knee", replicate, knee(curve) as f64);
+            findings.score(
                 &reading.name,
                 "sensors",
                 "rmse with the most",
@@ -37,9 +39,11 @@ pub fn sweep(paper: &Paper, context: &Context) -> Result<Findings, ExperimentErr
         }
     };
 
-    let (mut medians, mut knees) = (Vec::new(), Vec::new());
+    let mut medians = Vec::new();
+    let mut knees = Vec::new();
     for clock in [Clock::Samples, Clock::Time] {
-        let (reading, channel_counts) = (paper.reading(clock), [CHANNELS, study.degree]);
+        let reading = paper.reading(clock);
+        let channel_counts = [CHANNELS, study.degree];
         let all = curves(paper, context, &reading, &channel_counts, study.replicates)?;
         score(&reading, &all[0]);
         for (channels, curves) in channel_counts.into_iter().zip(all) {
@@ -58,7 +62,7 @@ pub fn sweep(paper: &Paper, context: &Context) -> Result<Findings, ExperimentErr
     }
     let cut_at = |cutoff| {
         let name = format!("t is time, with singular values cut at {}", significant(cutoff, 1));
-        Reading { name, cutoff, ..paper.reading(Clock::Time) }
+        Interpretation { name, cutoff, ..paper.reading(Clock::Time) }
     };
     for reading in OTHER_CUTOFFS.map(cut_at).into_iter().chain(paper.misprinted()) {
         score(
@@ -67,23 +71,24 @@ pub fn sweep(paper: &Paper, context: &Context) -> Result<Findings, ExperimentErr
         );
     }
 
-    found.tables.extend([
+    findings.tables.extend([
         Table::new("sensors", ["clock", "channels", "sensors", "rmse", "low", "high"], medians)
             .sensitive(&["rmse", "low", "high"], 0.0),
         Table::new("knees", ["clock", "channels", "replicate", "sensors"], knees),
     ]);
-    Ok(found)
+    Ok(findings)
 }
 
-/// For each of `channel_counts`.
+/// The error curves for each of `channel_counts`.
 fn curves(
     paper: &Paper,
     context: &Context,
-    reading: &Reading,
+    reading: &Interpretation,
     channel_counts: &[usize],
     seeds: usize,
 ) -> Result<Vec<Curves>, ExperimentError> {
-    let (field, counts) = (paper.training_field(reading)?, &paper.study.sensor_counts);
+    let field = paper.training_field(reading)?;
+    let counts = &paper.study.sensor_counts;
     let design = trial::design(&paper.method(reading.cutoff), &field, paper.study.rate)?;
     // By sensor count, then seed, then channel count.
     let errors = context.each("sensor counts", counts.len(), |i| {

@@ -4,7 +4,7 @@ use blockid_core::data::{Noise, Record, Seed, Signals, Start};
 use blockid_core::estimator::Training;
 use blockid_core::model::Model;
 use blockid_core::numeric::least_squares::Svd;
-use blockid_core::numeric::{Matrix, linspace, spline, stats};
+use blockid_core::numeric::{Matrix, difference, linspace, spline, stats};
 use blockid_methods::multichannel::{Design, KarhunenLoeve};
 use blockid_methods::{ChannelSplit, Multichannel};
 
@@ -40,7 +40,11 @@ impl Paper {
     }
 
     /// The noise-free field on the grid.
-    pub fn field(&self, inputs: &Signals, reading: &Reading) -> Result<Record, ExperimentError> {
+    pub fn field(
+        &self,
+        inputs: &Signals,
+        reading: &Interpretation,
+    ) -> Result<Record, ExperimentError> {
         let ends = self.case.unmeasured();
         let plant =
             (self.case.plant)(POINTS - 2 * ends, self.study.reaction, reading.keeps_misprint);
@@ -50,7 +54,7 @@ impl Paper {
     }
 
     /// The record that the paper fits.
-    pub fn training_field(&self, reading: &Reading) -> Result<Record, ExperimentError> {
+    pub fn training_field(&self, reading: &Interpretation) -> Result<Record, ExperimentError> {
         self.field(&self.sine(reading.clock, 1.0, 0.0), reading)
     }
 
@@ -80,7 +84,8 @@ pub struct Sensors {
 
 impl Sensors {
     pub fn new(case: &Case, field: &Record, count: usize) -> Result<Self, ExperimentError> {
-        let (grid, ends) = (case.grid(), case.unmeasured());
+        let grid = case.grid();
+        let ends = case.unmeasured();
         let knots = linspace(0.0, case.length, count + 2 * ends);
         let read = spline::interpolation(&grid, &knots[ends..][..count]);
         let splines: Matrix = spline::interpolation(&knots, &grid).columns(ends, count).into();
@@ -134,7 +139,7 @@ impl Trial {
         Ok(Self { error: error(&model, field)?, model, parameter_error })
     }
 
-    /// With 1, 2, … `most` channels.
+    /// The trials with 1, 2, … `most` channels.
     pub fn series(
         field: &Record,
         design: &Design,
@@ -161,10 +166,10 @@ impl Trial {
 }
 
 pub fn error(model: &Model, field: &Record) -> Result<Matrix, ExperimentError> {
-    Ok(&field.outputs().0 - model.simulate(field.inputs(), Start::Rest)?.outputs.0)
+    Ok(difference(&field.outputs().0, model.simulate(field.inputs(), Start::Rest)?.outputs.0))
 }
 
-pub struct Reading {
+pub struct Interpretation {
     pub name: String,
     pub clock: Clock,
     pub cutoff: f64,

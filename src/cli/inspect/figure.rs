@@ -25,7 +25,9 @@ fn layer(Timeline { column, rows, times, .. }: &Timeline, is_input: bool) -> Lay
     let steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let usual = median(&steps);
     let gaps: Vec<usize> = (0..steps.len()).filter(|k| steps[*k] > 2.5 * usual).collect();
-    let (mut t, mut y, mut passed) = (Vec::new(), Vec::new(), 0);
+    let mut t = Vec::new();
+    let mut y = Vec::new();
+    let mut passed = 0;
     for k in peaks(&values, 2000) {
         let before = gaps.partition_point(|gap| *gap < k);
         if std::mem::replace(&mut passed, before) < before && 20 * gaps.len() < steps.len() {
@@ -73,7 +75,8 @@ pub(super) fn all(survey: &Survey, columns: &[ColumnFindings], number: usize) ->
         signals.iter().fold(
             Figure::new(&name, "The signals as they are read", "").height(150.0),
             |figure, (signal, role)| {
-                let (name, unit) = (signal.column.name(), signal.column.unit());
+                let name = signal.column.name();
+                let unit = signal.column.unit();
                 let unit = unit.map_or(String::new(), |unit| format!(" ({unit:.10})"));
                 let plot = Plot::new(
                     Axis::from(&*label).range(first, last),

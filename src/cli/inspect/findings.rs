@@ -37,7 +37,7 @@ pub struct ColumnFindings {
     pub(super) unit: Option<String>,
     pub(super) min: Option<f64>,
     pub(super) max: Option<f64>,
-    /// Of a column of times, as they are written.
+    /// The first and the last entry of a column of times, as they are written.
     pub(super) first_and_last: Option<[String; 2]>,
     pub(super) missing: usize,
     pub(super) role: Option<&'static str>,

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use blockid_read::{Gaps, ReadError, Sheet};
 
 use crate::cli::inspect::findings::{Findings, advice, of_file, of_log};
-use crate::cli::options::Reading;
+use crate::cli::options::ReadOptions;
 use crate::commands::Failure;
 
 /// Show what is read from logged files, before anything is fitted
 ///
-/// It lists each column and the time base, and the roles that `fit` would take. With roles it also advises on
-/// excitation, delay, feedback, drift and frozen readings.
+/// It lists each column and the time base, and the roles that `fit` would take. With roles it also
+/// advises on excitation, delay, feedback, drift and frozen readings.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   blockid inspect log.csv
@@ -36,7 +36,7 @@ pub struct Inspect {
     out: Option<PathBuf>,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadOptions,
 }
 
 impl Inspect {
@@ -56,7 +56,8 @@ impl Inspect {
                 Some(error.to_string()),
             ),
         };
-        let (mut found, mut drawn) = (Vec::new(), Vec::new());
+        let mut inspected = Vec::new();
+        let mut drawn = Vec::new();
         for ((path, sheet), number) in files.iter().zip(1..) {
             let survey =
                 reader.survey(sheet).map_err(|error| Failure::from(error).about(path.display()))?;
@@ -69,11 +70,11 @@ impl Inspect {
                         .collect::<Result<Vec<_>, _>>()?,
                 );
             }
-            found.push(file);
+            inspected.push(file);
         }
         let runs =
-            logs.iter().filter(|_| refusal.is_none()).map(|log| of_log(log, &found)).collect();
-        let findings = Findings { files: found, refusal, runs, advice: advice(&logs) };
+            logs.iter().filter(|_| refusal.is_none()).map(|log| of_log(log, &inspected)).collect();
+        let findings = Findings { files: inspected, refusal, runs, advice: advice(&logs) };
         if self.json {
             return Ok(writeln!(
                 out,

@@ -59,14 +59,12 @@ fn time_base(out: &mut impl Write, base: &TimeBase) -> Result<()> {
 
 fn run(out: &mut impl Write, run: &RunFindings) -> Result<()> {
     let RunFindings { source, records, samples, missing, dt, .. } = run;
-    let (unit, missing) = (
-        if run.in_seconds { " s" } else { "" },
-        if *missing > 0 {
-            format!(", with {missing} missing output value(s)")
-        } else {
-            String::new()
-        },
-    );
+    let unit = if run.in_seconds { " s" } else { "" };
+    let missing = if *missing > 0 {
+        format!(", with {missing} missing output value(s)")
+    } else {
+        String::new()
+    };
     writeln!(
         out,
         "From {source}, `fit` would take the input(s) {} and the output(s) {}: {samples} samples in {records} record(s), at a sample time of {}{unit}{missing}.",
@@ -85,7 +83,7 @@ pub(super) fn write(out: &mut impl Write, findings: &Findings) -> Result<()> {
         writeln!(
             out,
             "{}",
-            Grid::new(&header, file.columns.iter().take(MOST_COLUMNS).map(row)).plain()
+            Grid::new(&header, file.columns.iter().take(MOST_COLUMNS).map(row)).text()
         )?;
         if file.columns.len() > MOST_COLUMNS {
             writeln!(

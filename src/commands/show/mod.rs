@@ -21,8 +21,8 @@ pub fn as_json(model: &Model, linear: &Linearization) -> Value {
         .filter(|time| *time > 0.0 && time.is_finite());
     let mode = |mode: &Mode| json!({"time_constant": mode.time_constant, "damping": mode.damping, "period": mode.period});
     let continuous = |path: &Path| {
-        json!(path.transfer_function.as_ref().map(|own| {
-            json!({"numerator": own.numerator, "denominator": own.denominator, "dead_time": own.dead_time, "mismatch": own.mismatch})
+        json!(path.transfer_function.as_ref().map(|function| {
+            json!({"numerator": function.numerator, "denominator": function.denominator, "dead_time": function.dead_time, "mismatch": function.mismatch})
         }))
     };
     json!({
@@ -48,12 +48,13 @@ pub fn as_json(model: &Model, linear: &Linearization) -> Value {
 
 /// The inputs that are not named are at their training means.
 pub fn point(model: &Model, at: &[(String, f64)]) -> Result<Vec<f64>, Failure> {
-    let (names, mut point) = (model.input_names(), model.mean_inputs());
+    let names = model.input_names();
+    let mut point = model.mean_inputs();
     for (name, value) in at {
         let place = names
             .iter()
-            .position(|own| own == name)
-            .or(names.iter().position(|own| own.eq_ignore_ascii_case(name)));
+            .position(|known| known == name)
+            .or(names.iter().position(|known| known.eq_ignore_ascii_case(name)));
         point[place.ok_or_else(|| UnknownName::new("input", name, names))?] = *value;
     }
     let beyond = model.samples_beyond_training(&Signals::from_fn(1, point.len(), |_, j| point[j]));

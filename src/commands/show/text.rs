@@ -69,11 +69,11 @@ fn path(
         writeln!(out, "    dead time {}{}", significant(*time, 4), model.after_time())
     })?;
     match &path.transfer_function {
-        Some(own) if own.mismatch < 1e-4 => writeln!(out, "    G(s) = {own}"),
-        Some(own) => writeln!(
+        Some(function) if function.mismatch < 1e-4 => writeln!(out, "    G(s) = {function}"),
+        Some(function) => writeln!(
             out,
-            "    G(s) ≈ {own}, whose step response is off by up to {}% of its peak",
-            significant(100.0 * own.mismatch, 2)
+            "    G(s) ≈ {function}, whose step response is off by up to {}% of its peak",
+            significant(100.0 * function.mismatch, 2)
         ),
         None => writeln!(
             out,
@@ -83,7 +83,8 @@ fn path(
 }
 
 fn mode(model: &Model, mode: &Mode, error: Option<f64>) -> String {
-    let (unit, time) = (model.after_time(), with_error(mode.time_constant.abs(), error));
+    let unit = model.after_time();
+    let time = with_error(mode.time_constant.abs(), error);
     let decay = match mode.time_constant {
         f64::INFINITY if mode.period.is_none() => "an integrator".into(),
         f64::INFINITY => "undamped".into(),
@@ -101,7 +102,8 @@ fn mode(model: &Model, mode: &Mode, error: Option<f64>) -> String {
 }
 
 pub fn linear_model(out: &mut impl Write, model: &Model, linear: &Linearization) -> Result<()> {
-    let (inputs, outputs) = (model.input_names(), model.output_names());
+    let inputs = model.input_names();
+    let outputs = model.output_names();
     writeln!(out, "\nOperating point\n  {}", values(model, inputs, &linear.inputs))?;
     let caveat = if model.settles() {
         ""
@@ -119,7 +121,8 @@ pub fn linear_model(out: &mut impl Write, model: &Model, linear: &Linearization)
         "\nLinear model {} ({errors})",
         if model.is_linear() { "at every point" } else { "there" }
     )?;
-    let (across, count) = (model.steady_gains(), inputs.len() * outputs.len());
+    let across = model.steady_gains();
+    let count = inputs.len() * outputs.len();
     for (i, j) in
         (0..count.min(MOST_PATHS)).map(|place| (place / inputs.len(), place % inputs.len()))
     {
@@ -132,8 +135,8 @@ pub fn linear_model(out: &mut impl Write, model: &Model, linear: &Linearization)
         writeln!(out, "\nModes, the slowest first")?;
     }
     let errors = model.time_constant_errors(&linear.inputs).unwrap_or_default();
-    for (place, own) in linear.modes.iter().enumerate().take(MOST_MODES) {
-        writeln!(out, "  {}", mode(model, own, errors.get(place).copied()))?;
+    for (place, eigenmode) in linear.modes.iter().enumerate().take(MOST_MODES) {
+        writeln!(out, "  {}", mode(model, eigenmode, errors.get(place).copied()))?;
     }
     match linear.modes.len().saturating_sub(MOST_MODES) {
         0 => Ok(()),

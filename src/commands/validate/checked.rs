@@ -17,7 +17,7 @@ pub const LEVEL: f64 = 0.95;
 pub struct Trial {
     /// The first samples, which are not scored.
     pub window: usize,
-    /// If it predicts, and does not run freely.
+    /// The horizon, if it predicts and does not run freely.
     pub horizon: Option<usize>,
 }
 
@@ -63,8 +63,8 @@ impl Trial {
                 record.samples()
             )));
         }
-        let (inputs, window) =
-            (record.inputs(), Signals(record.outputs().0.rows(0, self.window).into()));
+        let inputs = record.inputs();
+        let window = Signals(record.outputs().0.rows(0, self.window).into());
         let simulation = match self.horizon {
             Some(horizon) => {
                 model.predict(inputs, record.outputs(), record.start(), horizon, LEVEL)?
@@ -132,7 +132,9 @@ fn scores(
         [("whiteness".to_owned(), &residuals.whiteness)].into_iter().chain(of_inputs)
     {
         let verdict = if test.passes() { "passes" } else { "fails" };
-        let (largest, bound, beyond) = (test.largest(), test.bound, test.beyond());
+        let largest = test.largest();
+        let bound = test.bound;
+        let beyond = test.beyond();
         writeln!(
             out,
             "    {what}: {verdict}; largest correlation {largest:.3}, with {beyond} of {} lags beyond the 99% bound {bound:.3}",

@@ -86,12 +86,13 @@ impl Validation {
 
     /// The RMSE and the fit in %, of each record and output.
     pub fn scores(&self) -> Vec<Vec<(f64, f64)>> {
-        let of =
-            |one: &Checked| one.residuals.iter().map(|own| (own.rmse, own.fit_percent)).collect();
+        let of = |one: &Checked| {
+            one.residuals.iter().map(|of_output| (of_output.rmse, of_output.fit_percent)).collect()
+        };
         self.checked.iter().map(of).collect()
     }
 
-    /// As the command prints it.
+    /// Writes the validation as the command prints it.
     pub fn write(&self, out: &mut impl Write) -> std::io::Result<()> {
         self.trial.write(out, &self.model, &self.checked)
     }

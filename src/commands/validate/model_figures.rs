@@ -23,7 +23,8 @@ pub fn responses(model: &Model, logged: usize) -> Vec<Figure> {
         .collect()
 }
 
-/// The first few paths, each as its input and its output, with what `response` gives for that input.
+/// The first few paths, each as its input and its output, with what `response` gives for that
+/// input.
 fn paths<T: Clone>(
     model: &Model,
     most: usize,
@@ -34,19 +35,23 @@ fn paths<T: Clone>(
     all.take(most).filter_map(|(j, i)| Some((j, i, responses[j].clone()?))).collect()
 }
 
-/// Its title, and the unit of its gain. Outputs differ in their units, so each path gets its own panel.
+/// Its title, and the unit of its gain. Outputs differ in their units, so each path gets its own
+/// panel.
 fn labels(model: &Model, j: usize, i: usize) -> (String, String) {
-    let (input, output) = (&model.input_names()[j], &model.output_names()[i]);
+    let input = &model.input_names()[j];
+    let output = &model.output_names()[i];
     (
         format!("From {input} to {output}"),
         [output, input].map(|name| model.unit(name).unwrap_or(name)).join(" per "),
     )
 }
 
-/// The band of one output, if there is one. It is cut off where it would dwarf the values, and `least` is as low as the axis goes.
+/// The band of one output, if there is one. It is cut off where it would dwarf the values, and
+/// `least` is as low as the axis goes.
 fn with_band(plot: Plot, x: &[f64], values: &Simulation, i: usize, least: f64) -> Plot {
     let Some(band) = &values.band else { return plot };
-    let ((low, high), stride) = (extent(values.outputs.channel(i)), x.len().div_ceil(600));
+    let (low, high) = extent(values.outputs.channel(i));
+    let stride = x.len().div_ceil(600);
     let thinned = |all: &[f64]| all.iter().copied().step_by(stride).collect::<Vec<f64>>();
     let reach = 2.0 * (high - low).max(1e-3 * high.abs());
     let [below, above] = [&band.low, &band.high].map(|edge| {
@@ -61,10 +66,8 @@ fn with_band(plot: Plot, x: &[f64], values: &Simulation, i: usize, least: f64) -
 fn step_responses(model: &Model, logged: usize) -> Option<Figure> {
     let caption = "Each is the mean of a step up and a step down by one standard deviation from the mean input, for each unit of the step.";
     // The data say nothing of a response far longer than they are.
-    let (samples, figure) = (
-        model.settling_samples().min((3 * logged).max(1000)),
-        Figure::new("step-responses", "Step responses", caption),
-    );
+    let samples = model.settling_samples().min((3 * logged).max(1000));
+    let figure = Figure::new("step-responses", "Step responses", caption);
     let times: Vec<f64> = (0..samples).map(|k| k as f64 * model.dt()).collect();
     let steps = paths(model, 2 * MOST_PANELS, |j| model.step_response(j, samples, LEVEL).ok());
     Some(steps.iter().fold(figure.columns(model.inputs().min(3)), |figure, (j, i, step)| {
@@ -101,8 +104,8 @@ fn frequency_responses(model: &Model) -> Option<Figure> {
                 with_band(Plot::new(Axis::log(label), y), &frequencies, values, *i, least)
                     .with(line)
             };
-            let ((title, unit), weakest) =
-                (labels(model, *j, *i), extent(response.gain.outputs.channel(*i)).0);
+            let (title, unit) = labels(model, *j, *i);
+            let weakest = extent(response.gain.outputs.channel(*i)).0;
             figure
                 .panel(&title, plot(Axis::log(&unit), &response.gain, (0.3 * weakest).max(1e-300)))
                 .panel(&title, plot("Phase (°)".into(), &response.phase, f64::NEG_INFINITY))
@@ -112,7 +115,8 @@ fn frequency_responses(model: &Model) -> Option<Figure> {
 
 /// Unlike the curve of a block, this does not depend on how the gain is shared.
 fn steady_responses(model: &Model) -> Option<Figure> {
-    let (means, ranges) = (model.mean_inputs(), &model.origin.input_ranges);
+    let means = model.mean_inputs();
+    let ranges = &model.origin.input_ranges;
     let curve =
         |j: usize| {
             let x = ranges
@@ -139,7 +143,8 @@ fn steady_responses(model: &Model) -> Option<Figure> {
     }))
 }
 
-/// The scale and the zero of an inner signal are arbitrary, so the band leaves out what a change of those would do.
+/// The scale and the zero of an inner signal are arbitrary, so the band leaves out what a change of
+/// those would do.
 fn shape_of(
     model: &Model,
     record: &Record,
@@ -156,14 +161,15 @@ fn shape_of(
         .chain(map.input.is_none().then_some([slopes, stretched]))
         .flatten()
         .collect();
-    let (arbitrary, first) = (from_columns(&arbitrary), record.part(0..1));
+    let arbitrary = from_columns(&arbitrary);
+    let first = record.part(0..1);
     let shape = |moved: &Model| {
-        let own =
+        let on_grid =
             from_columns(&[moved.static_maps(&first).get(place)?.curve.as_ref().map(values)?]);
         let part = (!arbitrary.is_empty())
-            .then(|| least_squares::solve(arbitrary.clone(), &own).ok())
+            .then(|| least_squares::solve(arbitrary.clone(), &on_grid).ok())
             .flatten();
-        Some(part.map_or(own.clone(), |weights| own - &arbitrary * weights).data.into())
+        Some(part.map_or(on_grid.clone(), |weights| on_grid - &arbitrary * weights).data.into())
     };
     let centre = from_columns(&[values(curve)]);
     match model.parameter_errors(|moved| shape(moved).unwrap_or_default()) {
@@ -174,7 +180,7 @@ fn shape_of(
     }
 }
 
-/// In the order of the model's equations. The points lie where the data do.
+/// The static maps, in the order of the model's equations. The points lie where the data do.
 fn static_maps(model: &Model, record: &Record) -> Option<Figure> {
     let maps = Some(model.static_maps(record)).filter(|maps| !maps.is_empty())?;
     let caption = if model.has_covariance() {

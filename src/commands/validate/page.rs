@@ -26,7 +26,7 @@ const MOST_DRAWN: usize = 4;
 
 pub struct Page<'a> {
     pub model: &'a Model,
-    /// If the records are those that it was fitted to.
+    /// The fit, if the records are those that the model was fitted to.
     pub fit: Option<&'a Fit>,
     pub logs: &'a [Log],
     pub trial: Trial,
@@ -69,7 +69,8 @@ impl Page<'_> {
     }
 
     fn data(&self) -> String {
-        let (model, records) = (self.model, || self.checked.iter().map(|one| &one.record));
+        let model = self.model;
+        let records = || self.checked.iter().map(|one| &one.record);
         let signal = |(place, name): (usize, &String)| {
             let output = place.checked_sub(model.inputs());
             let channel = |record: &Record| {
@@ -99,11 +100,11 @@ impl Page<'_> {
         );
         let mut markup = String::new();
         for log in self.logs {
-            let (samples, dt) = (
-                log.records.iter().map(Record::samples).sum::<usize>(),
-                significant(model.dt(), 7),
-            );
-            let (source, count, unit) = (log.source(), log.records.len(), model.after_time());
+            let samples = log.records.iter().map(Record::samples).sum::<usize>();
+            let dt = significant(model.dt(), 7);
+            let source = log.source();
+            let count = log.records.len();
+            let unit = model.after_time();
             markup += &paragraph(
                 "",
                 &format!(
@@ -153,7 +154,8 @@ impl Page<'_> {
     }
 
     pub fn write(&self, path: &Path) -> Result<(), Failure> {
-        let (model, mut numbers) = (self.model, 0..);
+        let model = self.model;
+        let mut numbers = 0..;
         let mut drawn = |figures: Vec<Figure>| -> Result<String, Failure> {
             let markup = |(figure, number): (&Figure, usize)| {
                 Ok(page::figure(

@@ -15,7 +15,8 @@ pub type Picture = (String, String, String);
 
 /// Those of a validation, or without one the model's responses.
 pub fn pictures(model: &Model, validation: Option<&Validation>) -> Result<Vec<Picture>, Failure> {
-    /// Without a record, a step response is drawn until it settles, as if the record had been so long.
+    /// Without a record, a step response is drawn until it settles, as if the record had been so
+    /// long.
     const LONG_RECORD: usize = 10_000;
     let figures = validation.map_or_else(|| responses(model, LONG_RECORD), Validation::figures);
     figures
@@ -24,7 +25,7 @@ pub fn pictures(model: &Model, validation: Option<&Validation>) -> Result<Vec<Pi
         .collect()
 }
 
-/// In the format that the path's extension names.
+/// Saves a picture in the format that the path's extension names.
 pub fn save_picture(svg: &str, path: &Path) -> Result<(), Failure> {
     let bytes = match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
         "svg" => svg.into(),

@@ -20,14 +20,16 @@ pub fn with_unit(label: &str, unit: Option<&str>) -> String {
     unit.map_or(label.into(), |unit| format!("{label} ({unit:.20})"))
 }
 
-/// At most about 4,000 points that keep a signal's envelope: the extremes of each stretch.
+/// A line of at most about 4,000 points that keep a signal's envelope: the extremes of each
+/// stretch.
 pub fn trace(signal: &[f64], dt: f64, pen: Pen) -> Layer {
     let places = blockid_core::numeric::stats::peaks(signal, 2000).into_iter();
     let (t, y): (Vec<f64>, Vec<f64>) = places.map(|k| (k as f64 * dt, signal[k])).unzip();
     Layer::line(&t, &y, pen)
 }
 
-/// A line shows nothing of a value between two missing ones, so a signal with many of those is drawn as points.
+/// A line shows nothing of a value between two missing ones, so a signal with many of those is
+/// drawn as points.
 fn measurements(signal: &[f64], dt: f64, pen: Pen) -> Layer {
     let known = known(signal);
     if 2 * known.windows(2).filter(|pair| pair[1] > pair[0] + 1).count() < known.len() {
@@ -55,19 +57,18 @@ fn outputs(
     trial: Trial,
     number: usize,
 ) -> Figure {
-    let (mut figure, dt) = (
-        Figure::new(
-            &format!("outputs-{number}"),
-            "Measured and simulated outputs",
-            &format!("From {source}."),
-        ),
-        record.dt(),
+    let mut figure = Figure::new(
+        &format!("outputs-{number}"),
+        "Measured and simulated outputs",
+        &format!("From {source}."),
     );
+    let dt = record.dt();
     let run =
         trial.horizon.map_or("Free run".into(), |horizon| format!("{horizon} sample(s) ahead"));
     let time = with_unit("Time from the first sample", model.time_unit());
     for (i, name) in model.output_names().iter().enumerate().take(MOST_PANELS / 2) {
-        let (measured, simulated) = (record.outputs().channel(i), simulation.outputs.channel(i));
+        let measured = record.outputs().channel(i);
+        let simulated = simulation.outputs.channel(i);
         let mut plot = Plot::new(&*time, &*with_unit(name, model.unit(name)))
             .with(measurements(measured, dt, Pen::TRUTH).named("Measured"))
             .with(trace(simulated, dt, Pen::series(0)).named(&run));

@@ -34,10 +34,10 @@ pub struct Residuals {
     pub scored: usize,
     pub rmse: f64,
     pub fit_percent: f64,
-    /// Of the band, if there is one.
+    /// The coverage of the band, if there is one.
     pub coverage: Option<f64>,
     pub whiteness: Test,
-    /// From each input's past.
+    /// The tests of independence from each input's past.
     pub independence: Vec<Test>,
 }
 
@@ -50,12 +50,13 @@ impl Residuals {
             .zip(&simulation.outputs.channel(output)[window..])
             .map(|(a, b)| a - b)
             .collect();
-        let (known, lags) = (observed(&errors), LAGS.min(errors.len() / 2));
-        let chance = QUANTILE / (known.len() as f64).sqrt();
+        let known = observed(&errors);
+        let lags = LAGS.min(errors.len() / 2);
+        let bound = QUANTILE / (known.len() as f64).sqrt();
         let whiteness = Test {
             first_lag: 1,
             values: (1..=lags).map(|lag| correlation(&errors, &errors, lag)).collect(),
-            bound: chance,
+            bound: bound,
         };
         let independence = |j: usize| {
             // Two signals that are each smooth correlate more by chance (Bartlett's formula).
@@ -64,10 +65,10 @@ impl Residuals {
                 .values
                 .iter()
                 .zip(1..)
-                .map(|(own, lag)| own * correlation(input, input, lag))
+                .map(|(autocorrelation, lag)| autocorrelation * correlation(input, input, lag))
                 .sum();
             let values = (0..=lags).map(|lag| correlation(&errors, input, lag)).collect();
-            Test { first_lag: 0, values, bound: chance * (1.0 + 2.0 * shared).max(1.0).sqrt() }
+            Test { first_lag: 0, values, bound: bound * (1.0 + 2.0 * shared).max(1.0).sqrt() }
         };
         let coverage = simulation.band.as_ref().map(|band| {
             let edges = band.low.channel(output).iter().zip(band.high.channel(output)).skip(window);

@@ -20,8 +20,8 @@ fn stored_results_of_version_2_open_whole() {
 }
 
 fn opens_whole(version: usize) {
-    let (folder, fixture) =
-        (tempdir().unwrap(), repository(&format!("tests/formats/comparison-{version}")));
+    let folder = tempdir().unwrap();
+    let fixture = repository(&format!("tests/formats/comparison-{version}"));
     let _ = fs::copy(fixture.join("traces.json"), folder.path().join("traces.json"));
     fs::copy(fixture.join("comparison.json"), folder.path().join("comparison.json")).unwrap();
     blockid(&folder, "compare --report-only --out .", 0);
@@ -41,8 +41,8 @@ fn opens_whole(version: usize) {
     assert!(Comparison::open(&folder).unwrap_err().to_string().contains("version 9"));
 }
 
-/// Its error is far above the outputs, so it is proportional to the number in `size`. It crashes on the run whose
-/// number is in `crash`.
+/// Its error is far above the outputs, so it is proportional to the number in `size`. It crashes on
+/// the run whose number is in `crash`.
 const GUARDED: &str = r#"echo >> count
 test "$(wc -l < count)" -ne "$(cat crash)" || { echo 'out of luck' >&2; exit 3; }
 sh constant.sh "$(cat size)" "$1"
@@ -182,7 +182,8 @@ fn a_study_of_the_first_release_serves_for_the_check() {
         causes.contains("crash on chen-h has gone") && !causes.contains("staged-fir"),
         "{causes}"
     );
-    // The first release chose the order of `arx` on other samples, so its runs are paired but not the same.
+    // The first release chose the order of `arx` on other samples, so its runs are paired but not
+    // the same.
     let (gone, paired): (Vec<_>, Vec<_>) =
         changes.iter().partition(|line| line.ends_with("has gone"));
     let is_alike = |line: &&String| line.starts_with("arx on") && line.contains("within chance");

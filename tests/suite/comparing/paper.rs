@@ -35,7 +35,7 @@ fn each_setting_that_varies_is_a_column_and_a_figure() {
     let of_kind = |kind: &str| {
         figures()
             .into_iter()
-            .filter(|(path, _)| path.extension().is_some_and(|own| own == kind))
+            .filter(|(path, _)| path.extension().is_some_and(|extension| extension == kind))
             .collect::<Vec<_>>()
     };
     assert_eq!(of_kind("svg").len(), read(&folder, "out/report.html").matches("<svg").count());

@@ -7,7 +7,7 @@ fn table() -> Csv {
     Csv::read(repository("benches/measured.csv"))
 }
 
-/// With the digits that the table has.
+/// The values, with the digits that the table has.
 fn values(rows: &Csv) -> Vec<String> {
     rows.texts("value").into_iter().map(String::from).collect()
 }

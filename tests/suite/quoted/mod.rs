@@ -1,5 +1,5 @@
-//! Holds the numbers in the README and in `docs/` to `results/` and to `benches/measured.csv`. `make accept`
-//! writes them in.
+//! Holds the numbers in the README and in `docs/` to `results/` and to `benches/measured.csv`.
+//! `make accept` writes them in.
 
 mod measured;
 mod page;
@@ -37,7 +37,8 @@ fn read(path: &str) -> String {
 
 #[test]
 fn every_quoted_number_is_the_stored_one() {
-    let (accept, mut faults) = (std::env::var_os("BLOCKID_ACCEPT").is_some(), Vec::new());
+    let accept = std::env::var_os("BLOCKID_ACCEPT").is_some();
+    let mut faults = Vec::new();
     for (path, ledger) in PAGES {
         let page = checked(&read(path), ledger);
         let named = |lines: Vec<String>| lines.into_iter().map(|line| format!("{path}: {line}"));
@@ -59,14 +60,14 @@ fn a_changed_number_a_lost_sentence_and_a_number_from_nowhere_all_fail() {
         page.has_no_other_numbers_in("## Findings");
     };
     let right = "In 2009.\n## Findings\nIn Fig. 2 and [eq. (6)](a1.md) `p2` scores −0.50 and\n1,200%.\n## Next\n7";
-    let found = |old: &str, new: &str| {
+    let failures = |old: &str, new: &str| {
         let page = checked(&right.replace(old, new), ledger);
         (page.outdated().len(), page.faults().len(), page.renewed() == right)
     };
-    assert_eq!(found("In 2009", "In 2009"), (0, 0, true));
-    assert_eq!(found("−0.50", "0.5"), (1, 0, true));
-    assert_eq!(found("scores", "has"), (0, 3, false));
-    assert_eq!(found("%.", "%, or 4.5 times more."), (0, 1, false));
+    assert_eq!(failures("In 2009", "In 2009"), (0, 0, true));
+    assert_eq!(failures("−0.50", "0.5"), (1, 0, true));
+    assert_eq!(failures("scores", "has"), (0, 3, false));
+    assert_eq!(failures("%.", "%, or 4.5 times more."), (0, 1, false));
 
     for (path, ledger) in PAGES {
         let text = read(path);

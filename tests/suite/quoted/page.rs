@@ -54,7 +54,8 @@ impl Page {
         Self { text: text.into(), numbers, phrases, lost, sections }
     }
 
-    /// The page has this phrase once, with these values in the places of its `{}`. A line may break at any space.
+    /// The page has this phrase once, with these values in the places of its `{}`. A line may break
+    /// at any space.
     pub fn holds(&mut self, phrase: &str, values: impl IntoIterator<Item = String>) {
         self.hold(phrase, values, self.matches(phrase).collect());
     }
@@ -63,9 +64,14 @@ impl Page {
         self.text.char_indices().filter_map(move |(start, _)| self.matched(phrase, start))
     }
 
-    fn hold(&mut self, phrase: &str, values: impl IntoIterator<Item = String>, found: Vec<Match>) {
-        let [(whole, places)] = &found[..] else {
-            return self.lost.push(format!("`{phrase}` is there {} times", found.len()));
+    fn hold(
+        &mut self,
+        phrase: &str,
+        values: impl IntoIterator<Item = String>,
+        matches: Vec<Match>,
+    ) {
+        let [(whole, places)] = &matches[..] else {
+            return self.lost.push(format!("`{phrase}` is there {} times", matches.len()));
         };
         let values: Vec<String> = values.into_iter().collect();
         assert_eq!(places.len(), values.len(), "{phrase}");
@@ -73,7 +79,8 @@ impl Page {
         self.phrases.push(whole.clone());
     }
 
-    /// A table's row: its first cell, and then one number in each of the others. An empty value is an empty cell.
+    /// A table's row: its first cell, and then one number in each of the others. An empty value is
+    /// an empty cell.
     pub fn row(&mut self, label: &str, values: impl IntoIterator<Item = String>) {
         let values: Vec<String> = values.into_iter().collect();
         let cells: String =
@@ -84,7 +91,8 @@ impl Page {
         );
     }
 
-    /// Every number from this heading to the next of its rank must be in a phrase that the page holds.
+    /// Every number from this heading to the next of its rank must be in a phrase that the page
+    /// holds.
     pub fn has_no_other_numbers_in(&mut self, heading: &'static str) {
         self.sections.push(heading);
     }
@@ -95,7 +103,8 @@ impl Page {
         {
             return None;
         }
-        let (mut at, mut places) = (start, Vec::new());
+        let mut at = start;
+        let mut places = Vec::new();
         for (i, words) in phrase.split("{}").enumerate() {
             if i > 0 {
                 places.push(at..at + number_length(&self.text[at..])?);
@@ -133,7 +142,8 @@ impl Page {
     }
 
     pub fn renewed(&self) -> String {
-        let (mut text, mut numbers) = (self.text.clone(), self.numbers.clone());
+        let mut text = self.text.clone();
+        let mut numbers = self.numbers.clone();
         numbers.sort_by_key(|(place, _)| std::cmp::Reverse(place.start));
         numbers.into_iter().for_each(|(place, value)| text.replace_range(place, &value));
         text
@@ -157,7 +167,8 @@ impl Page {
         faults
     }
 
-    /// Whether a number begins here that is no name, no year of a citation, and not in code or in a link.
+    /// Whether a number begins here that is no name, no year of a citation, and not in code or in a
+    /// link.
     fn is_result(&self, place: usize) -> bool {
         let (before, rest) = self.text.split_at(place);
         let line = before.rsplit('\n').next().unwrap_or_default();
@@ -180,7 +191,7 @@ impl Page {
 /// How a number is written in the docs.
 pub trait Quote {
     fn decimals(self, count: usize) -> String;
-    /// With this many significant figures, but every digit before the point.
+    /// The number with this many significant figures, but every digit before the point.
     fn figures(self, count: usize) -> String;
 }
 

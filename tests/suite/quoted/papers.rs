@@ -4,7 +4,8 @@ use super::page::{Page, Quote};
 use super::stored::Stored;
 use crate::support::Csv;
 
-/// A row for each step, with a column for each of `steps`. A step that one of them lacks has an empty cell.
+/// A row for each step, with a column for each of `steps`. A step that one of them lacks has an
+/// empty cell.
 fn step_rows(page: &mut Page, steps: &[&Csv], skipped: usize) {
     let mut changes: Vec<&str> =
         steps.iter().flat_map(|steps| steps.texts("change").split_off(skipped)).collect();

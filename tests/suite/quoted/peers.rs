@@ -34,8 +34,8 @@ pub fn ledger(page: &mut Page) {
     for task in &tasks {
         let (peer, best) = best_peer(task);
         let beside = |effort| {
-            let own = run(task, effort);
-            [(own.error / best.error).decimals(2), own.seconds.figures(2)]
+            let of_blockid = run(task, effort);
+            [(of_blockid.error / best.error).decimals(2), of_blockid.seconds.figures(2)]
         };
         let cells =
             [[best.error.figures(3), best.seconds.figures(2)], beside("auto"), beside("thorough")];
@@ -45,8 +45,8 @@ pub fn ledger(page: &mut Page) {
         |holds: &dyn Fn(&str) -> bool| tasks.iter().filter(|task| holds(task)).count().to_string();
     let wins = |effort| count(&|task| run(task, effort).error < best_peer(task).1.error);
     let beaten = count(&|task| {
-        let own = run(task, "auto");
-        let beats = |peer: Run| peer.error < own.error && peer.seconds < own.seconds;
+        let of_blockid = run(task, "auto");
+        let beats = |peer: Run| peer.error < of_blockid.error && peer.seconds < of_blockid.seconds;
         PEERS.into_iter().any(|peer| beats(run(task, peer)))
     });
     page.holds(
@@ -62,7 +62,8 @@ pub fn ledger(page: &mut Page) {
         imports.map(|seconds| seconds.decimals(1)),
     );
     let circuit = "wiener-hammerstein";
-    let (named, jax) = (run(circuit, circuit), run(circuit, "jax-sysid, one start"));
+    let named = run(circuit, circuit);
+    let jax = run(circuit, "jax-sysid, one start");
     page.holds(
         "reaches {} mV in {} s. One start of jax-sysid reaches {} mV, and without its imports takes {} times as long",
         [

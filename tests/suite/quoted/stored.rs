@@ -54,7 +54,7 @@ impl Stored {
         self.table("claims").only("id", id).numbers("reproduced")[0]
     }
 
-    /// Under the first reading whose name holds `part`.
+    /// A claim's value under the first reading whose name holds `part`.
     pub fn reading(&self, id: &str, part: &str) -> f64 {
         self.table("readings")
             .only("id", id)
@@ -87,7 +87,7 @@ impl Stored {
         self.seeds(example, case, measure).len() as f64
     }
 
-    /// Of the task's main measure, or of the bands' coverage.
+    /// The steps of the task's main measure, or of the bands' coverage.
     pub fn steps(&self, task: &str, coverage: bool) -> Csv {
         self.table("extra-steps")
             .only("task", task)
@@ -98,7 +98,8 @@ impl Stored {
         self.steps(task, false).numbers("replicates")[0]
     }
 
-    /// The median of the last step that the paper allows. To take the least would be to select on the test data.
+    /// The median of the last step that the paper allows. To take the least would be to select on
+    /// the test data.
     pub fn papers_last(&self, task: &str) -> f64 {
         self.steps(task, false).only("origin", "paper").numbers("median").pop().unwrap()
     }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use blockid::estimate::{Family, Logit, OutputError, Stop};
+use blockid::estimate::{Family, Finding, Logit, OutputError, Stop};
 use blockid::{Estimator, Model, Record, Seed, Start};
 use rayon::prelude::*;
 use serde_json::Value;
@@ -29,7 +29,8 @@ fn model(folder: &TempDir, name: &str) -> Model {
     Model::from_json(&fs::read_to_string(folder.path().join(name)).unwrap()).unwrap()
 }
 
-/// The clean record under another header, with each row spelt by `row` from its number, valve and level.
+/// The clean record under another header, with each row spelt by `row` from its number, valve and
+/// level.
 fn respelt(folder: &TempDir, name: &str, header: &str, row: impl Fn(usize, &str, &str) -> String) {
     let clean = Csv::read(folder.path().join("clean.csv"));
     let rows: String = clean
@@ -50,8 +51,8 @@ fn every_form_gives_the_clean_model_one_close_to_it_or_a_message() {
     blockid(&folder, &format!("fit clean.csv {ROLES} --model clean.json"), 0);
     Csv::read(folder.path().join("index.csv")).rows.par_iter().enumerate().for_each(
         |(number, row)| {
-            let ([files, options, expected], name) =
-                (<&[String; 3]>::try_from(&row[..]).unwrap(), format!("{number}.json"));
+            let [files, options, expected] = <&[String; 3]>::try_from(&row[..]).unwrap();
+            let name = format!("{number}.json");
             let printed = blockid(
                 &folder,
                 &format!("fit {files} {options} --model {name}"),
@@ -64,10 +65,8 @@ fn every_form_gives_the_clean_model_one_close_to_it_or_a_message() {
                     "change of clocks"
                 }));
             }
-            let (tolerance, dt) = (
-                if expected == "same" { [0.0; 2] } else { [0.3, 0.005] },
-                model(&folder, &name).dt(),
-            );
+            let tolerance = if expected == "same" { [0.0; 2] } else { [0.3, 0.005] };
+            let dt = model(&folder, &name).dt();
             let difference = largest_difference(&response(&name), &response("clean.json"));
             assert!(
                 difference <= tolerance[0] && (dt - 0.5).abs() <= tolerance[1],
@@ -197,14 +196,16 @@ fn a_model_of_the_first_release_still_accepts_its_file() {
 #[test]
 fn inspect_shows_the_columns_the_time_and_the_roles() {
     let folder = forms();
-    let found = |options: &str| {
+    let inspected = |options: &str| {
         serde_json::from_str::<Value>(
             &blockid(&folder, &format!("inspect --json {options}"), 0).stdout,
         )
         .unwrap()
     };
-    let status = found(&format!("status-cells.csv {ROLES} --from 10:00:30 --to 120 --out look"));
-    let (level, time) = (&status["files"][0]["columns"][2], &status["files"][0]["time"][0]);
+    let status =
+        inspected(&format!("status-cells.csv {ROLES} --from 10:00:30 --to 120 --out look"));
+    let level = &status["files"][0]["columns"][2];
+    let time = &status["files"][0]["time"][0];
     assert_eq!([&level["name"], &level["kind"], &level["role"]], ["level", "number", "output"]);
     assert_eq!(
         [&level["missing"], &time["rows"], &time["gaps"], &status["runs"][0]["samples"]],
@@ -216,12 +217,12 @@ fn inspect_shows_the_columns_the_time_and_the_roles() {
     );
     assert!(folder.path().join("look/signals-1.png").exists());
 
-    let long = found("long.csv");
+    let long = inspected("long.csv");
     assert!(
         long["files"][0]["columns"][1]["name"] == "level"
             && long["refusal"].as_str().unwrap().contains("--inputs")
     );
-    assert_eq!(found("units-row.csv")["files"][0]["columns"][2]["unit"], "cm");
+    assert_eq!(inspected("units-row.csv")["files"][0]["columns"][2]["unit"], "cm");
     let printed = blockid(&folder, &format!("inspect daylight-saving.csv {ROLES}"), 0).stdout;
     assert!(
         ["1 gap(s)", "change of clocks", "`fit` would stop", "Advice"]
@@ -307,8 +308,10 @@ fn a_fit_that_ends_at_the_edge_of_stability_says_so() {
         // Without a noise model there is no predictor, so only a stable plant can be fitted.
         let method = OutputError::of(Family::Linear).order(Some(1)).noise_filter(false);
         let fit = method.fit(&records, Seed(1)).unwrap();
-        let doubts = ["does not die away", "has an integrator", "account for little"];
-        fit.stop == Stop::Stalled || doubts.iter().any(|doubt| fit.notes.concat().contains(doubt))
+        let is_doubt = |finding: &Finding| {
+            matches!(finding, Finding::SlowMode | Finding::Integrator | Finding::MostlyNoise(_))
+        };
+        fit.stop == Stop::Stalled || fit.findings.iter().any(is_doubt)
     };
     assert!((0..10).all(|seed| !warns(0.9, seed) && warns(1.1, seed)));
 }

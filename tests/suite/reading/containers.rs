@@ -10,10 +10,11 @@ use rayon::prelude::*;
 use super::{Rows, outcome, refusal, saved, writers};
 use crate::support::{Csv, repository};
 
-/// Of any size, with every digit.
+/// A table of any size, with every digit.
 fn random_table(seed: u64) -> [(&'static str, Vec<f64>); 3] {
     let mut stream = Seed(seed).stream("table", 0);
-    let (rows, dt) = (stream.uniform(3.0, 200.0) as usize, [0.001, 0.25, 60.0][seed as usize % 3]);
+    let rows = stream.uniform(3.0, 200.0) as usize;
+    let dt = [0.001, 0.25, 60.0][seed as usize % 3];
     let mut signal = || {
         let size = math::powf(10.0, stream.uniform(-12.0, 12.0));
         (0..rows).map(|_| size * stream.gaussian()).collect()
@@ -50,7 +51,8 @@ fn packed_numbers_in_hdf5_are_unpacked() {
 #[test]
 fn a_file_that_is_cut_short_is_refused() {
     let table = random_table(1);
-    // Text has no mark at its end, and a MATLAB file that is cut between two variables only lacks one.
+    // Text has no mark at its end, and a MATLAB file that is cut between two variables only lacks
+    // one.
     for (name, write) in &writers::ALL[1..] {
         let bytes = write(&table);
         for share in [0.02, 0.3, 0.5, 0.7] {
@@ -60,7 +62,7 @@ fn a_file_that_is_cut_short_is_refused() {
     }
 }
 
-/// In a process of its own, since running out of memory or of stack cannot be caught.
+/// The reader runs in a separate process, since running out of memory or of stack cannot be caught.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_damaged_file_is_read_or_refused_within_a_gigabyte_and_ten_seconds_of_cpu() {
@@ -73,8 +75,8 @@ fn a_damaged_file_is_read_or_refused_within_a_gigabyte_and_ten_seconds_of_cpu() 
     let rounds = std::env::var("BLOCKID_DAMAGES").map_or(12, |rounds| rounds.parse().unwrap());
     stored.chain(written).collect::<Vec<_>>().par_iter().for_each(|(name, whole)| {
         for round in 0..rounds {
-            let (mut bytes, mut stream) =
-                (whole.clone(), Seed(1).stream(&name.to_string_lossy(), round));
+            let mut bytes = whole.clone();
+            let mut stream = Seed(1).stream(&name.to_string_lossy(), round);
             for _ in 0..=round % 3 {
                 // What describes the data lies mostly at the start or at the end.
                 let at = (stream.uniform(-1.0, 1.0).powi(3) * bytes.len() as f64)
@@ -119,7 +121,8 @@ fn the_limits_hold_after_unpacking() {
     }
 }
 
-/// One record, as SciPy, h5py, NumPy, pandas and openpyxl save it in the ways that used to be misread.
+/// One record, as SciPy, h5py, NumPy, pandas and openpyxl save it in the ways that used to be
+/// misread.
 #[test]
 fn each_file_among_the_faults_gives_the_clean_record_or_its_cause() {
     let folder = repository("tests/forms/faults");

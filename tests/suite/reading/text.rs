@@ -61,13 +61,23 @@ fn every_way_to_save_a_table_reads_the_same() {
         stamped(CLEAN, "time").replace("2024-03-01", "1 Mar 2024"),
         stamped(CLEAN, "Date Time").replace(',', " "),
     ];
-    let utf16 = |order: fn(u16) -> [u8; 2]| CLEAN.encode_utf16().flat_map(order).collect();
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{CLEAN}").encode_utf16().flat_map(order).collect()
+    };
     let latin = [b"t,u1 (\xb0C),u2".as_slice(), &CLEAN.as_bytes()[7..]].concat();
     let encoded: [Vec<u8>; 3] = [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin];
     for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
         let read = read(&bytes);
         let expected = vec![0.5, 1.5, 1250.25, 0.125, -2.0, 3.0, 4.0];
         assert_eq!(read, Ok(expected), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn utf_16_without_a_mark_is_refused_with_its_cause() {
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let refusal = read(&CLEAN.encode_utf16().flat_map(order).collect::<Vec<_>>()).unwrap_err();
+        assert!(refusal.contains("UTF-16 without a byte-order mark"), "{refusal}");
     }
 }
 
@@ -141,27 +151,27 @@ fn preambles_and_serial_monitors_give_the_same_rows() {
     let lines = |line: &dyn Fn(usize, usize, f64) -> String| {
         (0..30).map(|k| line(k, k % 3, 20.25 + k as f64) + "\n").collect::<String>()
     };
-    let plain = lines(&|k, u, y| format!("{},{u},{y}", k as f64 / 4.0));
+    let clean = lines(&|k, u, y| format!("{},{u},{y}", k as f64 / 4.0));
     let untimed = lines(&|_, u, y| format!("{u},{y}"));
     let clock = |k: usize| format!("10:00:{:06.3}", k as f64 / 4.0);
-    let expected = rows(&Reader::new(), format!("t,u,y\n{plain}"));
+    let expected = rows(&Reader::new(), format!("t,u,y\n{clean}"));
     for text in [
-        format!("Model,DPO\nRecord Length,30,30\nGain,1,1\nOffset,0,0\n\nTIME,u,y\n{plain}"),
+        format!("Model,DPO\nRecord Length,30,30\nGain,1,1\nOffset,0,0\n\nTIME,u,y\n{clean}"),
         format!("Sample Interval,250 ms\nu,y\n{untimed}"),
         format!("# sample rate: 4 Hz\nu,y\n{untimed}"),
         format!("Sampling Rate (kHz),0.004\nu,y\n{untimed}"),
         format!("Sampling interval,00:00:00.25\nu,y\n{untimed}"),
         format!("Horizontal Units,ms\nSample Interval,250\nu,y\n{untimed}"),
-        format!("Source,u,y\nSecond,Value,Value\n{plain}"),
-        format!("t,u,y\n,Valve position,Tank level\n{plain}"),
-        format!("t,u,y\n{}", plain.replace("\n4,", "\nt,u,y\n4,")),
-        format!("t,u,y\n{}", plain.replace("\n4,", "\n\u{feff}t,u,y\n4,")),
-        format!("t,u,y\n{plain}\nMin,0,20.25\nMax,2,49.25\nEnd of data\n"),
-        format!("t,u,y,Event\n{plain}7.3,,,Stopped\n"),
-        format!("t,u,y,Comment\n{plain}"),
-        format!("t,u,y\n{plain}7.5,0"),
-        format!("t,u,y\n{plain}7.5,0,50.2"),
-        format!("t,u,y\n{plain}7.5,0,"),
+        format!("Source,u,y\nSecond,Value,Value\n{clean}"),
+        format!("t,u,y\n,Valve position,Tank level\n{clean}"),
+        format!("t,u,y\n{}", clean.replace("\n4,", "\nt,u,y\n4,")),
+        format!("t,u,y\n{}", clean.replace("\n4,", "\n\u{feff}t,u,y\n4,")),
+        format!("t,u,y\n{clean}\nMin,0,20.25\nMax,2,49.25\nEnd of data\n"),
+        format!("t,u,y,Event\n{clean}7.3,,,Stopped\n"),
+        format!("t,u,y,Comment\n{clean}"),
+        format!("t,u,y\n{clean}7.5,0"),
+        format!("t,u,y\n{clean}7.5,0,50.2"),
+        format!("t,u,y\n{clean}7.5,0,"),
         format!(
             "TOA5,rig\nTIMESTAMP,u,y\nTS,V,cm\nSmp,Smp,Avg\n{}",
             lines(&|k, u, y| format!("2024-03-05 {},{u},{y}", clock(k)))

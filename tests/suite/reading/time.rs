@@ -240,7 +240,8 @@ fn a_join_says_what_it_assumes_and_what_it_leaves_out() {
     let zoned = joined(Reader::new(), 0..60, "+01:00");
     assert!(Rows::of(&zoned).u == Rows::of(&zoned).y && says(&zoned, "`u` have no zone"));
 
-    // An input that is logged when it changes keeps its last value, and one that is sampled does not.
+    // An input that is logged when it changes keeps its last value, and one that is sampled does
+    // not.
     assert_eq!(Rows::of(&joined(Reader::new(), [0, 3, 10, 12], "")).u[12..], [12.0; 48]);
     assert_eq!(Rows::of(&joined(Reader::new(), [0, 10, 20], "")).u.len(), 60);
     let short = joined(Reader::new(), 0..40, "");

@@ -1,4 +1,5 @@
-//! Writes named columns in each container, from the formats' own descriptions where no crate of ours does.
+//! Writes named columns in each container, from the formats' own descriptions where no crate of
+//! ours does.
 
 use std::io::{Cursor, Write};
 
@@ -29,7 +30,7 @@ fn lines(
     number: impl Fn(f64) -> String,
 ) -> Vec<Vec<String>> {
     let row = |k: usize| table.iter().map(|(_, values)| number(values[k])).collect();
-    [table.iter().map(|(own, _)| name(own)).collect()]
+    [table.iter().map(|(header, _)| name(header)).collect()]
         .into_iter()
         .chain((0..table[0].1.len()).map(row))
         .collect()
@@ -135,10 +136,8 @@ fn hdf5(table: &Table, is_matlab: bool) -> Vec<u8> {
 }
 
 fn parquet(table: &Table) -> Vec<u8> {
-    let (columns, mut bytes) = (
-        table.iter().map(|(name, values)| Column::new((*name).into(), values)).collect(),
-        Vec::new(),
-    );
+    let columns = table.iter().map(|(name, values)| Column::new((*name).into(), values)).collect();
+    let mut bytes = Vec::new();
     ParquetWriter::new(&mut bytes)
         .finish(&mut DataFrame::new(table[0].1.len(), columns).unwrap())
         .unwrap();
@@ -199,7 +198,8 @@ pub fn ods_of(rows: &str) -> Vec<u8> {
     .map(|(name, text): (_, String)| (name.into(), text.into())))
 }
 
-/// BIFF8 records, in a compound file with one sector each for its allocation table and its directory.
+/// BIFF8 records, in a compound file with one sector each for its allocation table and its
+/// directory.
 fn xls(table: &Table) -> Vec<u8> {
     const END: usize = 0xFFFF_FFFE;
     const FREE: usize = 0xFFFF_FFFF;

@@ -138,7 +138,8 @@ fn compare_scores_a_good_model_at_the_noise_and_skips_a_command_without_one() {
         blockid(&folder, &format!("{study} {more}"), 0);
         Csv::read(folder.path().join("out/scores.csv"))
     };
-    let (free, ahead) = (scores(""), scores("--horizon 1"));
+    let free = scores("");
+    let ahead = scores("--horizon 1");
     assert_eq!(
         (free.texts("status"), ahead.texts("status")),
         (vec!["scored"; 4], vec!["scored", "scored", "skipped", "skipped"])

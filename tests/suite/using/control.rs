@@ -12,10 +12,8 @@ fn reached(
     input: &[f64],
     set_point: &[f64],
 ) -> Vec<f64> {
-    let (mut controller, mut plant) = (
-        tuning.controller(model, limits, input).unwrap(),
-        plant.simulator(input, Start::Steady).unwrap(),
-    );
+    let mut controller = tuning.controller(model, limits, input).unwrap();
+    let mut plant = plant.simulator(input, Start::Steady).unwrap();
     // None of these plants has a direct term, so a trial step shows the outputs of the moment.
     let measure = |plant: &blockid::model::Simulator| plant.clone().step(input).unwrap().to_vec();
     for _ in 0..300 {

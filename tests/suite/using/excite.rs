@@ -25,13 +25,15 @@ fn every_signal_fills_its_limits_and_its_inputs_are_uncorrelated() {
                 Design::of(waveform).records(samples, &limits, 0.1, Seed(seed)).unwrap().remove(0);
             assert_eq!(signals.samples(), samples);
             for (j, (low, high)) in limits.into_iter().enumerate() {
-                let (own, near) = (signals.channel(j), 0.01 * (high - low));
-                assert!(own.iter().all(|u| (low..=high).contains(u)), "{waveform:?}");
+                let channel = signals.channel(j);
+                let near = 0.01 * (high - low);
+                assert!(channel.iter().all(|u| (low..=high).contains(u)), "{waveform:?}");
                 assert!(
-                    own.iter().any(|u| *u < low + near) && own.iter().any(|u| *u > high - near),
+                    channel.iter().any(|u| *u < low + near)
+                        && channel.iter().any(|u| *u > high - near),
                     "{waveform:?}"
                 );
-                let shared = correlation(own, signals.channel((j + 1) % 3));
+                let shared = correlation(channel, signals.channel((j + 1) % 3));
                 assert!(shared.abs() < 0.06, "{waveform:?} of {samples}: {shared}");
             }
         }
@@ -86,10 +88,8 @@ fn the_papers_methods_identify_a_plant_from_their_designs() {
         .build()
         .unwrap();
     let run = |inputs: &Signals| plant.simulate(inputs, Start::Rest).unwrap().outputs;
-    let (design, fresh) = (
-        Design::default().records(600, &[(-1.0, 1.0)], 1.0, Seed(1)).unwrap().remove(0),
-        steps(300, (-1.0, 1.0), 2),
-    );
+    let design = Design::default().records(600, &[(-1.0, 1.0)], 1.0, Seed(1)).unwrap().remove(0);
+    let fresh = steps(300, (-1.0, 1.0), 2);
     let record =
         blockid::Record::new(design.clone(), run(&design), 1.0).unwrap().starting(Start::Rest);
     let model = Multichannel::default().fit(&[record], Seed(1)).unwrap().model;

@@ -12,7 +12,7 @@ use blockid_core::numeric::math;
 use tempfile::tempdir;
 
 use super::{Arma, assert_near, every_kind, response, steps, valve};
-use crate::support::largest_difference;
+use crate::support::{Csv, files, largest_difference, repository};
 
 struct Counting;
 
@@ -41,13 +41,12 @@ fn a_simulator_gives_the_rows_of_a_simulation_without_allocating() {
         let inputs =
             Signals::from_fn(200, model.inputs(), |k, j| math::cos(0.3 * k as f64 + j as f64));
         for start in [Start::Steady, Start::Rest] {
-            let (whole, mut simulator) = (
-                model.simulate(&inputs, start).unwrap().outputs,
-                model.simulator(&inputs.sample(0), start).unwrap(),
-            );
+            let whole = model.simulate(&inputs, start).unwrap().outputs;
+            let mut simulator = model.simulator(&inputs.sample(0), start).unwrap();
             for k in 0..200 {
-                let (input, expected, before) =
-                    (inputs.sample(k), whole.sample(k), ALLOCATIONS.get());
+                let input = inputs.sample(k);
+                let expected = whole.sample(k);
+                let before = ALLOCATIONS.get();
                 let outputs = simulator.step(&input).unwrap();
                 assert!(ALLOCATIONS.get() == before || name.contains("inverse"), "{name}");
                 assert!(
@@ -107,7 +106,8 @@ fn a_fitted_models_blocks_can_be_read_and_built_again() {
 fn one_callback_follows_a_fit_and_cancels_it() {
     let records = [Arma::white(0.1).record(&valve(), &steps(400, (20.0, 80.0), 1), 1)];
     for name in ["auto", "process", "fir"] {
-        let (method, calls) = (estimate::by_name(name).unwrap(), Arc::new(AtomicUsize::new(0)));
+        let method = estimate::by_name(name).unwrap();
+        let calls = Arc::new(AtomicUsize::new(0));
         let after = |most: usize| {
             let calls = calls.clone();
             Monitor::new(move |_| {
@@ -118,13 +118,13 @@ fn one_callback_follows_a_fit_and_cancels_it() {
                 }
             })
         };
-        let [followed, plain] = [
+        let [followed, unfollowed] = [
             method.fit_monitored(&records, Seed(1), &after(usize::MAX)),
             method.fit(&records, Seed(1)),
         ];
         assert_eq!(
             followed.unwrap().model.to_json().unwrap(),
-            plain.unwrap().model.to_json().unwrap()
+            unfollowed.unwrap().model.to_json().unwrap()
         );
         let all = calls.load(Ordering::Relaxed);
         for most in [0, all / 100, all / 2, all - 1] {
@@ -188,4 +188,24 @@ fn a_study_ranks_by_horizon_and_can_be_cancelled_and_resumed() {
     assert!(of("hammerstein:order=3").rmse < of("fir").rmse);
     let other = study().horizon(2).against(&out).run(tempdir().unwrap()).unwrap_err();
     assert!(other.to_string().contains("same horizon"), "{other}");
+}
+
+/// `tests/formats/simulations/` holds what the release of model file 2 gave for each.
+#[test]
+fn every_stored_model_simulates_as_it_did() {
+    let simulations = files(&repository("tests/formats/simulations"));
+    assert_eq!(simulations.len(), 13);
+    for (name, bytes) in simulations {
+        let stored = Csv::parse(&String::from_utf8(bytes).unwrap());
+        let folder =
+            if name.to_string_lossy().starts_with("model-") { "formats" } else { "blocks" };
+        let path = repository("tests").join(folder).join(name.with_extension("json"));
+        let model = Model::from_json(&std::fs::read_to_string(path).unwrap()).unwrap();
+        let [inputs, outputs] = [model.input_names(), model.output_names()].map(|names| {
+            let channels: Vec<_> = names.iter().map(|name| stored.numbers(name)).collect();
+            Signals::from_channels(&channels).unwrap()
+        });
+        let simulated = model.simulate(&inputs, Start::Steady).unwrap().outputs;
+        assert!(largest_difference(&simulated, &outputs) < 1e-9, "{}", name.display());
+    }
 }

@@ -30,9 +30,8 @@ fn the_linear_model_of_every_kind_of_block_follows_a_small_step() {
                     }),
                 )
             });
-            let (mut state, slope) = (vec![0.0; linear.a.len()], |k: usize, i: usize| {
-                (up.channel(i)[k] - down.channel(i)[k]) / (2.0 * STEP)
-            });
+            let mut state = vec![0.0; linear.a.len()];
+            let slope = |k: usize, i: usize| (up.channel(i)[k] - down.channel(i)[k]) / (2.0 * STEP);
             for k in 1..400 {
                 for (i, y) in times(&linear.c, &state, &linear.d, j).into_iter().enumerate() {
                     assert!(
@@ -59,9 +58,10 @@ fn a_continuous_system_comes_back_with_its_times_and_its_fractional_delay() {
         .build()
         .unwrap();
     let linear = model.linearize(&[0.0]).unwrap();
-    let (path, own) = (&linear.paths[0][0], linear.paths[0][0].transfer_function.as_ref().unwrap());
+    let path = &linear.paths[0][0];
+    let function = linear.paths[0][0].transfer_function.as_ref().unwrap();
     assert_eq!(
-        (path.dead_time, own.to_string()),
+        (path.dead_time, function.to_string()),
         (Some(1.7), "(−3 s + 2) exp(−1.7 s) / (24 s³ + 11.2 s² + 7.2 s + 1)".into())
     );
     // The denominator is (1 + 6 s)(1 + 1.2 s + 4 s²).
@@ -72,7 +72,7 @@ fn a_continuous_system_comes_back_with_its_times_and_its_fractional_delay() {
         1e-8,
     );
     assert_near(linear.modes[1].time_constant, 6.0, 1e-8);
-    assert!(model.is_linear() && own.mismatch < 1e-8);
+    assert!(model.is_linear() && function.mismatch < 1e-8);
 }
 
 #[test]
@@ -117,15 +117,15 @@ fn a_loop_that_never_rests_has_no_linear_model() {
 fn the_frequency_response_of_a_lag_and_of_an_integrator_has_its_closed_form() {
     for pole in [0.8, 0.99999, 1.0] {
         let model = Model::builder(1, 0.5).transfer(&[0.0, 0.2], &[1.0, -pole]).build().unwrap();
-        let (found, angle) =
-            (model.frequency_response(0, &[0.1], 0.95).unwrap(), 0.05 * std::f64::consts::TAU);
+        let computed = model.frequency_response(0, &[0.1], 0.95).unwrap();
+        let angle = 0.05 * std::f64::consts::TAU;
         assert_near(
-            found.gain.outputs.channel(0)[0],
+            computed.gain.outputs.channel(0)[0],
             0.2 / math::hypot(math::cos(angle) - pole, math::sin(angle)),
             1e-3,
         );
         assert_near(
-            found.phase.outputs.channel(0)[0],
+            computed.phase.outputs.channel(0)[0],
             -math::atan2(math::sin(angle), math::cos(angle) - pole).to_degrees(),
             0.1,
         );
@@ -136,7 +136,8 @@ fn the_frequency_response_of_a_lag_and_of_an_integrator_has_its_closed_form() {
 fn a_resonance_that_rings_for_ever_keeps_its_gain() {
     let model =
         Model::builder(1, 1.0).continuous(&[2.0], &[1.0, 0.02, 100.0], 0.0).build().unwrap();
-    let found = model.frequency_response(0, &[1e-5, 0.05 / std::f64::consts::TAU], 0.95).unwrap();
-    assert_near(found.gain.outputs.channel(0)[0], 2.0, 1e-3);
-    assert_near(found.gain.outputs.channel(0)[1], 2.0 / 0.75, 1e-3);
+    let computed =
+        model.frequency_response(0, &[1e-5, 0.05 / std::f64::consts::TAU], 0.95).unwrap();
+    assert_near(computed.gain.outputs.channel(0)[0], 2.0, 1e-3);
+    assert_near(computed.gain.outputs.channel(0)[1], 2.0 / 0.75, 1e-3);
 }

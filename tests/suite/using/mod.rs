@@ -46,8 +46,9 @@ impl Arma {
     }
 
     fn record(self, plant: &Model, inputs: &Signals, seed: u64) -> Record {
-        let (clean, mut stream, mut past) =
-            (response(plant, inputs), Seed(seed).stream("noise", 0), (0.0, 0.0));
+        let clean = response(plant, inputs);
+        let mut stream = Seed(seed).stream("noise", 0);
+        let mut past = (0.0, 0.0);
         let mut next = || {
             let new = self.deviation * stream.gaussian();
             past = (self.pole * past.0 + new + self.zero * past.1, new);
@@ -67,10 +68,10 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, tolerance: f64) {
+fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     assert!(
-        (found - expected).abs() <= tolerance,
-        "{found} is not within {tolerance} of {expected}"
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
     );
 }
 

@@ -15,8 +15,8 @@ fn fitted(noise: Arma) -> Model {
 fn one_step_ahead_leaves_the_innovation_of_arma_noise() {
     for (pole, zero) in [(0.0, 0.0), (0.9, 0.5), (0.95, -0.6), (-0.5, 0.0)] {
         let noise = Arma { pole, zero, deviation: 0.3 };
-        let (model, fresh) =
-            (fitted(noise), noise.record(&valve(), &steps(5000, (20.0, 80.0), 2), 2));
+        let model = fitted(noise);
+        let fresh = noise.record(&valve(), &steps(5000, (20.0, 80.0), 2), 2);
         let ahead = |horizon| {
             model.predict(fresh.inputs(), fresh.outputs(), Start::Steady, horizon, 0.95).unwrap()
         };
@@ -35,12 +35,15 @@ fn one_step_ahead_leaves_the_innovation_of_arma_noise() {
 #[test]
 fn a_row_sees_no_output_within_its_horizon_and_a_forecast_widens() {
     let noise = Arma { pole: 0.9, zero: 0.0, deviation: 0.3 };
-    let (model, fresh) = (fitted(noise), noise.record(&valve(), &steps(300, (20.0, 80.0), 2), 2));
+    let model = fitted(noise);
+    let fresh = noise.record(&valve(), &steps(300, (20.0, 80.0), 2), 2);
     let from = |known: usize| {
         let outputs = Signals::from(fresh.outputs().channel(0)[..known].to_vec());
         model.predict(fresh.inputs(), &outputs, Start::Steady, 5, 0.95).unwrap()
     };
-    let (all, some, free) = (from(300), from(200), response(&model, fresh.inputs()));
+    let all = from(300);
+    let some = from(200);
+    let free = response(&model, fresh.inputs());
     assert_eq!(all.outputs.channel(0)[..205], some.outputs.channel(0)[..205]);
     assert_ne!(all.outputs.channel(0)[205], some.outputs.channel(0)[205]);
     assert_eq!(

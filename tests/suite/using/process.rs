@@ -15,8 +15,8 @@ fn fit(record: Record) -> Fit {
 
 #[track_caller]
 fn assert_parameters(fit: &Fit, expected: &[(&str, f64)], share: f64) {
-    let is_near = |((name, found), (wanted, value)): (&(String, f64), &(&str, f64))| {
-        name == wanted && (found / value - 1.0).abs() <= share
+    let is_near = |((name, estimate), (wanted, value)): (&(String, f64), &(&str, f64))| {
+        name == wanted && (estimate / value - 1.0).abs() <= share
     };
     assert!(
         fit.parameters.len() == expected.len() && fit.parameters.iter().zip(expected).all(is_near),
@@ -46,7 +46,8 @@ fn one_step_with_three_percent_of_noise_gives_the_gain_the_lag_and_the_dead_time
     };
     let count = (0..40).into_par_iter().filter(within).count();
     println!("{count} of 40");
-    // The noise is a share of the whole step, which puts these limits at two to three standard errors.
+    // The noise is a share of the whole step, which puts these limits at two to three standard
+    // errors.
     assert!(count >= 36, "{count} of 40");
 }
 
@@ -80,8 +81,8 @@ fn each_shape_is_found_without_a_hint() {
         let moves = steps(1000, (-1.0, 1.0), 1);
         let record = Arma::white(1e-4).record(&plant(numerator, denominator, 2.2), &moves, 1);
         let shifted = Signals::from_fn(1000, 1, |k, _| moves.channel(0)[k] + 7.0);
-        let found = fit(Record::new(shifted, record.outputs().clone(), 0.5).unwrap());
-        assert_parameters(&found, &[expected, &[("dead time", 2.2)][..]].concat(), 0.02);
+        let shifted_fit = fit(Record::new(shifted, record.outputs().clone(), 0.5).unwrap());
+        assert_parameters(&shifted_fit, &[expected, &[("dead time", 2.2)][..]].concat(), 0.02);
     });
 }
 
@@ -114,21 +115,23 @@ fn each_input_gets_its_own_path_from_a_record_in_mid_run_with_gaps() {
 
 #[test]
 fn settings_are_obeyed_or_refused_and_a_record_may_start_from_rest() {
-    let (lag, inputs) = (plant(&[2.0], &[1.0, 5.0], 1.0), steps(300, (1.0, 3.0), 1));
+    let lag = plant(&[2.0], &[1.0, 5.0], 1.0);
+    let inputs = steps(300, (1.0, 3.0), 1);
     let record =
         Record::new(inputs.clone(), lag.simulate(&inputs, Start::Rest).unwrap().outputs, 0.5)
             .unwrap();
     let records = [record.starting(Start::Rest)];
-    let found = Process::default().delay(Some(vec![1.0])).fit(&records, Seed(1)).unwrap();
-    assert_parameters(&found, &[("gain", 2.0), ("lag 1", 5.0), ("dead time", 1.0)], 1e-5);
+    let with_delay = Process::default().delay(Some(vec![1.0])).fit(&records, Seed(1)).unwrap();
+    assert_parameters(&with_delay, &[("gain", 2.0), ("lag 1", 5.0), ("dead time", 1.0)], 1e-5);
     assert!(
         blockid::bench::rmse(
-            &found.model.simulate(&inputs, Start::Rest).unwrap().outputs,
+            &with_delay.model.simulate(&inputs, Start::Rest).unwrap().outputs,
             records[0].outputs()
         ) < 1e-5
     );
     assert!(
-        blockid::bench::rmse(&response(&found.model, &inputs), &response(&lag, &inputs)) < 1e-5
+        blockid::bench::rmse(&response(&with_delay.model, &inputs), &response(&lag, &inputs))
+            < 1e-5
     );
     assert_eq!(
         Process::default().lags(Some(3)).fit(&records, Seed(1)).unwrap().parameters[3].0,

@@ -12,23 +12,23 @@ const NOISES: [Arma; 2] = [
     Arma { pole: 0.85, zero: 0.3, deviation: 0.03 },
 ];
 
-/// For the gain, the simulated output and the prediction: the percentage covered, and the width over the one that the
-/// seeds' scatter calls for.
+/// For the gain, the simulated output and the prediction: the percentage covered, and the width
+/// over the one that the seeds' scatter calls for.
 fn calibration(
     plant: &Model,
     noise: Arma,
     fit: impl Fn(&Record) -> Model + Sync,
 ) -> [(f64, f64); 3] {
-    let (fresh, none) = (steps(200, (-0.9, 0.9), SEEDS), Signals::from(Vec::new()));
-    let (truth, gain) =
-        (response(plant, &fresh), plant.linearize(&[0.3]).unwrap().paths[0][0].gain.unwrap());
+    let fresh = steps(200, (-0.9, 0.9), SEEDS);
+    let none = Signals::from(Vec::new());
+    let truth = response(plant, &fresh);
+    let gain = plant.linearize(&[0.3]).unwrap().paths[0][0].gain.unwrap();
     let of_seed = |seed: u64| {
         let model = fit(&noise.record(plant, &steps(800, (-1.0, 1.0), seed), seed));
-        let (path, measured) = (
-            model.linearize(&[0.3]).unwrap().paths.remove(0).remove(0),
-            noise.record(plant, &fresh, SEEDS + seed),
-        );
-        let (miss, reach) = (path.gain.unwrap() - gain, 1.96 * path.gain_error.unwrap());
+        let path = model.linearize(&[0.3]).unwrap().paths.remove(0).remove(0);
+        let measured = noise.record(plant, &fresh, SEEDS + seed);
+        let miss = path.gain.unwrap() - gain;
+        let reach = 1.96 * path.gain_error.unwrap();
         let runs = [
             (&truth, model.simulate_with_confidence(&fresh, Start::Steady, &none, 0.95).unwrap()),
             (
@@ -53,11 +53,13 @@ fn calibration(
 #[track_caller]
 fn assert_calibrated(plant: &Model, fit: impl Fn(&Record) -> Model + Sync) {
     for noise in NOISES {
-        let found = calibration(plant, noise, &fit);
-        println!("{noise:?}: {found:.2?}");
+        let measured = calibration(plant, noise, &fit);
+        println!("{noise:?}: {measured:.2?}");
         assert!(
-            found.iter().all(|(covered, width)| (90.0..=98.0).contains(covered) && *width <= 1.5),
-            "{noise:?}: {found:?}"
+            measured
+                .iter()
+                .all(|(covered, width)| (90.0..=98.0).contains(covered) && *width <= 1.5),
+            "{noise:?}: {measured:?}"
         );
     }
 }
@@ -94,19 +96,26 @@ fn so_do_those_of_a_process_model_whose_dead_time_is_uncertain_too() {
 #[test]
 fn a_covariance_is_saved_comes_with_refining_and_is_otherwise_said_to_be_absent() {
     let records = [NOISES[0].record(&hammerstein(), &steps(800, (-1.0, 1.0), 1), 1)];
-    let (inputs, none) = (records[0].inputs(), Signals::from(Vec::new()));
+    let inputs = records[0].inputs();
+    let none = Signals::from(Vec::new());
     let banded = |model: &Model| model.simulate_with_confidence(inputs, Start::Steady, &none, 0.9);
     let model = of_known_form().fit(&records, Seed(1)).unwrap().model;
     assert_eq!(
         banded(&model).unwrap(),
         banded(&Model::from_json(&model.to_json().unwrap()).unwrap()).unwrap()
     );
-    let plain = Fir::default().fit(&records, Seed(1)).unwrap().model;
-    assert!(matches!(banded(&plain), Err(ModelError::NoCovariance)));
-    assert!(banded(&estimate::refine(&plain, &records).unwrap().model).unwrap().band.is_some());
+    let without_covariance = Fir::default().fit(&records, Seed(1)).unwrap().model;
+    assert!(matches!(banded(&without_covariance), Err(ModelError::NoCovariance)));
+    assert!(
+        banded(&estimate::refine(&without_covariance, &records).unwrap().model)
+            .unwrap()
+            .band
+            .is_some()
+    );
 }
 
-/// Under white noise the gain of y = K u + c has the textbook standard error, however it is shared between blocks.
+/// Under white noise the gain of y = K u + c has the textbook standard error, however it is shared
+/// between blocks.
 #[test]
 fn the_gain_that_blocks_trade_adds_nothing_to_a_standard_error() {
     let line =
@@ -138,7 +147,8 @@ fn a_stored_model_of_version_2_keeps_its_standard_errors() {
 
 #[test]
 fn a_band_includes_the_error_of_a_start_that_comes_from_a_window() {
-    let (plant, noise) = (hammerstein(), NOISES[0]);
+    let plant = hammerstein();
+    let noise = NOISES[0];
     let model = of_known_form()
         .fit(&[noise.record(&plant, &steps(8000, (-1.0, 1.0), 1), 1)], Seed(1))
         .unwrap()

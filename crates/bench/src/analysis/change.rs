@@ -49,7 +49,8 @@ pub struct Change {
     pub task: String,
     pub method: String,
     pub outcome: Outcome,
-    /// The median RMSE of the replicates that scored; where there is a ratio, of those that scored both times.
+    /// The median RMSE of the replicates that scored; where there is a ratio, of those that scored
+    /// both times.
     pub then: Option<f64>,
     pub now: Option<f64>,
     /// The geometric mean of the error now over the error then, and its 95% interval.
@@ -68,7 +69,10 @@ impl Change {
         let number = |value: f64| significant(value, 3);
         let ratio = self.ratio.zip(self.then.zip(self.now)).filter(|(ratio, _)| *ratio != 1.0).map(|(ratio, (then, now))| {
             let interval = self.interval.map(|(low, high)| format!("95% interval {} to {}; ", number(low), number(high)));
-            let (ratio, then, now, interval) = (number(ratio), number(then), number(now), interval.unwrap_or_default());
+let ratio = number(ratio);
+let then = number(then);
+let now = number(now);
+let interval = interval.unwrap_or_default();
             format!("its error is {ratio} times the stored one ({interval}median RMSE {then}, now {now})")
         });
         let details = [self.note.clone(), ratio.unwrap_or_default()]
@@ -99,7 +103,8 @@ impl Check {
         let count = |test: fn(Outcome) -> bool| {
             self.changes.iter().filter(|change| test(change.outcome)).count()
         };
-        let (stored, place) = (count(|outcome| outcome != Outcome::New), &self.stored);
+        let stored = count(|outcome| outcome != Outcome::New);
+        let place = &self.stored;
         match (count(Outcome::fails), count(|outcome| outcome == Outcome::Better)) {
             (0, 0) => format!(
                 "The check against {place} passed: of {stored} stored results, none is shown to be worse"

@@ -13,12 +13,12 @@ use crate::study::ingredients::{DATA, TASK};
 use crate::{Comparison, Score, Status, StudyError};
 
 pub const TOLERANCE: f64 = 0.05;
-/// The most often that a study of unchanged, randomised methods may fail. The two tests behind [`Shift`] overlap,
-/// so it does about half as often.
+/// The most often that a study of unchanged, randomised methods may fail. The two tests behind
+/// [`Shift`] overlap, so it does about half as often.
 const FALSE_ALARMS: f64 = 0.04;
 
-/// Chance is no excuse if every error has grown by the first factor, or one is so many times the worst that was
-/// stored. A test of a few replicates would let either pass.
+/// Chance is no excuse if every error has grown by the first factor, or one is so many times the
+/// worst that was stored. A test of a few replicates would let either pass.
 const BEYOND_EXCUSE: [f64; 2] = [2.0, 10.0];
 
 /// The stored study.
@@ -43,11 +43,13 @@ fn took_part(entry: &&Entry) -> bool {
     !entry.median.is_nan()
 }
 
-/// The ratios of the errors now to those then, and their shift. The RMSE of all outputs together can hide the loss
-/// of a small one, so the NRMSE stands in for it where only that is past the tolerance.
+/// The ratios of the errors now to those then, and their shift. The RMSE of all outputs together
+/// can hide the loss of a small one, so the NRMSE stands in for it where only that is past the
+/// tolerance.
 fn shift_of(pairs: &[(&Score, &Score)], change: &mut Change) -> Option<(Vec<f64>, Shift)> {
     let ratios: Vec<f64> = pairs.iter().map(|(then, now)| paired_ratio(now, then)).collect();
-    let (shift, most) = (Shift::of(&ratios)?, 1.0 + change.tolerance);
+    let shift = Shift::of(&ratios)?;
+    let most = 1.0 + change.tolerance;
     let relative = |(then, now): &(&Score, &Score)| {
         Some(ratio(now.measure("nrmse")?, then.measure("nrmse")?)).filter(|_| !now.is_exact())
     };
@@ -89,8 +91,8 @@ impl Reference {
         Comparison::is_one_study(&self.place, out)
     }
 
-    /// Why the two did not have the same data. A study of format version 1 has no fingerprints, and goes by
-    /// what its data were made from.
+    /// Why the two did not have the same data. A study of format version 1 has no fingerprints, and
+    /// goes by what its data were made from.
     fn other_data(&self, then: &Entry, now: &Entry, seed: u64) -> Option<String> {
         let prints =
             then.scores.iter().zip(now.scores).filter_map(|(a, b)| Some(a.data?.matches(b.data?)));
@@ -117,7 +119,8 @@ impl Reference {
         let Entry { task, method, about, .. } = now.or(then)?;
         let [then, now] = [then, now].map(|entry| median_error(entry?.scores));
         let tolerance = about.and_then(|about| about.tolerance).unwrap_or(self.tolerance);
-        let (task, method) = (task.to_string(), method.to_string());
+        let task = task.to_string();
+        let method = method.to_string();
         Some(Change {
             task,
             method,
@@ -131,14 +134,15 @@ impl Reference {
         })
     }
 
-    /// With the shift of its errors, if they have moved and there are replicates to tell that from chance.
+    /// With the shift of its errors, if they have moved and there are replicates to tell that from
+    /// chance.
     fn paired(&self, then: &Entry, now: &Entry) -> Option<(Change, Option<Shift>)> {
         let pairs = || then.scores.iter().zip(now.scores);
         let scored = |score: &Score| score.status == Status::Scored;
         let broken: Vec<&Score> =
             pairs().filter(|(a, b)| scored(a) && !scored(b)).map(|(_, b)| b).collect();
-        let (count, mended) =
-            (pairs().count(), pairs().filter(|(a, b)| !scored(a) && scored(b)).count());
+        let count = pairs().count();
+        let mended = pairs().filter(|(a, b)| !scored(a) && scored(b)).count();
         let (outcome, note) = match broken.first() {
             Some(Score { replicate, status, message, .. }) => {
                 let cause = message.lines().next().unwrap_or_default();
@@ -168,7 +172,7 @@ impl Reference {
         };
         let is_gross =
             ratios.iter().all(|ratio| *ratio >= BEYOND_EXCUSE[0]) || both.iter().any(has_blown_up);
-        let shift = Shift { chances: if is_gross { [0.0, 1.0] } else { shift.chances }, ..shift };
+        let shift = Shift { p_values: if is_gross { [0.0, 1.0] } else { shift.p_values }, ..shift };
         let has_replicates = both.len() > 1 && !now.fixed_data;
         (change.then, change.now) = (
             median_error(both.iter().map(|pair| pair.0)),
@@ -181,15 +185,16 @@ impl Reference {
     }
 
     pub fn check(&self, comparison: &Comparison) -> Check {
-        let (stored, fresh) = (Summary::of(&self.comparison), Summary::of(comparison));
+        let stored = Summary::of(&self.comparison);
+        let fresh = Summary::of(comparison);
         let mut partners: HashMap<_, &Entry> =
             fresh.entries.iter().map(|entry| ((entry.task, entry.method), entry)).collect();
-        let mut found = Vec::new();
+        let mut findings = Vec::new();
         for then in stored.entries.iter().filter(took_part) {
             let now = partners.remove(&(then.task, then.method));
             let unpaired =
                 |outcome, note| Some((self.change(Some(then), now, outcome, note)?, None));
-            found.extend(match now {
+            findings.extend(match now {
                 None => unpaired(Outcome::Gone, String::new()),
                 Some(now) if !took_part(&now) => unpaired(
                     Outcome::Gone,
@@ -212,19 +217,19 @@ impl Reference {
             } else {
                 String::new()
             };
-            found.extend(
+            findings.extend(
                 self.change(None, Some(now), Outcome::New, note).map(|change| (change, None)),
             );
         }
 
         // Among many results that have moved, some rise by chance, so they are judged together.
-        let shifts: Vec<Shift> = found.iter().filter_map(|(_, shift)| *shift).collect();
+        let shifts: Vec<Shift> = findings.iter().filter_map(|(_, shift)| *shift).collect();
         let [rise, fall] = [0, 1].map(|side| {
-            discoveries(shifts.iter().map(|shift| shift.chances[side]).collect(), FALSE_ALARMS)
+            discoveries(shifts.iter().map(|shift| shift.p_values[side]).collect(), FALSE_ALARMS)
         });
         let judged = |(change, shift): (Change, Option<Shift>)| {
-            let ([of_rise, of_fall], most) =
-                (shift.map_or([0.0; 2], |shift| shift.chances), 1.0 + change.tolerance);
+            let [of_rise, of_fall] = shift.map_or([0.0; 2], |shift| shift.p_values);
+            let most = 1.0 + change.tolerance;
             let outcome = match change.ratio {
                 Some(ratio) if ratio > most => {
                     if of_rise <= rise {
@@ -244,7 +249,7 @@ impl Reference {
             };
             Change { outcome: outcome.min(change.outcome), ..change }
         };
-        let mut changes: Vec<Change> = found.into_iter().map(judged).collect();
+        let mut changes: Vec<Change> = findings.into_iter().map(judged).collect();
         changes.sort_by_key(|change| change.outcome);
         Check { stored: self.place.display().to_string(), changes }
     }

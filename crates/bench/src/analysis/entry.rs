@@ -57,7 +57,8 @@ impl<'a> Entry<'a> {
         self.about.is_some() && self.ours().is_none()
     }
 
-    /// Those that are not the defaults, after the method's name if the label hides that. Of a command, its line.
+    /// Those that are not the defaults, after the method's name if the label hides that. Of a
+    /// command, its line.
     pub fn settings(&self) -> String {
         let Some((Choice { name, settings, .. }, defaults)) = self.ours() else {
             return self.ingredient(METHOD).into();
@@ -115,8 +116,8 @@ impl<'a> Entry<'a> {
         fullest.into_iter().flat_map(|score| &score.measures).map(|(name, _)| name.as_str())
     }
 
-    /// Over all replicates, a failure taking the worst value: the median, or for a signed error over its bound
-    /// the RMS of those scored. NaN if it was not measured.
+    /// Over all replicates, a failure taking the worst value: the median, or for a signed error
+    /// over its bound the RMS of those scored. NaN if it was not measured.
     pub fn measure(&self, name: &str) -> f64 {
         if !self.measure_names().any(|known| known == name) {
             return f64::NAN;
@@ -139,8 +140,8 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// Whether it is shown to be better than the baseline (`Less`), or worse. Nothing is shown against a
-    /// baseline that fails.
+    /// Whether it is shown to be better than the baseline (`Less`), or worse. Nothing is shown
+    /// against a baseline that fails.
     pub(super) fn shown(&self) -> Option<std::cmp::Ordering> {
         let (low, high) = self.interval.filter(|_| self.caveat().is_none() && self.ratio > 0.0)?;
         (high < 1.0 || low > 1.0).then(|| high.total_cmp(&1.0))

@@ -9,8 +9,8 @@ use super::entry::Entry;
 use super::statistics::order;
 use super::sweep::{Sweep, sweeps};
 
-/// One method over all the tasks that it ran on. A sweep has the mean over its points, since the best of them
-/// would be picked on the test data.
+/// One method over all the tasks that it ran on. A sweep has the mean over its points, since the
+/// best of them would be picked on the test data.
 pub struct Standing<'a> {
     pub name: String,
     pub labels: Vec<&'a str>,
@@ -22,12 +22,14 @@ pub struct Standing<'a> {
     pub ratio: f64,
     /// Of a sweep, the mean over its points.
     pub record: [usize; 3],
-    /// The tasks on which it is shown to be better than the baseline, and worse; a sweep goes by most of its points.
+    /// The tasks on which it is shown to be better than the baseline, and worse; a sweep goes by
+    /// most of its points.
     pub shown: [usize; 2],
     pub failures: usize,
 }
 
-/// The labels of each method, under its name. The points of a sweep stand alone only where there is no other method.
+/// The labels of each method, under its name. The points of a sweep stand alone only where there is
+/// no other method.
 fn contestants<'a>(entries: &[&Entry<'a>]) -> Vec<(String, Vec<&'a str>)> {
     let named = |Sweep { name, labels, .. }: Sweep<'a>| match labels.len() {
         1 => (name, labels),
@@ -67,18 +69,19 @@ pub(super) fn beaten(entries: &[Entry]) -> Vec<f64> {
     entries.iter().map(share).collect()
 }
 
-/// The best first. Tasks differ in their methods, so that goes by the rivals beaten and not by the rank.
+/// The best first. Tasks differ in their methods, so that goes by the rivals beaten and not by the
+/// rank.
 pub(super) fn standings<'a>(entries: &[Entry<'a>], tasks: &[Sweep]) -> Vec<Standing<'a>> {
     let mut standings: Vec<Standing> = Vec::new();
     let ranked: Vec<&Entry> = entries.iter().filter(|entry| !entry.rank.is_nan()).collect();
     for (name, labels) in contestants(&ranked) {
-        let own: Vec<&Entry> =
+        let contested: Vec<&Entry> =
             ranked.iter().copied().filter(|entry| labels.contains(&entry.method)).collect();
         let of_task = |task: &Sweep| {
-            own.iter().copied().filter(|entry| task.labels.contains(&entry.task)).collect()
+            contested.iter().copied().filter(|entry| task.labels.contains(&entry.task)).collect()
         };
         let by_task: Vec<Vec<&Entry>> =
-            tasks.iter().map(of_task).filter(|own: &Vec<_>| !own.is_empty()).collect();
+            tasks.iter().map(of_task).filter(|contested: &Vec<_>| !contested.is_empty()).collect();
         let each = |value: &dyn Fn(&Entry) -> f64| {
             let of_points = |points: &Vec<&Entry>| {
                 mean(&observed(&points.iter().map(|entry| value(entry)).collect::<Vec<_>>()))
@@ -102,7 +105,7 @@ pub(super) fn standings<'a>(entries: &[Entry<'a>], tasks: &[Sweep]) -> Vec<Stand
                 each(&|entry| entry.record[i] as f64).iter().sum::<f64>().round() as usize
             }),
             shown: [Ordering::Less, Ordering::Greater].map(mostly),
-            failures: own.iter().map(|entry| entry.failures()).sum(),
+            failures: contested.iter().map(|entry| entry.failures()).sum(),
         });
     }
     standings.sort_by(|a, b| {

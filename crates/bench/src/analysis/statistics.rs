@@ -33,13 +33,14 @@ pub fn paired_ratio(score: &Score, baseline: &Score) -> f64 {
 
 /// The percentile-bootstrap 95% interval of the median of `ratios`; `None` for a single one.
 ///
-/// In a small sample the bootstrap has few values to choose from, and covers as little as 87%. So the
-/// interval is widened to the sign test's, which is exact for any distribution.
+/// In a small sample the bootstrap has few values to choose from, and covers as little as 87%. So
+/// the interval is widened to the sign test's, which is exact for any distribution.
 pub fn interval(ratios: &[f64]) -> Option<(f64, f64)> {
     // Sorting makes it depend on the values alone.
     let mut sorted = Some(ratios.to_vec()).filter(|ratios| ratios.len() > 1)?;
     sorted.sort_by(f64::total_cmp);
-    let (mut stream, count) = (Seed::default().stream("bootstrap", 0), sorted.len());
+    let mut stream = Seed::default().stream("bootstrap", 0);
+    let count = sorted.len();
     let resample = |_| {
         median(
             &(0..count)
@@ -60,12 +61,14 @@ fn binomial_tail(heads: usize, tosses: usize) -> f64 {
     Binomial::new(0.5, tosses as u64).expect("a half is a probability").cdf(heads as u64)
 }
 
-/// The greatest k for which at most k of so many values lie below their median only 2.5 times in 100; 0 if none.
+/// The greatest k for which at most k of so many values lie below their median only 2.5 times in
+/// 100; 0 if none.
 fn beyond_sign_test(count: usize) -> usize {
     (0..count).take_while(|heads| binomial_tail(*heads, count) <= 0.025).count().saturating_sub(1)
 }
 
-/// The probability that Student's t exceeds `t`. It is NaN if `t` is, or without a degree of freedom.
+/// The probability that Student's t exceeds `t`. It is NaN if `t` is, or without a degree of
+/// freedom.
 fn student_tail(t: f64, freedom: usize) -> f64 {
     let student = StudentsT::new(0.0, 1.0, freedom as f64).ok().filter(|_| !t.is_nan());
     student.map_or(f64::NAN, |student| student.sf(t))
@@ -82,10 +85,10 @@ pub struct Shift {
     /// The geometric mean of their ratios, and Student's 95% interval for it.
     pub ratio: f64,
     pub interval: Option<(f64, f64)>,
-    /// The chances of such a rise, and of such a fall, if nothing has changed. Student's test sees a steady shift
-    /// in a few replicates, and the sign test sees one whose size varies wildly. Each chance is twice the smaller
-    /// of theirs.
-    pub chances: [f64; 2],
+    /// The chances of such a rise, and of such a fall, if nothing has changed. Student's test sees
+    /// a steady shift in a few replicates, and the sign test sees one whose size varies wildly.
+    /// Each chance is twice the smaller of theirs.
+    pub p_values: [f64; 2],
 }
 
 impl Shift {
@@ -97,8 +100,9 @@ impl Shift {
             .iter()
             .map(|ratio| math::ln(ratio.clamp(f64::EPSILON, 1.0 / f64::EPSILON)))
             .collect();
-        let (centre, spread) = (mean(&logs), deviation(&logs) / (freedom as f64).sqrt());
-        let chance = |sign: f64| {
+        let centre = mean(&logs);
+        let spread = deviation(&logs) / (freedom as f64).sqrt();
+        let p_value = |sign: f64| {
             let [with, against] =
                 [sign, -sign].map(|side| logs.iter().filter(|log| side * **log > 0.0).count());
             let by_signs = binomial_tail(against, with + against);
@@ -106,22 +110,23 @@ impl Shift {
         };
         let reach = (freedom > 0).then(|| student_limit(freedom) * spread);
         let interval = reach.map(|reach| (math::exp(centre - reach), math::exp(centre + reach)));
-        Some(Self { ratio: math::exp(centre), interval, chances: [1.0, -1.0].map(chance) })
+        Some(Self { ratio: math::exp(centre), interval, p_values: [1.0, -1.0].map(p_value) })
     }
 }
 
-/// The largest of these chances that counts as a discovery, or 0. If nothing has changed there is a discovery at
-/// most `level` of the time. Benjamini and Hochberg, "Controlling the False Discovery Rate", Journal of the Royal
-/// Statistical Society B, 1995.
-pub fn discoveries(mut chances: Vec<f64>, level: f64) -> f64 {
-    chances.sort_by(f64::total_cmp);
-    let step = level / chances.len() as f64;
+/// The largest of these chances that counts as a discovery, or 0. If nothing has changed there is a
+/// discovery at most `level` of the time. Benjamini and Hochberg, "Controlling the False Discovery
+/// Rate", Journal of the Royal Statistical Society B, 1995.
+pub fn discoveries(mut p_values: Vec<f64>, level: f64) -> f64 {
+    p_values.sort_by(f64::total_cmp);
+    let step = level / p_values.len() as f64;
     let small =
-        chances.iter().zip(1..).filter(|(chance, place)| **chance <= step * f64::from(*place));
-    small.map(|(chance, _)| *chance).fold(0.0, f64::max)
+        p_values.iter().zip(1..).filter(|(p_value, place)| **p_value <= step * f64::from(*place));
+    small.map(|(p_value, _)| *p_value).fold(0.0, f64::max)
 }
 
-/// From 1 for the least; equals share the mean of their places. NaN takes no place.
+/// The rank of a value, from 1 for the least; equals share the mean of their places. NaN takes no
+/// place.
 pub fn rank(value: f64, all: &[f64]) -> f64 {
     let count = |side| {
         all.iter().filter(|other| !other.is_nan() && order(**other, value) == side).count() as f64
@@ -149,7 +154,8 @@ mod tests {
                     .is_some_and(|(low, high)| (low..=high).contains(&0.7))
             };
             let covered = (0..400).into_par_iter().filter(covers).count() as f64 / 4.0;
-            // The sign test has few levels to choose from, and at some counts the nearest is over 98%.
+            // The sign test has few levels to choose from, and at some counts the nearest is over
+            // 98%.
             let most = if [5, 10, 20].contains(&count) { 98.5 } else { 99.9 };
             assert!((91.5..=most).contains(&covered), "{covered}% with {count} replicates");
         }
@@ -167,15 +173,16 @@ mod tests {
         {
             assert!((student_limit(freedom) - limit).abs() < 5e-4, "{freedom}");
         }
-        // The logarithms have a mean of 2 and a standard error of 1, and with one degree of freedom t is Cauchy's.
-        let Shift { ratio, interval, chances } =
+        // The logarithms have a mean of 2 and a standard error of 1, and with one degree of freedom
+        // t is Cauchy's.
+        let Shift { ratio, interval, p_values } =
             Shift::of(&[math::exp(1.0), math::exp(3.0)]).unwrap();
         let tail = 0.5 - 2f64.atan() / std::f64::consts::PI;
         assert!(
             (math::ln(ratio) - 2.0).abs() < 1e-12
                 && (math::ln(interval.unwrap().1) - 14.706).abs() < 1e-3
         );
-        assert!((chances[0] - 2.0 * tail).abs() < 1e-12 && chances[1] > 1.0);
+        assert!((p_values[0] - 2.0 * tail).abs() < 1e-12 && p_values[1] > 1.0);
         assert_eq!(discoveries(vec![0.5, 0.029, 0.025, 0.001], 0.04), 0.029);
         assert_eq!(discoveries(vec![0.5, 0.021], 0.04), 0.0);
     }

@@ -47,8 +47,8 @@ impl<'a> Summary<'a> {
                 |scores: &[Score]| if is_exact(scores) { 0.0 } else { median(&errors(scores)) };
             let all: Vec<f64> = methods.iter().map(|scores| ranked(scores)).collect();
             let entry = |scores: &&'a [Score]| {
-                let (errors, about) =
-                    (errors(scores), abouts.get(&(&scores[0].task, &scores[0].method)).copied());
+                let errors = errors(scores);
+                let about = abouts.get(&(&scores[0].task, &scores[0].method)).copied();
                 let pairs = scores
                     .iter()
                     .zip(*baseline)
@@ -75,10 +75,10 @@ impl<'a> Summary<'a> {
                     about,
                 }
             };
-            let own: Vec<Entry> = methods.iter().map(entry).collect();
-            let shares = beaten(&own);
+            let of_task: Vec<Entry> = methods.iter().map(entry).collect();
+            let shares = beaten(&of_task);
             entries.extend(
-                own.into_iter().zip(shares).map(|(entry, beaten)| Entry { beaten, ..entry }),
+                of_task.into_iter().zip(shares).map(|(entry, beaten)| Entry { beaten, ..entry }),
             );
         }
         let sweeps = sweeps(scores.chunk_by(|a, b| a.task == b.task).map(|task| &*task[0].task));
@@ -88,11 +88,11 @@ impl<'a> Summary<'a> {
     /// Over the tasks that it ran on, a sweep counting once.
     pub fn mean_rank(&self, method: &str) -> f64 {
         let of_task = |task: &Sweep| {
-            let own = self
+            let ranks_held = self
                 .entries
                 .iter()
                 .filter(|entry| entry.method == method && task.labels.contains(&entry.task));
-            mean(&observed(&own.map(|entry| entry.rank).collect::<Vec<_>>()))
+            mean(&observed(&ranks_held.map(|entry| entry.rank).collect::<Vec<_>>()))
         };
         mean(&observed(&self.sweeps.iter().map(of_task).collect::<Vec<_>>()))
     }

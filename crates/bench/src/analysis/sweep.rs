@@ -1,5 +1,6 @@
-//! Sweeps are read from the labels: tasks, or methods, that have one name and the same keys, and differ in the
-//! values. So one can come from a grid, from several options, or from a study of any release.
+//! Sweeps are read from the labels: tasks, or methods, that have one name and the same keys, and
+//! differ in the values. So one can come from a grid, from several options, or from a study of any
+//! release.
 
 use std::collections::HashMap;
 
@@ -14,7 +15,8 @@ pub struct Sweep<'a> {
     pub labels: Vec<&'a str>,
 }
 
-/// The name and the settings in `NAME:KEY=VALUE:KEY=VALUE`. A later value takes the place of an earlier one.
+/// The name and the settings in `NAME:KEY=VALUE:KEY=VALUE`. A later value takes the place of an
+/// earlier one.
 fn parts(label: &str) -> (&str, Vec<(String, String)>) {
     let (name, rest) = label.split_once(':').unwrap_or((label, ""));
     let mut settings: Vec<(String, String)> = Vec::new();
@@ -42,9 +44,11 @@ pub fn value_of(label: &str, key: &str) -> Option<String> {
         .map(|(_, value)| value)
 }
 
-/// In the order of their first labels. A label may come more than once.
+/// The sweeps among these labels, in the order of their first labels. A label may come more than
+/// once.
 pub fn sweeps<'a>(labels: impl IntoIterator<Item = &'a str>) -> Vec<Sweep<'a>> {
-    let (mut groups, mut places) = (Vec::<Vec<&str>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<&str>>::new();
+    let mut places = HashMap::new();
     for label in labels {
         let (name, settings) = parts(label);
         let mut keys: Vec<String> = settings.iter().map(|(key, _)| key_of(key)).collect();
@@ -73,7 +77,8 @@ pub fn sweeps<'a>(labels: impl IntoIterator<Item = &'a str>) -> Vec<Sweep<'a>> {
 }
 
 impl Sweep<'_> {
-    /// The values that a label has for the varying settings, apart from one: `noise = 0.1, samples = 500`.
+    /// The values that a label has for the varying settings, apart from one:
+    /// `noise = 0.1, samples = 500`.
     pub fn position(&self, label: &str, without: &str) -> String {
         let others = self.keys.iter().filter(|key| *key != without);
         let pairs = others.filter_map(|key| Some(format!("{key} = {}", value_of(label, key)?)));
@@ -96,7 +101,7 @@ mod tests {
             "c:url=x://y",
             "c:url=z",
         ];
-        let found = sweeps(labels)
+        let grouped = sweeps(labels)
             .into_iter()
             .map(|sweep| format!("{} {:?} {}", sweep.name, sweep.keys, sweep.labels.len()));
         let expected = [
@@ -106,7 +111,7 @@ mod tests {
             "b: two words [] 1",
             r#"c ["url"] 2"#,
         ];
-        assert_eq!(found.collect::<Vec<_>>(), expected);
+        assert_eq!(grouped.collect::<Vec<_>>(), expected);
         assert_eq!(value_of(labels[5], "url").unwrap(), "x://y");
     }
 }

@@ -48,9 +48,10 @@ fn ratios_their_interval_and_what_it_shows_match_a_worked_case() {
         ("t", "touching", &[0.5, 1.0, 0.5, 0.5, 0.5, 0.5]),
     ]);
     let summary = Summary::of_scores(&scores);
-    let found = summary.entries.iter().map(|e| (e.ratio, e.interval.unwrap(), e.record, e.shown()));
+    let computed =
+        summary.entries.iter().map(|e| (e.ratio, e.interval.unwrap(), e.record, e.shown()));
     assert_eq!(
-        found.collect::<Vec<_>>(),
+        computed.collect::<Vec<_>>(),
         [
             (1.0, (1.0, 1.0), [0, 0, 6], None),
             (0.375, (0.125, 0.75), [6, 0, 0], Some(Ordering::Less)),
@@ -65,8 +66,8 @@ fn ratios_their_interval_and_what_it_shows_match_a_worked_case() {
 
 #[test]
 fn nothing_is_shown_by_few_replicates_shared_data_or_a_failing_baseline() {
-    let shown = |base: &[f64], own: &[f64], fixed| {
-        let scores = scores(&[("t", "base", base), ("t", "own", own)]);
+    let shown = |base: &[f64], candidate: &[f64], fixed| {
+        let scores = scores(&[("t", "base", base), ("t", "own", candidate)]);
         let abouts = [about("t", "own", fixed)];
         let summary = Summary::new(&scores, &abouts, None);
         (summary.entries[1].shown(), summary.entries[1].caveat())
@@ -81,10 +82,10 @@ fn nothing_is_shown_by_few_replicates_shared_data_or_a_failing_baseline() {
 #[test]
 fn a_failure_takes_the_worst_value_of_each_measure() {
     let scores = scores(&[("t", "base", &[1.0; 3]), ("t", "own", &[0.5, FAILED, 1.0])]);
-    let own = &Summary::of_scores(&scores).entries[1];
+    let entry = &Summary::of_scores(&scores).entries[1];
     let expected = [("coverage", 45.0), ("width", 2.0), ("a1 error over bound", 2.5f64.sqrt())];
-    assert_eq!((own.measures(), own.failures(), own.seconds()), (expected.into(), 1, 1.0));
-    assert!(own.measure("unknown").is_nan());
+    assert_eq!((entry.measures(), entry.failures(), entry.seconds()), (expected.into(), 1, 1.0));
+    assert!(entry.measure("unknown").is_nan());
 }
 
 #[test]
@@ -100,10 +101,10 @@ fn standings_go_by_the_rivals_beaten_on_the_tasks_run() {
         ("d", "lost", &[FAILED]),
     ]);
     let standings = Summary::of_scores(&scores).standings;
-    let found =
+    let computed =
         standings.iter().map(|s| (&*s.name, s.tasks, s.mean_rank, s.beaten, s.record, s.failures));
     assert_eq!(
-        found.collect::<Vec<_>>(),
+        computed.collect::<Vec<_>>(),
         [
             ("good", 2, 1.0, 1.0, [2, 0, 0], 0),
             ("alone", 1, 1.0, 0.5, [0, 0, 1], 0),
@@ -166,7 +167,7 @@ fn errors_that_differ_only_in_their_rounding_are_ties() {
     }
 }
 
-/// Of each method, in the order of the gravest.
+/// The outcome of each method, with the gravest first.
 fn outcomes(
     then: &[(&str, &str, &[f64])],
     now: &[(&str, &str, &[f64])],
@@ -208,8 +209,8 @@ fn each_kind_of_change_has_its_outcome() {
     assert_eq!(outcome(&[SKIPPED], &[1.0], false), Outcome::New);
 }
 
-/// Of 200 pairs of studies, those that fail. Each error is multiplied by what `spread` makes of a normal number,
-/// and then, in the second study, by `rise`.
+/// How many of 200 pairs of studies fail. Each error is multiplied by what `spread` makes of a
+/// normal number, and then, in the second study, by `rise`.
 fn alarms(tasks: usize, replicates: usize, spread: fn(f64) -> f64, rise: f64) -> usize {
     let fails = |pair: &usize| {
         let mut stream = Seed(1).stream(&format!("{tasks} tasks of {replicates}"), *pair);

@@ -38,11 +38,13 @@ impl Summary<'_> {
             0 => format!("{main}."),
             count => format!("{main}; {} failed.", counted(count, "run")),
         };
-        let own = sweeps(
+        let of_user = sweeps(
             self.entries.iter().filter(|entry| entry.is_the_users()).map(|entry| entry.method),
         );
-        let mut told: Vec<String> =
-            own.iter().filter_map(|own| self.of_the_users(own, ran.len() == 1)).collect();
+        let mut told: Vec<String> = of_user
+            .iter()
+            .filter_map(|of_user| self.of_the_users(of_user, ran.len() == 1))
+            .collect();
         // Bad news is never what is left out.
         told.sort_by_key(|sentence| !sentence.ends_with(NEVER_SCORED));
         let more = told.len().saturating_sub(MOST_NAMED);
@@ -51,18 +53,19 @@ impl Summary<'_> {
         told.into_iter().chain([main]).collect::<Vec<_>>().join(" ")
     }
 
-    /// How one of the user's methods did. `None` if it is the best, which the main sentence is about.
-    fn of_the_users(&self, own: &Sweep, on_one_task: bool) -> Option<String> {
+    /// How one of the user's methods did. `None` if it is the best, which the main sentence is
+    /// about.
+    fn of_the_users(&self, sweep: &Sweep, on_one_task: bool) -> Option<String> {
         let Some(standing) =
-            self.standings.iter().find(|standing| own.labels.contains(&standing.labels[0]))
+            self.standings.iter().find(|standing| sweep.labels.contains(&standing.labels[0]))
         else {
-            return Some(format!("Your method {} was skipped.", own.name));
+            return Some(format!("Your method {} was skipped.", sweep.name));
         };
         let entries = self.entries_of(standing);
         let runs: usize = entries.iter().map(|entry| entry.scores.len()).sum();
         let how = match entries[..] {
             _ if standing.failures == runs => {
-                return Some(format!("Your method {} {NEVER_SCORED}", own.name));
+                return Some(format!("Your method {} {NEVER_SCORED}", sweep.name));
             }
             [entry] if on_one_task && entry.median.is_infinite() => {
                 format!("failing in {} of {runs} runs", standing.failures)
@@ -78,7 +81,8 @@ impl Summary<'_> {
             [entry] if on_one_task => format!("with a median RMSE of {}", number(entry.median)),
             _ => self.record(standing),
         };
-        let (place, all) = (ordinal(self.place(standing)), self.standings.len());
+        let place = ordinal(self.place(standing));
+        let all = self.standings.len();
         Some(format!("Your method {} ranks {place} of {all}, {how}.", standing.name))
     }
 
@@ -117,25 +121,25 @@ impl Summary<'_> {
     }
 
     fn record(&self, standing: &Standing) -> String {
-        let mut own = self.entries_of(standing);
-        own.retain(|entry| entry.method != entry.baseline);
+        let mut of_rival = self.entries_of(standing);
+        of_rival.retain(|entry| entry.method != entry.baseline);
         // Where there is only a sweep, its points are counted.
-        let points = |side| own.iter().filter(|entry| entry.shown() == Some(side)).count();
+        let points = |side| of_rival.iter().filter(|entry| entry.shown() == Some(side)).count();
         let [better, worse] = if self.swept().len() == 1 {
             [Ordering::Less, Ordering::Greater].map(points)
         } else {
             standing.shown
         };
-        let against = if own.is_empty() {
+        let against = if of_rival.is_empty() {
             "and is the baseline".into()
-        } else if own.iter().all(|entry| entry.ratio.is_nan()) {
+        } else if of_rival.iter().all(|entry| entry.ratio.is_nan()) {
             "where the baseline was skipped".into()
-        } else if own.iter().all(|entry| entry.caveat().is_some()) {
+        } else if of_rival.iter().all(|entry| entry.caveat().is_some()) {
             "with too few independent replicates to be sure".into()
         } else if standing.labels.len() > 1 && self.swept().len() == 1 {
             format!(
                 "shown better than the baseline in {better} of its {} results and worse in {worse}",
-                own.len()
+                of_rival.len()
             )
         } else {
             format!("shown better than the baseline on {better} and worse on {worse}")
@@ -170,7 +174,8 @@ fn ordinal(place: usize) -> String {
 fn on_one_task(entries: &[Entry]) -> String {
     let mut ranked: Vec<&Entry> = entries.iter().filter(|entry| !entry.rank.is_nan()).collect();
     ranked.sort_by(|a, b| a.rank.total_cmp(&b.rank));
-    let (best, task) = (ranked[0], entries[0].task);
+    let best = ranked[0];
+    let task = entries[0].task;
     if best.median.is_infinite() {
         return format!("On {task}, every method failed in at least half the replicates");
     }
@@ -203,7 +208,8 @@ fn against_baseline(entry: &Entry) -> String {
         None if entry.shown().is_none() => ", which could be chance",
         None => "",
     };
-    let (wins, count) = (entry.record[0], entry.scores.len());
+    let wins = entry.record[0];
+    let count = entry.scores.len();
     format!(
         "{times} (95% interval {} to {}), winning {wins} of {count} replicates{caveat}",
         number(low),

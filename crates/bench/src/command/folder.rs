@@ -1,4 +1,5 @@
-//! The folder through which a method gets its problem and gives its answer. A task's command writes one too.
+//! The folder through which a method gets its problem and gives its answer. A task's command writes
+//! one too.
 
 use std::fs;
 use std::path::Path;
@@ -14,7 +15,8 @@ use crate::method::answer::{Answer, Refusal};
 use crate::task::Hints;
 use crate::{Problem, Status, Test};
 
-/// The exit status by which a command says that it cannot do a task, as a skipped test does for Automake.
+/// The exit status by which a command says that it cannot do a task, as a skipped test does for
+/// Automake.
 pub const SKIP: u8 = 77;
 /// And that by which it says that its fit ran away.
 pub const DIVERGE: u8 = 78;
@@ -58,7 +60,8 @@ fn read_text(path: &Path) -> Result<String, String> {
     read::text_of(&bytes).map_err(|error| error.to_string())
 }
 
-/// Each number has every digit and a point or an exponent, so that no reader takes a column for whole numbers. What is not finite is `missing`.
+/// Each number has every digit and a point or an exponent, so that no reader takes a column for
+/// whole numbers. What is not finite is `missing`.
 fn write_table(
     path: &Path,
     names: &[String],
@@ -153,7 +156,8 @@ pub fn read_problem(folder: &Path) -> Result<Problem, String> {
     let record = |sheet: &Sheet| columns(sheet, usize::MAX).and_then(|(u, y)| task.record(u, y));
     let test =
         |sheet: &Sheet| columns(sheet, task.window).map(|(inputs, window)| Test { inputs, window });
-    let (training, tests) = (tables(folder, "train", record)?, tables(folder, "test", test)?);
+    let training = tables(folder, "train", record)?;
+    let tests = tables(folder, "test", test)?;
     let Description { seed, inputs, outputs, hints, .. } = task;
     Ok(Problem { training, tests, seed: Seed(seed), inputs, outputs, hints })
 }
@@ -247,7 +251,7 @@ fn as_csv(path: &Path, outputs: &[String], rows: usize) -> Result<Simulation, St
     Ok(Simulation { outputs: signals("")?, band })
 }
 
-/// With semicolons or spaces, as R may write it.
+/// Reads a simulation that has semicolons or spaces, as R may write it.
 fn in_another_dialect(path: &Path, outputs: &[String]) -> Option<Simulation> {
     let sheet = open(path).ok().filter(|sheet| {
         sheet.names().all(|name| !name.ends_with("_low") && !name.ends_with("_high"))

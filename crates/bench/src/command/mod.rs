@@ -27,7 +27,8 @@ pub struct Script {
     pub function: Option<Function>,
 }
 
-/// A function of a host program, such as Python. Like a command it gets a folder, but it has to keep the time limit itself.
+/// A function of a host program, such as Python. Like a command it gets a folder, but it has to
+/// keep the time limit itself.
 pub type Function = Arc<dyn Fn(&Path, Duration) -> Called + Send + Sync>;
 
 impl Script {
@@ -72,7 +73,8 @@ impl Script {
         start().map_err(|error| format!("`{}` could not be started: {error}", program.display()))
     }
 
-    /// The last line of a failure's message: what a user would type, in any folder, to run it on `folder`.
+    /// The last line of a failure's message: what a user would type, in any folder, to run it on
+    /// `folder`.
     pub fn to_repeat(&self, folder: &Path) -> String {
         if self.function.is_some() {
             return String::new();

@@ -28,7 +28,7 @@ pub struct Called {
     pub status: Option<u8>,
     /// What a command would have written to stderr.
     pub message: String,
-    /// Without any time that it waited for its turn.
+    /// The running time, without any time that it waited for its turn.
     pub seconds: f64,
 }
 
@@ -64,7 +64,7 @@ impl Ended {
         })
     }
 
-    /// After whatever the command itself wrote under that name.
+    /// Saves the log after whatever the command itself wrote under that name.
     pub fn save_log(&mut self, folder: &Path) -> std::io::Result<()> {
         let mut log = File::options().create(true).append(true).open(folder.join(LOG))?;
         for stream in &mut self.streams {
@@ -75,7 +75,7 @@ impl Ended {
     }
 }
 
-/// As a shell would need them.
+/// The words, quoted as a shell would need them.
 pub fn quoted(words: &[impl AsRef<str>]) -> String {
     shlex::Quoter::new().allow_nul(true).join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
 }
@@ -83,10 +83,13 @@ pub fn quoted(words: &[impl AsRef<str>]) -> String {
 /// A monitor that cancels stops it as the time limit does.
 pub fn run(mut command: Command, limit: Duration, monitor: &Monitor) -> std::io::Result<Ended> {
     // A file, since a pipe would stay open for as long as any grandchild lives.
-    let (mut log, mut printed) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut log = tempfile::tempfile()?;
+    let mut printed = tempfile::tempfile()?;
     command.stdin(Stdio::null()).stdout(printed.try_clone()?).stderr(log.try_clone()?);
-    let (clock, child) = (Instant::now(), group::spawn(command)?);
-    let (id, (finished, waiting)) = (child.id(), mpsc::channel::<()>());
+    let clock = Instant::now();
+    let child = group::spawn(command)?;
+    let id = child.id();
+    let (finished, waiting) = mpsc::channel::<()>();
     let (ended, seconds, timed_out) = std::thread::scope(|scope| {
         let watchdog = scope.spawn(move || {
             let timed_out = loop {
@@ -100,7 +103,8 @@ pub fn run(mut command: Command, limit: Duration, monitor: &Monitor) -> std::io:
             group::stop(id);
             timed_out
         });
-        let (ended, seconds) = ({ child }.wait4(), clock.elapsed().as_secs_f64());
+        let ended = { child }.wait4();
+        let seconds = clock.elapsed().as_secs_f64();
         drop(finished);
         (ended, seconds, watchdog.join().unwrap_or(false))
     });
@@ -118,7 +122,8 @@ pub fn run(mut command: Command, limit: Duration, monitor: &Monitor) -> std::io:
 }
 
 pub fn tail(log: &mut File) -> std::io::Result<String> {
-    let (skipped, mut bytes) = (log.metadata()?.len().saturating_sub(KEPT_BYTES), Vec::new());
+    let skipped = log.metadata()?.len().saturating_sub(KEPT_BYTES);
+    let mut bytes = Vec::new();
     log.seek(SeekFrom::Start(skipped))?;
     log.take(KEPT_BYTES).read_to_end(&mut bytes)?;
     let text = String::from_utf8_lossy(&bytes).replace(|c: char| c.is_control() && c != '\n', " ");

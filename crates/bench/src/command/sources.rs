@@ -1,8 +1,8 @@
 //! The files that a command's results depend on.
 //!
-//! Every source file beside a script counts, since we cannot see all that it loads. The one exception keeps two
-//! commands in one folder apart: a file that another command uses, and that this one never refers to, by name or
-//! by computing a name.
+//! Every source file beside a script counts, since we cannot see all that it loads. The one
+//! exception keeps two commands in one folder apart: a file that another command uses, and that
+//! this one never refers to, by name or by computing a name.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -107,18 +107,19 @@ impl Scanner {
 
     /// The files that `wanted` accepts, in `root` and below it.
     fn below(&self, root: &Path, wanted: fn(&Path) -> bool) -> Vec<PathBuf> {
-        let (mut found, mut folders, mut seen) =
-            (Vec::new(), vec![root.to_owned()], HashSet::new());
-        while let Some(folder) = folders.pop().filter(|_| found.len() <= MOST_FILES) {
+        let mut files_below = Vec::new();
+        let mut folders = vec![root.to_owned()];
+        let mut seen = HashSet::new();
+        while let Some(folder) = folders.pop().filter(|_| files_below.len() <= MOST_FILES) {
             for path in entries(&folder) {
                 if path.is_file() {
-                    found.extend(wanted(&path).then_some(path));
+                    files_below.extend(wanted(&path).then_some(path));
                 } else if self.may_hold_sources(&path) && seen.insert(real(&path)) {
                     folders.push(path);
                 }
             }
         }
-        found
+        files_below
     }
 
     fn may_hold_sources(&self, folder: &Path) -> bool {
@@ -157,8 +158,8 @@ impl Scanner {
         };
         let scripts: Vec<&PathBuf> = named.iter().filter(is_script).map(|(_, path)| path).collect();
         let mut texts: Vec<String> = scripts.iter().map(|path| text_of(path)).collect();
-        // Interpreters look beside the file that a link leads to. Those that are given a module or a line of code
-        // look in the working folder.
+        // Interpreters look beside the file that a link leads to. Those that are given a module or
+        // a line of code look in the working folder.
         let mut folders: Vec<PathBuf> =
             scripts.iter().filter_map(|path| Some(real(path).parent()?.into())).collect();
         let beside = folders.clone();
@@ -172,7 +173,7 @@ impl Scanner {
             |path: &PathBuf| (path.is_file() && is_source(path)) || self.may_hold_sources(path);
         let mut unused: Vec<PathBuf> =
             folders.iter().flat_map(|folder| entries(folder)).filter(is_candidate).collect();
-        let mut found: Vec<(PathBuf, Tie)> = Vec::new();
+        let mut dependencies: Vec<(PathBuf, Tie)> = Vec::new();
         // The script may be told on its line what to load.
         let arguments =
             script.words[1..].iter().filter(|word| named.iter().all(|(name, _)| name != *word));
@@ -187,16 +188,16 @@ impl Scanner {
             }) {
                 let used = if path.is_dir() { self.below(&path, is_source) } else { vec![path] };
                 texts.extend(used.iter().map(|path| text_of(path)));
-                found.extend(used.into_iter().map(|path| (path, Tie::Imported)));
+                dependencies.extend(used.into_iter().map(|path| (path, Tie::Imported)));
             }
         }
         unused.retain(|path| {
             path.is_file() && beside.iter().any(|folder| path.parent() == Some(folder))
         });
-        found.extend(unused.into_iter().map(|path| (path, Tie::Beside)));
+        dependencies.extend(unused.into_iter().map(|path| (path, Tie::Beside)));
 
         let home = real(&script.home);
-        for (path, tie) in found {
+        for (path, tie) in dependencies {
             let name = path.strip_prefix(&home).unwrap_or(&path).display().to_string();
             let file = self.watch(&name, &path, tie);
             files.extend(files.iter().all(|known| known.path != file.path).then_some(file));

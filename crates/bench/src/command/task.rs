@@ -1,5 +1,5 @@
-//! A task whose records a command writes. Each draw is stored, so that it is made once, and every method gets the
-//! same data even from a command that ignores its seed.
+//! A task whose records a command writes. Each draw is stored, so that it is made once, and every
+//! method gets the same data even from a command that ignores its seed.
 
 use std::collections::HashSet;
 use std::fs;
@@ -33,9 +33,9 @@ pub struct Commanded {
 
 /// A number, `true`, `false` or a list of those, if the text is one.
 fn typed(text: &str) -> Value {
-    let is_plain = |value: &Value| value.is_number() || value.is_boolean();
+    let is_scalar = |value: &Value| value.is_number() || value.is_boolean();
     let items = serde_json::from_str::<Vec<Value>>(&format!("[{text}]")).ok();
-    match items.filter(|items| items.iter().all(is_plain)).as_deref() {
+    match items.filter(|items| items.iter().all(is_scalar)).as_deref() {
         None | Some([]) => text.into(),
         Some([only]) => only.clone(),
         Some(items) => items.into(),
@@ -93,17 +93,17 @@ pub fn forget(store: &Path) {
 fn read(folder: &Path) -> Result<Draw, String> {
     let task = Description::read(folder)?;
     let names = || task.inputs.iter().chain(&task.outputs);
-    let is_plain =
+    let is_usable =
         |name: &String| !["", "t"].contains(&name.trim()) && !name.contains(char::is_control);
     if task.inputs.is_empty()
         || task.outputs.is_empty()
-        || !names().all(is_plain)
+        || !names().all(is_usable)
         || names().collect::<HashSet<_>>().len() < names().count()
     {
         return Err("task.json: it must name at least one input and one output, each differently, and none `t`".into());
     }
     let records = |kind: &str| -> Result<Vec<Record>, String> {
-        let found = folder::tables(folder, kind, |sheet| {
+        let read_records = folder::tables(folder, kind, |sheet| {
             let (inputs, outputs) =
                 folder::signals(sheet, [&task.inputs, &task.outputs], usize::MAX)?;
             task.record(inputs, outputs)
@@ -114,18 +114,19 @@ fn read(folder: &Path) -> Result<Draw, String> {
                 name.strip_prefix(&format!("{kind}-")).and_then(|rest| rest.strip_suffix(".csv"));
             number.is_some_and(|number| number.parse::<usize>().is_ok())
         };
-        if found.is_empty()
+        if read_records.is_empty()
             || folder.read_dir().into_iter().flatten().flatten().filter(is_of_kind).count()
-                > found.len()
+                > read_records.len()
         {
             return Err(format!(
                 "{kind}-{}.csv: the command did not write it; the files count from 1",
-                found.len() + 1
+                read_records.len() + 1
             ));
         }
-        Ok(found)
+        Ok(read_records)
     };
-    let (training, tests) = (records("train")?, records("test")?);
+    let training = records("train")?;
+    let tests = records("test")?;
     if let Some(place) = tests.iter().position(|test| !Draw::can_score(test, task.window)) {
         return Err(format!(
             "test-{}.csv: it has no outputs after the window; a task writes them in full",

@@ -45,7 +45,8 @@ impl Entrant {
         for (key, value) in of_paper.iter().flat_map(|paper| &paper.settings) {
             method.set(key, value).map_err(StudyError::input(&choice.label))?;
         }
-        let (mut refine, mut hints) = (false, NEED_HINTS.contains(&&*name));
+        let mut refine = false;
+        let mut hints = NEED_HINTS.contains(&&*name);
         for (key, value) in &choice.settings {
             let switch = || {
                 let refusal = || {
@@ -65,13 +66,15 @@ impl Entrant {
 
     /// The same, once it has taken the problem's hints if it is to.
     pub fn told(&self, problem: &Problem) -> Self {
-        let Self::Ours { name, method: untold, catalogue, refine, hinted: Some(own) } = self else {
+        let Self::Ours { name, method: untold, catalogue, refine, hinted: Some(user_keys) } = self
+        else {
             return self.clone();
         };
         let Ok(mut method) = catalogue.by_name(name) else { return self.clone() };
         let settings = untold.settings().into_iter().map(|setting| (setting.key, setting.value));
-        let hinted =
-            settings_from_hints(name, problem).into_iter().filter(|(key, _)| !own.contains(key));
+        let hinted = settings_from_hints(name, problem)
+            .into_iter()
+            .filter(|(key, _)| !user_keys.contains(key));
         // A hint that is none of this method's settings is refused, and changes nothing.
         settings.chain(hinted).for_each(|(key, value)| _ = method.set(&key, &value));
         // These may not exceed an order that the user has lowered.
@@ -84,7 +87,9 @@ impl Entrant {
                 .parse::<usize>()
                 .ok()
         };
-        for key in ["zeros", "key-lag"].into_iter().filter(|key| !own.iter().any(|own| own == key))
+        for key in ["zeros", "key-lag"]
+            .into_iter()
+            .filter(|key| !user_keys.iter().any(|user_keys| user_keys == key))
         {
             if let Some((value, order)) = count(&*method, key).zip(count(&*method, "order")) {
                 let _ = method.set(key, &value.min(order).to_string());
@@ -99,7 +104,7 @@ impl Entrant {
         }
     }
 
-    /// As `--method` takes it, with every setting spelt out; or the command.
+    /// The method as `--method` takes it, with every setting spelt out; or the command.
     pub fn description(&self) -> String {
         match self {
             Self::Ours { name, method, refine, .. } => {
@@ -125,8 +130,8 @@ impl Entrant {
     /// All that its answer depends on, apart from files and the problem.
     pub fn identity(&self) -> String {
         match self {
-            Self::Ours { hinted: Some(own), .. } => {
-                format!("{}, with hints for all but {own:?}", self.description())
+            Self::Ours { hinted: Some(user_keys), .. } => {
+                format!("{}, with hints for all but {user_keys:?}", self.description())
             }
             _ => self.description(),
         }
@@ -169,7 +174,8 @@ impl Entrant {
 
 /// The hints under the keys, and in the units, of the method of this name.
 fn settings_from_hints(name: &str, problem: &Problem) -> Vec<(String, String)> {
-    let (hints, dt) = (&problem.hints, problem.training[0].dt());
+    let hints = &problem.hints;
+    let dt = problem.training[0].dt();
     let delay = match hints.number("delay") {
         // Rounded down, since a model can make up for too short a delay but not for too long a one.
         Some(delay) if !name.starts_with("integral") => {

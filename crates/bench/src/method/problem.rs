@@ -12,8 +12,8 @@ use crate::task::{Draw, Hints, Sampler};
 ///
 /// Its `Debug` text is part of what a cached result is keyed by, so that should show its settings.
 pub trait Predictor: Debug + Send + Sync {
-    /// For each of the problem's tests, the outputs at every sample, those of the window too. Make each with
-    /// [`Simulation::new`].
+    /// For each of the problem's tests, the outputs at every sample, those of the window too. Make
+    /// each with [`Simulation::new`].
     fn predict(&self, problem: &Problem) -> Result<Vec<Simulation>, Box<dyn Error>>;
 
     /// The model that it fits to the problem, if it makes one. Only a study with a
@@ -31,7 +31,7 @@ pub struct Problem {
     pub training: Vec<Record>,
     /// The runs to predict.
     pub tests: Vec<Test>,
-    /// For the method's own random numbers.
+    /// The seed for the method's own random numbers.
     pub seed: Seed,
     /// The names of the inputs.
     pub inputs: Vec<String>,

@@ -14,7 +14,8 @@ pub fn short(name: &str) -> String {
 pub fn short_to(name: &str, longest: usize) -> String {
     let letters: Vec<char> = name.chars().collect();
     // The settings that tell two methods apart come last.
-    let (head, tail) = (2 * longest / 5, longest - 1 - 2 * longest / 5);
+    let head = 2 * longest / 5;
+    let tail = longest - 1 - 2 * longest / 5;
     if letters.len() <= longest {
         name.into()
     } else {
@@ -30,7 +31,8 @@ pub struct Row {
     pub replicates: Vec<f64>,
 }
 
-/// On a logarithmic axis, with a rule at 1. `names` are those of the centre and of the interval.
+/// A forest plot on a logarithmic axis, with a rule at 1. `names` are those of the centre and of
+/// the interval.
 pub fn forest(label: &str, rows: &[Row], names: [&str; 2]) -> Plot {
     let shown = |value: &f64| value.is_normal();
     let values = rows.iter().flat_map(|row| {

@@ -43,8 +43,9 @@ const SUMMARY: [&str; 17] = [
     "settings",
 ];
 
-/// With a last column for each setting that varies. `rows` has each row's task and method. The column is named by
-/// the key, after `task_` or `method_` if that would be ambiguous or could pass for a formula.
+/// Adds a last column for each setting that varies. `rows` has each row's task and method. The
+/// column is named by the key, after `task_` or `method_` if that would be ambiguous or could pass
+/// for a formula.
 fn with_sweeps(mut table: Table, summary: &Summary, rows: &[[&str; 2]]) -> Table {
     let of_methods = sweeps(summary.entries.iter().map(|entry| entry.method));
     let keys = [&summary.sweeps, &of_methods].map(|sweeps| {
@@ -58,10 +59,10 @@ fn with_sweeps(mut table: Table, summary: &Summary, rows: &[[&str; 2]]) -> Table
     for (side, prefix) in ["task_", "method_"].into_iter().enumerate() {
         for key in &keys[side] {
             let is_shared = keys[1 - side].iter().any(|other| key_of(other) == key_of(key));
-            let is_plain = !is_shared
+            let has_free_name = !is_shared
                 && key.starts_with(char::is_alphabetic)
                 && !SCORES.iter().chain(&SUMMARY).any(|column| column == key);
-            let names = (usize::from(!is_plain)..).map(|times| prefix.repeat(times) + key);
+            let names = (usize::from(!has_free_name)..).map(|times| prefix.repeat(times) + key);
             let name = names.into_iter().find(|name| !table.has_column(name)).unwrap_or_default();
             table = table.with_column(
                 &name,
@@ -122,8 +123,8 @@ pub fn measures(comparison: &Comparison) -> Table {
 
 pub fn summary(summary: &Summary) -> Table {
     let row = |entry: &Entry| {
-        let ((low, high), [wins, losses, ties]) =
-            (entry.interval.unwrap_or((f64::NAN, f64::NAN)), entry.record);
+        let (low, high) = entry.interval.unwrap_or((f64::NAN, f64::NAN));
+        let [wins, losses, ties] = entry.record;
         let mean_rank = summary.mean_rank(entry.method);
         row![
             entry.task,

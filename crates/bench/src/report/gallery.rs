@@ -34,7 +34,8 @@ impl Gallery {
             .chain(numbered)
             .find(|name| self.names.insert(name.clone()))
             .unwrap_or_default();
-        let (svg, number) = (figure.svg()?, self.figures.len());
+        let svg = figure.svg()?;
+        let number = self.figures.len();
         let links = ["svg", "pdf"]
             .map(|kind| format!("<a href=\"{FOLDER}/{name}.{kind}\">{}</a>", kind.to_uppercase()));
         let markup =
@@ -47,9 +48,10 @@ impl Gallery {
         let folder = out.join(FOLDER);
         let paths = |name: &str| ["svg", "pdf"].map(|kind| folder.join(format!("{name}.{kind}")));
         let earlier = fs::read_to_string(folder.join(INDEX)).unwrap_or_default();
-        let is_plain =
+        let is_safe_name =
             |name: &&str| name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-        for name in earlier.lines().filter(is_plain).filter(|name| !self.names.contains(*name)) {
+        for name in earlier.lines().filter(is_safe_name).filter(|name| !self.names.contains(*name))
+        {
             paths(name).iter().for_each(|path| _ = fs::remove_file(path));
         }
         let index: String = self.figures.iter().map(|(name, _)| format!("{name}\n")).collect();

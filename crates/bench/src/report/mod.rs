@@ -25,8 +25,10 @@ pub fn other_name_for_table(out: &Path) -> Option<&'static str> {
 }
 
 pub fn write(comparison: &Comparison, out: &Path) -> Result<(), StudyError> {
-    let (summary, mut gallery) = (Summary::of(comparison), Gallery::default());
-    let (scores, results) = (frames::scores(comparison, &summary), tables::results(&summary));
+    let summary = Summary::of(comparison);
+    let mut gallery = Gallery::default();
+    let scores = frames::scores(comparison, &summary);
+    let results = tables::results(&summary);
     let files = [
         ("scores.csv", scores.for_spreadsheets()?),
         ("scores.parquet", scores.parquet()?),

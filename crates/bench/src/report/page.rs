@@ -135,7 +135,8 @@ fn section(
 }
 
 fn task(entries: &[Entry], gallery: &mut Gallery) -> Result<String, ReportError> {
-    let (task, mut text) = (entries[0].task, String::new());
+    let task = entries[0].task;
+    let mut text = String::new();
     if entries[0].fixed_data && entries[0].scores.len() > 1 {
         text += "<p class=\"note\">Every replicate has the same data, so an interval shows only the effect of a method's seed.</p>\n";
     }
@@ -184,8 +185,8 @@ fn failures(scores: &[Score]) -> String {
             == (&b.task, &b.method, b.status, b.cause_and_command().0)
     };
     let entry = |group: &[Score]| {
-        let (Score { task, method, status, message, replicate, .. }, last) =
-            (&group[0], group[group.len() - 1].replicate);
+        let Score { task, method, status, message, replicate, .. } = &group[0];
+        let last = group[group.len() - 1].replicate;
         let replicates = if last > *replicate {
             format!("replicates {replicate} to {last}")
         } else {

@@ -18,7 +18,8 @@ fn widened(values: &Values) -> Vec<f64> {
 
 /// With `clip`, the model may leave the panel, so that the truth can still be seen.
 fn truth_and_model(x: &str, y: &str, [truth, model]: &[Line; 2], clip: bool) -> Plot {
-    let ((low, high), y) = (extent(&widened(&truth.values)), Axis::from(y));
+    let (low, high) = extent(&widened(&truth.values));
+    let y = Axis::from(y);
     let y = if clip { y.range(low - (high - low), high + (high - low)) } else { y };
     let layer = |line: &Line, pen| {
         let (at, values): (Vec<f64>, _) =
@@ -76,18 +77,20 @@ fn panels(trace: &Trace, run: &str, diverged: bool) -> Vec<(String, Plot)> {
 
 /// `None` if it has no traces.
 pub fn figure(entry: &Entry) -> Option<Figure> {
-    let (mut all, mut has_blocks, mut has_whole) = (Vec::new(), false, false);
+    let mut all = Vec::new();
+    let mut has_blocks = false;
+    let mut has_whole = false;
     for (title, score) in entry.shown_runs() {
         let Some(trace) = &score.trace else { continue };
         let error =
             score.rmse.map_or(String::new(), |rmse| format!(", RMSE {}", significant(rmse, 3)));
-        let own = panels(
+        let of_task = panels(
             trace,
             &format!("{title}: replicate {}{error}", score.replicate),
             score.status == Status::Diverged,
         );
-        (has_blocks, has_whole) = (has_blocks || own.len() > 2, has_whole || own.len() > 1);
-        all.extend(own);
+        (has_blocks, has_whole) = (has_blocks || of_task.len() > 2, has_whole || of_task.len() > 1);
+        all.extend(of_task);
     }
     let caption = [
         (!has_whole, "The start of the first test."),

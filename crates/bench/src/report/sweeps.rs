@@ -42,8 +42,8 @@ fn distinct<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<&'a String> {
     texts.filter(|text| seen.insert(*text)).collect()
 }
 
-/// The axis, and the place of each value on it. Numbers are set on the scale that spreads them more evenly, or as
-/// names if they crowd on both.
+/// The axis, and the place of each value on it. Numbers are set on the scale that spreads them more
+/// evenly, or as names if they crowd on both.
 fn setting_axis(key: &str, values: &[&String]) -> (Axis, Vec<f64>) {
     let numbers: Option<Vec<f64>> =
         values.iter().map(|value| value.parse().ok().filter(|x: &f64| x.is_finite())).collect();
@@ -55,14 +55,12 @@ fn setting_axis(key: &str, values: &[&String]) -> (Axis, Vec<f64>) {
     };
     let mut places: Vec<f64> = (0..values.len()).map(|i| i as f64).collect();
     if let Some(numbers) = numbers {
-        let (linear, log) = (
-            least_gap(numbers.clone()),
-            least_gap(
-                numbers
-                    .iter()
-                    .map(|x| if *x > 0.0 { math::ln(*x) } else { f64::NEG_INFINITY })
-                    .collect(),
-            ),
+        let linear = least_gap(numbers.clone());
+        let log = least_gap(
+            numbers
+                .iter()
+                .map(|x| if *x > 0.0 { math::ln(*x) } else { f64::NEG_INFINITY })
+                .collect(),
         );
         let axis = if log > linear + 1e-9 { Axis::log(key) } else { Axis::from(key) };
         if values.len() > 6 {
@@ -108,7 +106,8 @@ fn figure(
 ) -> Figure {
     let values = distinct(points.iter().filter_map(|point| point.value.as_ref()));
     let (x, places) = setting_axis(&short(key), &values);
-    let (shared, span) = (range(points.iter()), |(low, high): (f64, f64)| math::ln(high / low));
+    let shared = range(points.iter());
+    let span = |(low, high): (f64, f64)| math::ln(high / low);
     let own_range = |panel: &String| range(points.iter().filter(|point| point.panel == *panel));
     let is_shared = panels.iter().all(|panel| 3.0 * span(own_range(panel)) > span(shared));
     let has_failures = points
@@ -138,19 +137,19 @@ fn figure(
                 plot.with(Layer::horizontal(level.median, Pen::GUIDE).named(&short(&level.curve)));
         }
         for (i, curve) in curves.iter().enumerate() {
-            let own =
+            let on_curve =
                 points.iter().filter(|point| point.panel == **panel && point.curve == **curve);
-            let placed = |point: &&'_ Point| {
+            let position = |point: &&'_ Point| {
                 Some(places[values.iter().position(|value| Some(*value) == point.value.as_ref())?])
             };
-            let mut own: Vec<(f64, &Point)> =
-                own.filter_map(|point| Some((placed(point)?, *point))).collect();
+            let mut on_curve: Vec<(f64, &Point)> =
+                on_curve.filter_map(|point| Some((position(point)?, *point))).collect();
             let never_scored =
                 points.iter().all(|point| point.curve != **curve || point.median.is_infinite());
-            own.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let at: Vec<f64> = own.iter().map(|(place, _)| *place).collect();
+            on_curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let at: Vec<f64> = on_curve.iter().map(|(place, _)| *place).collect();
             let each = |part: &dyn Fn(&Point) -> f64| {
-                own.iter().map(|(_, point)| part(point)).collect::<Vec<_>>()
+                on_curve.iter().map(|(_, point)| part(point)).collect::<Vec<_>>()
             };
             let edge = |pick: fn((f64, f64)) -> f64| {
                 each(&|point| point.interval.map_or(f64::NAN, pick).clamp(low / 2.0, 2.0 * high))
@@ -175,7 +174,8 @@ fn figure(
 fn figures(key: &str, subject: &str, measure: Measure, mut points: Vec<Point>) -> Vec<Figure> {
     points.retain(|point| !point.median.is_nan());
     let on_curves = || points.iter().filter(|point| point.value.is_some());
-    let (curves, mut figures) = (distinct(on_curves().map(|point| &point.curve)), Vec::new());
+    let curves = distinct(on_curves().map(|point| &point.curve));
+    let mut figures = Vec::new();
     for curves in curves.chunks(MOST_CURVES) {
         let panels = distinct(
             on_curves().filter(|point| curves.contains(&&point.curve)).map(|point| &point.panel),
@@ -198,7 +198,8 @@ fn figures(key: &str, subject: &str, measure: Measure, mut points: Vec<Point>) -
     figures
 }
 
-/// `entries` are those of all the points of `task`. A figure of a method's setting comes with that method's name.
+/// `entries` are those of all the points of `task`. A figure of a method's setting comes with that
+/// method's name.
 pub fn of_task(
     task: &Sweep,
     entries: &[&Entry],

@@ -14,7 +14,8 @@ fn record([wins, losses, _]: [usize; 3]) -> Item {
 /// With each test's error, or the bands, where some task has those.
 pub fn results(summary: &Summary) -> Grid {
     let has = |measure| summary.entries.iter().any(|entry| !entry.measure(measure).is_nan());
-    let (has_tests, has_bands) = (has("rmse of test 2"), has("width"));
+    let has_tests = has("rmse of test 2");
+    let has_bands = has("width");
     let row = |entry: &Entry| {
         let mut row = vec![Item::text(entry.task), Item::text(entry.method)];
         row.push(match entry.median {

@@ -1,4 +1,5 @@
-//! One method's try at one problem, within a time limit: in a thread, or in a process with a folder.
+//! One method's try at one problem, within a time limit: in a thread, or in a process with a
+//! folder.
 
 use std::io;
 use std::sync::{Arc, mpsc};
@@ -29,9 +30,11 @@ fn folder_with(problem: &Problem) -> io::Result<TempDir> {
 
 impl Attempt {
     pub fn in_thread(entrant: Entrant, problem: Arc<Problem>, plan: &Plan) -> Self {
-        let (limit, horizon, monitor) =
-            (plan.timeout, plan.options.horizon, plan.options.monitor.clone());
-        let (clock, (sender, receiver)) = (Instant::now(), mpsc::channel());
+        let limit = plan.timeout;
+        let horizon = plan.options.horizon;
+        let monitor = plan.options.monitor.clone();
+        let clock = Instant::now();
+        let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || {
             _ = sender.send(entrant.answer_for(&problem, horizon, &monitor))
         });
@@ -40,7 +43,8 @@ impl Attempt {
     }
 
     pub fn in_folder(script: &Script, problem: &Problem, plan: &Plan) -> io::Result<Self> {
-        let (scratch, limit) = (folder_with(problem)?, plan.timeout);
+        let scratch = folder_with(problem)?;
+        let limit = plan.timeout;
         let process = script.run(scratch.path(), limit, &plan.options.monitor);
         let read = || folder::read_answer(scratch.path(), problem);
         let outcome = match process.as_ref().map(|ended| &ended.status) {
@@ -59,8 +63,8 @@ impl Attempt {
         Ok(Self { outcome, seconds, process: process.ok(), scratch: Some(scratch) })
     }
 
-    /// Its folder, with a log. One that ran in this process gets the folder that it would have had, with
-    /// `message` as its log.
+    /// Its folder, with a log. One that ran in this process gets the folder that it would have had,
+    /// with `message` as its log.
     pub fn into_folder(self, problem: &Problem, message: &str) -> io::Result<TempDir> {
         if let (Some(scratch), Some(mut ended)) = (self.scratch, self.process) {
             return ended.save_log(scratch.path()).map(|()| scratch);

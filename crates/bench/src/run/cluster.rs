@@ -75,8 +75,8 @@ pub fn array_limit() -> usize {
     others.fold(number("MaxArraySize").unwrap_or(SLURM_DEFAULT), usize::min)
 }
 
-/// Whether Slurm's refusal may be for the number of jobs. Each element counts against `MaxSubmitJobs`, which
-/// only the accounting database knows.
+/// Whether Slurm's refusal may be for the number of jobs. Each element counts against
+/// `MaxSubmitJobs`, which only the accounting database knows.
 pub fn is_for_size(refusal: &str) -> bool {
     ["MaxSubmit", "GrpSubmit", "job submit limit", "temporarily", "Invalid job array"]
         .iter()
@@ -87,7 +87,8 @@ pub fn is_for_size(refusal: &str) -> bool {
 pub struct Array {
     pub id: String,
     cluster: Option<String>,
-    /// The file name of its script. It tells this array from a stranger's that has got the same number since.
+    /// The file name of its script. It tells this array from a stranger's that has got the same
+    /// number since.
     script: String,
 }
 
@@ -96,7 +97,8 @@ impl Array {
     pub fn submit(script: &Path, elements: usize, options: &[String]) -> Result<Self, String> {
         let mut command = Command::new("sbatch");
         command.args(["--parsable", "--job-name=blockid", &format!("--array=0-{}", elements - 1)]);
-        // A backslash anywhere in the path of the log turns off %A and %a. Then the script has to open it.
+        // A backslash anywhere in the path of the log turns off %A and %a. Then the script has to
+        // open it.
         let folder = script.parent().unwrap_or(script).to_string_lossy().replace('%', "%%");
         command.arg(if folder.contains('\\') {
             "--output=/dev/null".into()
@@ -152,12 +154,13 @@ impl Array {
     }
 }
 
-/// The lines are like `7_3|CANCELLED by 0`. Some versions show a kill for memory only on the step, `7_3.batch`.
+/// The lines are like `7_3|CANCELLED by 0`. Some versions show a kill for memory only on the step,
+/// `7_3.batch`.
 fn read_accounts(printed: &str) -> States {
     let state = |line: &str| {
         let (job, state) = line.split_once('_')?.1.split_once('|')?;
-        let (state, (index, step)) =
-            (state.split([' ', '|']).next()?, job.split_once('.').unwrap_or((job, "")));
+        let state = state.split([' ', '|']).next()?;
+        let (index, step) = job.split_once('.').unwrap_or((job, ""));
         let tells = has_ended(state) && (step.is_empty() || state == "OUT_OF_MEMORY");
         Some((index.parse().ok().filter(|_| tells)?, state.to_owned()))
     };

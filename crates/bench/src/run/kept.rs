@@ -6,8 +6,8 @@ use std::{fs, io};
 use crate::Score;
 use crate::digest::file_name;
 
-/// Has the cell's key on its first line, and on the others what was put into the folder. Only those things are ever
-/// removed, since the user may have been working there.
+/// Has the cell's key on its first line, and on the others what was put into the folder. Only those
+/// things are ever removed, since the user may have been working there.
 const MARK: &str = ".blockid-run";
 
 /// The place for one run's folder.
@@ -38,7 +38,7 @@ impl Kept {
         let is_ours = |name: &str| {
             [MARK, "model.json"].contains(&name)
                 || name.starts_with("prediction-")
-                || mark.lines().skip(1).any(|own| own == name)
+                || mark.lines().skip(1).any(|marked| marked == name)
         };
         for entry in self.0.read_dir().into_iter().flatten().flatten().filter(|_| !mark.is_empty())
         {
@@ -75,7 +75,8 @@ fn copy(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     for entry in from.read_dir()? {
         let entry = entry?;
-        let (kind, place) = (entry.file_type()?, to.join(entry.file_name()));
+        let kind = entry.file_type()?;
+        let place = to.join(entry.file_name());
         if kind.is_dir() {
             copy(&entry.path(), &place)?;
         } else if kind.is_file() {

@@ -37,11 +37,14 @@ impl<'a> Runner<'a> {
         Ok(self.plan.comparison(scores.into_iter().flatten().collect()))
     }
 
-    /// Each score with its cell's place. Cells that another process holds are left for last, and waited for.
+    /// Each score with its cell's place. Cells that another process holds are left for last, and
+    /// waited for.
     fn work(&self, due: &[Due]) -> Result<Vec<(usize, Score)>, StudyError> {
         self.progress.set_length(due.len() as u64);
-        let (done, mut waiting) = (Mutex::new(Vec::new()), due.iter().collect::<Vec<_>>());
-        let (cores, failure) = (rayon::current_num_threads(), OnceLock::new());
+        let done = Mutex::new(Vec::new());
+        let mut waiting = due.iter().collect::<Vec<_>>();
+        let cores = rayon::current_num_threads();
+        let failure = OnceLock::new();
         let tell = |count: usize| self.plan.options.monitor.runs(count, due.len());
         tell(0).map_err(|_| StudyError::Cancelled)?;
         for wait in [false, true] {
@@ -55,11 +58,9 @@ impl<'a> Runner<'a> {
                 })
                 .collect();
             drop(draws);
-            let (next, held, threads) = (
-                AtomicUsize::new(0),
-                Mutex::new(Vec::new()),
-                (cores / waiting.len().max(1)).max(1),
-            );
+            let next = AtomicUsize::new(0);
+            let held = Mutex::new(Vec::new());
+            let threads = (cores / waiting.len().max(1)).max(1);
             let take = || {
                 let i = Some(next.fetch_add(1, Ordering::Relaxed))
                     .filter(|_| failure.get().is_none())?;

@@ -8,7 +8,8 @@ use crate::{Plan, StudyError};
 pub struct Runner<'a> {
     pub plan: &'a Plan,
     pub(super) store: Store,
-    /// The words that start `blockid`. With them our methods run as commands do, each in a process of its own.
+    /// The words that start `blockid`. With them our methods run as commands do, each in a process
+    /// of its own.
     pub worker: Option<Vec<String>>,
     pub progress: ProgressBar,
 }

@@ -38,13 +38,13 @@ impl Runner<'_> {
         threads: usize,
     ) -> Result<Score, StudyError> {
         let task_plan = &self.plan.task_plans[cell.task_plan];
-        let (source, sampler) =
-            (&*task_plan.task.source, task_plan.task.sampler(self.plan.seed, cell.replicate));
+        let source = &*task_plan.task.source;
+        let sampler = task_plan.task.sampler(self.plan.seed, cell.replicate);
         let horizon = self.plan.options.horizon;
         let make = || {
             let draw = source.draw(&sampler)?;
-            let (problem, fingerprint) =
-                (Arc::new(Problem::new(&draw, &sampler)), Fingerprint::of(&draw));
+            let problem = Arc::new(Problem::new(&draw, &sampler));
+            let fingerprint = Fingerprint::of(&draw);
             let draw = if horizon.is_some() { horizon::measured(draw, &sampler)? } else { draw };
             Ok(Replicate { problem, fingerprint, draw })
         };
@@ -98,7 +98,8 @@ impl Runner<'_> {
             ..self.plan.unscored(cell, graded.status, message)
         };
 
-        let (kept, failed) = (Kept::of(&self.plan.out, &score), score.status.is_failure());
+        let kept = Kept::of(&self.plan.out, &score);
+        let failed = score.status.is_failure();
         if !failed && !self.plan.options.keep {
             kept.clear();
             return Ok(score);

@@ -1,5 +1,5 @@
-//! Runs the missing cells as Slurm job arrays. Each element repeats this command for one cell, and leaves
-//! the result in the shared folder.
+//! Runs the missing cells as Slurm job arrays. Each element repeats this command for one cell, and
+//! leaves the result in the shared folder.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -28,7 +28,8 @@ const SILENCE: Duration = Duration::from_secs(120);
 /// The controller serves everyone, so the longer a job takes, the more rarely it is asked.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
-/// An array that has not been seen to end. It is on disk meanwhile, so that a later run can wait for it.
+/// An array that has not been seen to end. It is on disk meanwhile, so that a later run can wait
+/// for it.
 #[derive(Serialize, Deserialize)]
 struct Submitted {
     array: Array,
@@ -61,7 +62,8 @@ impl Slurm<'_> {
         mut scores: Vec<Option<Score>>,
         due: &[Due],
     ) -> Result<Comparison, StudyError> {
-        let (interrupt, mut open) = (Interrupt::put_off(), due.iter().collect::<Vec<_>>());
+        let interrupt = Interrupt::put_off();
+        let mut open = due.iter().collect::<Vec<_>>();
         self.runner.progress.set_length(due.len() as u64);
         let earlier = self.earlier(due)?;
         for submitted in &earlier {
@@ -110,7 +112,8 @@ impl Slurm<'_> {
                     return Err(StudyError::Job(format!("Slurm refused the job: {refusal}")));
                 }
             };
-            let (id, count) = (&submitted.array.id, batch.len());
+            let id = &submitted.array.id;
+            let count = batch.len();
             (self.tell)(format!(
                 "submitted Slurm job {id} for {count} of the {} to run; Ctrl-C cancels it",
                 due.len()
@@ -129,7 +132,7 @@ impl Slurm<'_> {
 
     /// The arrays that are still at work on any of these cells.
     fn earlier(&self, due: &[Due]) -> Result<Vec<Submitted>, StudyError> {
-        let (wanted, mut found): (HashSet<&String>, _) =
+        let (wanted, mut earlier_jobs): (HashSet<&String>, _) =
             (due.iter().map(|due| &due.cell.key).collect(), Vec::new());
         let paths =
             self.folder().read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
@@ -149,10 +152,10 @@ impl Slurm<'_> {
             if states.values().all(|state| has_ended(state)) {
                 let _ = std::fs::remove_file(self.note_of(&submitted.array));
             } else {
-                found.push(submitted);
+                earlier_jobs.push(submitted);
             }
         }
-        Ok(found)
+        Ok(earlier_jobs)
     }
 
     /// Each cell comes with its attempts so far. The inner error is Slurm's refusal.
@@ -191,9 +194,11 @@ impl Slurm<'_> {
         ours: &[Submitted],
         interrupt: &Interrupt,
     ) -> Result<States, StudyError> {
-        let (array, began, before) =
-            (&submitted.array, Instant::now(), self.runner.progress.position());
-        let (mut known, mut heard) = (States::new(), began);
+        let array = &submitted.array;
+        let began = Instant::now();
+        let before = self.runner.progress.position();
+        let mut known = States::new();
+        let mut heard = began;
         loop {
             match array.states() {
                 Ok(states) => {
@@ -265,7 +270,8 @@ impl Slurm<'_> {
             self.runner.store.refresh();
         }
         let score = |(index, element): (usize, &(&Due, usize))| {
-            let (job, stored) = (format!("{}_{index}", array.id), stored(element));
+            let job = format!("{}_{index}", array.id);
+            let stored = stored(element);
             let (status, fate) =
                 match states.get(&index).filter(|_| !ended_well(&index)).map(String::as_str) {
                     Some("TIMEOUT") => (
@@ -315,8 +321,8 @@ fn pause(length: Duration, interrupt: &Interrupt) {
 /// The work of one element.
 pub fn run_element(runner: &Runner, element: &str) -> Result<(), StudyError> {
     let (key, attempts) = element.split_once(':').unwrap_or((element, "0"));
-    let found = runner.plan.cells.iter().enumerate().find(|(_, cell)| cell.key == key);
-    let (place, cell) = found.ok_or_else(|| {
+    let keyed = runner.plan.cells.iter().enumerate().find(|(_, cell)| cell.key == key);
+    let (place, cell) = keyed.ok_or_else(|| {
         StudyError::Job(
             "the study's files or programs on this node differ from those it was submitted with"
                 .into(),

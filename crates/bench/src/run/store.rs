@@ -1,7 +1,7 @@
 //! Finished cells on disk, each in a file that is named by the digest of its ingredients.
 //!
-//! A file appears whole or not at all, so a run may be killed at any moment. A lock that the system releases
-//! with its process keeps two runs from doing one cell twice.
+//! A file appears whole or not at all, so a run may be killed at any moment. A lock that the system
+//! releases with its process keeps two runs from doing one cell twice.
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
@@ -72,8 +72,8 @@ impl Store {
         history
     }
 
-    /// Makes NFS ask its server again. It remembers for up to a minute that a file did not exist, unless it sees
-    /// that the folder has changed.
+    /// Makes NFS ask its server again. It remembers for up to a minute that a file did not exist,
+    /// unless it sees that the folder has changed.
     pub fn refresh(&self) {
         let _ = (tempfile::NamedTempFile::new_in(&self.folder), self.folder.read_dir());
     }
@@ -83,8 +83,8 @@ impl Store {
     }
 }
 
-/// The lock is ours until the file is dropped. `None` if it is another's, and we are not to wait. On a file
-/// system without locks it is always ours: work may be repeated, but nothing is spoilt.
+/// The lock is ours until the file is dropped. `None` if it is another's, and we are not to wait.
+/// On a file system without locks it is always ours: work may be repeated, but nothing is spoilt.
 pub fn lock(path: &Path, wait: bool) -> Result<Option<File>, StudyError> {
     let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
     let file = folder.and_then(|()| File::options().create(true).append(true).open(path));

@@ -32,7 +32,8 @@ fn changed(names: &[String]) -> String {
 impl<'a> Runner<'a> {
     /// The score of each cell that is finished, and the cells that are not.
     pub fn survey(&self) -> (Vec<Option<Score>>, Vec<Due<'a>>) {
-        let (mut scores, mut due) = (Vec::new(), Vec::new());
+        let mut scores = Vec::new();
+        let mut due = Vec::new();
         for (place, cell) in self.plan.cells.iter().enumerate() {
             let stored =
                 self.store.get(&cell.key).map(|stored| (self.objection(cell, &stored), stored));
@@ -54,8 +55,8 @@ impl<'a> Runner<'a> {
 
     /// Why a stored result will not do.
     fn objection(&self, cell: &Cell, stored: &Stored) -> Option<String> {
-        let (named, options) =
-            (self.plan.unscored(cell, Status::Scored, String::new()), &self.plan.options);
+        let named = self.plan.unscored(cell, Status::Scored, String::new());
+        let options = &self.plan.options;
         let changes = cell.basis.changes(&stored.ingredients);
         let was_edited =
             |name: &String| stored.ingredients.get(name).is_some_and(|digest| digest == EDITED);
@@ -84,13 +85,16 @@ impl<'a> Runner<'a> {
         cell.basis.changes(&stored.ingredients).is_empty().then_some(stored.score)
     }
 
-    /// A result that was reached under a longer time limit is held to this study's, as its rivals are.
+    /// A result that was reached under a longer time limit is held to this study's, as its rivals
+    /// are.
     fn within_limit(&self, cell: &Cell, score: Score) -> Score {
         match score.fit_seconds.filter(|seconds| *seconds > self.plan.timeout.as_secs_f64()) {
             Some(seconds) => {
                 let message =
                     format!("its stored run took {seconds:.1} s, which is over the limit");
-                let (fit_seconds, data, given) = (Some(seconds), score.data, score.given);
+                let fit_seconds = Some(seconds);
+                let data = score.data;
+                let given = score.given;
                 Score {
                     fit_seconds,
                     data,

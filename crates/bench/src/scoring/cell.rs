@@ -23,12 +23,13 @@ pub struct Score {
     pub replicate: usize,
     /// How it ended.
     pub status: Status,
-    /// The error after the window, if it was scored: that of a free run, unless the study has a horizon.
+    /// The error after the window, if it was scored: that of a free run, unless the study has a
+    /// horizon.
     pub rmse: Option<f64>,
     /// The wall time of the fit and the predictions.
     pub fit_seconds: Option<f64>,
-    /// Why it was not scored, with the end of its stderr and the command that repeats it. If it was scored,
-    /// what was wrong with its model, if anything.
+    /// Why it was not scored, with the end of its stderr and the command that repeats it. If it was
+    /// scored, what was wrong with its model, if anything.
     pub message: String,
     /// Whatever else was measured, by name; `None` is infinite.
     #[doc(hidden)]
@@ -36,7 +37,8 @@ pub struct Score {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub data: Option<Fingerprint>,
-    /// The cache holds these two. A comparison keeps the first with its entry, and the second in a file apart.
+    /// The cache holds these two. A comparison keeps the first with its entry, and the second in a
+    /// file apart.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub given: Option<Box<Given>>,
@@ -54,7 +56,7 @@ pub struct Given {
 }
 
 impl Score {
-    /// Without names or numbers.
+    /// A score without names or numbers.
     pub(crate) fn blank(status: Status, message: String) -> Self {
         let (task, method, replicate, rmse, fit_seconds, measures, data, given, trace) =
             Default::default();
@@ -73,7 +75,8 @@ impl Score {
         }
     }
 
-    /// The message without its last line, if that only says how to repeat the run; and the command in that line.
+    /// The message without its last line, if that only says how to repeat the run; and the command
+    /// in that line.
     #[doc(hidden)]
     pub fn cause_and_command(&self) -> (&str, Option<&str>) {
         self.message

@@ -1,5 +1,6 @@
-//! Scores our own methods on the thread pool, with no cache, time limit or process of their own. The experiments
-//! compare in this way, so that their comparisons share the cores with the rest of their work.
+//! Scores our own methods on the thread pool, with no cache, time limit or process of their own.
+//! The experiments compare in this way, so that their comparisons share the cores with the rest of
+//! their work.
 
 use blockid_core::data::Seed;
 use rayon::prelude::*;
@@ -8,7 +9,8 @@ use super::grading;
 use crate::task::Task;
 use crate::{Entrant, Problem, Score, StudyError};
 
-/// One replicate of the task, with the data that `compare` would draw. The scores have no method's label yet.
+/// One replicate of the task, with the data that `compare` would draw. The scores have no method's
+/// label yet.
 pub fn scores(
     task: &Task,
     seed: Seed,

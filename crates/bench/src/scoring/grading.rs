@@ -11,7 +11,7 @@ use super::status::Status;
 use crate::method::answer::{Answer, Refusal};
 use crate::task::{Draw, Sampler, Source};
 
-/// Of more outputs than this, only the mean is kept.
+/// With more outputs than this, only the mean of their errors is kept.
 const LISTED_OUTPUTS: usize = 8;
 
 pub struct Grade {
@@ -20,7 +20,7 @@ pub struct Grade {
 }
 
 impl Score {
-    /// Without names or times.
+    /// The score of an outcome, without names or times.
     pub(crate) fn of(outcome: Result<Grade, Refusal>) -> Self {
         match outcome {
             Ok(Grade { rmse, measures }) => Self {
@@ -47,7 +47,8 @@ pub fn grade(
         return Err(Refusal::ran_away());
     }
     check(&answer.simulations, draw, names)?;
-    // Of one output: the values after the window, of the tests that `keep` accepts, where the truth is known.
+    // Of one output: the values after the window, of the tests that `keep` accepts, where the truth
+    // is known.
     let scored = |part: &dyn Fn(&Record, &Simulation) -> Matrix, i: usize, test: Option<usize>| {
         let pairs = draw
             .tests
@@ -149,7 +150,8 @@ fn check(simulations: &[Simulation], draw: &Draw, names: &[String]) -> Result<()
         for signals in
             [outputs].into_iter().chain(band.iter().flat_map(|band| [&band.low, &band.high]))
         {
-            let ((rows, columns), expected) = (signals.0.shape(), test.outputs().0.shape());
+            let (rows, columns) = signals.0.shape();
+            let expected = test.outputs().0.shape();
             if (rows, columns) != expected {
                 return refuse(
                     Status::Failed,

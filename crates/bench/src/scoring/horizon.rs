@@ -17,8 +17,8 @@ pub fn measured(draw: Draw, sampler: &Sampler) -> Result<Draw, StudyError> {
     Ok(Draw { tests: tests.collect::<Result<_, _>>().map_err(PlantError::from)?, ..draw })
 }
 
-/// The answer with its model's predictions. A model without a noise model gets one from the training records, so that
-/// every method has what ours has.
+/// The answer with its model's predictions. A model without a noise model gets one from the
+/// training records, so that every method has what ours has.
 pub fn predicted(
     answer: &Answer,
     problem: &Problem,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Problem;
 use crate::method::answer::Answer;
-use crate::task::{Draw, Path};
+use crate::task::{BlockPath, Draw};
 
 /// The most samples in the stretch, and the most points in any other line.
 const STRETCH: usize = 240;
@@ -65,7 +65,8 @@ impl Line {
     }
 }
 
-/// The squared errors: 0 where the truth is not known, and infinite where the prediction is not finite.
+/// The squared errors: 0 where the truth is not known, and infinite where the prediction is not
+/// finite.
 fn squares(truth: &[f64], predicted: &[f64]) -> Vec<f64> {
     let square = |(y, p): (&f64, &f64)| match (y.is_nan(), p.is_finite()) {
         (_, false) => f64::INFINITY,
@@ -75,10 +76,11 @@ fn squares(truth: &[f64], predicted: &[f64]) -> Vec<f64> {
     truth.iter().zip(predicted).map(square).collect()
 }
 
-/// Where the stretch of this length with the largest error begins. That of a run which diverged is where it
-/// first strays by the whole range of the truth.
+/// Where the stretch of this length with the largest error begins. That of a run which diverged is
+/// where it first strays by the whole range of the truth.
 fn worst_stretch(truth: &[f64], squares: &[f64], length: usize, diverged: bool) -> usize {
-    let ((low, high), last) = (extent(truth), squares.len() - length);
+    let (low, high) = extent(truth);
+    let last = squares.len() - length;
     if let Some(strays) =
         squares.iter().position(|square| diverged && *square > (high - low).powi(2))
     {
@@ -98,7 +100,8 @@ impl Trace {
         };
         let badness = |(test, i): (usize, usize)| {
             let [truth, predicted] = pair(test, i);
-            let (known, sum) = (observed(&truth), squares(&truth, &predicted).iter().sum::<f64>());
+            let known = observed(&truth);
+            let sum = squares(&truth, &predicted).iter().sum::<f64>();
             let relative = sum / known.len() as f64 / deviation(&known).powi(2);
             // An output that stands still has no scale, and is shown only if nothing else can be.
             let has_scale = !known.is_empty() && deviation(&known) > 1e-9 * known[0].abs();
@@ -112,10 +115,10 @@ impl Trace {
         let length = (truth.len() / 4).clamp(20, STRETCH).min(truth.len());
         let first = worst_stretch(&truth, &squares(&truth, &predicted), length, diverged);
         let stretch = |values: &[f64]| values[first..first + length].iter().map(narrowed).collect();
-        let block = |path: Path| Block {
+        let block = |path: BlockPath| Block {
             input: problem.inputs[path.input].clone(),
             output: problem.outputs[path.output].clone(),
-            lines: [&path.truth, &path.found].map(|values| Line::of(|k| path.at[k], values)),
+            lines: [&path.truth, &path.estimate].map(|values| Line::of(|k| path.at[k], values)),
         };
         let paths = draw
             .truth

@@ -14,7 +14,7 @@ pub struct Choice {
 
 impl Choice {
     /// A name that is taken as it stands.
-    pub fn plain(name: &str) -> Self {
+    pub fn named(name: &str) -> Self {
         Self { label: name.into(), name: name.into(), settings: Vec::new() }
     }
 

@@ -31,14 +31,15 @@ pub enum Subject {
 pub struct Event {
     pub label: String,
     pub subject: Subject,
-    /// In place of the study's.
+    /// The task's methods, in place of the study's.
     pub methods: Vec<Contender>,
     pub replicates: Option<usize>,
     /// What had to be assumed in reading its files.
     pub notes: Vec<String>,
 }
 
-/// How a study is run, checked and reported. A name stands for a label, or for all the points of a grid.
+/// How a study is run, checked and reported. A name stands for a label, or for all the points of a
+/// grid.
 #[derive(Default)]
 pub struct Options {
     pub afresh: bool,

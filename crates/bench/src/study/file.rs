@@ -237,8 +237,8 @@ impl TaskTable {
         };
         let [train, test] = [&self.train, &self.test]
             .map(|paths| paths.iter().map(|path| folder.join(path)).collect::<Vec<_>>());
-        let (has_files, refuse) =
-            (!train.is_empty() || !test.is_empty(), StudyError::input(&self.name));
+        let has_files = !train.is_empty() || !test.is_empty();
+        let refuse = StudyError::input(&self.name);
         if !has_files && (self.window > 0 || columns != Columns::default()) {
             return Err(refuse(
                 "a window and columns are only for a task with `train` and `test` files",
@@ -278,7 +278,7 @@ impl MethodTable {
             script.words.extend(options);
             Ok(Contender::Other(label, Entrant::Command(script)))
         };
-        grid(Choice::plain(&self.name), self.settings.clone())?.into_iter().map(command).collect()
+        grid(Choice::named(&self.name), self.settings.clone())?.into_iter().map(command).collect()
     }
 }
 

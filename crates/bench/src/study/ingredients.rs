@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use crate::digest::digest;
 
-/// By the name that a rerun gives as its reason.
+/// The digests of what a cell depends on, by the name that a rerun gives as its reason.
 pub type Ingredients = BTreeMap<String, String>;
 
 pub const METHOD: &str = "the method or its settings";
@@ -43,7 +43,7 @@ pub struct Watched {
     pub name: String,
     pub path: PathBuf,
     pub digest: String,
-    /// From before the digest was taken.
+    /// The file's stamp from before the digest was taken.
     pub stamp: Stamp,
     pub tie: Tie,
 }
@@ -62,8 +62,8 @@ impl Basis {
         self.texts.clone().into_iter().chain(files).collect()
     }
 
-    /// Where each replicate's result is stored. Which of the other files count depends on the study's other
-    /// commands, so those are not in the key, but are checked by [`Self::changes`].
+    /// Where each replicate's result is stored. Which of the other files count depends on the
+    /// study's other commands, so those are not in the key, but are checked by [`Self::changes`].
     pub fn keys(&self) -> impl Fn(usize) -> String + use<> {
         let named = self.with_files(|file| (file.tie == Tie::Named).then_some(&file.digest));
         let common = digest(format!("{named:?}").as_bytes());

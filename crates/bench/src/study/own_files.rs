@@ -20,17 +20,22 @@ pub fn event(
             "a task of your own needs both training files and test files",
         ));
     }
-    let (mut first, mut records, mut notes) = (None, Vec::<Record>::new(), Vec::new());
+    let mut first = None;
+    let mut records = Vec::<Record>::new();
+    let mut notes = Vec::new();
     let read = |paths| {
         Reader::with(columns, &Stretch::default())
             .read(paths)
             .map_err(|error| StudyError::Input(error.to_string()))
     };
-    let (training, tests) = (read(files[0])?, read(files[1])?);
+    let training = read(files[0])?;
+    let tests = read(files[1])?;
     // A task keeps the unit of time of its first file, which the settings of its methods are in.
-    let (count, scale) = (training.len(), training[0].scale);
+    let count = training.len();
+    let scale = training[0].scale;
     for (place, log) in training.into_iter().chain(tests).enumerate() {
-        let (source, record) = (log.source(), &log.records[0]);
+        let source = log.source();
+        let record = &log.records[0];
         let refuse = |cause: &str| Err(StudyError::input(&source)(cause));
         let is_kept = |note: &&String| log.scale == 1.0 || !note.starts_with("its time is in");
         notes.extend(log.notes.iter().filter(is_kept).map(|note| format!("{source}: {note}")));
@@ -50,14 +55,15 @@ pub fn event(
         if place >= count && !Draw::can_score(record, window) {
             return refuse("it has no outputs after the window, so there is nothing to score");
         }
-        let own = Record::new(
+        let in_task_time = Record::new(
             record.inputs().clone(),
             record.outputs().clone(),
             blockid_core::common::text::rounded(dt / scale, 12),
         );
-        records.push(own.map_err(StudyError::input(&source))?.starting(record.start()));
+        records.push(in_task_time.map_err(StudyError::input(&source))?.starting(record.start()));
     }
-    // If a column is known only by its position, or is called like the time, all get standard names.
+    // If a column is known only by its position, or is called like the time, all get standard
+    // names.
     let names = first.map(|log| [log.inputs, log.outputs]);
     let names = names.filter(|names| {
         names.iter().flatten().all(|name| !name.starts_with("column ") && name != "t")

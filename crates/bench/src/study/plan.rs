@@ -96,7 +96,7 @@ impl Draft {
         if contenders.is_empty() {
             contenders = Task::usual_methods(task)
                 .iter()
-                .map(|name| Contender::Ours(Choice::plain(name)))
+                .map(|name| Contender::Ours(Choice::named(name)))
                 .collect();
         }
         let entrant = |contender| match contender {
@@ -112,13 +112,13 @@ impl Draft {
         let of_methods = methods.iter().map(|(label, entrant)| (label, entrant.script()));
         let mut files = Vec::new();
         for (label, script) in of_methods.chain([(&event.label, event.script())]) {
-            let mut own = script.map(|script| scanner.of(script)).unwrap_or_default();
+            let mut dependencies = script.map(|script| scanner.of(script)).unwrap_or_default();
             for (_, path) in study.options.depends.iter().filter(|(name, _)| means(name, label)) {
                 let added = scanner.added(path)?;
-                own.retain(|file| added.iter().all(|other| other.path != file.path));
-                own.extend(added);
+                dependencies.retain(|file| added.iter().all(|other| other.path != file.path));
+                dependencies.extend(added);
             }
-            files.push(own);
+            files.push(dependencies);
         }
         Ok(Self { event, methods, files })
     }
@@ -138,8 +138,8 @@ fn check_options(options: &Options, drafts: &[Draft]) -> Result<(), StudyError> 
         .map(|draft| &draft.event.label);
     let commands: Vec<&String> = methods.iter().copied().chain(tasks).collect();
     let find = |kind, name: &String, known: &[&String], is_meant: fn(&str, &str) -> bool| {
-        let found = known.iter().any(|label| is_meant(name, label));
-        if found { Ok(()) } else { Err(UnknownName::new(kind, name, known.iter().copied())) }
+        let is_known = known.iter().any(|label| is_meant(name, label));
+        if is_known { Ok(()) } else { Err(UnknownName::new(kind, name, known.iter().copied())) }
     };
     for name in options.rerun.iter().chain(options.tolerances.iter().map(|(name, _)| name)) {
         find("method", name, &methods, means)?;
@@ -161,14 +161,15 @@ impl Plan {
         for (name, script) in &study.task_commands {
             let names_it = |event: &Event| matches!(&event.subject, Subject::Command(choice, _) if choice.name == *name);
             if !study.events.iter().any(names_it) {
-                study.events.push(Event::commanded(&Choice::plain(name), script));
+                study.events.push(Event::commanded(&Choice::named(name), script));
             }
         }
         if study.events.is_empty() {
             study = TASKS.iter().try_fold(study, |study, entry| study.task(entry.name))?;
         }
         check_labels("task", study.events.iter().map(|event| &event.label))?;
-        let (events, mut scanner) = (std::mem::take(&mut study.events), Scanner::new(out));
+        let events = std::mem::take(&mut study.events);
+        let mut scanner = Scanner::new(out);
         let drafts = events.into_iter().map(|event| Draft::new(event, &study, &mut scanner));
         let mut drafts = drafts.collect::<Result<Vec<_>, _>>()?;
         tell_apart(drafts.iter_mut().flat_map(|draft| &mut draft.files).flatten());
@@ -209,7 +210,8 @@ impl Plan {
                 let spelt: String =
                     settings.iter().map(|(key, value)| format!(":{key}={value}")).collect();
                 let basis = basis(format!("{name}{spelt}, from {}", script.description()));
-                let (store, limit) = (store::draws(&self.out), self.timeout);
+                let store = store::draws(&self.out);
+                let limit = self.timeout;
                 let monitor = self.options.monitor.clone();
                 (
                     Task::new(
@@ -281,13 +283,15 @@ impl Plan {
     /// A score without numbers, under the cell's names.
     pub fn unscored(&self, cell: &Cell, status: Status, message: String) -> Score {
         let task_plan = &self.task_plans[cell.task_plan];
-        let (task, method) = (task_plan.label.clone(), task_plan.methods[cell.method].0.clone());
+        let task = task_plan.label.clone();
+        let method = task_plan.methods[cell.method].0.clone();
         Score { task, method, replicate: cell.replicate, ..Score::blank(status, message) }
     }
 
     /// `runs` are all the replicates of one method on one task.
     fn about(&self, runs: &[(&Cell, Score)]) -> About {
-        let ((cell, first), task_plan) = (&runs[0], &self.task_plans[runs[0].0.task_plan]);
+        let (cell, first) = &runs[0];
+        let task_plan = &self.task_plans[runs[0].0.task_plan];
         let given = runs.iter().find_map(|(_, score)| score.given.as_deref());
         let mut ingredients = cell.basis.ingredients();
         ingredients
@@ -310,7 +314,8 @@ impl Plan {
         }
     }
 
-    /// `scores` has one for each cell. They take this study's names, since a stored one may have others.
+    /// `scores` has one for each cell. They take this study's names, since a stored one may have
+    /// others.
     pub fn comparison(&self, scores: Vec<Score>) -> Comparison {
         let renamed = |(cell, score): (&Cell, Score)| {
             let Score { task, method, .. } = self.unscored(cell, score.status, String::new());
@@ -333,8 +338,8 @@ impl Plan {
         comparison
     }
 
-    /// Whether the study that is checked against is the one in `out`. It is then left as it is, or a failed check
-    /// would pass the second time.
+    /// Whether the study that is checked against is the one in `out`. It is then left as it is, or
+    /// a failed check would pass the second time.
     pub fn is_against_itself(&self) -> bool {
         self.reference.as_ref().is_some_and(|reference| reference.lies_in(&self.out))
     }

@@ -22,8 +22,9 @@ pub const STRONG: Excitation = Excitation { span: 0.01, ..MILD };
 pub const POLES: [f64; 2] = [0.5, 0.85];
 
 impl Excitation {
-    /// The flows in shares of their span, and the run. It begins with one more sample at the nominal input,
-    /// so that a model which starts in the steady state of its first input is at rest.
+    /// The flows in shares of their span, and the run. It begins with one more sample at the
+    /// nominal input, so that a model which starts in the steady state of its first input is at
+    /// rest.
     pub fn run(self, samples: usize, stream: &mut Stream) -> Result<(Signals, Record), PlantError> {
         let levels = staircase(samples, self.hold, &[(-1.0, 1.0); 2], stream).0.insert_row(0, 0.0);
         let flows = Signals(
@@ -44,9 +45,9 @@ impl Source for Excitation {
     }
 
     fn paper(&self) -> Vec<Choice> {
-        // The paper gives the poles, but fixes neither the units nor the basis functions. So the signals are scaled,
-        // there is a constant, and both poles act on both flows.
-        let with_poles = |name| Choice::plain(name).with("poles", POLES.to_vec().show());
+        // The paper gives the poles, but fixes neither the units nor the basis functions. So the
+        // signals are scaled, there is a constant, and both poles act on both flows.
+        let with_poles = |name| Choice::named(name).with("poles", POLES.to_vec().show());
         ["interval-hammerstein", "interval-wiener", "gomez-baeyens"].map(with_poles).into()
     }
 }

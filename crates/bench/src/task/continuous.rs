@@ -13,7 +13,7 @@ use super::truth::{Probe, Truth};
 use super::{Hints, cramer_rao};
 use crate::{Choice, StudyError};
 
-/// Of each record, in units of time.
+/// The length of each record, in units of time.
 const DURATION: usize = 100;
 
 pub struct Setup {
@@ -56,7 +56,8 @@ impl Form {
 
 impl Setup {
     pub fn hammerstein() -> Self {
-        let (truth, plant) = (ChenExample1::SYSTEM, Box::new(ChenExample1));
+        let truth = ChenExample1::SYSTEM;
+        let plant = Box::new(ChenExample1);
         Self {
             plant,
             nominal: 0.0,
@@ -71,7 +72,8 @@ impl Setup {
     }
 
     pub fn wiener(amplitude: f64) -> Self {
-        let (truth, plant) = (ChenExample2::SYSTEM, Box::new(ChenExample2));
+        let truth = ChenExample2::SYSTEM;
+        let plant = Box::new(ChenExample2);
         let form = Form { is_wiener: true, ..Form::new(truth.delay, 20.0) };
         Self {
             plant,
@@ -100,7 +102,8 @@ impl Setup {
         }
     }
 
-    /// A noise-free run with `rate` samples in a unit of time, and the input's amplitude multiplied by `gain`.
+    /// A noise-free run with `rate` samples in a unit of time, and the input's amplitude multiplied
+    /// by `gain`.
     pub fn run_at(
         &self,
         rate: usize,
@@ -173,7 +176,7 @@ impl Source for Setup {
 
     fn paper(&self) -> Vec<Choice> {
         let Form { order, zeros, degree, delay, .. } = self.form;
-        let method = Choice::plain(&format!("integral-{}", self.form.structure()));
+        let method = Choice::named(&format!("integral-{}", self.form.structure()));
         let method = method.with("order", order).with("zeros", zeros).with("degree", degree);
         vec![method.with("delay", delay).with("standardise", false).with("update", "solved")]
     }

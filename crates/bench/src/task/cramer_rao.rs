@@ -1,4 +1,5 @@
-//! How near a model's parameters are to those of Chen's systems, beside the best that any method can do.
+//! How near a model's parameters are to those of Chen's systems, beside the best that any method
+//! can do.
 
 use blockid_core::data::{Record, Start};
 use blockid_core::model::{Block, Dynamic, Model};
@@ -8,8 +9,9 @@ use blockid_core::plant::ChenSystem;
 
 use super::truth::Probe;
 
-/// Each parameter's error over the Cramér-Rao deviation, which is the root of the diagonal of σ² (JᵀJ)⁻¹ with
-/// J the derivative of the noise-free training output. `None` unless the model has the system's form.
+/// Each parameter's error over the Cramér-Rao deviation, which is the root of the diagonal of σ²
+/// (JᵀJ)⁻¹ with J the derivative of the noise-free training output. `None` unless the model has the
+/// system's form.
 pub fn errors_over_bound(
     system: ChenSystem,
     model: &Model,
@@ -17,8 +19,8 @@ pub fn errors_over_bound(
     clean: &Record,
     noise: f64,
 ) -> Option<Vec<(String, f64)>> {
-    let (found, unknowns) =
-        (read(system, model, probe).filter(|_| noise > 0.0)?, system.unknowns());
+    let estimates = read(system, model, probe).filter(|_| noise > 0.0)?;
+    let unknowns = system.unknowns();
     let slope = |(_, place): &(&str, usize)| {
         let moved = |step: f64| {
             let mut moved = system;
@@ -31,7 +33,10 @@ pub fn errors_over_bound(
     let covariance = jacobian.tr_mul(&jacobian).try_inverse()?;
     let error = |(i, (name, place)): (usize, &(&str, usize))| {
         let bound = noise * covariance[(i, i)].sqrt();
-        (format!("{name} error over bound"), (found[*place] - system.coefficients[*place]) / bound)
+        (
+            format!("{name} error over bound"),
+            (estimates[*place] - system.coefficients[*place]) / bound,
+        )
     };
     Some(unknowns.iter().enumerate().map(error).collect())
 }
@@ -50,10 +55,8 @@ fn read(system: ChenSystem, model: &Model, probe: &Probe) -> Option<[f64; 8]> {
         solve(from_columns(&[1, 2, 3].map(powers)), &probe.steady_map(model, &probe.levels)?)
             .ok()?;
     let gain = if system.is_wiener { curve[0] } else { 1.0 };
-    let ([a1, a2, a3], [c1, c2, c3]) = (
-        [1, 2, 3].map(|i| a.get(i).map_or(0.0, |x| x / a[0])),
-        [0, 1, 2].map(|i| curve[i] / gain.powi(i as i32 + 1)),
-    );
+    let [a1, a2, a3] = [1, 2, 3].map(|i| a.get(i).map_or(0.0, |x| x / a[0]));
+    let [c1, c2, c3] = [0, 1, 2].map(|i| curve[i] / gain.powi(i as i32 + 1));
     Some([a1, a2, a3, gain, gain * b[1] / b[0], c1, c2, c3])
 }
 
@@ -63,12 +66,13 @@ mod tests {
 
     use super::*;
 
-    /// Where the linear block is known, c₁ to c₃ enter linearly, and their bound has a closed form. Estimating
-    /// the linear block too can only raise it, and by little on a long record.
+    /// Where the linear block is known, c₁ to c₃ enter linearly, and their bound has a closed form.
+    /// Estimating the linear block too can only raise it, and by little on a long record.
     #[test]
     fn the_bound_is_a_deviation_that_falls_as_the_root_of_the_record() {
         let probe = Probe::from_rest((-3..=3).map(|x| vec![f64::from(x)]).collect(), 1.0, 400);
-        let (truth, mut wrong) = (ChenExample1::SYSTEM, ChenExample1::SYSTEM);
+        let truth = ChenExample1::SYSTEM;
+        let mut wrong = ChenExample1::SYSTEM;
         wrong.coefficients[6] += 0.01;
         let stream = &mut blockid_core::Seed(1).stream("input", 0);
         let inputs = blockid_core::data::excitation::staircase(4000, 4, &[(-2.0, 2.0)], stream);

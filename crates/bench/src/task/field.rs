@@ -1,5 +1,5 @@
-//! The two spatio-temporal plants of Qi, Zhang and Li, with the constants that their tasks and their
-//! experiments share.
+//! The two spatio-temporal plants of Qi, Zhang and Li, with the constants that their tasks and
+//! their experiments share.
 
 use blockid_core::data::Noise;
 use blockid_core::plant::{NamedPlant, PackedBed, Rod};
@@ -14,8 +14,8 @@ pub struct Field {
     pub noise: f64,
     pub modes: usize,
     pub rate: f64,
-    /// Ours: the range of the random steps, and the task's sample time and hold. They make its record long
-    /// beside the plant's memory, which the paper's own record is not.
+    /// Ours: the range of the random steps, and the task's sample time and hold. They make its
+    /// record long beside the plant's memory, which the paper's own record is not.
     pub levels: (f64, f64),
     dt: f64,
     hold: usize,
@@ -41,10 +41,11 @@ pub const BED: Field = Field {
 };
 
 impl Field {
-    /// Eq. (8) allows a constant, Lemma 1 any number of channels, and Remark 2 finds the rate by trials.
+    /// Eq. (8) allows a constant, Lemma 1 any number of channels, and Remark 2 finds the rate by
+    /// trials.
     pub fn task(self) -> Staircase {
         let Self { plant, noise, modes, levels, dt, hold, .. } = self;
-        let method = Choice::plain("multichannel").with("modes", modes).with("cutoff", 1e-12);
+        let method = Choice::named("multichannel").with("modes", modes).with("cutoff", 1e-12);
         Staircase {
             plant: plant(),
             dt,

@@ -1,7 +1,8 @@
 //! Two numbers that tell one draw from another.
 //!
-//! A digest would not do: on another processor a simulated plant rounds differently, and its data are still the
-//! same for every purpose. Stored studies hold these numbers, so their definition can never change.
+//! A digest would not do: on another processor a simulated plant rounds differently, and its data
+//! are still the same for every purpose. Stored studies hold these numbers, so their definition can
+//! never change.
 
 use blockid_core::data::{Record, Start};
 use blockid_core::numeric::stats::{deviation, mean, observed, rms};
@@ -13,7 +14,7 @@ use super::source::Draw;
 /// A fingerprint moves by about the change in the data over their deviation.
 const SAME_WITHIN: f64 = 1e-4;
 
-/// Of the training records, and of the tests.
+/// The fingerprints of the training records, and of the tests.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Fingerprint(pub [f64; 2]);
 
@@ -42,7 +43,8 @@ fn summaries(signals: &Matrix) -> Vec<f64> {
     let least = (1e-6 * rms(&observed(signals.as_slice()))).max(1e-300);
     let of_channel = |values: &[f64]| {
         let known = observed(values);
-        let (level, spread) = (mean(&known), deviation(&known).max(least));
+        let level = mean(&known);
+        let spread = deviation(&known).max(least);
         let standard = |x: &f64| if x.is_nan() { 3.0 } else { (x - level) / spread };
         let shape = projection(&values.iter().map(standard).collect::<Vec<_>>());
         [math::ln(spread), (level / spread).asinh(), shape / (values.len() as f64).sqrt()]
@@ -54,7 +56,8 @@ fn summaries(signals: &Matrix) -> Vec<f64> {
 /// On weights that look random, and have a size of 0.5 to 1.5.
 fn projection(values: &[f64]) -> f64 {
     let weight = |k: u64| {
-        // 2⁶⁴ over the golden ratio: its multiples by the squares are spread evenly, with no period.
+        // 2⁶⁴ over the golden ratio: its multiples by the squares are spread evenly, with no
+        // period.
         let bits = k.wrapping_mul(k).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11;
         let even = bits as f64 / (1u64 << 52) as f64 - 1.0;
         even + 0.5f64.copysign(even)
@@ -70,8 +73,8 @@ mod tests {
     use super::*;
     use crate::task::TASKS;
 
-    /// `--against` takes a study of the first release, which has no fingerprints, to have had these data. If a
-    /// task must draw others, give it another name.
+    /// `--against` takes a study of the first release, which has no fingerprints, to have had these
+    /// data. If a task must draw others, give it another name.
     #[test]
     fn each_simulated_task_draws_the_data_that_it_always_did() {
         let files = [
@@ -82,10 +85,10 @@ mod tests {
         let pinned: Vec<Vec<&str>> = pinned.map(|line| line.split(',').collect()).collect();
         let tasks = TASKS.par_iter().map(|entry| (entry.make)()).filter(|task| !task.is_fixed());
         tasks.for_each(|task| {
-            let found = Fingerprint::of(&task.source.draw(&task.sampler(Seed(1), 1)).unwrap());
+            let drawn = Fingerprint::of(&task.source.draw(&task.sampler(Seed(1), 1)).unwrap());
             let row = pinned.iter().find(|row| row[0] == task.name);
             let known = row.map(|row| Fingerprint([1, 2].map(|j| row[j].parse().unwrap())));
-            assert!(known.is_some_and(|known| known.matches(found)), "{}: {found:?}", task.name);
+            assert!(known.is_some_and(|known| known.matches(drawn)), "{}: {drawn:?}", task.name);
         });
     }
 
@@ -100,8 +103,8 @@ mod tests {
             let records = vec![Record::new(vec![1.0; 400].into(), outputs, dt).unwrap()];
             Fingerprint::of(&Draw { window, ..Draw::simulated(records.clone(), records) })
         };
-        let plain = print(&|_, y| y, 1.0, 0);
-        assert!(plain.matches(print(&|k, y| y * (1.0 + 1e-12 * (k % 7) as f64), 1.0, 0)));
+        let unchanged = print(&|_, y| y, 1.0, 0);
+        assert!(unchanged.matches(print(&|k, y| y * (1.0 + 1e-12 * (k % 7) as f64), 1.0, 0)));
         for other in [
             print(&|k, y| if k == 17 { y + 1e-4 } else { y }, 1.0, 0),
             print(&|k, y| if k == 17 { f64::NAN } else { y }, 1.0, 0),
@@ -110,7 +113,7 @@ mod tests {
             print(&|_, y| y, 1.01, 0),
             print(&|_, y| y, 1.0, 1),
         ] {
-            assert!(!plain.matches(other), "{other:?}");
+            assert!(!unchanged.matches(other), "{other:?}");
         }
     }
 }

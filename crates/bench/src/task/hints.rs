@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-/// What a task offers to every method, such as the true `order` and `delay`. `docs/compare.md` lists the keys.
+/// What a task offers to every method, such as the true `order` and `delay`. `docs/compare.md`
+/// lists the keys.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hints(Map<String, Value>);
 

@@ -18,7 +18,8 @@ impl Source for Measured {
     fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
         let longest = self.training.iter().map(Record::samples).max().unwrap_or(0);
         if sampler.samples(0) > longest {
-            let (what, expected) = ("samples", "at most the length of the training record");
+            let what = "samples";
+            let expected = "at most the length of the training record";
             let error = DataError::OutOfRange { what, expected, value: sampler.samples(0) as f64 };
             return Err(PlantError::from(error).into());
         }
@@ -32,7 +33,8 @@ impl Source for Measured {
         })
     }
 
-    /// Of the numbers, so that saving a file in another form changes nothing.
+    /// Reads the files. The digest is of the numbers, so that saving a file in another form changes
+    /// nothing.
     fn load(&mut self) -> Result<String, Lack> {
         let mut bytes =
             format!("{} {} {:?}", self.training.len(), self.window, self.names).into_bytes();

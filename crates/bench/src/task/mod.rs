@@ -22,7 +22,7 @@ pub use hints::Hints;
 pub use measured::Measured;
 use situations::{Situation, input, plant, sensor, timing};
 pub use source::{Draw, Lack, Sampler, Source, Task};
-pub use truth::{Path, Truth};
+pub use truth::{BlockPath, Truth};
 
 macro_rules! tasks {
     ($($name:literal, $summary:literal, $source:expr;)+) => {

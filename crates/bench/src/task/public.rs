@@ -1,5 +1,5 @@
-//! The public data sets, read as their authors distribute them. Those of nonlinearbenchmark.org are split
-//! as by its loader. Where a source fixes no split, it is ours.
+//! The public data sets, read as their authors distribute them. Those of nonlinearbenchmark.org are
+//! split as by its loader. Where a source fixes no split, it is ours.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -252,8 +252,8 @@ impl Public {
                 let picks: Vec<String> = picks.split(' ').map(String::from).collect();
                 sheets[*file].signals(&picks, role, usize::MAX)
             };
-            let (inputs, outputs) =
-                (columns(inputs, Role::Input)?, columns(outputs, Role::Output)?);
+            let inputs = columns(inputs, Role::Input)?;
+            let outputs = columns(outputs, Role::Output)?;
             Ok(Record::new(inputs, outputs, self.dt)?.part(rows.clone()))
         };
         self.parts.iter().map(record).collect()
@@ -268,9 +268,10 @@ impl Public {
         let path = path.ok_or(Lack::Absent(format!(
             "get the data from {page}, and save the file as $BLOCKID_DATA/{file}"
         )))?;
-        let found = digest(&std::fs::read(&path).map_err(|error| damaged(&path, &error))?);
-        if found != *sha256 {
-            let cause = format!("its SHA-256 is {found}, not {sha256}; get it again from {page}");
+        let actual_digest = digest(&std::fs::read(&path).map_err(|error| damaged(&path, &error))?);
+        if actual_digest != *sha256 {
+            let cause =
+                format!("its SHA-256 is {actual_digest}, not {sha256}; get it again from {page}");
             return Err(damaged(&path, &cause));
         }
         Ok(path)

@@ -4,10 +4,12 @@ use blockid_core::data::{Record, Signals, Stream};
 use blockid_core::model::Filter;
 use blockid_core::numeric::math;
 
-/// (b₀ + b₁q⁻¹ + …) / (1 + a₁q⁻¹ + …) x, from the steady state of the first x. `a` is without its 1.
+/// (b₀ + b₁q⁻¹ + …) / (1 + a₁q⁻¹ + …) x, from the steady state of the first x. `a` is without its
+/// 1.
 pub fn filter(b: &[f64], a: &[f64], x: &[f64]) -> Vec<f64> {
     let filter = Filter::new(b, &[&[1.0], a].concat());
-    let (mut state, mut y) = (vec![0.0; filter.states()], vec![0.0; x.len()]);
+    let mut state = vec![0.0; filter.states()];
+    let mut y = vec![0.0; x.len()];
     filter.settle(&mut state, x[0]);
     filter.advance(&mut state, x, &mut y);
     y
@@ -17,7 +19,7 @@ pub fn delayed(samples: usize, x: &[f64]) -> Vec<f64> {
     (0..x.len()).map(|k| x[k.saturating_sub(samples)]).collect()
 }
 
-/// Of unit gain, after `delay` samples.
+/// The response of a first-order lag of unit gain, after `delay` samples.
 pub fn lag(pole: f64, delay: usize, x: &[f64]) -> Vec<f64> {
     filter(&[1.0 - pole], &[-pole], &delayed(delay, x))
 }

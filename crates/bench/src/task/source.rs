@@ -13,7 +13,8 @@ use crate::{Choice, StudyError};
 settings! {
     /// What a study may vary.
     pub struct Variation {
-        /// White noise on the training outputs, as a share of their deviation, in place of the task's own.
+        /// White noise on the training outputs, as a share of their deviation, in place of the
+        /// task's own.
         noise: Option<f64> = None => 0.0..=100.0,
         /// Samples in a training record; a PRBS stage gets the next 2ⁿ − 1.
         samples: Option<usize> = None => 10..=1000000,
@@ -30,7 +31,7 @@ pub struct Draw {
     /// Their outputs are the truth, which no method sees beyond the window.
     pub tests: Vec<Record>,
     pub window: usize,
-    /// Of the inputs and the outputs, if they are not u1, … and y1, ….
+    /// The names of the inputs and the outputs, if they are not u1, … and y1, ….
     pub names: Option<[Vec<String>; 2]>,
     /// All that the task tells its paper's method of the system, so that every method can have it.
     pub hints: Hints,
@@ -84,11 +85,11 @@ impl Sampler<'_> {
     pub(super) fn measured(
         &self,
         clean: &[Record],
-        own: Noise,
+        usual_noise: Noise,
         tests: Vec<Record>,
     ) -> Result<Draw, PlantError> {
-        let (noise, mut stream) =
-            (self.task.variation.noise.map_or(own, Noise::Gaussian), self.stream("noise"));
+        let noise = self.task.variation.noise.map_or(usual_noise, Noise::Gaussian);
+        let mut stream = self.stream("noise");
         let training = clean.iter().map(|record| noise.add_to_outputs(record, &mut stream));
         Ok(Draw {
             noise: Some(noise),
@@ -131,8 +132,8 @@ pub trait Source: Send + Sync {
         false
     }
 
-    /// The paper's methods, each with the best settings that the paper allows. What the paper leaves
-    /// open is chosen on the training data. The first is run by default.
+    /// The paper's methods, each with the best settings that the paper allows. What the paper
+    /// leaves open is chosen on the training data. The first is run by default.
     fn paper(&self) -> Vec<Choice> {
         Vec::new()
     }
@@ -166,8 +167,8 @@ impl Task {
         Self { name: name.into(), source: Box::new(source), variation: Variation::default(), usual }
     }
 
-    /// As `--task` takes it. A stored study is matched by this text, so a setting that the first release did not
-    /// have shows only when it is changed.
+    /// The task as `--task` takes it. A stored study is matched by this text, so a setting that the
+    /// first release did not have shows only when it is changed.
     pub fn description(&self) -> String {
         let usual = [&Variation::default().settings(), &self.usual[..]].concat();
         let shown = self.settings().into_iter().filter(|setting| {

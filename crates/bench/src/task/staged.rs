@@ -1,4 +1,5 @@
-//! Jeng and Huang's staged experiment, in deviation variables: a PRBS on each input, then a shuffled grid.
+//! Jeng and Huang's staged experiment, in deviation variables: a PRBS on each input, then a
+//! shuffled grid.
 
 use blockid_core::Settings;
 use blockid_core::data::excitation::{shuffled_grid, staged, staircase};
@@ -14,10 +15,10 @@ use crate::{Choice, StudyError};
 pub const REST: [f64; 2] = [0.0; 2];
 /// Each of the column's tests holds its random levels for this many samples.
 pub const HOLDS: [usize; 3] = [1, 5, 20];
-/// Of the column's coloured noise.
+/// The pole of the column's coloured noise.
 pub const NOISE_POLE: f64 = 0.8;
 const LEVELS: usize = 21;
-/// Of the polynomial that the paper fits to each static map.
+/// The degree of the polynomial that the paper fits to each static map.
 const DEGREE: usize = 5;
 
 #[derive(Clone, Copy)]
@@ -49,8 +50,8 @@ impl<'a> Rig<'a> {
     }
 
     pub fn column(plant: &'a Column32, noise_factor: f64) -> Self {
-        let (nominal, noise) =
-            (Column32::NOMINAL, Noise::Coloured { pole: NOISE_POLE, ratio: 0.2 * noise_factor });
+        let nominal = Column32::NOMINAL;
+        let noise = Noise::Coloured { pole: NOISE_POLE, ratio: 0.2 * noise_factor };
         Self {
             plant,
             nominal,
@@ -185,9 +186,10 @@ impl Source for Staged {
         Some(column)
     }
 
-    /// Every P predicts alike, and the identity always exists. The rivals have a constant term, so this has one too.
+    /// Every P predicts alike, and the identity always exists. The rivals have a constant term, so
+    /// this has one too.
     fn paper(&self) -> Vec<Choice> {
-        let method = Choice::plain("staged-fir").with("degree", DEGREE).with("mixing", "given");
+        let method = Choice::named("staged-fir").with("degree", DEGREE).with("mixing", "given");
         let method = self
             .noise_pole()
             .into_iter()

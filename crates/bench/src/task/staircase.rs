@@ -1,4 +1,5 @@
-//! The task that any plant can have: random steps from rest, one record to train on and one to test.
+//! The task that any plant can have: random steps from rest, one record to train on and one to
+//! test.
 
 use blockid_core::Settings;
 use blockid_core::data::excitation::staircase;
@@ -16,7 +17,7 @@ pub struct Staircase {
     pub levels: (f64, f64),
     pub hold: usize,
     pub noise: Noise,
-    /// Of the training record; the test has a quarter as many.
+    /// The length of the training record; the test has a quarter as many.
     pub samples: usize,
     /// The paper's method, with its settings.
     pub method: Choice,
@@ -24,7 +25,7 @@ pub struct Staircase {
 }
 
 impl Staircase {
-    /// Without noise.
+    /// A staircase experiment without noise.
     pub fn run(&self, samples: usize, stream: &mut Stream) -> Result<Record, PlantError> {
         let ranges = vec![self.levels; self.plant.inputs()];
         self.plant.simulate(&staircase(samples, self.hold, &ranges, stream), self.dt)

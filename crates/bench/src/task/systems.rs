@@ -240,31 +240,36 @@ impl Source for BlockSystems {
             let u: Vec<Vec<f64>> = (0..*inputs).map(input).collect();
             record(&u, &[respond(&u)], RUN_UP)
         };
-        let (test, training) = (run(1000), [sampler.samples(1000); 3].map(run));
+        let test = run(1000);
+        let training = [sampler.samples(1000); 3].map(run);
         Ok(Draw { window: 100, ..sampler.measured(&training, Noise::Gaussian(0.05), vec![test])? })
     }
 }
 
-/// One short record of a process that drifts. As with a real record, the test is its noisy continuation.
+/// One short record of a process that drifts. As with a real record, the test is its noisy
+/// continuation.
 pub struct ShortRecords;
 
 impl Source for ShortRecords {
     fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
         let (name, inputs, hold, respond, usual, [white, drift]) = in_turn(PROCESSES, sampler);
-        let (mut stream, samples) = (sampler.stream(name), sampler.samples(*usual));
+        let mut stream = sampler.stream(name);
+        let samples = sampler.samples(*usual);
         let length = RUN_UP + samples + usual.max(&400) / 2;
         // An operator moves the inputs partly together.
         let common = steps(length, (1, 8 * hold - 1), &mut stream);
         let input = |_| {
-            let own = steps(length, (1, 2 * hold - 1), &mut stream);
-            join(&own, &common, |own, common| 0.75 * own + 0.3 * common)
+            let separate = steps(length, (1, 2 * hold - 1), &mut stream);
+            join(&separate, &common, |separate, common| 0.75 * separate + 0.3 * common)
         };
         let u: Vec<Vec<f64>> = (0..*inputs).map(input).collect();
-        let (y, slow) = (respond(&u), lag(0.98, 0, &gaussian(length, &mut stream)));
+        let y = respond(&u);
+        let slow = lag(0.98, 0, &gaussian(length, &mut stream));
         let size = deviation(&y[RUN_UP..]);
         let y = plus(&y, size * drift / deviation(&slow[RUN_UP..]), &slow);
         let whole = record(&u, &[plus(&y, size * white, &gaussian(length, &mut stream))], RUN_UP);
-        let (training, test) = (whole.part(0..samples), whole.part(samples..whole.samples()));
+        let training = whole.part(0..samples);
+        let test = whole.part(samples..whole.samples());
         Ok(Draw { window: 20, ..sampler.measured(&[training], NO_NOISE, vec![test])? })
     }
 }

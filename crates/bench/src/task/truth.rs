@@ -1,7 +1,8 @@
 //! How near a model is to a known system, block by block.
 //!
-//! Only the product of two blocks' gains is known, so the linear block is given a steady gain of one. The
-//! static block is then the steady-state map, and both can be read off any model by running it.
+//! Only the product of two blocks' gains is known, so the linear block is given a steady gain of
+//! one. The static block is then the steady-state map, and both can be read off any model by
+//! running it.
 
 use blockid_core::data::{Record, Signals, Start};
 use blockid_core::model::Model;
@@ -19,8 +20,8 @@ pub struct Probe {
     pub levels: Vec<Vec<f64>>,
     /// The inputs from which the steps are taken.
     pub centre: Vec<f64>,
-    /// Each input's step, which shows the linear block: any for a Hammerstein system, and a tiny one for a
-    /// Wiener system.
+    /// Each input's step, which shows the linear block: any for a Hammerstein system, and a tiny
+    /// one for a Wiener system.
     pub steps: Vec<f64>,
     /// The samples after which a response has settled.
     pub settling: usize,
@@ -33,16 +34,16 @@ pub struct Truth {
 }
 
 /// One path through a block, of the system and of a model.
-pub struct Path {
+pub struct BlockPath {
     pub input: usize,
     pub output: usize,
     pub at: Vec<f64>,
     pub truth: Vec<f64>,
-    pub found: Vec<f64>,
+    pub estimate: Vec<f64>,
 }
 
 pub trait System: Send + Sync {
-    /// From rest. `None` if it runs away.
+    /// The response from rest. `None` if it runs away.
     fn respond(&self, inputs: &Signals) -> Option<Matrix>;
 }
 
@@ -60,7 +61,7 @@ impl<P: Plant> System for (P, f64) {
 }
 
 impl Probe {
-    /// With equal steps from zero.
+    /// A probe with equal steps from zero.
     pub fn from_rest(levels: Vec<Vec<f64>>, step: f64, settling: usize) -> Self {
         let inputs = levels[0].len();
         Self { levels, centre: vec![0.0; inputs], steps: vec![step; inputs], settling }
@@ -89,8 +90,8 @@ impl Probe {
         (0..self.centre.len()).map(|j| Some(run(Some(j))? - &resting)).collect()
     }
 
-    /// The impulse response of the linear block, from lag 1 on. A gain that is not square cannot be made the
-    /// identity, so there each of its columns is given a length of one.
+    /// The impulse response of the linear block, from lag 1 on. A gain that is not square cannot be
+    /// made the identity, so there each of its columns is given a length of one.
     fn impulses(&self, system: &dyn System) -> Option<Vec<Matrix>> {
         let steps = self.step_responses(system)?;
         let at = |k: usize| Matrix::from_fn(steps[0].ncols(), steps.len(), |i, j| steps[j][(k, i)]);
@@ -113,9 +114,9 @@ impl Probe {
     }
 }
 
-fn distance(truth: &[Matrix], found: &[Matrix]) -> f64 {
+fn distance(truth: &[Matrix], estimate: &[Matrix]) -> f64 {
     let truth = side_by_side(truth);
-    (side_by_side(found) - &truth).norm() / truth.norm()
+    (side_by_side(estimate) - &truth).norm() / truth.norm()
 }
 
 impl Truth {
@@ -149,9 +150,11 @@ impl Truth {
             probe.settling = Some(2 * probe.settling).filter(|next| *next <= LONGEST_SETTLING)?;
         }
 
-        // Where the shape of the response depends on the size of the step, only a tiny one shows the linear block.
-        // That needs a centre at which the static block is not flat; with none, the linear block cannot be read.
-        let (middle, reach) = (probe.centre.clone(), probe.steps.clone());
+        // Where the shape of the response depends on the size of the step, only a tiny one shows
+        // the linear block. That needs a centre at which the static block is not flat; with none,
+        // the linear block cannot be read.
+        let middle = probe.centre.clone();
+        let reach = probe.steps.clone();
         for share in [0.0, 0.8, -0.8] {
             probe.centre =
                 middle.iter().zip(&reach).map(|(middle, reach)| middle + share * reach).collect();
@@ -169,15 +172,17 @@ impl Truth {
         Some(Self { system: Box::new(system), probe })
     }
 
-    /// In % of the true block. A model that has no steady state has an infinite error, and where the system's
-    /// own block cannot be read there is none.
+    /// The error of each block, in % of the true block. A model that has no steady state has an
+    /// infinite error, and where the system's own block cannot be read there is none.
     pub fn block_errors(&self, model: &Model) -> Vec<(String, f64)> {
-        let (system, probe, lost) = (&*self.system, &self.probe, f64::INFINITY);
+        let system = &*self.system;
+        let probe = &self.probe;
+        let lost = f64::INFINITY;
         let map = |of: &dyn System| probe.steady_map(of, &probe.levels).map(Signals);
         let of_map =
-            map(system).map(|truth| map(model).map_or(lost, |found| nrmse(&truth, &found)));
+            map(system).map(|truth| map(model).map_or(lost, |estimate| nrmse(&truth, &estimate)));
         let of_filter = probe.impulses(system).map(|truth| {
-            probe.impulses(model).map_or(lost, |found| 100.0 * distance(&truth, &found))
+            probe.impulses(model).map_or(lost, |estimate| 100.0 * distance(&truth, &estimate))
         });
         [("static block error %", of_map), ("linear block error %", of_filter)]
             .into_iter()
@@ -186,26 +191,28 @@ impl Truth {
     }
 
     /// Of the static block and of the linear one, the path on which the model is furthest off.
-    pub fn worst_paths(&self, model: &Model) -> [Option<Path>; 2] {
-        let (system, probe) = (&*self.system, &self.probe);
-        let (inputs, outputs) = (0..model.inputs(), 0..model.outputs());
+    pub fn worst_paths(&self, model: &Model) -> [Option<BlockPath>; 2] {
+        let system = &*self.system;
+        let probe = &self.probe;
+        let inputs = 0..model.inputs();
+        let outputs = 0..model.outputs();
         let mut curves = Vec::new();
         for input in inputs.clone() {
             let levels = probe.along(input, CURVE_POINTS);
-            let Some([truth, found]) =
+            let Some([truth, estimate]) =
                 both([system, model].map(|of| probe.steady_map(of, &levels)))
             else {
                 continue;
             };
             curves.extend(outputs.clone().map(|output| {
-                let [truth, found] =
-                    [&truth, &found].map(|map| map.column(output).as_slice().to_vec());
-                Path {
+                let [truth, estimate] =
+                    [&truth, &estimate].map(|map| map.column(output).as_slice().to_vec());
+                BlockPath {
                     input,
                     output,
                     at: levels.iter().map(|level| level[input]).collect(),
                     truth,
-                    found,
+                    estimate,
                 }
             }));
         }
@@ -216,15 +223,15 @@ impl Truth {
             let last = |taps: &Vec<Matrix>| taps.iter().rposition(|tap| tap.amax() > least);
             let lags = (pair.iter().filter_map(last).max().unwrap_or(0) + 3).min(pair[0].len());
             for (input, output) in inputs.flat_map(|j| outputs.clone().map(move |i| (j, i))) {
-                let [truth, found] = pair
+                let [truth, estimate] = pair
                     .each_ref()
                     .map(|taps| taps[..lags].iter().map(|tap| tap[(output, input)]).collect());
                 let at = (1..=lags).map(|lag| lag as f64).collect();
-                responses.push(Path { input, output, at, truth, found });
+                responses.push(BlockPath { input, output, at, truth, estimate });
             }
         }
-        let miss = |path: &Path| {
-            path.truth.iter().zip(&path.found).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+        let miss = |path: &BlockPath| {
+            path.truth.iter().zip(&path.estimate).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
         };
         [curves, responses]
             .map(|paths| paths.into_iter().max_by(|a, b| miss(a).total_cmp(&miss(b))))
@@ -283,7 +290,8 @@ mod tests {
     #[test]
     fn a_wiener_system_away_from_rest_is_probed_block_by_block() {
         let truth = probed(ChenExample2::SYSTEM, [1.0, 3.0]);
-        let (mut straight, mut slow) = (ChenExample2::SYSTEM, ChenExample2::SYSTEM);
+        let mut straight = ChenExample2::SYSTEM;
+        let mut slow = ChenExample2::SYSTEM;
         straight.coefficients[6..].fill(0.0);
         slow.coefficients[0] = 5.0;
         assert!(
@@ -299,8 +307,11 @@ mod tests {
             panic!("both blocks are drawn")
         };
         // At u = 3 the inner signal is 1.5.
-        let (last, sum) = (CURVE_POINTS - 1, response.truth.iter().sum::<f64>());
-        assert!((curve.truth[last] - 7.125).abs() < 0.01 && (curve.found[last] - 1.5).abs() < 0.01);
+        let last = CURVE_POINTS - 1;
+        let sum = response.truth.iter().sum::<f64>();
+        assert!(
+            (curve.truth[last] - 7.125).abs() < 0.01 && (curve.estimate[last] - 1.5).abs() < 0.01
+        );
         assert!((sum - 1.0).abs() < 0.01, "{sum}");
     }
 }

@@ -15,8 +15,8 @@ pub fn find<'a, T: ?Sized>(
     kind: &'static str,
     name: &str,
 ) -> Result<&'a Entry<T>, UnknownName> {
-    let found = entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name));
-    found.ok_or_else(|| UnknownName::new(kind, name, entries.iter().map(|entry| entry.name)))
+    let matching = entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name));
+    matching.ok_or_else(|| UnknownName::new(kind, name, entries.iter().map(|entry| entry.name)))
 }
 
 impl<T: ?Sized> std::fmt::Debug for Entry<T> {

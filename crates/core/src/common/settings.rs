@@ -75,8 +75,8 @@ impl Value for f64 {
         text.parse().ok().filter(|number: &f64| number.is_finite())
     }
     fn show(&self) -> String {
-        let plain = *self == 0.0 || (1e-4..1e7).contains(&self.abs());
-        if plain { self.to_string() } else { format!("{self:e}") }
+        let needs_no_exponent = *self == 0.0 || (1e-4..1e7).contains(&self.abs());
+        if needs_no_exponent { self.to_string() } else { format!("{self:e}") }
     }
     fn expected() -> String {
         "a number".into()

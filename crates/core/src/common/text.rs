@@ -8,7 +8,8 @@ pub fn rounded(value: f64, digits: usize) -> f64 {
     format!("{:.*e}", digits - 1, value + 0.0).parse().unwrap_or(value)
 }
 
-/// With at most this many significant digits, and an exponent only if very large or small.
+/// The value with at most this many significant digits, and an exponent only if very large or
+/// small.
 pub fn significant(value: f64, digits: usize) -> String {
     rounded(value, digits).show()
 }

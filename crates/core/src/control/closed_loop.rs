@@ -29,11 +29,14 @@ impl Controller {
         let squared_distance =
             |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
         let mut run = plant.start(self.dt)?;
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        let (mut squared_error, mut effort) = (0.0, 0.0);
+        let mut inputs = Vec::new();
+        let mut outputs = Vec::new();
+        let mut squared_error = 0.0;
+        let mut effort = 0.0;
         for k in 0..set_points.samples() {
-            let (last, measured, set_point) =
-                (self.applied().to_vec(), run.outputs(), set_points.sample(k));
+            let last = self.applied().to_vec();
+            let measured = run.outputs();
+            let set_point = set_points.sample(k);
             let input = self.step(&measured, &set_point)?;
             run.advance(&input)?;
             squared_error += squared_distance(&set_point, &run.outputs());
@@ -44,8 +47,8 @@ impl Controller {
         let signals = |channels, cells: &[f64]| {
             Signals(Matrix::from_row_slice(set_points.samples(), channels, cells))
         };
-        let (inputs, outputs) =
-            (signals(plant.inputs(), &inputs), signals(set_points.channels(), &outputs));
+        let inputs = signals(plant.inputs(), &inputs);
+        let outputs = signals(set_points.channels(), &outputs);
         Ok(ClosedLoop { inputs, outputs, squared_error, effort })
     }
 }

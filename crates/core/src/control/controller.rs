@@ -18,21 +18,23 @@ pub struct Controller {
     grid: Matrix,
     /// The inner signals at those inputs, one in each column.
     grid_inner: Matrix,
-    /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it is applied.
+    /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it
+    /// is applied.
     input: Vec<f64>,
     holdback: Program,
     waiting: Vec<f64>,
     applied: Vec<f64>,
     /// Where the search for the steady input ended last time.
     steady_input: Vec<f64>,
-    /// From the errors of the free response to the best first move of the inner signal.
+    /// The gain from the errors of the free response to the best first move of the inner signal.
     feedback_gain: Matrix,
     pub(super) dt: f64,
 }
 
 impl Mpc {
-    /// A controller that keeps each input within its `(low, high)`, and takes over a plant that is in
-    /// the steady state of `input`. The limits also set the scale of its searches, so give real ones.
+    /// A controller that keeps each input within its `(low, high)`, and takes over a plant that is
+    /// in the steady state of `input`. The limits also set the scale of its searches, so give real
+    /// ones.
     pub fn controller(
         &self,
         model: &Model,
@@ -53,7 +55,8 @@ impl Mpc {
         }
         let (Hammerstein { mut nonlinearity, dynamics }, holdback) =
             model.block.as_aligned_hammerstein().ok_or(ControlError::NotHammerstein)?;
-        let (holdback, delay) = (Block::from(holdback).program(), longest_delay(&dynamics));
+        let holdback = Block::from(holdback).program();
+        let delay = longest_delay(&dynamics);
         let is_too_short = self.horizon == Self::default().horizon && self.horizon <= delay + 2;
         let horizon = self.horizon + if is_too_short { delay } else { 0 };
         if dynamics.spectral_radius() > 1.0 + 1e-9 {
@@ -96,7 +99,7 @@ impl Mpc {
     }
 }
 
-/// In samples, of any one block.
+/// The longest delay of any one block, in samples.
 fn longest_delay(dynamics: &Block) -> usize {
     let delay = |leaf: &Block| match leaf {
         Block::Dynamic(Dynamic::Delay(delay)) => delay.0.iter().copied().max(),
@@ -118,10 +121,11 @@ fn grid_within(limits: &[Limits]) -> Matrix {
 
 /// The affine map that agrees with `map` at `input`, and fits it best on a grid.
 fn linear_fit(map: &Block, grid: &Matrix, input: &[f64]) -> Result<Block, ControlError> {
-    let (values, inner) = (map.apply_to_rows(grid), map.apply(input));
+    let values = map.apply_to_rows(grid);
+    let inner = map.apply(input);
     let about = |matrix: &Matrix, centre: &[f64]| matrix.map_with_location(|_, j, x| x - centre[j]);
-    let slopes = least_squares::solve(about(grid, input), &about(&values, &inner));
-    let weights = slopes.map_err(|_| ControlError::Diverged)?.transpose();
+    let jacobian = least_squares::solve(about(grid, input), &about(&values, &inner));
+    let weights = jacobian.map_err(|_| ControlError::Diverged)?.transpose();
     let offset = (from_columns(&[inner]) - &weights * from_columns(&[input])).as_slice().to_vec();
     Ok(Affine { weights, offset }.into())
 }
@@ -161,8 +165,9 @@ impl Controller {
         Matrix::from_vec(inner.len(), 1, inner)
     }
 
-    /// The input within the limits for which `gain` × its inner signal is nearest to `wanted`. A fold of
-    /// the map can trap a search, so one that is left short is repeated from the best point of the grid.
+    /// The input within the limits for which `gain` × its inner signal is nearest to `wanted`. A
+    /// fold of the map can trap a search, so one that is left short is repeated from the best point
+    /// of the grid.
     fn nearest(&self, start: &[f64], gain: &Matrix, wanted: &Matrix) -> Vec<f64> {
         let from_grid = std::iter::once_with(|| {
             let values = gain * &self.grid_inner;
@@ -174,14 +179,14 @@ impl Controller {
             )
         });
         let miss = |input: &[f64]| (gain * self.inner(input) - wanted).data.into();
-        let found =
+        let minimum =
             bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits);
         // In a dead zone nothing shows the way out, so the search is repeated from either side.
         let sides = bounded::near_corners(&self.limits);
-        if self.is_flat_at(&found) {
-            bounded::minimise(miss, [found].into_iter().chain(sides), &self.limits)
+        if self.is_flat_at(&minimum) {
+            bounded::minimise(miss, [minimum].into_iter().chain(sides), &self.limits)
         } else {
-            found
+            minimum
         }
     }
 
@@ -195,8 +200,9 @@ impl Controller {
         })
     }
 
-    /// The steady output nearest to `wanted`. Without this step a controller would stop at the nearest
-    /// inner signal, or at the best that its short horizon can see, and those are other points.
+    /// The steady output nearest to `wanted`. Without this step a controller would stop at the
+    /// nearest inner signal, or at the best that its short horizon can see, and those are other
+    /// points.
     fn reachable(&mut self, wanted: Matrix) -> Matrix {
         // An integrator can be brought to any level.
         if !self.predictor.settles {
@@ -209,10 +215,12 @@ impl Controller {
     }
 
     fn optimise_inputs(&self, inner: &Matrix, errors: &Matrix) -> Vec<f64> {
-        let (size, weight) = (self.input.len(), self.tuning.move_weight.sqrt());
+        let size = self.input.len();
+        let weight = self.tuning.move_weight.sqrt();
         let residual = |plan: &[f64]| {
             let mut residual = errors.as_slice().to_vec();
-            let (mut last_input, mut last_inner) = (&self.input[..], inner.as_slice().to_vec());
+            let mut last_input = &self.input[..];
+            let mut last_inner = inner.as_slice().to_vec();
             for (step, input) in plan.chunks(size).enumerate() {
                 let inner = self.nonlinearity.apply(&mut [], input);
                 for (j, (now, before)) in inner.iter().zip(&last_inner).enumerate() {
@@ -229,13 +237,12 @@ impl Controller {
             }
             residual
         };
-        let (held, limits) = (
-            |input: &[f64]| input.repeat(self.tuning.moves),
-            self.limits.repeat(self.tuning.moves),
-        );
+        let held = |input: &[f64]| input.repeat(self.tuning.moves);
+        let limits = self.limits.repeat(self.tuning.moves);
         let mut plan =
             bounded::minimise(residual, [held(&self.input), held(&self.steady_input)], &limits);
-        // A search that ends on a limit may have been led there by a fold of the map, and one in a dead zone is blind.
+        // A search that ends on a limit may have been led there by a fold of the map, and one in a
+        // dead zone is blind.
         let is_stuck = self.is_flat_at(&plan[..size]);
         if is_stuck || plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
             let corners = bounded::near_corners(&self.limits).map(|corner| held(&corner));

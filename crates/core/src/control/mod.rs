@@ -24,23 +24,25 @@ choice! {
         Inversion = "inversion",
         /// Nonlinear MPC: the inputs themselves, within their limits, through the static map.
         Direct = "direct",
-        /// As [`Self::Direct`], with the static map replaced by its best linear fit within the limits.
+        /// As [`Self::Direct`], with the static map replaced by its best linear fit within the
+        /// limits.
         Linear = "linear",
     }
 }
 
 settings! {
-    /// The tuning of a controller. At each sample it minimises the squared errors of the outputs over
-    /// the horizon, plus the move weight times the squared moves, and applies the first move.
+    /// The tuning of a controller. At each sample it minimises the squared errors of the outputs
+    /// over the horizon, plus the move weight times the squared moves, and applies the first move.
     ///
     /// Errors and moves are in the model's own units. A set-point that no input within the limits
     /// can hold is replaced by the nearest output that one can. A model's response at lag 0 is
-    /// ignored, because an output is read before the input acts. Where one static map combines inputs of unequal
-    /// delays, the quicker ones are held back to the slowest.
+    /// ignored, because an output is read before the input acts. Where one static map combines
+    /// inputs of unequal delays, the quicker ones are held back to the slowest.
     pub struct Mpc {
         /// What is optimised: inversion, direct or linear.
         strategy: Strategy = Strategy::Inversion,
-        /// Prediction horizon, in samples; it must outlast the model's delay. The default is counted from the end of a delay of 3 or more.
+        /// Prediction horizon, in samples; it must outlast the model's delay. The default is
+        /// counted from the end of a delay of 3 or more.
         horizon: usize = 5 => 1..=1000,
         /// Control horizon: free moves, after which the input is held.
         moves: usize = 2 => 1..=50,

@@ -10,7 +10,7 @@ pub struct Predictor {
     horizon: usize,
     /// The response at lag 0, which predictions leave out.
     feedthrough: Matrix,
-    /// From the moves of the inner signal to the change in the outputs over the horizon.
+    /// The matrix from the moves of the inner signal to the change in the outputs over the horizon.
     pub dynamic_matrix: Matrix,
     /// The steady outputs are `steady_gain` × the inner signal + `steady_offset`.
     pub steady_gain: Matrix,
@@ -48,7 +48,8 @@ impl Predictor {
         let steady_offset = steady(&zero);
         let gains: Vec<Matrix> =
             units.iter().map(|unit| (steady(unit) - &steady_offset).transpose()).collect();
-        let (steady_gain, state) = (stacked(&gains).transpose(), settled(inner));
+        let steady_gain = stacked(&gains).transpose();
+        let state = settled(inner);
         Self {
             settles,
             dynamics,
@@ -63,8 +64,8 @@ impl Predictor {
 
     /// The outputs now and over the horizon if `inner` is held: one column for each sample.
     pub fn free_response(&self, inner: &Matrix) -> Matrix {
-        let (mut response, instant) =
-            (held(&self.dynamics, &self.state, inner, self.horizon + 1), &self.feedthrough * inner);
+        let mut response = held(&self.dynamics, &self.state, inner, self.horizon + 1);
+        let instant = &self.feedthrough * inner;
         response.column_iter_mut().for_each(|mut sample| sample -= &instant);
         response
     }

@@ -64,7 +64,8 @@ impl DataError {
     }
 }
 
-/// Sample times that are read from files carry the rounding of their time stamps, so near is enough.
+/// Sample times that are read from files carry the rounding of their time stamps, so near is
+/// enough.
 pub fn same_sample_time(a: f64, b: f64) -> bool {
     (a - b).abs() <= 0.01 * a.max(b)
 }

@@ -24,7 +24,8 @@ impl Noise {
         if let Self::Coloured { pole: value, .. } = self
             && (value.abs() >= 1.0 || value.is_nan())
         {
-            let (what, expected) = ("the noise pole", "between -1 and 1");
+            let what = "the noise pole";
+            let expected = "between -1 and 1";
             return Err(DataError::OutOfRange { what, expected, value });
         }
         let mut noisy = signals.clone();

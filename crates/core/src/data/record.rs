@@ -7,7 +7,8 @@ pub enum Start {
     /// In the steady state of the first input, as far as is known.
     #[default]
     Steady,
-    /// From rest: the state that every run of a simulated plant starts in, and a model's zero state.
+    /// From rest: the state that every run of a simulated plant starts in, and a model's zero
+    /// state.
     Rest,
 }
 
@@ -23,8 +24,8 @@ pub struct Record {
 }
 
 impl Record {
-    /// A record with sample time `dt`. Inputs and outputs must be equally long, and finite, except that
-    /// NaN marks a missing output.
+    /// A record with sample time `dt`. Inputs and outputs must be equally long, and finite, except
+    /// that NaN marks a missing output.
     pub fn new(inputs: Signals, outputs: Signals, dt: f64) -> Result<Self, DataError> {
         DataError::check_size("output samples", inputs.samples(), outputs.samples())?;
         DataError::check_sample_time(dt)?;

@@ -9,8 +9,9 @@ impl Signals {
     /// One signal from each of `channels`, which must be equally long.
     pub fn from_channels(channels: &[impl AsRef<[f64]>]) -> Result<Self, DataError> {
         for channel in channels {
-            let (expected, found) = (channels[0].as_ref().len(), channel.as_ref().len());
-            DataError::check_size("samples in every channel", expected, found)?;
+            let expected = channels[0].as_ref().len();
+            let actual = channel.as_ref().len();
+            DataError::check_size("samples in every channel", expected, actual)?;
         }
         Ok(Self(from_columns(channels)))
     }

@@ -29,7 +29,7 @@ pub enum Finding {
     Mean(usize),
     /// The plant has backlash or hysteresis.
     Hysteresis,
-    /// On other inputs the model may be far worse.
+    /// The data do not determine the model, so on other inputs it may be far worse.
     Undetermined,
     /// The outputs were reduced to so many Karhunen-Loève modes.
     Modes(usize),
@@ -77,7 +77,7 @@ pub enum Finding {
         route: Route,
         /// Such as `gain` or `dead time`.
         name: String,
-        /// In the units of the records.
+        /// Its value, in the units of the records.
         value: f64,
     },
     /// The data did not begin in a steady state, so a process model's initial state was fitted too.

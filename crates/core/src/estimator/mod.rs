@@ -24,13 +24,15 @@ impl<T: Estimator + Settings> Method for T {}
 pub trait Estimator: Send + Sync {
     /// Fits one model to all the records, which are separate runs of one system at one sample time.
     ///
-    /// A request that cannot be served is an error. How a valid but hard fit ended is [`Fit::stop`].
+    /// A request that cannot be served is an error. How a valid but hard fit ended is
+    /// [`Fit::stop`].
     fn fit(&self, records: &[Record], seed: Seed) -> Result<Fit, FitError>;
 
-    /// As [`Self::fit`], but it reports its progress, and ends with [`FitError::Cancelled`] if the monitor says so.
+    /// Fits as [`Self::fit`] does, but reports its progress, and ends with [`FitError::Cancelled`]
+    /// if the monitor says so.
     ///
-    /// `OutputError` and `Process` report each step of their searches. By default a method reports only before and
-    /// after its fit.
+    /// `OutputError` and `Process` report each step of their searches. By default a method reports
+    /// only before and after its fit.
     fn fit_monitored(
         &self,
         records: &[Record],
@@ -50,8 +52,8 @@ pub struct Fit {
     pub model: Model,
     /// Why the method stopped.
     pub stop: Stop,
-    /// The estimates that the method's paper reports, by name. If it reports none, they are the numbers of
-    /// [`Model::blocks`] that are not zero, under names such as `curves2.curves[0].low`.
+    /// The estimates that the method's paper reports, by name. If it reports none, they are the
+    /// numbers of [`Model::blocks`] that are not zero, under names such as `curves2.curves[0].low`.
     pub parameters: Vec<(String, f64)>,
     /// Their values after each iteration. Empty if the method does not iterate.
     #[doc(hidden)]
@@ -74,11 +76,12 @@ pub struct Trial {
     pub description: String,
     /// The unknowns that the data determine, initial states included.
     pub parameters: usize,
-    /// The RMSE to expect of a free run on data that it has not seen, in % of the outputs' standard deviation. For `arx` it
-    /// is measured on held-out samples. It is infinite for a model that cannot be run freely, or that was ruled out.
+    /// The RMSE to expect of a free run on data that it has not seen, in % of the outputs' standard
+    /// deviation. For `arx` it is measured on held-out samples. It is infinite for a model that
+    /// cannot be run freely, or that was ruled out.
     pub expected_percent: f64,
-    /// Schwarz's criterion, of which only differences mean anything; the lower, the likelier. None for `arx`, and for a
-    /// model that was ruled out.
+    /// Schwarz's criterion, of which only differences mean anything; the lower, the likelier. None
+    /// for `arx`, and for a model that was ruled out.
     pub schwarz: Option<f64>,
     /// Whether it leaves only white noise, and the data determine it.
     pub explains: bool,
@@ -113,7 +116,8 @@ pub enum Stop {
     IterationLimit,
     /// The iteration ran away. The model is its last iterate, and should not be used.
     Diverged,
-    /// The error could still fall, but no step that keeps the model sound lowers it. The model is the last iterate.
+    /// The error could still fall, but no step that keeps the model sound lowers it. The model is
+    /// the last iterate.
     Stalled,
 }
 

@@ -17,10 +17,11 @@ pub struct Progress {
 
 type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
-/// One callback that is told of progress, and that cancels the work by returning [`ControlFlow::Break`].
+/// One callback that is told of progress, and that cancels the work by returning
+/// [`ControlFlow::Break`].
 ///
-/// It is called often and from any thread, so it should be quick. Once it has cancelled, it stays so, and so do its
-/// clones. The default does nothing.
+/// It is called often and from any thread, so it should be quick. Once it has cancelled, it stays
+/// so, and so do its clones. The default does nothing.
 #[derive(Clone, Default)]
 pub struct Monitor(Option<Arc<Watch>>);
 
@@ -32,13 +33,14 @@ struct Watch {
 }
 
 impl Monitor {
-    /// With this callback.
+    /// A monitor with this callback.
     pub fn new(callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         let (steps, runs, is_cancelled) = Default::default();
         Self(Some(Arc::new(Watch { callback: Box::new(callback), steps, runs, is_cancelled })))
     }
 
-    /// Reports one more step. An [`Estimator`](crate::estimator::Estimator) of your own can call it in its loop.
+    /// Reports one more step. An [`Estimator`](crate::estimator::Estimator) of your own can call it
+    /// in its loop.
     pub fn step(&self) -> Result<(), FitError> {
         self.0.iter().for_each(|watch| _ = watch.steps.fetch_add(1, Ordering::Relaxed));
         self.tell()

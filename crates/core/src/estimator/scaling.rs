@@ -34,7 +34,8 @@ impl Scaling {
         }
     }
 
-    /// With at most `most` modes, none weaker than the share `weakest` of the first.
+    /// The outputs' scaling, with at most `most` modes and none weaker than the share `weakest` of
+    /// the first.
     pub fn of_outputs(samples: &Matrix, most: usize, weakest: f64) -> Self {
         Some(samples)
             .filter(|samples| samples.ncols() > MANY)
@@ -42,17 +43,19 @@ impl Scaling {
             .unwrap_or_else(|| Self::standardising(samples))
     }
 
-    /// The Karhunen-Loève modes that stand above the noise. They keep their relative sizes, so that an
-    /// error counts as it does in the outputs. `None` if a few modes leave out too much.
+    /// The Karhunen-Loève modes that stand above the noise. They keep their relative sizes, so that
+    /// an error counts as it does in the outputs. `None` if a few modes leave out too much.
     fn to_modes(samples: &Matrix, most: usize, weakest: f64) -> Option<Self> {
-        let own = spreads(samples);
+        let deviations = spreads(samples);
         // Sensors of one field share a unit, and one that hardly moves should count for little.
-        let one_field = extent(&own).1 < 10.0 * median(&own);
-        let plain =
-            Self::dividing(samples, if one_field { vec![median(&own); own.len()] } else { own });
+        let one_field = extent(&deviations).1 < 10.0 * median(&deviations);
+        let centred = Self::dividing(
+            samples,
+            if one_field { vec![median(&deviations); deviations.len()] } else { deviations },
+        );
         let whole: Vec<usize> =
             (0..samples.nrows()).filter(|k| !samples.row(*k).sum().is_nan()).collect();
-        let snapshots = Some(plain.apply(samples).select_rows(&whole))
+        let snapshots = Some(centred.apply(samples).select_rows(&whole))
             .filter(|_| 2 * whole.len() > samples.nrows())?;
         let modes = KarhunenLoeve::new(&snapshots, Some(most))
             .ok()
@@ -61,13 +64,16 @@ impl Scaling {
         let floor = (2.0 * median(values)).max(weakest * values[0]);
         let count =
             values.iter().filter(|value| **value > floor).count().clamp(1, modes.basis.ncols());
-        let (basis, size) =
-            (modes.basis.columns(0, count), values[0] / (whole.len() as f64).sqrt());
+        let basis = modes.basis.columns(0, count);
+        let size = values[0] / (whole.len() as f64).sqrt();
         let across = basis.transpose() / size;
-        let offset = (&across * from_columns(&[&plain.forward.offset])).data.into();
+        let offset = (&across * from_columns(&[&centred.forward.offset])).data.into();
         Some(Self {
-            forward: Affine { weights: across * &plain.forward.weights, offset },
-            back: Affine { weights: &plain.back.weights * basis * size, offset: plain.back.offset },
+            forward: Affine { weights: across * &centred.forward.weights, offset },
+            back: Affine {
+                weights: &centred.back.weights * basis * size,
+                offset: centred.back.offset,
+            },
         })
     }
 

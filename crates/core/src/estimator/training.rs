@@ -19,11 +19,12 @@ impl<'a> Training<'a> {
         }
     }
 
-    /// For a method that can do without some of the outputs.
+    /// Checks the records for a method that can do without some of the outputs.
     pub fn with_gaps(records: &'a [Record]) -> Result<Self, FitError> {
         let first = records.first().ok_or(FitError::NoRecords)?;
-        let (dt, inputs, outputs) =
-            (first.dt(), first.inputs().channels(), first.outputs().channels());
+        let dt = first.dt();
+        let inputs = first.inputs().channels();
+        let outputs = first.outputs().channels();
         for (record, number) in records.iter().zip(1..) {
             let differences = [
                 (record.inputs().channels() != inputs, "number of inputs"),

@@ -37,7 +37,8 @@ impl ModelBuilder {
         self.then(Part::Transfer { filters: vec![vec![filter]] })
     }
 
-    /// Adds a continuous transfer function under a held input, in rising powers of s, with a dead time.
+    /// Adds a continuous transfer function under a held input, in rising powers of s, with a dead
+    /// time.
     pub fn continuous(self, numerator: &[f64], denominator: &[f64], delay: f64) -> Self {
         self.then(Part::Continuous {
             numerator: numerator.into(),
@@ -95,14 +96,15 @@ impl Model {
         ModelBuilder { inputs, dt, blocks: Vec::new(), noise: Vec::new() }
     }
 
-    /// A copy of its blocks, in series, as its equations show them: with the scalings folded in where they can be. From
-    /// the steady state of the first input they give the model's own response.
+    /// A copy of its blocks, in series, as its equations show them: with the scalings folded in
+    /// where they can be. From the steady state of the first input they give the model's own
+    /// response.
     pub fn blocks(&self) -> Vec<Part> {
         self.block.folded().parts().iter().map(Part::of).collect()
     }
 
-    /// Every number of [`Self::blocks`] but the zeros, under a name such as `curves2.curves[0].low`: the block's kind
-    /// and place from 1, and then its fields.
+    /// Every number of [`Self::blocks`] but the zeros, under a name such as
+    /// `curves2.curves[0].low`: the block's kind and place from 1, and then its fields.
     #[doc(hidden)]
     pub fn named_parameters(&self) -> Vec<(String, f64)> {
         let of_block = |(block, place): (&Part, usize)| {

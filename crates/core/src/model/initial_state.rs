@@ -1,4 +1,5 @@
-//! A run's outputs as a function of its initial state, and the state that fits some measurements best.
+//! A run's outputs as a function of its initial state, and the state that fits some measurements
+//! best.
 
 use super::program::Program;
 use crate::numeric::{Columns, Matrix, bounded, from_columns};
@@ -46,9 +47,11 @@ impl InitialState<'_> {
         (0..self.directions.ncols()).map(transient).collect()
     }
 
-    /// The most probable state, if each weight is standard normal, and so is each of the `innovations` that the simulated outputs leave.
+    /// The most probable state, if each weight is standard normal, and so is each of the
+    /// `innovations` that the simulated outputs leave.
     ///
-    /// A flat part of a curve can trap the search, so it starts from the guess and from the two likeliest of `candidates`.
+    /// A flat part of a curve can trap the search, so it starts from the guess and from the two
+    /// likeliest of `candidates`.
     pub fn fit<'a>(
         &self,
         innovations: impl Fn(&Matrix) -> Vec<f64>,

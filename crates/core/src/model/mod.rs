@@ -46,8 +46,8 @@ pub use formula::state_space::StateSpace;
 pub use initial_state::InitialState;
 pub use noise::disturbance::Disturbance;
 pub use noise::whitening::{ORDER as NOISE_ORDER, Update, Whitener, whitened};
+pub use origin::FileDefaults;
 use origin::Origin;
-pub use origin::Reading;
 pub use program::{ForwardPass, Lane, Program, STRETCH, Sensitivities, Signal};
 pub use simulator::Simulator;
 
@@ -61,7 +61,7 @@ use crate::numeric::Matrix;
 pub struct Model {
     #[doc(hidden)]
     pub block: Block,
-    /// From the inputs to the lower bound of each output, then the upper bound of each.
+    /// The block from the inputs to the lower bound of each output, then the upper bound of each.
     #[doc(hidden)]
     pub band: Option<Block>,
     dt: f64,
@@ -75,7 +75,8 @@ pub struct Model {
     /// One for each output, or none.
     #[doc(hidden)]
     pub disturbances: Vec<Disturbance>,
-    /// F, where F Fᵀ is the covariance of [`Self::unknowns`]. Those beyond its last row are certain.
+    /// F, where F Fᵀ is the covariance of [`Self::unknowns`]. Those beyond its last row are
+    /// certain.
     #[doc(hidden)]
     pub covariance_root: Option<Matrix>,
 }
@@ -126,7 +127,8 @@ impl Simulation {
     /// The names and the cells of its columns: the outputs, then the two bounds of each.
     #[doc(hidden)]
     pub fn table(&self, outputs: &[String]) -> (Vec<String>, Matrix) {
-        let (mut names, mut parts) = (outputs.to_vec(), vec![self.outputs.0.clone()]);
+        let mut names = outputs.to_vec();
+        let mut parts = vec![self.outputs.0.clone()];
         for (band, (i, name)) in self
             .band
             .iter()
@@ -140,7 +142,7 @@ impl Simulation {
 }
 
 impl Band {
-    /// From the response of a band's block.
+    /// The band from the response of a band's block.
     #[doc(hidden)]
     pub fn of_edges(edges: &Matrix) -> Self {
         let half = |first| Signals(edges.columns(first, edges.ncols() / 2).into());
@@ -152,7 +154,8 @@ impl Band {
 const ON_THE_CIRCLE: f64 = 1e-10;
 
 fn checked_level(value: f64) -> Result<f64, DataError> {
-    let (what, expected) = ("the level", "between 0 and 1, such as 0.95");
+    let what = "the level";
+    let expected = "between 0 and 1, such as 0.95";
     if value > 0.0 && value < 1.0 {
         Ok(value)
     } else {
@@ -164,8 +167,8 @@ impl Model {
     #[doc(hidden)]
     pub fn new(block: impl Into<Block>, dt: f64) -> Self {
         let block = block.into();
-        let (input_names, output_names) =
-            (numbered("u", block.inputs()), numbered("y", block.outputs()));
+        let input_names = numbered("u", block.inputs());
+        let output_names = numbered("y", block.outputs());
         Self {
             block,
             band: None,
@@ -217,9 +220,9 @@ impl Model {
     }
 
     /// The free-run response from the initial state that best explains `window`, the first measured
-    /// outputs (NaN where one is missing). What the window cannot determine comes from `start`. If the
-    /// model knows its disturbances, what the window shows of them is forecast beyond it as it dies away. A
-    /// band moves with the outputs.
+    /// outputs (NaN where one is missing). What the window cannot determine comes from `start`. If
+    /// the model knows its disturbances, what the window shows of them is forecast beyond it as it
+    /// dies away. A band moves with the outputs.
     pub fn simulate_with_window(
         &self,
         inputs: &Signals,
@@ -279,7 +282,9 @@ impl Model {
     pub fn check_record(&self, record: &Record) -> Result<(), DataError> {
         DataError::check_size("inputs", self.inputs(), record.inputs().channels())?;
         DataError::check_size("outputs", self.outputs(), record.outputs().channels())?;
-        let (what, expected, value) = ("a record's sample time", "that of the model", record.dt());
+        let what = "a record's sample time";
+        let expected = "that of the model";
+        let value = record.dt();
         if record.is_sampled_at(self.dt) {
             Ok(())
         } else {
@@ -313,7 +318,8 @@ impl Model {
         self.origin.reading.as_ref()?.units.get(name).map(String::as_str)
     }
 
-    /// `s`, if its files stated their unit of time. Otherwise [`Self::dt`] is in whatever unit they had.
+    /// `s`, if its files stated their unit of time. Otherwise [`Self::dt`] is in whatever unit they
+    /// had.
     pub fn time_unit(&self) -> Option<&str> {
         self.origin.reading.as_ref()?.in_seconds.then_some("s")
     }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// These are defaults for the files that the model is later used on. A model of the first release has none, and
-/// its sample time is in the unit of its files, whatever that was.
+/// These are defaults for the files that the model is later used on. A model of the first release
+/// has none, and its sample time is in the unit of its files, whatever that was.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Reading {
-    /// If the user named it.
+pub struct FileDefaults {
+    /// The sheet, if the user named one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -19,7 +19,7 @@ pub struct Reading {
     pub time_unit: Option<String>,
     /// Whether the model's own time is known to be in seconds.
     pub in_seconds: bool,
-    /// By the name of the input or the output.
+    /// The units, by the name of the input or the output.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub units: BTreeMap<String, String>,
 }
@@ -34,8 +34,8 @@ pub struct Origin {
     pub input_ranges: Vec<(f64, f64)>,
     pub input_means: Vec<f64>,
     pub input_deviations: Vec<f64>,
-    /// Of each output's free run.
+    /// The RMSE of each output's free run.
     pub rmse: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub reading: Option<Reading>,
+    pub reading: Option<FileDefaults>,
 }

@@ -120,14 +120,15 @@ impl Block {
         self.leaves().iter().any(|leaf| matches!(leaf, Self::Dynamic(Dynamic::Feedback(_))))
     }
 
-    /// A piecewise-linear curve goes on with its end pieces, so those must rest on more than a sample or two.
+    /// A piecewise-linear curve goes on with its end pieces, so those must rest on more than a
+    /// sample or two.
     pub fn extrapolates_tamely(&self) -> bool {
-        /// Of the range of its knots.
+        /// The shortest end piece of a curve, as a share of the range of its knots.
         const SHORTEST_END: f64 = 0.01;
         self.clone().curves_mut().into_iter().all(|curve| match curve {
             Curve::PiecewiseLinear { knots, .. } => {
-                let (last, least) =
-                    (knots.len() - 1, SHORTEST_END * (knots[knots.len() - 1] - knots[0]));
+                let last = knots.len() - 1;
+                let least = SHORTEST_END * (knots[knots.len() - 1] - knots[0]);
                 knots[1] - knots[0] >= least && knots[last] - knots[last - 1] >= least
             }
             _ => true,

@@ -4,7 +4,8 @@ use super::program::{Program, Workspace};
 use super::{Model, SimulationError};
 use crate::data::{DataError, Signals, Start};
 
-/// A model in mid-run, for a real-time loop or a plant in a test bench. [`Model::simulator`] makes one.
+/// A model in mid-run, for a real-time loop or a plant in a test bench. [`Model::simulator`] makes
+/// one.
 #[derive(Debug, Clone)]
 pub struct Simulator {
     program: Program,
@@ -26,9 +27,11 @@ impl Model {
 }
 
 impl Simulator {
-    /// Returns the outputs at this sample, and applies `input` until the next: one row of [`Model::simulate`].
+    /// Returns the outputs at this sample, and applies `input` until the next: one row of
+    /// [`Model::simulate`].
     ///
-    /// It allocates nothing, unless the model has to search for its outputs, as one with an inverse block does.
+    /// It allocates nothing, unless the model has to search for its outputs, as one with an inverse
+    /// block does.
     pub fn step(&mut self, input: &[f64]) -> Result<&[f64], SimulationError> {
         DataError::check_size("inputs", self.program.inputs, input.len())?;
         if let Some(j) = input.iter().position(|u| !u.is_finite()) {

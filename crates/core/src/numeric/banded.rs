@@ -17,7 +17,8 @@ impl Banded {
     /// There is no pivoting: a large enough shift makes the matrix diagonally dominant, and the
     /// integrator raises the shift (shortens its step) whenever a step turns out badly.
     pub fn factor_shifted(&mut self, shift: f64, matrix: &Self) {
-        let (mut above, mut two_above) = ([0.0; 5], [0.0; 5]);
+        let mut above = [0.0; 5];
+        let mut two_above = [0.0; 5];
         for (factors, entries) in self.0.iter_mut().zip(&matrix.0) {
             let mut row = entries.map(|entry| -entry);
             row[0] *= two_above[2];
@@ -31,7 +32,8 @@ impl Banded {
 
     /// Solves in place with the factors from [`Self::factor_shifted`].
     pub fn solve(&self, values: &mut [f64]) {
-        let (mut near, mut far) = (0.0, 0.0);
+        let mut near = 0.0;
+        let mut far = 0.0;
         for (value, row) in values.iter_mut().zip(&self.0) {
             *value = *value - row[0] * far - row[1] * near;
             (far, near) = (near, *value);
@@ -52,7 +54,8 @@ mod tests {
     #[test]
     fn solves_what_the_dense_matrix_multiplies() {
         let entry = |i: usize, j: usize| math::sin((3 * i + 7 * j) as f64);
-        let (mut band, mut dense) = (Banded::zeros(9), Matrix::identity(9, 9) * 5.0);
+        let mut band = Banded::zeros(9);
+        let mut dense = Matrix::identity(9, 9) * 5.0;
         for (i, j) in (0..9).flat_map(|i| (0..9).map(move |j| (i, j))) {
             if usize::abs_diff(i, j) <= HALF_WIDTH {
                 band.0[i][j + HALF_WIDTH - i] = entry(i, j);

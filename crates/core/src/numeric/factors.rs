@@ -1,9 +1,13 @@
-//! faer's products and factorisations, in a form that gives the same bits on every x86-64 CPU with AVX2.
+//! faer's products and factorisations, in a form that gives the same bits on every x86-64 CPU with
+//! AVX2.
 //!
 //! Two things would otherwise vary:
 //!
-//! - **The vector width.** faer is built without its `std` feature and pulp without `x86-v4`, so none of it uses AVX-512.
-//! - **The order of a sum.** A product is summed in blocks whose depth follows the size of the cache. That depth is at least [`DEEP`], and is exactly that if the result is at most [`NARROW`] square. So every product here is kept shallow or narrow.
+//! - **The vector width.** faer is built without its `std` feature and pulp without `x86-v4`, so
+//!   none of it uses AVX-512.
+//! - **The order of a sum.** A product is summed in blocks whose depth follows the size of the
+//!   cache. That depth is at least [`DEEP`], and is exactly that if the result is at most
+//!   [`NARROW`] square. So every product here is kept shallow or narrow.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::{self, Solve};
@@ -154,7 +158,8 @@ pub fn singular_triplets(matrix: &Matrix) -> Option<Triplets> {
     }
 }
 
-/// The same by nalgebra, which is slower, but uses no product of matrices and no fused multiplication.
+/// The same by nalgebra, which is slower, but uses no product of matrices and no fused
+/// multiplication.
 pub fn unblocked_triplets(matrix: &Matrix) -> Option<Triplets> {
     let most_steps = 10_000.max(100 * matrix.ncols());
     let svd = matrix.clone().try_svd(true, true, f64::EPSILON, most_steps)?;
@@ -230,7 +235,8 @@ mod tests {
         assert!((Cholesky::new(&a).unwrap().solve(&(&a * &x)) - x).amax() < 1e-9);
     }
 
-    /// It fails if a dependency comes to use another vector width or another depth of block, on this CPU or on all.
+    /// It fails if a dependency comes to use another vector width or another depth of block, on
+    /// this CPU or on all.
     #[test]
     fn the_bits_are_those_of_every_cpu_with_avx2() {
         let a = random(1300, 145);

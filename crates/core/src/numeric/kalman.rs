@@ -1,7 +1,8 @@
-//! The Kalman filter, for measurements that come one at a time (Anderson and Moore, "Optimal Filtering", chapter 3).
+//! The Kalman filter, for measurements that come one at a time (Anderson and Moore, "Optimal
+//! Filtering", chapter 3).
 //!
-//! Its user gives the reading and the transition as functions, so a companion matrix costs only a shift. The dimension
-//! is a type, so a small filter stays on the stack.
+//! Its user gives the reading and the transition as functions, so a companion matrix costs only a
+//! shift. The dimension is a type, so a small filter stays on the stack.
 
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, Dim, OMatrix, OVector};
@@ -52,7 +53,8 @@ where
         Forecast { mean: reading(self.mean.as_slice()), variance, cross_covariance }
     }
 
-    /// The measurement update. `variance` is that of the innovation: the forecast's, and the sensor's.
+    /// The measurement update. `variance` is that of the innovation: the forecast's, and the
+    /// sensor's.
     #[inline(always)]
     pub fn update(&mut self, forecast: &Forecast<D>, innovation: f64, variance: f64) {
         let size = self.mean.len();
@@ -66,7 +68,8 @@ where
         }
     }
 
-    /// The time update, by a `transition` that multiplies a state by A in place. Inputs and process noise are added afterwards.
+    /// The time update, by a `transition` that multiplies a state by A in place. Inputs and process
+    /// noise are added afterwards.
     #[inline(always)]
     pub fn advance(&mut self, transition: impl Fn(&mut [f64])) {
         let size = self.mean.len();
@@ -90,7 +93,8 @@ mod tests {
 
     use super::*;
 
-    /// With unit variances of the walk and of the sensor, the variance before each reading tends to the golden ratio.
+    /// With unit variances of the walk and of the sensor, the variance before each reading tends to
+    /// the golden ratio.
     #[test]
     fn a_random_walk_reaches_the_solution_of_its_riccati_equation() {
         let mut filter = Kalman::new(Matrix1::new(100.0));

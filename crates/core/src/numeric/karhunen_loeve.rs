@@ -11,7 +11,7 @@ pub struct KarhunenLoeve {
     pub basis: Matrix,
     /// One row for each snapshot: snapshots ≈ coefficients × basisᵀ.
     pub coefficients: Matrix,
-    /// Of all the modes, kept or not.
+    /// The singular values of all the modes, kept or not.
     pub singular_values: Vec<f64>,
 }
 

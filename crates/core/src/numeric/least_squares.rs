@@ -1,5 +1,5 @@
-//! Least squares, with faer for the tall factorisations. Normal equations are for starts alone: they lose every
-//! direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
+//! Least squares, with faer for the tall factorisations. Normal equations are for starts alone:
+//! they lose every direction below 1e-8 of the largest, and the packed bed has one at 1.5e-9.
 
 pub use super::factors::cross_products;
 use super::factors::{Cholesky, Qr, singular_triplets, unblocked_triplets};
@@ -13,8 +13,8 @@ pub struct NotFinite;
 /// A column of unit norm that adds less than this to the span of the others adds only rounding.
 const DEPENDENT: f64 = 1e-13;
 
-/// Up to this many columns nalgebra is as fast as faer. It also rounds alike on other architectures, which
-/// keeps a chaotic iteration reproducible.
+/// Up to this many columns nalgebra is as fast as faer. It also rounds alike on other
+/// architectures, which keeps a chaotic iteration reproducible.
 const SMALL: usize = 12;
 
 /// The X that minimises ‖AX − targets‖, whatever the units of A's columns. Where columns depend on
@@ -54,7 +54,8 @@ fn by_qr(a: &Matrix, targets: &Matrix) -> Option<Matrix> {
     // Without pivoting R's diagonal only bounds the least singular value, so it gets a margin.
     let regular = |diagonal: f64| diagonal.abs() > 100.0 * DEPENDENT;
     if a.ncols() <= SMALL {
-        let (qr, mut rotated) = (a.clone().qr(), targets.clone());
+        let qr = a.clone().qr();
+        let mut rotated = targets.clone();
         qr.q_tr_mul(&mut rotated);
         let r = Some(qr.unpack_r()).filter(|r| r.diagonal().iter().all(|x| regular(*x)))?;
         return r.solve_upper_triangular(&rotated.rows(0, a.ncols()));
@@ -74,8 +75,8 @@ pub fn triangular_factor(a: &Matrix) -> Matrix {
     Qr::new(a.clone()).r
 }
 
-/// The X that minimises ‖AX − targets‖² + ridge Σ ‖aⱼ‖² ‖xⱼ‖², from AᵀA and Aᵀ targets. It is quick, but
-/// keeps only half the digits: good for a start, or with a real ridge.
+/// The X that minimises ‖AX − targets‖² + ridge Σ ‖aⱼ‖² ‖xⱼ‖², from AᵀA and Aᵀ targets. It is
+/// quick, but keeps only half the digits: good for a start, or with a real ridge.
 pub fn solve_normal(mut gram: Matrix, moments: &Matrix, ridge: f64) -> Option<Matrix> {
     (0..gram.nrows()).for_each(|i| gram[(i, i)] += ridge.max(1e-13) * gram[(i, i)] + 1e-200);
     solve_definite(&gram, moments)
@@ -110,9 +111,9 @@ impl Svd {
         Ok(Self { u, values, v })
     }
 
-    /// As [`Self::new`], but a small matrix gets the same bits on other architectures too. That matters where a singular
-    /// value near rounding is kept: faer's kernels differ between them, and its last bits then reach the third
-    /// digit of a result.
+    /// Decomposes as [`Self::new`] does, but a small matrix gets the same bits on other
+    /// architectures too. That matters where a singular value near rounding is kept: faer's kernels
+    /// differ between them, and its last bits then reach the third digit of a result.
     pub fn portable(matrix: &Matrix) -> Result<Self, NotFinite> {
         let is_small = matrix.ncols() <= 64 && matrix.len() <= 1 << 16;
         let by_nalgebra = || {
@@ -121,8 +122,9 @@ impl Svd {
             let error = &u * Matrix::from_diagonal(&values.clone().into()) * v.transpose() - matrix;
             (error.norm() <= DEPENDENT * matrix.norm()).then_some(Self { u, values, v })
         };
-        let found = (is_small && matrix.norm_squared().is_normal()).then(by_nalgebra).flatten();
-        found.map_or_else(|| Self::new(matrix), Ok)
+        let decomposition =
+            (is_small && matrix.norm_squared().is_normal()).then(by_nalgebra).flatten();
+        decomposition.map_or_else(|| Self::new(matrix), Ok)
     }
 
     /// How many singular values exceed `cutoff` times the largest.
@@ -144,9 +146,9 @@ impl Svd {
 }
 
 /// R with R Rᵀ the pseudo-inverse.
-pub fn inverse_root(curvature: &Matrix) -> Option<Matrix> {
-    let scales = curvature.diagonal().map(|x| if x > 0.0 { x.sqrt().recip() } else { 0.0 });
-    let svd = Svd::new(&curvature.map_with_location(|i, j, x| x * scales[i] * scales[j])).ok()?;
+pub fn inverse_root(gram: &Matrix) -> Option<Matrix> {
+    let scales = gram.diagonal().map(|x| if x > 0.0 { x.sqrt().recip() } else { 0.0 });
+    let svd = Svd::new(&gram.map_with_location(|i, j, x| x * scales[i] * scales[j])).ok()?;
     Some(Matrix::from_fn(scales.len(), svd.rank(1e-13), |i, j| {
         scales[i] * svd.v[(i, j)] / svd.values[j].sqrt()
     }))
@@ -191,7 +193,8 @@ mod tests {
     #[test]
     fn both_decompositions_agree_down_to_small_singular_values() {
         let a = Matrix::from_fn(60, 12, |k, j| (k as f64 / 59.0).powi(j as i32));
-        let (usual, portable) = (Svd::new(&a).unwrap(), Svd::portable(&a).unwrap());
+        let usual = Svd::new(&a).unwrap();
+        let portable = Svd::portable(&a).unwrap();
         assert!(usual.values[11] < 1e-7 * usual.values[0]);
         assert!(usual.values.iter().zip(&portable.values).all(|(a, b)| (a / b - 1.0).abs() < 1e-6));
         assert!((usual.v - portable.v).amax() < 1e-6);
@@ -216,11 +219,11 @@ mod tests {
         let regressor = |k: usize, j: usize| {
             if rows[k].len() == 2 || j == 0 { rows[k][1].powi(j as i32) } else { rows[k][j] }
         };
-        let found = solve(
+        let estimates = solve(
             Matrix::from_fn(rows.len(), certified.len(), regressor),
             &Matrix::from_fn(rows.len(), 1, |k, _| rows[k][0]),
         );
-        found
+        estimates
             .unwrap()
             .iter()
             .zip(certified)

@@ -1,7 +1,8 @@
-//! Levenberg-Marquardt on normal equations. It knows a cost and its slopes, and nothing of what they are of.
+//! Levenberg-Marquardt on normal equations. It knows a cost and its slopes, and nothing of what
+//! they are of.
 //!
-//! Damping absorbs whatever the cost does not depend on, such as the gain that one block can trade with the next, so
-//! no unknown needs fixing.
+//! Damping absorbs whatever the cost does not depend on, such as the gain that one block can trade
+//! with the next, so no unknown needs fixing.
 
 use super::least_squares::solve_definite;
 use super::stats::median;
@@ -9,7 +10,7 @@ use super::{Columns, Matrix, dot, from_columns};
 
 /// JᵀJ and Jᵀe, scaled so that a full step promises to lower the cost by gradient · step.
 pub struct NormalEquations {
-    pub curvature: Matrix,
+    pub gram: Matrix,
     pub gradient: Vec<f64>,
 }
 
@@ -33,7 +34,8 @@ pub trait Problem {
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub steps: usize,
-    /// The search has converged after two steps in a row that gain less, or after one that gains far less.
+    /// The search has converged after two steps in a row that gain less, or after one that gains
+    /// far less.
     pub small_gain: f64,
     /// The search is given up once its pace shows that the cost will stay above this.
     pub goal: f64,
@@ -56,12 +58,13 @@ const MOST_DAMPING: f64 = 1e5;
 const STEPS_TO_GOAL: f64 = 12.0;
 
 /// Or if it is further than so many times what an undamped step promises.
-const PROMISES_TO_GOAL: f64 = 5.0;
+const REDUCTIONS_TO_GOAL: f64 = 5.0;
 
 impl NormalEquations {
     fn step(&self, damping: f64) -> Option<Vec<f64>> {
-        let mut system = self.curvature.clone();
-        // Scaling by the diagonal makes units irrelevant; the floor stops what has no effect from leaping.
+        let mut system = self.gram.clone();
+        // Scaling by the diagonal makes units irrelevant; the floor stops what has no effect from
+        // leaping.
         let floor = 1e-9 * median(system.diagonal().as_slice()) + 1e-200;
         for i in 0..system.nrows() {
             system[(i, i)] += damping * system[(i, i)].max(floor) + floor * 1e-3;
@@ -70,8 +73,8 @@ impl NormalEquations {
     }
 
     /// What the step should take from the sum of squares.
-    fn promise(&self, step: &[f64]) -> f64 {
-        let bend = step.iter().enumerate().map(|(j, x)| x * dot(self.curvature.col(j), step));
+    fn predicted_reduction(&self, step: &[f64]) -> f64 {
+        let bend = step.iter().enumerate().map(|(j, x)| x * dot(self.gram.col(j), step));
         2.0 * dot(step, &self.gradient) - bend.sum::<f64>()
     }
 }
@@ -80,16 +83,19 @@ pub fn minimise<P: Problem>(problem: &P, mut best: P::Point, limits: Limits) -> 
     if !problem.cost(&best).is_finite() {
         return (best, Ending::Diverged);
     }
-    let (mut damping, mut small_steps, mut was_refused) = (FIRST_DAMPING, 0, false);
+    let mut damping = FIRST_DAMPING;
+    let mut small_steps = 0;
+    let mut was_refused = false;
     for taken in 1..=limits.steps {
         let Some(equations) = problem.linearised(&best) else { break };
         if equations.gradient.is_empty() {
             return (best, Ending::Converged);
         }
-        let promise = |step: &[f64]| problem.gain_of(equations.promise(step));
+        let predicted_reduction =
+            |step: &[f64]| problem.gain_of(equations.predicted_reduction(step));
         let cost = problem.cost(&best);
-        let most = equations.step(1e-12).map_or(f64::INFINITY, |step| promise(&step));
-        if cost - limits.goal > PROMISES_TO_GOAL * most {
+        let most = equations.step(1e-12).map_or(f64::INFINITY, |step| predicted_reduction(&step));
+        if cost - limits.goal > REDUCTIONS_TO_GOAL * most {
             break;
         }
         let better = loop {
@@ -100,13 +106,15 @@ pub fn minimise<P: Problem>(problem: &P, mut best: P::Point, limits: Limits) -> 
                 outcome => break outcome,
             }
         };
-        // At a minimum no step promises much. If one does, but steps are refused, the search is at a wall.
+        // At a minimum no step promises much. If one does, but steps are refused, the search is at
+        // a wall.
         let ending = || match equations.step(1e-8).filter(|_| was_refused) {
-            Some(step) if promise(&step) > 100.0 * limits.small_gain => Ending::Stalled,
+            Some(step) if predicted_reduction(&step) > 100.0 * limits.small_gain => Ending::Stalled,
             _ => Ending::Converged,
         };
         let Some(next) = better else { return (best, ending()) };
-        let (gain, gap) = (cost - problem.cost(&next), problem.cost(&next) - limits.goal);
+        let gain = cost - problem.cost(&next);
+        let gap = problem.cost(&next) - limits.goal;
         small_steps = if gain < limits.small_gain { small_steps + 1 } else { 0 };
         let is_last = small_steps == 2
             || most.max(gain) < limits.small_gain
@@ -138,10 +146,10 @@ mod tests {
         }
 
         fn linearised(&self, [x, y]: &[f64; 2]) -> Option<NormalEquations> {
-            let slopes = Matrix::from_row_slice(2, 2, &[-1.0, 0.0, -20.0 * x, 10.0]);
+            let jacobian = Matrix::from_row_slice(2, 2, &[-1.0, 0.0, -20.0 * x, 10.0]);
             let gradient =
-                slopes.tr_mul(&from_columns(&[[1.0 - x, 10.0 * (y - x * x)]])).data.into();
-            Some(NormalEquations { curvature: slopes.tr_mul(&slopes), gradient })
+                jacobian.tr_mul(&from_columns(&[[1.0 - x, 10.0 * (y - x * x)]])).data.into();
+            Some(NormalEquations { gram: jacobian.tr_mul(&jacobian), gradient })
         }
 
         fn moved(&self, [x, y]: &[f64; 2], step: &[f64]) -> Option<[f64; 2]> {

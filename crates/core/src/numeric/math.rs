@@ -1,6 +1,7 @@
 //! Elementary functions that give the same bits everywhere.
 //!
-//! The methods of `f64` call the C library, whose last bit varies with its version and with the CPU. `clippy.toml` forbids them.
+//! The methods of `f64` call the C library, whose last bit varies with its version and with the
+//! CPU. `clippy.toml` forbids them.
 
 pub use libm::{
     atan2, atanh, cos, exp, expm1 as exp_m1, hypot, log as ln, log1p as ln_1p, log2, log10,

@@ -47,12 +47,13 @@ pub fn stacked(parts: &[Matrix]) -> Matrix {
     Matrix::from_vec(parts.iter().map(Matrix::nrows).sum(), columns, cells.copied().collect())
 }
 
-/// Over the shorter of the two. Eight running sums let the compiler use vector instructions, and fix
-/// the order of the additions on every CPU.
+/// The inner product, over the length of the shorter vector. Eight running sums let the compiler
+/// use vector instructions, and fix the order of the additions on every CPU.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let (a, a_rest) = a[..length].as_chunks::<8>();
+    let (b, b_rest) = b[..length].as_chunks::<8>();
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
         sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
@@ -73,4 +74,9 @@ pub fn grid_points<T: Clone>(levels: &[Vec<T>]) -> Vec<Vec<T>> {
             |point: Vec<T>| levels.iter().map(move |x| [&point, std::slice::from_ref(x)].concat());
         points.into_iter().flat_map(extended).collect()
     })
+}
+
+/// a − b. Unlike nalgebra's operator it is compiled here, and so is fast in a crate that is not optimised.
+pub fn difference(a: &Matrix, b: Matrix) -> Matrix {
+    a - b
 }

@@ -18,5 +18,6 @@ pub mod spline;
 pub mod stats;
 
 pub use matrix::{
-    Columns, Matrix, dot, from_columns, grid_points, linspace, rows, side_by_side, stacked,
+    Columns, Matrix, difference, dot, from_columns, grid_points, linspace, rows, side_by_side,
+    stacked,
 };

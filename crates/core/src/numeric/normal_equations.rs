@@ -6,8 +6,8 @@ use super::{Columns, Matrix, dot, from_columns};
 /// A column of A that lies within the root of this of the span of the others is not determined.
 const LEAST_PIVOT: f64 = 1e-12;
 
-/// `moments` gives Aᵀ (targets − Ax) for any x, and each pass corrects the last x by it, which restores the digits
-/// that AᵀA has lost. `None` if x is not determined.
+/// `moments` gives Aᵀ (targets − Ax) for any x, and each pass corrects the last x by it, which
+/// restores the digits that AᵀA has lost. `None` if x is not determined.
 pub fn solve_by_correction(
     gram: &Matrix,
     moments: impl Fn(&[f64]) -> Vec<f64>,

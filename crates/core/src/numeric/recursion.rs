@@ -2,7 +2,8 @@
 
 use super::simd::Lanes;
 
-/// Filters `signal` in place, in transposed direct form II. `b` and `a` have one entry more than `state`.
+/// Filters `signal` in place, in transposed direct form II. `b` and `a` have one entry more than
+/// `state`.
 #[inline(always)]
 pub fn filter<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
     match state.len() {
@@ -12,7 +13,7 @@ pub fn filter<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T])
         4 => in_registers::<T, 4>(b, a, state, signal),
         5 => in_registers::<T, 5>(b, a, state, signal),
         6 => in_registers::<T, 6>(b, a, state, signal),
-        _ => plain(b, a, state, signal),
+        _ => direct_form(b, a, state, signal),
     }
 }
 
@@ -20,12 +21,12 @@ pub fn filter<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T])
 fn in_registers<T: Lanes, const N: usize>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
     let mut local = [T::default(); N];
     local.copy_from_slice(state);
-    plain(b, a, &mut local, signal);
+    direct_form(b, a, &mut local, signal);
     state.copy_from_slice(&local);
 }
 
 #[inline(always)]
-fn plain<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
+fn direct_form<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
     let n = state.len();
     let (b, a) = (&b[..n + 1], &a[..n + 1]);
     for stretch in signal.chunks_mut(64) {
@@ -44,14 +45,15 @@ fn plain<T: Lanes>(b: &[f64], a: &[f64], state: &mut [T], signal: &mut [T]) {
     }
 }
 
-/// Filters by 1 / `a` in place. `signal` begins with the outputs before it, one for each pole. Each sample waits
-/// for only one product of the last, so this is quicker than [`filter`].
+/// Filters by 1 / `a` in place. `signal` begins with the outputs before it, one for each pole. Each
+/// sample waits for only one product of the last, so this is quicker than [`filter`].
 #[inline(always)]
 pub fn all_pole<T: Lanes>(a: &[f64], signal: &mut [T]) {
     let n = a.len() - 1;
     let Some(mut last) = n.checked_sub(1).map(|last| signal[last]) else { return };
     for k in n..signal.len() {
-        let (mut sum, earlier) = (signal[k], &signal[k - n..k - 1]);
+        let mut sum = signal[k];
+        let earlier = &signal[k - n..k - 1];
         for (weight, y) in a[2..].iter().rev().zip(earlier) {
             sum = sum.plus(-weight, *y);
         }
@@ -75,8 +77,8 @@ mod tests {
         for n in 0..9 {
             let b: Vec<f64> = (0..=n).map(|i| 0.4 - 0.1 * i as f64).collect();
             let a: Vec<f64> = (0..=n).map(|i| (-0.4f64).powi(i as i32)).collect();
-            let (mut y, mut batches) =
-                (x.clone(), x.iter().map(|x| Batch([*x; 8])).collect::<Vec<_>>());
+            let mut y = x.clone();
+            let mut batches = x.iter().map(|x| Batch([*x; 8])).collect::<Vec<_>>();
             filter(&b, &a, &mut vec![0.0; n], &mut y);
             widest(|| filter(&b, &a, &mut vec![Batch::default(); n], &mut batches));
             for k in 0..x.len() {

@@ -15,7 +15,7 @@ pub fn eigenvalues(matrix: &Matrix) -> Vec<Complex> {
     }
 }
 
-/// Of c₀xⁿ + c₁xⁿ⁻¹ + … + cₙ.
+/// The roots of c₀xⁿ + c₁xⁿ⁻¹ + … + cₙ.
 pub fn roots(coefficients: &[f64]) -> Vec<Complex> {
     let n = coefficients.len().saturating_sub(1);
     eigenvalues(&Matrix::from_fn(n, n, |i, j| {

@@ -206,7 +206,8 @@ mod tests {
     #[test]
     fn converges_with_order_four() {
         let error = |steps: u32| {
-            let (mut integrator, mut state) = (Integrator::new(2, 1e9), [0.0; 2]);
+            let mut integrator = Integrator::new(2, 1e9);
+            let mut state = [0.0; 2];
             for _ in 0..steps {
                 integrator.advance(&Riccati, &mut state, &[1.0], 1.0 / f64::from(steps)).unwrap();
             }

@@ -1,6 +1,7 @@
 //! Eight numbers that are worked on together, with the widest instructions that the CPU has.
 //!
-//! No multiplication is fused with an addition and no sum is reordered, so every CPU gives the same bits.
+//! No multiplication is fused with an addition and no sum is reordered, so every CPU gives the same
+//! bits.
 
 pub const WIDTH: usize = 8;
 
@@ -73,7 +74,8 @@ impl Lanes for Batch {
     }
 }
 
-/// Whether this CPU gives the bits that are stored in `results/`, as every x86-64 one with AVX2 does.
+/// Whether this CPU gives the bits that are stored in `results/`, as every x86-64 one with AVX2
+/// does.
 pub fn rounds_as_the_reference() -> bool {
     #[cfg(target_arch = "x86_64")]
     return is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
@@ -83,7 +85,8 @@ pub fn rounds_as_the_reference() -> bool {
 
 /// Compiles `work` for each instruction set, and runs the best. Only code inlined into it gains.
 ///
-/// pulp would do this too, but its feature for AVX-512 would also widen faer's sums, and so change their order.
+/// pulp would do this too, but its feature for AVX-512 would also widen faer's sums, and so change
+/// their order.
 #[inline(always)]
 pub fn widest<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
@@ -136,8 +139,8 @@ mod tests {
         let mut block = Default::default();
         widest(|| add_outer_products(&mut block, &left, &right));
         for (i, j) in (0..WIDTH * WIDTH).map(|cell| (cell / WIDTH, cell % WIDTH)) {
-            let plain: f64 = left.iter().zip(&right).map(|(a, b)| a.0[i] * b.0[j]).sum();
-            assert_eq!(block[i].0[j], plain);
+            let scalar_sum: f64 = left.iter().zip(&right).map(|(a, b)| a.0[i] * b.0[j]).sum();
+            assert_eq!(block[i].0[j], scalar_sum);
         }
     }
 }

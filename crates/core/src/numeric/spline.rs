@@ -33,9 +33,11 @@ pub fn local_cubic(node: impl Fn(usize) -> f64, count: usize, position: f64) -> 
 fn curvatures(knots: &[f64]) -> Matrix {
     let n = knots.len();
     let h: Vec<f64> = knots.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let (mut left, mut right) = (Matrix::identity(n, n), Matrix::zeros(n, n));
+    let mut left = Matrix::identity(n, n);
+    let mut right = Matrix::zeros(n, n);
     for i in 1..n - 1 {
-        let (before, after) = (h[i - 1], h[i]);
+        let before = h[i - 1];
+        let after = h[i];
         let continuity = [before, 2.0 * (before + after), after];
         let bend = [6.0 / before, -6.0 / before - 6.0 / after, 6.0 / after];
         left.view_mut((i, i - 1), (1, 3)).copy_from_slice(&continuity);

@@ -27,7 +27,8 @@ pub fn observed(values: &[f64]) -> Vec<f64> {
     values.iter().copied().filter(|x| !x.is_nan()).collect()
 }
 
-/// Of `a` with `b` as it was `lag` samples earlier, passing over NaN; 0 if either is constant.
+/// The correlation of `a` with `b` as it was `lag` samples earlier, passing over NaN. It is 0 if
+/// either is constant.
 pub fn correlation(a: &[f64], b: &[f64], lag: usize) -> f64 {
     let centred = |values: &[f64]| -> Vec<f64> {
         let centre = mean(&observed(values));
@@ -47,10 +48,11 @@ fn autocorrelations(values: &[f64]) -> impl Iterator<Item = f64> + use<> {
     (1..centred.len()).map(move |lag| super::dot(&centred, &centred[lag..]) / variance)
 }
 
-/// Whether they pass the test of Ljung and Box ("On a measure of lack of fit in time series models", Biometrika, 1978),
-/// which white noise fails once in a thousand times.
+/// Whether they pass the test of Ljung and Box ("On a measure of lack of fit in time series
+/// models", Biometrika, 1978), which white noise fails once in a thousand times.
 pub fn is_white(values: &[f64]) -> bool {
-    let (count, lags) = (values.len() as f64, (values.len() / 5).clamp(1, 20));
+    let count = values.len() as f64;
+    let lags = (values.len() / 5).clamp(1, 20);
     let terms = autocorrelations(values)
         .zip(1..=lags)
         .map(|(share, lag)| share * share / (count - lag as f64));
@@ -59,22 +61,26 @@ pub fn is_white(values: &[f64]) -> bool {
         && ChiSquared::new(lags as f64).is_ok_and(|chi_squared| chi_squared.sf(statistic) >= 1e-3)
 }
 
-/// How many independent values would give their mean square as precisely: n / (1 + 2 Σ ρ²). Lags are summed in ever
-/// longer strides, up to a quarter of the values, and each ρ² less what chance gives it.
+/// How many independent values would give their mean square as precisely: n / (1 + 2 Σ ρ²). Lags
+/// are summed in ever longer strides, up to a quarter of the values, and each ρ² less what chance
+/// gives it.
 pub fn independent_samples(values: &[f64]) -> f64 {
-    let (count, centre) = (values.len() as f64, mean(values));
+    let count = values.len() as f64;
+    let centre = mean(values);
     let centred: Vec<f64> = values.iter().map(|x| x - centre).collect();
     let variance = super::dot(&centred, &centred).max(f64::MIN_POSITIVE);
-    let (mut lag, mut sum) = (1, 0.0);
+    let mut lag = 1;
+    let mut sum = 0.0;
     while 4 * lag < values.len() {
-        let (stride, share) = (lag.div_ceil(4), super::dot(&centred, &centred[lag..]) / variance);
+        let stride = lag.div_ceil(4);
+        let share = super::dot(&centred, &centred[lag..]) / variance;
         (lag, sum) = (lag + stride, sum + stride as f64 * (share * share - 1.0 / count));
     }
     count / (1.0 + 2.0 * sum.max(0.0))
 }
 
-/// The places of the least and the greatest value in each of so many pieces, in order. A line through them keeps
-/// every peak. A piece without a finite value gives its first place.
+/// The places of the least and the greatest value in each of so many pieces, in order. A line
+/// through them keeps every peak. A piece without a finite value gives its first place.
 pub fn peaks(values: &[f64], pieces: usize) -> Vec<usize> {
     let length = values.len().div_ceil(pieces).max(1);
     let ends = |first: usize| {
@@ -128,8 +134,8 @@ mod tests {
 
     #[test]
     fn normal_quantiles_match_the_tables() {
-        for (chance, z) in [(0.5, 0.674_489_750), (0.95, 1.959_963_985), (0.9999, 3.890_591_886)] {
-            assert!((normal_half_width(chance) - z).abs() < 1e-8);
+        for (level, z) in [(0.5, 0.674_489_750), (0.95, 1.959_963_985), (0.9999, 3.890_591_886)] {
+            assert!((normal_half_width(level) - z).abs() < 1e-8);
         }
     }
 

@@ -11,7 +11,8 @@ pub fn start(
     dt: f64,
 ) -> Result<Box<dyn Run>, PlantError> {
     DataError::check_sample_time(dt)?;
-    let (state, outputs) = (vec![0.0; block.states()], vec![0.0; block.outputs()]);
+    let state = vec![0.0; block.states()];
+    let outputs = vec![0.0; block.outputs()];
     Ok(Box::new(BlockRun { valve, program: block.program(), state, outputs, dt, samples: 0 }))
 }
 
@@ -29,7 +30,8 @@ pub fn simulate(block: &Block, inputs: &Signals, dt: f64) -> Result<Record, Plan
 /// Returns `dt`, unless the samples that wait out the delay would fill the memory.
 pub fn check_delay(delay: f64, dt: f64) -> Result<f64, DataError> {
     DataError::check_sample_time(dt)?;
-    let (what, expected) = ("the sample time", "at least 1e-7 of the plant's delay");
+    let what = "the sample time";
+    let expected = "at least 1e-7 of the plant's delay";
     if delay / dt <= 1e7 {
         Ok(dt)
     } else {

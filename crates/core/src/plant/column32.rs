@@ -49,7 +49,8 @@ impl Plant for Column32 {
 
 impl Ode for Column32 {
     fn rate(&self, x: &[f64], input: &[f64], rate: &mut [f64]) {
-        let (boil_up, distillate) = (input[1], self.distillate(input));
+        let boil_up = input[1];
+        let distillate = self.distillate(input);
         let liquid =
             |stage: usize| input[0] * distillate + if stage < FEED_STAGE { 0.0 } else { FEED };
         let vapour: [f64; STAGES] =

@@ -15,12 +15,12 @@ const HYDRAULIC_LAG: f64 = 0.063;
 const LEVEL_GAIN: f64 = 10.0;
 const PRODUCT_FLOW: f64 = 0.5;
 
-/// Column A under LV control: Skogestad and Morari, "Understanding the dynamic behavior of distillation
-/// columns", Industrial & Engineering Chemistry Research, 1988.
+/// Column A under LV control: Skogestad and Morari, "Understanding the dynamic behavior of
+/// distillation columns", Industrial & Engineering Chemistry Research, 1988.
 ///
-/// The inputs are reflux and boil-up in kmol/min; the outputs are the light fractions of the distillate
-/// and of the bottoms. It starts in the steady state of [`Self::NOMINAL`]. `docs/biagiola2011.md` gives
-/// the equations.
+/// The inputs are reflux and boil-up in kmol/min; the outputs are the light fractions of the
+/// distillate and of the bottoms. It starts in the steady state of [`Self::NOMINAL`].
+/// `docs/biagiola2011.md` gives the equations.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct ColumnA;
 
@@ -52,8 +52,8 @@ fn product(holdup: f64) -> f64 {
 impl Ode for ColumnA {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         const TOP: usize = STAGES - 1;
-        let (state, rate) =
-            (&state.as_chunks::<2>().0[..STAGES], &mut rate.as_chunks_mut::<2>().0[..STAGES]);
+        let state = &state.as_chunks::<2>().0[..STAGES];
+        let rate = &mut rate.as_chunks_mut::<2>().0[..STAGES];
         let (holdup, x): ([f64; STAGES], [f64; STAGES]) =
             (std::array::from_fn(|i| state[i][0]), std::array::from_fn(|i| state[i][1]));
         let vapour = x.map(|x| VOLATILITY * x / (1.0 + (VOLATILITY - 1.0) * x));

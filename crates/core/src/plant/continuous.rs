@@ -24,7 +24,8 @@ pub fn are_fractions<'a>(mut values: impl Iterator<Item = &'a f64>) -> bool {
     values.all(|x| (-1e-5..=1.0 + 1e-5).contains(x))
 }
 
-/// Where the plant ends under its nominal input. An L-stable step gets there in a few dozen strides.
+/// Where the plant ends under its nominal input. An L-stable step gets there in a few dozen
+/// strides.
 pub fn steady_state<E: Equations>(equations: &E, mut state: Vec<f64>, nominal: &[f64]) -> Vec<f64> {
     // Each stride of the second pass is so long that it acts as a step of Newton's method.
     for tolerance in [1e-5, 1e-9] {

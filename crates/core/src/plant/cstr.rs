@@ -7,7 +7,7 @@ use crate::numeric::rosenbrock::Ode;
 /// Flow over volume, per minute.
 const DILUTION: f64 = 1.0;
 const FEED_CONCENTRATION: f64 = 1.0;
-/// Of both the feed and the coolant, in K.
+/// The temperature of both the feed and the coolant, in K.
 const INLET_TEMPERATURE: f64 = 350.0;
 const FREQUENCY_FACTOR: f64 = 7.2e10;
 /// −ΔH / (ρ Cp), in K L/mol.
@@ -18,8 +18,8 @@ const COOLING: f64 = 0.01;
 const HEAT_TRANSFER: f64 = 700.0;
 
 settings! {
-    /// The exothermic stirred-tank reactor of Henson and Seborg, "Input-Output Linearization of General
-    /// Nonlinear Processes", AIChE Journal, 1990, with its commonly quoted constants.
+    /// The exothermic stirred-tank reactor of Henson and Seborg, "Input-Output Linearization of
+    /// General Nonlinear Processes", AIChE Journal, 1990, with its commonly quoted constants.
     ///
     /// The input is the coolant flow in L/min and the output the concentration in mol/L; time is in
     /// minutes. It starts in the hot steady state of [`Self::NOMINAL`]. Some 20 L/min more put the
@@ -51,7 +51,9 @@ impl Plant for Cstr {
 impl Ode for Cstr {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         // Adding zero turns −0 into 0, so that no flow means no cooling.
-        let (concentration, temperature, coolant) = (state[0], state[1], input[0] + 0.0);
+        let concentration = state[0];
+        let temperature = state[1];
+        let coolant = input[0] + 0.0;
         let reaction = FREQUENCY_FACTOR * math::exp(-self.activation / temperature) * concentration;
         let cooling = COOLING * coolant * (1.0 - math::exp(-HEAT_TRANSFER / coolant));
         rate[0] = DILUTION * (FEED_CONCENTRATION - concentration) - reaction;

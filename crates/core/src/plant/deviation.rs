@@ -1,7 +1,8 @@
 use super::interface::{Plant, PlantError};
 use crate::data::{Record, Signals, Start};
 
-/// Simulates a plant in deviation variables: inputs from `nominal`, and outputs from their rest values.
+/// Simulates a plant in deviation variables: inputs from `nominal`, and outputs from their rest
+/// values.
 pub fn simulate(
     plant: &dyn Plant,
     nominal: &[f64],

@@ -58,9 +58,12 @@ impl Ode for Grid {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         let last = self.bed.cells;
         let per_cell = last as f64;
-        let (gas, catalyst) = (|i: usize| state[2 * i], |i: usize| state[2 * i + 1]);
+        let gas = |i: usize| state[2 * i];
+        let catalyst = |i: usize| state[2 * i + 1];
         for (i, heater) in self.heater.iter().enumerate() {
-            let (g, y, jacket) = (gas(i), catalyst(i), heater * input[0]);
+            let g = gas(i);
+            let y = catalyst(i);
+            let jacket = heater * input[0];
             let heating = CATALYST_TO_GAS * (y - g) - JACKET_TO_GAS * (g - jacket);
             rate[2 * i] = match i {
                 0 => 0.0,
@@ -69,7 +72,8 @@ impl Ode for Grid {
                 _ => (heating - per_cell * (gas(i + 1) - gas(i - 1)) / 2.0) / POROSITY,
             };
             // An insulated end mirrors its neighbour.
-            let (left, right) = (i.abs_diff(1), last - last.abs_diff(i + 1));
+            let left = i.abs_diff(1);
+            let right = last - last.abs_diff(i + 1);
             // Continued by its limit past y = −1, so that a trial step there stays finite.
             let divisor = 1.0 + if self.bed.printed_exponent { ACTIVATION_ENERGY } else { y };
             let arrhenius = math::exp(ACTIVATION_ENERGY * y / divisor.max(1e-3));

@@ -14,7 +14,8 @@ pub(super) const SINGULAR: &str =
     "the temperature reached y = -1, where the reaction rate is singular";
 
 settings! {
-    /// The catalytic rod of Qi, Zhang and Li (2009), eq. (37), on 0 ≤ x ≤ π with y = 0 at both ends:
+    /// The catalytic rod of Qi, Zhang and Li (2009), eq. (37), on 0 ≤ x ≤ π with y = 0 at both
+    /// ends:
     ///
     /// ∂y/∂t = ∂²y/∂x² + β (exp(−4/(1 + y)) − exp(−4)) + 2 (uᵢ − y),
     ///
@@ -40,7 +41,8 @@ impl Plant for Rod {
         // An actuator acts on the share of a node's cell that it covers: half, on its edge.
         let quarter = self.cells as f64 / ACTUATORS as f64;
         let share = |node: f64, actuator: f64| {
-            let (from, to) = (actuator * quarter, (actuator + 1.0) * quarter);
+            let from = actuator * quarter;
+            let to = (actuator + 1.0) * quarter;
             ((node + 0.5).min(to) - (node - 0.5).max(from)).max(0.0)
         };
         let shares = |node| std::array::from_fn(|actuator| share(node as f64, actuator as f64));

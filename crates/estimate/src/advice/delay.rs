@@ -11,7 +11,7 @@ use super::regression::{followed, lagged, standardised};
 const MOST_SAMPLES: usize = 4000;
 const LONGEST: usize = 300;
 const PAST: usize = 4;
-/// In twice the log-likelihood: delays this near the best are as good as it.
+/// A delay within this margin of the best, in twice the log-likelihood, is as good as it.
 const MARGIN: f64 = 6.0;
 
 pub struct Delay {
@@ -22,13 +22,13 @@ pub struct Delay {
 /// The input and its square through lags of many speeds, from a steady start.
 fn responses(u: &[f64]) -> Matrix {
     let u = standardised(u);
-    let [plain, squared] =
+    let [linear, squared] =
         [1, 2].map(|power| u.iter().map(|x| x.powi(power) - u[0].powi(power)).collect::<Vec<_>>());
     let through = |signal: &[f64], lags: &[f64]| {
         let lags = lags.iter().filter(|lag| 2.0 * **lag < signal.len() as f64);
         lags.map(|lag| followed(signal, *lag)).collect::<Vec<_>>()
     };
-    let slow = through(&plain, &[0.0, 1.0, 3.0, 9.0, 27.0, 81.0, 243.0]);
+    let slow = through(&linear, &[0.0, 1.0, 3.0, 9.0, 27.0, 81.0, 243.0]);
     from_columns(&[slow, through(&squared, &[0.0, 3.0, 27.0])].concat())
 }
 
@@ -38,11 +38,13 @@ fn unexplained(columns: &Matrix, target: &Matrix) -> Option<Matrix> {
     Some(target - columns * solve_normal(cross_products(columns, columns), &moments, 1e-10)?)
 }
 
-/// The delay at which an input's responses best explain what the outputs' own past and the other inputs leave.
-/// `None` for an input that explains no more than chance would, or whose delay is beyond the longest tried.
+/// The delay at which an input's responses best explain what the outputs' own past and the other
+/// inputs leave. `None` for an input that explains no more than chance would, or whose delay is
+/// beyond the longest tried.
 pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
     let record = record.part(0..record.samples().min(MOST_SAMPLES));
-    let (count, inputs) = (record.samples(), record.inputs().channels());
+    let count = record.samples();
+    let inputs = record.inputs().channels();
     let outputs: Vec<Vec<f64>> = (0..record.outputs().channels())
         .map(|i| standardised(record.outputs().channel(i)))
         .collect();
@@ -65,10 +67,10 @@ pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
     };
     let [known, outputs] = [&known, &outputs].map(|all| from_columns(all).select_rows(&rows));
 
-    let of_input = |j: usize, found: &[Option<Delay>]| {
+    let of_input = |j: usize, delays: &[Option<Delay>]| {
         let others = (0..inputs)
             .filter(|other| *other != j)
-            .map(|other| delayed(other, found[other].as_ref().map_or(0, |delay| delay.best)));
+            .map(|other| delayed(other, delays[other].as_ref().map_or(0, |delay| delay.best)));
         let base = side_by_side(&[known.clone()].into_iter().chain(others).collect::<Vec<_>>());
         if rows.len() < 3 * (base.ncols() + banks[j].ncols()) {
             return None;
@@ -95,9 +97,9 @@ pub fn estimate(record: &Record) -> Vec<Option<Delay>> {
         let by_chance = 25.0 + 1.5 * (banks[j].ncols() * outputs.ncols()) as f64;
         (gains[best] > by_chance && best + 1 < gains.len()).then_some(Delay { best, allowed })
     };
-    let mut found: Vec<Option<Delay>> = (0..inputs).map(|_| None).collect();
+    let mut delays: Vec<Option<Delay>> = (0..inputs).map(|_| None).collect();
     for j in (0..inputs).cycle().take(2 * inputs - 1) {
-        found[j] = of_input(j, &found);
+        delays[j] = of_input(j, &delays);
     }
-    found
+    delays
 }

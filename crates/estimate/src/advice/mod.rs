@@ -1,4 +1,5 @@
-//! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen readings.
+//! What records show before any model is fitted: poor excitation, delay, feedback, drift and frozen
+//! readings.
 
 pub(super) mod delay;
 pub(super) mod feedback;
@@ -14,7 +15,8 @@ pub use delay::Delay;
 pub use feedback::Feedback;
 use regression::{MOST_SAMPLES, MOST_SIGNALS, followed, lagged, regress, standardised};
 
-/// Something that records show before any model is fitted. Signals, records and samples are counted from 0.
+/// Something that records show before any model is fitted. Signals, records and samples are counted
+/// from 0.
 pub enum Advice {
     Excitation {
         input: usize,
@@ -50,7 +52,7 @@ pub fn advice(records: &[Record]) -> Vec<Advice> {
     let weaknesses = richness::weaknesses(records).into_iter();
     let mut advice: Vec<Advice> =
         weaknesses.map(|(input, weakness)| Advice::Excitation { input, weakness }).collect();
-    let feedback = feedback::found(records);
+    let feedback = feedback::detect(records);
     if longest.inputs().channels().max(outputs) <= MOST_SIGNALS {
         let head = longest.part(0..longest.samples().min(MOST_SAMPLES));
         let is_under_feedback = !feedback.is_empty();
@@ -69,7 +71,8 @@ pub fn advice(records: &[Record]) -> Vec<Advice> {
 
 /// A straight line in time, beside lags of many speeds on each input and its square.
 fn drift(record: &Record, i: usize) -> Option<Advice> {
-    let (count, y) = (record.samples(), record.outputs().channel(i));
+    let count = record.samples();
+    let y = record.outputs().channel(i);
     // Unless each input goes back and forth, a drift cannot be told from a slow response.
     let crossings = |j: usize| {
         let u = standardised(record.inputs().channel(j));
@@ -102,8 +105,8 @@ fn drift(record: &Record, i: usize) -> Option<Advice> {
         .then_some(Advice::Drift { output: i, rise })
 }
 
-/// A reading that stands still far longer than it otherwise does, while an input moves. A record may begin at
-/// rest, so its first such stretch is none.
+/// A reading that stands still far longer than it otherwise does, while an input moves. A record
+/// may begin at rest, so its first such stretch is none.
 fn frozen(records: &[Record], i: usize) -> Option<Advice> {
     let mut stretches = Vec::new();
     for (record, number) in records.iter().zip(0..) {
@@ -143,8 +146,11 @@ mod tests {
 
     /// The advice on a noisy lag with a delay of 5 samples, under a controller of this gain.
     fn advice(seed: u64, gain: f64, spoil: impl Fn(usize, f64) -> f64) -> Vec<Advice> {
-        let (mut stream, mut u, mut y) = (Seed(seed).stream("loop", 0), Vec::new(), Vec::new());
-        let (mut level, mut state) = (0.0, 0.0);
+        let mut stream = Seed(seed).stream("loop", 0);
+        let mut u = Vec::new();
+        let mut y = Vec::new();
+        let mut level = 0.0;
+        let mut state = 0.0;
         for k in 0..1500usize {
             level = if k % 15 == 0 { stream.uniform(-1.0, 1.0) } else { level };
             y.push(state + 0.1 * stream.gaussian());

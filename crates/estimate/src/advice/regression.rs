@@ -4,8 +4,8 @@ use blockid_core::numeric::least_squares::{cross_products, solve_normal};
 use blockid_core::numeric::stats::{deviation, mean, observed};
 use blockid_core::numeric::{Matrix, from_columns, math};
 
-/// The weights of the least-squares fit on the rows that have every value, and what it leaves of `target`. That is
-/// NaN on the other rows.
+/// The weights of the least-squares fit on the rows that have every value, and what it leaves of
+/// `target`. That is NaN on the other rows.
 pub fn regress(target: &[f64], columns: &[Vec<f64>]) -> Option<(Vec<f64>, Vec<f64>)> {
     let is_whole =
         |k: &usize| !target[*k].is_nan() && columns.iter().all(|column| !column[*k].is_nan());
@@ -46,11 +46,12 @@ pub fn followed(signal: &[f64], lag: f64) -> Vec<f64> {
 
 pub fn standardised(signal: &[f64]) -> Vec<f64> {
     let known = observed(signal);
-    let (centre, spread) = (mean(&known), deviation(&known).max(1e-300));
+    let centre = mean(&known);
+    let spread = deviation(&known).max(1e-300);
     signal.iter().map(|value| (value - centre) / spread).collect()
 }
 
-/// Of longer records only the start is looked at, but for drift and frozen readings.
+/// Only so many first samples of a record are examined, but for drift and frozen readings.
 pub const MOST_SAMPLES: usize = 20_000;
 
 pub const MOST_SIGNALS: usize = 12;

@@ -7,21 +7,25 @@ use crate::pem::solution::mean_square;
 use crate::structures::Request;
 use crate::structures::outline::Kind;
 
-/// An expected squared error is a rough guess, so a model within this factor of the best may yet be better.
+/// An expected squared error is a rough guess, so a model within this factor of the best may yet be
+/// better.
 pub const NEAR: f64 = 2.7;
-/// The members of a mean err in different ways, so one of them may be further behind than that, as long as it beats a
-/// constant.
+/// The members of a mean err in different ways, so one of them may be further behind than that, as
+/// long as it beats a constant.
 const MEMBER_BEHIND: f64 = 4.0;
-/// No noise model excuses a linear model whose expected squared error is so many times that of a nonlinear one.
+/// No noise model excuses a linear model whose expected squared error is so many times that of a
+/// nonlinear one.
 const FAR_BEHIND: f64 = 9.0;
-/// It must differ from every other member by this share of the expected squared error, or it is a near-copy.
+/// It must differ from every other member by this share of the expected squared error, or it is a
+/// near-copy.
 const DISTINCT: f64 = 0.2;
-/// If it differs from the winner by so many times that error, one of them is wrong and not just approximate. A mean still
-/// halves a bounded error, but is no help against one that an integrator adds up.
+/// If it differs from the winner by so many times that error, one of them is wrong and not just
+/// approximate. A mean still halves a bounded error, but is no help against one that an integrator
+/// adds up.
 const AT_ODDS: f64 = 30.0;
 const MOST_MEMBERS: usize = 5;
-/// If no stable model's expected error is below this share of the variance, an unstable one may stand without explaining
-/// the data.
+/// If no stable model's expected error is below this share of the variance, an unstable one may
+/// stand without explaining the data.
 const POOR: f64 = 0.1;
 
 pub struct Choice {
@@ -37,7 +41,8 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     if eligible.iter().any(|place| score(place).is_plausible) {
         eligible.retain(|place| score(place).is_plausible);
     }
-    // A model with a loop that runs away is never returned; one with a slow mode is, for want of any other.
+    // A model with a loop that runs away is never returned; one with a slow mode is, for want of
+    // any other.
     eligible
         .retain(|place| score(place).is_plausible || !candidates[*place].solution.block.has_loop());
     if !supports_integrator(candidates)
@@ -72,7 +77,8 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     let stands =
         |own: &usize| explains || (score(own).expected.is_infinite() && leader.expected > POOR);
     let standing = likeliest.filter(stands);
-    // A loop can mimic nearly anything on its own record, so it is an approximation even if it explains that.
+    // A loop can mimic nearly anything on its own record, so it is an approximation even if it
+    // explains that.
     if let Some(own) = standing.filter(|own| !candidates[*own].solution.block.has_loop()) {
         return Some(Choice { members: vec![own], explains });
     }
@@ -96,7 +102,7 @@ pub fn choose(candidates: &[Candidate], request: &Request, averages: bool) -> Op
     eligible.retain(|place| {
         let (own, outline) = (&candidates[*place], Kind::all(&candidates[*place].solution.block));
         outline.contains(&Kind::Network)
-            || outlines.insert((outline, own.solution.is_coloured(), own.regression.is_some()))
+            || outlines.insert((outline, own.solution.has_noise_model(), own.regression.is_some()))
     });
     let rival = |place: &usize| {
         let own = &candidates[*place];
@@ -134,10 +140,12 @@ pub struct Rival<'a> {
 }
 
 /// The first of these, and each later one that is different. Where models are approximations, they
-/// go wrong in different ways on new inputs, and their mean less so. `size` measures errors as the expected error does.
+/// go wrong in different ways on new inputs, and their mean less so. `size` measures errors as the
+/// expected error does.
 pub fn averaged(rivals: &[Rival], size: impl Fn(&[Matrix]) -> f64) -> Vec<usize> {
     let mut members = vec![0];
-    // A mean can take away only what new inputs add to the winner's error, so it may fit worse by no more than that.
+    // A mean can take away only what new inputs add to the winner's error, so it may fit worse by
+    // no more than that.
     let worst = rivals[0].expected;
     for (place, rival) in rivals.iter().enumerate().skip(1) {
         let gap = |member: usize| {

@@ -1,5 +1,5 @@
-//! What is known of a fitted candidate: how likely it is, whether it explains the data, and how well it should simulate.
-//! `docs/fitting.md` says how these decide.
+//! What is known of a fitted candidate: how likely it is, whether it explains the data, and how
+//! well it should simulate. `docs/fitting.md` says how these decide.
 
 use blockid_core::model::Block;
 use blockid_core::numeric::stats::{independent_samples, is_white, mean, rms};
@@ -15,7 +15,8 @@ use crate::pem::solution::{Solution, mean_square, observed_errors};
 use crate::structures::outline::{Kind, delays_of, unknowns};
 use crate::structures::{Regression, integrator, unstable};
 
-/// A free run whose error is below this share of the output's variance is exact, whatever the error looks like.
+/// A free run whose error is below this share of the output's variance is exact, whatever the error
+/// looks like.
 pub const EXACT: f64 = 1e-15;
 /// A mode that takes so many records to die away cannot be told from an integrator or a drift.
 const SLOWEST_MODE: f64 = 2.0;
@@ -23,7 +24,8 @@ const SLOWEST_MODE: f64 = 2.0;
 const LEAST_GROWTH: f64 = 10.0;
 /// A loop has run away if its output is so many times the largest in the data.
 const FAR: f64 = 5.0;
-/// Most uses of a model are like its record, so steps that are not can add only this share to its expected squared error.
+/// Most uses of a model are like its record, so steps that are not can add only this share to its
+/// expected squared error.
 const MOST_FOR_STEPS: f64 = 0.25;
 /// A loop must also stay bounded on inputs that are this much larger.
 const LARGER: f64 = 1.2;
@@ -35,7 +37,8 @@ pub struct Candidate {
     pub regression: Option<Regression>,
     /// Of its free run; of its predictor, if it is unstable.
     pub errors: Vec<Matrix>,
-    /// What is to be taken from each output's offset, and has been from the errors, to make their mean zero.
+    /// What is to be taken from each output's offset, and has been from the errors, to make their
+    /// mean zero.
     pub shifts: Vec<f64>,
     /// To new inputs.
     pub response: Matrix,
@@ -48,28 +51,34 @@ pub struct Candidate {
 /// Variances are shares of the outputs' own.
 #[derive(Clone, Copy)]
 pub struct Score {
-    /// Minus twice the logarithm of the likelihood, plus that of the number of samples for each unknown.
+    /// Minus twice the logarithm of the likelihood, plus that of the number of samples for each
+    /// unknown.
     pub schwarz: f64,
     /// The mean squared error of the free run.
     pub fitted: f64,
     /// What the uncertainty of the parameters adds to that on new inputs.
     pub variance: f64,
-    /// The mean squared error to expect on new inputs; infinite for a plant that cannot be run freely.
+    /// The mean squared error to expect on new inputs; infinite for a plant that cannot be run
+    /// freely.
     pub expected: f64,
     /// How many independent samples the errors of the free run are worth.
     pub independent: f64,
     /// Whether the innovations pass for white noise.
     pub is_uncorrelated: bool,
-    /// Whether their sizes do. What a wrong structure leaves may be uncorrelated, but is larger at some times than at others.
+    /// Whether their sizes do. What a wrong structure leaves may be uncorrelated, but is larger at
+    /// some times than at others.
     pub is_even: bool,
-    /// False for a direct term from an input that follows the output: that may be the controller, read backwards.
+    /// False for a direct term from an input that follows the output: that may be the controller,
+    /// read backwards.
     pub is_causal: bool,
-    /// False if it runs away, has a mode that the record is too short to show, or integrates only to make a drift.
+    /// False if it runs away, has a mode that the record is too short to show, or integrates only
+    /// to make a drift.
     pub is_plausible: bool,
 }
 
 impl Score {
-    /// Whether the data determine it, so that its parameters add less to its error than the noise does.
+    /// Whether the data determine it, so that its parameters add less to its error than the noise
+    /// does.
     pub fn is_determined(&self) -> bool {
         self.variance <= self.fitted + EXACT
     }
@@ -135,7 +144,8 @@ impl<'a> Criterion<'a> {
                 .map(|i| independent_samples(&observed_errors(&errors, i)))
                 .collect::<Vec<_>>(),
         );
-        // A delay is the best of about as many as it is long, which gains twice the logarithm of that by chance.
+        // A delay is the best of about as many as it is long, which gains twice the logarithm of
+        // that by chance.
         let delays: f64 = delays_of(&solution.block)
             .iter()
             .map(|delay| 2.0 * math::ln((*delay as f64).max(1.0)))
@@ -146,7 +156,8 @@ impl<'a> Criterion<'a> {
                 + unknowns as f64 * math::ln(data.observations() as f64),
             fitted,
             variance,
-            // The fit has taken as much from the error on its own data as its uncertainty would add there.
+            // The fit has taken as much from the error on its own data as its uncertainty would add
+            // there.
             expected: if is_predictor {
                 f64::INFINITY
             } else {
@@ -191,9 +202,9 @@ impl<'a> Criterion<'a> {
         solution: &Solution,
         covariance: &Covariance,
     ) -> Option<[f64; 3]> {
-        let (data, seen) = (objective.data, covariance.slope_products(objective, solution));
+        let (data, seen) = (objective.data, covariance.free_run_gram(objective, solution));
         let mut covariance = covariance.matrix()?;
-        if solution.is_coloured() {
+        if solution.has_noise_model() {
             let centring = objective.centring(&seen);
             covariance = &centring * covariance * centring.transpose();
         }
@@ -204,8 +215,9 @@ impl<'a> Criterion<'a> {
             let blank = |k, _| if k < unknown { f64::NAN } else { 0.0 };
             let outputs = Matrix::from_fn(inputs.nrows(), data.outputs(), blank);
             let products =
-                objective.slope_products(solution, [(*run, [inputs, &outputs])].into_iter());
-            // An integrator ramps far beyond the data, so its error counts as a share of its own response.
+                objective.free_run_gram(solution, [(*run, [inputs, &outputs])].into_iter());
+            // An integrator ramps far beyond the data, so its error counts as a share of its own
+            // response.
             let response = solution
                 .block
                 .integrates()
@@ -219,8 +231,8 @@ impl<'a> Criterion<'a> {
         Some([sound(covariance.dot(&seen) / data.observations() as f64), pieces, steps])
     }
 
-    /// A loop can follow its own record from the fitted state, and still run away on slightly larger inputs. What has no
-    /// loop cannot, since no curve grows faster than a line.
+    /// A loop can follow its own record from the fitted state, and still run away on slightly
+    /// larger inputs. What has no loop cannot, since no curve grows faster than a line.
     fn stays_bounded(&self, block: &Block, data: &Data) -> bool {
         if !block.has_loop() {
             return true;
@@ -231,7 +243,8 @@ impl<'a> Criterion<'a> {
         let [pieces, steps] = &self.probe.1;
         let count = pieces.nrows();
         limit *= if block.integrates() { count as f64 } else { 1.0 };
-        // Under inputs unlike its own even a sound plant can go far, but no further than an integrator would.
+        // Under inputs unlike its own even a sound plant can go far, but no further than an
+        // integrator would.
         let far = limit * count as f64 / FAR;
         [(pieces, limit), (steps, limit), (&self.rough, far)].into_iter().all(|(inputs, limit)| {
             data.charge(50.0 * inputs.nrows() as f64);
@@ -263,7 +276,7 @@ pub fn count_unknowns(solution: &Solution, data: &Data) -> usize {
 
 /// A noise model that is slow hardly sees the offset, so that is set by the mean error instead.
 pub fn centred(solution: &Solution, errors: &[Matrix], data: &Data) -> (Vec<f64>, Vec<Matrix>) {
-    let is_wanted = solution.is_coloured() && !solution.is_predictor(data);
+    let is_wanted = solution.has_noise_model() && !solution.is_predictor(data);
     let shift = |i: usize| mean(&observed_errors(errors, i));
     let shifts: Vec<f64> =
         (0..errors[0].ncols()).map(|i| if is_wanted { shift(i) } else { 0.0 }).collect();
@@ -317,22 +330,24 @@ impl Candidate {
     }
 }
 
-/// Whether the likelihood speaks for an integrator. A free run alone cannot, since an integrator can follow any drift.
+/// Whether the likelihood speaks for an integrator. A free run alone cannot, since an integrator
+/// can follow any drift.
 pub fn supports_integrator(candidates: &[Candidate]) -> bool {
     likeliest_linear(candidates).is_none_or(|likeliest| likeliest.solution.block.integrates())
 }
 
-/// A linear fit without a noise model can follow a slow disturbance, and its errors then hide the very noise that makes
-/// it uncertain. The likeliest linear model's errors still hold that noise, so the uncertainty is scaled to them.
+/// A linear fit without a noise model can follow a slow disturbance, and its errors then hide the
+/// very noise that makes it uncertain. The likeliest linear model's errors still hold that noise,
+/// so the uncertainty is scaled to them.
 pub fn allow_for_hidden_noise(candidates: &mut [Candidate]) {
     let Some(noise) = likeliest_linear(candidates)
-        .filter(|best| best.solution.is_coloured())
+        .filter(|best| best.solution.has_noise_model())
         .map(|best| best.score.fitted)
     else {
         return;
     };
     for Candidate { score, .. } in
-        candidates.iter_mut().filter(|found| found.is_linear() && !found.solution.is_coloured())
+        candidates.iter_mut().filter(|found| found.is_linear() && !found.solution.has_noise_model())
     {
         score.expected +=
             (score.expected - score.fitted) * (noise / score.fitted - 1.0).max(f64::MIN_POSITIVE);

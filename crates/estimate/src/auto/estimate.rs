@@ -16,7 +16,8 @@ use crate::pem::solution::{Beginning, Solution, mean_square, observed_errors, st
 use crate::structures::outline::{delays_of, describe};
 use crate::structures::unstable::plant_of;
 
-/// Beyond so many directions a covariance keeps a random sample of them, and a standard error is right to about 7%.
+/// Beyond so many directions a covariance keeps a random sample of them, and a standard error is
+/// right to about 7%.
 const MOST_DIRECTIONS: usize = 100;
 
 /// It is of standardised signals.
@@ -46,7 +47,8 @@ pub struct Estimate {
     pub trials: Vec<Trial>,
     /// How the ways of fitting several outputs fared against each other.
     pub comparisons: Vec<Finding>,
-    /// What each search chose, from which another search of much the same data can go on. With the output, if it was of one.
+    /// What each search chose, from which another search of much the same data can go on. With the
+    /// output, if it was of one.
     pub winners: Vec<(Option<usize>, Solution)>,
 }
 
@@ -120,7 +122,7 @@ impl Candidate {
                     deviation(&errors) / independent_samples(&errors).sqrt();
             }
             root = side_by_side(&[
-                objective.centring(&objective.own_slope_products(solution)) * root,
+                objective.centring(&objective.training_gram(solution)) * root,
                 means,
             ]);
         }
@@ -134,7 +136,8 @@ pub fn output_squares(errors: &[Matrix]) -> impl Iterator<Item = f64> {
     (0..errors[0].ncols()).map(move |i| mean_square(&own(i)))
 }
 
-/// The geometric mean of those. So each output counts by the share by which its error changes, whatever its size.
+/// The geometric mean of those. So each output counts by the share by which its error changes,
+/// whatever its size.
 pub fn typical_square(errors: &[Matrix]) -> f64 {
     math::exp(output_squares(errors).map(math::ln).sum::<f64>() / errors[0].ncols() as f64)
 }
@@ -183,7 +186,8 @@ impl Estimate {
         }
     }
 
-    /// The members have fitted the same noise, so they are taken to err together, which gives the widest intervals.
+    /// The members have fitted the same noise, so they are taken to err together, which gives the
+    /// widest intervals.
     pub fn mean(mut members: Vec<Self>) -> Self {
         if members.len() == 1 {
             return members.remove(0);
@@ -240,7 +244,8 @@ impl Estimate {
         }
     }
 
-    /// F of [`Model::covariance_root`](blockid_core::Model), for a model that has so many parameters before these.
+    /// F of [`Model::covariance_root`](blockid_core::Model), for a model that has so many
+    /// parameters before these.
     pub fn covariance_root(&self, before: usize) -> Option<Matrix> {
         let [rest, parameters] = independent(&[self.root.as_ref()?]);
         Some(blockid_core::numeric::least_squares::narrowed(stacked(&[

@@ -1,5 +1,6 @@
-//! Readings that a faulty sensor or logger made up. Each is judged by what a model did not foresee of it: a jump that the
-//! model does not share, or a standstill while the model moves. They are then missing values like any other.
+//! Readings that a faulty sensor or logger made up. Each is judged by what a model did not foresee
+//! of it: a jump that the model does not share, or a standstill while the model moves. They are
+//! then missing values like any other.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,7 +15,8 @@ const JUMP: f64 = 6.0;
 const HEAVIEST_TAIL: f64 = 30.0;
 /// What is smaller than this share of the output's deviation does no harm, however clean the rest.
 const HARMLESS: f64 = 0.03;
-/// A level that lasts for more readings than this is a change of load, and is left to the noise model.
+/// A level that lasts for more readings than this is a change of load, and is left to the noise
+/// model.
 const LONGEST_EXCURSION: usize = 30;
 /// One that has only one end, since the record begins or ends in it, may have so many.
 const LONGEST_AT_AN_END: usize = 3;
@@ -54,7 +56,8 @@ impl Trace {
         (foreseen, to.value - from.value - foreseen)
     }
 
-    /// The readings between a jump and the jump back; with `has_ends`, also between a jump and an end of the record.
+    /// The readings between a jump and the jump back; with `has_ends`, also between a jump and an
+    /// end of the record.
     fn excursions(&self, least: f64, has_ends: bool) -> Vec<usize> {
         let (count, mut found, mut first) = (self.readings.len(), Vec::new(), 1);
         let jump = |to: usize| {
@@ -113,7 +116,8 @@ impl Trace {
     }
 }
 
-/// Those of the records, in the light of a model's `responses`. Without them, whatever could be a fault.
+/// Those of the records, in the light of a model's `responses`. Without them, whatever could be a
+/// fault.
 pub fn judged(records: &[Record], responses: Option<&[Matrix]>) -> Faults {
     let of_output = |i: usize| {
         let trace = |(r, record): (usize, &Record)| {
@@ -132,7 +136,8 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
     let changes = || {
         traces.iter().flat_map(|trace| (1..trace.readings.len()).map(|to| trace.change(to - 1, to)))
     };
-    // Nine tenths of a Gaussian's values are within 1.645 deviations. Where faults are that common, the median still holds.
+    // Nine tenths of a Gaussian's values are within 1.645 deviations. Where faults are that common,
+    // the median still holds.
     let sizes: Vec<f64> = changes().map(|(_, rest)| rest.abs()).collect();
     let usual = (quantile(&sizes, 0.9) / 1.645).min(HEAVIEST_TAIL * median(&sizes));
     let all: Vec<f64> =
@@ -172,7 +177,8 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
         median(&lengths) > 1.0 && step > 3.0 * resolution && (!has_model || rms(&moves) > least);
     let longest = FROZEN * quantile(&lengths, 0.9);
     for (r, reading) in sound {
-        // A reading that stands at the edge of its range is the plant's or the sensor's limit, which a model may have too.
+        // A reading that stands at the edge of its range is the plant's or the sensor's limit,
+        // which a model may have too.
         let is_within = low < reading.value && reading.value < high;
         let is_frozen = || {
             is_within
@@ -189,8 +195,9 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
     found
 }
 
-/// The outputs whose excursions are the plant's own doing. A fault knows nothing of the inputs, so a model that has seen
-/// several of them misses them as far as a `blind` one does, even where it cannot make their jumps.
+/// The outputs whose excursions are the plant's own doing. A fault knows nothing of the inputs, so
+/// a model that has seen several of them misses them as far as a `blind` one does, even where it
+/// cannot make their jumps.
 pub fn responsive(
     records: &[Record],
     faults: &Faults,

@@ -14,8 +14,8 @@ use crate::advice::feedback::Feedback;
 use crate::pem::prior::rate;
 use crate::structures::outline::Kind;
 
-/// A gain is not determined if its standard error is above this share of it, and of the output's deviation for one of the
-/// input's.
+/// A gain is not determined if its standard error is above this share of it, and of the output's
+/// deviation for one of the input's.
 const VAGUE: f64 = 0.3;
 /// Above this share of the output's deviation, a free run has caught little.
 const POOR: f64 = 0.8;
@@ -38,7 +38,8 @@ pub fn verdict(estimate: &Estimate) -> Vec<Finding> {
     findings
 }
 
-/// Compares the models of single outputs with that of all together. `members` are the places of the chosen.
+/// Compares the models of single outputs with that of all together. `members` are the places of the
+/// chosen.
 pub fn two_approaches(both: &[Estimate], members: &[usize]) -> Option<Finding> {
     let [first, second] = both else { return None };
     let approach = |estimate: &Estimate| Approach {
@@ -98,7 +99,8 @@ pub fn of_model(model: &Model, spreads: &[f64], span: usize) -> Vec<Finding> {
 }
 
 fn vague_gains(model: &Model, spreads: &[f64]) -> Option<Finding> {
-    // A loop settles only by being run, which takes too long to repeat for every direction of the covariance.
+    // A loop settles only by being run, which takes too long to repeat for every direction of the
+    // covariance.
     let errors = (model.settles() && !model.block.has_loop())
         .then(|| model.standard_errors(|model| model.steady_gains().data.into()).ok())??;
     let (gains, outputs) = (model.steady_gains(), model.outputs());

@@ -1,9 +1,10 @@
-//! A second opinion on several outputs that no model explains: one long difference equation for them all, cut down to a
-//! few states (Wahlberg, "Model reductions of high-order estimated models: the asymptotic ML approach", International
-//! Journal of Control, 1989).
+//! A second opinion on several outputs that no model explains: one long difference equation for
+//! them all, cut down to a few states (Wahlberg, "Model reductions of high-order estimated models:
+//! the asymptotic ML approach", International Journal of Control, 1989).
 //!
-//! The search gives each output a noise model of its own. Here each output's past also forecasts the disturbances of the
-//! others, which helps to keep a disturbance that they share out of the plant.
+//! The search gives each output a noise model of its own. Here each output's past also forecasts
+//! the disturbances of the others, which helps to keep a disturbance that they share out of the
+//! plant.
 
 use blockid_core::estimator::{Finding, Stop, Trial};
 use blockid_core::model::{Block, Dynamic};
@@ -19,7 +20,8 @@ use crate::starts::reduction::reduced;
 use crate::structures::Request;
 use crate::structures::outline::{delays_of, replaced};
 
-/// The lags of each signal, if there is room for them. With fewer than the first it is no longer than the search's own.
+/// The lags of each signal, if there is room for them. With fewer than the first it is no longer
+/// than the search's own.
 const LAGS: (usize, usize) = (4, 20);
 const SAMPLES_OF_A_WEIGHT: usize = 7;
 /// Of one output. More would take too long.
@@ -39,12 +41,14 @@ fn regression(whole: &Data, request: &Request, delays: &[usize]) -> Option<(Cand
     let Block::Dynamic(Dynamic::StateSpace(system)) = &long.parts()[1] else { return None };
     let short = Some(replaced(&long, 1, reduced(system, STATES)?))
         .filter(|short| short.is_sound() && has_no_slow_mode(short, whole))?;
-    let solution = Solution { stop: Stop::Converged, ..Solution::new(short).placed(whole) };
+    let solution =
+        Solution { stop: Stop::Converged, ..Solution::new(short).with_initial_states(whole) };
     let found = Candidate::unassessed(solution, whole);
 
-    // At a high order, the variance of the response is that of the noise times the inputs' weights over the samples
-    // (Ljung, "System Identification: Theory for the User", section 9.4). A slow disturbance also hides the steady gains and
-    // the offset. As for any fit, that much is missing from its own errors, and comes on top of new ones.
+    // At a high order, the variance of the response is that of the noise times the inputs' weights
+    // over the samples (Ljung, "System Identification: Theory for the User", section 9.4). A slow
+    // disturbance also hides the steady gains and the offset. As for any fit, that much is missing
+    // from its own errors, and comes on top of new ones.
     let share = |i: usize| {
         let errors = observed_errors(&found.errors, i);
         (lags * inputs) as f64 / samples as f64 + (inputs + 1) as f64 / independent_samples(&errors)
@@ -81,7 +85,8 @@ pub fn second_opinion(
             .zip(output_squares(&searched.errors))
             .all(|(own, other)| own <= most * other)
     };
-    // The search's figure is the least of many, and so too hopeful. A regression that beats it even so stands alone.
+    // The search's figure is the least of many, and so too hopeful. A regression that beats it even
+    // so stands alone.
     let is_better = expected < bar && spares_all(&found.errors);
     let both = mean_errors([&searched.errors[..], &found.errors].into_iter());
     let is_chosen = is_better || averages && typical_square(&both) <= bar && spares_all(&both);
@@ -140,7 +145,7 @@ mod tests {
 
     /// As if the search had chosen this plant.
     fn opinion(plant: Block, data: &Data) -> Estimate {
-        let solution = Solution::new(framed(&[0], plant, &[0.0; 2])).placed(data);
+        let solution = Solution::new(framed(&[0], plant, &[0.0; 2])).with_initial_states(data);
         let searched = Estimate::without_covariance(&Candidate::unassessed(solution, data), data);
         second_opinion(searched, data, &Request::OPEN, true)
     }

@@ -37,9 +37,9 @@ choice! {
 settings! {
     /// Fits a [`Family`] of models to any records, in any units and with no hints.
     ///
-    /// It fits a plant and a noise model by their prediction errors, which without a noise model are the output errors.
-    /// Records may start in mid-run, drift or be logged under feedback, and outputs may have missing values. Whatever
-    /// is not set here is searched for.
+    /// It fits a plant and a noise model by their prediction errors, which without a noise model
+    /// are the output errors. Records may start in mid-run, drift or be logged under feedback, and
+    /// outputs may have missing values. Whatever is not set here is searched for.
     pub struct OutputError {
         /// Order of the linear part; for arx and narx, the lags.
         order: Option<usize> = None => 1..=30,
@@ -47,7 +47,8 @@ settings! {
         delay: Option<Vec<usize>> = None => 0..=10000,
         /// Curves: polynomial, spline, piecewise-linear, logistic, saturation or dead-zone.
         shape: Option<Shape> = None,
-        /// A polynomial's degree (at most 15), or the pieces of a spline or a piecewise-linear curve.
+        /// A polynomial's degree (at most 15), or the pieces of a spline or a piecewise-linear
+        /// curve.
         size: Option<usize> = None => 1..=200,
         /// Fit a noise model with the plant; without one, the free-run error is minimised.
         noise_filter: bool = true,
@@ -69,8 +70,8 @@ impl OutputError {
 
     /// In the units of [`Data::work`](super::pem::data::Data::work).
     fn budget(&self, training: Training) -> f64 {
-        /// Random starts take most of a search, so a family without them has this share of it. One that has filters has
-        /// that for each path.
+        /// Random starts take most of a search, so a family without them has this share of it. One
+        /// that has filters has that for each path.
         const WITHOUT_STARTS: f64 = 0.2;
         let share = match self.family {
             Family::Auto | Family::Feedback => 1.0,

@@ -18,11 +18,13 @@ use crate::pem::noise::Errors;
 use crate::pem::solution::{mean_square, observed_errors};
 use crate::structures::{Family, Request};
 
-/// The work of the rough linear fit that faults and delays are first judged by. It takes each output alone.
+/// The work of the rough linear fit that faults and delays are first judged by. It takes each
+/// output alone.
 const ROUGH_BUDGET: f64 = 8e7;
 /// A fit has bent to faults if they make its squared errors elsewhere so many times larger.
 const BENT: f64 = 4.0;
-/// If the readings on which the rough fit and the last disagree hold this share of the error, the search is run again.
+/// If the readings on which the rough fit and the last disagree hold this share of the error, the
+/// search is run again.
 const MATTERS: f64 = 0.5;
 /// It goes on from the first winners, so it has only this share of the budget.
 const AGAIN: f64 = 0.5;
@@ -30,7 +32,8 @@ const AGAIN: f64 = 0.5;
 const NOISE_SAMPLES: usize = 20_000;
 /// Errors are smooth if their innovations are below this share of them.
 const SMOOTH: f64 = 0.2;
-/// A field's outputs are reduced to at most so many modes, none weaker than this share of the first.
+/// A field's outputs are reduced to at most so many modes, none weaker than this share of the
+/// first.
 const MODES: (usize, f64) = (4, 2e-3);
 
 pub struct Pipeline<'a> {
@@ -70,7 +73,8 @@ impl Pipeline<'_> {
         let mut first = rough.search(&faults::without(records, &left_out), 0, None);
         let mut responsive = Vec::new();
         if !left_out.is_empty() {
-            // A model that has not seen them cannot foresee rare but true responses; one that has shows most of those.
+            // A model that has not seen them cannot foresee rare but true responses; one that has
+            // shows most of those.
             let all = rough.search(records, 0, None)?;
             left_out = first.as_ref().map_or(Faults::new(), |first| first.faults(records));
             if let Ok(first) = &first {
@@ -134,7 +138,7 @@ impl Pipeline<'_> {
         if self.request.family != Family::Arx {
             data.span = data.longest() as f64;
         }
-        let found = feedback::found(records);
+        let found = feedback::detect(records);
         let immediate =
             found.iter().filter(|found| found.is_immediate && self.request.delays.is_none());
         let request = Request {
@@ -172,8 +176,8 @@ fn longest_delay(block: &Block) -> usize {
     block.leaves().into_iter().filter_map(own).max().unwrap_or(0)
 }
 
-/// Without its first samples, unless its outputs stand still there. Then the inputs before it stood still too, and after
-/// a single step those samples are all that shows the level before.
+/// Without its first samples, unless its outputs stand still there. Then the inputs before it stood
+/// still too, and after a single step those samples are all that shows the level before.
 fn without_unseen_causes(run: &Run, delay: usize) -> Run {
     /// Fewer samples cannot show that they stand still.
     const FEWEST: usize = 8;
@@ -189,8 +193,8 @@ fn without_unseen_causes(run: &Run, delay: usize) -> Run {
 }
 
 impl Outcome {
-    /// How many of each record's first outputs may be the effect of inputs that it does not hold. To give up many takes
-    /// evidence, since a rough fit to a periodic input can have any delay.
+    /// How many of each record's first outputs may be the effect of inputs that it does not hold.
+    /// To give up many takes evidence, since a rough fit to a periodic input can have any delay.
     fn unseen(&self, given: Option<&[usize]>) -> usize {
         /// So small a share of a record is given up in any case.
         const FEW: usize = 20;
@@ -222,7 +226,8 @@ impl Outcome {
         faults::judged(records, Some(&self.responses(records)))
     }
 
-    /// Of the readings that are in just one of these: their squared errors, over those of all that were fitted.
+    /// Of the readings that are in just one of these: their squared errors, over those of all that
+    /// were fitted.
     fn share_of_error(&self, records: &[Record], before: &Faults, now: &Faults) -> f64 {
         let (responses, errors) =
             (self.responses(records), self.errors(&faults::without(records, before)));
@@ -254,7 +259,8 @@ impl Outcome {
             errors.iter().map(|run| &run.as_slice()[..run.len().min(NOISE_SAMPLES)]).collect();
         let (errors, rough) =
             (Errors { runs: runs.clone(), data: &self.data }, Disturbance::fit(runs.into_iter()));
-        // What an approximate model leaves can be so smooth that a filter with zeros would carry it on too boldly.
+        // What an approximate model leaves can be so smooth that a filter with zeros would carry it
+        // on too boldly.
         let is_smooth = rough.autoregression().1 < SMOOTH * rough.deviation;
         let is_believed = self.estimate.explains || (self.estimate.has_noise_model && !is_smooth);
         if !is_believed && !self.estimate.block.is_unstable() {
@@ -265,7 +271,8 @@ impl Outcome {
             return Disturbance::white(spread * best.variance.sqrt());
         }
         if !best.arma.is_white() {
-            // A ramp is not carried on into the future, but a drift that is fitted without it would be.
+            // A ramp is not carried on into the future, but a drift that is fitted without it would
+            // be.
             let drifting = errors.or_ramp(errors.best(true));
             best = std::cmp::min_by(best, drifting, |a, b| a.schwarz().total_cmp(&b.schwarz()));
         }

@@ -12,11 +12,13 @@ const LEAD_IN: usize = 40;
 /// The new inputs are no longer than this.
 const LONGEST_PROBE: usize = 8000;
 
-/// Inputs of the records' kind that no model has seen: pieces of a run in a new order, and steps between its levels.
-/// Each input is drawn by itself. Both begin as the run does, so that its initial state suits them.
+/// Inputs of the records' kind that no model has seen: pieces of a run in a new order, and steps
+/// between its levels. Each input is drawn by itself. Both begin as the run does, so that its
+/// initial state suits them.
 pub fn new_inputs(data: &Data, run: usize) -> [Matrix; 2] {
     const PIECES: usize = 10;
-    /// Pieces are read this far between their samples, so that a curve cannot rest on a few levels met in passing.
+    /// Pieces are read this far between their samples, so that a curve cannot rest on a few levels
+    /// met in passing.
     const BETWEEN: f64 = 0.1;
     let (own, all) = (&data.runs[run].inputs, data.stack(|run| run.inputs.clone()));
     let (count, mut stream) = (own.nrows(), Seed::default().stream("new inputs", 0));

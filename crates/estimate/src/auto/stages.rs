@@ -1,4 +1,5 @@
-//! From standardised data to an estimate: which searches are run, on how much of the data, and with what budget.
+//! From standardised data to an estimate: which searches are run, on how much of the data, and with
+//! what budget.
 
 use blockid_core::data::Seed;
 use blockid_core::estimator::{Stop, Trial};
@@ -18,10 +19,12 @@ use crate::starts::delays;
 use crate::structures::outline::family_of;
 use crate::structures::{Context, Family, Proposal, Request, STEPS, linear};
 
-/// Structures are searched on so many output values, and the leaders are refined on the second number.
+/// Structures are searched on so many output values, and the leaders are refined on the second
+/// number.
 const SEARCHED: usize = 3_500;
 const REFINED: usize = 20_000;
-/// One of several outputs is searched on fewer if its budget would leave less than this work for each.
+/// One of several outputs is searched on fewer if its budget would leave less than this work for
+/// each.
 const WORK_OF_A_SAMPLE: f64 = 2e5;
 const FEWEST_SEARCHED: usize = 1_500;
 /// The leaders that go on, by the likelihood and by the expected error.
@@ -30,10 +33,11 @@ const CARRIED_ON: [usize; 2] = [1, 3];
 const REFINING: f64 = 0.4;
 /// The share of the budget that one fit may take when it is moved to more data.
 const LAST_FIT: f64 = 0.15;
-/// With more samples times paths than this, the one try of each structure costs more than an output's share of the budget. So
-/// that share is cut, by up to this factor.
+/// With more samples times paths than this, the one try of each structure costs more than an
+/// output's share of the budget. So that share is cut, by up to this factor.
 const LARGE: (f64, f64) = (12_000.0, 3.0);
-/// The search of all the outputs together has so many shares; and so many if a linear model explains each.
+/// The search of all the outputs together has so many shares; and so many if a linear model
+/// explains each.
 const TOGETHER: (f64, f64) = (2.0, 0.6);
 /// With more outputs than this, only linear models of them all together are tried.
 const MOST_COUPLED: usize = 4;
@@ -57,7 +61,7 @@ pub struct Stages<'a> {
 impl Candidate {
     /// The same structure, for other data.
     fn again(&self) -> Proposal {
-        let start = || Proposal::Start(self.solution.unplaced());
+        let start = || Proposal::Start(self.solution.without_initial_states());
         self.regression.clone().map_or_else(start, Proposal::Regression)
     }
 
@@ -77,7 +81,7 @@ impl Candidate {
         // The last steps can take a model beyond what the criterion accepts.
         last.and_then(assessed).filter(|last| last.score.is_plausible).or_else(|| match is_whole {
             true => Some(self.clone()),
-            false => assessed(self.solution.unplaced().placed(whole)),
+            false => assessed(self.solution.without_initial_states().with_initial_states(whole)),
         })
     }
 
@@ -114,7 +118,8 @@ impl Stages<'_> {
         })
     }
 
-    /// Outputs often differ in their delays and their structure, so each is searched by itself as well as all together.
+    /// Outputs often differ in their delays and their structure, so each is searched by itself as
+    /// well as all together.
     fn apart_or_together(&self, data: &Data) -> Option<Estimate> {
         let outputs = data.outputs();
         let size = (data.samples() * data.inputs() * outputs) as f64;
@@ -159,7 +164,8 @@ impl Stages<'_> {
         Some(Estimate { comparisons, ..chosen })
     }
 
-    /// The criterion's two stages once more. It puts the winner first, and returns the places of the members.
+    /// The criterion's two stages once more. It puts the winner first, and returns the places of
+    /// the members.
     fn between(&self, both: &mut [Estimate]) -> Option<Vec<usize>> {
         both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
         if both.first()?.explains || both[0].excess.is_infinite() {
@@ -171,7 +177,8 @@ impl Stages<'_> {
         if both.iter().all(|own| expected(own) <= bar) {
             both.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
         }
-        // Models that the data do not determine differ on new inputs, however alike they are on the records.
+        // Models that the data do not determine differ on new inputs, however alike they are on the
+        // records.
         let is_near = both.get(1).is_some_and(|other| expected(other) <= NEAR * expected(&both[0]));
         if self.averages && is_near && !both[0].is_determined {
             return Some(vec![0, 1]);
@@ -186,7 +193,8 @@ impl Stages<'_> {
         Some(averaged(&rivals, typical_square))
     }
 
-    /// It gives up after the first search unless a model's typical squared error is below the `bar`.
+    /// It gives up after the first search unless a model's typical squared error is below the
+    /// `bar`.
     fn searched(
         &self,
         whole: &Data,
@@ -230,7 +238,7 @@ impl Stages<'_> {
             _ => Reach::Leaders,
         };
         let mut starts = linear::first(&context);
-        starts.extend(earlier.map(|(_, own)| Proposal::Start(own.unplaced())));
+        starts.extend(earlier.map(|(_, own)| Proposal::Start(own.without_initial_states())));
         let mut search = Search::new(context, &criteria[0], starts).explore(
             budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0),
             reach,
@@ -284,7 +292,8 @@ impl Stages<'_> {
         Some(leaders.iter().map(|leader| all[*leader].again()).collect())
     }
 
-    /// ARX is what others are measured by, so it is tuned as is usual in the field, and owes nothing to the criterion.
+    /// ARX is what others are measured by, so it is tuned as is usual in the field, and owes
+    /// nothing to the criterion.
     fn baseline(&self, data: &Data) -> Option<Estimate> {
         let (solution, trials) = arx::tuned(data, self.request)?;
         Some(Estimate { trials, ..Estimate::new(&Candidate::unassessed(solution, data), data) })

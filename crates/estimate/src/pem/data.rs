@@ -25,12 +25,14 @@ pub struct Run {
 #[derive(Clone)]
 pub struct Data {
     pub runs: Arc<[Run]>,
-    /// Of each output's errors, where no noise model weighs them.
+    /// The weights of each output's errors, where no noise model weighs them.
     pub weights: Vec<f64>,
     pub monitor: Monitor,
-    /// The samples of the longest record, of which these may be a part. Infinite if a plant may be as slow as it likes.
+    /// The samples of the longest record, of which these may be a part. Infinite if a plant may be
+    /// as slow as it likes.
     pub span: f64,
-    /// What has been spent on these data and on those made from them, in units of about a nanosecond.
+    /// What has been spent on these data and on those made from them, in units of about a
+    /// nanosecond.
     work: Arc<AtomicU64>,
     /// The work after which a fit stops, unless it has taken only a few steps.
     pub longest_fit: f64,
@@ -56,7 +58,8 @@ impl Run {
         self.inputs.nrows()
     }
 
-    /// The samples before every output has been known once. The initial state is free to do anything there.
+    /// The samples before every output has been known once. The initial state is free to do
+    /// anything there.
     pub fn unknown_beginning(&self) -> usize {
         let first = |i: usize| self.outputs.col(i).iter().position(|y| !y.is_nan());
         (0..self.outputs.ncols()).filter_map(first).max().unwrap_or(0)
@@ -69,14 +72,15 @@ impl Run {
         (0..samples + self.samples()).take_while(|_| !known.is_empty()).map(at).collect()
     }
 
-    /// What drives this block: the past, and the run. A predictor takes the measured output too, with the last value
-    /// standing for a missing one.
+    /// What drives this block: the past, and the run. A predictor takes the measured output too,
+    /// with the last value standing for a missing one.
     pub fn drive(&self, block: &Block) -> [Cow<'_, Matrix>; 2] {
         if block.inputs() == self.inputs.ncols() {
             return [&self.past, &self.inputs].map(Cow::Borrowed);
         }
         let first = self.outputs.iter().copied().find(|y| !y.is_nan()).unwrap_or(0.0);
-        let (mut last, before) = (first, Matrix::from_element(self.past.nrows(), 1, first));
+        let mut last = first;
+        let before = Matrix::from_element(self.past.nrows(), 1, first);
         let held = self.outputs.map(|y| {
             last = if y.is_nan() { last } else { y };
             last
@@ -85,9 +89,10 @@ impl Run {
             .map(|parts| Cow::Owned(side_by_side(&parts)))
     }
 
-    /// The stretch of this length in which the signals move the most. An earlier one wins unless it is clearly quieter.
-    fn liveliest(&self, length: usize) -> Self {
-        /// In the sum of the logarithms of the signals' deviations.
+    /// The stretch of this length in which the signals move the most. An earlier one wins unless it
+    /// is clearly quieter.
+    fn most_excited(&self, length: usize) -> Self {
+        /// The least gain that counts, in the sum of the logarithms of the signals' deviations.
         const CLEARLY: f64 = 0.2;
         /// A signal that moves less than this share of its usual deviation counts as still.
         const STILL: f64 = 0.01;
@@ -153,11 +158,11 @@ impl Data {
     }
 
     pub fn of_output(&self, i: usize) -> Self {
-        let own = |run: &Run| Run { outputs: run.outputs.columns(i, 1).into(), ..run.clone() };
-        Self { weights: vec![self.weights[i]], ..self.with_runs(own) }
+        let single = |run: &Run| Run { outputs: run.outputs.columns(i, 1).into(), ..run.clone() };
+        Self { weights: vec![self.weights[i]], ..self.with_runs(single) }
     }
 
-    /// With the inputs, those of the past too, through a block without memory.
+    /// The data with the inputs, those of the past too, passed through a block without memory.
     pub fn through(&self, map: impl Fn(&Matrix) -> Matrix) -> Self {
         self.with_runs(|run| Run { inputs: map(&run.inputs), past: map(&run.past), ..run.clone() })
     }
@@ -187,7 +192,8 @@ impl Data {
         stacked(&self.runs.iter().map(rows).collect::<Vec<_>>())
     }
 
-    /// How many samples in a row are worth one, of the inputs or of the outputs, whichever are quicker.
+    /// How many samples in a row are worth one, of the inputs or of the outputs, whichever are
+    /// quicker.
     fn memory(&self) -> f64 {
         let Some(run) = self.runs.iter().max_by_key(|run| run.samples()) else { return 1.0 };
         let stride = run.samples().div_ceil(5000);
@@ -202,21 +208,24 @@ impl Data {
         slowest(&run.inputs).min(slowest(&run.outputs))
     }
 
-    /// About `samples` in all: the liveliest stretch of each run. Rather than cut many runs very short, it leaves some
-    /// of them out.
+    /// About `samples` in all: the most excited segment of each run. Rather than cut many runs very
+    /// short, it leaves some of them out.
     pub fn informative(&self, samples: usize) -> Self {
         const SHORTEST: usize = 300;
-        /// A stretch is made up to this many times longer, so as to hold so many independent values.
-        const SLOW: (usize, f64) = (4, 10.0);
-        let samples = ((SLOW.1 * self.memory()) as usize).clamp(samples, SLOW.0 * samples);
-        let (share, mut credit) = (samples as f64 / self.samples() as f64, SHORTEST as f64);
+        /// A segment is made longer until it holds so many independent values.
+        const INDEPENDENT_VALUES: f64 = 10.0;
+        const LARGEST_EXTENSION: usize = 4;
+        let samples = ((INDEPENDENT_VALUES * self.memory()) as usize)
+            .clamp(samples, LARGEST_EXTENSION * samples);
+        let share = samples as f64 / self.samples() as f64;
+        let mut credit = SHORTEST as f64;
         let part = |run: &Run| {
             let due = share * run.samples() as f64;
             let length = (due.ceil() as usize).max(SHORTEST).min(run.samples());
             credit += due;
             (credit + 1.0 >= length as f64).then(|| {
                 credit -= length as f64;
-                run.liveliest(length)
+                run.most_excited(length)
             })
         };
         Self { runs: self.runs.iter().filter_map(part).collect(), ..self.clone() }

@@ -1,4 +1,5 @@
-//! One run's normal equations, gathered a stretch at a time, so that memory does not grow with the record.
+//! One run's normal equations, gathered a stretch at a time, so that memory does not grow with the
+//! record.
 
 use blockid_core::model::{ForwardPass, NOISE_ORDER, Program, STRETCH, Signal, Update, Whitener};
 use blockid_core::numeric::simd::{Batch, Lanes, WIDTH, add_outer_products, widest};
@@ -10,7 +11,7 @@ pub struct Weighting {
     pub whitener: Option<Whitener>,
     pub scale: f64,
     /// The derivatives by the noise model's own parameters, at each sample that counts.
-    pub noise_slopes: Vec<Vec<f64>>,
+    pub noise_jacobian: Vec<Vec<f64>>,
     /// The denominator of one more filter, for the samples that count; or nothing.
     pub colour: Vec<f64>,
 }
@@ -32,8 +33,8 @@ struct Rows {
     counted: usize,
 }
 
-/// Σ r rᵀ, where r holds a weighted error, its derivative in each lane of the program, and those by the parameters of each
-/// output's noise model.
+/// Σ r rᵀ, where r holds a weighted error, its derivative in each lane of the program, and those by
+/// the parameters of each output's noise model.
 pub fn gram(
     program: &Program,
     state: &[f64],
@@ -44,12 +45,12 @@ pub fn gram(
     let mut pass = ForwardPass::new(program, state, signals);
     let mut lanes = program.lanes.len();
     let begin = |(signal, weighting): (&Signal, Weighting)| {
-        let own = lanes..lanes + weighting.noise_slopes.len();
+        let noise_lanes = lanes..lanes + weighting.noise_jacobian.len();
         let mut live = vec![0];
         live.extend(pass.derivatives(*signal).map(|(batch, _)| batch));
-        live.extend(own.clone().map(|lane| lane / WIDTH));
+        live.extend(noise_lanes.clone().map(|lane| lane / WIDTH));
         live.dedup();
-        lanes = own.end;
+        lanes = noise_lanes.end;
         let row = |batch| Row {
             batch,
             cells: [Batch::default(); STRETCH],
@@ -57,7 +58,7 @@ pub fn gram(
             colouring: vec![Batch::default(); weighting.colour.len().saturating_sub(1)],
         };
         let live = live.into_iter().map(row).collect();
-        Rows { weighting, first_noise_lane: own.start, live, counted: 0 }
+        Rows { weighting, first_noise_lane: noise_lanes.start, live, counted: 0 }
     };
     let mut rows: Vec<Rows> = signals.iter().zip(weightings).map(begin).collect();
     let size = lanes.div_ceil(WIDTH);
@@ -78,9 +79,10 @@ pub fn gram(
 impl Rows {
     /// With the errors and their derivatives over the stretch just computed, each times the scale.
     fn fill(&mut self, pass: &ForwardPass, signal: Signal, measured: &[f64]) {
-        let (mut derivatives, scale) = (pass.derivatives(signal).peekable(), self.weighting.scale);
+        let mut derivatives = pass.derivatives(signal).peekable();
+        let scale = self.weighting.scale;
         for Row { batch, cells, .. } in &mut self.live {
-            match derivatives.next_if(|(own, _)| own == batch) {
+            match derivatives.next_if(|(held_batch, _)| held_batch == batch) {
                 Some((_, source)) => widest(
                     #[inline(always)]
                     || {
@@ -98,10 +100,12 @@ impl Rows {
         }
     }
 
-    /// Filters the first `count` samples, and moves those that count to the front. Returns how many they are.
+    /// Filters the first `count` samples, and moves those that count to the front. Returns how many
+    /// they are.
     fn weigh(&mut self, count: usize) -> usize {
-        let Weighting { whitener, noise_slopes, colour, .. } = &mut self.weighting;
-        let (mut usable, mut kept) = ([0; STRETCH], 0);
+        let Weighting { whitener, noise_jacobian, colour, .. } = &mut self.weighting;
+        let mut usable = [0; STRETCH];
+        let mut kept = 0;
         let mut updates = whitener.as_ref().map(|_| [Update::default(); STRETCH]);
         for (k, cell) in self.live[0].cells[..count].iter_mut().enumerate() {
             let is_known = !cell.0[0].is_nan();
@@ -118,9 +122,11 @@ impl Rows {
             if kept < count {
                 usable[..kept].iter().enumerate().for_each(|(to, from)| cells[to] = cells[*from]);
             }
-            let noise = noise_slopes.iter().zip(self.first_noise_lane..);
-            for (slopes, lane) in noise.filter(|(_, lane)| lane / WIDTH == *batch) {
-                for (cell, slope) in cells[..kept].iter_mut().zip(&slopes[self.counted..]) {
+            let noise = noise_jacobian.iter().zip(self.first_noise_lane..);
+            for (derivatives_of_noise, lane) in noise.filter(|(_, lane)| lane / WIDTH == *batch) {
+                for (cell, slope) in
+                    cells[..kept].iter_mut().zip(&derivatives_of_noise[self.counted..])
+                {
                     cell.0[lane % WIDTH] = *slope;
                 }
             }

@@ -1,5 +1,6 @@
-//! The prediction-error method: y = G(u) + H e, with the plant G and the noise model H fitted by one likelihood (Ljung,
-//! "System Identification: Theory for the User", chapter 7). With H = 1 it is the output-error method.
+//! The prediction-error method: y = G(u) + H e, with the plant G and the noise model H fitted by
+//! one likelihood (Ljung, "System Identification: Theory for the User", chapter 7). With H = 1 it
+//! is the output-error method.
 
 pub mod covariance;
 pub mod data;

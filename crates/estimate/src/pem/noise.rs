@@ -10,26 +10,28 @@ use super::data::Data;
 /// Below this share of an output's variance an error is rounding, and only simplicity counts.
 pub const ROUNDING: f64 = 1e-19;
 
-/// The first reflection of an integrator. It forgets over a million samples, which gives its level a wide prior.
+/// The first reflection of an integrator. It forgets over a million samples, which gives its level
+/// a wide prior.
 const INTEGRATOR: f64 = 1.0 - 1e-6;
 /// No other reflection is nearer to ±1, so that the filter's first samples keep their digits.
 const LARGEST_REFLECTION: f64 = 0.9995;
 
-/// Each polynomial is given by its reflections, and each of those by an unbounded number. So every value of the
-/// parameters is a stable filter with a stable inverse.
+/// Each polynomial is given by its reflections, and each of those by an unbounded number. So every
+/// value of the parameters is a stable filter with a stable inverse.
 #[derive(Clone, Default, Debug)]
 pub struct Arma {
     /// Those of the poles, those of the zeros, and then any rise over a run.
     pub parameters: Vec<f64>,
     poles: usize,
     pub integrates: bool,
-    /// Whether the disturbance rides on a ramp. Without that, a plant would get an integrator to make one.
+    /// Whether the disturbance rides on a ramp. Without that, a plant would get an integrator to
+    /// make one.
     pub ramps: bool,
 }
 
-/// The innovations of the values that are there. They are scaled by the geometric mean of their deviations, which
-/// makes the exact likelihood a sum of squares (Ansley, "An algorithm for the exact likelihood of a mixed
-/// autoregressive-moving average process", Biometrika, 1979).
+/// The innovations of the values that are there. They are scaled by the geometric mean of their
+/// deviations, which makes the exact likelihood a sum of squares (Ansley, "An algorithm for the
+/// exact likelihood of a mixed autoregressive-moving average process", Biometrika, 1979).
 pub struct Innovations {
     pub values: Vec<f64>,
     pub scale: f64,
@@ -100,7 +102,8 @@ impl Arma {
                 scale: 1.0,
             };
         };
-        let (mut state, mut values) = ([0.0; NOISE_ORDER], Vec::with_capacity(errors.len()));
+        let mut state = [0.0; NOISE_ORDER];
+        let mut values = Vec::with_capacity(errors.len());
         let mut logarithms = 0.0;
         for stretch in errors.chunks(32) {
             let mut product = 1.0;
@@ -120,8 +123,8 @@ impl Arma {
         Innovations { values, scale }
     }
 
-    /// Of the innovations, by each parameter.
-    pub fn slopes(&self, errors: &[f64], innovations: &[f64]) -> Vec<Vec<f64>> {
+    /// The derivatives of the innovations by each parameter.
+    pub fn jacobian(&self, errors: &[f64], innovations: &[f64]) -> Vec<Vec<f64>> {
         /// Long enough to stand clear of the rounding in the filter's first samples.
         const STEP: f64 = 1e-4;
         let moved = |i: usize| {
@@ -129,20 +132,23 @@ impl Arma {
             moved.parameters[i] += STEP;
             moved
         };
-        let (moved, mut slopes) = ((0..self.parameters.len()).map(moved), Vec::new());
+        let moved = (0..self.parameters.len()).map(moved);
+        let mut jacobian = Vec::new();
         for some in moved.collect::<Vec<Self>>().chunks(WIDTH) {
             let whitener = |arma: &Self| arma.whitener().unwrap_or(Whitener::new(&[], &[]));
             let ramps = Batch(std::array::from_fn(|lane| some.get(lane).map_or(0.0, Self::rise)));
             let (values, scales) = whitened(some.iter().map(whitener).collect(), ramps, errors);
-            slopes.extend(scales.0.iter().enumerate().take(some.len()).map(|(lane, scale)| {
+            jacobian.extend(scales.0.iter().enumerate().take(some.len()).map(|(lane, scale)| {
                 let pairs = values.iter().zip(innovations);
-                pairs.map(|(moved, own)| (scale * moved.0[lane] - own) * (1.0 / STEP)).collect()
+                pairs
+                    .map(|(moved, unmoved)| (scale * moved.0[lane] - unmoved) * (1.0 / STEP))
+                    .collect()
             }));
         }
-        slopes
+        jacobian
     }
 
-    /// With `step` subtracted from its parameters.
+    /// The model with `step` subtracted from its parameters.
     pub fn moved(&self, step: &[f64]) -> Self {
         /// Beyond this a reflection hardly moves, and could not come back.
         const FURTHEST: f64 = 4.5;
@@ -169,7 +175,8 @@ impl Arma {
 /// The work of whitening one sample.
 pub const WHITENING_WORK: f64 = 6.0;
 
-/// The errors of one output in each run, to which a noise model is fitted while the plant stands still.
+/// The errors of one output in each run, to which a noise model is fitted while the plant stands
+/// still.
 pub struct Errors<'a> {
     pub runs: Vec<&'a [f64]>,
     pub data: &'a Data,
@@ -179,7 +186,7 @@ pub struct Errors<'a> {
 pub struct FittedNoise {
     pub arma: Arma,
     innovations: Vec<Vec<f64>>,
-    /// Of the innovations.
+    /// The variance of the innovations.
     pub variance: f64,
     count: f64,
 }
@@ -220,9 +227,11 @@ impl Errors<'_> {
         minimise(self, start, limits).0
     }
 
-    /// The best by Schwarz's criterion of those with an integrator, or of those without. Orders rise while that pays.
+    /// The best by Schwarz's criterion of those with an integrator, or of those without. Orders
+    /// rise while that pays.
     pub fn best(&self, integrates: bool) -> FittedNoise {
-        // A slow disturbance under white noise has a zero near its pole, which a start without one can miss.
+        // A slow disturbance under white noise has a zero near its pole, which a start without one
+        // can miss.
         let starts = [(0.5, 0.0), (0.98, 0.8)].map(|(pole, zero)| match integrates {
             true => Arma::new(&[], &[zero], true),
             false => Arma::new(&[pole], &[zero], false),
@@ -243,7 +252,8 @@ impl Errors<'_> {
         best
     }
 
-    /// White noise on a ramp. It spares the price of a drift's unknown level, which a plant that integrates does not pay.
+    /// White noise on a ramp. It spares the price of a drift's unknown level, which a plant that
+    /// integrates does not pay.
     pub fn ramp(&self) -> FittedNoise {
         self.fit(Arma::default().with_ramp())
     }
@@ -269,17 +279,19 @@ impl Problem for Errors<'_> {
 
     fn linearised(&self, point: &FittedNoise) -> Option<NormalEquations> {
         let size = point.arma.parameters.len();
-        let (mut curvature, mut gradient) = (Matrix::zeros(size, size), vec![0.0; size]);
+        let mut gram = Matrix::zeros(size, size);
+        let mut gradient = vec![0.0; size];
         for (errors, innovations) in self.runs.iter().zip(&point.innovations) {
-            let slopes = point.arma.slopes(errors, innovations);
-            curvature +=
-                Matrix::from_fn(size, size, |i, j| dot(&slopes[i], &slopes[j]) / point.variance);
-            for (sum, slope) in gradient.iter_mut().zip(&slopes) {
+            let jacobian = point.arma.jacobian(errors, innovations);
+            gram += Matrix::from_fn(size, size, |i, j| {
+                dot(&jacobian[i], &jacobian[j]) / point.variance
+            });
+            for (sum, slope) in gradient.iter_mut().zip(&jacobian) {
                 *sum += dot(slope, innovations) / point.variance;
             }
         }
         self.data.charge(WHITENING_WORK * point.count * (1.5 + size as f64 / 2.0));
-        Some(NormalEquations { curvature, gradient })
+        Some(NormalEquations { gram, gradient })
     }
 
     fn moved(&self, point: &FittedNoise, step: &[f64]) -> Option<FittedNoise> {

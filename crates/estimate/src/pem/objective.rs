@@ -19,10 +19,12 @@ use super::solution::{Beginning, Solution, steady_state};
 
 /// A search has converged when a step lowers the errors' variance by less than this share.
 const SMALL_GAIN: f64 = 1e-4;
-/// A short run says little of its own level of noise, so that of all runs counts as so many more samples.
+/// A short run says little of its own level of noise, so that of all runs counts as so many more
+/// samples.
 const SHARED_SAMPLES: f64 = 10.0;
 
-/// The unknowns are the plant's parameters, then the initial states, then the parameters of the noise models.
+/// The unknowns are the plant's parameters, then the initial states, then the parameters of the
+/// noise models.
 pub struct Objective<'a> {
     pub data: &'a Data,
     pub parameters: usize,
@@ -38,14 +40,15 @@ pub struct Objective<'a> {
 pub struct Point {
     pub solution: Solution,
     pub errors: Vec<Matrix>,
-    /// For each run and output.
+    /// The innovations for each run and output.
     pub innovations: Vec<Vec<Innovations>>,
     pub variances: Vec<Vec<f64>>,
 }
 
 impl<'a> Objective<'a> {
     pub fn new(solution: &Solution, data: &'a Data) -> Self {
-        let (parameters, mut states) = (solution.block.parameters().len(), Vec::new());
+        let parameters = solution.block.parameters().len();
+        let mut states = Vec::new();
         for (index, run) in
             data.runs.iter().enumerate().filter(|_| solution.beginning == Beginning::Free)
         {
@@ -67,7 +70,8 @@ impl<'a> Objective<'a> {
     }
 
     pub fn at(&self, mut solution: Solution) -> Point {
-        let (data, white) = (self.data, Arma::default());
+        let data = self.data;
+        let white = Arma::default();
         if solution.beginning == Beginning::Steady {
             solution.states =
                 data.runs.iter().map(|run| steady_state(&solution.block, run)).collect();
@@ -81,11 +85,13 @@ impl<'a> Objective<'a> {
         data.charge(
             (data.samples() * data.outputs()) as f64
                 * WHITENING_WORK
-                * if solution.is_coloured() { 1.5 } else { 0.5 },
+                * if solution.has_noise_model() { 1.5 } else { 0.5 },
         );
 
         // The count and the sum of squares, of each run and output, and then of each output.
-        let sums = |own: &Innovations| (own.values.len() as f64, dot(&own.values, &own.values));
+        let sums = |of_output: &Innovations| {
+            (of_output.values.len() as f64, dot(&of_output.values, &of_output.values))
+        };
         let sums: Vec<Vec<(f64, f64)>> =
             innovations.iter().map(|run| run.iter().map(sums).collect()).collect();
         let total = |i: usize| {
@@ -128,15 +134,18 @@ impl<'a> Objective<'a> {
         signals: [&Matrix; 2],
         weightings: Vec<Weighting>,
     ) {
-        let (run, state) = (&self.data.runs[index], &solution.states[index]);
+        let run = &self.data.runs[index];
+        let state = &solution.states[index];
         let program = solution.block.lowered(sensitivities(run));
-        let (lanes, mut own) = (&program.lanes, gram(&program, state, signals, weightings));
+        let lanes = &program.lanes;
+        let mut of_run = gram(&program, state, signals, weightings);
         self.data.charge(
-            signals[0].nrows() as f64 * work_of_a_sample(&program, own.nrows(), signals[1].ncols()),
+            signals[0].nrows() as f64
+                * work_of_a_sample(&program, of_run.nrows(), signals[1].ncols()),
         );
         if solution.beginning == Beginning::Steady {
-            let chain = through_steady_state(&solution.block, run, state, lanes, own.nrows());
-            own = chain.tr_mul(&own) * chain;
+            let chain = through_steady_state(&solution.block, run, state, lanes, of_run.nrows());
+            of_run = chain.tr_mul(&of_run) * chain;
         }
         let place = |lane: &Lane| match lane {
             Lane::Value => Some(0),
@@ -147,34 +156,36 @@ impl<'a> Objective<'a> {
             }
         };
         let noise = (1 + self.parameters + self.states.len()..).map(Some);
-        let places = lanes.iter().map(place).chain(noise).take(own.nrows()).enumerate();
+        let places = lanes.iter().map(place).chain(noise).take(of_run.nrows()).enumerate();
         let places: Vec<(usize, usize)> =
             places.filter_map(|(lane, place)| Some((lane, place?))).collect();
         for (j, column) in &places {
-            places.iter().for_each(|(i, row)| whole[(*row, *column)] += own[(*i, *j)]);
+            places.iter().for_each(|(i, row)| whole[(*row, *column)] += of_run[(*i, *j)]);
         }
     }
 
-    /// Of the innovations over their deviations, without the prior. With `colours`, each output's then pass
-    /// through one more filter, which is given by its denominator and its gain.
+    /// The normal equations of the innovations over their deviations, without the prior. With
+    /// `colours`, each output's then pass through one more filter, which is given by its
+    /// denominator and its gain.
     pub fn equations(&self, point: &Point, colours: &[(Vec<f64>, f64)]) -> NormalEquations {
-        let (solution, mut whole) =
-            (&point.solution, Matrix::zeros(1 + self.count, 1 + self.count));
+        let solution = &point.solution;
+        let mut whole = Matrix::zeros(1 + self.count, 1 + self.count);
         for (index, run) in self.data.runs.iter().enumerate() {
             let weighting = |(i, innovations): (usize, &Innovations)| {
                 let (colour, gain) = colours.get(i).cloned().unwrap_or((Vec::new(), 1.0));
-                let (arma, weight) =
-                    (solution.noise.get(i), gain / point.variances[index][i].sqrt());
-                let slopes =
-                    |arma: &Arma| arma.slopes(point.errors[index].col(i), &innovations.values);
-                let mut noise_slopes = arma.map(slopes).unwrap_or_default();
-                noise_slopes.iter_mut().flatten().for_each(|slope| *slope *= weight);
-                let passes = (noise_slopes.len() as f64).min(0.5 * noise_slopes.len() as f64 + 4.0);
+                let arma = solution.noise.get(i);
+                let weight = gain / point.variances[index][i].sqrt();
+                let jacobian =
+                    |arma: &Arma| arma.jacobian(point.errors[index].col(i), &innovations.values);
+                let mut noise_jacobian = arma.map(jacobian).unwrap_or_default();
+                noise_jacobian.iter_mut().flatten().for_each(|slope| *slope *= weight);
+                let passes =
+                    (noise_jacobian.len() as f64).min(0.5 * noise_jacobian.len() as f64 + 4.0);
                 self.data.charge(run.samples() as f64 * passes * WHITENING_WORK);
                 Weighting {
                     whitener: arma.and_then(Arma::whitener),
                     scale: innovations.scale * weight,
-                    noise_slopes,
+                    noise_jacobian,
                     colour,
                 }
             };
@@ -193,7 +204,7 @@ impl<'a> Objective<'a> {
             );
         }
         let gradient = whole.col(0)[1..].to_vec();
-        NormalEquations { curvature: whole.remove_row(0).remove_column(0), gradient }
+        NormalEquations { gram: whole.remove_row(0).remove_column(0), gradient }
     }
 }
 
@@ -217,7 +228,8 @@ fn through_steady_state(
     size: usize,
 ) -> Matrix {
     const STEP: f64 = 1e-8;
-    let (mut chain, parameters) = (Matrix::identity(size, size), block.parameters());
+    let mut chain = Matrix::identity(size, size);
+    let parameters = block.parameters();
     for (column, lane) in lanes.iter().enumerate() {
         let Lane::Parameter(i) = lane else { continue };
         let mut moved = parameters.clone();
@@ -247,10 +259,11 @@ impl Problem for Objective<'_> {
     fn linearised(&self, point: &Point) -> Option<NormalEquations> {
         self.data.monitor.step().ok()?;
         let all = prior::added(self.equations(point, &[]), &point.solution, self.data);
-        let (first, size) = (self.parameters, self.states.len());
+        let first = self.parameters;
+        let size = self.states.len();
         Some(match self.only_states {
             true => NormalEquations {
-                curvature: all.curvature.view((first, first), (size, size)).into(),
+                gram: all.gram.view((first, first), (size, size)).into(),
                 gradient: all.gradient[first..first + size].into(),
             },
             false => all,
@@ -263,9 +276,9 @@ impl Problem for Objective<'_> {
         self.data.charge(SETTING_UP + (step.len() as f64).powi(3) / 20.0);
         let mut next = point.solution.clone();
         if !self.only_states {
-            let own = step.split_off(..self.parameters)?;
+            let of_plant = step.split_off(..self.parameters)?;
             let parameters: Vec<f64> =
-                next.block.parameters().iter().zip(own).map(|(x, step)| x - step).collect();
+                next.block.parameters().iter().zip(of_plant).map(|(x, step)| x - step).collect();
             next.block = Some(next.block.with_parameters(&parameters)).filter(Block::is_sound)?;
             if !next.block.extrapolates_tamely() && point.solution.block.extrapolates_tamely() {
                 return None;
@@ -288,7 +301,7 @@ impl Problem for Objective<'_> {
 
 impl Solution {
     /// With initial states for these data, if it has none.
-    pub fn placed(self, data: &Data) -> Self {
+    pub fn with_initial_states(self, data: &Data) -> Self {
         self.with_states(data, 1)
     }
 
@@ -310,7 +323,8 @@ impl Solution {
         if self.beginning != Beginning::Free {
             return self;
         }
-        // A wrong state would mislead the first step of the parameters. It shows most in the first samples.
+        // A wrong state would mislead the first step of the parameters. It shows most in the first
+        // samples.
         let head = data.starts(400.max(data.longest() / 8));
         let objective = Objective { only_states: true, ..Objective::new(&self, &head) };
         let limits = Limits {
@@ -341,7 +355,8 @@ impl Solution {
             );
         let steps = steps.min(FEW_STEPS.max((data.longest_fit / work) as usize));
         let limits = Limits { steps, small_gain: SMALL_GAIN * data.observations() as f64, goal };
-        let (point, ending) = minimise(&objective, objective.at(self.placed(data)), limits);
+        let (point, ending) =
+            minimise(&objective, objective.at(self.with_initial_states(data)), limits);
         let stop = match ending {
             Ending::Converged => Stop::Converged,
             Ending::OutOfSteps => Stop::IterationLimit,
@@ -352,8 +367,8 @@ impl Solution {
     }
 }
 
-/// Takes all the starts some steps, and only the best of them further: one pair of counts for each round.
-/// Returns the survivors, the best first.
+/// Takes all the starts some steps, and only the best of them further: one pair of counts for each
+/// round. Returns the survivors, the best first.
 pub fn race(mut starts: Vec<Solution>, data: &Data, rounds: &[(usize, usize)]) -> Vec<Solution> {
     for (steps, survivors) in rounds {
         starts = starts.into_par_iter().map(|start| start.fitted(data, *steps)).collect();

@@ -1,4 +1,5 @@
-//! What is believed of a plant before its data are seen, as residuals that are added to the innovations.
+//! What is believed of a plant before its data are seen, as residuals that are added to the
+//! innovations.
 
 use blockid_core::model::{Block, Dynamic};
 use blockid_core::numeric::levenberg_marquardt::NormalEquations;
@@ -17,7 +18,7 @@ const WIDE: f64 = 2.0;
 /// Twice that costs 256 times as much, and half of it nothing to speak of.
 const STEEPNESS: i32 = 4;
 
-/// Of the parameters from their start; none if they are free.
+/// The departures of the parameters from their start; there are none if the parameters are free.
 fn departures(solution: &Solution) -> Vec<f64> {
     let departures = |prior: &Vec<f64>| {
         solution.block.parameters().iter().zip(prior).map(|(a, b)| a - b).collect()
@@ -40,8 +41,8 @@ pub fn time_constants(block: &Block) -> Vec<f64> {
     times
 }
 
-/// A record cannot tell a mode that outlasts it from a drift, nor a gap that it never crosses from an offset. Either
-/// would be far off on other inputs, so both are kept away.
+/// A record cannot tell a mode that outlasts it from a drift, nor a gap that it never crosses from
+/// an offset. Either would be far off on other inputs, so both are kept away.
 fn excesses(block: &Block, data: &Data) -> Vec<f64> {
     if data.span.is_infinite() {
         return Vec::new();
@@ -59,7 +60,8 @@ pub fn cost(solution: &Solution, data: &Data) -> f64 {
     PRECISION * dot(&pull, &pull) + barrier(&solution.block, data)
 }
 
-/// The part of the cost that only steers a fit. It is no evidence between structures, since not all have it.
+/// The part of the cost that only steers a fit. It is no evidence between structures, since not all
+/// have it.
 pub fn barrier(block: &Block, data: &Data) -> f64 {
     excesses(block, data).iter().map(|excess| excess * excess).sum()
 }
@@ -71,24 +73,26 @@ pub fn added(mut equations: NormalEquations, solution: &Solution, data: &Data) -
     /// Repeated poles move by the root of a step.
     const STEP: f64 = 1e-9;
     for (i, departure) in departures(solution).into_iter().enumerate() {
-        equations.curvature[(i, i)] += PRECISION;
+        equations.gram[(i, i)] += PRECISION;
         equations.gradient[i] += PRECISION * departure;
     }
-    let (residuals, parameters) = (excesses(&solution.block, data), solution.block.parameters());
+    let residuals = excesses(&solution.block, data);
+    let parameters = solution.block.parameters();
     if residuals.iter().all(|residual| *residual < NEGLIGIBLE) {
         return equations;
     }
-    let mut slopes = Matrix::zeros(residuals.len(), equations.gradient.len());
+    let mut jacobian = Matrix::zeros(residuals.len(), equations.gradient.len());
     for j in 0..parameters.len() {
         let mut moved = parameters.clone();
         moved[j] += STEP;
         let moved = excesses(&solution.block.with_parameters(&moved), data);
-        for (i, (moved, own)) in moved.iter().zip(&residuals).enumerate() {
-            slopes[(i, j)] = Some((moved - own) / STEP).filter(|x| x.is_finite()).unwrap_or(0.0);
+        for (i, (moved, unmoved)) in moved.iter().zip(&residuals).enumerate() {
+            jacobian[(i, j)] =
+                Some((moved - unmoved) / STEP).filter(|x| x.is_finite()).unwrap_or(0.0);
         }
-        equations.gradient[j] += dot(slopes.column(j).as_slice(), &residuals);
+        equations.gradient[j] += dot(jacobian.column(j).as_slice(), &residuals);
     }
     data.charge(1e4 * parameters.len() as f64);
-    equations.curvature += slopes.tr_mul(&slopes);
+    equations.gram += jacobian.tr_mul(&jacobian);
     equations
 }

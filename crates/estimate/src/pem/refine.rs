@@ -12,11 +12,13 @@ use super::data::Data;
 use super::objective::Objective;
 use super::solution::{Beginning, Solution};
 
-/// Minimises the free-run error of any model on these records, starting from its present parameters.
+/// Minimises the free-run error of any model on these records, starting from its present
+/// parameters.
 ///
-/// Every coefficient other than an exact 0 or ±1 is a parameter; delays, Laguerre poles and tables stay
-/// as they are. Each record's initial state is fitted too, unless the model and the record both start from
-/// the zero state. A band is dropped, since it would no longer belong to the model. It gains a covariance.
+/// Every coefficient other than an exact 0 or ±1 is a parameter; delays, Laguerre poles and tables
+/// stay as they are. Each record's initial state is fitted too, unless the model and the record
+/// both start from the zero state. A band is dropped, since it would no longer belong to the model.
+/// It gains a covariance.
 pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
     records.iter().try_for_each(|record| model.check_record(record))?;
     let training = Training::with_gaps(records)?;
@@ -46,10 +48,10 @@ pub fn refine(model: &Model, records: &[Record]) -> Result<Fit, FitError> {
         .then(|| Covariance::new(&objective, &objective.at(solution.clone())));
     refined.covariance_root = covariance.and_then(|covariance| covariance.root()).map(|root| {
         let [rest, parameters] = objective.rest_and_parameters(&solution, &root);
-        let own = if is_given { parameters } else { stacked(&[rest, parameters]) };
+        let unknowns_root = if is_given { parameters } else { stacked(&[rest, parameters]) };
         narrowed(stacked(&[
-            Matrix::zeros(refined.unknowns().len() - own.nrows(), own.ncols()),
-            own,
+            Matrix::zeros(refined.unknowns().len() - unknowns_root.nrows(), unknowns_root.ncols()),
+            unknowns_root,
         ]))
     });
     let findings = model.band.iter().map(|_| Finding::BandDropped).collect();

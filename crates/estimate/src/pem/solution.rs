@@ -22,8 +22,8 @@ pub enum Beginning {
 #[derive(Clone)]
 pub struct Solution {
     pub block: Block,
-    /// One for each output. With none, the plain free-run error is minimised; with these, each run and output also has
-    /// a level of its own.
+    /// One for each output. With none, the plain free-run error is minimised; with these, each run
+    /// and output also has a level of its own.
     pub noise: Vec<Arma>,
     pub beginning: Beginning,
     /// One for each run; none until it has met the data.
@@ -68,7 +68,7 @@ impl Solution {
     }
 
     /// The same, for other data.
-    pub fn unplaced(&self) -> Self {
+    pub fn without_initial_states(&self) -> Self {
         Self { states: Vec::new(), ..self.clone() }
     }
 
@@ -77,7 +77,7 @@ impl Solution {
         self.block.inputs() > data.inputs()
     }
 
-    pub fn is_coloured(&self) -> bool {
+    pub fn has_noise_model(&self) -> bool {
         !self.noise.iter().all(Arma::is_white)
     }
 
@@ -99,7 +99,8 @@ impl Solution {
     }
 }
 
-/// Simulated less measured, for each run. NaN where a sample does not count, and infinite where the simulation failed.
+/// Simulated less measured, for each run. NaN where a sample does not count, and infinite where the
+/// simulation failed.
 pub fn errors_of(mut simulated: Vec<Matrix>, data: &Data) -> Vec<Matrix> {
     for (errors, run) in simulated.iter_mut().zip(data.runs.iter()) {
         for i in 0..errors.ncols() {
@@ -116,7 +117,7 @@ pub fn observed_errors(errors: &[Matrix], output: usize) -> Vec<f64> {
     errors.iter().flat_map(|run| observed(run.col(output))).collect()
 }
 
-/// Of the errors that count.
+/// The mean square of the errors that count.
 pub fn mean_square(errors: &[Matrix]) -> f64 {
     let counted = errors.iter().flat_map(Matrix::as_slice).filter(|error| !error.is_nan());
     let (count, sum) =

@@ -1,9 +1,10 @@
 //! The covariance of least-squares estimates whose errors may be coloured.
 //!
-//! A fit that minimises ‖W e‖² moves by (JᵀWᵀWJ)⁺ JᵀWᵀW v under noise v, where J holds its sensitivities (Ljung,
-//! "System Identification: Theory for the User", section 9.2). Here v is the autoregression of the errors, so the
-//! result holds whether or not W whitens them. The pseudo-inverse leaves out what the data cannot tell, such as the
-//! gain that is traded between blocks. Several fits to the same data move together, which gives the covariance of their mean.
+//! A fit that minimises ‖W e‖² moves by (JᵀWᵀWJ)⁺ JᵀWᵀW v under noise v, where J holds its
+//! sensitivities (Ljung, "System Identification: Theory for the User", section 9.2). Here v is the
+//! autoregression of the errors, so the result holds whether or not W whitens them. The
+//! pseudo-inverse leaves out what the data cannot tell, such as the gain that is traded between
+//! blocks. Several fits to the same data move together, which gives the covariance of their mean.
 
 use blockid_core::data::Seed;
 use blockid_core::model::Disturbance;
@@ -11,15 +12,16 @@ use blockid_core::numeric::least_squares::{cross_products, inverse_root, square_
 use blockid_core::numeric::stats::{correlation, observed, rms};
 use blockid_core::numeric::{Columns, Matrix, dot, side_by_side};
 
-/// Beyond so many directions a random sample of them is kept, and a standard error is then right to about 7%.
+/// Beyond so many directions a random sample of them is kept, and a standard error is then right to
+/// about 7%.
 const MOST_DIRECTIONS: usize = 100;
 /// The samples before a run in which a coloured disturbance builds up.
 const RUN_UP: usize = 300;
 
-/// Of one fit.
+/// The sensitivities of one fit.
 pub struct Sensitivities {
     /// For each run and output: the slope of each sample by each unknown.
-    pub slopes: Vec<Vec<Matrix>>,
+    pub jacobian: Vec<Vec<Matrix>>,
     /// For each run and output: the filter W.
     pub weighting: Vec<Vec<Vec<f64>>>,
 }
@@ -43,7 +45,7 @@ impl Sensitivities {
     fn weighted(&self, errors: &[Matrix], run: usize, i: usize) -> (Matrix, Vec<usize>) {
         let filter = &self.weighting[run][i];
         let samples = usable(errors[run].col(i), filter.len());
-        (filtered(&self.slopes[run][i], filter, &samples), samples)
+        (filtered(&self.jacobian[run][i], filter, &samples), samples)
     }
 
     /// How each innovation of one output moves the estimate, in the coordinates of `root`.
@@ -55,7 +57,8 @@ impl Sensitivities {
         weights: &[f64],
     ) -> Matrix {
         let (weighted, samples) = self.weighted(errors, run, i);
-        let (turned, length) = (weighted * root, RUN_UP + errors[run].nrows());
+        let turned = weighted * root;
+        let length = RUN_UP + errors[run].nrows();
         let mut influence = Matrix::zeros(length, root.ncols());
         for j in 0..root.ncols() {
             let column = influence.col_mut(j);
@@ -73,13 +76,13 @@ impl Sensitivities {
 
 /// What the errors are taken to be driven by.
 struct Noise {
-    /// Of each output's autoregression.
+    /// The weights of each output's autoregression.
     weights: Vec<Vec<f64>>,
     /// The deviation of the innovations, for each run and output.
     levels: Vec<Vec<f64>>,
     /// A square root of their correlation between outputs.
     mixing: Matrix,
-    /// In the mean over the outputs.
+    /// The errors' correlation time, in the mean over the outputs.
     memory: f64,
 }
 
@@ -90,18 +93,21 @@ impl Noise {
             .map(|i| Disturbance::fit_spectrum(errors.iter().map(|run| run.col(i))))
             .collect();
         let weights: Vec<Vec<f64>> =
-            disturbances.iter().map(|own| own.autoregression().0).collect();
+            disturbances.iter().map(|of_output| of_output.autoregression().0).collect();
         let innovations = |run: &Matrix, i: usize| {
-            let (own, order) = (run.col(i), weights[i].len());
+            let of_output = run.col(i);
+            let order = weights[i].len();
             let new = |k: usize| {
-                own[k]
+                of_output[k]
                     - weights[i]
                         .iter()
                         .enumerate()
-                        .map(|(lag, w)| w * own[k - 1 - lag])
+                        .map(|(lag, w)| w * of_output[k - 1 - lag])
                         .sum::<f64>()
             };
-            (0..own.len()).map(|k| if k < order { f64::NAN } else { new(k) }).collect::<Vec<f64>>()
+            (0..of_output.len())
+                .map(|k| if k < order { f64::NAN } else { new(k) })
+                .collect::<Vec<f64>>()
         };
         let all: Vec<Vec<f64>> = (0..outputs)
             .map(|i| errors.iter().flat_map(|run| innovations(run, i)).collect())
@@ -109,8 +115,10 @@ impl Noise {
         let overall: Vec<f64> = all.iter().map(|all| rms(&observed(all))).collect();
         // A short run says little of its own level.
         let level = |run: &Matrix, i: usize| {
-            let own = observed(&innovations(run, i));
-            ((dot(&own, &own) + 5.0 * overall[i].powi(2)) / (own.len() + 5) as f64).sqrt()
+            let of_output = observed(&innovations(run, i));
+            ((dot(&of_output, &of_output) + 5.0 * overall[i].powi(2))
+                / (of_output.len() + 5) as f64)
+                .sqrt()
         };
         let shared = |i: usize, j: usize| {
             let (a, b): (Vec<f64>, Vec<f64>) =
@@ -131,10 +139,12 @@ impl Noise {
     }
 }
 
-/// For each fit, its rows of F, where F Fᵀ is the covariance of all their unknowns. `errors` are those of each run,
-/// with NaN where a sample did not count. `None` if there are no more of them than unknowns.
+/// For each fit, its rows of F, where F Fᵀ is the covariance of all their unknowns. `errors` are
+/// those of each run, with NaN where a sample did not count. `None` if there are no more of them
+/// than unknowns.
 pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
-    let (outputs, noise) = (errors[0].ncols(), Noise::of(errors)?);
+    let outputs = errors[0].ncols();
+    let noise = Noise::of(errors)?;
     let inverse = |fit: &Sensitivities| {
         let paths = (0..errors.len()).flat_map(|run| (0..outputs).map(move |i| (run, i)));
         let parts = paths
@@ -145,8 +155,8 @@ pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
     let inverses: Vec<Matrix> = fits.iter().map(inverse).collect::<Option<_>>()?;
     let total =
         Some(inverses.iter().map(Matrix::ncols).sum::<usize>()).filter(|total| *total > 0)?;
-    let (mut gathered, mut stream) =
-        (Matrix::zeros(total, total.min(MOST_DIRECTIONS)), Seed::default().stream("covariance", 0));
+    let mut gathered = Matrix::zeros(total, total.min(MOST_DIRECTIONS));
+    let mut stream = Seed::default().stream("covariance", 0);
     for run in 0..errors.len() {
         let of_output = |i: usize| {
             let parts = fits
@@ -160,7 +170,7 @@ pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
             let mixed = influences
                 .iter()
                 .zip(&shares)
-                .map(|(own, share)| own * *share)
+                .map(|(term, share)| term * *share)
                 .reduce(|sum, part| sum + part)?;
             gathered += match total > MOST_DIRECTIONS {
                 true => cross_products(
@@ -176,15 +186,16 @@ pub fn roots(fits: &[Sensitivities], errors: &[Matrix]) -> Option<Vec<Matrix>> {
     } else {
         square_root(&gathered)?
     };
-    // The errors are smaller than the noise by what was fitted of it: for each unknown, a run of errors that go together.
+    // The errors are smaller than the noise by what was fitted of it: for each unknown, a run of
+    // errors that go together.
     let count = errors.iter().flatten().filter(|error| !error.is_nan()).count() as f64;
     let fitted = Some(total as f64 / fits.len() as f64 / count).filter(|share| *share < 1.0)?;
-    let (joint, mut first) =
-        (joint / (1.0 - (fitted * noise.memory).min(0.5).max(fitted)).sqrt(), 0);
-    let own = |inverse: &Matrix| {
+    let joint = joint / (1.0 - (fitted * noise.memory).min(0.5).max(fitted)).sqrt();
+    let mut first = 0;
+    let term = |inverse: &Matrix| {
         first += inverse.ncols();
         Some(inverse * joint.rows(first - inverse.ncols(), inverse.ncols()))
             .filter(|root| root.norm_squared().is_finite())
     };
-    inverses.iter().map(own).collect()
+    inverses.iter().map(term).collect()
 }

@@ -50,8 +50,8 @@ impl Estimator for Process {
             .into());
         }
         let of_output = |output: usize| {
-            let (samples, parameters) =
-                (regression::observations(records, output), 4 * training.inputs + 2);
+            let samples = regression::observations(records, output);
+            let parameters = 4 * training.inputs + 2;
             if samples < parameters {
                 return Err(FitError::TooFewSamples { samples, parameters });
             }
@@ -73,16 +73,18 @@ fn model_of(outputs: &[Regression], dt: f64) -> Model {
 /// The outputs are fitted apart, and their estimates are taken as independent.
 fn covariance_root(outputs: &[Regression], dt: f64) -> Option<Matrix> {
     let centre = model_of(outputs, dt).unknowns();
-    let of_output = |(i, own): (usize, &Regression)| {
-        let moves = own.moved();
-        let slopes = moves.iter().map(|(moved, step)| (moved.fitted() - own.fitted()) / *step);
-        let slopes =
-            own.by_record(&blockid_core::numeric::side_by_side(&slopes.collect::<Vec<_>>()));
+    let of_output = |(i, regression): (usize, &Regression)| {
+        let moves = regression.moved();
+        let jacobian =
+            moves.iter().map(|(moved, step)| (moved.fitted() - regression.fitted()) / *step);
+        let jacobian = regression
+            .by_record(&blockid_core::numeric::side_by_side(&jacobian.collect::<Vec<_>>()));
         let fit = Sensitivities {
-            weighting: vec![vec![vec![1.0]]; slopes.len()],
-            slopes: slopes.into_iter().map(|run| vec![run]).collect(),
+            weighting: vec![vec![vec![1.0]]; jacobian.len()],
+            jacobian: jacobian.into_iter().map(|run| vec![run]).collect(),
         };
-        let root = covariance::roots(&[fit], &own.by_record(&own.errors()))?.remove(0);
+        let root =
+            covariance::roots(&[fit], &regression.by_record(&regression.errors()))?.remove(0);
         let change = |(moved, step): &(Regression, f64)| {
             let mut outputs = outputs.to_vec();
             outputs[i] = moved.clone();
@@ -101,8 +103,8 @@ fn covariance_root(outputs: &[Regression], dt: f64) -> Option<Matrix> {
 
 fn assemble(outputs: &[Regression], training: Training) -> Fit {
     let mut model = model_of(outputs, training.dt);
-    let noise = |own: &Regression| {
-        Disturbance::fit(own.by_record(&own.errors()).iter().map(|run| run.col(0)))
+    let noise = |of_output: &Regression| {
+        Disturbance::fit(of_output.by_record(&of_output.errors()).iter().map(|run| run.col(0)))
     };
     model.disturbances = outputs.iter().map(noise).collect();
     model.origin.rmse = model.disturbances.iter().map(|noise| noise.deviation).collect();

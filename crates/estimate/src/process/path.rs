@@ -43,28 +43,32 @@ impl Shape {
         self.lags + usize::from(self.integrator)
     }
 
-    /// Its parameters besides the gain and the dead time. An integrator has the input at which it balances.
+    /// Its parameters besides the gain and the dead time. An integrator has the input at which it
+    /// balances.
     pub fn size(&self) -> usize {
         self.order() + usize::from(self.zero)
     }
 
-    /// Whether a search may go from this to the other in one move. It may start afresh with the same shape.
+    /// Whether a search may go from this to the other in one move. It may start afresh with the
+    /// same shape.
     pub fn is_near(&self, other: &Self) -> bool {
         self.lags.abs_diff(other.lags) <= 1
     }
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Path {
+pub struct ProcessPath {
     pub shape: Shape,
     /// The dead time, and then the logarithm of each lag. Those of a resonance are 1/ω and ζ.
     pub unknowns: Vec<f64>,
-    /// What is taken from the input: the value at which an integrator balances, or at which the plant rests.
+    /// What is taken from the input: the value at which an integrator balances, or at which the
+    /// plant rests.
     pub reference: f64,
 }
 
-impl Path {
-    /// With a first lag of this size, and each further one smaller by `ratio`, which is also a resonance's damping.
+impl ProcessPath {
+    /// With a first lag of this size, and each further one smaller by `ratio`, which is also a
+    /// resonance's damping.
     pub fn new(shape: Shape, delay: f64, size: f64, ratio: f64, reference: f64) -> Self {
         let lag = |i: usize| {
             math::ln(if shape.resonance && i == 1 { ratio } else { size * ratio.powi(i as i32) })
@@ -80,7 +84,8 @@ impl Path {
         self.unknowns[0]
     }
 
-    /// For records of so many samples, and a dead time that may be given.
+    /// The limits of the unknowns, for records of so many samples, and a dead time that may be
+    /// given.
     pub fn limits(&self, samples: usize, delay: Option<f64>) -> Vec<Limits> {
         let lag = |i| {
             if self.shape.resonance && i == 1 { (1e-3, 1.0) } else { (0.05, 20.0 * samples as f64) }
@@ -102,7 +107,7 @@ impl Path {
         (resonance, lags)
     }
 
-    /// Of its resonance, were that undamped.
+    /// The period of its resonance, were that undamped.
     pub fn period(&self) -> Option<f64> {
         self.times().0.map(|(time, _)| std::f64::consts::TAU * time)
     }
@@ -124,9 +129,10 @@ impl Path {
         Continuous::new(numerator, &product(&factors), self.delay() * dt, dt)
     }
 
-    /// By name, in the records' units.
+    /// The parameters, by name, in the records' units.
     pub fn values(&self, numerator: &[f64], reference: f64, dt: f64) -> Vec<(String, f64)> {
-        let ((resonance, lags), integrates) = (self.times(), self.shape.integrator);
+        let (resonance, lags) = self.times();
+        let integrates = self.shape.integrator;
         let mut values = vec![(
             if integrates { "gain of the integrator" } else { "gain" }.to_owned(),
             numerator[0],

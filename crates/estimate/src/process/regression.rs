@@ -1,4 +1,5 @@
-//! One output, given its paths' lags and dead times. All else enters linearly, and is found by least squares.
+//! One output, given its paths' lags and dead times. All else enters linearly, and is found by
+//! least squares.
 
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use blockid_core::model::{Affine, Block};
 use blockid_core::numeric::least_squares::{cross_products, solve_normal};
 use blockid_core::numeric::{Matrix, from_columns, side_by_side, stacked};
 
-use super::path::Path;
+use super::path::ProcessPath;
 
 pub fn observations(records: &[Record], output: usize) -> usize {
     records
@@ -22,18 +23,18 @@ pub fn observations(records: &[Record], output: usize) -> usize {
 pub struct Regression<'a> {
     records: &'a [Record],
     measured: Arc<Matrix>,
-    pub paths: Vec<Path>,
+    pub paths: Vec<ProcessPath>,
     /// Whether a record in mid-run may begin in any state, and not only in a steady one.
     pub free_start: bool,
-    /// Of each path: the response to each term of its numerator, that to a constant if its reference matters, and
-    /// any free responses.
+    /// Of each path: the response to each term of its numerator, that to a constant if its
+    /// reference matters, and any free responses.
     columns: Vec<Arc<Matrix>>,
     /// Those of the levels, and then of each path's columns.
     weights: Vec<f64>,
 }
 
 impl<'a> Regression<'a> {
-    /// Without any path yet.
+    /// A regression without any path yet.
     pub fn new(records: &'a [Record], output: usize) -> Self {
         let measured = records.iter().flat_map(|record| record.outputs().channel(output)).copied();
         let measured = Arc::new(from_columns(&[measured.collect::<Vec<_>>()]));
@@ -52,15 +53,15 @@ impl<'a> Regression<'a> {
         self.records.iter().map(Record::samples).max().unwrap_or(0)
     }
 
-    fn has_reference(&self, path: &Path) -> bool {
+    fn has_reference(&self, path: &ProcessPath) -> bool {
         path.shape.integrator || self.records.iter().any(|record| record.start() == Start::Rest)
     }
 
     /// Each record's part in columns of its own.
     fn apart(&self, part: impl Fn(&Record) -> Matrix) -> Matrix {
         let parts: Vec<Matrix> = self.records.iter().map(part).collect();
-        let (mut all, mut at) =
-            (Matrix::zeros(self.measured.nrows(), parts.iter().map(Matrix::ncols).sum()), (0, 0));
+        let mut all = Matrix::zeros(self.measured.nrows(), parts.iter().map(Matrix::ncols).sum());
+        let mut at = (0, 0);
         for part in parts {
             all.view_mut(at, part.shape()).copy_from(&part);
             at = (at.0 + part.nrows(), at.1 + part.ncols());
@@ -68,7 +69,7 @@ impl<'a> Regression<'a> {
         all
     }
 
-    fn columns_of(&self, j: usize, path: &Path) -> Matrix {
+    fn columns_of(&self, j: usize, path: &ProcessPath) -> Matrix {
         let dt = self.records[0].dt();
         let response = |numerator: &[f64], input: &dyn Fn(f64) -> f64| {
             let block = Block::from(path.block(numerator, dt));
@@ -93,29 +94,31 @@ impl<'a> Regression<'a> {
         side_by_side(&columns)
     }
 
-    /// The common level; and where the output integrates, one more for each later record in mid-run.
+    /// The common level; and where the output integrates, one more for each later record in
+    /// mid-run.
     fn levels(&self) -> Matrix {
         let integrates = self.paths.iter().any(|path| path.shape.integrator);
-        let own = |record: &Record| {
-            let has_own = integrates
+        let of_record = |record: &Record| {
+            let has_level = integrates
                 && record.start() != Start::Rest
                 && !std::ptr::eq(record, &self.records[0]);
-            Matrix::from_element(record.samples(), has_own.into(), 1.0)
+            Matrix::from_element(record.samples(), has_level.into(), 1.0)
         };
-        self.apart(own).insert_column(0, 1.0)
+        self.apart(of_record).insert_column(0, 1.0)
     }
 
     fn regressors(&self) -> Matrix {
         side_by_side(
             &[self.levels()]
                 .into_iter()
-                .chain(self.columns.iter().map(|own| (**own).clone()))
+                .chain(self.columns.iter().map(|of_path| (**of_path).clone()))
                 .collect::<Vec<_>>(),
         )
     }
 
     fn solved(mut self) -> Self {
-        let (mut x, mut y) = (self.regressors(), (*self.measured).clone());
+        let mut x = self.regressors();
+        let mut y = (*self.measured).clone();
         for k in (0..y.nrows()).filter(|k| self.measured[*k].is_nan()) {
             x.row_mut(k).fill(0.0);
             y[k] = 0.0;
@@ -129,22 +132,22 @@ impl<'a> Regression<'a> {
         self
     }
 
-    /// Without fitting the weights again.
-    fn replaced(&self, paths: Vec<Path>, free_start: bool) -> Self {
+    /// The regression with other paths, without fitting the weights again.
+    fn replaced(&self, paths: Vec<ProcessPath>, free_start: bool) -> Self {
         let changed = Self { free_start, ..self.clone() };
-        let columns = |(j, path): (usize, &Path)| match self.paths.get(j) {
+        let columns = |(j, path): (usize, &ProcessPath)| match self.paths.get(j) {
             Some(same) if same == path && free_start == self.free_start => self.columns[j].clone(),
             _ => Arc::new(changed.columns_of(j, path)),
         };
         Self { columns: paths.iter().enumerate().map(columns).collect(), paths, ..changed }
     }
 
-    pub fn with(&self, paths: Vec<Path>, free_start: bool) -> Self {
+    pub fn with(&self, paths: Vec<ProcessPath>, free_start: bool) -> Self {
         self.replaced(paths, free_start).solved()
     }
 
     /// With this path for input `j`, which may be the next that it lacks.
-    pub fn with_path(&self, j: usize, path: Path) -> Self {
+    pub fn with_path(&self, j: usize, path: ProcessPath) -> Self {
         let mut paths = self.paths.clone();
         paths.splice(j..paths.len().min(j + 1), [path]);
         self.with(paths, self.free_start)
@@ -190,8 +193,8 @@ impl<'a> Regression<'a> {
 
     /// The reference takes in the weight of the constant.
     pub fn numerator_and_reference(&self, j: usize) -> (Vec<f64>, f64) {
-        let (path, later) =
-            (&self.paths[j], self.columns[j..].iter().map(|own| own.ncols()).sum::<usize>());
+        let path = &self.paths[j];
+        let later = self.columns[j..].iter().map(|of_path| of_path.ncols()).sum::<usize>();
         let (numerator, others) =
             self.weights[self.weights.len() - later..].split_at(1 + usize::from(path.shape.zero));
         let shift = self
@@ -201,12 +204,13 @@ impl<'a> Regression<'a> {
         (numerator.into(), path.reference - shift.unwrap_or(0.0))
     }
 
-    /// Not if it has a free response that lasts much of the record, a resonance that the record does not see swing, or an
-    /// integrator that balances at an input which the records never come near. Each would fit any drift.
+    /// Not if it has a free response that lasts much of the record, a resonance that the record
+    /// does not see swing, or an integrator that balances at an input which the records never come
+    /// near. Each would fit any drift.
     pub fn is_plausible(&self) -> bool {
-        let is_slow = |path: &Path| 3.0 * path.slowest() > self.longest() as f64;
+        let is_slow = |path: &ProcessPath| 3.0 * path.slowest() > self.longest() as f64;
         let is_unseen =
-            |path: &Path| path.period().is_some_and(|period| period > self.longest() as f64);
+            |path: &ProcessPath| path.period().is_some_and(|period| period > self.longest() as f64);
         !self.paths.iter().any(|path| is_unseen(path) || (self.free_start && is_slow(path)))
             && self.balances()
     }
@@ -224,9 +228,10 @@ impl<'a> Regression<'a> {
         })
     }
 
-    /// With the references that it has found. A zero acts on a reference too, which its regression leaves out.
+    /// The regression with the references that it has found. A zero acts on a reference too, which
+    /// its regression leaves out.
     pub fn recentred(&self) -> Self {
-        let path = |(j, path): (usize, &Path)| Path {
+        let path = |(j, path): (usize, &ProcessPath)| ProcessPath {
             reference: self.numerator_and_reference(j).1,
             ..path.clone()
         };
@@ -246,7 +251,8 @@ impl<'a> Regression<'a> {
             paths[j].unknowns[i] += STEP;
             (self.replaced(paths, self.free_start), STEP)
         });
-        let (regressors, size) = (self.regressors(), self.fitted().norm());
+        let regressors = self.regressors();
+        let size = self.fitted().norm();
         let linear = (0..self.weights.len()).map(|i| {
             let step = Some(STEP * size / regressors.column(i).norm())
                 .filter(|step| step.is_normal())
@@ -259,8 +265,9 @@ impl<'a> Regression<'a> {
     }
 
     pub fn block(&self) -> Block {
-        let (inputs, dt) = (self.paths.len(), self.records[0].dt());
-        let path = |(j, path): (usize, &Path)| {
+        let inputs = self.paths.len();
+        let dt = self.records[0].dt();
+        let path = |(j, path): (usize, &ProcessPath)| {
             let (numerator, reference) = self.numerator_and_reference(j);
             Block::from(Affine { offset: vec![-reference], ..Affine::selection(inputs, j, 1) })
                 .then(path.block(&numerator, dt))

@@ -7,11 +7,12 @@ use blockid_core::numeric::stats::{deviation, mean, observed};
 use blockid_core::numeric::{Columns, bounded, math};
 use rayon::prelude::*;
 
-use super::path::{Path, Shape};
+use super::path::{ProcessPath, Shape};
 use super::regression::{Regression, observations};
 use crate::advice::delay;
 
-/// Shapes are chosen on at most so many samples of a record, and only the winner is fitted to the whole.
+/// Shapes are chosen on at most so many samples of a record, and only the winner is fitted to the
+/// whole.
 const SEARCHED: usize = 6000;
 const MOST_ROUNDS: usize = 4;
 
@@ -26,13 +27,14 @@ pub struct Search<'a, 'b> {
 }
 
 /// The stretch in which the input that moves least moves most.
-fn liveliest(record: &Record) -> Record {
+fn most_excited(record: &Record) -> Record {
     let Some(last) = record.samples().checked_sub(SEARCHED) else { return record.clone() };
     let part = |first: usize| record.part(first..first + SEARCHED);
     let movement = |first: &usize| {
-        let (inputs, own) = (record.inputs(), *first..first + SEARCHED);
+        let inputs = record.inputs();
+        let segment = *first..first + SEARCHED;
         (0..inputs.channels())
-            .map(|j| math::ln(deviation(&inputs.channel(j)[own.clone()]).max(1e-300)))
+            .map(|j| math::ln(deviation(&inputs.channel(j)[segment.clone()]).max(1e-300)))
             .sum::<f64>()
     };
     match (0..last)
@@ -52,10 +54,11 @@ fn geometric(from: f64, to: f64, factor: f64) -> impl Iterator<Item = f64> + Clo
 
 impl<'a> Search<'a, '_> {
     pub fn best(self) -> Result<Regression<'a>, FitError> {
-        let parts: Vec<Record> = self.records.iter().map(liveliest).collect();
+        let parts: Vec<Record> = self.records.iter().map(most_excited).collect();
         let parts = if observations(&parts, self.output) >= 20 { &parts } else { self.records };
         // Paths to one output end in the same store, so all of them integrate or none does.
-        let (search, mut found) = (Search { records: parts, ..self }, Vec::new());
+        let search = Search { records: parts, ..self };
+        let mut candidates = Vec::new();
         for integrates in [false, true] {
             let shapes: Vec<Shape> = self
                 .shapes
@@ -63,15 +66,15 @@ impl<'a> Search<'a, '_> {
                 .copied()
                 .filter(|shape| shape.integrator == integrates)
                 .collect();
-            found.extend(
+            candidates.extend(
                 (!shapes.is_empty())
                     .then(|| Search { shapes: &shapes, ..search }.shaped())
                     .transpose()?,
             );
         }
-        let found = search.choose(found);
-        let free_start = found.free_start;
-        let whole = Regression::new(self.records, self.output).with(found.paths, free_start);
+        let candidates = search.choose(candidates);
+        let free_start = candidates.free_start;
+        let whole = Regression::new(self.records, self.output).with(candidates.paths, free_start);
         let all: Vec<usize> = (0..whole.paths.len()).collect();
         let best = self.polished(self.polished(whole, &all, 1e-6), &all, 1e-10);
         if best.cost().is_finite() { Ok(best) } else { Err(FitError::Overflow) }
@@ -81,16 +84,18 @@ impl<'a> Search<'a, '_> {
         self.delays.map(|delays| delays[j] / self.records[0].dt())
     }
 
-    /// With the lags and the dead times of these paths fitted, until the cost falls by less than this share.
+    /// Fits the lags and the dead times of these paths, until the cost falls by less than this
+    /// share.
     fn polished(&self, start: Regression<'a>, which: &[usize], tolerance: f64) -> Regression<'a> {
         let at = |values: &[f64]| {
-            let (mut paths, mut values) = (start.paths.clone(), values.iter());
+            let mut paths = start.paths.clone();
+            let mut values = values.iter();
             which.iter().for_each(|j| {
                 paths[*j]
                     .unknowns
                     .iter_mut()
                     .zip(&mut values)
-                    .for_each(|(own, value)| *own = *value)
+                    .for_each(|(unknown, value)| *unknown = *value)
             });
             start.with(paths, start.free_start)
         };
@@ -124,7 +129,7 @@ impl<'a> Search<'a, '_> {
         let ratios = &[0.6, 0.15][..if shape.lags > 1 { 2 } else { 1 }];
         let lags = sizes.flat_map(|size| ratios.iter().map(move |ratio| (size, *ratio)));
         let paths = lags.flat_map(|(size, ratio)| {
-            delays.iter().map(move |delay| Path::new(shape, *delay, size, ratio, reference))
+            delays.iter().map(move |delay| ProcessPath::new(shape, *delay, size, ratio, reference))
         });
         let tried = paths
             .take_while(|_| self.monitor.check().is_ok())
@@ -133,8 +138,8 @@ impl<'a> Search<'a, '_> {
         best.map_or(others.clone(), |(_, best)| self.polished(best.recentred(), &[j], 1e-5))
     }
 
-    /// By Schwarz's criterion with twice the usual penalty, since a plain model is the aim. The samples count only as far
-    /// as the best candidate's errors are independent.
+    /// By Schwarz's criterion with twice the usual penalty, since a plain model is the aim. The
+    /// samples count only as far as the best candidate's errors are independent.
     fn choose(&self, mut candidates: Vec<Regression<'a>>) -> Regression<'a> {
         if candidates.iter().any(Regression::is_plausible) {
             candidates.retain(Regression::is_plausible);
@@ -176,7 +181,7 @@ impl<'a> Search<'a, '_> {
             // A zero that is asked for would lead the first search astray.
             best = self.with_shape(&best, j, Shape { zero: false, ..simplest }, &delays);
             self.monitor.check()?;
-            best = best.with_path(j, Path { shape: simplest, ..best.paths[j].clone() });
+            best = best.with_path(j, ProcessPath { shape: simplest, ..best.paths[j].clone() });
             self.monitor.check()?;
         }
         let all: Vec<usize> = (0..best.paths.len()).collect();

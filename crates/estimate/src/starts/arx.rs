@@ -17,13 +17,14 @@ pub struct Arx {
 }
 
 impl Arx {
-    /// `data` are [for regression](Data::for_regression). Without a ridge the fit is exact, and slower.
+    /// `data` are [for regression](Data::for_regression). Without a ridge the fit is exact, and
+    /// slower.
     pub fn fit(data: &Data, order: usize, ridge: f64) -> Option<Self> {
         Self::of_rows(data.lagged(&lags(order), &lags(order)), data, order, ridge)
     }
 
-    /// As [`Self::fit`], but each run may have a zero of its own, which would otherwise pass for a slow mode. The constant
-    /// is their mean.
+    /// As [`Self::fit`], but each run may have a zero of its own, which would otherwise pass for a
+    /// slow mode. The constant is their mean.
     pub fn fit_levelled(data: &Data, order: usize, ridge: f64) -> Option<Self> {
         let of_run = |run: &Run| data.of_run(run).lagged(&lags(order), &lags(order));
         let mut runs: Vec<Matrix> = data.runs.iter().map(of_run).collect();
@@ -69,7 +70,7 @@ impl Arx {
             .collect()
     }
 
-    /// With any unstable pole pulled inside the unit circle.
+    /// The ARX model as a block, with any unstable pole pulled inside the unit circle.
     pub fn block(mut self, delays: &[usize]) -> Block {
         let (p, n) = (self.constant.nrows(), self.a.len());
         let radius = Block::from(self.observer_form()).spectral_radius();
@@ -101,7 +102,8 @@ impl Arx {
     }
 
     fn observer_form(&self) -> StateSpace {
-        let (p, size) = (self.constant.nrows(), self.constant.nrows() * self.a.len());
+        let p = self.constant.nrows();
+        let size = self.constant.nrows() * self.a.len();
         let drive: Vec<Matrix> =
             self.a.iter().zip(&self.b[1..]).map(|(a, b)| b + a * &self.b[0]).collect();
         StateSpace {
@@ -115,8 +117,8 @@ impl Arx {
     }
 }
 
-/// Of one output: a stable filter for each input by least squares, and again after a few of Steiglitz and
-/// McBride's iterations. `data` are [for regression](Data::for_regression).
+/// Of one output: a stable filter for each input by least squares, and again after a few of
+/// Steiglitz and McBride's iterations. `data` are [for regression](Data::for_regression).
 pub fn filter_starts(data: Data, order: usize) -> Option<[Vec<Filter>; 2]> {
     let fit = |data: &Data| {
         Some(Arx::fit(data, order, 1e-12)?.filters().iter().map(stabilised).collect::<Vec<_>>())
@@ -126,13 +128,14 @@ pub fn filter_starts(data: Data, order: usize) -> Option<[Vec<Filter>; 2]> {
     for _ in 0..3 + order / 2 {
         let poles =
             Block::from(Transfer { rows: vec![vec![Filter::new(&[1.0], last[0].denominator())]] });
-        // From the steady state of the first value; a missing one is taken as that, and stays missing.
+        // From the steady state of the first value; a missing one is taken as that, and stays
+        // missing.
         let smoothed = |signals: &Matrix| {
             let smooth = |j: usize| {
                 let level = signals.col(j).iter().copied().find(|x| !x.is_nan()).unwrap_or(0.0);
-                let own = from_columns(&[signals.col(j)]);
-                poles.respond(&own.map(|x| if x.is_nan() { level } else { x }), Start::Steady)
-                    + own * 0.0
+                let single = from_columns(&[signals.col(j)]);
+                poles.respond(&single.map(|x| if x.is_nan() { level } else { x }), Start::Steady)
+                    + single * 0.0
             };
             side_by_side(&(0..signals.ncols()).map(smooth).collect::<Vec<_>>())
         };
@@ -146,7 +149,7 @@ pub fn filter_starts(data: Data, order: usize) -> Option<[Vec<Filter>; 2]> {
     Some([first, last])
 }
 
-/// With its poles shrunk towards zero until it is stable.
+/// The filter with its poles shrunk towards zero until it is stable.
 fn stabilised(filter: &Filter) -> Filter {
     let shrunk = |factor: f64| {
         let denominator: Vec<f64> =

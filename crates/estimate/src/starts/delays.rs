@@ -9,7 +9,8 @@ use crate::pem::data::Data;
 
 /// No longer delay is looked for, nor one of more than a third of the record.
 const LONGEST: usize = 1000;
-/// Among many delays one always wins by chance, so each must gain this many times its logarithm in the likelihood.
+/// Among many delays one always wins by chance, so each must gain this many times its logarithm in
+/// the likelihood.
 const PRICE: f64 = 4.0;
 
 /// gain (1 − pole) q⁻ᵈᵉˡᵃʸ / (1 − pole q⁻¹)
@@ -53,8 +54,11 @@ struct Scan<'a> {
 
 /// Takes the inputs in turn, each against what the others leave.
 pub fn scan(data: &Data, changes: bool) -> Vec<Lag> {
-    let (longest, memory) = ((data.longest() / 3).min(LONGEST), f64::from(changes));
-    let (mut rows, mut left, mut first) = (Vec::new(), Vec::new(), longest);
+    let longest = (data.longest() / 3).min(LONGEST);
+    let memory = f64::from(changes);
+    let mut rows = Vec::new();
+    let mut left = Vec::new();
+    let mut first = longest;
     for run in data.runs.iter() {
         let y = run.outputs.col(0);
         let known: Vec<usize> = (0..y.len()).filter(|k| !y[*k].is_nan()).collect();
@@ -62,17 +66,21 @@ pub fn scan(data: &Data, changes: bool) -> Vec<Lag> {
         left.extend(known.windows(2).map(|pair| y[pair[1]] - memory * y[pair[0]]));
         first += longest + run.samples();
     }
-    let (scan, inputs) = (Scan { data, longest, rows, memory }, data.inputs());
-    let (mut paths, mut responses) = (vec![Lag::default(); inputs], vec![Vec::new(); inputs]);
-    // The speeds run from a lag that is gone in a sample to one as long as the record, and then lie around the best.
+    let scan = Scan { data, longest, rows, memory };
+    let inputs = data.inputs();
+    let mut paths = vec![Lag::default(); inputs];
+    let mut responses = vec![Vec::new(); inputs];
+    // The speeds run from a lag that is gone in a sample to one as long as the record, and then lie
+    // around the best.
     let ratio = math::powf(2.0 * data.longest() as f64, 1.0 / (WIDTH - 1) as f64);
     let rounds: &[bool] = if inputs > 1 { &[false, false, false, true] } else { &[false, true] };
     for (turn, (is_fine, j)) in
         rounds.iter().flat_map(|is_fine| (0..inputs).map(move |j| (*is_fine, j))).enumerate()
     {
-        // At first the other inputs' effects count as noise, and would make every path look like chance.
+        // At first the other inputs' effects count as noise, and would make every path look like
+        // chance.
         let price = if inputs > 1 && turn < 2 * inputs { PRICE / 4.0 } else { PRICE };
-        left.iter_mut().zip(&responses[j]).for_each(|(left, own)| *left += own);
+        left.iter_mut().zip(&responses[j]).for_each(|(left, of_input)| *left += of_input);
         let time = |lane: usize| match is_fine && paths[j].gain != 0.0 {
             true => -math::powf(ratio, (lane as f64 - 3.0) / 4.0) / math::ln(paths[j].pole),
             false => 0.3 * ratio.powi(lane as i32),
@@ -80,7 +88,7 @@ pub fn scan(data: &Data, changes: bool) -> Vec<Lag> {
         let poles = std::array::from_fn(|lane| math::exp(-1.0 / time(lane)).max(1e-3));
         let most = if is_fine { longest.min(2 * paths[j].delay + 50) } else { longest };
         (paths[j], responses[j]) = scan.best(j, poles, (most, price), &left);
-        left.iter_mut().zip(&responses[j]).for_each(|(left, own)| *left -= own);
+        left.iter_mut().zip(&responses[j]).for_each(|(left, of_input)| *left -= of_input);
     }
     paths
 }
@@ -91,7 +99,8 @@ impl Scan<'_> {
         let mut bank = Vec::new();
         for run in self.data.runs.iter() {
             let u = run.input_since(j, self.longest);
-            let (mut state, gains) = (Batch([u[0]; WIDTH]), Batch(poles.map(|pole| 1.0 - pole)));
+            let mut state = Batch([u[0]; WIDTH]);
+            let gains = Batch(poles.map(|pole| 1.0 - pole));
             bank.extend(u.iter().map(|u| {
                 state = Batch::default().plus(*u, gains).plus_each(Batch(poles), state).flushed();
                 state
@@ -100,8 +109,8 @@ impl Scan<'_> {
         bank
     }
 
-    /// For each delay, the sum of each lane's regressor over the rows, and that of its squares. Rows that follow each
-    /// other take theirs from running sums.
+    /// For each delay, the sum of each lane's regressor over the rows, and that of its squares.
+    /// Rows that follow each other take theirs from running sums.
     fn moments(&self, bank: &[Batch], most: usize) -> Vec<[Batch; 2]> {
         let add = |[sum, squares]: [Batch; 2], now: usize, before: usize| {
             let x = bank[now].plus(-self.memory, bank[before]);
@@ -117,7 +126,8 @@ impl Scan<'_> {
         let rounding = Batch::default().plus(1e-13, running[bank.len() - 1][1]);
         let of_delay = |delay: usize| {
             stretches.iter().fold([Batch::default(), rounding], |sums, rows| {
-                let (last, first) = (rows[rows.len() - 1].0 - delay, rows[0].1 - delay);
+                let last = rows[rows.len() - 1].0 - delay;
+                let first = rows[0].1 - delay;
                 match rows.len() {
                     1 => add(sums, last, first),
                     _ => [0, 1]
@@ -128,8 +138,8 @@ impl Scan<'_> {
         (0..=most).map(of_delay).collect()
     }
 
-    /// For each delay, the product of each lane's regressor with the target. Those products obey the lags' own
-    /// recursion, so one product with the input serves all the lanes.
+    /// For each delay, the product of each lane's regressor with the target. Those products obey
+    /// the lags' own recursion, so one product with the input serves all the lanes.
     fn shared(
         &self,
         bank: &[Batch],
@@ -142,7 +152,8 @@ impl Scan<'_> {
             weights[*now] += y;
             weights[*before] -= self.memory * y;
         }
-        let (weights, first) = (&weights[self.longest..], self.longest);
+        let weights = &weights[self.longest..];
+        let first = self.longest;
         let unlagged = |pair: &[Batch]| (pair[1].0[0] - poles[0] * pair[0].0[0]) / (1.0 - poles[0]);
         let input: Vec<f64> = [0.0].into_iter().chain(bank.windows(2).map(unlagged)).collect();
         self.data.charge(0.2 * (weights.len() * most) as f64);
@@ -161,7 +172,8 @@ impl Scan<'_> {
         shared
     }
 
-    /// The path that explains the most of `target`, and its response. It has no gain if that is no more than chance.
+    /// The path that explains the most of `target`, and its response. It has no gain if that is no
+    /// more than chance.
     fn best(
         &self,
         j: usize,
@@ -169,13 +181,16 @@ impl Scan<'_> {
         (most, price): (usize, f64),
         target: &[f64],
     ) -> (Lag, Vec<f64>) {
-        let (bank, centre, count) = (self.lagged(j, poles), mean(target), target.len() as f64);
+        let bank = self.lagged(j, poles);
+        let centre = mean(target);
+        let count = target.len() as f64;
         let target: Vec<f64> = target.iter().map(|y| y - centre).collect();
-        let (moments, shared) =
-            (self.moments(&bank, most), self.shared(&bank, poles, most, &target));
+        let moments = self.moments(&bank, most);
+        let shared = self.shared(&bank, poles, most, &target);
         // The sum of squares that is explained, and the path.
         let fit = |delay: usize| {
-            let ([Batch(sum), Batch(squares)], Batch(shared)) = (moments[delay], shared[delay]);
+            let [Batch(sum), Batch(squares)] = moments[delay];
+            let Batch(shared) = shared[delay];
             let gain = |lane: usize| {
                 shared[lane] / (squares[lane] * (1.0 + 1e-9) - sum[lane].powi(2) / count + 1e-30)
             };
@@ -193,8 +208,8 @@ impl Scan<'_> {
         let closest = fits.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or(&fits[0]);
         let errors: Vec<f64> = target.iter().zip(response(closest)).map(|(y, x)| y - x).collect();
         // Errors that come in runs are worth fewer samples.
-        let (independent, total) =
-            (independent_samples(&errors).max(count.min(20.0)), dot(&target, &target));
+        let independent = independent_samples(&errors).max(count.min(20.0));
+        let total = dot(&target, &target);
         let cost = |(explained, _, path): &(f64, usize, Lag)| {
             independent * math::ln((1.0 - explained / total).max(1e-12))
                 + price * math::ln_1p(path.delay as f64)
@@ -221,8 +236,8 @@ mod tests {
 
     #[test]
     fn a_delay_and_a_gain_are_found_from_levels_and_from_changes_in_spite_of_gaps() {
-        let (u, plant) =
-            (input(1500, 1), Block::from(Delay(vec![137])).then(lag(&[0.4], &[1.0, -0.8])));
+        let u = input(1500, 1);
+        let plant = Block::from(Delay(vec![137])).then(lag(&[0.4], &[1.0, -0.8]));
         let holed = |k: usize, _, y| if k < 140 || k % 50 < 3 { f64::NAN } else { y };
         let y = Signals(plant.respond(&u.0, Start::Steady).map_with_location(holed));
         let records = [Record::new(u, y, 1.0).unwrap()];

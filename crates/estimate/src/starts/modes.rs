@@ -1,5 +1,6 @@
-//! The modes of a resonant plant. A difference equation of very high order has them all among its poles, beside many
-//! that only fit the noise. Those are kept whose responses explain the most of the output.
+//! The modes of a resonant plant. A difference equation of very high order has them all among its
+//! poles, beside many that only fit the noise. Those are kept whose responses explain the most of
+//! the output.
 
 use blockid_core::data::Start;
 use blockid_core::model::{Block, Filter, Transfer};
@@ -10,12 +11,14 @@ use super::arx::Arx;
 use super::regressors::select;
 use crate::pem::data::Data;
 
-/// Of the difference equation: enough for the 15 modes of the highest order, and for the bias that noise causes.
+/// The order of the difference equation: enough for the 15 modes of the highest order, and for the
+/// bias that noise causes.
 const LAGS: usize = 80;
 /// A response begins with the first term that is this share of the largest.
 const ONSET: f64 = 0.1;
 
-/// The delays, which are no less than those given, and the denominator of each mode of one output, the most useful first.
+/// The delays, which are no less than those given, and the denominator of each mode of one output,
+/// the most useful first.
 pub fn ranked(
     whole: &Data,
     least: &[usize],
@@ -38,7 +41,8 @@ pub fn ranked(
         .zip(least)
         .map(|(filter, least)| least + onset(filter).saturating_sub(1))
         .collect();
-    let (data, poles) = (whole.for_regression(&delays), roots(filters[0].denominator()));
+    let data = whole.for_regression(&delays);
+    let poles = roots(filters[0].denominator());
     let modes = real_factors(poles.into_iter().filter(|pole| pole.norm_sqr() < 1.0));
 
     let measured = data.stack(|run| run.outputs.clone());
@@ -53,7 +57,8 @@ pub fn ranked(
     }
     let known: Vec<usize> =
         (0..measured.nrows()).filter(|k| !measured.col(0)[*k].is_nan()).collect();
-    let (mut order, count) = (Vec::new(), columns.len().min(LAGS / 2 * data.inputs()));
+    let mut order = Vec::new();
+    let count = columns.len().min(LAGS / 2 * data.inputs());
     data.charge((known.len() * columns.len() * count) as f64 / 2.0);
     for column in
         select(side_by_side(&columns).select_rows(&known), &measured.select_rows(&known), count)

@@ -1,6 +1,6 @@
-//! Fewer states for a stable linear model, by balancing it and letting the weakest states settle at once (Liu and
-//! Anderson, "Singular perturbation approximation of balanced systems", International Journal of Control, 1989). That
-//! keeps the steady gains.
+//! Fewer states for a stable linear model, by balancing it and letting the weakest states settle at
+//! once (Liu and Anderson, "Singular perturbation approximation of balanced systems", International
+//! Journal of Control, 1989). That keeps the steady gains.
 
 use blockid_core::model::StateSpace;
 use blockid_core::numeric::Matrix;
@@ -12,7 +12,8 @@ const NEGLIGIBLE: f64 = 1e-7;
 /// A root of Σ (Aᵏ)ᵀ Cᵀ C Aᵏ. Each round doubles the terms that are summed.
 fn gramian_root(a: &Matrix, c: &Matrix) -> Option<Matrix> {
     const MOST_ROUNDS: usize = 24;
-    let (mut sum, mut power) = (cross_products(c, c), a.clone());
+    let mut sum = cross_products(c, c);
+    let mut power = a.clone();
     for _ in 0..MOST_ROUNDS {
         if power.amax() < NEGLIGIBLE {
             return square_root(&sum);
@@ -23,19 +24,22 @@ fn gramian_root(a: &Matrix, c: &Matrix) -> Option<Matrix> {
     None
 }
 
-/// With at most `order` states. `None` if it is not stable, or has no response.
+/// The system with at most `order` states. `None` if it is not stable, or has no response.
 pub fn reduced(system: &StateSpace, order: usize) -> Option<StateSpace> {
     let StateSpace { a, b, c, d } = system;
-    let (seen, reached) = (gramian_root(a, c)?, gramian_root(&a.transpose(), &b.transpose())?);
+    let seen = gramian_root(a, c)?;
+    let reached = gramian_root(&a.transpose(), &b.transpose())?;
     let svd = Svd::new(&cross_products(&seen, &reached)).ok()?;
     let rank = Some(svd.rank(NEGLIGIBLE)).filter(|rank| *rank > 0)?;
     let scaled = |vectors: &Matrix| {
         Matrix::from_fn(vectors.nrows(), rank, |i, j| vectors[(i, j)] / svd.values[j].sqrt())
     };
-    let (into, from) = ((seen * scaled(&svd.u)).transpose(), reached * scaled(&svd.v));
+    let into = (seen * scaled(&svd.u)).transpose();
+    let from = reached * scaled(&svd.v);
     let (a, b, c) = (&into * a * &from, into * b, c * from);
 
-    let (kept, weak) = (order.min(rank), rank.saturating_sub(order));
+    let kept = order.min(rank);
+    let weak = rank.saturating_sub(order);
     let (mut own_a, mut own_b, mut own_c, mut own_d): (Matrix, Matrix, Matrix, _) = (
         a.view((0, 0), (kept, kept)).into(),
         b.rows(0, kept).into(),
@@ -45,9 +49,10 @@ pub fn reduced(system: &StateSpace, order: usize) -> Option<StateSpace> {
     if weak > 0 {
         let settling =
             (Matrix::identity(weak, weak) - a.view((kept, kept), (weak, weak))).try_inverse()?;
-        let (by_states, by_inputs) =
-            (&settling * a.view((kept, 0), (weak, kept)), &settling * b.rows(kept, weak));
-        let (on_states, on_outputs) = (a.view((0, kept), (kept, weak)), c.columns(kept, weak));
+        let by_states = &settling * a.view((kept, 0), (weak, kept));
+        let by_inputs = &settling * b.rows(kept, weak);
+        let on_states = a.view((0, kept), (kept, weak));
+        let on_outputs = c.columns(kept, weak);
         own_a += on_states * &by_states;
         own_b += on_states * &by_inputs;
         own_c += on_outputs * by_states;
@@ -63,7 +68,8 @@ mod tests {
 
     use super::*;
 
-    /// Of two inputs and two outputs. The inputs reach only the first `reached` of its six modes.
+    /// A system of two inputs and two outputs. The inputs reach only the first `reached` of its six
+    /// modes.
     fn system(seed: u64, reached: usize) -> StateSpace {
         let mut stream = Seed(seed).stream("system", 0);
         let poles = [0.98, 0.9, 0.7, 0.4, -0.3, 0.1];

@@ -16,8 +16,9 @@ impl Data {
         })
     }
 
-    /// For a regression on past outputs: with the inputs delayed, and short gaps bridged by straight lines.
-    /// Where an output is known only now and then, its usual gap is short too.
+    /// The data for a regression on past outputs: the inputs are delayed, and short gaps are
+    /// bridged by straight lines. Where an output is known only now and then, its usual gap is
+    /// short too.
     pub fn for_regression(&self, delays: &[usize]) -> Self {
         const LONGEST_GAP: usize = 8;
         self.delayed(delays).with_runs(|run| {
@@ -43,14 +44,13 @@ impl Data {
         })
     }
 
-    /// One row for each sample that has all these: each output at each of `output_lags`, then each input at
-    /// each of `input_lags`. A negative lag looks ahead. No lag crosses from one run to the next.
+    /// One row for each sample that has all these: each output at each of `output_lags`, then each
+    /// input at each of `input_lags`. A negative lag looks ahead. No lag crosses from one run to
+    /// the next.
     pub fn lagged(&self, output_lags: &[isize], input_lags: &[isize]) -> Matrix {
         let all = || output_lags.iter().chain(input_lags);
-        let (back, ahead) = (
-            all().max().map_or(0, |lag| (*lag).max(0)),
-            all().min().map_or(0, |lag| (-lag).max(0)),
-        );
+        let back = all().max().map_or(0, |lag| (*lag).max(0));
+        let ahead = all().min().map_or(0, |lag| (-lag).max(0));
         // Each run's stretches of samples that have all their outputs.
         let mut stretches: Vec<(&Run, isize, isize)> = Vec::new();
         for run in self.runs.iter() {
@@ -59,7 +59,8 @@ impl Data {
                     .iter()
                     .all(|lag| run.outputs.row((k - lag) as usize).iter().all(|y| !y.is_nan()))
             };
-            let (spotless, mut open) = (!run.outputs.iter().any(|y| y.is_nan()), false);
+            let spotless = !run.outputs.iter().any(|y| y.is_nan());
+            let mut open = false;
             for k in back..run.inputs.nrows() as isize - ahead {
                 let was_open = std::mem::replace(&mut open, spotless || is_whole(k));
                 match stretches.last_mut() {
@@ -102,8 +103,10 @@ pub fn select(mut terms: Matrix, targets: &Matrix, count: usize) -> Vec<usize> {
     normalise_columns(&mut terms);
     let columns = 0..terms.ncols();
     // Of what is left of each column: its squared size, and its product with each target.
-    let (mut sizes, mut moments) = (vec![1.0; terms.ncols()], cross_products(targets, &terms));
-    let (mut chosen, mut basis) = (vec![0], Vec::<Matrix>::new());
+    let mut sizes = vec![1.0; terms.ncols()];
+    let mut moments = cross_products(targets, &terms);
+    let mut chosen = vec![0];
+    let mut basis = Vec::<Matrix>::new();
     while chosen.len() < count {
         let mut last: Matrix = terms.columns(chosen[chosen.len() - 1], 1).into();
         for earlier in &basis {

@@ -8,7 +8,8 @@ use blockid_core::numeric::{Matrix, side_by_side};
 use super::framed;
 use crate::pem::data::Data;
 
-/// The past samples from which as many future ones are predicted, unless the order needs more or the record has fewer.
+/// The past samples from which as many future ones are predicted, unless the order needs more or
+/// the record has fewer.
 const HORIZON: usize = 10;
 
 pub fn identify(data: &Data, delays: &[usize], order: usize) -> Option<Block> {
@@ -35,7 +36,8 @@ pub fn identify(data: &Data, delays: &[usize], order: usize) -> Option<Block> {
     let to_state =
         predictor * Matrix::from_fn(h * p, order, |i, j| scale * svd.v[(i, j)] / svd.values[j]);
 
-    let (now, next) = (past(0) * &to_state, past(1) * &to_state);
+    let now = past(0) * &to_state;
+    let next = past(1) * &to_state;
     let theta =
         solve(side_by_side(&[now, u(h, 1)]), &side_by_side(&[next, y(h, 1)])).ok()?.transpose();
     let part =

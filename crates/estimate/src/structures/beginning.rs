@@ -1,5 +1,5 @@
-//! Whether each record began in a steady state. That saves unknowns, which after a single step could stand in for a slow
-//! response.
+//! Whether each record began in a steady state. That saves unknowns, which after a single step
+//! could stand in for a slow response.
 
 use super::proposal::{Context, Proposal, Structure, starts};
 use crate::pem::solution::{Beginning, Solution};

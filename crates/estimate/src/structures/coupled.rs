@@ -35,7 +35,8 @@ impl Structure for Coupled {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (data, m) = (context.data, context.data.inputs());
+        let data = context.data;
+        let m = context.data.inputs();
         let inputs = data.stack(|run| run.inputs.clone());
         let coupled = |block: &Block| {
             let limits =
@@ -72,7 +73,8 @@ impl Structure for Coupled {
         let degrees = degrees
             .iter()
             .filter(|degree| m as f64 * Polynomial::monomial_count(m, **degree) < most);
-        // A low degree may show little of a map that a higher one fits, so the degree rises for as long as that pays.
+        // A low degree may show little of a map that a higher one fits, so the degree rises for as
+        // long as that pays.
         let grown = |block: &Block| {
             let mut fits: Vec<Solution> = Vec::new();
             for degree in degrees.clone() {

@@ -1,4 +1,5 @@
-//! The form of each static curve. A new form begins with the values that the old one has where the data lie.
+//! The form of each static curve. A new form begins with the values that the old one has where the
+//! data lie.
 
 use blockid_core::model::Curve;
 use blockid_core::numeric::stats::quantile;
@@ -41,8 +42,10 @@ impl Structure for Curves {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
-        let (mut block, given) = (from.block.clone(), context.request.shape);
-        let (curves, shape) = (block.curves_mut(), given.unwrap_or(Shape::Spline));
+        let mut block = from.block.clone();
+        let given = context.request.shape;
+        let curves = block.curves_mut();
+        let shape = given.unwrap_or(Shape::Spline);
         let size = match &*curves[which / 2] {
             Curve::Spline { coefficients, .. } => coefficients.len() - 3,
             Curve::Polynomial { coefficients, .. } if given.is_some() => coefficients.len() - 1,
@@ -57,16 +60,17 @@ impl Structure for Curves {
                 .collect(),
             _ => SIMPLE_FORMS.into_iter().filter(|_| given.is_none()).collect(),
         };
-        // A block whose last curve became a line would be no block, and that is another structure's move.
+        // A block whose last curve became a line would be no block, and that is another structure's
+        // move.
         let is_last = from
             .block
             .parts()
             .iter()
             .scan(0, |first, part| {
                 let mut part = part.clone();
-                let own = part.curves_mut();
-                *first += own.len();
-                Some((*first, own.iter().filter(|curve| !curve.is_line()).count()))
+                let curves_here = part.curves_mut();
+                *first += curves_here.len();
+                Some((*first, curves_here.iter().filter(|curve| !curve.is_line()).count()))
             })
             .find(|(end, _)| which / 2 < *end)
             .is_some_and(|(_, bent)| bent <= 1);
@@ -83,7 +87,8 @@ pub fn first_forms(
     start: Solution,
     new: std::ops::Range<usize>,
 ) -> Vec<Proposal> {
-    let (data, request) = (context.data, context.request);
+    let data = context.data;
+    let request = context.request;
     let shaped = |from: &Solution, form: Form| {
         new.clone().fold(from.clone(), |from, i| reshaped(data, &from, Some(i), form))
     };
@@ -104,7 +109,7 @@ pub fn first_forms(
     )])
 }
 
-/// From coarse to fine.
+/// The sizes to try, from coarse to fine.
 pub fn sizes(shape: Shape) -> &'static [usize] {
     match shape {
         Shape::Spline => &[1, 3, 6, 10, 16, 26, 40],
@@ -116,7 +121,7 @@ pub fn sizes(shape: Shape) -> &'static [usize] {
 
 /// The solution with one of its curves, or all, in another form.
 pub fn reshaped(data: &Data, solution: &Solution, which: Option<usize>, form: Form) -> Solution {
-    let mut solution = Solution { prior: None, ..solution.clone() }.placed(data);
+    let mut solution = Solution { prior: None, ..solution.clone() }.with_initial_states(data);
     let runs = data.runs.iter().zip(&solution.states);
     let arguments = runs.map(|(run, state)| solution.block.curve_arguments(state, &run.inputs));
     let arguments = stacked(&arguments.collect::<Vec<_>>());
@@ -132,13 +137,17 @@ pub fn reshaped(data: &Data, solution: &Solution, which: Option<usize>, form: Fo
 /// The curve of this form that is nearest to `old` over `arguments`.
 fn imitation(old: &Curve, arguments: &[f64], (shape, size): Form) -> Curve {
     // End knots at the extremes would rest on a few samples.
-    let (low, high) = (quantile(arguments, 0.001), quantile(arguments, 0.999));
+    let low = quantile(arguments, 0.001);
+    let high = quantile(arguments, 0.999);
     if !(high - low).is_normal() {
         return old.clone();
     }
-    let (x, width) = (linspace(low, high, 48.max(4 * size)), high - low);
+    let x = linspace(low, high, 48.max(4 * size));
+    let width = high - low;
     let y: Vec<f64> = x.iter().map(|x| old.value(*x)).collect();
-    let (first, last, within) = (y[0], y[y.len() - 1], |share: f64| low + share * width);
+    let first = y[0];
+    let last = y[y.len() - 1];
+    let within = |share: f64| low + share * width;
     let starts: Vec<Curve> = match shape {
         Shape::Polynomial => {
             // Some way beyond the data a low degree is worth believing; a high one is not.
@@ -179,8 +188,10 @@ fn imitation(old: &Curve, arguments: &[f64], (shape, size): Form) -> Curve {
             .into(),
         Shape::Saturation | Shape::DeadZone => [(0.1, 0.5), (0.3, 0.7), (0.5, 0.9)]
             .map(|(from, to)| {
-                let (low, high, gain, offset) =
-                    (within(from), within(to), (last - first) / width, (first + last) / 2.0);
+                let low = within(from);
+                let high = within(to);
+                let gain = (last - first) / width;
+                let offset = (first + last) / 2.0;
                 if shape == Shape::Saturation {
                     Curve::Saturation { low, high, gain, offset }
                 } else {
@@ -199,9 +210,9 @@ fn imitation(old: &Curve, arguments: &[f64], (shape, size): Form) -> Curve {
         let values: Vec<f64> = start.parameters_mut().into_iter().map(|value| *value).collect();
         let limits: Vec<(f64, f64)> =
             values.iter().map(|value| (value - 10.0, value + 10.0)).collect();
-        let found =
+        let minimum =
             bounded::minimise(|values| misses(&with_values(&start, values)), [values], &limits);
-        with_values(&start, &found)
+        with_values(&start, &minimum)
     });
     let nearest = fitted
         .map(|curve| (blockid_core::numeric::stats::rms(&misses(&curve)), curve))

@@ -3,7 +3,7 @@
 use blockid_core::model::Delay;
 
 use super::outline::{Kind, delays_of, replaced};
-use super::paths::{self, Path};
+use super::paths::{self, DelayedFilter};
 use super::proposal::{Context, Proposal, Structure};
 use crate::pem::solution::Solution;
 
@@ -28,7 +28,8 @@ impl Structure for DeadTime {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
-        let (delays, longest) = (delays_of(&from.block), context.data.longest() / 2);
+        let delays = delays_of(&from.block);
+        let longest = context.data.longest() / 2;
         // Long strides cross a long delay in a few moves.
         let stride = (delays[which % delays.len()] / 4).max(8) as isize;
         let moved = |delay: usize, by: isize| {
@@ -36,7 +37,7 @@ impl Structure for DeadTime {
         };
         let shifted = |by: isize| match by_path(from) {
             true => paths::changed(context, &from.block, |number, path| {
-                Some(Path { delay: moved(path.delay, by)?, ..path })
+                Some(DelayedFilter { delay: moved(path.delay, by)?, ..path })
                     .filter(|path| number == which && path.acts())
             }),
             false => {

@@ -1,4 +1,5 @@
-//! Linear difference equations by least squares. One of high order needs no search, and is seldom far off.
+//! Linear difference equations by least squares. One of high order needs no search, and is seldom
+//! far off.
 
 use std::sync::Arc;
 
@@ -29,7 +30,8 @@ impl Structure for DifferenceEquation {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (data, request) = (context.data, context.request);
+        let data = context.data;
+        let request = context.request;
         let has_room = |order: &usize| {
             let weights = order * data.outputs() * (data.inputs() + data.outputs());
             weights <= MOST_WEIGHTS && 8 * weights <= data.observations()

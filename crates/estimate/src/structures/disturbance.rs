@@ -14,13 +14,15 @@ impl Structure for Disturbance {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (data, errors) = (context.data, from.errors(context.data));
+        let data = context.data;
+        let errors = from.errors(context.data);
         let of_output = |i: usize| {
             let errors = Errors { runs: errors.iter().map(|run| run.col(i)).collect(), data };
             let stationary = errors.best(false);
             let may_drift = !stationary.arma.is_white() && !from.is_predictor(data);
             let drifting = if may_drift {
-                let (drift, ramp) = (errors.or_ramp(errors.best(true)), errors.ramp());
+                let drift = errors.or_ramp(errors.best(true));
+                let ramp = errors.ramp();
                 if ramp.schwarz() < drift.schwarz() { ramp } else { drift }
             } else {
                 stationary.clone()

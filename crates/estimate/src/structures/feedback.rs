@@ -14,7 +14,8 @@ use crate::pem::data::Data;
 use crate::pem::solution::Solution;
 use crate::starts::{FREE_ZERO, subspace};
 
-/// Of the linear block. A linear fit sees no more than the loop's main mode, so a higher order is tried too.
+/// The orders of the linear block. A linear fit sees no more than the loop's main mode, so a higher
+/// order is tried too.
 const ORDERS: [usize; 3] = [2, 1, 4];
 
 pub struct Feedback;
@@ -38,7 +39,8 @@ impl Structure for Feedback {
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
         let Some(open) = OpenLoop::new(context, from, ORDERS[which]) else { return Vec::new() };
-        let (StateSpace { c, d, .. }, outputs) = (&open.system, context.data.outputs());
+        let StateSpace { c, d, .. } = &open.system;
+        let outputs = context.data.outputs();
         let curve = Curve::Polynomial {
             range: (-1e3, 1e3),
             coefficients: vec![FREE_ZERO, FREE_ZERO, 0.03, 0.1],
@@ -51,8 +53,8 @@ impl Structure for Feedback {
     }
 }
 
-/// A linear model in states that are uncorrelated and of unit size on the data, so that random weights on them are
-/// of the right size too.
+/// A linear model in states that are uncorrelated and of unit size on the data, so that random
+/// weights on them are of the right size too.
 pub struct OpenLoop {
     delay: Block,
     pub system: StateSpace,
@@ -61,9 +63,11 @@ pub struct OpenLoop {
 }
 
 impl OpenLoop {
-    /// Of this order, and more if there are several paths. If `from` integrates, the loop goes around the rest of it.
+    /// A loop of this order, and more if there are several paths. If `from` integrates, the loop
+    /// goes around the rest of it.
     pub fn new(context: &Context, from: &Solution, order: usize) -> Option<Self> {
-        let (data, request) = (context.data, context.request);
+        let data = context.data;
+        let request = context.request;
         if Kind::all(&from.block).contains(&Kind::Integrator) {
             // One state is the least that a loop needs, and the integrator is one more.
             let lags = integrator::with_lags(context, from, &integrator::LAGS[1..]);
@@ -76,8 +80,8 @@ impl OpenLoop {
                 data,
             );
         }
-        let (delays, signals) =
-            (request.delays_before(delays_of(&from.block), 1), data.inputs() + data.outputs());
+        let delays = request.delays_before(delays_of(&from.block), 1);
+        let signals = data.inputs() + data.outputs();
         let order = request.order.unwrap_or(order + (signals - 1) / 2);
         let starts = match signals {
             2 => linear::regressions(data, &delays, order),
@@ -117,7 +121,8 @@ impl OpenLoop {
                 offset: vec![offset; left.nrows()],
             }
         };
-        let (update, readout) = (joined(a, b, FREE_ZERO), joined(c, d, 0.0));
+        let update = joined(a, b, FREE_ZERO);
+        let readout = joined(c, d, 0.0);
         let maps = vec![Static::Elementwise(Elementwise(curves))];
         let closed = model::Feedback { drive, maps, update, readout };
         self.delay.clone().then(closed).then(Block::Series(self.later.clone()))

@@ -24,14 +24,16 @@ impl Structure for Hysteresis {
 
     /// One for each input, and one for the output or to take the block out.
     fn moves(&self, context: &Context, from: &Solution) -> usize {
-        let (data, outline) = (context.data, Kind::all(&from.block));
+        let data = context.data;
+        let outline = Kind::all(&from.block);
         let has_room = outline.iter().all(|kind| kind.is_linear() || *kind == Kind::Hysteresis);
         let is_wanted = data.outputs() == 1 || context.request.family == Family::Hysteresis;
         (data.inputs() + 1) * usize::from(has_room && is_wanted && !from.is_predictor(data))
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
-        let (block, inputs) = (&from.block, context.data.inputs());
+        let block = &from.block;
+        let inputs = context.data.inputs();
         let (place, signal) = match (Kind::Hysteresis.place(block), which < inputs) {
             (Some(place), false) => return from.proposing([spliced(block, place..place + 1, [])]),
             (Some(place), true) => (place, which.min(block.parts()[place].inputs() - 1)),

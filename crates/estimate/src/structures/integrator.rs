@@ -4,7 +4,7 @@ use blockid_core::model::{Affine, Block, Dynamic, Filter, Transfer};
 use blockid_core::numeric::roots::{product, real_factors, roots};
 
 use super::outline::{Kind, spliced};
-use super::paths::{self, Path};
+use super::paths::{self, DelayedFilter};
 use super::proposal::{Context, Proposal, Structure, starts};
 use super::{Family, linear};
 use crate::pem::data::Data;
@@ -57,7 +57,8 @@ pub fn with_lags(context: &Context, from: &Solution, poles: &[f64]) -> Vec<Solut
     poles.iter().filter_map(with_lag).collect()
 }
 
-/// False if every path has a zero so slow that it all but cancels the integrator, which then only makes a drift.
+/// False if every path has a zero so slow that it all but cancels the integrator, which then only
+/// makes a drift.
 pub fn is_driven(block: &Block, data: &Data) -> bool {
     /// A zero is slow unless the record lasts so many of its time constants.
     const TIMES: f64 = 10.0;
@@ -66,7 +67,8 @@ pub fn is_driven(block: &Block, data: &Data) -> bool {
     else {
         return true;
     };
-    // The sum of a numerator, over its first moment, is the rate of its slowest zero if that is slow.
+    // The sum of a numerator, over its first moment, is the rate of its slowest zero if that is
+    // slow.
     let drives = |filter: &Filter| {
         let taps = || filter.numerator().iter().skip_while(|b| **b == 0.0);
         let moment: f64 = taps().zip(0..).map(|(b, lag)| b * f64::from(lag)).sum();
@@ -76,13 +78,13 @@ pub fn is_driven(block: &Block, data: &Data) -> bool {
 }
 
 /// The path with its slowest real pole, which the integrator replaces, moved to this place.
-fn rate(path: Path, pole: f64) -> Option<Path> {
+fn rate(path: DelayedFilter, pole: f64) -> Option<DelayedFilter> {
     let mut poles = roots(&path.denominator);
     let real = (0..poles.len()).filter(|i| poles[*i].im == 0.0);
     let slowest = real.max_by(|a, b| poles[*a].re.total_cmp(&poles[*b].re))?;
     poles[slowest].re = pole;
     let numerator = path.numerator.iter().map(|b| b * (1.0 - pole)).collect();
-    Some(Path { numerator, denominator: product(&real_factors(poles)), ..path })
+    Some(DelayedFilter { numerator, denominator: product(&real_factors(poles)), ..path })
 }
 
 fn integrated(block: &Block) -> Block {

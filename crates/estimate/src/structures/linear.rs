@@ -5,7 +5,7 @@ use blockid_core::numeric::roots::{convolve, product};
 
 use super::Family;
 use super::outline::delays_of;
-use super::paths::{Path, joined};
+use super::paths::{DelayedFilter, joined};
 use super::proposal::{Context, Proposal, Structure, starts};
 use crate::pem::data::Data;
 use crate::pem::noise::Arma;
@@ -26,7 +26,8 @@ pub fn suits(data: &Data) -> bool {
 
 /// The lags of a guess, with more and faster ones if the order is given.
 pub fn of_guess(context: &Context, guess: &Guess) -> Block {
-    let (order, given) = (context.request.order.unwrap_or(1), &context.request.delays);
+    let order = context.request.order.unwrap_or(1);
+    let given = &context.request.delays;
     let faster = (1..order).map(|i| vec![1.0, -0.4 / i as f64]).collect::<Vec<_>>();
     let faster = product(&faster);
     let path = |(j, lag): (usize, &Lag)| {
@@ -34,9 +35,9 @@ pub fn of_guess(context: &Context, guess: &Guess) -> Block {
         numerator.extend(given.as_ref().map(|_| FREE_ZERO));
         let denominator = convolve(&faster, &[1.0, -lag.pole]);
         let delay = if given.is_some() { 0 } else { lag.delay.max(context.request.least_delay(j)) };
-        Path { delay, numerator, denominator }
+        DelayedFilter { delay, numerator, denominator }
     };
-    let rows: Vec<Vec<Path>> =
+    let rows: Vec<Vec<DelayedFilter>> =
         guess.iter().map(|row| row.iter().enumerate().map(path).collect()).collect();
     let (delays, transfer) = joined(&rows, true);
     framed(given.as_ref().unwrap_or(&delays), transfer, &vec![0.0; rows.len()])
@@ -44,17 +45,20 @@ pub fn of_guess(context: &Context, guess: &Guess) -> Block {
 
 /// The first models of a search.
 pub fn first(context: &Context) -> Vec<Proposal> {
-    let (data, request) = (context.data, context.request);
+    let data = context.data;
+    let request = context.request;
     if !suits(data) {
         let delays = request.delays_before(&earliest(&context.guesses[0]), 2);
         return super::state_space::of_order(&delays, request.order.unwrap_or(2), context, None);
     }
     let mut blocks: Vec<Block> =
         context.guesses.iter().map(|guess| of_guess(context, guess)).collect();
-    // On a short record a delay may be chance, and under a periodic input it may be part of a period.
+    // On a short record a delay may be chance, and under a periodic input it may be part of a
+    // period.
     let none = request.delays_before(&vec![0; data.inputs()], 0);
     blocks.extend(regressions(data, &none, request.order.unwrap_or(1)).pop());
-    // Without a noise model even a good start may wander off after a drift, or grow a slow pole to follow a ramp.
+    // Without a noise model even a good start may wander off after a drift, or grow a slow pole to
+    // follow a ramp.
     let drift = Arma::new(&[], &[0.5], true);
     let drifts = [drift.with_ramp(), drift];
     let under = |block: &Block| {
@@ -70,7 +74,8 @@ pub fn first(context: &Context) -> Vec<Proposal> {
     starts(blocks.into_iter().map(Solution::new).chain(drifting))
 }
 
-/// Least squares is biased by noise, and Steiglitz and McBride's iteration can run off; so both are tried.
+/// Least squares is biased by noise, and Steiglitz and McBride's iteration can run off; so both are
+/// tried.
 pub fn regressions(data: &Data, delays: &[usize], order: usize) -> Vec<Block> {
     let regression = data.for_regression(delays);
     let rows: Option<Vec<_>> =
@@ -101,7 +106,8 @@ impl Structure for Linear {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
-        let (data, order) = (context.data, context.request.order.unwrap_or(ORDERS[which]));
+        let data = context.data;
+        let order = context.request.order.unwrap_or(ORDERS[which]);
         // A fit of low order takes the slow start of a higher one for delay.
         let mut delays = [1, order, usize::MAX]
             .map(|margin| context.request.delays_before(delays_of(&from.block), margin))

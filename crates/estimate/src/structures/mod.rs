@@ -1,5 +1,6 @@
-//! The structures that the search walks among, one in each file. A structure knows how to begin from a simpler fitted
-//! model, and which models lie next to one of its own. It knows nothing of how they are ranked.
+//! The structures that the search walks among, one in each file. A structure knows how to begin
+//! from a simpler fitted model, and which models lie next to one of its own. It knows nothing of
+//! how they are ranked.
 
 mod beginning;
 mod coupled;

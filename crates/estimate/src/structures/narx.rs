@@ -1,5 +1,5 @@
-//! Polynomial difference equations, with terms chosen by forward orthogonal regression (Chen, Billings
-//! and Luo, "Orthogonal least squares methods and their application to non-linear system
+//! Polynomial difference equations, with terms chosen by forward orthogonal regression (Chen,
+//! Billings and Luo, "Orthogonal least squares methods and their application to non-linear system
 //! identification", International Journal of Control, 1989).
 
 use std::sync::Arc;
@@ -39,7 +39,8 @@ impl Structure for Narx {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (request, brief) = (context.request, context.data.informative(BRIEF));
+        let request = context.request;
+        let brief = context.data.informative(BRIEF);
         let delays = request.delays_before(delays_of(&from.block), 2);
         let orders = request.order.map_or(ORDERS.into(), |order| vec![order]);
         let degrees = request.size.map_or(vec![2, 3], |degree| vec![degree]);
@@ -49,23 +50,24 @@ impl Structure for Narx {
                 is_affordable(brief.inputs(), brief.outputs(), *order, *degree)
             })
             .collect();
-        let mut found: Vec<_> = pairs
+        let mut candidates: Vec<_> = pairs
             .into_par_iter()
             .filter_map(|(order, degree)| best_size(&brief, &delays, order, degree))
             .collect();
-        // A regression has less use for many terms than a fit has, so the richest set of them is begun too.
-        let cubic = found.iter().max_by_key(|fit| (fit.degree, fit.order));
+        // A regression has less use for many terms than a fit has, so the richest set of them is
+        // begun too.
+        let cubic = candidates.iter().max_by_key(|fit| (fit.degree, fit.order));
         let richest =
             cubic.filter(|_| brief.inputs() * brief.outputs() == 1).map(|fit| fit.largest.clone());
-        found.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
+        candidates.sort_by(|a, b| a.schwarz.total_cmp(&b.schwarz));
         let mut regressions: Vec<Regression> =
-            found.iter().take(2).map(|fit| fit.best.clone()).collect();
+            candidates.iter().take(2).map(|fit| fit.best.clone()).collect();
         regressions.extend(
             richest.filter(|richest| !regressions.iter().any(|known| Arc::ptr_eq(known, richest))),
         );
         let blocks = regressions.iter().filter_map(|regression| regression(context.data));
         let mut proposals = from.proposing(blocks);
-        proposals.extend(found.first().map(|fit| Proposal::Regression(fit.best.clone())));
+        proposals.extend(candidates.first().map(|fit| Proposal::Regression(fit.best.clone())));
         proposals
     }
 }
@@ -85,16 +87,19 @@ fn best_size(data: &Data, delays: &[usize], order: usize, degree: usize) -> Opti
         Some(variables(data, delays, order)).filter(|(_, values)| values.nrows() >= 10)?;
     let all =
         [vec![vec![0; values.ncols()]], Polynomial::monomials(values.ncols(), degree)].concat();
-    let (most, count) = (TERMS[TERMS.len() - 1], values.nrows() as f64);
+    let most = TERMS[TERMS.len() - 1];
+    let count = values.nrows() as f64;
     data.charge(count * (all.len() * most) as f64 / 2.0);
     let path: Vec<Vec<u32>> =
         select(terms(&all, &values), &targets, most).into_iter().map(|j| all[j].clone()).collect();
     let mut sizes = TERMS.map(|size| size.min(path.len())).to_vec();
     sizes.dedup();
     let scored = |size: usize| {
-        let (exponents, delays) = (path[..size].to_vec(), delays.to_vec());
+        let exponents = path[..size].to_vec();
+        let delays = delays.to_vec();
         let regression: Regression = Arc::new(move |data| fit(data, &delays, order, &exponents));
-        let error = mean_square(&Solution::new(regression(data)?).placed(data).errors(data));
+        let error =
+            mean_square(&Solution::new(regression(data)?).with_initial_states(data).errors(data));
         Some((count * math::ln(error) + size as f64 * math::ln(count), regression))
             .filter(|_| error.is_finite())
     };
@@ -106,8 +111,8 @@ fn best_size(data: &Data, delays: &[usize], order: usize, degree: usize) -> Opti
 
 /// The outputs, and the variables: outputs at lags 1 to `order`, then inputs at lags 0 to `order`.
 fn variables(data: &Data, delays: &[usize], order: usize) -> (Matrix, Matrix) {
-    let (rows, p) =
-        (data.for_regression(delays).lagged(&lags(order), &lags(order)), data.outputs());
+    let rows = data.for_regression(delays).lagged(&lags(order), &lags(order));
+    let p = data.outputs();
     (rows.columns(0, p).into(), rows.columns(p, rows.ncols() - p).into())
 }
 
@@ -131,15 +136,17 @@ fn fit(data: &Data, delays: &[usize], order: usize, exponents: &[Vec<u32>]) -> O
         Some(terms(exponents, &values)).filter(|terms| terms.nrows() > terms.ncols())?;
     // The state is the past outputs, then the past inputs, the newest first; u and w follow it.
     let (p, m) = (data.outputs(), data.inputs());
-    let (outputs, n) = (p * order, (p + m) * order);
+    let outputs = p * order;
+    let n = (p + m) * order;
 
-    // Past its training range an input's linear terms go on, as in any other model. So they take a second copy
-    // of it, whose limits are out of reach.
+    // Past its training range an input's linear terms go on, as in any other model. So they take a
+    // second copy of it, whose limits are out of reach.
     let spread = |powers: &Vec<u32>| {
-        let (own, blank) = (&powers[outputs..], vec![0; powers.len() - outputs]);
+        let of_inputs = &powers[outputs..];
+        let blank = vec![0; powers.len() - outputs];
         let is_linear = powers.iter().sum::<u32>() == 1;
         if is_linear {
-            [&powers[..outputs], &blank, own].concat()
+            [&powers[..outputs], &blank, of_inputs].concat()
         } else {
             [&powers[..], &blank].concat()
         }

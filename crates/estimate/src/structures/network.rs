@@ -1,5 +1,5 @@
-//! A linear block with a few units in a loop, each a fixed curve of a mix of the states and the inputs. It is the most
-//! general structure: a nonlinear linear-fractional representation.
+//! A linear block with a few units in a loop, each a fixed curve of a mix of the states and the
+//! inputs. It is the most general structure: a nonlinear linear-fractional representation.
 
 use blockid_core::data::Stream;
 use blockid_core::model::{Affine, Block, Curve, Dynamic, Static};
@@ -51,7 +51,8 @@ fn best_starts(
     start: impl Fn(usize) -> Block,
 ) -> Vec<Proposal> {
     let brief = context.data.informative(BRIEF);
-    let (count, weights) = ((4 * BRIEF / brief.samples()).clamp(4, 9), start(0).parameters().len());
+    let count = (4 * BRIEF / brief.samples()).clamp(4, 9);
+    let weights = start(0).parameters().len();
     let is_affordable = weights <= MOST_WEIGHTS && 4 * weights <= context.data.observations() + 64;
     if !is_affordable && context.request.family != Family::Feedback {
         return Vec::new();
@@ -63,7 +64,7 @@ fn best_starts(
         &brief,
         &[(10, count.div_ceil(3)), (20, count.div_ceil(4))],
     );
-    starts(winners.iter().map(Solution::unplaced))
+    starts(winners.iter().map(Solution::without_initial_states))
 }
 
 impl Structure for Network {
@@ -98,7 +99,8 @@ pub struct MoreUnits;
 
 impl Structure for MoreUnits {
     fn moves(&self, context: &Context, from: &Solution) -> usize {
-        /// The values that each weight needs before there may be more. With fewer, the expected error is too hopeful.
+        /// The values that each weight needs before there may be more. With fewer, the expected
+        /// error is too hopeful.
         const VALUES: usize = 25;
         let has_room = VALUES * from.block.parameters().len() <= context.data.observations();
         usize::from(Kind::Network.place(&from.block).is_some() && !context.is_explained && has_room)
@@ -111,8 +113,8 @@ impl Structure for MoreUnits {
             return Vec::new();
         };
         let start = |i: usize| {
-            let (mut grown, purpose) =
-                (present.clone(), format!("{} units", present.drive.offset.len()));
+            let mut grown = present.clone();
+            let purpose = format!("{} units", present.drive.offset.len());
             let new =
                 mixes(MORE, grown.drive.weights.ncols(), &mut context.seed.stream(&purpose, i));
             grown.drive.weights = stacked(&[grown.drive.weights, new.weights]);

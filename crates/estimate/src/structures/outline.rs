@@ -1,4 +1,5 @@
-//! Reads a candidate's block, which is a series that begins with its delays and ends with its offsets.
+//! Reads a candidate's block, which is a series that begins with its delays and ends with its
+//! offsets.
 
 use blockid_core::common::text::counted;
 use blockid_core::model::{Block, Curve, Delay, Dynamic, Static};
@@ -13,10 +14,10 @@ pub enum Kind {
     StateSpace,
     Integrator,
     Curves,
-    /// Of several signals.
+    /// A polynomial of several signals.
     Polynomial,
     Hysteresis,
-    /// With curves that are fitted.
+    /// A loop with curves that are fitted.
     Loop,
     /// A loop with units of a fixed shape.
     Network,
@@ -80,7 +81,7 @@ pub fn delays_of(block: &Block) -> &[usize] {
     if let Block::Dynamic(Dynamic::Delay(delay)) = &block.parts()[0] { &delay.0 } else { &[] }
 }
 
-/// With `new` in the place of these parts.
+/// The block with `new` in the place of these parts.
 pub fn spliced(
     block: &Block,
     places: std::ops::Range<usize>,
@@ -99,7 +100,8 @@ pub fn replaced(block: &Block, place: usize, new: impl Into<Block>) -> Block {
     spliced(block, place..place + 1, [new.into()])
 }
 
-/// The parameters, less those that only choose the coordinates of a state, or the scale and level of an inner signal.
+/// The parameters, less those that only choose the coordinates of a state, or the scale and level
+/// of an inner signal.
 pub fn unknowns(block: &Block) -> usize {
     let idle = |part: &Block| match (Kind::of(part), part) {
         // A difference equation's states are fixed by its zeros and ones.

@@ -7,13 +7,13 @@ use super::proposal::Context;
 
 /// q⁻ᵈᵉˡᵃʸ numerator / denominator. One without a numerator is no path at all.
 #[derive(Clone)]
-pub struct Path {
+pub struct DelayedFilter {
     pub delay: usize,
     pub numerator: Vec<f64>,
     pub denominator: Vec<f64>,
 }
 
-impl Path {
+impl DelayedFilter {
     fn of(filter: &Filter, delay: usize) -> Self {
         let taps = filter.numerator();
         let first = taps.iter().position(|b| *b != 0.0).unwrap_or(0);
@@ -29,7 +29,7 @@ impl Path {
         !self.numerator.is_empty()
     }
 
-    /// For an input that has already waited so many samples.
+    /// The path's filter, for an input that has already waited so many samples.
     fn filter(&self, waited: usize) -> Filter {
         match self.acts() {
             true => Filter::new(
@@ -41,8 +41,9 @@ impl Path {
     }
 }
 
-/// The delay that each input's paths have in common, and the filters for the rest. There is a row for each output.
-pub fn joined(rows: &[Vec<Path>], shares_delays: bool) -> (Vec<usize>, Transfer) {
+/// The delay that each input's paths have in common, and the filters for the rest. There is a row
+/// for each output.
+pub fn joined(rows: &[Vec<DelayedFilter>], shares_delays: bool) -> (Vec<usize>, Transfer) {
     let common = |j: usize| {
         rows.iter()
             .filter(|row| shares_delays && row[j].acts())
@@ -51,7 +52,7 @@ pub fn joined(rows: &[Vec<Path>], shares_delays: bool) -> (Vec<usize>, Transfer)
             .unwrap_or(0)
     };
     let delays: Vec<usize> = (0..rows[0].len()).map(common).collect();
-    let row = |row: &Vec<Path>| {
+    let row = |row: &Vec<DelayedFilter>| {
         row.iter().zip(&delays).map(|(path, delay)| path.filter(*delay)).collect()
     };
     let rows = rows.iter().map(row).collect();
@@ -70,13 +71,15 @@ pub fn places(context: &Context, block: &Block) -> Vec<(usize, usize, usize)> {
     all.collect()
 }
 
-/// With each path changed of which `change` is given the number among [`places`]. `None` if it changes none.
+/// The block after `change`, which is given each path and its number among [`places`]. `None` if it
+/// changes none.
 pub fn changed(
     context: &Context,
     block: &Block,
-    change: impl Fn(usize, Path) -> Option<Path>,
+    change: impl Fn(usize, DelayedFilter) -> Option<DelayedFilter>,
 ) -> Option<Block> {
-    let (mut result, all) = (None::<Block>, places(context, block));
+    let mut result = None::<Block>;
+    let all = places(context, block);
     for (number, &(place, i, j)) in all.iter().enumerate() {
         let block = result.as_ref().unwrap_or(block);
         let Block::Dynamic(Dynamic::Transfer(transfer)) = &block.parts()[place] else { continue };
@@ -85,9 +88,9 @@ pub fn changed(
             && (place == all[0].0 || block.inputs() * block.outputs() == 1);
         let shares_delays = is_reached && context.request.delays.is_none();
         let path = |(j, filter): (usize, &Filter)| {
-            Path::of(filter, if shares_delays { delays_of(block)[j] } else { 0 })
+            DelayedFilter::of(filter, if shares_delays { delays_of(block)[j] } else { 0 })
         };
-        let mut rows: Vec<Vec<Path>> =
+        let mut rows: Vec<Vec<DelayedFilter>> =
             transfer.rows.iter().map(|row| row.iter().enumerate().map(path).collect()).collect();
         let Some(new) = change(number, rows[i][j].clone()) else { continue };
         rows[i][j] = new;

@@ -15,8 +15,8 @@ pub struct Context<'a> {
     pub data: &'a Data,
     pub request: &'a Request,
     pub guesses: &'a [Guess],
-    /// Of the linear models that are nearly as good as the best, the smallest. A nonlinearity blurs the dynamics, so the
-    /// best may have orders to spare.
+    /// Of the linear models that are nearly as good as the best, the smallest. A nonlinearity blurs
+    /// the dynamics, so the best may have orders to spare.
     pub simplest: Option<&'a Solution>,
     /// Whether some model explains the data already, so that a dear search has little hope.
     pub is_explained: bool,
@@ -39,7 +39,8 @@ pub trait Structure: Sync {
         &[]
     }
 
-    /// Whether it starts from the data and the best linear model, so that a second try would give the same.
+    /// Whether it starts from the data and the best linear model, so that a second try would give
+    /// the same.
     fn starts_afresh(&self) -> bool {
         false
     }

@@ -54,12 +54,13 @@ pub struct Request {
     pub shape: Option<Shape>,
     pub size: Option<usize>,
     pub noise_models: bool,
-    /// The inputs that follow an output within one sample, so that a direct term from them may be the controller.
+    /// The inputs that follow an output within one sample, so that a direct term from them may be
+    /// the controller.
     pub fed_back: Vec<usize>,
 }
 
 impl Request {
-    /// With nothing fixed.
+    /// A request with nothing fixed.
     #[cfg(test)]
     pub const OPEN: Self = Self {
         family: Family::Auto,
@@ -90,10 +91,11 @@ impl Request {
         usize::from(self.fed_back.contains(&input))
     }
 
-    /// The delays that were given, or else these less a few samples, which a model's own lags can make up.
-    pub fn delays_before(&self, found: &[usize], margin: usize) -> Vec<usize> {
+    /// The delays that were given, or else these less a few samples, which a model's own lags can
+    /// make up.
+    pub fn delays_before(&self, estimated: &[usize], margin: usize) -> Vec<usize> {
         let earlier =
             |(j, delay): (usize, &usize)| delay.saturating_sub(margin).max(self.least_delay(j));
-        self.delays.clone().unwrap_or_else(|| found.iter().enumerate().map(earlier).collect())
+        self.delays.clone().unwrap_or_else(|| estimated.iter().enumerate().map(earlier).collect())
     }
 }

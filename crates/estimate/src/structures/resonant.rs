@@ -16,7 +16,7 @@ const AT_ONCE: usize = 4;
 
 pub struct Resonant;
 
-/// With the same taps on each input.
+/// One mode, with the same taps on each input.
 fn mode(inputs: usize, taps: usize, denominator: &[f64]) -> Block {
     // The taps must move the poles' slopes off zero.
     Transfer { rows: vec![vec![Filter::new(&vec![1e3 * FREE_ZERO; taps], denominator); inputs]] }
@@ -48,8 +48,8 @@ impl Structure for Resonant {
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
         // A model of one mode may have missed the delay by several of its periods.
-        let (data, least) =
-            (context.data, context.request.delays_before(delays_of(&from.block), 40));
+        let data = context.data;
+        let least = context.request.delays_before(delays_of(&from.block), 40);
         let (delays, ranked) =
             modes::ranked(data, &least, context.request.delays.is_none()).unwrap_or_default();
         let order =

@@ -1,4 +1,5 @@
-//! Static curves before a linear block, after it, or both. Each begins as a line, so with the response of a simpler model.
+//! Static curves before a linear block, after it, or both. Each begins as a line, so with the
+//! response of a simpler model.
 
 use blockid_core::model::{Block, Curve, Delay, Elementwise};
 
@@ -55,16 +56,17 @@ impl Structure for Wiener {
     }
 }
 
-/// Without the curves at this place if it has some, and otherwise with new ones, which follow `earlier` others.
+/// The model without the curves at this place if it has some, and otherwise with new ones, which
+/// follow `earlier` others.
 fn toggled(
     context: &Context,
     from: &Solution,
     place: impl Fn(&Block) -> usize,
     earlier: usize,
 ) -> Vec<Proposal> {
-    let own = place(&from.block);
-    if Kind::of(&from.block.parts()[own]) == Some(Kind::Curves) {
-        return from.proposing([spliced(&from.block, own..own + 1, [])]);
+    let position = place(&from.block);
+    if Kind::of(&from.block.parts()[position]) == Some(Kind::Curves) {
+        return from.proposing([spliced(&from.block, position..position + 1, [])]);
     }
     let mut blocks = vec![from.block.clone()];
     if family_of(&from.block) == Family::Linear {
@@ -77,7 +79,8 @@ fn toggled(
         blocks.extend(of_squares(context, from));
     }
     let with_curves = |block: &Block| {
-        let (place, line) = (place(block), vec![FREE_ZERO, 1.0 + FREE_ZERO]);
+        let place = place(block);
+        let line = vec![FREE_ZERO, 1.0 + FREE_ZERO];
         let count = block.parts()[place].inputs();
         let lines =
             Elementwise(vec![Curve::Polynomial { range: (-1e3, 1e3), coefficients: line }; count]);
@@ -90,7 +93,8 @@ fn toggled(
     blocks.iter().flat_map(with_curves).collect()
 }
 
-/// Where the nonlinearity is even, no linear model sees the dynamics; one of the squared inputs does.
+/// Where the nonlinearity is even, no linear model sees the dynamics; one of the squared inputs
+/// does.
 fn of_squares(context: &Context, from: &Solution) -> Option<Block> {
     if mean_square(&from.errors(context.data)) < POOR || !linear::suits(context.data) {
         return None;
@@ -115,7 +119,8 @@ impl Structure for NewFilters {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (data, place) = (context.data, from.block.parts().len() - 2);
+        let data = context.data;
+        let place = from.block.parts().len() - 2;
         let map = Block::Series(from.block.parts()[1..place].to_vec());
         let present = from.block.poles().len().div_ceil(data.inputs() * data.outputs()).max(1);
         let of_order = |order: usize| {

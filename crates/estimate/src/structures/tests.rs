@@ -19,7 +19,8 @@ use crate::pem::objective::Objective;
 use crate::pem::prior::time_constants;
 use crate::starts::delays::guesses;
 
-/// A ringing plant with coloured noise and some missing outputs. With one input it is long enough for a network to grow.
+/// A ringing plant with coloured noise and some missing outputs. With one input it is long enough
+/// for a network to grow.
 fn data(inputs: usize) -> Data {
     let mut stream = Seed(1).stream("data", 0);
     let u =
@@ -34,28 +35,34 @@ fn data(inputs: usize) -> Data {
 }
 
 /// Along a direction that moves every unknown, the cost must change as the gradient says.
-fn assert_exact_slopes(solution: &Solution, data: &Data) {
-    let (objective, mut solution) = (Objective::new(solution, data), solution.clone());
+fn assert_exact_jacobian(solution: &Solution, data: &Data) {
+    let objective = Objective::new(solution, data);
+    let mut solution = solution.clone();
     // A parameter of the noise that is at its bound can move only one way.
     solution.noise.iter_mut().flat_map(|arma| &mut arma.parameters).for_each(|x| *x *= 0.9);
-    let point = objective.at(solution.clone().placed(data));
+    let point = objective.at(solution.clone().with_initial_states(data));
     let equations = objective.linearised(&point).unwrap();
-    let share =
-        |i: usize| math::cos(1.3 * (i * i) as f64) / equations.curvature[(i, i)].max(1.0).sqrt();
+    let share = |i: usize| math::cos(1.3 * (i * i) as f64) / equations.gram[(i, i)].max(1.0).sqrt();
     let cost = |size: f64| {
         let step: Vec<f64> = (0..objective.count).map(|i| size * share(i)).collect();
         objective.moved(&point, &step).map(|moved| moved.solution.cost)
     };
     let slope = |step: f64| Some((cost(-step)? - cost(step)?) / (2.0 * step));
-    // A kink spoils a long difference, and the point at which a noise filter settles spoils a short one.
+    // A kink spoils a long difference, and the point at which a noise filter settles spoils a short
+    // one.
     let (Some(short), Some(long)) = (slope(1e-5), slope(1e-3)) else { return };
-    let promised =
+    let predicted_reduction =
         2.0 * dot(&equations.gradient, &(0..objective.count).map(share).collect::<Vec<_>>());
-    let found = if (short - promised).abs() < (long - promised).abs() { short } else { long };
-    // The step is of about one standard error, and the slopes of a noise model are one-sided differences.
+    let measured = if (short - predicted_reduction).abs() < (long - predicted_reduction).abs() {
+        short
+    } else {
+        long
+    };
+    // The step is of about one standard error, and the slopes of a noise model are one-sided
+    // differences.
     assert!(
-        (found - promised).abs() < 0.1 + 0.005 * promised.abs(),
-        "{}, {:?}: {found}, not {promised}",
+        (measured - predicted_reduction).abs() < 0.1 + 0.005 * predicted_reduction.abs(),
+        "{}, {:?}: {measured}, not {predicted_reduction}",
         describe(&solution.block),
         solution.noise
     );
@@ -77,7 +84,8 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
         };
         let first =
             Solution::new(linear::regressions(&data, &[1, 1][..data.inputs()], 2).remove(1));
-        let (mut parents, mut next) = (vec![first.fitted(&data, 10)], 0);
+        let mut parents = vec![first.fitted(&data, 10)];
+        let mut next = 0;
         while let Some(parent) = parents.get(next).cloned() {
             for (structure, has_moved) in STRUCTURES.iter().zip(&mut has_moved) {
                 if structure.moves(&context, &parent) == 0
@@ -95,9 +103,10 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
                     };
                     let start = start.fitted(&data, 1);
                     if start.cost.is_finite() {
-                        // A steady state's slopes are differences, too coarse for a lag so slow that it is ruled out.
+                        // A steady state's slopes are differences, too coarse for a lag so slow
+                        // that it is ruled out.
                         if time_constants(&start.block).iter().all(|time| *time < 1e4) {
-                            assert_exact_slopes(&start, &data);
+                            assert_exact_jacobian(&start, &data);
                         }
                         *has_moved = true;
                         if parents
@@ -126,7 +135,7 @@ fn so_has_every_kind_of_block_under_every_kind_of_noise() {
         vec![Arma::new(&[], &[0.6], true).with_ramp().moved(&[0.0, 1.0])],
         vec![Arma::default().with_ramp().moved(&[1.0])],
     ] {
-        assert_exact_slopes(&Solution { noise, ..Solution::new(block.clone()) }, &data(1));
+        assert_exact_jacobian(&Solution { noise, ..Solution::new(block.clone()) }, &data(1));
     }
 }
 
@@ -135,8 +144,8 @@ fn each_family_recovers_its_own_kind_to_half_the_noise() {
     let curve = |curve: Curve| Block::from(Elementwise(vec![curve]));
     let dead_zone = curve(Curve::DeadZone { low: -0.3, high: 0.2, gain: 1.5, offset: 0.0 });
     let saturation = curve(Curve::Saturation { low: -0.3, high: 0.4, gain: 1.5, offset: 0.0 });
-    let (slow, inverse) =
-        (lag(&[0.0, 0.2], &[1.0, -0.8]), lag(&[0.0, -0.1, 0.2], &[1.0, -1.3, 0.4]));
+    let slow = lag(&[0.0, 0.2], &[1.0, -0.8]);
+    let inverse = lag(&[0.0, -0.1, 0.2], &[1.0, -1.3, 0.4]);
     let affine = |row: &[f64]| Affine::linear(Matrix::from_row_slice(1, row.len(), row));
     let spring = Block::from(model::Feedback {
         drive: affine(&[1.0, 0.0]),
@@ -165,8 +174,8 @@ fn each_family_recovers_its_own_kind_to_half_the_noise() {
     ];
     cases.into_par_iter().for_each(|(family, system)| {
         let records = [1, 2].map(|seed| logged(&system, seed)[1].clone());
-        let (fit, [clean, noisy]) =
-            (OutputError::of(family).fit(&records, Seed(1)).unwrap(), logged(&system, 3));
+        let fit = OutputError::of(family).fit(&records, Seed(1)).unwrap();
+        let [clean, noisy] = logged(&system, 3);
         let window = Signals(noisy.outputs().0.rows(0, 50).into());
         let simulated =
             fit.model.simulate_with_window(clean.inputs(), Start::Steady, &window).unwrap().outputs;
@@ -201,8 +210,8 @@ fn two_inputs_and_two_outputs_with_their_own_delays_are_recovered() {
     };
     let noisy =
         Noise::Gaussian(0.05).add_to_outputs(&run(1), &mut Seed(1).stream("noise", 0)).unwrap();
-    let (model, test) =
-        (OutputError::of(Family::Wiener).fit(&[noisy], Seed(1)).unwrap().model, run(2));
+    let model = OutputError::of(Family::Wiener).fit(&[noisy], Seed(1)).unwrap().model;
+    let test = run(2);
     assert!(
         nrmse(test.outputs(), &model.simulate(test.inputs(), Start::Steady).unwrap().outputs) < 2.5,
         "{model}"

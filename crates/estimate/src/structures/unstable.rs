@@ -1,5 +1,6 @@
-//! An unstable plant cannot be run freely, but its predictor can. So it is fitted as A y = B u + c + C e: filters without
-//! poles on the inputs and on the measured output, and a noise model for C.
+//! An unstable plant cannot be run freely, but its predictor can. So it is fitted as A y = B u +
+//! c + C e: filters without poles on the inputs and on the measured output, and a noise model for
+//! C.
 
 use blockid_core::model::{Affine, Block, Delay, Dynamic, Filter, Static, Transfer};
 
@@ -35,7 +36,8 @@ impl Structure for Unstable {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, _: usize) -> Vec<Proposal> {
-        let (data, request) = (context.data, context.request);
+        let data = context.data;
+        let request = context.request;
         // Only feedback can hold such a plant, and so it has a delay.
         let at_least_one =
             |delays: &[usize]| delays.iter().map(|delay| (*delay).max(1)).collect::<Vec<_>>();
@@ -60,15 +62,18 @@ impl Structure for Unstable {
     }
 }
 
-/// The plant B / A that a predictor stands for. It has the predictor's parameters, but in another order.
+/// The plant B / A that a predictor stands for. It has the predictor's parameters, but in another
+/// order.
 pub fn plant_of(predictor: &Block) -> Block {
     let [_, Block::Dynamic(Dynamic::Transfer(transfer)), Block::Static(Static::Affine(constant))] =
         predictor.parts()
     else {
         return predictor.clone();
     };
-    let (row, delays) = (&transfer.rows[0], delays_of(predictor));
-    let (taps, past) = (row[..row.len() - 1].to_vec(), row[row.len() - 1].numerator());
+    let row = &transfer.rows[0];
+    let delays = delays_of(predictor);
+    let taps = row[..row.len() - 1].to_vec();
+    let past = row[row.len() - 1].numerator();
     let denominator: Vec<f64> = [1.0].into_iter().chain(past.iter().map(|a| -a)).collect();
     let parts = [
         Delay(delays[..taps.len()].into()).into(),

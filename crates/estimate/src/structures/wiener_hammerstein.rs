@@ -1,8 +1,9 @@
 //! Wiener-Hammerstein models from a transfer function.
 //!
-//! Its poles and zeros are dealt to the two filters in every way (Sjöberg and Schoukens, "Initializing
-//! Wiener-Hammerstein models based on partitioning of the best linear approximation", Automatica, 2012).
-//! For each deal the curve is a least-squares problem, and the best few are then refined.
+//! Its poles and zeros are dealt to the two filters in every way (Sjöberg and Schoukens,
+//! "Initializing Wiener-Hammerstein models based on partitioning of the best linear approximation",
+//! Automatica, 2012). For each deal the curve is a least-squares problem, and the best few are then
+//! refined.
 
 use blockid_core::data::Start;
 use blockid_core::model::{Block, Curve, Dynamic, Elementwise, Filter, Transfer};
@@ -26,11 +27,12 @@ const DEALT: usize = 1000;
 const RACED: usize = 1500;
 /// The deals of each linear model that are refined.
 const REFINED: usize = 6;
-/// A second try splits this order whatever the linear fit needs, and the search then takes out what is spare.
+/// A second try splits this order whatever the linear fit needs, and the search then takes out what
+/// is spare.
 const AMPLE_ORDER: usize = 6;
 
-/// A linear fit misses the poles that the nonlinearity blurs. So a filter is made up to this many by these, each of which a
-/// zero cancels at first.
+/// A linear fit misses the poles that the nonlinearity blurs. So a filter is made up to this many
+/// by these, each of which a zero cancels at first.
 const SPARE_POLES: [f64; 3] = [0.6, 0.3, 0.1];
 
 pub struct WienerHammerstein;
@@ -51,18 +53,21 @@ impl Structure for WienerHammerstein {
     }
 
     fn neighbours(&self, context: &Context, from: &Solution, which: usize) -> Vec<Proposal> {
-        let (sample, brief) = (context.data.informative(DEALT), context.data.informative(RACED));
-        // The order that is split must hold both filters, and a linear fit needs fewer poles than they have.
+        let sample = context.data.informative(DEALT);
+        let brief = context.data.informative(RACED);
+        // The order that is split must hold both filters, and a linear fit needs fewer poles than
+        // they have.
         let least = context.simplest.unwrap_or(from).block.poles().len().clamp(2, AMPLE_ORDER - 2);
         let orders = match (context.request.order, which) {
             (Some(order), _) => vec![order],
             (None, 0) => vec![least, least + 1],
             (None, _) => vec![AMPLE_ORDER],
         };
-        let plain = Solution::new(from.block.clone());
+        let without_noise = Solution::new(from.block.clone());
         let spares = if context.request.order.is_none() { &SPARE_POLES[..] } else { &[] };
         let dealt = |order: &usize| {
-            let linear = with_least_delay(&Context { data: &brief, ..*context }, &plain, *order);
+            let linear =
+                with_least_delay(&Context { data: &brief, ..*context }, &without_noise, *order);
             linear.map_or(Vec::new(), |linear| deals(&sample, &linear, REFINED, spares))
         };
         let starts = orders.iter().flat_map(dealt).map(|block| from.with_block(block)).collect();
@@ -72,10 +77,10 @@ impl Structure for WienerHammerstein {
     }
 }
 
-/// A linear fit takes the slow start of a high order for delay, and the split cannot win that back. So of the delays
-/// that fit about as well, the least is taken.
+/// A linear fit takes the slow start of a high order for delay, and the split cannot win that back.
+/// So of the delays that fit about as well, the least is taken.
 fn with_least_delay(context: &Context, from: &Solution, order: usize) -> Option<Block> {
-    /// As a share of the errors' variance.
+    /// The margin within which two models count as alike, as a share of the errors' variance.
     const ABOUT: f64 = 0.02;
     let data = context.data;
     let mut delays = [order, order / 2, 0]
@@ -92,7 +97,8 @@ fn with_least_delay(context: &Context, from: &Solution, order: usize) -> Option<
         .map(|fit| fit.block)
 }
 
-/// From a Wiener model, with a filter on each output that does nothing yet; and from one that has those, without its curves.
+/// From a Wiener model, with a filter on each output that does nothing yet; and from one that has
+/// those, without its curves.
 pub struct OutputFilters;
 
 impl Structure for OutputFilters {
@@ -125,8 +131,8 @@ fn deals(data: &Data, linear: &Block, count: usize, spares: &[f64]) -> Vec<Block
         return Vec::new();
     };
     let filter = &transfer.rows[0][0];
-    let (poles, zeros) =
-        (real_factors(roots(filter.denominator())), real_factors(roots(filter.numerator())));
+    let poles = real_factors(roots(filter.denominator()));
+    let zeros = real_factors(roots(filter.numerator()));
     let measured = data.stack(|run| run.outputs.clone());
     let counted: Vec<usize> = (0..measured.len()).filter(|k| !measured[*k].is_nan()).collect();
     let measured = measured.select_rows(&counted);
@@ -142,15 +148,16 @@ fn deals(data: &Data, linear: &Block, count: usize, spares: &[f64]) -> Vec<Block
                     .map(|(_, factor)| factor),
             )
         };
-        // Each filter gets as many zeros as poles, since a linear fit misplaces those outside the band.
+        // Each filter gets as many zeros as poles, since a linear fit misplaces those outside the
+        // band.
         let filter = |front: bool, gain: f64| {
-            let (mut numerator, denominator) =
-                (side(&zeros, poles.len(), front), side(&poles, 0, front));
+            let mut numerator = side(&zeros, poles.len(), front);
+            let denominator = side(&poles, 0, front);
             numerator.resize(numerator.len().max(denominator.len()), 0.0);
             let spares = &spares[..spares.len().saturating_sub(denominator.len() - 1)];
             let pair = product(&spares.iter().map(|pole| vec![1.0, -pole]).collect::<Vec<_>>());
             let [numerator, denominator] =
-                [numerator, denominator].map(|own| convolve(&own, &pair));
+                [numerator, denominator].map(|polynomial| convolve(&polynomial, &pair));
             let numerator: Vec<f64> = numerator.iter().map(|b| gain * (b + FREE_ZERO)).collect();
             Block::from(Transfer { rows: vec![vec![Filter::new(&numerator, &denominator)]] })
         };
@@ -159,11 +166,12 @@ fn deals(data: &Data, linear: &Block, count: usize, spares: &[f64]) -> Vec<Block
                 filter(front, 1.0).respond(&data.runs[0].inputs, Start::Steady).as_slice(),
             )
         };
-        let (front, back) =
-            (delay.clone().then(filter(true, unit_gain(true))), filter(false, unit_gain(false)));
+        let front = delay.clone().then(filter(true, unit_gain(true)));
+        let back = filter(false, unit_gain(false));
         let inner: Vec<Matrix> =
             data.runs.iter().map(|run| front.respond(&run.inputs, Start::Steady)).collect();
-        let (range, pieces) = (extent(stacked(&inner).as_slice()), 3);
+        let range = extent(stacked(&inner).as_slice());
+        let pieces = 3;
         let empty = Some(Curve::Spline { range, coefficients: vec![0.0; pieces + 3] })
             .filter(Curve::is_sound)?;
         let responses = inner.iter().map(|inner| {

@@ -49,12 +49,12 @@ impl Enclosure {
         Self { centre: part(&self.centre), radius: part(&self.radius), margin: self.margin.clone() }
     }
 
-    /// From regressors to φ·c.
+    /// The map from regressors to φ·c.
     pub fn middle(&self) -> Block {
         Affine::linear(self.centre.clone()).into()
     }
 
-    /// From regressors to `side` × (|φ|·r + margin).
+    /// The map from regressors to `side` × (|φ|·r + margin).
     pub fn half_width(&self, side: f64) -> Block {
         let sum = Affine {
             weights: &self.radius * side,
@@ -63,7 +63,7 @@ impl Enclosure {
         Block::from(Elementwise(vec![Curve::Magnitude; self.radius.ncols()])).then(sum)
     }
 
-    /// From regressors to the lower edges of the band, then the upper ones.
+    /// The map from regressors to the lower edges of the band, then the upper ones.
     pub fn edges(&self) -> Block {
         Block::Stack(
             [-1.0, 1.0]
@@ -74,7 +74,8 @@ impl Enclosure {
 
     /// Each bound, as `<letter>(<row>,<column>) low` and `high`, counted from 1.
     pub fn named(&self, letter: &str) -> Vec<(String, f64)> {
-        let (low, high) = (self.low(), self.high());
+        let low = self.low();
+        let high = self.high();
         let entries = (0..low.nrows()).flat_map(|i| (0..low.ncols()).map(move |j| (i, j)));
         let bounds = |(i, j)| {
             [("low", low[(i, j)]), ("high", high[(i, j)])]

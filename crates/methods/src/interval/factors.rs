@@ -33,7 +33,7 @@ pub struct Factors {
     pub p: Matrix,
     /// The weights of the filters, by pole and then term.
     pub h: Enclosure,
-    /// From the regressors of θ to those of h.
+    /// The map from the regressors of θ to those of h.
     mixing: Matrix,
 }
 
@@ -41,8 +41,9 @@ impl Factors {
     /// The narrowest h for which every interval of θ lies within p h.
     pub fn given(theta: &Enclosure, layout: Layout, p: Matrix) -> Self {
         let Layout { poles, signals, terms } = layout;
-        let (filters, factored, columns) =
-            (poles * terms, poles * signals * terms, theta.centre.ncols());
+        let filters = poles * terms;
+        let factored = poles * signals * terms;
+        let columns = theta.centre.ncols();
         let mut mixing = Matrix::zeros(filters + columns - factored, columns);
         mixing
             .view_mut((filters, factored), (columns - factored, columns - factored))
@@ -74,7 +75,7 @@ impl Factors {
         Self { p, h, mixing }
     }
 
-    /// With the p that gives the least total width of h. That p need not be unique.
+    /// The factors with the p that gives the least total width of h. That p need not be unique.
     pub fn best(theta: &Enclosure, layout: Layout) -> Result<Self, LpError> {
         let mut p = Matrix::zeros(layout.poles, layout.signals);
         for pole in 0..layout.poles {
@@ -89,13 +90,13 @@ impl Factors {
         2.0 * self.h.radius.sum()
     }
 
-    /// From the regressors of θ to the inner signals' filters, on which h acts.
+    /// The map from the regressors of θ to the inner signals' filters, on which h acts.
     pub fn mixing(&self) -> blockid_core::model::Affine {
         blockid_core::model::Affine::linear(self.mixing.clone())
     }
 
-    /// Each entry of θ with its own interval p h. This contains θ; the factored set need not, because
-    /// one h must serve all the signals at once.
+    /// Each entry of θ with its own interval p h. This contains θ; the factored set need not,
+    /// because one h must serve all the signals at once.
     pub fn entrywise(&self) -> Enclosure {
         Enclosure {
             centre: &self.h.centre * &self.mixing,
@@ -147,9 +148,9 @@ fn with_signs(
     signs: &[f64],
 ) -> Result<Trial, LpError> {
     let Layout { signals, terms, .. } = layout;
-    let own = theta.columns(layout.column(pole, 0, 0), signals * terms);
-    let scale = (own.centre.amax() + own.radius.amax()).max(f64::MIN_POSITIVE);
-    let filters = own.centre.nrows() * terms;
+    let of_pole = theta.columns(layout.column(pole, 0, 0), signals * terms);
+    let scale = (of_pole.centre.amax() + of_pole.radius.amax()).max(f64::MIN_POSITIVE);
+    let filters = of_pole.centre.nrows() * terms;
     // The variables are |q|, then the lower and the upper bound of each h in turn.
     let size = signals + 2 * filters;
     let mut constraints = Vec::new();
@@ -157,7 +158,8 @@ fn with_signs(
         (0..filters).flat_map(|filter| (0..signals).map(move |signal| (filter, signal)))
     {
         let at = (filter / terms, signal * terms + filter % terms);
-        let (centre, radius) = (signs[signal] * own.centre[at] / scale, own.radius[at] / scale);
+        let centre = signs[signal] * of_pole.centre[at] / scale;
+        let radius = of_pole.radius[at] / scale;
         for (end, side) in [(0, -1.0), (1, 1.0)] {
             let mut row = vec![0.0; size];
             (row[signals + 2 * filter + end], row[signal]) = (side, -side * centre - radius);

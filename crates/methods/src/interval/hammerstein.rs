@@ -41,12 +41,12 @@ settings! {
     /// Theorems 2 and 3 of Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and
     /// Hammerstein models", Computers & Chemical Engineering, 2011.
     ///
-    /// The regressors φ are the powers of each input, passed through Laguerre filters. A linear programme
-    /// finds intervals c ± r whose band φ·c ± |φ|·r holds every training sample. Fresh data get no such
-    /// promise, and typically about nine tenths of them are held.
+    /// The regressors φ are the powers of each input, passed through Laguerre filters. A linear
+    /// programme finds intervals c ± r whose band φ·c ± |φ|·r holds every training sample. Fresh
+    /// data get no such promise, and typically about nine tenths of them are held.
     ///
-    /// The fit's parameters are the bounds of θ(output, regressor). The regressors run through poles,
-    /// then powers, then inputs, then terms; a constant comes last.
+    /// The fit's parameters are the bounds of θ(output, regressor). The regressors run through
+    /// poles, then powers, then inputs, then terms; a constant comes last.
     pub struct IntervalHammerstein {
         /// Laguerre poles; auto picks two by their least-squares error.
         poles: Option<Vec<f64>> = None => -0.9999..=0.9999,
@@ -67,7 +67,8 @@ settings! {
         lower: Vec<f64> = Vec::new(),
         /// Each output's upper physical limit, likewise.
         upper: Vec<f64> = Vec::new(),
-        /// Fit the logit of the outputs between both limits, so that every band keeps to them always.
+        /// Fit the logit of the outputs between both limits, so that every band keeps to them
+        /// always.
         logit: bool = false,
         /// Scale the inputs to ±1 and add a constant regressor; false is the paper's absolute form.
         scale: bool = true,
@@ -137,9 +138,10 @@ impl IntervalHammerstein {
             .collect())
     }
 
-    /// From the inputs to the regressors, and the poles in use.
+    /// The block from the inputs to the regressors, and the poles in use.
     pub(super) fn features(&self, training: Training) -> Result<(Block, Vec<f64>), FitError> {
-        let (inputs, degree) = (training.inputs, self.degree);
+        let inputs = training.inputs;
+        let degree = self.degree;
         let filters = (self.poles.as_ref().map_or(2, Vec::len) * inputs * self.terms) as f64;
         let monomials = Polynomial::monomial_count(filters as usize, degree);
         filters::check_size(
@@ -171,8 +173,8 @@ impl IntervalHammerstein {
     #[doc(hidden)]
     pub fn products(&self, training: Training) -> Result<Products, FitError> {
         let (features, poles) = self.features(training)?;
-        let (regressors, outputs) =
-            (filters::regressors(&features, training), training.all_outputs());
+        let regressors = filters::regressors(&features, training);
+        let outputs = training.all_outputs();
         let weights: Vec<f64> = match self.objective {
             IntervalObjective::Parameters => vec![1.0; regressors.ncols()],
             IntervalObjective::Width => regressors.abs().row_mean().data.into(),

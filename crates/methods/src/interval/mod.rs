@@ -1,7 +1,7 @@
 //! Models whose parameters are intervals, so that their band holds all the training data.
 //!
-//! Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and Hammerstein models", Computers
-//! & Chemical Engineering, 2011.
+//! Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and Hammerstein models",
+//! Computers & Chemical Engineering, 2011.
 
 mod enclosure;
 mod factors;

@@ -11,13 +11,14 @@ use super::{IntervalHammerstein, IntervalWiener, Layout, filters};
 use crate::Structure;
 
 settings! {
-    /// Gómez and Baeyens, "Identification of block-oriented nonlinear systems using orthonormal bases",
-    /// Journal of Process Control, 2004, in the notation of Biagiola and Figueroa.
+    /// Gómez and Baeyens, "Identification of block-oriented nonlinear systems using orthonormal
+    /// bases", Journal of Process Control, 2004, in the notation of Biagiola and Figueroa.
     ///
-    /// A Hammerstein model is linear in the products θ = h p of its two blocks' parameters. Least squares
-    /// gives θ, and an SVD gives the h and p that come nearest to it with one inner signal for each input.
-    /// A Wiener model is written with the inverse of its static map, whose linear part is the identity.
-    /// Least squares then gives both blocks at once, but noise on the outputs biases them.
+    /// A Hammerstein model is linear in the products θ = h p of its two blocks' parameters. Least
+    /// squares gives θ, and an SVD gives the h and p that come nearest to it with one inner signal
+    /// for each input. A Wiener model is written with the inverse of its static map, whose linear
+    /// part is the identity. Least squares then gives both blocks at once, but noise on the outputs
+    /// biases them.
     pub struct GomezBaeyens {
         /// Where the static map stands: hammerstein or wiener.
         structure: Structure = Structure::Hammerstein,
@@ -55,20 +56,25 @@ impl GomezBaeyens {
     }
 
     fn hammerstein(&self, training: Training) -> Result<(Block, Vec<f64>), FitError> {
-        let (Self { terms, degree, scale, .. }, poles) = (self, self.poles.clone());
-        let (terms, degree, scale) = (*terms, *degree, *scale);
+        let Self { terms, degree, scale, .. } = self;
+        let poles = self.poles.clone();
+        let terms = *terms;
+        let degree = *degree;
+        let scale = *scale;
         let form = IntervalHammerstein { poles, terms, degree, scale, ..Default::default() };
         let (features, poles) = form.features(training)?;
         let outputs = training.all_outputs();
         let theta = solve(filters::regressors(&features, training), &outputs)?;
 
-        // One row for each output and filter, one column for each power of each input: this is h p. Each
-        // output counts in its own span, so that its unit does not matter.
+        // One row for each output and filter, one column for each power of each input: this is h p.
+        // Each output counts in its own span, so that its unit does not matter.
         let Training { inputs, outputs: count, .. } = training;
         let layout = Layout { poles: poles.len(), signals: inputs * degree, terms };
-        let (per_output, sizes) = (poles.len() * terms, filters::spans(&outputs, scale).1);
+        let per_output = poles.len() * terms;
+        let sizes = filters::spans(&outputs, scale).1;
         let products = Matrix::from_fn(count * per_output, layout.signals, |row, signal| {
-            let (z, filter) = (row / per_output, row % per_output);
+            let z = row / per_output;
+            let filter = row % per_output;
             theta[(layout.column(filter / terms, signal, filter % terms), z)] / sizes[z]
         });
         let directions = Svd::portable(&products)?.v;
@@ -76,7 +82,8 @@ impl GomezBaeyens {
         let p = directions.columns(0, inner.signals);
         let mut h = Matrix::zeros(count, per_output * inner.signals);
         for (row, weights) in (products * p).row_iter().enumerate() {
-            let (z, filter) = (row / per_output, row % per_output);
+            let z = row / per_output;
+            let filter = row % per_output;
             for (signal, weight) in weights.iter().enumerate() {
                 h[(z, inner.column(filter / terms, signal, filter % terms))] = weight * sizes[z];
             }
@@ -129,7 +136,8 @@ mod tests {
         let stream = &mut Seed(1).stream("noise", 0);
         let training = Noise::Gaussian(noise).add_to_outputs(&run(1, 3000), stream).unwrap();
         let model = method.fit(&[training], Seed(0)).unwrap().model;
-        let (model, fresh) = (Model::from_json(&model.to_json().unwrap()).unwrap(), run(2, 200));
+        let model = Model::from_json(&model.to_json().unwrap()).unwrap();
+        let fresh = run(2, 200);
         nrmse(fresh.outputs(), &model.simulate(fresh.inputs(), Start::Steady).unwrap().outputs)
     }
 

@@ -105,7 +105,8 @@ proptest! {
 #[test]
 fn step_and_pulse_tests_are_enclosed_though_most_of_their_rows_are_alike() {
     for seed in 0..36 {
-        let (size, on) = (1 + seed % 2, [100..1000, 100..130, 100..500][seed % 3].clone());
+        let size = 1 + seed % 2;
+        let on = [100..1000, 100..130, 100..500][seed % 3].clone();
         let inputs =
             Signals::from_fn(1000, size, |k, j| f64::from(on.contains(&k.wrapping_sub(200 * j))));
         let mut state = 0.0;

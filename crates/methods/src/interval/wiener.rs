@@ -14,13 +14,14 @@ settings! {
     /// Theorem 1 of Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and Hammerstein
     /// models", Computers & Chemical Engineering, 2011.
     ///
-    /// For each output there is an inner signal h·b = p·g(y), where b are the inputs through Laguerre
-    /// filters and g the powers of all the outputs; that output's own coefficient is 1. Linear programmes
-    /// find intervals of h and p for which both sides overlap at every training sample. The band is the
-    /// smallest box around the outputs that the intervals allow, so it is wide where p·g folds.
+    /// For each output there is an inner signal h·b = p·g(y), where b are the inputs through
+    /// Laguerre filters and g the powers of all the outputs; that output's own coefficient is 1.
+    /// Linear programmes find intervals of h and p for which both sides overlap at every training
+    /// sample. The band is the smallest box around the outputs that the intervals allow, so it is
+    /// wide where p·g folds.
     ///
-    /// The fit's parameters are the bounds of h(output, filter), by pole, then input, then term, with a
-    /// constant last; and those of p(output, power), by power and then output.
+    /// The fit's parameters are the bounds of h(output, filter), by pole, then input, then term,
+    /// with a constant last; and those of p(output, power), by power and then output.
     pub struct IntervalWiener {
         /// Laguerre poles; auto picks two by the least-squares error of a linear model.
         poles: Option<Vec<f64>> = None => -0.9999..=0.9999,
@@ -32,19 +33,20 @@ settings! {
         paired: bool = false,
         /// Weight α of the widths of h; those of p have 1 − α.
         alpha: f64 = 0.6 => 0.001..=0.999,
-        /// Predictions and bands stay within the training outputs' range, widened on each side by this
-        /// share of it.
+        /// Predictions and bands stay within the training outputs' range, widened on each side by
+        /// this share of it.
         reach: f64 = 0.1 => 0.001..=100.0,
         /// Scale inputs and outputs to ±1 and add a constant; false takes them as they are.
         scale: bool = true,
-        /// Fix all of p₁ at the identity, as section 2 does; false fixes its diagonal, as Table 1 does.
+        /// Fix all of p₁ at the identity, as section 2 does; false fixes its diagonal, as Table 1
+        /// does.
         identity: bool = false,
     }
 }
 
 /// h·b(u) = p·g(y), with y scaled.
 pub struct Relation {
-    /// From the inputs to b.
+    /// The filters from the inputs to b.
     pub filters: Block,
     pub h: Enclosure,
     pub p: Enclosure,
@@ -89,8 +91,8 @@ impl IntervalWiener {
         })
     }
 
-    /// `solve` gets the output, the regressors (b, then minus the other entries of g), the targets and
-    /// the length of b.
+    /// `solve` gets the output, the regressors (b, then minus the other entries of g), the targets
+    /// and the length of b.
     fn relate(
         &self,
         training: Training,
@@ -176,23 +178,23 @@ impl Relation {
 
     /// Back to the outputs' own units, for `copies` sets of them.
     fn unscaling(&self, copies: usize) -> Affine {
-        let (offset, spans) =
-            (self.output_spans.0.repeat(copies), self.output_spans.1.repeat(copies));
+        let offset = self.output_spans.0.repeat(copies);
+        let spans = self.output_spans.1.repeat(copies);
         Affine { weights: Matrix::from_diagonal(&spans.into()), offset }
     }
 
-    /// From b to the outputs.
+    /// The map from b to the outputs.
     pub fn prediction(&self) -> Block {
         self.h.middle().then(self.inverse()).then(self.unscaling(1))
     }
 
-    /// From b to the lower bounds of the outputs, then the upper ones.
+    /// The map from b to the lower bounds of the outputs, then the upper ones.
     pub fn edges(&self) -> Block {
         let inner = Block::Stack(vec![self.h.middle(), self.h.half_width(1.0)]);
         inner.then(Preimage::new(self.inverse(), &self.p.radius)).then(self.unscaling(2))
     }
 
-    /// From the outputs to g.
+    /// The map from the outputs to g.
     pub fn powers(&self) -> Block {
         Block::from(Affine::normalising(&self.output_spans.0, &self.output_spans.1))
             .then(Polynomial::basis(self.exponents()))

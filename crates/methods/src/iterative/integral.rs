@@ -6,14 +6,16 @@ use super::transform::Transform;
 use super::{Structure, WienerUpdate};
 
 settings! {
-    /// Chen, Hwang and Chang, "Iterative Identification of Continuous Hammerstein and Wiener Models".
+    /// Chen, Hwang and Chang, "Iterative Identification of Continuous Hammerstein and Wiener
+    /// Models".
     ///
     /// The linear block is (bₘsᵐ + … + b₀) exp(−ds) / (aₙsⁿ + … + a₁s + 1), and the static map is
-    /// c₁x + … + cₚxᵖ. A Hammerstein model fixes b₀ = 1 and a Wiener model c₁ = 1, so the latter's map
-    /// must not fold. The equation is integrated over moving windows, which removes both the derivatives
-    /// and the initial state: records may start in mid-run.
+    /// c₁x + … + cₚxᵖ. A Hammerstein model fixes b₀ = 1 and a Wiener model c₁ = 1, so the latter's
+    /// map must not fold. The equation is integrated over moving windows, which removes both the
+    /// derivatives and the initial state: records may start in mid-run.
     ///
-    /// The fit's parameters are the a, b and c; its choices include the `horizon` and the `delay` used.
+    /// The fit's parameters are the a, b and c; its choices include the `horizon` and the `delay`
+    /// used.
     pub struct Integral {
         /// Order n of the denominator.
         order: usize = 2 => 1..=8,
@@ -23,10 +25,11 @@ settings! {
         degree: usize = 3 => 1..=10,
         /// Delay d, in units of time; auto searches up to a quarter of the longest record.
         delay: Option<f64> = None => 0.0..=1e30,
-        /// Length λ of the windows, in units of time; auto takes the one with the least free-run error.
+        /// Length λ of the windows, in units of time; auto takes the one with the least free-run
+        /// error.
         horizon: Option<f64> = None => 0.0..=1e30,
-        /// How a Wiener model's inner signal is corrected: damped, or the paper's eq. (6) by substitution or
-        /// solved.
+        /// How a Wiener model's inner signal is corrected: damped, or the paper's eq. (6) by
+        /// substitution or solved.
         update: WienerUpdate = WienerUpdate::Damped,
         /// The most solves.
         iterations: usize = 100 => 1..=10000,
@@ -43,7 +46,7 @@ impl Integral {
         Self { structure, ..self }
     }
 
-    /// In samples. Fewer could not resolve the weight's derivatives.
+    /// The shortest window, in samples. Fewer could not resolve the weight's derivatives.
     pub(super) fn shortest_window(&self) -> usize {
         2 * self.order
     }

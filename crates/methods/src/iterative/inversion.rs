@@ -2,8 +2,9 @@
 
 use super::transform::{horner, horner_at};
 
-/// For each of `targets`, an x at which a polynomial f has that value; `slope` is f′. It is the root that Newton's
-/// steps reach from its start along a rising stretch of f, or else the first that a widening search brackets.
+/// For each of `targets`, an x at which a polynomial f has that value; `slope` is f′. It is the
+/// root that Newton's steps reach from its start along a rising stretch of f, or else the first
+/// that a widening search brackets.
 pub fn roots_from(
     [curve, slope]: [&[f64]; 2],
     targets: &[f64],
@@ -11,7 +12,9 @@ pub fn roots_from(
     scale: f64,
 ) -> Vec<f64> {
     // The error after a Newton step is of the order of its square.
-    let (mut roots, mut steps, small) = (starts.to_vec(), Vec::new(), 1e-7 * scale);
+    let mut roots = starts.to_vec();
+    let mut steps = Vec::new();
+    let small = 1e-7 * scale;
     for _ in 0..12 {
         steps = horner_at(curve, &roots);
         for ((step, rise), y) in steps.iter_mut().zip(horner_at(slope, &roots)).zip(targets) {
@@ -35,7 +38,8 @@ pub fn roots_from(
 /// Where f never reaches `y`, this is the point of the search that came closest.
 fn bracketed(curve: &[f64], y: f64, start: f64, scale: f64) -> f64 {
     let miss = |x: f64| horner(curve, x) - y;
-    let (sign, mut closest) = (miss(start).signum(), start);
+    let sign = miss(start).signum();
+    let mut closest = start;
     let distances = (-12..12).map(|octave| scale * 2f64.powi(octave));
     for far in distances.flat_map(|distance| [start - sign * distance, start + sign * distance]) {
         if sign * miss(far) <= 0.0 {

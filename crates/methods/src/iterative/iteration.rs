@@ -58,7 +58,8 @@ impl Problem {
         };
         groups[3].extend(data.standardised.then(|| transform.of_smooth(0, &raised(y, 0))));
 
-        let (mut iterates, mut change) = (Vec::<Vec<f64>>::new(), f64::INFINITY);
+        let mut iterates = Vec::<Vec<f64>>::new();
+        let mut change = f64::INFINITY;
         let mut diverged = false;
         while iterates.len() < self.iterations && change >= FINISHED && !diverged {
             match self.structure {
@@ -120,7 +121,8 @@ impl Problem {
                 WienerUpdate::Substitution => &[1.0],
                 WienerUpdate::Damped => &slope[..],
             };
-            let (mut next, slopes) = (horner_at(curve, x), horner_at(slope, x));
+            let mut next = horner_at(curve, x);
+            let slopes = horner_at(slope, x);
             for ((f, slope), (x, y)) in next.iter_mut().zip(slopes).zip(x.iter().zip(y)) {
                 *f = x + (y - *f) / slope.max(1.0);
             }

@@ -1,5 +1,5 @@
-//! Hammerstein and Wiener models of one input and one output, by least squares in which the unmeasured
-//! inner signal is replaced by its last estimate.
+//! Hammerstein and Wiener models of one input and one output, by least squares in which the
+//! unmeasured inner signal is replaced by its last estimate.
 //!
 //! The continuous method and its discrete forerunner are one iteration. They differ in the
 //! [`Transform`](transform::Transform) that turns the model's equation into rows of a regression.
@@ -32,7 +32,8 @@ choice! {
 choice! {
     /// How a Wiener model's inner signal x is corrected after each solve.
     pub enum WienerUpdate {
-        /// x ← x + y − f(x), one substitution in the paper's eq. (6). It contracts only where 0 < f′ < 2.
+        /// x ← x + y − f(x), one substitution in the paper's eq. (6). It contracts only where 0 <
+        /// f′ < 2.
         Substitution = "substitution",
         /// The same step divided by max(f′(x), 1), so that it cannot overshoot where f is steep.
         Damped = "damped",

@@ -30,7 +30,8 @@ pub struct Problem {
     pub order: usize,
     /// The orders whose b is estimated.
     pub numerator: Vec<usize>,
-    /// In a Hammerstein model, the order whose b is fixed at 1. In a Wiener model c₁ is fixed instead.
+    /// In a Hammerstein model, the order whose b is fixed at 1. In a Wiener model c₁ is fixed
+    /// instead.
     pub key: usize,
     pub degree: usize,
     pub iterations: usize,

@@ -59,7 +59,8 @@ pub fn best(
             let delays =
                 [0.0, -1.0, 1.0, -2.0, 2.0].map(|steps| (best.delay + steps * step).max(0.0));
             best = search.best_of(method, &[best.length], &delays);
-            // A wrong delay favours long windows, so the horizon is chosen again as the delay improves.
+            // A wrong delay favours long windows, so the horizon is chosen again as the delay
+            // improves.
             if step > data.dt / 10.0 {
                 best = search.best_of(method, &lengths(1.25), &[best.delay]);
             }
@@ -118,9 +119,9 @@ impl Search<'_> {
 
     /// The rms error of a free run, or `None` for a model that is unstable.
     ///
-    /// In a record that starts in mid-run, the inputs that act until the delay is over were not logged, so
-    /// errors there count only up to the output's spread. After that, what the model's own modes can
-    /// explain is put down to the initial state.
+    /// In a record that starts in mid-run, the inputs that act until the delay is over were not
+    /// logged, so errors there count only up to the output's spread. After that, what the model's
+    /// own modes can explain is put down to the initial state.
     fn error(&self, fit: &Fit, order: usize, delay: f64) -> Option<f64> {
         let denominator: Vec<f64> =
             [1.0].into_iter().chain(fit.parameters[..order].iter().map(|a| a.1)).collect();

@@ -43,8 +43,8 @@ fn wiener() -> Known {
 
 impl Known {
     fn record(&self, seed: u64) -> Record {
-        let (range, stream) =
-            ((-self.amplitude, self.amplitude), &mut Seed(seed).stream("input", 0));
+        let range = (-self.amplitude, self.amplitude);
+        let stream = &mut Seed(seed).stream("input", 0);
         let inputs = staircase(100 * self.per_unit + 1, self.per_unit, &[range], stream);
         self.plant.simulate(&inputs, 1.0 / self.per_unit as f64).unwrap()
     }

@@ -14,9 +14,9 @@ pub struct Transform {
 }
 
 impl Transform {
-    /// Dⱼ g = (−1)ʲ ∫ w⁽ʲ⁾ g dt over `length` samples (an even number), with w = (1 − τ²)ⁿ and τ running
-    /// from −1 to 1. By parts this is ∫ w g⁽ʲ⁾ dt, eq. (11), so no signal is differentiated and no
-    /// initial state appears.
+    /// Dⱼ g = (−1)ʲ ∫ w⁽ʲ⁾ g dt over `length` samples (an even number), with w = (1 − τ²)ⁿ and τ
+    /// running from −1 to 1. By parts this is ∫ w g⁽ʲ⁾ dt, eq. (11), so no signal is differentiated
+    /// and no initial state appears.
     pub fn integral(order: usize, length: usize, delay: f64, dt: f64) -> Self {
         let (whole, fraction) = split_delay(delay, dt);
         let half = length as f64 / 2.0;
@@ -31,7 +31,8 @@ impl Transform {
             .chain(weight.iter().zip(1..).map(|(c, i)| c / f64::from(i)))
             .collect();
 
-        let (mut smooth, mut held) = (Vec::new(), Vec::new());
+        let mut smooth = Vec::new();
+        let mut held = Vec::new();
         let early = usize::from(fraction > 0.0);
         for j in 0..=order {
             let derivative: Vec<f64> =
@@ -42,7 +43,8 @@ impl Transform {
             let at =
                 |i: usize| scale * simpson(i) / (3.0 * half) * horner(&derivative, tau(i as f64));
             smooth.push((0..=length).map(at).collect());
-            // A held signal is integrated exactly; a quadrature rule would shift it by half a sample.
+            // A held signal is integrated exactly; a quadrature rule would shift it by half a
+            // sample.
             let edge = |i: usize| horner(&antiderivative, tau(i as f64 - early as f64 + fraction));
             held.push((0..length + early).map(|i| scale * (edge(i + 1) - edge(i))).collect());
             antiderivative = derivative;

@@ -8,13 +8,13 @@ use super::transform::Transform;
 use super::{Structure, WienerUpdate};
 
 settings! {
-    /// The discrete baseline of Chen, Hwang and Chang, after Vörös, "Iterative Algorithm for Parameter
-    /// Identification of Hammerstein System with Two-Segment Nonlinearities", IEEE Transactions on
-    /// Automatic Control, 1999.
+    /// The discrete baseline of Chen, Hwang and Chang, after Vörös, "Iterative Algorithm for
+    /// Parameter Identification of Hammerstein System with Two-Segment Nonlinearities", IEEE
+    /// Transactions on Automatic Control, 1999.
     ///
-    /// The linear block is (b₁z + … + bₙzⁿ) zᵈ / (1 + a₁z + … + aₙzⁿ), with z the delay of one sample. A
-    /// Hammerstein model fixes the b of its key lag at 1, and a Wiener model fixes c₁. It regresses on
-    /// past outputs, so noise biases it.
+    /// The linear block is (b₁z + … + bₙzⁿ) zᵈ / (1 + a₁z + … + aₙzⁿ), with z the delay of one
+    /// sample. A Hammerstein model fixes the b of its key lag at 1, and a Wiener model fixes c₁. It
+    /// regresses on past outputs, so noise biases it.
     pub struct Voros {
         /// Where the static map stands: hammerstein or wiener.
         structure: Structure = Structure::Hammerstein,

@@ -31,7 +31,8 @@ fn regressors(
     rate: f64,
     copies: usize,
 ) -> Result<Matrix, FitError> {
-    let (inputs, scale) = (training.inputs, input_scale(method, training));
+    let inputs = training.inputs;
+    let scale = input_scale(method, training);
     training.require_samples(method.basis_functions() * inputs * method.terms)?;
     let constants = vec![vec![0; inputs]; copies * usize::from(method.constant)];
     let exponents = [constants, Polynomial::powers(inputs, method.degree)].concat();
@@ -61,7 +62,8 @@ impl Design {
     pub fn new(method: &Multichannel, training: Training, rate: f64) -> Result<Self, FitError> {
         let Training { inputs, dt, .. } = training;
         let regressors = regressors(method, training, rate, inputs)?;
-        // The constant is the same for every input, so its columns repeat and some cutoff is needed.
+        // The constant is the same for every input, so its columns repeat and some cutoff is
+        // needed.
         let least = if method.constant { 1e-14 } else { 0.0 };
         Ok(Self {
             method: method.clone().cutoff(method.cutoff.max(least)),

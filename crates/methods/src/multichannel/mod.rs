@@ -29,8 +29,8 @@ impl Estimator for Multichannel {
 }
 
 impl Multichannel {
-    /// The trials of Remark 2. Every rate has the same number of parameters, so the training error compares
-    /// them fairly.
+    /// The trials of Remark 2. Every rate has the same number of parameters, so the training error
+    /// compares them fairly.
     fn best_rate(&self, training: Training, targets: &Matrix) -> Result<f64, FitError> {
         // The filters remember about 2 × terms / ξ. Beyond half a record they would memorise it.
         let longest = training.records.iter().map(Record::samples).max().unwrap_or(0);

@@ -16,12 +16,13 @@ choice! {
 }
 
 settings! {
-    /// Qi, Zhang and Li, "A multi-channel spatio-temporal Hammerstein modeling approach for nonlinear
-    /// distributed parameter processes", Journal of Process Control, 2009.
+    /// Qi, Zhang and Li, "A multi-channel spatio-temporal Hammerstein modeling approach for
+    /// nonlinear distributed parameter processes", Journal of Process Control, 2009.
     ///
-    /// Each channel passes every input through one polynomial, then through Laguerre filters. The channels
-    /// add up to the coefficients of a Karhunen-Loève basis of the outputs. The model has no free response,
-    /// and without `constant` it has no offset either, so give it deviations from rest.
+    /// Each channel passes every input through one polynomial, then through Laguerre filters. The
+    /// channels add up to the coefficients of a Karhunen-Loève basis of the outputs. The model has
+    /// no free response, and without `constant` it has no offset either, so give it deviations from
+    /// rest.
     pub struct Multichannel {
         /// Karhunen-Loève modes; auto keeps those above 1e-4 of the first.
         modes: Option<usize> = None => 1..=1000,
@@ -31,8 +32,8 @@ settings! {
         rate: Option<f64> = None => 1e-12..=1e12,
         /// Degree of each channel's polynomial.
         degree: usize = 4 => 1..=10,
-        /// Channels, at most one for each term of the polynomial; auto takes that many, which is plain
-        /// least squares.
+        /// Channels, at most one for each term of the polynomial; auto takes that many, which is
+        /// plain least squares.
         channels: Option<usize> = None => 1..=11,
         /// How channels are found: simultaneous, sequential or weighted.
         split: ChannelSplit = ChannelSplit::Simultaneous,
@@ -43,7 +44,8 @@ settings! {
         ridge: f64 = 0.0 => 0.0..=1.0,
         /// Divide the inputs by their largest magnitude, so that units do not matter.
         scale: bool = true,
-        /// Add h₀ = 1 to the basis functions of eq. (8), so that each polynomial has a constant term.
+        /// Add h₀ = 1 to the basis functions of eq. (8), so that each polynomial has a constant
+        /// term.
         constant: bool = false,
     }
 }

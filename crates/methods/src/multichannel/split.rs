@@ -69,7 +69,8 @@ impl Design {
     /// Lemma 1 treats all parameters alike, though some barely reach the output. Here the SVD is
     /// taken in coordinates where a parameter's size is its effect.
     fn weighted(&self, targets: &Matrix, count: usize) -> Result<Vec<Channel>, NotFinite> {
-        let (n, degree) = (self.filters(), self.method.basis_functions());
+        let n = self.filters();
+        let degree = self.method.basis_functions();
 
         // Polynomials whose filtered signals are orthonormal.
         let powers = Svd::portable(&self.by_power())?;
@@ -96,7 +97,8 @@ impl Design {
         targets: &Matrix,
         polynomials: &Matrix,
     ) -> Result<Vec<Channel>, NotFinite> {
-        let (weights, n) = (self.refit(&self.regressors_of(polynomials), targets)?, self.filters());
+        let weights = self.refit(&self.regressors_of(polynomials), targets)?;
+        let n = self.filters();
         let channel = |c: usize| Channel {
             nonlinearity: polynomials.col(c).to_vec(),
             weights: weights.rows(c * n, n).into(),
@@ -112,7 +114,8 @@ impl Design {
 
     /// Φ with these polynomials as its basis functions.
     fn regressors_of(&self, polynomials: &Matrix) -> Matrix {
-        let (filtered, columns) = (self.by_power() * polynomials, polynomials.ncols());
+        let filtered = self.by_power() * polynomials;
+        let columns = polynomials.ncols();
         Matrix::from_vec(self.regressors.nrows(), self.filters() * columns, filtered.data.into())
     }
 

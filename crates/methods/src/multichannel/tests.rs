@@ -21,7 +21,8 @@ fn run_of(curves: [fn(f64) -> f64; 2], samples: usize, seed: Seed, unit: f64) ->
     let decay = math::exp(-RATE * DT);
     let mut outputs = Matrix::zeros(inputs.samples(), 6);
     for (path, (curve, input)) in curves.iter().flat_map(|c| [(c, 0), (c, 1)]).enumerate() {
-        let (mut first, mut second) = (0.0, 0.0);
+        let mut first = 0.0;
+        let mut second = 0.0;
         for (k, u) in inputs.channel(input).iter().enumerate() {
             for x in 0..6 {
                 let shape = |mode: usize| math::sin((x + 1) as f64 * (mode % 3 + 1) as f64 / 2.0);
@@ -86,7 +87,8 @@ fn a_curve_that_misses_the_origin_needs_the_constant() {
     assert!(error(matched().constant(true).channels(Some(3))) < 1e-10);
 }
 
-/// Theorem 2: with as many channels as the system has, the error falls as the root of the record's length.
+/// Theorem 2: with as many channels as the system has, the error falls as the root of the record's
+/// length.
 #[test]
 fn the_estimate_converges_as_the_record_grows() {
     let curves: [fn(f64) -> f64; 2] = [|u| u - 0.5 * u.powi(3), |u| u * u + 0.3 * u];

@@ -73,12 +73,16 @@ pub fn minimise(
     };
     let problem = variables.minimise(sum(cost));
     let outcome = match solver {
-        Solver::Simplex => {
-            problem.using(microlp).with_all(rows).solve().map(|found| values(&|x| found.value(x)))
-        }
-        Solver::InteriorPoint => {
-            problem.using(clarabel).with_all(rows).solve().map(|found| values(&|x| found.value(x)))
-        }
+        Solver::Simplex => problem
+            .using(microlp)
+            .with_all(rows)
+            .solve()
+            .map(|optimum| values(&|x| optimum.value(x))),
+        Solver::InteriorPoint => problem
+            .using(clarabel)
+            .with_all(rows)
+            .solve()
+            .map(|optimum| values(&|x| optimum.value(x))),
     };
     outcome.map_err(|error| {
         if error == ResolutionError::Infeasible { LpError::Infeasible } else { LpError::Failed }
@@ -148,7 +152,8 @@ mod tests {
 
     #[test]
     fn only_the_optimal_vertex_is_certified() {
-        let (cost, lower) = ([1.0, 1.0], [0.0; 2]);
+        let cost = [1.0, 1.0];
+        let lower = [0.0; 2];
         let rows =
             [Constraint::at_least(vec![1.0, 2.0], 2.0), Constraint::at_least(vec![3.0, 1.0], 3.0)];
         let x = minimise(Solver::Simplex, &cost, &lower, &rows).unwrap();

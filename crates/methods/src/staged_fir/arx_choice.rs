@@ -31,7 +31,8 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
     let minima_of = |j: usize| {
         local_minima(size, |direction| {
             let of_output = |i: usize| {
-                let (order, lag) = (orders[i * size + j], lags[i * size + j]);
+                let order = orders[i * size + j];
+                let lag = lags[i * size + j];
                 recursion(&element(q, i, direction), order, lag).0 / scales[i]
             };
             (0..size).map(of_output).sum()
@@ -43,8 +44,8 @@ pub fn choose(method: &StagedFir, q: &[Matrix]) -> Result<Matrix, FitError> {
     let choices = minima.iter().map(|minima| minima.iter().collect()).collect::<Vec<Vec<_>>>();
     let scored = grid_points(&choices).into_iter().filter_map(|columns| {
         let matrix = from_columns(&columns.iter().map(|column| &column.0).collect::<Vec<_>>());
-        let (cost, volume) =
-            (columns.iter().map(|column| column.1).sum::<f64>(), matrix.determinant().abs());
+        let cost = columns.iter().map(|column| column.1).sum::<f64>();
+        let volume = matrix.determinant().abs();
         // The searches place a minimum no better than this.
         let p = with_unit_diagonal(&inverse(&matrix).ok().filter(|_| volume > 1e-5)?);
         Some(((cost + 1e-9) / volume, p))
@@ -67,8 +68,8 @@ pub fn element(q: &[Matrix], output: usize, direction: &[f64]) -> Vec<f64> {
     q.iter().map(tap).collect()
 }
 
-/// Eqs. (24) and (25): the norm of what is left of h beyond `last_lag`, once its own past has explained it;
-/// and the factor by which that recursion multiplies white noise in h.
+/// Eqs. (24) and (25): the norm of what is left of h beyond `last_lag`, once its own past has
+/// explained it; and the factor by which that recursion multiplies white noise in h.
 pub fn recursion(h: &[f64], order: usize, last_lag: usize) -> (f64, f64) {
     let first = last_lag + 1;
     let tail = from_columns(&[&h[first..]]);
@@ -113,9 +114,9 @@ pub fn local_minima(size: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<Direction>
         (on_face(face, &rest), cost)
     });
     let mut minima: Vec<Direction> = Vec::new();
-    for found in refined {
-        if minima.iter().all(|known| dot(&known.0, &found.0).abs() < 1.0 - 1e-8) {
-            minima.push(found);
+    for minimum in refined {
+        if minima.iter().all(|known| dot(&known.0, &minimum.0).abs() < 1.0 - 1e-8) {
+            minima.push(minimum);
         }
     }
     minima.sort_by(|a, b| a.1.total_cmp(&b.1));

@@ -1,7 +1,9 @@
-//! The search that follows eq. (26): orders and delays are raised until the residual is small enough.
+//! The search that follows eq. (26): orders and delays are raised until the residual is small
+//! enough.
 //!
-//! A column of H is Q times a direction. In most directions each response is a sum of several elements, and so
-//! of high order. The plant's own columns are the directions in which the orders are lowest.
+//! A column of H is Q times a direction. In most directions each response is a sum of several
+//! elements, and so of high order. The plant's own columns are the directions in which the orders
+//! are lowest.
 
 use blockid_core::estimator::FitError;
 use blockid_core::numeric::{dot, from_columns};
@@ -34,7 +36,8 @@ struct Search<'a> {
 
 /// The orders of each element of H, row by row.
 pub fn search(q: &StageResponse, tolerance: Option<f64>) -> Result<Vec<Orders>, FitError> {
-    let (taps, size) = (&q.response.taps, q.residuals.len());
+    let taps = &q.response.taps;
+    let size = q.residuals.len();
     let search =
         Search { q, tolerance, sizes: (0..size).map(|i| response_size(taps, i)).collect() };
     let mut columns: Vec<(Vec<f64>, Vec<Orders>)> = Vec::new();
@@ -67,14 +70,15 @@ pub fn search(q: &StageResponse, tolerance: Option<f64>) -> Result<Vec<Orders>, 
         });
     }
 
-    // The search cannot tell which inner signal is which, so each goes to the stage that it is most like.
-    let mut placed = Vec::new();
+    // The search cannot tell which inner signal is which, so each goes to the stage that it is most
+    // like.
+    let mut positioned = Vec::new();
     for stage in 0..size {
         let weight = |place: &usize| taken[*place].0[stage].abs();
         let nearest = (0..taken.len()).max_by(|a, b| weight(a).total_cmp(&weight(b)));
-        placed.push(taken.remove(nearest.unwrap_or(0)).1);
+        positioned.push(taken.remove(nearest.unwrap_or(0)).1);
     }
-    Ok((0..size * size).map(|place| placed[place % size][place / size]).collect())
+    Ok((0..size * size).map(|place| positioned[place % size][place / size]).collect())
 }
 
 impl Search<'_> {
@@ -95,20 +99,21 @@ impl Search<'_> {
 
     /// Every direction in which some output's response comes nearest to some recursion.
     fn directions(&self) -> Vec<Vec<f64>> {
-        let (taps, mut found) = (&self.q.response.taps, Vec::new());
+        let taps = &self.q.response.taps;
+        let mut candidates = Vec::new();
         for output in 0..self.sizes.len() {
             let delay = self.delay(output, taps.iter().map(|tap| tap.row(output).amax()));
             for Orders { order, zeros, .. } in self.candidates(delay) {
                 let cost = |x: &[f64]| recursion(&element(taps, output, x), order, delay + zeros).0;
-                found.extend(local_minima(self.sizes.len(), cost).into_iter().map(|x| x.0));
+                candidates.extend(local_minima(self.sizes.len(), cost).into_iter().map(|x| x.0));
             }
         }
-        found
+        candidates
     }
 
     fn fits(&self, output: usize, direction: &[f64], orders: Orders) -> bool {
-        let (h, last) =
-            (element(&self.q.response.taps, output, direction), orders.delay + orders.zeros);
+        let h = element(&self.q.response.taps, output, direction);
+        let last = orders.delay + orders.zeros;
         let (residual, gain) = recursion(&h, orders.order, last);
         let of_noise =
             SLACK * gain * self.q.tap_error(output) * ((h.len() - last - 1) as f64).sqrt();

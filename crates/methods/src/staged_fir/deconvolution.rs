@@ -1,5 +1,5 @@
-//! Solves the block convolution y = H ∗ v, eq. (15), by least squares. Filtering y by H⁻¹ would diverge where
-//! H has a zero outside the unit circle, as in the paper's Example 1.
+//! Solves the block convolution y = H ∗ v, eq. (15), by least squares. Filtering y by H⁻¹ would
+//! diverge where H has a zero outside the unit circle, as in the paper's Example 1.
 
 use blockid_core::numeric::normal_equations::solve_by_correction;
 use blockid_core::numeric::{Matrix, dot};
@@ -14,8 +14,8 @@ pub struct Visits {
 /// The inner signals of each of `count` grid points in turn. `None` if they are not determined.
 pub fn deconvolve(taps: &[Matrix], records: &[Visits], count: usize) -> Option<Vec<f64>> {
     let size = taps[0].ncols();
-    // The response to each inner signal, lag by lag and output by output. The columns of Φ in eq. (14) are
-    // shifts of these, so ΦᵀΦ needs only their correlations.
+    // The response to each inner signal, lag by lag and output by output. The columns of Φ in eq.
+    // (14) are shifts of these, so ΦᵀΦ needs only their correlations.
     let responses: Vec<Vec<f64>> = (0..size)
         .map(|j| taps.iter().flat_map(|tap| tap.column(j).data.into_slice()).copied().collect())
         .collect();
@@ -28,8 +28,9 @@ pub fn deconvolve(taps: &[Matrix], records: &[Visits], count: usize) -> Option<V
         for (place, (k, first)) in points.iter().enumerate() {
             for (later, second) in points[place..].iter().take_while(|x| x.0 - k < taps.len()) {
                 for (a, b) in (0..size * size).map(|entry| (entry / size, entry % size)) {
-                    let (i, j, overlap) =
-                        (first * size + a, second * size + b, correlations[later - k][(a, b)]);
+                    let i = first * size + a;
+                    let j = second * size + b;
+                    let overlap = correlations[later - k][(a, b)];
                     gram[(i, j)] += overlap;
                     if later > k {
                         gram[(j, i)] += overlap;

@@ -17,7 +17,8 @@ use crate::fir::ImpulseResponse;
 const MOST_UNKNOWNS: usize = 4000;
 
 pub struct InnerSignal {
-    /// One row for each distinct input other than rest, where the inner signal is zero by definition.
+    /// One row for each distinct input other than rest, where the inner signal is zero by
+    /// definition.
     points: Matrix,
     values: Matrix,
     rest: Vec<f64>,
@@ -42,7 +43,8 @@ impl Stages<'_> {
         method: &StagedFir,
     ) -> Result<InnerSignal, FitError> {
         let size = self.rest.len();
-        let (mut index, mut points) = (HashMap::new(), Vec::new());
+        let mut index = HashMap::new();
+        let mut points = Vec::new();
         for point in
             self.grids.iter().flat_map(|grid| (0..grid.samples()).map(|k| grid.inputs().sample(k)))
         {
@@ -52,14 +54,16 @@ impl Stages<'_> {
             }
         }
         if points.is_empty() || points.len() > MOST_UNKNOWNS {
-            let (count, most) = (index.len(), MOST_UNKNOWNS / size);
+            let count = index.len();
+            let most = MOST_UNKNOWNS / size;
             let reason = format!(
                 "the grid has {count} points other than rest; staged-fir takes 1 to {most}"
             );
             return Err(FitError::Unsuitable { reason });
         }
 
-        let (weights, filter) = (self.output_weights(), &method.prefilter);
+        let weights = self.output_weights();
+        let filter = &method.prefilter;
         // One row for each lag, and one column for each entry of H.
         let entries = Matrix::from_fn(h.taps.len(), size * size, |lag, entry| {
             weights[entry % size] * h.taps[lag][entry]
@@ -105,7 +109,8 @@ impl InnerSignal {
         }
     }
 
-    /// Eq. (17). Eq. (16) prints only the terms of the highest degree; all degrees from 1 are needed.
+    /// Eq. (17). Eq. (16) prints only the terms of the highest degree; all degrees from 1 are
+    /// needed.
     fn polynomial(&self, degree: usize, levels: &[Vec<f64>]) -> Result<Block, FitError> {
         let away = |(levels, rest): (&Vec<f64>, &f64)| {
             levels.iter().filter(|level| *level != rest).count()
@@ -119,7 +124,8 @@ impl InnerSignal {
         }
         let scaling = Block::from(Affine::scaling(&self.rest, &self.points));
         let exponents = Polynomial::monomials(levels.len(), degree);
-        let (samples, parameters) = (self.points.nrows(), exponents.len());
+        let samples = self.points.nrows();
+        let parameters = exponents.len();
         if samples < parameters {
             return Err(FitError::TooFewSamples { samples, parameters });
         }

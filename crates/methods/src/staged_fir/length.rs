@@ -1,7 +1,7 @@
 //! The choice of L, which the paper leaves to its reader.
 //!
-//! Lags that hold only noise are costly, because the deconvolution amplifies them. The grid records show
-//! that far better than the stages, whose signals are small.
+//! Lags that hold only noise are costly, because the deconvolution amplifies them. The grid records
+//! show that far better than the stages, whose signals are small.
 
 use blockid_core::data::Start;
 use blockid_core::estimator::FitError;
@@ -13,7 +13,8 @@ use super::stages::{StageResponse, Stages};
 const LOOSEST: f64 = 2.0;
 
 impl Stages<'_> {
-    /// Of `longest` and a series of shorter responses, that whose model best reproduces the grid records.
+    /// The response, among `longest` and a series of shorter ones, whose model best reproduces the
+    /// grid records.
     pub(super) fn best_length(
         &self,
         method: &StagedFir,
@@ -27,7 +28,8 @@ impl Stages<'_> {
             }
             _ => 2,
         };
-        let (limits, mut length) = (longest.residuals.clone(), longest.response.taps.len());
+        let limits = longest.residuals.clone();
+        let mut length = longest.response.taps.len();
         let mut best = (self.grid_error(method, &longest), longest);
         // A grid that cannot take the polynomial gives no verdict, and then the longest stands.
         while best.0.is_finite() && length * 6 / 7 >= fewest {
@@ -44,13 +46,14 @@ impl Stages<'_> {
         Ok(best.1)
     }
 
-    /// The sum of the squared free-run errors, with each output relative to its spread. The map is a
-    /// polynomial, since a table would reproduce a single grid whatever the length.
+    /// The sum of the squared free-run errors, with each output relative to its spread. The map is
+    /// a polynomial, since a table would reproduce a single grid whatever the length.
     fn grid_error(&self, method: &StagedFir, q: &StageResponse) -> f64 {
         let inner = self.inner_signal(&q.response, method);
         let map = inner.and_then(|inner| inner.static_map(StaticForm::Polynomial, method.degree));
         let Ok(map) = map else { return f64::INFINITY };
-        let (model, weights) = (map.then(q.response.block()), self.output_weights());
+        let model = map.then(q.response.block());
+        let weights = self.output_weights();
         let errors = self.grids.iter().map(|grid| {
             let missed = &grid.outputs().0 - model.respond(&grid.inputs().0, Start::Rest);
             missed.map_with_location(|_, i, error| weights[i] * error).norm_squared()

@@ -21,7 +21,8 @@ impl StagedFir {
         if self.mixing != Mixing::ArxSearch {
             return Ok((self.choose_p(&q.response.taps)?, Vec::new()));
         }
-        let (elements, size) = (arx_search::search(q, self.arx_tolerance)?, q.residuals.len());
+        let elements = arx_search::search(q, self.arx_tolerance)?;
+        let size = q.residuals.len();
         let (orders, lags) = elements.iter().map(|e| (e.order, e.delay + e.zeros)).unzip();
         let known = self.clone().arx_orders(orders).arx_lags(lags);
         let named = elements.iter().enumerate().flat_map(|(place, element)| {
@@ -32,7 +33,7 @@ impl StagedFir {
         Ok((known.choose_p(&q.response.taps)?, named.collect()))
     }
 
-    /// For the orders as they are set.
+    /// Chooses P for the orders as they are set.
     #[doc(hidden)]
     pub fn choose_p(&self, q: &[Matrix]) -> Result<Matrix, FitError> {
         let size = q[0].nrows();

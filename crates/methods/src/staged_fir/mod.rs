@@ -43,8 +43,8 @@ impl StagedFir {
         let (p, mut choices) = self.mixing_of(&q)?;
         choices
             .extend(self.length.is_none().then(|| ("length".into(), q.response.taps.len() as f64)));
-        let (inner, inverse) =
-            (stages.inner_signal(&q.response, self)?.mixed(&p), unit_diagonal::inverse(&p)?);
+        let inner = stages.inner_signal(&q.response, self)?.mixed(&p);
+        let inverse = unit_diagonal::inverse(&p)?;
         let taps = q.response.taps.iter().map(|tap| tap * &inverse).collect();
         let h = ImpulseResponse { taps, offset: q.response.offset };
         let entry = |(i, j)| (format!("p{}{}", i + 1, j + 1), p[(i, j)]);

@@ -6,7 +6,8 @@ use blockid_core::estimator::FitError;
 use blockid_core::numeric::roots::convolve;
 use blockid_core::numeric::{Columns, Matrix, from_columns};
 
-/// Each column convolved in full, so it grows by the filter's memory. An empty filter changes nothing.
+/// Each column convolved in full, so it grows by the filter's memory. An empty filter changes
+/// nothing.
 pub fn convolved(filter: &[f64], signals: &Matrix) -> Matrix {
     if filter.is_empty() {
         return signals.clone();

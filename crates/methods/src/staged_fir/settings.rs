@@ -37,14 +37,15 @@ settings! {
     ///
     /// It needs as many outputs as inputs, and records that each begin at rest: one for each input,
     /// in which that input alone switches between its rest value and one other level
-    /// ([`staged`](blockid_core::data::excitation::staged)), and at least one that visits a grid of inputs
-    /// and then rests ([`shuffled_grid`](blockid_core::data::excitation::shuffled_grid)). Repeats of the grid in other
-    /// orders are solved together.
+    /// ([`staged`](blockid_core::data::excitation::staged)), and at least one that visits a grid of
+    /// inputs and then rests ([`shuffled_grid`](blockid_core::data::excitation::shuffled_grid)).
+    /// Repeats of the grid in other orders are solved together.
     ///
     /// Inner signals are scaled so that stage j moves inner signal j by 1. The fit's parameters are
     /// the off-diagonal entries of P.
     pub struct StagedFir {
-        /// Lags of the impulse response; auto takes the number that best reproduces the grid records.
+        /// Lags of the impulse response; auto takes the number that best reproduces the grid
+        /// records.
         length: Option<usize> = None => 2..=2000,
         /// How P is chosen: decoupled, dominant, frequency, arx, arx-search or given.
         mixing: Mixing = Mixing::Decoupled,
@@ -64,16 +65,17 @@ settings! {
         weights: Vec<f64> = vec![1.0] => 0.0..=1e12,
         /// For mixing=frequency, ω of eq. (22) in radians a sample.
         frequency: f64 = 0.0 => 0.0..=3.15,
-        /// For mixing=frequency, give each ratio the sign of its real part; eq. (22) takes magnitudes.
+        /// For mixing=frequency, give each ratio the sign of its real part; eq. (22) takes
+        /// magnitudes.
         signed: bool = false,
-        /// For mixing=arx-search, the residual allowed, as a share of an output's impulse responses; auto
-        /// takes it from the noise.
+        /// For mixing=arx-search, the residual allowed, as a share of an output's impulse
+        /// responses; auto takes it from the noise.
         arx_tolerance: Option<f64> = None => 0.0..=1.0,
-        /// Coefficients of a filter against noise, from lag 0: 1,2,1 smooths, and 1,-0.8 whitens noise
-        /// with a pole at 0.8.
+        /// Coefficients of a filter against noise, from lag 0: 1,2,1 smooths, and 1,-0.8 whitens
+        /// noise with a pole at 0.8.
         prefilter: Vec<f64> = Vec::new(),
-        /// Filter the inputs' side of each regression too; false filters the measurements alone, so that
-        /// the filter stays in the model.
+        /// Filter the inputs' side of each regression too; false filters the measurements alone, so
+        /// that the filter stays in the model.
         prefilter_inputs: bool = true,
     }
 }

@@ -28,7 +28,8 @@ pub struct StageResponse {
 }
 
 impl StageResponse {
-    /// The standard error of one output's taps, for white noise and an input that is on half the time.
+    /// The standard error of one output's taps, for white noise and an input that is on half the
+    /// time.
     pub(super) fn tap_error(&self, output: usize) -> f64 {
         2.0 * self.residuals[output] / ((self.samples - self.response.taps.len()) as f64).sqrt()
     }
@@ -107,7 +108,7 @@ impl<'a> Stages<'a> {
         self.stages.iter().map(Record::samples).min().unwrap_or(0)
     }
 
-    /// With the method's length, or with the best one.
+    /// The impulse response, with the method's length, or with the best one.
     pub fn impulse_response(&self, method: &StagedFir) -> Result<StageResponse, FitError> {
         let shortest = self.shortest_stage();
         let final_rest = |grid: &&Record| {
@@ -143,7 +144,8 @@ impl<'a> Stages<'a> {
         method: &StagedFir,
         length: usize,
     ) -> Result<StageResponse, FitError> {
-        let (filter, samples) = (&method.prefilter, self.shortest_stage());
+        let filter = &method.prefilter;
+        let samples = self.shortest_stage();
         if !filter.is_empty()
             && (filter.len() + length > samples || filter.iter().all(|c| *c == 0.0))
         {

@@ -132,8 +132,8 @@ fn what_cannot_be_fitted_is_declined_with_the_reason() {
 
 /// Example 1 as the paper runs it, with `delay` samples more of delay.
 fn example_1(noise: Noise, delay: usize, repeats: usize, seed: u64) -> Vec<Record> {
-    let (mut inputs, stream) =
-        (staged(8, &[0.0; 2], &[1.0; 2]).unwrap(), &mut Seed(seed).stream("run", 0));
+    let mut inputs = staged(8, &[0.0; 2], &[1.0; 2]).unwrap();
+    let stream = &mut Seed(seed).stream("run", 0);
     inputs.extend(shuffled_grid(&[(-2.0, 2.0); 2], 13, &[0.0; 2], 59, repeats, stream).unwrap());
     let run = |u: &Signals| {
         let clean = JengExample1.simulate(u, 1.0).unwrap();
@@ -160,10 +160,11 @@ fn the_search_finds_the_orders_the_delay_and_p_of_example_1() {
     let method = StagedFir::default().mixing(Mixing::ArxSearch).length(Some(50));
     for (noise, delay, within) in [(0.0, 0, 1e-3), (0.0, 3, 1e-3), (0.02, 2, 0.03)] {
         let fit = method.fit(&example_1(Noise::Uniform(noise), delay, 1, 1), Seed(0)).unwrap();
-        let found: Vec<usize> = fit.choices.iter().map(|choice| choice.1 as usize).collect();
+        let chosen: Vec<usize> = fit.choices.iter().map(|choice| choice.1 as usize).collect();
         let d = delay + 1;
-        // With the inner signals exchanged, which the data cannot tell: p = (2, 1) becomes (1, 1/2).
-        assert_eq!(found, [1, 0, d, 2, 1, d, 2, 1, d, 1, 1, d], "{noise}");
+        // With the inner signals exchanged, which the data cannot tell: p = (2, 1) becomes (1,
+        // 1/2).
+        assert_eq!(chosen, [1, 0, d, 2, 1, d, 2, 1, d, 1, 1, d], "{noise}");
         assert!((values(&fit)[0] - 1.0).abs().max((values(&fit)[1] - 0.5).abs()) < within);
         assert_eq!(fit.findings, [blockid_core::estimator::Finding::OrdersSearched]);
     }
@@ -229,7 +230,8 @@ fn a_prefilter_on_both_sides_keeps_an_exact_fit_exact_and_one_on_the_outputs_doe
 
 #[test]
 fn whitening_repeats_and_a_chosen_length_each_lower_the_error() {
-    let (fixed, white) = (StagedFir::default().offset(false).length(Some(40)), Noise::Uniform(0.2));
+    let fixed = StagedFir::default().offset(false).length(Some(40));
+    let white = Noise::Uniform(0.2);
     let error = example_1_error(&fixed, white, 1);
     assert!(example_1_error(&fixed, white, 4) < 0.7 * error);
     assert!(example_1_error(&fixed.clone().length(None), white, 1) < 0.8 * error);

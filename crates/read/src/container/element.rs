@@ -54,7 +54,8 @@ impl Element {
                 _ => Cell::of_text(&codes.filter_map(char::from_u32).collect::<String>()),
             };
         }
-        let (bits, spare) = (self.bits(bytes), 64 - 8 * self.width);
+        let bits = self.bits(bytes);
+        let spare = 64 - 8 * self.width;
         let signed = (bits << spare) as i64 >> spare;
         match (self.form, self.width) {
             (Form::Float, 2) => Cell::Number(half::f16::from_bits(bits as u16).to_f64()),
@@ -72,8 +73,8 @@ impl Element {
         }
     }
 
-    /// The array whose elements begin `size` bytes apart, as they do in a field of records. `None` if the bytes are
-    /// too few.
+    /// The array whose elements begin `size` bytes apart, as they do in a field of records. `None`
+    /// if the bytes are too few.
     pub fn array(
         self,
         bytes: &[u8],

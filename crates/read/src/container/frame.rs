@@ -15,7 +15,7 @@ pub enum Values {
     Durations(Vec<i64>),
     /// They are read as the cells of a text file are.
     Texts(Vec<String>),
-    /// Of a type that is not read.
+    /// A column of a type that is not read.
     Other,
 }
 

@@ -1,4 +1,5 @@
-//! HDF5, and MATLAB's version 7.3, which is HDF5 with its dimensions reversed and a class on each variable.
+//! HDF5, and MATLAB's version 7.3, which is HDF5 with its dimensions reversed and a class on each
+//! variable.
 
 use std::collections::HashMap;
 
@@ -86,10 +87,12 @@ impl Walk {
             Some(class) if class != "struct" => return Ok(Node::object(class)),
             _ => {}
         }
-        let (mut fields, mut listed) = (Vec::new(), Vec::new());
+        let mut fields = Vec::new();
+        let mut listed = Vec::new();
         for name in group.datasets().map_err(damaged)? {
             let dataset = group.dataset(&name).map_err(damaged)?;
-            // A field of an array of structures has a reference for each element, and no class of its own.
+            // A field of an array of structures has a reference for each element, and no class of
+            // its own.
             let is_listed = self.is_matlab
                 && text(&dataset.attrs().unwrap_or_default(), &["MATLAB_class"]).is_none();
             match self.dataset(&dataset, depth + 1)? {
@@ -128,8 +131,8 @@ impl Walk {
     }
 
     fn dataset(&mut self, dataset: &Dataset, depth: usize) -> Result<Node, ReadError> {
-        let (attributes, kind) =
-            (dataset.attrs().unwrap_or_default(), dataset.datatype().map_err(damaged)?);
+        let attributes = dataset.attrs().unwrap_or_default();
+        let kind = dataset.datatype().map_err(damaged)?;
         let mut shape: Vec<usize> =
             dataset.shape().map_err(damaged)?.into_iter().map(|length| length as usize).collect();
         let class = text(&attributes, &["MATLAB_class"]).unwrap_or_default();
@@ -159,8 +162,8 @@ impl Walk {
         if self.is_matlab {
             shape.reverse();
         }
-        let (is_matlab, cut_short) =
-            (self.is_matlab, || ReadError::damaged(NAME)("a variable is cut short"));
+        let is_matlab = self.is_matlab;
+        let cut_short = || ReadError::damaged(NAME)("a variable is cut short");
         let array = |bytes: &[u8], kind: &Datatype| match element(kind) {
             Some(element) => {
                 let form = if class == "logical" { Form::Bool } else { element.form };

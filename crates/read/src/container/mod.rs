@@ -29,7 +29,8 @@ struct Form {
     read: fn(&Source) -> Result<Sheet, ReadError>,
 }
 
-/// A file's first bytes tell its form, whatever it is called. Only MATLAB's level 4 and text have no mark.
+/// A file's first bytes tell its form, whatever it is called. Only MATLAB's level 4 and text have
+/// no mark.
 const FORMS: &[Form] = &[
     Form {
         name: packed::GZIP,
@@ -79,7 +80,9 @@ impl Source<'_> {
 
     /// Reads in pieces, so that input past a limit is refused without reading the rest.
     fn load(&self, mut from: impl Read, size: u64) -> Result<Vec<u8>, ReadError> {
-        let (mut bytes, mut line, mut is_text) = (Vec::with_capacity(size as usize), 0, None);
+        let mut bytes = Vec::with_capacity(size as usize);
+        let mut line = 0;
+        let mut is_text = None;
         loop {
             let read = (&mut from).take(LONGEST_LINE as u64).read_to_end(&mut bytes)?;
             if read == 0 {
@@ -88,8 +91,8 @@ impl Source<'_> {
             if bytes.len() as u64 > LARGEST_FILE {
                 return Err(too_large(if self.is_unpacked { "unpacked, " } else { "" }));
             }
-            let (piece, ends_line) =
-                (&bytes[bytes.len() - read..], |byte: &u8| matches!(byte, b'\n' | b'\r'));
+            let piece = &bytes[bytes.len() - read..];
+            let ends_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
             let longest = line + piece.iter().position(ends_line).unwrap_or(read);
             line = piece.iter().rposition(ends_line).map_or(longest, |last| read - last - 1);
             if longest > LONGEST_LINE
@@ -119,8 +122,8 @@ impl Source<'_> {
 
 /// With `is_preference`, a workbook that lacks `worksheet` is read as if none were named.
 pub fn open(path: &Path, worksheet: Option<&str>, is_preference: bool) -> Result<Sheet, ReadError> {
-    let (file, name) =
-        (File::open(path)?, path.file_name().unwrap_or_default().to_string_lossy().to_lowercase());
+    let file = File::open(path)?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let size = Some(file.metadata()?.len())
         .filter(|size| *size <= LARGEST_FILE)
         .ok_or_else(|| too_large(""))?;

@@ -82,15 +82,16 @@ fn node(mut bytes: &[u8], budget: &mut Budget) -> Result<Node, ReadError> {
         }
     };
     let DType::Record(fields) = &kind else { return array(&kind, 0) };
-    let (mut found, mut offset) = (Vec::new(), 0usize);
+    let mut members = Vec::new();
+    let mut offset = 0usize;
     for field in fields {
         // A field without a name is padding.
         if !field.name.is_empty() {
-            found.push((field.name.clone(), array(&field.dtype, offset)?));
+            members.push((field.name.clone(), array(&field.dtype, offset)?));
         }
         offset = offset.saturating_add(field.dtype.num_bytes().unwrap_or(0));
     }
-    Ok(Node::Fields(found))
+    Ok(Node::Fields(members))
 }
 
 pub fn read(source: &Source) -> Result<Sheet, ReadError> {

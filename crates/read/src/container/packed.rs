@@ -10,7 +10,8 @@ use crate::{ReadError, Sheet};
 pub const GZIP: &str = "gzip file";
 pub const ZIP: &str = "workbook or zip archive";
 
-/// Past so many bytes, a stream is measured before it is kept, so that one which is too large takes no memory.
+/// Past so many bytes, a stream is measured before it is kept, so that one which is too large takes
+/// no memory.
 const TRUSTED: u64 = 1 << 26;
 
 fn unpacked<R: Read>(
@@ -56,7 +57,8 @@ pub fn zip(source: &Source) -> Result<Sheet, ReadError> {
     let mut members = Vec::new();
     for index in 0..archive.len() {
         let mut member = archive.by_index(index).map_err(ReadError::damaged(ZIP))?;
-        let (name, size) = (String::from_utf8_lossy(member.name_raw()).into_owned(), member.size());
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+        let size = member.size();
         if std::io::copy(&mut (&mut member).take(size + 1), &mut std::io::sink())
             .map_err(ReadError::damaged(ZIP))?
             != size

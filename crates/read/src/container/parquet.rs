@@ -1,5 +1,5 @@
-//! Parquet, column by column, so that one of an odd type costs only itself. It is read below Polars' frames,
-//! which would need a build with every type.
+//! Parquet, column by column, so that one of an odd type costs only itself. It is read below
+//! Polars' frames, which would need a build with every type.
 
 use std::io::Cursor;
 
@@ -135,8 +135,8 @@ fn column(bytes: &[u8], groups: &[RowGroupMetadata], field: &Field) -> Result<Co
 pub fn read(source: &Source) -> Result<Sheet, ReadError> {
     let metadata =
         read_metadata(&mut Cursor::new(source.bytes)).map_err(ReadError::damaged(NAME))?;
-    let (schema, groups) =
-        (infer_schema(&metadata).map_err(ReadError::damaged(NAME))?, &metadata.row_groups);
+    let schema = infer_schema(&metadata).map_err(ReadError::damaged(NAME))?;
+    let groups = &metadata.row_groups;
     let total = |size: fn(&RowGroupMetadata) -> usize| {
         groups.iter().map(size).fold(0, usize::saturating_add)
     };

@@ -2,19 +2,19 @@
 
 use crate::ReadError;
 
-/// In bytes, packed or unpacked.
+/// The size of the largest file, in bytes, packed or unpacked.
 pub const LARGEST_FILE: u64 = 1 << 30;
 
 pub const LONGEST_LINE: usize = 1 << 20;
 
-/// As many doubles as the largest file could hold.
+/// The most cells of a table: as many doubles as the largest file could hold.
 const MOST_CELLS: usize = 1 << 27;
 
 /// A file's bytes, with what the user asked for.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub(super) bytes: &'a [u8],
-    /// In lower case.
+    /// The file's name, in lower case.
     pub(super) name: &'a str,
     pub(super) worksheet: Option<&'a str>,
     /// Whether another sheet will do if that one is not there.

@@ -25,7 +25,8 @@ type Cells = Vec<((u32, u32), Cell)>;
 /// calamine's own conversion rounds to 1 ms, and adds a day to anything below 60.
 fn stamp(time: &ExcelDateTime) -> Cell {
     const DAYS_TO_1970: i32 = 25_569;
-    let (serial, (year, ..)) = (time.as_f64(), time.to_ymd_hms_milli());
+    let serial = time.as_f64();
+    let (year, ..) = time.to_ymd_hms_milli();
     // No log is from before 1927, so a smaller number is a time of day or a duration.
     if time.is_duration() || serial < 10_000.0 {
         return Cell::Time(Stamp::elapsed((serial * 86_400e6).round() * 1e-6));
@@ -80,7 +81,8 @@ fn sheet_of(cells: Cells) -> Result<Sheet, ReadError> {
     grid.finish(DecimalMark::Point, footer.len())
 }
 
-/// The sheet that was asked for, or else the first visible one with more than a few rows of numbers.
+/// The sheet that was asked for, or else the first visible one with more than a few rows of
+/// numbers.
 fn choose<'a, Book: Reader<Bytes<'a>>>(
     source: &Source,
     mut book: Book,
@@ -140,8 +142,8 @@ fn whole_range<'a, Book: Reader<Bytes<'a>, Error: std::fmt::Display>>(
 /// A program that writes formulas without computing them stores nothing, or zero for every one.
 fn xlsx_cells(book: &mut Xlsx<Bytes>, name: &str) -> Result<Cells, ReadError> {
     let mut reader = book.worksheet_cells_reader(name).map_err(ReadError::damaged(NAME))?;
-    let (mut cells, mut formulas) =
-        (Cells::new(), std::collections::HashMap::<u32, Option<Vec<usize>>>::new());
+    let mut cells = Cells::new();
+    let mut formulas = std::collections::HashMap::<u32, Option<Vec<usize>>>::new();
     while let Some(cell) = reader.next_cell_with_formula().map_err(ReadError::damaged(NAME))? {
         let value = typed(&cell.value.into());
         let is_blank = matches!(value, Cell::Missing | Cell::Number(0.0));
@@ -178,10 +180,13 @@ pub fn xlsb(source: &Source) -> Result<Sheet, ReadError> {
     )
 }
 
-/// The cells up to the last filled row and column of each sheet. A cell or a row may say that it is repeated a
-/// million times, and calamine makes room for them all.
+/// The cells up to the last filled row and column of each sheet. A cell or a row may say that it is
+/// repeated a million times, and calamine makes room for them all.
 fn ods_cells(content: &str) -> usize {
-    let (mut total, mut rows, mut columns, mut filled) = (0usize, 0usize, 0usize, (0, 0));
+    let mut total = 0usize;
+    let mut rows = 0usize;
+    let mut columns = 0usize;
+    let mut filled = (0, 0);
     for tag in content.split('<') {
         let repeats = || {
             let count =

@@ -6,14 +6,15 @@ mod timing;
 use std::path::{Path, PathBuf};
 
 use blockid_core::data::{Record, Signals, Start};
-use blockid_core::model::{Model, Reading};
+use blockid_core::model::{FileDefaults, Model};
 pub use survey::{Survey, Timeline};
 
 use super::error::unusable;
 use super::roles::{self, File, Role, Signal};
 use super::{Columns, Gaps, ReadError, Sheet, Stretch, TimeUnit, container};
 
-/// How files are to be read. With no options it takes the columns `t`, `u1`, `u2`, … and `y1`, `y2`, ….
+/// How files are to be read. With no options it takes the columns `t`, `u1`, `u2`, … and `y1`,
+/// `y2`, ….
 #[derive(Debug, Clone, Default)]
 pub struct Reader {
     columns: Columns,
@@ -30,7 +31,8 @@ pub struct Reader {
 pub struct Log {
     /// Where they came from.
     pub files: Vec<PathBuf>,
-    /// There are several only after a break in time. Their sample time is in seconds if the file states its unit.
+    /// There are several only after a break in time. Their sample time is in seconds if the file
+    /// states its unit.
     pub records: Vec<Record>,
     /// The names of the inputs.
     pub inputs: Vec<String>,
@@ -39,7 +41,7 @@ pub struct Log {
     /// What had to be assumed or left out, in sentences.
     pub notes: Vec<String>,
     #[doc(hidden)]
-    pub reading: Reading,
+    pub reading: FileDefaults,
     /// The records' unit of time, in that of the file.
     #[doc(hidden)]
     pub scale: f64,
@@ -49,26 +51,27 @@ pub struct Log {
 pub struct Drive {
     pub inputs: Signals,
     pub window: Signals,
-    /// As the file gives them.
+    /// The instants, as the file gives them.
     pub instants: Vec<f64>,
     pub dt: f64,
     pub notes: Vec<String>,
 }
 
 impl Log {
-    /// The model with these names, and with how its files are read, which then serves [`Reader::for_model`].
+    /// The model with these names, and with how its files are read, which then serves
+    /// [`Reader::for_model`].
     pub fn label(&self, model: Model) -> Result<Model, ReadError> {
         let mut model = model.named(self.inputs.clone(), self.outputs.clone())?;
         model.origin.reading = Some(self.reading.clone());
         Ok(model)
     }
 
-    /// Whether a name of the other's stands in another place here, as when positions were given and the
-    /// files order their columns differently.
+    /// Whether a name of the other's stands in another place here, as when positions were given and
+    /// the files order their columns differently.
     #[doc(hidden)]
     pub fn is_shuffled(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|log| [&log.inputs[..], &log.outputs].concat());
-        own.iter().zip(&others).any(|(name, expected)| name != expected && others.contains(name))
+        let [names, others] = [self, other].map(|log| [&log.inputs[..], &log.outputs].concat());
+        names.iter().zip(&others).any(|(name, expected)| name != expected && others.contains(name))
     }
 
     #[doc(hidden)]
@@ -76,7 +79,7 @@ impl Log {
         self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(" + ")
     }
 
-    /// Without this input.
+    /// Leaves out this input.
     #[doc(hidden)]
     pub fn drop_input(&mut self, j: usize) -> Result<(), ReadError> {
         for record in &mut self.records {
@@ -97,7 +100,7 @@ fn texts(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
 }
 
 impl Reader {
-    /// With no options.
+    /// A reader with no options.
     pub fn new() -> Self {
         Self::default()
     }
@@ -151,7 +154,8 @@ impl Reader {
         self
     }
 
-    /// Only the rows from this time on: a value of the time column, a span such as `90s`, or a time stamp.
+    /// Only the rows from this time on: a value of the time column, a span such as `90s`, or a time
+    /// stamp.
     #[must_use]
     pub fn from(mut self, time: &str) -> Self {
         self.stretch.from = Some(time.into());
@@ -178,7 +182,8 @@ impl Reader {
         self
     }
 
-    /// Takes the columns, the sheet and the time that this model was fitted with, wherever no option says otherwise.
+    /// Takes the columns, the sheet and the time that this model was fitted with, wherever no
+    /// option says otherwise.
     #[must_use]
     pub fn for_model(self, model: &Model) -> Self {
         Self { model: Some(model.clone()), ..self }
@@ -194,13 +199,14 @@ impl Reader {
         if self.columns.from_rest { Start::Rest } else { Start::Steady }
     }
 
-    fn reading(&self) -> Option<&Reading> {
+    fn reading(&self) -> Option<&FileDefaults> {
         self.model.as_ref()?.origin.reading.as_ref()
     }
 
     /// A file's columns, before any has a role.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Sheet, ReadError> {
-        let (path, given) = (path.as_ref(), self.columns.sheet.as_deref());
+        let path = path.as_ref();
+        let given = self.columns.sheet.as_deref();
         let remembered = self.reading().and_then(|reading| reading.sheet.as_deref());
         let mut sheet = container::open(path, given.or(remembered), given.is_none())
             .map_err(ReadError::in_file(path))?;
@@ -213,7 +219,8 @@ impl Reader {
         Ok(sheet)
     }
 
-    /// Each file is a run of its own; but if none holds every role, they are joined by time into one.
+    /// Each file is a run of its own; but if none holds every role, they are joined by time into
+    /// one.
     pub fn read(&self, paths: &[impl AsRef<Path>]) -> Result<Vec<Log>, ReadError> {
         let sheets = paths.iter().map(|path| self.open(path)).collect::<Result<Vec<_>, _>>()?;
         self.logs(&paths.iter().map(AsRef::as_ref).zip(&sheets).collect::<Vec<_>>())
@@ -333,8 +340,8 @@ impl Reader {
             .sheet
             .as_ref()
             .and(signals.iter().find_map(|signal| signal.file.sheet.worksheet.clone()));
-        let (reading, outputs) =
-            (Reading { sheet, units, ..timed.reading }, inputs.split_off(count));
+        let reading = FileDefaults { sheet, units, ..timed.reading };
+        let outputs = inputs.split_off(count);
         Ok(Log { files, records, inputs, outputs, notes, reading, scale: timed.scale })
     }
 
@@ -350,25 +357,26 @@ impl Reader {
         let mut read = || {
             let files = [File { path, sheet }];
             let mut signals = self.pick(&files, Role::Input, &mut notes)?;
-            let found = signals.len();
-            if let Some(expected) = count.filter(|count| *count != found) {
-                return Err(roles::miscounted(Role::Input, found, expected));
+            let count_read = signals.len();
+            if let Some(expected) = count.filter(|count| *count != count_read) {
+                return Err(roles::miscounted(Role::Input, count_read, expected));
             }
             if window > 0 {
                 signals.extend(self.pick(&files, Role::Output, &mut notes)?);
             }
-            self.timed(&signals, window, &mut notes).map(|timed| (timed, found))
+            self.timed(&signals, window, &mut notes).map(|timed| (timed, count_read))
         };
-        let (mut timed, found) = read().map_err(ReadError::in_file(path))?;
+        let (mut timed, count_read) = read().map_err(ReadError::in_file(path))?;
         notes.extend(
             (self.columns.sheet.is_some() && sheet.worksheet.is_none()).then(|| NO_WORKBOOK.into()),
         );
         let run = timed.runs.remove(0);
-        let outputs = run
-            .values
-            .view((0, found), (window.min(run.values.nrows()), run.values.ncols() - found));
-        let (inputs, window) =
-            (Signals(run.values.columns(0, found).into()), Signals(outputs.into()));
+        let outputs = run.values.view(
+            (0, count_read),
+            (window.min(run.values.nrows()), run.values.ncols() - count_read),
+        );
+        let inputs = Signals(run.values.columns(0, count_read).into());
+        let window = Signals(outputs.into());
         let instants = if timed.is_counted {
             run.instants.into_iter().map(super::time::tidy).collect()
         } else {

@@ -46,30 +46,28 @@ impl Reader {
                 sheet.columns[*place].values().len(),
             )
         };
-        let (mut survey, mut timelines) = (
-            Survey {
-                timelines: Vec::new(),
-                bases: Vec::new(),
-                zero: None,
-                notes: sheet.notes.clone(),
-            },
-            Vec::new(),
-        );
+        let mut survey = Survey {
+            timelines: Vec::new(),
+            bases: Vec::new(),
+            zero: None,
+            notes: sheet.notes.clone(),
+        };
+        let mut timelines = Vec::new();
         let mut first_instant = None;
         for (i, first) in places
             .iter()
             .enumerate()
             .filter(|(i, place)| places[..*i].iter().all(|other| kin(other) != kin(place)))
         {
-            let (own, rows) = kin(first);
+            let (kin_column, rows) = kin(first);
             let group: Vec<usize> =
                 places[i..].iter().copied().filter(|place| kin(place) == kin(first)).collect();
             let meant: Vec<usize> = group
                 .iter()
                 .copied()
-                .filter(
-                    |place| if own.is_some() { !is_owned(place) } else { signals.contains(place) },
-                )
+                .filter(|place| {
+                    if kin_column.is_some() { !is_owned(place) } else { signals.contains(place) }
+                })
                 .collect();
             let mut notes = Vec::new();
             let clock = match self.clock(sheet, &meant, rows, &mut notes) {
@@ -82,10 +80,8 @@ impl Reader {
             let (mut kept, mut times): (Vec<usize>, Vec<f64>) =
                 (0..rows).map(|row| (row, row as f64)).unzip();
             if let Some(clock) = &clock {
-                let (bounds, scale) = (
-                    Bounds::of(&self.stretch, clock)?,
-                    clock.unit.map_or(1.0, |unit| unit.seconds()),
-                );
+                let bounds = Bounds::of(&self.stretch, clock)?;
+                let scale = clock.unit.map_or(1.0, |unit| unit.seconds());
                 kept = clock.rows(|_| true, &mut notes)?;
                 kept.retain(|row| bounds.hold(clock.instants[*row]));
                 let start = clock.origin.seconds();
@@ -100,7 +96,7 @@ impl Reader {
                     kept.iter().map(|row| clock.instants[*row] * scale + (start - zero)).collect();
                 let of = meant
                     .iter()
-                    .filter(|_| own.is_some())
+                    .filter(|_| kin_column.is_some())
                     .map(|place| sheet.columns[*place].name.clone())
                     .collect();
                 survey.bases.extend(
@@ -116,7 +112,7 @@ impl Reader {
                 let is_time = clock
                     .as_ref()
                     .and_then(|clock| clock.column)
-                    .is_some_and(|own| std::ptr::eq(own, column));
+                    .is_some_and(|kin_column| std::ptr::eq(kin_column, column));
                 timelines.push((
                     place,
                     Timeline { column, times: times.clone(), rows: kept.clone(), is_time },

@@ -2,7 +2,7 @@
 
 use blockid_core::common::text::significant;
 use blockid_core::data::{DataError, same_sample_time};
-use blockid_core::model::{Model, Reading};
+use blockid_core::model::{FileDefaults, Model};
 use blockid_core::numeric::Matrix;
 
 use super::Reader;
@@ -19,7 +19,7 @@ pub struct Timed {
     pub scale: f64,
     /// Whether their instants are computed, and not the file's own.
     pub is_counted: bool,
-    pub reading: Reading,
+    pub reading: FileDefaults,
 }
 
 impl Reader {
@@ -37,8 +37,8 @@ impl Reader {
         }
     }
 
-    /// The sample time that rows are taken to have if their clock will not do. A model that was fitted by a time
-    /// column gives none.
+    /// The sample time that rows are taken to have if their clock will not do. A model that was
+    /// fitted by a time column gives none.
     fn fallback(&self) -> Option<f64> {
         self.columns.dt.or(self.asked().model_dt.filter(|_| self.asked().remembered.is_none()))
     }
@@ -53,23 +53,24 @@ impl Reader {
     ) -> Result<Clock<'a>, ReadError> {
         let asked = self.asked();
         let named = asked.column.map(|pick| sheet.picked(pick)).transpose()?;
-        // A time that the user names prevails over a signal's own, unless it is another signal's own.
+        // A time that the user names prevails over a signal's own, unless it is another signal's
+        // own.
         let is_anothers = |named: usize| {
-            sheet.placed < sheet.columns.len()
+            sheet.stored_columns < sheet.columns.len()
                 || sheet.columns.iter().any(|column| column.clock == Some(named))
         };
-        let own = places
+        let clock_place = places
             .first()
             .and_then(|place| sheet.columns[*place].clock)
             .filter(|_| named.is_none_or(is_anothers));
-        let standing = if sheet.placed < sheet.columns.len() || self.fallback().is_none() {
+        let standing = if sheet.stored_columns < sheet.columns.len() || self.fallback().is_none() {
             Standing::Certain
         } else {
             Standing::Likely
         };
-        if let Some((place, standing)) = own.map_or_else(
+        if let Some((place, standing)) = clock_place.map_or_else(
             || Clock::find(sheet, asked, places, (!places.is_empty()).then_some(rows)),
-            |own| Ok(Some((own, standing))),
+            |clock_place| Ok(Some((clock_place, standing))),
         )? {
             let shadowed = asked.column.and_then(|pick| {
                 Some((pick, sheet.at_position(pick).filter(|other| Some(*other) != named)?))
@@ -86,7 +87,7 @@ impl Reader {
                     .rows(
                         |row| {
                             is_empty(row)
-                                || own.is_some()
+                                || clock_place.is_some()
                                 || clock.column.is_some_and(|column| column.is_empty_at(row))
                         },
                         &mut Vec::new(),
@@ -117,7 +118,8 @@ impl Reader {
                 pair[0] + usual
             )
         }));
-        // A sample time that is given is in the unit of the model's files, if it is not the model's own.
+        // A sample time that is given is in the unit of the model's files, if it is not the model's
+        // own.
         let remembered = asked
             .remembered
             .and_then(|(_, unit)| unit)
@@ -131,10 +133,8 @@ impl Reader {
 
     /// `--dt` is in the clock's own unit, or else in seconds if that is what agrees with the clock.
     fn known(&self, clock: &Clock) -> Known {
-        let (scale, step) = (
-            clock.unit.map_or(1.0, TimeUnit::seconds),
-            usual_step(&clock.instants[..clock.instants.len().min(1000)]),
-        );
+        let scale = clock.unit.map_or(1.0, TimeUnit::seconds);
+        let step = usual_step(&clock.instants[..clock.instants.len().min(1000)]);
         let is_seconds = |dt: f64| step.is_some_and(|(step, _)| same_sample_time(dt / scale, step));
         let in_seconds =
             self.reading().is_some_and(|reading| reading.in_seconds) && !clock.is_unit_remembered;
@@ -147,7 +147,8 @@ impl Reader {
         }
     }
 
-    /// Seconds, if the unit is known. But a plant keeps the file's unit, and so does a model that has it.
+    /// Seconds, if the unit is known. But a plant keeps the file's unit, and so does a model that
+    /// has it.
     fn scale(&self, clock: &Clock, dt: f64) -> f64 {
         let seconds = clock.unit.map_or(1.0, TimeUnit::seconds);
         let Some(of_model) = self.asked().model_dt else {
@@ -169,7 +170,8 @@ impl Reader {
         roles::check(signals)?;
         let (mut clocks, mut of_signal): (Vec<Clock>, Vec<usize>) = Default::default();
         for (i, signal) in signals.iter().enumerate() {
-            let (sheet, column) = (signal.file.sheet, signal.column());
+            let sheet = signal.file.sheet;
+            let column = signal.column();
             let shares =
                 |other: &Signal| other.is_in(sheet) && other.column().clock == column.clock;
             if let Some(earlier) = signals[..i].iter().position(shares) {
@@ -187,11 +189,12 @@ impl Reader {
                 );
                 of_signal.push(clocks.len() - 1);
             }
-            let (found, expected) = (column.values().len(), clocks[of_signal[i]].instants.len());
-            if found != expected && (signal.role == Role::Input || window == usize::MAX) {
+            let actual = column.values().len();
+            let expected = clocks[of_signal[i]].instants.len();
+            if actual != expected && (signal.role == Role::Input || window == usize::MAX) {
                 return Err(ReadError::in_file(signal.file.path)(roles::unequal_length(
                     &column.name,
-                    found,
+                    actual,
                     expected,
                 )));
             }
@@ -233,7 +236,8 @@ impl Reader {
                 || ((other.unit, other.origin) == (clock.unit, clock.origin)
                     && bits(other) == bits(clock))
         };
-        // An input with many empty cells was logged more slowly than the rows; one with a few has lost values.
+        // An input with many empty cells was logged more slowly than the rows; one with a few has
+        // lost values.
         let is_slow = |signal: &Signal| {
             let rows = signal.column().values().len();
             let empty = (0..rows)
@@ -244,14 +248,17 @@ impl Reader {
                 .count();
             signal.role == Role::Input && empty >= 4 && 5 * empty >= 2 * rows && !is_counted(clock)
         };
-        let (bounds, known) = (Bounds::of(&self.stretch, clock)?, self.known(clock));
+        let bounds = Bounds::of(&self.stretch, clock)?;
+        let known = self.known(clock);
         let (runs, is_overruled) = if clocks.iter().all(is_alike) && !signals.iter().any(is_slow) {
             notes.extend((clocks.len() > 1 && clocks.iter().any(is_counted)).then(|| {
                 "some signals have no time of their own, so they are joined row by row".into()
             }));
             self.row_by_row(signals, clock, bounds, window, notes)?
-        } else if let Some((signal, _)) =
-            signals.iter().zip(of_signal).find(|(_, own)| is_counted(&clocks[**own]))
+        } else if let Some((signal, _)) = signals
+            .iter()
+            .zip(of_signal)
+            .find(|(_, clock_place)| is_counted(&clocks[**clock_place]))
         {
             return unusable(format!(
                 "`{}` has no time, and another number of rows than the other signals, so they cannot be joined",
@@ -259,13 +266,16 @@ impl Reader {
             ));
         } else {
             let mut tracks = Vec::new();
-            for (signal, clock) in signals.iter().zip(of_signal.iter().map(|own| &clocks[*own])) {
+            for (signal, clock) in
+                signals.iter().zip(of_signal.iter().map(|clock_place| &clocks[*clock_place]))
+            {
                 let is_empty = |row: usize| signal.column().is_empty_at(row);
                 let mut rows =
                     clock.rows(is_empty, notes).map_err(ReadError::in_file(signal.file.path))?;
                 rows.retain(|row| !is_empty(*row));
                 notes.extend(signal.statuses(rows.iter().copied()));
-                let (name, is_input) = (&*signal.column().name, signal.role == Role::Input);
+                let name = &*signal.column().name;
+                let is_input = signal.role == Role::Input;
                 tracks.push(Track {
                     name,
                     is_input,
@@ -277,17 +287,17 @@ impl Reader {
             (join(&tracks, bounds, known.given.or(known.of_model), self.gaps, notes)?, false)
         };
 
-        // Beside a sample time that is given, a time that is only guessed at is neither remembered, nor the one that
-        // `simulate` prints. Stamps are a surer guess, and yield only to --dt.
-        let prints_own = clock.column.is_some_and(|column| match clock.standing {
-            Standing::Certain => true,
-            _ if clock.has_stamps() => self.columns.dt.is_none(),
-            _ => self.fallback().is_none(),
-        });
-        let (dt, name) = (
-            runs[0].dt,
-            clock.column.filter(|_| prints_own && !is_overruled).map(|column| column.name.clone()),
-        );
+        // Beside a sample time that is given, a time that is only guessed at is neither remembered,
+        // nor the one that `simulate` prints. Stamps are a surer guess, and yield only to --dt.
+        let keeps_name = clock.column.is_some()
+            && match clock.standing {
+                Standing::Certain => true,
+                _ if clock.has_stamps() => self.columns.dt.is_none(),
+                _ => self.fallback().is_none(),
+            };
+        let dt = runs[0].dt;
+        let name =
+            clock.column.filter(|_| keeps_name && !is_overruled).map(|column| column.name.clone());
         let scale = if is_overruled { 1.0 } else { self.scale(clock, dt) };
         match clock.unit.filter(|unit| *unit != TimeUnit::SECOND && !is_overruled) {
             Some(unit) if scale != 1.0 => notes.push(format!(
@@ -305,17 +315,17 @@ impl Reader {
         // A stamp has no unit to remember, unless it was read as minutes and seconds.
         let unit =
             clock.unit.filter(|_| in_seconds && (!clock.has_stamps() || clock.counts_minutes));
-        let reading = Reading {
+        let reading = FileDefaults {
             time_column: name,
             time_unit: unit.map(|unit| unit.to_string()),
             in_seconds,
-            ..Reading::default()
+            ..FileDefaults::default()
         };
         let recount = |run: Run| Run {
             instants: (0..run.instants.len()).map(|k| k as f64 * run.dt).collect(),
             ..run
         };
-        let runs = if prints_own || clock.column.is_none() {
+        let runs = if keeps_name || clock.column.is_none() {
             runs
         } else {
             runs.into_iter().map(recount).collect()
@@ -323,12 +333,12 @@ impl Reader {
         Ok(Timed {
             runs,
             scale,
-            is_counted: !prints_own || is_overruled || clocks.len() > 1,
+            is_counted: !keeps_name || is_overruled || clocks.len() > 1,
             reading,
         })
     }
 
-    /// With whether the clock was overruled.
+    /// The signals row by row, and whether the clock was overruled.
     fn row_by_row(
         &self,
         signals: &[Signal],
@@ -371,28 +381,27 @@ impl Reader {
             inputs,
         };
         if clock.standing == Standing::Counted {
-            let (dt, instants) = (
-                self.columns.dt.or(self.asked().model_dt).unwrap_or(1.0),
-                table.rows.iter().map(|row| clock.instants[*row]).collect(),
-            );
+            let dt = self.columns.dt.or(self.asked().model_dt).unwrap_or(1.0);
+            let instants = table.rows.iter().map(|row| clock.instants[*row]).collect();
             return Ok((vec![Run { instants, ..table.counted(dt) }], false));
         }
-        // A clock that is only guessed at yields to a sample time that is given. So it does to that of a model which
-        // was fitted without one, unless it is of stamps that plainly say otherwise.
+        // A clock that is only guessed at yields to a sample time that is given. So it does to that
+        // of a model which was fitted without one, unless it is of stamps that plainly say
+        // otherwise.
         let Some(dt) = self.fallback().filter(|_| clock.standing != Standing::Certain) else {
             return Ok((table.runs(self.known(clock), self.gaps, notes)?, false));
         };
-        let (spare, mut own) =
-            (Rows { rows: table.rows.clone(), values: table.values.clone(), ..table }, Vec::new());
-        let is_plain = clock.standing == Standing::Stamped && dt != 1.0;
+        let spare = Rows { rows: table.rows.clone(), values: table.values.clone(), ..table };
+        let mut of_clock = Vec::new();
+        let is_stamped = clock.standing == Standing::Stamped && dt != 1.0;
         let agrees = |run: &Run| {
             self.columns.dt.is_some()
-                || is_plain
+                || is_stamped
                 || same_sample_time(run.dt * self.scale(clock, run.dt), dt)
         };
-        let why = match table.runs(self.known(clock), self.gaps, &mut own) {
+        let why = match table.runs(self.known(clock), self.gaps, &mut of_clock) {
             Ok(runs) if agrees(&runs[0]) => {
-                notes.extend(own);
+                notes.extend(of_clock);
                 return Ok((runs, false));
             }
             Ok(runs) => format!("its step is {}", runs[0].dt),

@@ -74,7 +74,7 @@ pub fn switch(word: &str) -> Option<bool> {
 
 pub struct Row {
     pub line: usize,
-    /// Without the empty cells at the end.
+    /// The cells, without the empty cells at the end.
     pub cells: Vec<Cell>,
     /// The number of cells with those.
     pub width: usize,

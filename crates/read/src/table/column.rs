@@ -45,25 +45,25 @@ pub struct Column {
     pub(super) lines: Option<Vec<u32>>,
     pub(crate) unread: Option<String>,
     values: Vec<f64>,
-    /// By row. A word is a place in the vocabulary.
+    /// The time stamps, by row. A word is a place in the vocabulary.
     pub(crate) stamps: Vec<(u32, Stamp)>,
     pub(super) words: Vec<(u32, u32)>,
     pub(super) vocabulary: Vec<String>,
     places: HashMap<String, u32>,
     switches: usize,
-    /// For a point and for a comma: whether a cell proves it to be the decimal mark, and the rows such as `1,250`
-    /// that have it.
+    /// For a point and for a comma: whether a cell proves it to be the decimal mark, and the rows
+    /// such as `1,250` that have it.
     proven: [bool; 2],
     ambiguous: [Vec<u32>; 2],
 }
 
 impl Column {
-    /// As the header has it, without a unit in brackets.
+    /// The name as the header has it, without a unit in brackets.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// As the file states it.
+    /// The unit as the file states it.
     pub fn unit(&self) -> Option<&str> {
         self.unit.as_deref()
     }
@@ -73,7 +73,8 @@ impl Column {
         &self.values
     }
 
-    /// What most of its cells hold. Words among numbers stand for missing values, however many they are.
+    /// What most of its cells hold. Words among numbers stand for missing values, however many they
+    /// are.
     pub fn kind(&self) -> Kind {
         let numbers = self.values.iter().filter(|value| !value.is_nan()).count();
         match self.stamps.first() {
@@ -194,14 +195,16 @@ impl Column {
         self.proven.map(|proven| proven && 2 * self.words.len() < self.values.len())
     }
 
-    /// Settles cells such as `1,250` by the decimal marks that other cells prove: first those of this column, then
-    /// those of the file, and last `usual`. One that stays ambiguous becomes a word that says so.
+    /// Settles cells such as `1,250` by the decimal marks that other cells prove: first those of
+    /// this column, then those of the file, and last `usual`. One that stays ambiguous becomes a
+    /// word that says so.
     pub(super) fn settle_marks(&mut self, of_file: [bool; 2], usual: DecimalMark) {
         let proven = if self.proven.contains(&true) { self.proven } else { of_file };
         for mark in [DecimalMark::Point, DecimalMark::Comma] {
-            let (own, rows) = (mark as usize, std::mem::take(&mut self.ambiguous[mark as usize]));
-            let is_decimal = match (proven[own], proven[1 - own]) {
-                (own, other) if own != other => Some(own),
+            let of_mark = mark as usize;
+            let rows = std::mem::take(&mut self.ambiguous[mark as usize]);
+            let is_decimal = match (proven[of_mark], proven[1 - of_mark]) {
+                (of_mark, other) if of_mark != other => Some(of_mark),
                 _ if mark == DecimalMark::Point && !self.proven[1] => Some(true),
                 (false, false) if mark == usual => Some(true),
                 _ => None,
@@ -219,7 +222,8 @@ impl Column {
         self.words.sort_unstable();
     }
 
-    /// On and off are 1 and 0, unless the column has other numbers, beside which they would be a status.
+    /// On and off are 1 and 0, unless the column has other numbers, beside which they would be a
+    /// status.
     pub(super) fn settle_switches(&mut self) {
         let states: Vec<Option<bool>> = self.vocabulary.iter().map(|word| switch(word)).collect();
         if states.iter().all(Option::is_none)
@@ -281,8 +285,8 @@ impl Column {
             && self.stamp_at(row).is_none()
     }
 
-    /// Why a cell that is not empty has no number, and whether it is a status such as `Bad Input`. Such a word
-    /// says that there is no value, where `12.5 V` is one that we cannot read.
+    /// Why a cell that is not empty has no number, and whether it is a status such as `Bad Input`.
+    /// Such a word says that there is no value, where `12.5 V` is one that we cannot read.
     pub(crate) fn fault_at(&self, row: usize) -> Option<(String, bool)> {
         if let Some(stamp) = self.stamp_at(row) {
             return Some((format!("`{stamp}` is a time, and not a number"), false));

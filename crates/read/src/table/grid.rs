@@ -48,8 +48,8 @@ impl Grid {
         repeats
     }
 
-    /// How many of these last rows, the last one first, are a summary or a closing remark: they begin with a word,
-    /// where the rows above begin with a time or a count.
+    /// How many of these last rows, the last one first, are a summary or a closing remark: they
+    /// begin with a word, where the rows above begin with a time or a count.
     pub fn footer(last: &[Row]) -> usize {
         let is_labelled = |row: &&Row| {
             row.cells.iter().find(|cell| **cell != Cell::Missing).is_some_and(Cell::is_word)

@@ -69,7 +69,8 @@ impl Body {
             && self.valued.iter().all(|j| named(j) || *j == 0)
     }
 
-    /// As `time,1,2`, or pandas' `,0,1`: a word or nothing above the time, and channels that count up.
+    /// Whether the row numbers the columns, as `time,1,2` or pandas' `,0,1` does: a word or nothing
+    /// above the time, and channels that count up.
     fn numbers_columns(&self, row: &Row) -> bool {
         let numbers: Vec<f64> = row.cells.iter().filter_map(Cell::number).collect();
         let counts_up = numbers.iter().all(|x| x.fract() == 0.0 && *x >= 0.0)
@@ -88,17 +89,21 @@ impl Body {
 }
 
 impl Header {
-    /// Reads the first rows of a file. `None` if they hold no numbers. Where spaces separate the cells, a name's
-    /// unit has become a cell of its own.
+    /// Reads the first rows of a file. `None` if they hold no numbers. Where spaces separate the
+    /// cells, a name's unit has become a cell of its own.
     pub fn find(rows: &[Row], by_spaces: bool) -> Option<Self> {
-        let plain: Vec<&Row> = rows.iter().filter(|row| !row.commented).collect();
-        let body = Body::of(&plain)?;
+        let uncommented: Vec<&Row> = rows.iter().filter(|row| !row.commented).collect();
+        let body = Body::of(&uncommented)?;
         // A preamble may hold a line of numbers too, so the data begin with a run of such lines.
-        let in_run = |i: &usize| plain[*i..].iter().take(2).all(|row| body.is_data(row));
-        let run = (0..plain.len()).find(in_run).or(plain.iter().position(|row| body.is_data(row)));
-        let mut run = run.or(plain.iter().position(|row| body.values(row) > 0))?;
-        run += usize::from(run == 0 && plain.len() > 1 && body.numbers_columns(plain[0]));
-        let (above, width) = (&plain[..run], plain[run].cells.len());
+        let in_run = |i: &usize| uncommented[*i..].iter().take(2).all(|row| body.is_data(row));
+        let run = (0..uncommented.len())
+            .find(in_run)
+            .or(uncommented.iter().position(|row| body.is_data(row)));
+        let mut run = run.or(uncommented.iter().position(|row| body.values(row) > 0))?;
+        run +=
+            usize::from(run == 0 && uncommented.len() > 1 && body.numbers_columns(uncommented[0]));
+        let above = &uncommented[..run];
+        let width = uncommented[run].cells.len();
 
         let heads = |i: usize| body.names_columns(above[i]) || body.numbers_columns(above[i]);
         let is_units = |i: usize| {
@@ -110,7 +115,8 @@ impl Header {
         };
         let is_header = |i: &usize| {
             let (i, row) = (*i, above[*i]);
-            // A text row amid numbers, or under an unmistakable header, is a bad row, to be reported.
+            // A text row amid numbers, or under an unmistakable header, is a bad row, to be
+            // reported.
             let amid_data =
                 i > 0 && body.is_data(above[i - 1]) && (0..i).any(|k| body.names_columns(above[k]));
             let under_header = i > 0
@@ -155,9 +161,9 @@ impl Header {
                     row.cell(0).is_word()
                         && !body.is_data(row)
                         && body.values(row) < body.valued.len()
-                        && row.line < plain[run].line
+                        && row.line < uncommented[run].line
                 };
-                let first = plain.iter().find(|row| {
+                let first = uncommented.iter().find(|row| {
                     body.values(row) > 0
                         && row.width >= width
                         && !(is_labelled(row) && states_a_fact(row))
@@ -171,7 +177,7 @@ impl Header {
                 )
             }
         };
-        headings.retain(|row| !by_spaces && row.cells.len() <= plain[run].width);
+        headings.retain(|row| !by_spaces && row.cells.len() <= uncommented[run].width);
         headings.splice(..0, names);
         headings.sort_by_key(|row| (!names_time_column(row), repeats_a_name(row)));
         let mut columns = headings.first().map_or_else(
@@ -180,7 +186,8 @@ impl Header {
         );
         headings.iter().skip(1).for_each(|row| add_aliases(&mut columns, row));
         let preamble = &rows[..rows.iter().take_while(|row| row.line < first_data_line).count()];
-        let (mut increment, time_unit) = (Increment::find(preamble), preamble::time_unit(preamble));
+        let mut increment = Increment::find(preamble);
+        let time_unit = preamble::time_unit(preamble);
         increment.iter_mut().for_each(|stated| stated.unit = stated.unit.or(time_unit));
         if let Some(time) = columns.first_mut().filter(|column| is_time(&column.name)) {
             time.unit = time.unit.take().or(time_unit.map(|unit| unit.to_string()));
@@ -230,8 +237,8 @@ fn add_aliases(columns: &mut [Column], row: &Row) {
             _ => {
                 let (alias, unit) = split_unit(&name);
                 column.aliases.push(alias.into());
-                let own = split_unit(&column.name).1;
-                column.unit = column.unit.take().or(own.or(unit).map(String::from));
+                let stated_unit = split_unit(&column.name).1;
+                column.unit = column.unit.take().or(stated_unit.or(unit).map(String::from));
             }
         }
     }
@@ -242,7 +249,7 @@ fn repeats_a_name(row: &Row) -> bool {
     !row.cells.iter().filter(|cell| cell.is_word()).all(|cell| seen.insert(cell.text()))
 }
 
-/// As a row of names does, and one of units does not.
+/// Whether the row names a time column, as a row of names does and one of units does not.
 fn names_time_column(row: &Row) -> bool {
     names_time(row) && row.cell(0).text().parse::<TimeUnit>().is_err()
 }

@@ -59,8 +59,10 @@ fn layout(columns: &[Column]) -> Option<(Vec<usize>, usize, usize)> {
     let varied: Vec<usize> =
         texts.into_iter().filter(|j| columns[*j].vocabulary.len() > 1).collect();
     let only = |places: &[usize]| if let [only] = places { Some(*only) } else { None };
-    let (named_tag, named_value) = (named(&varied, &TAG_NAMES), named(&rest, &VALUE_NAMES));
-    let (tag, value) = (named_tag.or(varied.first().copied())?, named_value.or(only(&rest))?);
+    let named_tag = named(&varied, &TAG_NAMES);
+    let named_value = named(&rest, &VALUE_NAMES);
+    let tag = named_tag.or(varied.first().copied())?;
+    let value = named_value.or(only(&rest))?;
     // A column such as the mode of a plant changes rarely, where tags take turns.
     let turns = columns[tag].words.windows(2).filter(|pair| pair[0].1 != pair[1].1).count();
     let is_long = named_tag.is_some()
@@ -68,7 +70,8 @@ fn layout(columns: &[Column]) -> Option<(Vec<usize>, usize, usize)> {
     (is_long && !times.is_empty()).then_some((times, tag, value))
 }
 
-/// If the sheet is a long table, adds a column for each tag, after its own times. The sheet's own columns stay.
+/// If the sheet is a long table, adds a column for each tag, after its own times. The sheet's own
+/// columns stay.
 pub fn spread(columns: &mut Vec<Column>, file_lines: &[u32], notes: &mut Vec<String>) {
     let Some((times, tag, value)) = layout(columns) else { return };
     let mut rows = vec![Vec::new(); columns[tag].vocabulary.len()];
@@ -93,8 +96,8 @@ pub fn spread(columns: &mut Vec<Column>, file_lines: &[u32], notes: &mut Vec<Str
             part.lines = Some(lines.clone());
             part
         };
-        let (clocks, mut values) =
-            (times.iter().map(|j| part(*j)).collect::<Vec<_>>(), part(value));
+        let clocks = times.iter().map(|j| part(*j)).collect::<Vec<_>>();
+        let mut values = part(value);
         values.name.clone_from(&columns[tag].vocabulary[place]);
         values.overwrite(rows.iter().enumerate().filter_map(|(k, row)| {
             let objection = |j: &usize| quality::objection(&columns[*j], *row as usize);

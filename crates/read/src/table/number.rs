@@ -39,18 +39,20 @@ pub fn parse(text: &str) -> Spelling {
     }
 }
 
-/// The plain number at the start of `bytes`, and its length. It gives what [`parse`] would, but in one pass. `None`
-/// is anything else, which is left to that.
+/// The plain number at the start of `bytes`, and its length. It gives what [`parse`] would, but in
+/// one pass. `None` is anything else, which is left to that.
 #[inline]
 pub fn leading(bytes: &[u8], comma_is_mark: bool) -> Option<(Spelling, usize)> {
     const POWERS: [f64; 23] = {
-        let (mut powers, mut i) = ([1.0; 23], 1);
+        let mut powers = [1.0; 23];
+        let mut i = 1;
         while i < powers.len() {
             (powers[i], i) = (10.0 * powers[i - 1], i + 1);
         }
         powers
     };
-    let (mut at, mut digits) = (usize::from(matches!(bytes.first(), Some(b'-' | b'+'))), 0u64);
+    let mut at = usize::from(matches!(bytes.first(), Some(b'-' | b'+')));
+    let mut digits = 0u64;
     let mut count_digits = |at: &mut usize| {
         let from = *at;
         while let Some(digit) =
@@ -60,7 +62,8 @@ pub fn leading(bytes: &[u8], comma_is_mark: bool) -> Option<(Spelling, usize)> {
         }
         *at - from
     };
-    let (first, whole) = (at, Some(count_digits(&mut at)).filter(|count| *count > 0)?);
+    let first = at;
+    let whole = Some(count_digits(&mut at)).filter(|count| *count > 0)?;
     let mark = match bytes.get(at) {
         Some(b'.') => Some(DecimalMark::Point),
         Some(b',') if comma_is_mark => Some(DecimalMark::Comma),
@@ -97,12 +100,13 @@ fn parse_ascii(text: &str) -> Spelling {
     let number =
         |text: &str, mark| finite(text).map_or(Spelling::Text, |x| Spelling::Number(x, mark));
     let Some(last) = text.rfind(['.', ',']) else { return number(text, None) };
-    let (whole, decimals) = (&text[..last], &text[last + 1..]);
-    let (mark, other_mark, own, other) = match text.as_bytes()[last] {
+    let whole = &text[..last];
+    let decimals = &text[last + 1..];
+    let (mark, other_mark, symbol, other) = match text.as_bytes()[last] {
         b'.' => (DecimalMark::Point, DecimalMark::Comma, '.', ','),
         _ => (DecimalMark::Comma, DecimalMark::Point, ',', '.'),
     };
-    if let Some(digits) = ungrouped(text, &[own]) {
+    if let Some(digits) = ungrouped(text, &[symbol]) {
         return match finite(&format!("{whole}.{decimals}")) {
             Some(value) => Spelling::Ambiguous { value, mark },
             None => number(&digits, Some(other_mark)),

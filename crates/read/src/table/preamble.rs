@@ -55,7 +55,7 @@ pub fn is_label(label: &str) -> bool {
     is_among(label, &STEPS) || is_among(label, &STARTS)
 }
 
-/// As oscilloscopes and LabVIEW state it, on a line of its own.
+/// The unit of time as oscilloscopes and LabVIEW state it, on a separate line.
 pub fn time_unit(rows: &[Row]) -> Option<TimeUnit> {
     rows.iter().find_map(|row| match (row.cell(0).text(), row.cell(1).text()) {
         ("X_Dimension", "Time") => Some(TimeUnit::SECOND),
@@ -124,7 +124,7 @@ impl Increment {
         facts
             .iter()
             .find_map(|(label, value, unit)| Self::of(label, *value, unit))
-            .map(|found| Self { start, ..found })
+            .map(|stated| Self { start, ..stated })
     }
 }
 

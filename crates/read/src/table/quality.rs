@@ -9,7 +9,7 @@ const NAMES: [&str; 4] = ["quality", "status", "validity", "questionable"];
 /// How a quality begins that disowns its value.
 const BAD: [&str; 7] = ["bad", "uncertain", "questionable", "invalid", "error", "fail", "fault"];
 
-/// By its name, or by holding `Good`.
+/// Whether the column tells a signal's quality, by its name or by holding `Good`.
 pub fn is_quality(column: &Column) -> bool {
     let name = column.name.to_lowercase();
     NAMES.iter().any(|known| name.contains(known))
@@ -27,7 +27,8 @@ pub fn objection(quality: &Column, row: usize) -> Option<&str> {
     is_bad(word).then_some(word).or(is_flag.then_some(&quality.name))
 }
 
-/// What a code means differs from one historian to the next, so rows with an unusual one are only counted.
+/// What a code means differs from one historian to the next, so rows with an unusual one are only
+/// counted.
 pub fn unusual_codes(quality: &Column) -> Option<String> {
     let mut counts = HashMap::<(Option<&str>, u64), usize>::new();
     for (row, code) in quality.values().iter().enumerate() {

@@ -16,7 +16,7 @@ pub struct Sheet {
     /// Those of the file, and after them any that were made from a long table.
     pub(crate) columns: Vec<Column>,
     /// How many of them have a position in the file.
-    pub(crate) placed: usize,
+    pub(crate) stored_columns: usize,
     /// The line of each row. Empty in a format without lines, whose rows count from 1.
     pub(crate) lines: Vec<u32>,
     /// A sample time that the file states beside its table.
@@ -27,11 +27,11 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// In the file's order. Of a long table, there is one for each tag instead.
+    /// The columns, in the file's order. Of a long table, there is one for each tag instead.
     pub fn columns(&self) -> impl Iterator<Item = &Column> {
-        let (own, made) = self.columns.split_at(self.placed);
+        let (in_file, made) = self.columns.split_at(self.stored_columns);
         let tags = made.iter().filter(|column| column.clock.is_some());
-        own.iter().filter(|_| made.is_empty()).chain(tags)
+        in_file.iter().filter(|_| made.is_empty()).chain(tags)
     }
 
     /// What had to be assumed or left out, in sentences.
@@ -50,7 +50,7 @@ impl Sheet {
         self.worksheet.as_deref()
     }
 
-    /// For a format without lines.
+    /// A sheet of these columns, for a format without lines.
     pub(crate) fn of_columns(columns: Vec<Column>) -> Result<Self, ReadError> {
         Self::new(columns, Vec::new(), DecimalMark::Point)
     }
@@ -66,7 +66,7 @@ impl Sheet {
         }
         let proven = [0, 1].map(|mark| columns.iter().any(|column| column.proves()[mark]));
         columns.iter_mut().for_each(|column| column.settle_marks(proven, usual));
-        let mut sheet = Self { placed: columns.len(), columns, lines, ..Self::default() };
+        let mut sheet = Self { stored_columns: columns.len(), columns, lines, ..Self::default() };
         sheet.take_units_from_names();
         sheet
             .columns
@@ -74,13 +74,13 @@ impl Sheet {
             .filter(|column| time::is_time(&column.name))
             .for_each(Column::settle_digits);
         long::spread(&mut sheet.columns, &sheet.lines, &mut sheet.notes);
-        if sheet.placed == sheet.columns.len() {
+        if sheet.stored_columns == sheet.columns.len() {
             let qualities = sheet.columns.iter().filter(|column| {
                 column.values().iter().all(|x| x.is_nan()) && quality::is_quality(column)
             });
             sheet.notes.extend(qualities.filter_map(quality::unheeded));
         }
-        time::pair_with_own_times(&mut sheet.columns[..sheet.placed]);
+        time::pair_with_own_times(&mut sheet.columns[..sheet.stored_columns]);
         sheet.columns.iter_mut().for_each(Column::settle_switches);
         Ok(sheet)
     }
@@ -101,20 +101,21 @@ impl Sheet {
 
     #[doc(hidden)]
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns[..self.placed]
+        self.columns[..self.stored_columns]
             .iter()
             .chain(self.columns().filter(|column| column.lines.is_some()))
             .map(Column::name)
     }
 
-    /// The place of the column with this name, with or without a unit, or else at this position from 1.
+    /// The place of the column with this name, with or without a unit, or else at this position
+    /// from 1.
     pub(crate) fn picked(&self, pick: &str) -> Result<usize, ReadError> {
         let (pick, bare) = (pick.trim(), split_unit(pick.trim()).0);
-        let found = self.named(pick)?.or(self.named(bare)?).or(self.at_position(pick));
-        if found.is_none() && self.names().any(|name| split_unit(name).0 == pick) {
+        let matched = self.named(pick)?.or(self.named(bare)?).or(self.at_position(pick));
+        if matched.is_none() && self.names().any(|name| split_unit(name).0 == pick) {
             return repeated(pick);
         }
-        found.ok_or_else(|| {
+        matched.ok_or_else(|| {
             let unknown = UnknownName::new("column", pick, self.names());
             match self.columns.iter().find_map(unread_remark) {
                 Some(remark) => ReadError::Unusable(format!("{unknown}; {remark}")),
@@ -125,11 +126,11 @@ impl Sheet {
 
     pub(crate) fn at_position(&self, pick: &str) -> Option<usize> {
         let position = pick.trim().trim_start_matches("column ").parse::<usize>().ok()?;
-        position.checked_sub(1).filter(|place| *place < self.placed)
+        position.checked_sub(1).filter(|place| *place < self.stored_columns)
     }
 
-    /// The first of these that any column has: the exact name (`t` and `T` may both be there), the name in another
-    /// letter case, an alias, and the last part of `structure.field`.
+    /// The first of these that any column has: the exact name (`t` and `T` may both be there), the
+    /// name in another letter case, an alias, and the last part of `structure.field`.
     pub(crate) fn named(&self, name: &str) -> Result<Option<usize>, ReadError> {
         let lower = name.to_lowercase();
         let field = |column: &Column| {
@@ -143,7 +144,8 @@ impl Sheet {
             &|column| field(column).is_some_and(|field| field.to_lowercase() == lower),
         ];
         // The times of a long table's tags have no names of their own.
-        let has_name = |place: &usize| *place < self.placed || self.columns[*place].clock.is_some();
+        let has_name =
+            |place: &usize| *place < self.stored_columns || self.columns[*place].clock.is_some();
         // A number is a position, unless it is a column's whole name.
         let tried = if name.parse::<usize>().is_ok() { 1 } else { tests.len() };
         for (round, test) in tests[..tried].iter().enumerate() {

@@ -1,6 +1,7 @@
 //! From the variables of a MATLAB, HDF5 or NumPy file to a sheet.
 //!
-//! A vector is a column under its own name, a matrix `u` gives `u1`, `u2`, …, and a field is `structure.field`.
+//! A vector is a column under its own name, a matrix `u` gives `u1`, `u2`, …, and a field is
+//! `structure.field`.
 
 use super::{Column, Increment, Sheet};
 use crate::ReadError;
@@ -39,8 +40,8 @@ impl Node {
         ))
     }
 
-    /// `column` makes the one at `first`, whose values are `stride` apart. The first dimension varies fastest if
-    /// `by_columns`. Samples run along the longer side.
+    /// `column` makes the one at `first`, whose values are `stride` apart. The first dimension
+    /// varies fastest if `by_columns`. Samples run along the longer side.
     pub fn array(
         shape: &[usize],
         by_columns: bool,
@@ -145,13 +146,15 @@ impl Flattened {
     }
 
     fn add_fields(&mut self, path: &str, fields: Vec<(String, Node)>) {
-        let (label, unit) = (text_in(&fields, &LABELS), text_in(&fields, &UNITS));
+        let label = text_in(&fields, &LABELS);
+        let unit = text_in(&fields, &UNITS);
         let data = field(&fields, &DATA).map(|(name, _)| name.clone()).filter(|_| !path.is_empty());
         // dSPACE has the times in X and the signals in Y.
         let has_axes = ["X", "Y"].iter().all(|axis| {
             fields.iter().any(|(name, node)| name == axis && !matches!(node, Node::Columns(_)))
         });
-        let (first, mut clocks) = (self.columns.len(), Vec::new());
+        let first = self.columns.len();
+        let mut clocks = Vec::new();
         for (name, node) in fields {
             let from = self.columns.len();
             self.add(&if path.is_empty() { name.clone() } else { format!("{path}.{name}") }, node);
@@ -190,16 +193,16 @@ pub fn sheet(root: Node) -> Result<Sheet, ReadError> {
     flattened.add("", root);
     let Flattened { columns, increment } = flattened;
     // Plain numbers come first, so that their positions do not depend on what else the file holds.
-    let mut placed: Vec<(usize, Column)> = columns.into_iter().enumerate().collect();
+    let mut in_order: Vec<(usize, Column)> = columns.into_iter().enumerate().collect();
     let is_listed = |column: &Column| {
         column.aliases.iter().chain([&column.name]).any(|name| name.contains('{'))
     };
-    placed.sort_by_key(|(_, column)| column.unread.is_some() || is_listed(column));
-    let mut places = vec![0; placed.len()];
-    placed.iter().enumerate().for_each(|(new, (old, _))| places[*old] = new);
+    in_order.sort_by_key(|(_, column)| column.unread.is_some() || is_listed(column));
+    let mut places = vec![0; in_order.len()];
+    in_order.iter().enumerate().for_each(|(new, (old, _))| places[*old] = new);
     let moved = |(_, mut column): (usize, Column)| {
         column.clock = column.clock.map(|old| places[old]);
         column
     };
-    Ok(Sheet { increment, ..Sheet::of_columns(placed.into_iter().map(moved).collect())? })
+    Ok(Sheet { increment, ..Sheet::of_columns(in_order.into_iter().map(moved).collect())? })
 }

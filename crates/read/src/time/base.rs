@@ -42,7 +42,8 @@ impl TimeBase {
         let mut rows = clock.rows(|_| true, notes).ok()?;
         rows.retain(|row| bounds.hold(clock.instants[*row]));
         let instants: Vec<f64> = rows.iter().map(|row| clock.instants[*row]).collect();
-        let (steps, step) = (steps(&instants), usual_step(&instants).map(|(step, _)| step));
+        let steps = steps(&instants);
+        let step = usual_step(&instants).map(|(step, _)| step);
         let usual = step.unwrap_or(f64::NAN);
         let off = |step: &f64| (step / usual - 1.0).abs();
         let count = |test: &dyn Fn(&f64) -> bool| steps.iter().filter(|step| test(step)).count();

@@ -29,7 +29,8 @@ pub enum Standing {
     Certain,
     /// It holds stamps, under a name that does not say time.
     Stamped,
-    /// By a likely name, or by a sample time that the file states beside its table.
+    /// The column is taken for the time by a likely name, or by a sample time that the file states
+    /// beside its table.
     Likely,
     /// The rows are only counted.
     Counted,
@@ -59,10 +60,11 @@ impl Origin {
 pub struct Clock<'a> {
     pub sheet: &'a Sheet,
     pub column: Option<&'a Column>,
-    /// If the column has only times of day.
+    /// The column of dates, if the time column has only times of day.
     pub dates: Option<&'a Column>,
     pub standing: Standing,
-    /// In the file's own unit; stamps are seconds from the first. NaN where a row has no time.
+    /// The instants, in the file's unit; stamps are seconds from the first. NaN where a row has no
+    /// time.
     pub instants: Vec<f64>,
     pub unit: Option<TimeUnit>,
     /// Whether the unit is only the model's.
@@ -70,7 +72,8 @@ pub struct Clock<'a> {
     /// Whether its stamps were read as minutes and seconds.
     pub counts_minutes: bool,
     pub origin: Origin,
-    /// The seconds by which the origin would move if day and month were exchanged, where the steps would not show it.
+    /// The seconds by which the origin would move if day and month were exchanged, where the steps
+    /// would not show it.
     pub twins: Vec<f64>,
     pub notes: Vec<String>,
 }
@@ -84,7 +87,7 @@ impl<'a> Clock<'a> {
         rows: Option<usize>,
     ) -> Result<Option<(usize, Standing)>, ReadError> {
         let columns = || {
-            sheet.columns[..sheet.placed]
+            sheet.columns[..sheet.stored_columns]
                 .iter()
                 .enumerate()
                 .filter(|(_, column)| !column.values().is_empty())
@@ -141,7 +144,7 @@ impl<'a> Clock<'a> {
             .or_else(|| Some((likely()?, Standing::Likely))))
     }
 
-    /// For rows without a time column: by what the file states, or else by `dt`.
+    /// A clock for rows without a time column. It goes by what the file states, or else by `dt`.
     pub fn counting(
         sheet: &'a Sheet,
         rows: usize,
@@ -195,8 +198,8 @@ impl<'a> Clock<'a> {
         }
         clock.instants = column.values().to_vec();
         let known = observed(&clock.instants[..clock.instants.len().min(1000)]);
-        let (stated, epoch) =
-            (asked.unit.or(names::unit_of(column)), TimeUnit::of_epoch(median(&known)));
+        let stated = asked.unit.or(names::unit_of(column));
+        let epoch = TimeUnit::of_epoch(median(&known));
         clock.unit = stated.or(epoch).or(remembered);
         clock.is_unit_remembered = stated.or(epoch).is_none() && remembered.is_some();
         if epoch.is_some() && clock.unit == epoch {
@@ -229,7 +232,8 @@ impl<'a> Clock<'a> {
         asked: Asked,
         remembered: Option<TimeUnit>,
     ) -> Result<(), ReadError> {
-        let (sheet, column) = (self.sheet, &self.sheet.columns[place]);
+        let sheet = self.sheet;
+        let column = &self.sheet.columns[place];
         // A date in a column of its own belongs to the time of day beside it.
         let is_dates = |other: &&Column| {
             other.kind() == Kind::Stamp
@@ -238,7 +242,7 @@ impl<'a> Clock<'a> {
         };
         let near = [place.wrapping_sub(1), place + 1]
             .into_iter()
-            .chain(0..sheet.placed)
+            .chain(0..sheet.stored_columns)
             .filter_map(|j| sheet.columns.get(j));
         self.dates = near.filter(|_| column.kind() == Kind::Duration).find(is_dates);
         let dates = self.dates;
@@ -294,7 +298,8 @@ impl<'a> Clock<'a> {
                 _ => {}
             }
         }
-        // Where day and month can be exchanged, the reading with the more even steps is the true one.
+        // Where day and month can be exchanged, the reading with the more even steps is the true
+        // one.
         let unevenness = |seconds: &[f64]| {
             Some(extent(&steps(seconds)))
                 .filter(|_| orders.len() > 1)
@@ -347,7 +352,8 @@ impl<'a> Clock<'a> {
     /// Some reports give the date only where it changes.
     fn dated(&self, row: usize, stamp: Stamp) -> Stamp {
         let before = self.dates.map(|dates| {
-            &dates.stamps[..dates.stamps.partition_point(|(own, _)| *own as usize <= row).max(1)]
+            &dates.stamps
+                [..dates.stamps.partition_point(|(date_row, _)| *date_row as usize <= row).max(1)]
         });
         before.and_then(<[_]>::last).map_or(stamp, |(_, date)| stamp.on_date_of(*date))
     }
@@ -394,7 +400,8 @@ impl<'a> Clock<'a> {
         })
     }
 
-    /// The rows that have a time, with the oldest first. A row without one may hold nothing that is used.
+    /// The rows that have a time, with the oldest first. A row without one may hold nothing that is
+    /// used.
     pub fn rows(
         &self,
         is_empty: impl Fn(usize) -> bool,
@@ -433,7 +440,8 @@ fn tidy_or_whole(value: f64) -> String {
     if value.abs() < 1e8 { tidy(value) } else { value }.to_string()
 }
 
-/// Undoes the fall of a clock that starts again after `period`, in whichever direction the rows run.
+/// Undoes the fall of a clock that starts again after `period`, in whichever direction the rows
+/// run.
 fn unwrap(seconds: &mut [f64], period: f64) {
     let direction = steps(seconds)
         .iter()

@@ -1,4 +1,5 @@
-//! Signals that were sampled at different instants, put on one grid: inputs are held, and outputs left missing.
+//! Signals that were sampled at different instants, put on one grid: inputs are held, and outputs
+//! left missing.
 
 use std::ops::Range;
 
@@ -12,8 +13,8 @@ use super::{Bounds, Clock, Gaps, JITTER, TimeUnit, nearest_to_zero, steps};
 use crate::ReadError;
 use crate::error::unusable;
 
-/// The share of an input's steps that must be even for it to have a rate, and of an output's. A historian drops
-/// many values of an output that hardly moves.
+/// The share of an input's steps that must be even for it to have a rate, and of an output's. A
+/// historian drops many values of an output that hardly moves.
 const EVEN: [f64; 2] = [0.75, 0.5];
 
 /// One signal on its own clock.
@@ -28,21 +29,22 @@ pub struct Track<'a> {
 }
 
 impl Track<'_> {
-    /// In the unit of `base`, and from its zero. A clock without a zone is taken to be in `zone`.
+    /// The instants in the unit of `base`, and from its zero. A clock without a zone is taken to be
+    /// in `zone`.
     fn instants(&self, base: &Clock, zone: i32) -> Result<Vec<f64>, ReadError> {
         let ahead = |clock: &Clock| if clock.has_zone() { 0.0 } else { f64::from(zone) };
         let shift = match (self.clock.origin, base.origin) {
             // Either may have begun before midnight.
-            (Origin::Day(own), Origin::Day(other)) => {
+            (Origin::Day(ours), Origin::Day(other)) => {
                 let middle = |clock: &Clock| {
                     let (first, last) = extent(&clock.instants);
                     first.midpoint(last)
                 };
-                let apart = own - other + middle(self.clock) - middle(base);
-                own - other - 86_400.0 * (apart / 86_400.0).round()
+                let apart = ours - other + middle(self.clock) - middle(base);
+                ours - other - 86_400.0 * (apart / 86_400.0).round()
             }
             (Origin::Date { .. }, Origin::Date { .. }) | (Origin::Unknown, Origin::Unknown) => {
-                let shifts = |own: f64| base.origins().map(move |other| own - other);
+                let shifts = |ours: f64| base.origins().map(move |other| ours - other);
                 nearest_to_zero(self.clock.origins().flat_map(shifts)) - ahead(self.clock)
                     + ahead(base)
             }
@@ -53,12 +55,14 @@ impl Track<'_> {
                 ));
             }
         };
-        let [own, other] =
+        let [ours, other] =
             [self.clock.unit, base.unit].map(|unit| unit.map_or(1.0, TimeUnit::seconds));
         let raw: Vec<f64> = self.rows.iter().map(|row| self.clock.instants[*row]).collect();
-        let (steps, (usual, regular)) = (steps(&raw), usual_step(&raw).unwrap_or_default());
+        let steps = steps(&raw);
+        let (usual, regular) = usual_step(&raw).unwrap_or_default();
         for (k, step) in steps.iter().enumerate() {
-            let (row, next) = (self.rows[k], self.rows[k + 1]);
+            let row = self.rows[k];
+            let next = self.rows[k + 1];
             let why = match *step {
                 step if (step < 0.0 || regular > 0.9)
                     && is_change_of_clocks(self.clock, row, step, usual) =>
@@ -82,7 +86,7 @@ impl Track<'_> {
                 ),
             ));
         }
-        Ok(raw.iter().map(|instant| instant * (own / other) + shift / other).collect())
+        Ok(raw.iter().map(|instant| instant * (ours / other) + shift / other).collect())
     }
 
     /// Unlike one that is logged when it changes, it repeats a value or has many even steps.
@@ -92,7 +96,8 @@ impl Track<'_> {
             || self.rows.windows(2).any(|pair| value(pair[0]) == value(pair[1]))
     }
 
-    /// Where an input that is sampled has no value for several steps: the span, and its ends as the file has them.
+    /// Where an input that is sampled has no value for several steps: the span, and its ends as the
+    /// file has them.
     fn outages(&self, times: &[f64]) -> Vec<(Range<f64>, String)> {
         let Some((usual, _)) = usual_step(times)
             .filter(|(_, even)| self.is_input && *even >= EVEN[1] && self.is_sampled(times))
@@ -108,7 +113,8 @@ impl Track<'_> {
     }
 }
 
-/// On the first track's clock. Unless `dt` is known, the grid is that of the fastest signal that has even steps.
+/// Puts the tracks on the first track's clock. Unless `dt` is known, the grid is that of the
+/// fastest signal that has even steps.
 pub fn join(
     tracks: &[Track],
     bounds: Bounds,
@@ -145,8 +151,8 @@ pub fn join(
     };
     let dt = dt.unwrap_or(step);
 
-    // Nothing is known of an input before its first value. After its last, one that is sampled is held for its
-    // longest step, and any other to the end.
+    // Nothing is known of an input before its first value. After its last, one that is sampled is
+    // held for its longest step, and any other to the end.
     let longest = |j: usize| extent(&steps(&times[j])).1.max(0.0);
     let ends = |is_input: bool| (0..tracks.len()).filter(move |j| tracks[*j].is_input == is_input);
     let span = |j: usize| (times[j][0], times[j][times[j].len() - 1]);
@@ -203,10 +209,8 @@ pub fn join(
     let values: Matrix =
         from_columns(&tracks.iter().zip(&times).map(column).collect::<Result<Vec<_>, _>>()?);
 
-    let (unit, number) =
-        (tracks[0].clock.unit.map_or(String::new(), |unit| format!(" {unit}")), |value| {
-            significant(value, 4)
-        });
+    let unit = tracks[0].clock.unit.map_or(String::new(), |unit| format!(" {unit}"));
+    let number = |value| significant(value, 4);
     let hold =
         ends(true).map(|j| longest(j).max(last - JITTER * dt - span(j).1)).fold(0.0, f64::max);
     let missing = values.iter().filter(|value| value.is_nan()).count();

@@ -16,8 +16,8 @@ const CERTAIN: [&str; 10] = [
     "time_sec",
     "time_min",
 ];
-/// One under these is taken for the time if it runs one way, and yields to a sample time that is given. They are
-/// without punctuation, and may have a unit after them.
+/// One under these is taken for the time if it runs one way, and yields to a sample time that is
+/// given. They are without punctuation, and may have a unit after them.
 const LIKELY: [&str; 24] = [
     "t",
     "time",
@@ -76,7 +76,7 @@ fn words(name: &str) -> Vec<&str> {
     name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
 }
 
-/// As `Sample time`, `hours`, `in s` or `X (ms)` do.
+/// Whether the name hints at a time, as `Sample time`, `hours`, `in s` or `X (ms)` do.
 pub fn hints_at_time(column: &Column) -> bool {
     let is_unit = |text: &str| text.parse::<TimeUnit>().is_ok();
     let name = short(column);
@@ -93,7 +93,7 @@ pub fn short(column: &Column) -> &str {
     column.name.rsplit('.').next().unwrap_or_default()
 }
 
-/// As its header states it.
+/// The column's unit of time, as its header states it.
 pub fn unit_of(column: &Column) -> Option<TimeUnit> {
     let in_name = || {
         split_suffix(short(column))
@@ -112,8 +112,9 @@ pub fn runs_one_way(column: &Column) -> bool {
         || (up.max(down) > 10 * up.min(down) && 20 * up.max(down) >= known().count())
 }
 
-/// Each clock with the signals that begin with its own first words, as in `valve Time, valve Value, level Time,
-/// level Value`. It takes two such clocks to show that they are not the time of all.
+/// Each clock with the signals that begin with its own first words, as in
+/// `valve Time, valve Value, level Time, level Value`. It takes two such clocks to show that they
+/// are not the time of all.
 fn pairs_by_first_words(columns: &[Column]) -> Vec<(usize, usize)> {
     let names: Vec<Vec<&str>> = columns.iter().map(|column| words(&column.name)).collect();
     let owner = |j: usize| {
@@ -131,7 +132,8 @@ fn pairs_by_first_words(columns: &[Column]) -> Vec<(usize, usize)> {
     if pairs.iter().any(|pair| pair.0 != pairs[0].0) { pairs } else { Vec::new() }
 }
 
-/// Gives each signal its own time, in a file that has several: as `t1, u, t2, y`, or as `valve_time` and `valve`.
+/// Gives each signal its own time, in a file that has several: as `t1, u, t2, y`, or as
+/// `valve_time` and `valve`.
 pub fn pair_with_own_times(columns: &mut [Column]) {
     const MOST: usize = 2000;
     let count = columns.len();

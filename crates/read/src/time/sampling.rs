@@ -46,8 +46,8 @@ pub struct Known {
 
 /// The mean step, with no more digits than times of this size can show.
 pub fn mean_step(span: f64, steps: usize, instants: &[f64]) -> f64 {
-    let (step, size) =
-        (span / steps as f64, instants[0].abs().max(instants[instants.len() - 1].abs()));
+    let step = span / steps as f64;
+    let size = instants[0].abs().max(instants[instants.len() - 1].abs());
     let doubt = 2.0 * f64::EPSILON * size / steps as f64;
     (1..12)
         .map(|digits| rounded(step, digits))
@@ -55,7 +55,8 @@ pub fn mean_step(span: f64, steps: usize, instants: &[f64]) -> f64 {
         .unwrap_or(tidy(step))
 }
 
-/// The mean of the steps that are near the median, which with jitter is the more exact; and their share.
+/// The mean of the steps that are near the median, which with jitter is the more exact; and their
+/// share.
 pub fn usual_step(instants: &[f64]) -> Option<(f64, f64)> {
     let forward: Vec<f64> = steps(instants).into_iter().filter(|step| *step > 0.0).collect();
     let middle = Some(median(&forward)).filter(|middle| middle.is_finite())?;
@@ -69,7 +70,8 @@ pub fn usual_step(instants: &[f64]) -> Option<(f64, f64)> {
     Some((usual, regular.len() as f64 / forward.len() as f64))
 }
 
-/// Whether the step after this row is an hour longer or shorter than usual, in the small hours of local time.
+/// Whether the step after this row is an hour longer or shorter than usual, in the small hours of
+/// local time.
 pub fn is_change_of_clocks(clock: &Clock, row: usize, step: f64, usual: f64) -> bool {
     let at_night = clock
         .column
@@ -85,7 +87,7 @@ impl Rows<'_> {
         self.rows.iter().map(|row| self.clock.instants[*row]).collect()
     }
 
-    /// As one run, whatever the clock says.
+    /// The rows as one run, whatever the clock says.
     pub fn counted(self, dt: f64) -> Run {
         Run {
             instants: (0..self.rows.len()).map(|k| k as f64 * dt).collect(),
@@ -118,7 +120,8 @@ impl Rows<'_> {
                 .refusal(self.rows[1], format!("{}, but must increase", self.jump(0))));
         };
         let expected = known.given.or(known.of_model);
-        // Stamps that are rounded more coarsely than the rows were sampled still show that none is lost.
+        // Stamps that are rounded more coarsely than the rows were sampled still show that none is
+        // lost.
         let is_coarse = |dt: &f64| {
             let (least, most) = extent(
                 &instants
@@ -144,15 +147,11 @@ impl Rows<'_> {
                 && instants[*k] == instants[k - 1]
                 && self.values.row(*k).iter().zip(&self.values.row(k - 1)).all(|(a, b)| same(a, b))
         };
-        let (repeated, stalls) = (
-            (0..instants.len()).filter(repeats).count(),
-            steps(&instants).iter().filter(|step| **step == 0.0).count(),
-        );
+        let repeated = (0..instants.len()).filter(repeats).count();
+        let stalls = steps(&instants).iter().filter(|step| **step == 0.0).count();
         if stalls > repeated && 10 * stalls > instants.len() && gaps != Gaps::Resample {
-            let (k, step) = (
-                steps(&instants).iter().position(|step| *step == 0.0).unwrap_or(0),
-                (instants[instants.len() - 1] - instants[0]) / (instants.len() - 1) as f64,
-            );
+            let k = steps(&instants).iter().position(|step| *step == 0.0).unwrap_or(0);
+            let step = (instants[instants.len() - 1] - instants[0]) / (instants.len() - 1) as f64;
             let advice = format!(
                 "its times seem rounded more coarsely than it was sampled, so give the sample time with --dt (about {})",
                 significant(step, 2)
@@ -211,10 +210,8 @@ impl Rows<'_> {
             .chain([instants.len()])
             .collect();
         let run = |pair: &[usize]| {
-            let (values, instants) = (
-                Matrix::from(self.values.rows(pair[0], pair[1] - pair[0])),
-                &instants[pair[0]..pair[1]],
-            );
+            let values = Matrix::from(self.values.rows(pair[0], pair[1] - pair[0]));
+            let instants = &instants[pair[0]..pair[1]];
             match gaps {
                 Gaps::Resample => {
                     let (instants, usual) = without_jitter(instants, usual);
@@ -252,8 +249,8 @@ impl Rows<'_> {
                 "but must increase; to fit or validate, --gaps split begins a new record here",
             );
         }
-        let (dt, middle) =
-            (mean_step(instants[steps.len()] - instants[0], steps.len(), instants), median(&steps));
+        let dt = mean_step(instants[steps.len()] - instants[0], steps.len(), instants);
+        let middle = median(&steps);
         let uneven = steps.iter().position(|step| (step - middle).abs() > JITTER * middle);
         // Steps that each pass can still add up to another rate in part of the file.
         let drift = |k: &usize| (instants[k + 1] - instants[0] - (k + 1) as f64 * dt).abs();
@@ -278,19 +275,20 @@ impl Rows<'_> {
 }
 
 /// The step of a time column, or the user's if that is the same within rounding.
-fn agreed(given: Option<f64>, found: f64) -> Result<f64, ReadError> {
+fn agreed(given: Option<f64>, measured: f64) -> Result<f64, ReadError> {
     match given {
-        Some(given) if !same_sample_time(given, found) => {
-            unusable(format!("--dt {given} contradicts the file's time, whose step is {found}"))
+        Some(given) if !same_sample_time(given, measured) => {
+            unusable(format!("--dt {given} contradicts the file's time, whose step is {measured}"))
         }
-        _ => Ok(given.unwrap_or(found)),
+        _ => Ok(given.unwrap_or(measured)),
     }
 }
 
-/// If no row is half a step off a straight line, or every step is nearly a whole number of usual ones, the rows were
-/// meant to be on even steps. Gives their instants from 0, and that step.
+/// If no row is half a step off a straight line, or every step is nearly a whole number of usual
+/// ones, the rows were meant to be on even steps. Gives their instants from 0, and that step.
 fn without_jitter(instants: &[f64], usual: f64) -> (Vec<f64>, f64) {
-    let (centre, middle) = (mean(instants), (instants.len() - 1) as f64 / 2.0);
+    let centre = mean(instants);
+    let middle = (instants.len() - 1) as f64 / 2.0;
     let counts: Vec<f64> = (0..instants.len()).map(|k| k as f64 - middle).collect();
     let since: Vec<f64> = instants.iter().map(|instant| instant - centre).collect();
     let slope = dot(&counts, &since) / dot(&counts, &counts);
@@ -341,7 +339,8 @@ fn resampled(
     let value = |k: usize, j: usize| {
         let row = instants.partition_point(|t| *t <= time(k) + 1e-6 * dt) - 1;
         let next = (row + 1).min(instants.len() - 1);
-        let (elapsed, width) = (time(k) - instants[row], instants[next] - instants[row]);
+        let elapsed = time(k) - instants[row];
+        let width = instants[next] - instants[row];
         match (j < inputs || elapsed < 1e-6 * dt || row == next, width > 2.5 * usual) {
             (true, _) => values[(row, j)],
             (false, true) => f64::NAN,

@@ -19,7 +19,8 @@ const MONTHS: [&str; 12] = [
     "nov",
     "dec dez",
 ];
-/// Hours ahead of UTC. Any other name is taken as no zone, which is right for as long as it stays the same.
+/// Hours ahead of UTC. Any other name is taken as no zone, which is right for as long as it stays
+/// the same.
 const ZONES: [(&str, i32); 9] = [
     ("Z UTC GMT WET", 0),
     ("CET MEZ BST WEST", 1),
@@ -62,11 +63,12 @@ impl Order {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stamp {
     date: Date,
-    /// From midnight, or from the start.
+    /// Nanoseconds from midnight, or from the start.
     nanos: i64,
     /// Seconds ahead of UTC, if it has a zone.
     pub offset: Option<i32>,
-    /// Whether it is two numbers and a colon, and so could be minutes and seconds as well as hours and minutes.
+    /// Whether it is two numbers and a colon, and so could be minutes and seconds as well as hours
+    /// and minutes.
     pub is_short: bool,
 }
 
@@ -92,12 +94,14 @@ fn date(text: &str) -> Option<Date> {
             word.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
         })
     };
-    let (mut numbers, mut found, mut month) = ([("", 0); 3], 0, None);
+    let mut numbers = [("", 0); 3];
+    let mut count_read = 0;
+    let mut month = None;
     for word in words {
         match count(word) {
             Some(number) => {
-                *numbers.get_mut(found)? = (word, number);
-                found += 1;
+                *numbers.get_mut(count_read)? = (word, number);
+                count_read += 1;
             }
             None if ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
                 .iter()
@@ -121,7 +125,7 @@ fn date(text: &str) -> Option<Date> {
             year.map(|year| u16::try_from(year).ok()).map_or(Some(None), |year| year.map(Some))?;
         Some(Date::Loose(u8::try_from(a).ok()?, u8::try_from(b).ok()?, year))
     };
-    match (&numbers[..found], month) {
+    match (&numbers[..count_read], month) {
         (&[(all, digits)], None) if all.len() == 8 => {
             fixed(digits / 10_000, digits / 100 % 100, digits % 100)
         }
@@ -172,7 +176,7 @@ fn zone(text: &str) -> Option<Option<i32>> {
         .then_some(Some(if text.as_bytes()[sign] == b'-' { -seconds } else { seconds }))
 }
 
-/// As OpenDocument has it: `PT1H2M3.5S`.
+/// Parses a duration as OpenDocument has it: `PT1H2M3.5S`.
 fn iso_duration(text: &str) -> Option<Stamp> {
     let (days, mut rest) = text.strip_prefix('P')?.split_once('T')?;
     let mut seconds =
@@ -263,13 +267,15 @@ impl Stamp {
         let mut fields = clock.split(':');
         let mut field =
             |limit: i64| fields.next().map(|field| count(field).filter(|value| *value <= limit));
-        let (first, second, third) =
-            (field(999_999)??, field(59)??, field(60).map_or(Some(None), |third| third.map(Some))?);
+        let first = field(999_999)??;
+        let second = field(59)??;
+        let third = field(60).map_or(Some(None), |third| third.map(Some))?;
         // Some loggers put the milliseconds after a colon.
         let decimals =
             decimals.or(fields.next()).map_or(Some(None), |digits| fraction(digits).map(Some))?;
 
-        let (mut after, mut hours) = (after.trim(), first);
+        let mut after = after.trim();
+        let mut hours = first;
         if let Some(half) = ["AM", "PM"]
             .iter()
             .position(|half| after.get(..2).is_some_and(|start| start.eq_ignore_ascii_case(half)))
@@ -305,7 +311,7 @@ impl Stamp {
         Some(Self { date, nanos, offset, is_short })
     }
 
-    /// In seconds, if it can only be a length of time.
+    /// The length in seconds, if the stamp can only be a length of time.
     pub fn span(self) -> Option<f64> {
         (!self.is_dated() && !self.is_short).then_some(self.nanos as f64 / 1e9)
     }
@@ -332,7 +338,8 @@ impl Stamp {
         Self { date: other.date, is_short: false, ..self }
     }
 
-    /// Since 1970 in UTC; or since midnight or the start, if it has no date. `None` if that order makes no date.
+    /// Since 1970 in UTC; or since midnight or the start, if it has no date. `None` if that order
+    /// makes no date.
     pub fn nanos(self, order: Order) -> Option<i128> {
         let within =
             i128::from(self.nanos) - i128::from(self.offset.unwrap_or(0)) * i128::from(SECOND);
@@ -361,7 +368,8 @@ impl std::fmt::Display for Stamp {
                 year.map_or(String::new(), |year| format!("/{year:02}"))
             )?,
         }
-        let (seconds, nanos) = ((self.nanos / SECOND).abs(), (self.nanos % SECOND).abs());
+        let seconds = (self.nanos / SECOND).abs();
+        let nanos = (self.nanos % SECOND).abs();
         write!(f, "{:02}:{:02}", seconds / 3600, seconds / 60 % 60)?;
         if !self.is_short {
             write!(

@@ -8,7 +8,7 @@ use super::{Clock, Stamp, TimeUnit};
 use crate::error::unusable;
 use crate::{ReadError, Stretch};
 
-/// In a clock's own unit. The first is within, and the second is not.
+/// Two instants in a clock's unit. The first is within, and the second is not.
 #[derive(Clone, Copy)]
 pub struct Bounds([f64; 2]);
 
@@ -41,7 +41,8 @@ fn instant(text: &str, clock: &Clock, (first, last): (f64, f64)) -> Result<f64, 
             );
         }
     };
-    let (scale, orders) = (seconds.unwrap_or(1.0), [order].into_iter().chain(Order::ALL));
+    let scale = seconds.unwrap_or(1.0);
+    let orders = [order].into_iter().chain(Order::ALL);
     let nanos = orders.filter_map(|order| stamp.nanos(order)).next().unwrap_or(0) as f64;
     // Without a zone of its own, it is in the file's.
     let ahead = if stamp.offset.is_none() { f64::from(offset) } else { 0.0 };

@@ -133,8 +133,8 @@ fn log_ticks(low: f64, high: f64, most: usize) -> (Vec<(f64, String)>, Vec<f64>)
         );
     }
     let stride = (span / most as f64).ceil() as i32;
-    let plain = low > -3.0 && high < 4.0;
-    let label = |e: i32| if plain { short(10f64.powi(e)) } else { power_of_ten(e) };
+    let needs_no_exponent = low > -3.0 && high < 4.0;
+    let label = |e: i32| if needs_no_exponent { short(10f64.powi(e)) } else { power_of_ten(e) };
     (decades.filter(|e| e % stride == 0).map(|e| (10f64.powi(e), label(e))).collect(), minor)
 }
 

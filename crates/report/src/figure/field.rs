@@ -24,7 +24,7 @@ const DIVERGING: [RGBColor; 5] = [
 pub struct Field {
     pub(super) x: Vec<f64>,
     pub(super) y: Vec<f64>,
-    /// With y varying fastest.
+    /// The values, with y varying fastest.
     pub(super) z: Vec<f64>,
     pub(super) axes: [Axis; 3],
     diverging: bool,
@@ -34,7 +34,9 @@ impl Field {
     /// From three columns of a tidy frame whose rows run through a grid, the second column fastest.
     pub fn new(frame: &Frame, columns: [&str; 3], labels: [&str; 3]) -> Result<Self, ReportError> {
         let [x, y, z] = columns.map(|column| frame.numbers(column));
-        let (mut x, mut y, z) = (x?, y?, z?);
+        let mut x = x?;
+        let mut y = y?;
+        let z = z?;
         x.dedup();
         y.truncate(z.len() / x.len().max(1));
         if x.len() < 2 || y.len() < 2 || x.len() * y.len() != z.len() {
@@ -110,7 +112,8 @@ impl Field {
         let values = self.value_scale();
         let cells = (0..self.x.len()).flat_map(|i| (0..self.y.len()).map(move |j| (i, j)));
         canvas.tiles(cells.map(|(i, j)| {
-            let ([x0, x1], [y0, y1]) = (edges(&self.x, i), edges(&self.y, j));
+            let [x0, x1] = edges(&self.x, i);
+            let [y0, y1] = edges(&self.y, j);
             let corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(|(x, y)| chart.place(x, y));
             (corners, self.colour(values.share(self.value(i, j))))
         }));

@@ -51,8 +51,8 @@ impl<'a> Legend<'a> {
 
     pub fn draw(&self, canvas: &mut Canvas, centre: f64, top: f64) {
         for (i, row) in self.0.iter().enumerate() {
-            let (mut x, y) =
-                (centre - width(row) / 2.0 + 12.0, top + ROW_HEIGHT * (i as f64 + 0.5));
+            let mut x = centre - width(row) / 2.0 + 12.0;
+            let y = top + ROW_HEIGHT * (i as f64 + 0.5);
             for entry in row {
                 entry.layers.iter().for_each(|layer| layer.draw_key(canvas, x, x + KEY_WIDTH, y));
                 canvas.text(entry.label, (x + KEY_WIDTH + 6.0, y), Align::Left, SIZE);

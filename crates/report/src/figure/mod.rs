@@ -54,7 +54,9 @@ pub struct Figure {
 
 impl Figure {
     pub fn new(name: &str, title: &str, caption: &str) -> Self {
-        let (name, title, caption) = (name.to_owned(), title.to_owned(), caption.to_owned());
+        let name = name.to_owned();
+        let title = title.to_owned();
+        let caption = caption.to_owned();
         Self { name, title, caption, panels: Vec::new(), columns: 1, height: None }
     }
 
@@ -95,7 +97,8 @@ impl Figure {
 
         let mut canvas = Canvas::new(WIDTH, height);
         legend.draw(&mut canvas, WIDTH / 2.0, 6.0);
-        let (mut top, mut letters) = (6.0 + legend.height(), ('a'..='z').cycle());
+        let mut top = 6.0 + legend.height();
+        let mut letters = ('a'..='z').cycle();
         let width = WIDTH / self.columns as f64;
         for row in &rows {
             for (column, (title, panel)) in row.iter().enumerate() {

@@ -1,7 +1,8 @@
-//! PDF from the SVG of our own figures: paths in plain colours, within clip paths. Letters become outlines, so
-//! the file needs no font.
+//! PDF from the SVG of our own figures: paths in plain colours, within clip paths. Letters become
+//! outlines, so the file needs no font.
 //!
-//! The crates that convert any SVG each bring a second copy of usvg and its font stack into the build.
+//! The crates that convert any SVG each bring a second copy of usvg and its font stack into the
+//! build.
 
 use pdf_writer::types::{LineCapStyle, LineJoinStyle};
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref};
@@ -99,10 +100,11 @@ impl Page {
         }
     }
 
-    /// No group of ours that is translucent holds more than one path, so its opacity can be passed down.
+    /// No group of ours that is translucent holds more than one path, so its opacity can be passed
+    /// down.
     fn group(&mut self, group: &Group, opacity: f32) {
-        let (Transform { sx, kx, ky, sy, tx, ty }, opacity) =
-            (group.transform(), opacity * group.opacity().get());
+        let Transform { sx, kx, ky, sy, tx, ty } = group.transform();
+        let opacity = opacity * group.opacity().get();
         self.content.save_state().transform([sx, ky, kx, sy, tx, ty]);
         for node in group.clip_path().into_iter().flat_map(|clip| clip.root().children()) {
             if let Node::Path(path) = node {
@@ -130,7 +132,8 @@ pub fn pdf(svg: &str) -> Result<Vec<u8>, ReportError> {
     page.content.transform([SCALE, 0.0, 0.0, -SCALE, 0.0, height]);
     page.group(tree.root(), 1.0);
 
-    let (mut file, [catalogue, pages, only, drawing]) = (Pdf::new(), [1, 2, 3, 4].map(Ref::new));
+    let mut file = Pdf::new();
+    let [catalogue, pages, only, drawing] = [1, 2, 3, 4].map(Ref::new);
     file.set_version(1, 4);
     file.catalog(catalogue).pages(pages);
     file.pages(pages).kids([only]).count(1);
@@ -139,7 +142,8 @@ pub fn pdf(svg: &str) -> Result<Vec<u8>, ReportError> {
     let mut resources = entry.resources();
     let mut states = resources.ext_g_states();
     for opacity in page.opacities {
-        let (name, share) = (state_name(opacity), f32::from(opacity) / 255.0);
+        let name = state_name(opacity);
+        let share = f32::from(opacity) / 255.0;
         let state = states.insert(Name(name.as_bytes()));
         state
             .start::<pdf_writer::writers::ExtGraphicsState>()

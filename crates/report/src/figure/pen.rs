@@ -4,7 +4,7 @@ use plotters::style::RGBColor;
 
 use super::canvas::{Canvas, INK, Point};
 
-/// From Okabe and Ito's palette for colour-blind readers, without its faint yellow.
+/// Colours from Okabe and Ito's palette for colour-blind readers, without its faint yellow.
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -52,7 +52,7 @@ impl Pen {
         Self { colour: COLOURS[index], dashes: DASHES[index], width: 1.5, shape }
     }
 
-    /// For a jagged signal, on which dashes would only blur.
+    /// The pen without dashes, for a jagged signal on which they would only blur.
     pub fn solid(self) -> Self {
         Self { dashes: &[], ..self }
     }

@@ -32,7 +32,8 @@ impl Plot {
         pen: Pen,
         label: &str,
     ) -> Result<Self, ReportError> {
-        let (x, median) = (rows.numbers(columns[0])?, rows.numbers(columns[1])?);
+        let x = rows.numbers(columns[0])?;
+        let median = rows.numbers(columns[1])?;
         let band = Layer::band(&x, &rows.numbers("low")?, &rows.numbers("high")?, pen);
         Ok(self.with(band).with(Layer::marked_line(&x, &median, pen).named(label)))
     }
@@ -194,7 +195,8 @@ impl Layer {
 
     /// Draws the layer's sample for the legend, from `left` to `right` at height `y`.
     pub(super) fn draw_key(&self, canvas: &mut Canvas, left: f64, right: f64, y: f64) {
-        let (pen, middle) = (self.pen, (left + right) / 2.0);
+        let pen = self.pen;
+        let middle = (left + right) / 2.0;
         let key = match self.mark {
             Mark::Band => Self::band(&[left, right], &[y + 5.0; 2], &[y - 5.0; 2], pen).named(""),
             Mark::Points => Self::points(&[middle], &[y], pen),

@@ -10,8 +10,8 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-/// Set by a host whose other threads may be at work. A `fork` would run its libraries' handlers, and OpenBLAS's then
-/// stops its threads in the middle of a call, which never returns.
+/// Set by a host whose other threads may be at work. A `fork` would run its libraries' handlers,
+/// and OpenBLAS's then stops its threads in the middle of a call, which never returns.
 pub static MUST_NOT_FORK: AtomicBool = AtomicBool::new(false);
 
 struct Children {
@@ -31,8 +31,8 @@ fn children() -> MutexGuard<'static, Children> {
 }
 
 impl Children {
-    /// Stops every group, and ends this process as the signal would have. The lock is held until then, so no run that is
-    /// killed here can be stored as a failure.
+    /// Stops every group, and ends this process as the signal would have. The lock is held until
+    /// then, so no run that is killed here can be stored as a failure.
     fn die_of(&self, signal: i32) {
         self.groups.iter().for_each(|group| _ = kill_process_group(*group, Signal::KILL));
         _ = signal_hook::low_level::emulate_default_handler(signal);
@@ -46,7 +46,8 @@ pub fn detach(command: &mut Command) {
 
 pub fn spawn(mut command: Command) -> std::io::Result<Child> {
     detach(&mut command);
-    // This makes the child die with us, even of SIGKILL. Without it, the child is started with no `fork`.
+    // This makes the child die with us, even of SIGKILL. Without it, the child is started with no
+    // `fork`.
     #[cfg(target_os = "linux")]
     if !MUST_NOT_FORK.load(SeqCst) {
         let die_with_parent =
@@ -65,7 +66,7 @@ pub fn stop(id: u32) {
     children().groups.retain(|other| *other != group);
 }
 
-/// As under `nohup`.
+/// Whether the process ignores this signal, as it does under `nohup`.
 fn is_ignored(signal: i32) -> bool {
     // SAFETY: without a new action, `sigaction` only fills in a structure of plain numbers.
     unsafe {
@@ -75,7 +76,8 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// Ctrl-C reaches only the terminal's own group, so it is passed on. A signal that is ignored stays so.
+/// Ctrl-C reaches only the terminal's own group, so it is passed on. A signal that is ignored stays
+/// so.
 pub fn stop_children_on_interrupt() {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(|| {
@@ -95,7 +97,8 @@ pub fn stop_children_on_interrupt() {
     });
 }
 
-/// While it lives, Ctrl-C and `kill` are put off, so that there is time to tidy up. A second is not.
+/// While it lives, Ctrl-C and `kill` are put off, so that there is time to tidy up. A second is
+/// not.
 pub struct Interrupt(());
 
 impl Interrupt {

@@ -19,7 +19,8 @@ fn one_step(plant: &Lags, samples: usize, at: usize, stream: &mut Stream) -> Cas
 
 pub fn step_early(samples: usize, stream: &mut Stream) -> Case {
     let plant = Lags::random(20.0, 50.0, stream);
-    let (time_constants, delay) = ([plant.time_constants[0], 0.0], between(20, 45, stream));
+    let time_constants = [plant.time_constants[0], 0.0];
+    let delay = between(20, 45, stream);
     one_step(&Lags { time_constants, delay, ..plant }, samples, between(2, 6, stream), stream)
 }
 
@@ -34,7 +35,8 @@ pub fn chirp(samples: usize, stream: &mut Stream) -> Case {
 
 pub fn quiet_start(samples: usize, stream: &mut Stream) -> Case {
     let plant = Lags::usual(stream);
-    let (mut u, first) = (vec![0.2; samples], between(samples / 2, samples * 7 / 8, stream));
+    let mut u = vec![0.2; samples];
+    let first = between(samples / 2, samples * 7 / 8, stream);
     u[first..first + samples / 12].copy_from_slice(&plant.steps(samples / 12, stream));
     driven(&plant, u, stream)
 }
@@ -49,20 +51,24 @@ pub fn correlated_inputs(samples: usize, stream: &mut Stream) -> Case {
     let paths = [(); 2].map(|()| Lags::usual(stream));
     let mut inputs = |samples| paths.each_ref().map(|path| path.steps(samples, stream)).to_vec();
     let [mut u, fresh] = [inputs(samples), inputs(1000)];
-    u[1] = join(&u[0], &u[1], |common, own| 0.9 * common + 0.3 * own);
+    u[1] = join(&u[0], &u[1], |common, separate| 0.9 * common + 0.3 * separate);
     let respond =
         |u: &[Vec<f64>]| vec![plus(&paths[0].respond(&u[0]), 1.0, &paths[1].respond(&u[1]))];
     of_plant([u, fresh], respond, WINDOW, stream)
 }
 
-/// The input and the measured output of y⁺ = a y + b u\[k − delay\] under PI control, with a disturbance on the reading.
+/// The input and the measured output of y⁺ = a y + b u\[k − delay\] under PI control, with a
+/// disturbance on the reading.
 fn controlled(
     (a, b, delay): (f64, f64, usize),
     [proportional, integral]: [f64; 2],
     set_point: &[f64],
     disturbance: &[f64],
 ) -> (Vec<f64>, Vec<f64>) {
-    let (mut u, mut y, mut state, mut sum) = (Vec::new(), Vec::new(), 0.0, 0.0);
+    let mut u = Vec::new();
+    let mut y = Vec::new();
+    let mut state = 0.0;
+    let mut sum = 0.0;
     for k in 0..set_point.len() {
         y.push(state + disturbance[k]);
         sum += set_point[k] - y[k];
@@ -73,7 +79,8 @@ fn controlled(
 }
 
 pub fn closed_loop(samples: usize, stream: &mut Stream) -> Case {
-    let (time, delay) = (stream.uniform(12.0, 35.0), between(1, 8, stream));
+    let time = stream.uniform(12.0, 35.0);
+    let delay = between(1, 8, stream);
     let plant = Lags { time_constants: [time, 0.0], delay, level: 0.0, ..Lags::usual(stream) };
     // Skogestad's tuning, for a loop about twice as fast as the plant.
     let proportional = time / (plant.gain * (0.5 * time + delay as f64));
@@ -94,7 +101,8 @@ pub fn unstable_loop(samples: usize, stream: &mut Stream) -> Case {
         let noise = map(&gaussian(samples, stream), |e| noise * e);
         controlled((a, b, delay), [0.2 / b, 0.0], &steps(samples, holds, stream), &noise)
     };
-    let ((u, y), (fresh, truth)) = (run(samples, (15, 50), 0.01), run(50, (8, 20), 0.0));
+    let (u, y) = run(samples, (15, 50), 0.01);
+    let (fresh, truth) = run(50, (8, 20), 0.0);
     Case { training: vec![record(&[u], &[y], 0)], test: record(&[fresh], &[truth], 0), window: 20 }
 }
 
@@ -106,7 +114,8 @@ fn disturbed(disturbance: &[f64], stream: &mut Stream) -> Case {
 }
 
 pub fn drift(samples: usize, stream: &mut Stream) -> Case {
-    let (count, sign) = (samples as f64, stream.gaussian().signum());
+    let count = samples as f64;
+    let sign = stream.gaussian().signum();
     let moves = map(&gaussian(samples, stream), |e| 3.0 * sign / count + e / count.sqrt());
     disturbed(&filter(&[1.0], &[-1.0], &moves), stream)
 }

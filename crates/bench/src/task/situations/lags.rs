@@ -8,7 +8,7 @@ use crate::task::signals::*;
 
 pub struct Lags {
     pub gain: f64,
-    /// In samples. A second one of zero is none.
+    /// The time constants, in samples. A second one of zero is none.
     pub time_constants: [f64; 2],
     pub delay: usize,
     /// The output at an input of zero.
@@ -16,9 +16,10 @@ pub struct Lags {
 }
 
 impl Lags {
-    /// With its main time constant between these.
+    /// A random plant whose main time constant is between these.
     pub fn random(fastest: f64, slowest: f64, stream: &mut Stream) -> Self {
-        let (main, sign) = (stream.uniform(fastest, slowest), stream.gaussian().signum());
+        let main = stream.uniform(fastest, slowest);
+        let sign = stream.gaussian().signum();
         let second = main * stream.uniform(0.15, 0.5) * f64::from(stream.gaussian() > 0.0);
         Self {
             gain: sign * stream.uniform(0.8, 3.0),
@@ -59,7 +60,7 @@ impl Lags {
     }
 }
 
-/// With white noise of this share of its deviation.
+/// The signal with white noise of this share of its deviation.
 pub fn noisy(y: &[f64], share: f64, stream: &mut Stream) -> Vec<f64> {
     plus(y, share * deviation(y), &gaussian(y.len(), stream))
 }

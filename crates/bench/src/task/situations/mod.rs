@@ -1,5 +1,5 @@
-//! The situations that plant data are in. Each replicate draws a plant, a log of it that has the trouble, and a test
-//! on a fresh input that has none.
+//! The situations that plant data are in. Each replicate draws a plant, a log of it that has the
+//! trouble, and a test on a fresh input that has none.
 
 mod case;
 pub mod input;

@@ -9,7 +9,8 @@ use super::lags::{Lags, of_plant};
 use crate::task::signals::*;
 
 pub fn tank_level(samples: usize, stream: &mut Stream) -> Case {
-    let (balance, rate) = (stream.uniform(35.0, 65.0), stream.uniform(0.01, 0.04));
+    let balance = stream.uniform(35.0, 65.0);
+    let rate = stream.uniform(0.01, 0.04);
     let delay = between(2, 15, stream);
     let mut valve = |samples| {
         // An operator keeps the tank from running over.
@@ -90,7 +91,8 @@ pub fn large_plant(samples: usize, stream: &mut Stream) -> Case {
     let mut path = |i: usize, j: usize| {
         let lags = Lags::random(5.0, 35.0, stream);
         let acts = i == j || stream.uniform(0.0, 1.0) < 0.6;
-        let (time_constants, gain) = ([lags.time_constants[0], 0.0], lags.gain * f64::from(acts));
+        let time_constants = [lags.time_constants[0], 0.0];
+        let gain = lags.gain * f64::from(acts);
         Lags { time_constants, gain, delay: between(0, 40, stream), ..lags }
     };
     let paths: Vec<Vec<Lags>> =

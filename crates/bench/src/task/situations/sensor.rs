@@ -66,10 +66,12 @@ pub fn bad_log(samples: usize, stream: &mut Stream) -> Case {
 pub fn shifted_records(samples: usize, stream: &mut Stream) -> Case {
     let plant = Lags::usual(stream);
     let mut log = || {
-        let ((u, y), shift) = (plant.log(samples, stream), stream.gaussian());
+        let (u, y) = plant.log(samples, stream);
+        let shift = stream.gaussian();
         (u, map(&y, |y| y + shift))
     };
-    let ([(u, y), others @ ..], mut training) = ([(); 4].map(|()| log()), Vec::new());
+    let [(u, y), others @ ..] = [(); 4].map(|()| log());
+    let mut training = Vec::new();
     training.extend(others.map(|(u, y)| record(&[u], &[y], 0)));
     let case = plant.case(u, y, stream);
     Case { training: [case.training, training].concat(), ..case }

@@ -14,9 +14,11 @@ pub fn long_delay(samples: usize, stream: &mut Stream) -> Case {
 }
 
 pub fn between_samples(samples: usize, stream: &mut Stream) -> Case {
-    let (time, delay) = (stream.uniform(1.5, 5.0), stream.uniform(1.0, 6.0));
+    let time = stream.uniform(1.5, 5.0);
+    let delay = stream.uniform(1.0, 6.0);
     // The held input of the sample before still acts for the fraction of the delay.
-    let (a, rest) = (pole(time), pole(time / (1.0 - delay.fract())));
+    let a = pole(time);
+    let rest = pole(time / (1.0 - delay.fract()));
     let respond = |u: &[Vec<f64>]| {
         vec![filter(&[0.0, 1.0 - rest, rest - a], &[-a], &delayed(delay as usize, &u[0]))]
     };
@@ -29,7 +31,8 @@ pub fn oversampled(samples: usize, stream: &mut Stream) -> Case {
     Case { window: 500, ..plant.case(u, y, stream) }
 }
 
-/// With the output taken only every 15 to 30 samples. `fill` gives the rows between from the last value.
+/// A case with the output taken only every 15 to 30 samples. `fill` gives the rows between from the
+/// last value.
 fn sampled(samples: usize, stream: &mut Stream, fill: fn(f64) -> f64) -> Case {
     spoilt(Lags::random(40.0, 100.0, stream), samples, stream, |mut y, _, stream| {
         while let Some([taken, later @ ..]) =

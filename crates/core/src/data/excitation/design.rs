@@ -10,15 +10,17 @@ use crate::numeric::stats::{correlation, extent};
 use crate::numeric::{from_columns, linspace, math};
 
 const MOST_VALUES: usize = 10_000_000;
-/// Of each input of a multisine.
+/// The most spectral lines of each input of a multisine.
 const MOST_LINES: usize = 200;
 
 choice! {
     /// A kind of test signal.
     pub enum Waveform {
-        /// A maximum-length binary sequence. It gives the most power within the limits, but shows no curve.
+        /// A maximum-length binary sequence. It gives the most power within the limits, but shows
+        /// no curve.
         Prbs = "prbs",
-        /// Steps among evenly spaced levels, each used equally often, in a random order. It is what a nonlinear model needs.
+        /// Steps among evenly spaced levels, each used equally often, in a random order. It is what
+        /// a nonlinear model needs.
         Steps = "steps",
         /// A sum of sines, with the record as its period. Each input has frequencies of its own.
         Multisine = "multisine",
@@ -42,17 +44,21 @@ pub enum DesignError {
 }
 
 settings! {
-    /// Makes test signals that keep within limits, and that are uncorrelated from one input to another.
+    /// Makes test signals that keep within limits, and that are uncorrelated from one input to
+    /// another.
     pub struct Design {
         /// For prbs and steps: the samples for which a value is held; auto is 4 and 10.
         hold: Option<usize> = None => 1..=10000000,
-        /// For steps and staged-fir: the levels of each input; auto is one for each step, and up to 11.
+        /// For steps and staged-fir: the levels of each input; auto is one for each step, and up to
+        /// 11.
         levels: Option<usize> = None => 2..=10000000,
-        /// For multisine and chirp: the lowest frequency, in cycles per unit of time; auto is one cycle in the record.
+        /// For multisine and chirp: the lowest frequency, in cycles per unit of time; auto is one
+        /// cycle in the record.
         lowest: Option<f64> = None => 1e-300..=1e300,
         /// For multisine and chirp: the highest; auto is a tenth of the sampling frequency.
         highest: Option<f64> = None => 1e-300..=1e300,
-        /// For staged-fir: each input's value at rest, or one for all; auto is the middle of its limits.
+        /// For staged-fir: each input's value at rest, or one for all; auto is the middle of its
+        /// limits.
         rest: Option<Vec<f64>> = None,
         /// For staged-fir: the records of the grid, each in its own order; auto is 1.
         repeats: Option<usize> = None => 1..=100,
@@ -74,13 +80,13 @@ fn least_alike(
     length: usize,
     mut make: impl FnMut() -> Vec<f64>,
 ) -> Vec<f64> {
-    let likeness = |own: &[f64]| {
-        earlier.iter().map(|other| correlation(own, other, 0).abs()).fold(0.0, f64::max)
+    let likeness = |candidate: &[f64]| {
+        earlier.iter().map(|other| correlation(candidate, other, 0).abs()).fold(0.0, f64::max)
     };
     let tries =
         if earlier.is_empty() { 1 } else { (2_000_000 / (length * earlier.len())).clamp(1, 500) };
-    let scored = (0..tries).map(|_| make()).map(|own| (likeness(&own), own));
-    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, own)| own).unwrap_or_default()
+    let scored = (0..tries).map(|_| make()).map(|candidate| (likeness(&candidate), candidate));
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate).unwrap_or_default()
 }
 
 /// The shortest sequence with at least so many bits, if there is one.
@@ -89,13 +95,13 @@ fn bits_for(count: usize) -> Result<Vec<bool>, DataError> {
 }
 
 impl Design {
-    /// With the default settings.
+    /// A design of this waveform with the default settings.
     pub fn of(waveform: Waveform) -> Self {
         Self { waveform, ..Self::default() }
     }
 
     fn refuse_idle_settings(&self) -> Result<(), SettingError> {
-        let own = match self.waveform {
+        let applicable = match self.waveform {
             Waveform::Prbs => &["hold"][..],
             Waveform::Steps => &["hold", "levels"],
             Waveform::Multisine | Waveform::Chirp => &["lowest", "highest"],
@@ -103,16 +109,20 @@ impl Design {
         };
         let settings = crate::Settings::settings(self).into_iter();
         settings
-            .filter(|setting| setting.value != "auto" && !own.contains(&&*setting.key))
+            .filter(|setting| setting.value != "auto" && !applicable.contains(&&*setting.key))
             .try_for_each(|setting| {
-                let expected =
-                    format!("`auto`, since {} takes only {}", self.waveform.name(), own.join(", "));
+                let expected = format!(
+                    "`auto`, since {} takes only {}",
+                    self.waveform.name(),
+                    applicable.join(", ")
+                );
                 Err(SettingError::Invalid { key: setting.key, value: setting.value, expected })
             })
     }
 
-    /// The inputs of each record that is to be run, with so many samples. There is one input for each `(low, high)`.
-    /// Only [`Waveform::StagedFir`] has several records, and each of those must begin at rest.
+    /// The inputs of each record that is to be run, with so many samples. There is one input for
+    /// each `(low, high)`. Only [`Waveform::StagedFir`] has several records, and each of those must
+    /// begin at rest.
     pub fn records(
         &self,
         samples: usize,
@@ -141,7 +151,8 @@ impl Design {
         {
             return out_of_range("an upper limit", "finite and above the lower one", *high);
         }
-        let (mut stream, inputs) = (seed.stream("excitation", 0), limits.len());
+        let mut stream = seed.stream("excitation", 0);
+        let inputs = limits.len();
         let shares = match self.waveform {
             Waveform::StagedFir => return self.staged(samples, limits, &mut stream),
             Waveform::Prbs | Waveform::Steps => self.held(samples, inputs, &mut stream)?,
@@ -163,16 +174,19 @@ impl Design {
     ) -> Result<Vec<Vec<f64>>, DesignError> {
         let is_binary = self.waveform == Waveform::Prbs;
         let hold = self.hold.unwrap_or(if is_binary { 4 } else { 10 }.min(samples / 20).max(1));
-        let (steps, mut found) = (samples.div_ceil(hold), Vec::<Vec<f64>>::new());
+        let steps = samples.div_ceil(hold);
+        let mut signals = Vec::<Vec<f64>>::new();
         if steps < self.levels.unwrap_or(2).max(inputs + 1) {
             let expected = "less, or more samples: there must be a step for each level, and more steps than inputs";
             return Err(SettingError::invalid("hold", &hold, expected).into());
         }
-        let (bits, levels) = (bits_for(steps)?, linspace(0.0, 1.0, self.levels.unwrap_or(steps)));
+        let bits = bits_for(steps)?;
+        let levels = linspace(0.0, 1.0, self.levels.unwrap_or(steps));
         let start = stream.uniform(0.0, bits.len() as f64);
         for j in 0..inputs {
             let make = || {
-                // Shifts of one sequence are uncorrelated. They are far apart, so that none passes for a delay of another.
+                // Shifts of one sequence are uncorrelated. They are far apart, so that none passes
+                // for a delay of another.
                 let shift = (start
                     + (j as f64 + stream.uniform(0.0, 0.5)) * (bits.len() / inputs) as f64)
                     as usize;
@@ -189,14 +203,15 @@ impl Design {
                 }
                 values
             };
-            found.push(least_alike(&found, steps, make));
+            signals.push(least_alike(&signals, steps, make));
         }
-        Ok(found.iter().map(|values| (0..samples).map(|k| values[k / hold]).collect()).collect())
+        Ok(signals.iter().map(|values| (0..samples).map(|k| values[k / hold]).collect()).collect())
     }
 
-    /// In cycles over the whole record.
+    /// The band of frequencies, in cycles over the whole record.
     fn band(&self, samples: usize, inputs: usize, dt: f64) -> Result<(f64, f64), SettingError> {
-        let (duration, nyquist) = (samples as f64 * dt, samples as f64 / 2.0);
+        let duration = samples as f64 * dt;
+        let nyquist = samples as f64 / 2.0;
         let lowest = self.lowest.map_or(1.0, |lowest| lowest * duration);
         let usual = (0.2 * nyquist).max(lowest + inputs as f64).min(0.99 * nyquist);
         let highest = self.highest.map_or(usual, |highest| highest * duration);
@@ -260,10 +275,12 @@ impl Design {
         Ok((0..inputs).map(of_input).collect())
     }
 
-    /// Each input begins at another point of the sweep, and goes on from its start, so no two have one frequency at once.
+    /// Each input begins at another point of the sweep, and goes on from its start, so no two have
+    /// one frequency at once.
     fn chirps(&self, samples: usize, inputs: usize, dt: f64) -> Result<Vec<Vec<f64>>, DesignError> {
         let (lowest, highest) = self.band(samples, inputs, dt)?;
-        let (growth, mut found) = (math::ln(highest / lowest), Vec::<Vec<f64>>::new());
+        let growth = math::ln(highest / lowest);
+        let mut signals = Vec::<Vec<f64>>::new();
         for j in 0..inputs {
             let mut tries = 0..;
             let make = || {
@@ -276,9 +293,9 @@ impl Design {
                 };
                 (0..samples).map(value).collect()
             };
-            found.push(least_alike(&found, samples, make));
+            signals.push(least_alike(&signals, samples, make));
         }
-        Ok(found)
+        Ok(signals)
     }
 
     fn staged(
@@ -287,8 +304,8 @@ impl Design {
         limits: &[(f64, f64)],
         stream: &mut Stream,
     ) -> Result<Vec<Signals>, DesignError> {
-        let (inputs, middles) =
-            (limits.len(), limits.iter().map(|(low, high)| low.midpoint(*high)).collect());
+        let inputs = limits.len();
+        let middles = limits.iter().map(|(low, high)| low.midpoint(*high)).collect();
         let rest = one_for_each("rest", self.rest.as_ref().unwrap_or(&middles), inputs)?;
         if rest.iter().zip(limits).any(|(rest, (low, high))| rest < low || rest > high) {
             return Err(

@@ -24,8 +24,8 @@ pub fn staircase(
     })
 }
 
-/// One period, 2^`order` − 1 samples, of the maximum-length binary sequence that starts with `order`
-/// ones. The order is 2 to 20.
+/// One period, 2^`order` − 1 samples, of the maximum-length binary sequence that starts with
+/// `order` ones. The order is 2 to 20.
 pub fn prbs(order: usize) -> Result<Vec<bool>, DataError> {
     // From order 2: b[k + order] is b[k] XOR the bits this far after it.
     #[rustfmt::skip]
@@ -33,7 +33,9 @@ pub fn prbs(order: usize) -> Result<Vec<bool>, DataError> {
         &[1], &[2], &[3], &[3], &[5], &[6], &[1, 6, 7], &[5], &[7], &[9], &[4, 10, 11], &[8, 11, 12],
         &[2, 12, 13], &[14], &[4, 13, 15], &[14], &[11], &[14, 17, 18], &[17],
     ];
-    let (what, expected, value) = ("the order of a PRBS", "from 2 to 20", order as f64);
+    let what = "the order of a PRBS";
+    let expected = "from 2 to 20";
+    let value = order as f64;
     let taps =
         TAPS.get(order.wrapping_sub(2)).ok_or(DataError::OutOfRange { what, expected, value })?;
     let mut bits = vec![true; order];

@@ -1,6 +1,8 @@
-//! A block with its scalings moved into its curves and filters, so that it reads in the user's units.
+//! A block with its scalings moved into its curves and filters, so that it reads in the user's
+//! units.
 //!
-//! This is for showing. The stored block keeps its signals near 1, where a polynomial loses no digits.
+//! This is for showing. The stored block keeps its signals near 1, where a polynomial loses no
+//! digits.
 
 use crate::model::{Affine, Block, Curve, Dynamic, Elementwise, Filter, Hysteresis, Play, Static};
 use crate::numeric::Matrix;
@@ -19,13 +21,13 @@ impl Line {
         self.gain * x + self.offset
     }
 
-    /// As a shift, and then a gain.
+    /// The line as a shift, and then a gain.
     fn split(self) -> (Self, Self) {
         (Self { gain: 1.0, offset: self.offset / self.gain }, Self { offset: 0.0, ..self })
     }
 }
 
-/// If the block puts each signal through a line of its own.
+/// The lines of a block that puts each signal through one.
 fn lines_of(block: &Block) -> Option<Vec<Line>> {
     let is_affine = match block {
         Block::Static(Static::Elementwise(curves)) => curves.0.iter().all(Curve::is_line),
@@ -34,8 +36,8 @@ fn lines_of(block: &Block) -> Option<Vec<Line>> {
         _ => false,
     };
     let n = Some(block.inputs()).filter(|n| is_affine && *n == block.outputs())?;
-    let (offsets, units) =
-        (block.apply(&vec![0.0; n]), block.apply_to_rows(&Matrix::identity(n, n)));
+    let offsets = block.apply(&vec![0.0; n]);
+    let units = block.apply_to_rows(&Matrix::identity(n, n));
     let line = |i: usize| {
         let gain = match block {
             Block::Static(Static::Affine(affine)) => affine.weights[(i, i)],
@@ -57,7 +59,8 @@ fn block_of(lines: &[Line]) -> Option<Block> {
 
 /// x ↦ after(curve(before(x))). `before` rises, and does not shift a polynomial.
 fn between(before: Line, curve: &Curve, after: Line) -> Curve {
-    let (mut curve, back) = (curve.clone(), |x: &mut f64| *x = (*x - before.offset) / before.gain);
+    let mut curve = curve.clone();
+    let back = |x: &mut f64| *x = (*x - before.offset) / before.gain;
     let raise = |y: &mut f64| *y = after.at(*y);
     let passes_limits = matches!(curve, Curve::Saturation { .. });
     match &mut curve {
@@ -93,8 +96,8 @@ fn between(before: Line, curve: &Curve, after: Line) -> Curve {
     curve
 }
 
-/// The block with these lines on its inputs and on its outputs. Also returns what it could not take in: the
-/// lines that must still come before it, and after it.
+/// The block with these lines on its inputs and on its outputs. Also returns what it could not take
+/// in: the lines that must still come before it, and after it.
 fn absorbing(before: &[Line], block: &Block, after: &[Line]) -> (Vec<Line>, Block, Vec<Line>) {
     let mut block = block.clone();
     let shifts = || {
@@ -170,8 +173,10 @@ fn framed(before: &[Line], block: &Block, after: &[Line]) -> Block {
 impl Block {
     /// It gives the same response from the steady state of the first input, but has other states.
     pub fn folded(&self) -> Self {
-        // Each part that is more than lines, with the lines that lead to it. Lines pass through a delay.
-        let (mut stages, mut lines) = (Vec::new(), vec![Line::SAME; self.inputs()]);
+        // Each part that is more than lines, with the lines that lead to it. Lines pass through a
+        // delay.
+        let mut stages = Vec::new();
+        let mut lines = vec![Line::SAME; self.inputs()];
         for part in self.parts() {
             if let Some(more) = lines_of(part) {
                 let join =
@@ -230,9 +235,9 @@ mod tests {
             let inputs = Matrix::from_fn(60, block.inputs(), |k, j| {
                 50.0 + 9.0 * math::sin((k * k + j) as f64)
             });
-            let [plain, folded] =
+            let [unfolded, folded] =
                 [&block, &block.folded()].map(|block| block.respond(&inputs, Start::Steady));
-            assert!((plain - folded).amax() < 1e-10, "{block:?}");
+            assert!((unfolded - folded).amax() < 1e-10, "{block:?}");
         }
     }
 

@@ -5,13 +5,14 @@ use crate::model::{Block, Curve, Dynamic, Model, Static};
 use crate::numeric::stats::{deviation, extent, mean, observed, rms};
 use crate::numeric::{Columns, Matrix, stacked};
 
-/// Gains and responses are taken between the mean input less and plus this many standard deviations. A
-/// tiny step would see nothing at all of a plant whose mean input lies in a dead zone.
+/// Gains and responses are taken between the mean input less and plus this many standard
+/// deviations. A tiny step would see nothing at all of a plant whose mean input lies in a dead
+/// zone.
 const GAIN_STEP: f64 = 1.0;
 
 impl Block {
-    /// The change of each output (row) for each input (column), from the steady state of `input` less
-    /// `steps` to that of `input` plus them.
+    /// The change of each output (row) for each input (column), from the steady state of `input`
+    /// less `steps` to that of `input` plus them.
     pub fn steady_gains(&self, input: &[f64], steps: &[f64]) -> Matrix {
         let steady = |j: usize, side: f64| {
             let moved = Matrix::from_fn(1, input.len(), |_, i| {
@@ -50,13 +51,15 @@ impl Model {
         self
     }
 
-    /// Of a free run. A record in mid-run begins with the error of the guessed initial state, which is left out.
+    /// The errors of a free run. A record in mid-run begins with the error of the guessed initial
+    /// state, which is left out.
     pub(crate) fn settled_errors(&self, record: &Record) -> Matrix {
         let errors = self.free_run(&record.inputs().0, record.start()) - &record.outputs().0;
         errors.remove_rows(0, if record.start() == Start::Rest { 0 } else { record.samples() / 5 })
     }
 
-    /// The mean training input and the step of each input; 0 and 1 for a model that has forgotten them.
+    /// The mean training input and the step of each input; 0 and 1 for a model that has forgotten
+    /// them.
     pub(crate) fn operating_point(&self) -> (Vec<f64>, Vec<f64>) {
         let each = |values: &[f64], absent| {
             (0..self.inputs())
@@ -89,11 +92,12 @@ impl Model {
         (respond(1.0) - respond(-1.0)) / (2.0 * steps[j])
     }
 
-    /// Each nonlinear static map during a run, in the order and the units of the equations. A map of several
-    /// signals is shown against one of them.
+    /// Each nonlinear static map during a run, in the order and the units of the equations. A map
+    /// of several signals is shown against one of them.
     #[doc(hidden)]
     pub fn static_maps(&self, record: &Record) -> Vec<Sampled> {
-        let (block, mut signals) = (self.block.folded(), record.inputs().0.clone());
+        let block = self.block.folded();
+        let mut signals = record.inputs().0.clone();
         // Folding changes the states, so a rest state is of use only without it.
         let (block, start) = if record.start() == Start::Rest {
             (&self.block, Start::Rest)
@@ -106,8 +110,10 @@ impl Model {
         let mut parts =
             block.parts().iter().filter(|part| !matches!(part, Block::Dynamic(Dynamic::Delay(_))));
         let [first, last] = [parts.clone().next(), parts.next_back()].map(|part| match part {
-            Some(Block::Static(Static::Elementwise(own))) if own.0.iter().all(is_shown) => {
-                own.0.len()
+            Some(Block::Static(Static::Elementwise(elementwise)))
+                if elementwise.0.iter().all(is_shown) =>
+            {
+                elementwise.0.len()
             }
             _ => 0,
         });
@@ -143,7 +149,7 @@ impl Model {
 pub struct Sampled {
     pub arguments: Vec<f64>,
     pub values: Vec<f64>,
-    /// If it depends on this argument alone.
+    /// Its curve, if it depends on this argument alone.
     pub curve: Option<Curve>,
     /// The model's input that its argument is, and the output that its value is.
     pub input: Option<usize>,

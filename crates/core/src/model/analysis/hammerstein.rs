@@ -6,9 +6,9 @@ use crate::model::{Affine, Block, Curve, Delay};
 use crate::numeric::Matrix;
 
 pub struct Hammerstein {
-    /// From the inputs to the inner signals; it has no memory.
+    /// The map from the inputs to the inner signals; it has no memory.
     pub nonlinearity: Block,
-    /// From the inner signals to the outputs; linear but for an offset.
+    /// The dynamics from the inner signals to the outputs, which are linear but for an offset.
     pub dynamics: Block,
 }
 
@@ -31,28 +31,32 @@ fn common(mut delays: impl Iterator<Item = usize>) -> Option<usize> {
 }
 
 impl Block {
-    /// `None` if a nonlinearity follows a linear block other than a delay, or combines signals of unequal delays.
+    /// `None` if a nonlinearity follows a linear block other than a delay, or combines signals of
+    /// unequal delays.
     pub fn as_hammerstein(&self) -> Option<Hammerstein> {
         self.split(vec![0; self.inputs()])
     }
 
-    /// Also for a map of several inputs with unequal delays, if the quicker ones are held back by the samples that
-    /// this returns.
+    /// Also for a map of several inputs with unequal delays, if the quicker ones are held back by
+    /// the samples that this returns.
     pub fn as_aligned_hammerstein(&self) -> Option<(Hammerstein, Delay)> {
         let held_back = || {
-            let Self::Dynamic(Dynamic::Delay(own)) =
+            let Self::Dynamic(Dynamic::Delay(first_delay)) =
                 self.leaves().into_iter().find(|leaf| leaf.states() > 0)?
             else {
                 return None;
             };
-            let longest = own.0.iter().max().filter(|_| own.0.len() == self.inputs())?;
-            let waiting: Vec<usize> = own.0.iter().map(|samples| longest - samples).collect();
+            let longest =
+                first_delay.0.iter().max().filter(|_| first_delay.0.len() == self.inputs())?;
+            let waiting: Vec<usize> =
+                first_delay.0.iter().map(|samples| longest - samples).collect();
             Some((self.split(waiting.clone())?, Delay(waiting)))
         };
         self.as_hammerstein().map(|parts| (parts, Delay(vec![0; self.inputs()]))).or_else(held_back)
     }
 
-    /// For inputs that have waited so many samples. Those delays are moved behind the nonlinearity.
+    /// The Hammerstein form for inputs that have waited so many samples. Those delays are moved
+    /// behind the nonlinearity.
     fn split(&self, mut waiting: Vec<usize>) -> Option<Hammerstein> {
         match self {
             _ if self.is_affine() => Some(Hammerstein {
@@ -148,12 +152,14 @@ fn joined(
     let branches: Vec<Hammerstein> =
         branches.iter().map(|branch| branch.split(waiting.into())).collect::<Option<_>>()?;
     let total = branches.iter().map(|branch| branch.dynamics.inputs()).sum();
-    let (mut maps, mut paths, mut first) = (Vec::new(), Vec::new(), 0);
+    let mut maps = Vec::new();
+    let mut paths = Vec::new();
+    let mut first = 0;
     for Hammerstein { nonlinearity, dynamics } in branches {
-        let own = Affine::selection(total, first, dynamics.inputs());
+        let selection = Affine::selection(total, first, dynamics.inputs());
         first += dynamics.inputs();
         maps.push(nonlinearity);
-        paths.push(Block::from(own).then(dynamics));
+        paths.push(Block::from(selection).then(dynamics));
     }
     Some(Hammerstein { nonlinearity: Block::Stack(maps), dynamics: join(paths) })
 }

@@ -12,9 +12,9 @@ const SLOWEST: f64 = 0.9996;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct FrequencyResponse {
-    /// In the output's unit for each of the input's.
+    /// The gain, in the output's unit for each of the input's.
     pub gain: Simulation,
-    /// In degrees, and without jumps of 360 from one frequency to the next.
+    /// The phase, in degrees, and without jumps of 360 from one frequency to the next.
     pub phase: Simulation,
 }
 
@@ -35,8 +35,9 @@ impl Model {
         })
     }
 
-    /// The response to a step of one input, counted from 0, for each unit of the step. It is the mean of a step up and a
-    /// step down, by one standard deviation from the mean training input, so that a dead zone does not hide it.
+    /// The response to a step of one input, counted from 0, for each unit of the step. It is the
+    /// mean of a step up and a step down, by one standard deviation from the mean training input,
+    /// so that a dead zone does not hide it.
     pub fn step_response(
         &self,
         input: usize,
@@ -47,8 +48,9 @@ impl Model {
         self.with_confidence(level, |model| model.step_of(input, samples))
     }
 
-    /// The Fourier transform of the changes in [`Self::step_response`], at rising frequencies in cycles per unit of time.
-    /// Where that response takes over 20,000 samples to settle, or never does, it is that of the linear model at the mean input.
+    /// The Fourier transform of the changes in [`Self::step_response`], at rising frequencies in
+    /// cycles per unit of time. Where that response takes over 20,000 samples to settle, or never
+    /// does, it is that of the linear model at the mean input.
     pub fn frequency_response(
         &self,
         input: usize,
@@ -56,7 +58,8 @@ impl Model {
         level: f64,
     ) -> Result<FrequencyResponse, ModelError> {
         self.check_input(input)?;
-        let (samples, outputs) = (self.settling_samples(), self.outputs());
+        let samples = self.settling_samples();
+        let outputs = self.outputs();
         let angles: Vec<f64> = frequencies
             .iter()
             .map(|frequency| std::f64::consts::TAU * frequency * self.dt)
@@ -88,7 +91,8 @@ impl Model {
     }
 
     fn check_input(&self, input: usize) -> Result<(), DataError> {
-        let (what, expected) = ("the number of the input", "less than the number of inputs");
+        let what = "the number of the input";
+        let expected = "less than the number of inputs";
         if input < self.inputs() {
             Ok(())
         } else {
@@ -113,7 +117,7 @@ impl Model {
     }
 }
 
-/// At so many radians a sample.
+/// The frequency response that a step response implies, at so many radians a sample.
 fn transform(step: &[f64], angle: f64) -> Complex {
     let delay = math::phasor(-angle);
     let change = |k: usize| step[k] - k.checked_sub(1).map_or(0.0, |k| step[k]);

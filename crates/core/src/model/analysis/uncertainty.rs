@@ -18,9 +18,10 @@ impl Model {
         delays.chain(self.rest.iter().copied()).chain(self.block.parameters()).collect()
     }
 
-    /// Without a band or a covariance.
+    /// The model with these values of its unknowns, and without a band or a covariance.
     pub(crate) fn with_unknowns(&self, values: &[f64]) -> Self {
-        let (mut block, mut values) = (self.block.clone(), values.iter().copied());
+        let mut block = self.block.clone();
+        let mut values = values.iter().copied();
         for leaf in block.leaves_mut() {
             if let crate::model::Block::Dynamic(Dynamic::Continuous(block)) = leaf {
                 block.delay = values.next().unwrap_or(block.delay).max(0.0);
@@ -46,11 +47,13 @@ impl Model {
         self.covariance_root.is_some()
     }
 
-    /// The standard error of each number that `quantity` computes from a model, by the delta method.
+    /// The standard error of each number that `quantity` computes from a model, by the delta
+    /// method.
     ///
-    /// It allows for coloured errors, but takes the model's structure as right. Where the model is the mean of several,
-    /// their disagreement is added, as the standard error of that mean. It has a meaning only for what does not depend
-    /// on how the gain is shared between blocks, such as a response.
+    /// It allows for coloured errors, but takes the model's structure as right. Where the model is
+    /// the mean of several, their disagreement is added, as the standard error of that mean. It has
+    /// a meaning only for what does not depend on how the gain is shared between blocks, such as a
+    /// response.
     pub fn standard_errors(
         &self,
         quantity: impl Fn(&Self) -> Vec<f64> + Sync,
@@ -76,16 +79,19 @@ impl Model {
         self.block.members().into_iter().flatten().map(member).collect()
     }
 
-    /// From the covariance alone. Where `quantity` gives fewer numbers for a nearby model, the others' errors are NaN.
+    /// The standard errors of a quantity, from the covariance alone. Where `quantity` gives fewer
+    /// numbers for a nearby model, the others' errors are NaN.
     #[doc(hidden)]
     pub fn parameter_errors(
         &self,
         quantity: impl Fn(&Self) -> Vec<f64> + Sync,
     ) -> Result<Vec<f64>, ModelError> {
         let root = self.covariance_root.as_ref().ok_or(ModelError::NoCovariance)?;
-        let (centre, mut squares) = (self.unknowns(), vec![0.0; quantity(self).len()]);
+        let centre = self.unknowns();
+        let mut squares = vec![0.0; quantity(self).len()];
         let change = |j: usize| {
-            // Along a direction that the data hardly determine, one standard error is far beyond the linear range.
+            // Along a direction that the data hardly determine, one standard error is far beyond
+            // the linear range.
             let rooms =
                 centre.iter().zip(root.col(j)).map(|(value, error)| 1e-3 * (value / error).abs());
             let step = rooms.fold(1e-2, f64::min).max(1e-7);
@@ -96,7 +102,8 @@ impl Model {
             });
             above.iter().zip(below).map(|(a, b)| (a - b) / (2.0 * step)).collect::<Vec<f64>>()
         };
-        // In order, so that the sum does not depend on the threads; and a few at a time, since each may be long.
+        // In order, so that the sum does not depend on the threads; and a few at a time, since each
+        // may be long.
         for some in (0..root.ncols()).collect::<Vec<_>>().chunks(8) {
             for change in some.par_iter().map(|j| change(*j)).collect::<Vec<_>>() {
                 squares
@@ -114,8 +121,8 @@ impl Model {
         level: f64,
         quantity: impl Fn(&Self) -> Matrix + Sync,
     ) -> Result<Simulation, ModelError> {
-        let (values, width) =
-            (quantity(self), normal_half_width(crate::model::checked_level(level)?));
+        let values = quantity(self);
+        let width = normal_half_width(crate::model::checked_level(level)?);
         let Ok(errors) = self.standard_errors(|model| quantity(model).data.into()) else {
             return Ok(Simulation::new(Signals(values)));
         };
@@ -123,9 +130,10 @@ impl Model {
         Ok(Simulation::within(values, &reach))
     }
 
-    /// As [`Self::simulate_with_window`], with a band that holds each noise-free output with the chance `level`.
-    /// The band is that of the parameters, and of a start that is taken from a window. Without one, `start` is taken as
-    /// right. A model with a band of its own keeps that.
+    /// Simulates as [`Self::simulate_with_window`] does, with a band that holds each noise-free
+    /// output at the confidence `level`. The band is that of the parameters, and of a start that is
+    /// taken from a window. Without one, `start` is taken as right. A model with a band of its own
+    /// keeps that.
     ///
     /// Nothing is known of a model beyond its data, so check [`Self::samples_beyond_training`] too.
     pub fn simulate_with_confidence(
@@ -135,10 +143,8 @@ impl Model {
         window: &Signals,
         level: f64,
     ) -> Result<Simulation, ModelError> {
-        let (simulation, level) = (
-            self.simulate_with_window(inputs, start, window)?,
-            crate::model::checked_level(level)?,
-        );
+        let simulation = self.simulate_with_window(inputs, start, window)?;
+        let level = crate::model::checked_level(level)?;
         if simulation.band.is_some() {
             return Ok(simulation);
         }
@@ -157,11 +163,13 @@ impl Model {
         }
     }
 
-    /// For each input, the samples at which it is outside its training range by more than 1% of that range.
+    /// For each input, the samples at which it is outside its training range by more than 1% of
+    /// that range.
     pub fn samples_beyond_training(&self, inputs: &Signals) -> Vec<Vec<usize>> {
         let beyond = |j: usize| {
             let Some((low, high)) = self.origin.input_ranges.get(j) else { return Vec::new() };
-            let (slack, u) = (0.01 * (high - low), inputs.channel(j));
+            let slack = 0.01 * (high - low);
+            let u = inputs.channel(j);
             (0..u.len()).filter(|k| !(low - slack..=high + slack).contains(&u[*k])).collect()
         };
         (0..inputs.channels()).map(beyond).collect()

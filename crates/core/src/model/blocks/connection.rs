@@ -18,6 +18,19 @@ pub enum Block {
     Stack(Vec<Block>),
 }
 
+macro_rules! blocks_from {
+    ($sort:ident: $($kind:ident),+) => {
+        $(impl From<crate::model::$kind> for Block {
+            fn from(block: crate::model::$kind) -> Self {
+                Self::$sort($sort::$kind(block))
+            }
+        })+
+    };
+}
+
+blocks_from!(Static: Affine, Elementwise, Inverse, Lookup, Polynomial, Preimage);
+blocks_from!(Dynamic: Continuous, Delay, Feedback, Hysteresis, Laguerre, StateSpace, Transfer);
+
 impl Block {
     pub fn then(self, next: impl Into<Self>) -> Self {
         let next = next.into();
@@ -38,8 +51,8 @@ impl Block {
         Matrix::identity(members[0].outputs(), members[0].outputs()) / members.len() as f64
     }
 
-    /// If it is a [`Self::mean`] between static blocks: the whole with each member alone in its place. Their
-    /// states, one after the other, are its own.
+    /// The whole block with each member alone in its place, if it is a [`Self::mean`] between
+    /// static blocks. Their states, one after the other, are its own.
     pub fn members(&self) -> Option<Vec<Self>> {
         let parts = self.parts();
         let place = parts.iter().position(|part| part.states() == self.states())?;

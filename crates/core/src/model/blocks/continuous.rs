@@ -53,8 +53,8 @@ impl Continuous {
         let b = Matrix::from_fn(n, 1, |i, _| f64::from(i + 1 == n));
         let feedthrough = monic(numerator, n);
 
-        // Within a sample, the older input acts for `fraction` of it and the newer for the rest. One
-        // more state remembers the older.
+        // Within a sample, the older input acts for `fraction` of it and the newer for the rest.
+        // One more state remembers the older.
         let (waiting, fraction) = split_delay(delay, dt);
         let (early, from_older) = hold(&a, &b, fraction * dt / unit);
         let (late, from_newer) = hold(&a, &b, (1.0 - fraction) * dt / unit);
@@ -85,7 +85,7 @@ impl Continuous {
         }
     }
 
-    /// By Routh's test.
+    /// Whether it is stable, by Routh's test.
     pub fn is_stable(&self) -> bool {
         let mut row: Vec<f64> = self.denominator.iter().map(|a| a / self.denominator[0]).collect();
         while let [.., below, top] = row[..] {
@@ -147,8 +147,8 @@ impl Element for Continuous {
     }
 
     fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
-        // The sampled matrices are smooth in the coefficients, and a five-point difference of them is exact
-        // to about 1e-11. From there on the sensitivities are propagated like any others.
+        // The sampled matrices are smooth in the coefficients, and a five-point difference of them
+        // is exact to about 1e-11. From there on the sensitivities are propagated like any others.
         let joined = |StateSpace { a, b, c, d }: &StateSpace| {
             stacked(&[side_by_side(&[a.clone(), b.clone()]), side_by_side(&[c.clone(), d.clone()])])
         };
@@ -169,7 +169,8 @@ impl Element for Continuous {
             if lowering.is_differentiated() { self.clone().parameters_mut().len() } else { 0 };
         let partials: Vec<(usize, Matrix)> =
             (0..parameters).map(|i| (lowering.parameter(), partial(i))).collect();
-        let (matrix, signals) = (joined(&self.sampled), [&states[..], &[delayed]].concat());
+        let matrix = joined(&self.sampled);
+        let signals = [&states[..], &[delayed]].concat();
         let term = |at: (usize, usize)| Term {
             signal: signals[at.1],
             coefficient: matrix[at],

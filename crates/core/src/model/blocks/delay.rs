@@ -2,7 +2,8 @@ use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::assignments;
 use crate::model::program::{Lowering, Signal};
 
-/// Delays each signal by its own whole number of samples. Its state is the waiting samples, oldest first.
+/// Delays each signal by its own whole number of samples. Its state is the waiting samples, oldest
+/// first.
 #[derive(Debug, Clone)]
 pub struct Delay(pub Vec<usize>);
 

@@ -18,7 +18,8 @@ pub trait Element {
     /// Brings what is derived from the parameters up to date.
     fn refresh(&mut self) {}
 
-    /// Writes the instructions of one sample, with its states in their usual order. Returns the outputs.
+    /// Writes the instructions of one sample, with its states in their usual order. Returns the
+    /// outputs.
     fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal>;
 
     /// The program of this block alone.

@@ -1,4 +1,5 @@
-//! A whole block as a program. The methods that run it lower it each time, so a caller in a loop keeps the program.
+//! A whole block as a program. The methods that run it lower it each time, so a caller in a loop
+//! keeps the program.
 
 use super::connection::Block;
 use crate::data::Start;

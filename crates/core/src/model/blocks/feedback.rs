@@ -7,9 +7,9 @@ use crate::numeric::roots::{Complex, eigenvalues};
 
 /// A linear system with static maps in a loop: a nonlinear LFR.
 ///
-/// z = drive(x, u), w = maps(z), y = readout(x, u, w) and x⁺ = update(x, u, w). No z depends on w at the
-/// same instant, so there is no algebraic loop. Nothing is lost by that: a scalar loop w = f(z + d w)
-/// is just another function of z.
+/// z = drive(x, u), w = maps(z), y = readout(x, u, w) and x⁺ = update(x, u, w). No z depends on w
+/// at the same instant, so there is no algebraic loop. Nothing is lost by that: a scalar loop w =
+/// f(z + d w) is just another function of z.
 #[derive(Debug, Clone)]
 pub struct Feedback {
     pub drive: Affine,
@@ -30,7 +30,9 @@ impl Feedback {
             };
             (0..affine.outputs()).map(pick).collect()
         };
-        let (n, present, next) = (self.states(), [inputs, outputs].concat(), picks(&self.update)?);
+        let n = self.states();
+        let present = [inputs, outputs].concat();
+        let next = picks(&self.update)?;
         let [Static::Elementwise(limits), Static::Polynomial(polynomial)] = &self.maps[..] else {
             return None;
         };
@@ -58,7 +60,8 @@ impl Dynamics for Feedback {
         self.update.outputs()
     }
 
-    /// The loop is linearised where a zero input takes it. In a fitted model that is the mean input.
+    /// The loop is linearised where a zero input takes it. In a fitted model that is the mean
+    /// input.
     fn poles(&self) -> Vec<Complex> {
         let input = vec![0.0; self.inputs()];
         let program = self.program();
@@ -113,8 +116,8 @@ impl Element for Feedback {
         let looped =
             self.maps.iter().fold(driven, |signals, map| map.map().lower(lowering, &signals));
         let signals = [known, looped].concat();
-        let (outputs, next) =
-            (self.readout.lower(lowering, &signals), self.update.lower(lowering, &signals));
+        let outputs = self.readout.lower(lowering, &signals);
+        let next = self.update.lower(lowering, &signals);
         lowering.carry(&next, Steady::Iterated);
         outputs
     }

@@ -3,17 +3,18 @@ use crate::model::blocks::element::{Dynamics, Element};
 use crate::model::formula::notation::{assignments, number, sum};
 use crate::model::program::{Lowering, Signal, Steady, Term, free};
 
-/// Backlash: its output stands still until its input has crossed the gap, and is then pushed along by it.
+/// Backlash: its output stands still until its input has crossed the gap, and is then pushed along
+/// by it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Play {
-    /// Of the whole gap.
+    /// The width of the whole gap.
     pub width: f64,
     pub weight: f64,
 }
 
-/// For each signal, a weighted sum of plays: the Prandtl-Ishlinskii model (Brokate and Sprekels, "Hysteresis and Phase
-/// Transitions", section 2.4). One play is a backlash, and one without a gap passes its input on. The state is each
-/// play's last output.
+/// For each signal, a weighted sum of plays: the Prandtl-Ishlinskii model (Brokate and Sprekels,
+/// "Hysteresis and Phase Transitions", section 2.4). One play is a backlash, and one without a gap
+/// passes its input on. The state is each play's last output.
 #[derive(Debug, Clone)]
 pub struct Hysteresis(pub Vec<Vec<Play>>);
 
@@ -67,7 +68,8 @@ impl Element for Hysteresis {
 
     /// With d = u − x and half a gap of h, the next x is u + (|d − h| − |d + h|) / 2.
     fn lower(&self, lowering: &mut Lowering, inputs: &[Signal]) -> Vec<Signal> {
-        let (states, mut next) = (lowering.states(self.states()), Vec::new());
+        let states = lowering.states(self.states());
+        let mut next = Vec::new();
         let mut terms: Vec<Vec<Term>> = inputs.iter().map(|_| Vec::new()).collect();
         for ((j, play), held) in self.plays().zip(&states) {
             let half = lowering.term(0.5, play.width, Signal::ONE);

@@ -4,8 +4,8 @@ use crate::model::program::{Lowering, Procedure, Program, RuntimeCall, Signal};
 use crate::numeric::bounded;
 use crate::numeric::bounded::Limits;
 
-/// From v to the y within the limits whose `forward`(y) is nearest to it. Where the map folds, this is
-/// the solution that is reached from the middle of the limits.
+/// The map from v to the y within the limits whose `forward`(y) is nearest to it. Where the map
+/// folds, this is the solution that is reached from the middle of the limits.
 #[derive(Debug, Clone)]
 pub struct Inverse {
     pub forward: Polynomial,

@@ -20,12 +20,6 @@ macro_rules! kinds {
                 }
             }
         }
-
-        $(impl From<$kind> for $crate::model::Block {
-            fn from(block: $kind) -> Self {
-                Self::$sort($sort::$kind(block))
-            }
-        })+
     };
 }
 

@@ -36,7 +36,8 @@ impl Laguerre {
 
     /// Term i is √(1 − a²) (1 − aq)ⁱ⁻¹ / (q − a)ⁱ with a = `pole`, where q advances one sample.
     pub fn discrete(inputs: usize, pole: f64, terms: usize) -> Self {
-        let (gain, fading) = (1.0 - pole * pole, |lag: usize| (-pole).powi(lag as i32));
+        let gain = 1.0 - pole * pole;
+        let fading = |lag: usize| (-pole).powi(lag as i32);
         let a = Matrix::from_fn(terms, terms, |i, j| match i.checked_sub(j) {
             None => 0.0,
             Some(0) => pole,
@@ -118,11 +119,12 @@ mod tests {
 
     #[test]
     fn continuous_step_responses_match_their_closed_forms() {
-        let (rate, dt) = (2.0, 0.3);
+        let rate = 2.0;
+        let dt = 0.3;
         let bank = Block::from(Laguerre::continuous(1, rate, 2, dt));
         let step = Matrix::from_element(12, 1, 1.0);
-        let (response, steady) =
-            (bank.respond(&step, Start::Rest), bank.respond(&step, Start::Steady));
+        let response = bank.respond(&step, Start::Rest);
+        let steady = bank.respond(&step, Start::Steady);
         for k in 0..12 {
             let x = rate * dt * k as f64;
             let rise = 1.0 - math::exp(-x);

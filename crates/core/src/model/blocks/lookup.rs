@@ -7,7 +7,8 @@ use crate::numeric::{Columns, Matrix};
 pub struct Lookup {
     /// For each input, its two or more levels in increasing order.
     pub levels: Vec<Vec<f64>>,
-    /// One row for each output, and one column for each grid point with the last input varying fastest.
+    /// One row for each output, and one column for each grid point with the last input varying
+    /// fastest.
     pub values: Matrix,
 }
 
@@ -26,7 +27,8 @@ impl Procedure for Lookup {
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         output.fill(0.0);
         for corner in 0..1usize << input.len() {
-            let (mut point, mut weight) = (0, 1.0);
+            let mut point = 0;
+            let mut weight = 1.0;
             for (j, (x, levels)) in input.iter().zip(&self.levels).enumerate() {
                 let i = levels.partition_point(|level| level <= x).clamp(1, levels.len() - 1) - 1;
                 let share = ((x - levels[i]) / (levels[i + 1] - levels[i])).clamp(0.0, 1.0);

@@ -26,12 +26,13 @@ impl Polynomial {
 
     /// Every term of total degree 1 to `degree`, the lower degrees first.
     pub fn monomials(inputs: usize, degree: usize) -> Vec<Vec<u32>> {
-        let (mut terms, mut last) = (Vec::new(), vec![vec![0; inputs]]);
+        let mut terms = Vec::new();
+        let mut last = vec![vec![0; inputs]];
         for _ in 0..degree {
             // Raising only the last input present, or a later one, reaches each term once.
             let raised = |term: &Vec<u32>| {
-                let (first, term) =
-                    (term.iter().rposition(|power| *power > 0).unwrap_or(0), term.clone());
+                let first = term.iter().rposition(|power| *power > 0).unwrap_or(0);
+                let term = term.clone();
                 (first..inputs).map(move |raised| {
                     (0..inputs).map(|i| term[i] + u32::from(i == raised)).collect()
                 })

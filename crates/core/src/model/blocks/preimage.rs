@@ -12,12 +12,13 @@ use crate::numeric::stats::extent;
 
 /// Each output's limits are halved this many times.
 const DEPTH: u32 = 13;
-/// A search that has split this many boxes stops, at a bound that is wider than needed but still holds.
+/// A search that has split this many boxes stops, at a bound that is wider than needed but still
+/// holds.
 const MOST_SPLITS: usize = 3000;
 
 type RangeTree = Vec<(f64, f64)>;
 
-/// From (v, ρ) to the least and the greatest value of each output over the y that satisfy
+/// The map from (v, ρ) to the least and the greatest value of each output over the y that satisfy
 /// |P g(y) − v| ≤ R |g(y)| + ρ, where g holds the powers of each output. If no y within the limits
 /// does, both bounds are the point prediction.
 ///
@@ -28,19 +29,21 @@ pub struct Preimage {
     pub(crate) radii: Matrix,
     /// The inequalities that are tested, as combinations of the model's own.
     combinations: Matrix,
-    /// For each inequality and output, a binary tree over that output's limits (node n has the halves
-    /// 2n and 2n + 1) with the range of the output's terms.
+    /// For each inequality and output, a binary tree over that output's limits (node n has the
+    /// halves 2n and 2n + 1) with the range of the output's terms.
     ranges: Arc<[Vec<RangeTree>]>,
     /// The search for the point prediction.
     nearest: Inversion,
 }
 
 impl Preimage {
-    /// P is the polynomial of `point`, whose terms are [`Polynomial::powers`](crate::model::Polynomial::powers).
+    /// P is the polynomial of `point`, whose terms are
+    /// [`Polynomial::powers`](crate::model::Polynomial::powers).
     pub fn new(point: Inverse, radii: &Matrix) -> Self {
-        let (centres, size) = (&point.forward.coefficients, point.limits.len());
-        // The inequalities of correlated outputs are nearly parallel, and each alone rules out little.
-        // Multiplied by the inverse of their linear part, they nearly separate the outputs.
+        let centres = &point.forward.coefficients;
+        let size = point.limits.len();
+        // The inequalities of correlated outputs are nearly parallel, and each alone rules out
+        // little. Multiplied by the inverse of their linear part, they nearly separate the outputs.
         let separating = centres
             .columns(0, size)
             .into_owned()
@@ -50,7 +53,8 @@ impl Preimage {
             [Matrix::identity(size, size)].into_iter().chain(separating).collect();
         let combinations = crate::numeric::stacked(&rows);
         let own_radii = radii.clone();
-        let (centres, radii) = (&combinations * centres, combinations.abs() * radii);
+        let centres = &combinations * centres;
+        let radii = combinations.abs() * radii;
         let tree = |row: usize, output: usize| {
             let terms = (output..centres.ncols())
                 .step_by(size)
@@ -63,8 +67,8 @@ impl Preimage {
         Self { nearest: point.inversion(), point, radii: own_radii, combinations, ranges }
     }
 
-    /// How far towards one end of an output's limits the set reaches, as a count of the finest cells
-    /// from the other end. `None` if the set is empty.
+    /// How far towards one end of an output's limits the set reaches, as a count of the finest
+    /// cells from the other end. `None` if the set is empty.
     fn reach(&self, allowed: &[(f64, f64)], output: usize, upward: bool) -> Option<usize> {
         let possible = |nodes: &[usize]| {
             self.ranges.iter().zip(allowed).all(|(trees, (least, most))| {
@@ -75,7 +79,8 @@ impl Preimage {
             })
         };
         let reach_of = |node: usize| {
-            let (level, place) = (node.ilog2(), node - (1 << node.ilog2()));
+            let level = node.ilog2();
+            let place = node - (1 << node.ilog2());
             (if upward { place + 1 } else { (1 << level) - place }) << (DEPTH - level)
         };
         let size = self.point.limits.len();
@@ -135,11 +140,10 @@ impl Procedure for Preimage {
 
     fn apply(&self, input: &[f64], output: &mut [f64]) {
         let size = self.point.limits.len();
-        let (centres, radii) = (
-            Matrix::from_column_slice(size, 1, &input[..size]),
-            Matrix::from_column_slice(size, 1, &input[size..]),
-        );
-        let (centres, radii) = (&self.combinations * centres, self.combinations.abs() * radii);
+        let centres = Matrix::from_column_slice(size, 1, &input[..size]);
+        let radii = Matrix::from_column_slice(size, 1, &input[size..]);
+        let centres = &self.combinations * centres;
+        let radii = self.combinations.abs() * radii;
         let allowed: Vec<(f64, f64)> =
             centres.iter().zip(&radii).map(|(v, radius)| (v - radius, v + radius)).collect();
         for (j, (low, high)) in self.point.limits.iter().enumerate() {
@@ -195,21 +199,21 @@ mod tests {
         output
     }
 
-    fn assert_encloses_tightly(found: &[f64], exact: &[f64]) {
-        let (lows, highs) = found.split_at(found.len() / 2);
+    fn assert_encloses_tightly(computed: &[f64], exact: &[f64]) {
+        let (lows, highs) = computed.split_at(computed.len() / 2);
         let outward = lows
             .iter()
             .zip(exact)
             .map(|(x, exact)| exact - x)
             .chain(highs.iter().zip(&exact[lows.len()..]).map(|(x, exact)| x - exact));
-        assert!(outward.into_iter().all(|excess| (0.0..0.005).contains(&excess)), "{found:?}");
+        assert!(outward.into_iter().all(|excess| (0.0..0.005).contains(&excess)), "{computed:?}");
     }
 
     #[test]
     fn a_thin_parallelogram_has_its_corners_as_bounds() {
         // |y₁ + 0.9 y₂ − 1| ≤ 0.01 and |y₁ + y₂ − 1| ≤ 0.02.
-        let found = bounds(&[1.0, 0.9, 1.0, 1.0], &[0.0; 4], &[1.0, 1.0, 0.01, 0.02]);
-        assert_encloses_tightly(&found, &[0.72, -0.3, 1.28, 0.3]);
+        let computed = bounds(&[1.0, 0.9, 1.0, 1.0], &[0.0; 4], &[1.0, 1.0, 0.01, 0.02]);
+        assert_encloses_tightly(&computed, &[0.72, -0.3, 1.28, 0.3]);
     }
 
     #[test]

@@ -17,9 +17,9 @@ const C: Language = Language {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct CSource {
-    /// To be saved as `NAME.h`.
+    /// The header, to be saved as `NAME.h`.
     pub header: String,
-    /// To be saved beside it, and linked with the maths library.
+    /// The source, to be saved beside the header and linked with the maths library.
     pub source: String,
 }
 
@@ -37,8 +37,8 @@ fn literals(names: &[String]) -> String {
 }
 
 impl Model {
-    /// The model as C99, with a step function and no allocation. `name` is that of the header without `.h`, and
-    /// begins every public name.
+    /// The model as C99, with a step function and no allocation. `name` is that of the header
+    /// without `.h`, and begins every public name.
     pub fn to_c(&self, name: &str) -> Result<CSource, ModelError> {
         if name.contains(|c: char| c.is_control() || "\"\\'?/".contains(c)) {
             return Err(ModelError::Unsupported(format!(
@@ -54,8 +54,10 @@ impl Model {
             [] => String::new(),
             rest => format!("    memcpy(state->w, {0}, sizeof {0});\n", listing.table(rest)?),
         };
-        let (id, version) = (identifier(name), env!("CARGO_PKG_VERSION"));
-        let (upper, first) = (id.to_uppercase(), listing.place(1));
+        let id = identifier(name);
+        let version = env!("CARGO_PKG_VERSION");
+        let upper = id.to_uppercase();
+        let first = listing.place(1);
         let header = format!(
             r#"/* A model exported by blockid {version}. */
 #ifndef {upper}_MODEL_H

@@ -35,8 +35,8 @@ fn compiled(id: &str, sources: &[(&str, String)]) -> Result<(String, Vec<u8>), S
         "windows" => "win",
         other => other,
     };
-    let (compiler, extension) =
-        (std::env::var("CC").unwrap_or("cc".into()), std::env::consts::DLL_EXTENSION);
+    let compiler = std::env::var("CC").unwrap_or("cc".into());
+    let extension = std::env::consts::DLL_EXTENSION;
     let build = || {
         let folder = tempfile::tempdir()?;
         sources
@@ -63,15 +63,21 @@ fn compiled(id: &str, sources: &[(&str, String)]) -> Result<(String, Vec<u8>), S
 
 impl Model {
     fn description(&self, id: &str, guid: &str) -> String {
-        let (inputs, mut names) = (self.inputs(), Vec::<String>::new());
-        let (means, mut units, mut variables) =
-            (self.mean_inputs(), std::collections::BTreeSet::new(), String::new());
-        for (place, own) in self.input_names().iter().chain(self.output_names()).enumerate() {
-            let mut name = attribute(own);
+        let inputs = self.inputs();
+        let mut names = Vec::<String>::new();
+        let means = self.mean_inputs();
+        let mut units = std::collections::BTreeSet::new();
+        let mut variables = String::new();
+        for (place, signal_name) in self.input_names().iter().chain(self.output_names()).enumerate()
+        {
+            let mut name = attribute(signal_name);
             while name.trim().is_empty() || names.contains(&name) {
                 name += "_";
             }
-            let unit = self.unit(own).map(attribute).inspect(|unit| _ = units.insert(unit.clone()));
+            let unit = self
+                .unit(signal_name)
+                .map(attribute)
+                .inspect(|unit| _ = units.insert(unit.clone()));
             let unit = unit.map_or(String::new(), |unit| format!(" unit=\"{unit}\""));
             let (causality, start) = means.get(place).map_or(("output", String::new()), |mean| {
                 ("input", format!(" start=\"{mean:?}\""))
@@ -111,10 +117,12 @@ impl Model {
         )
     }
 
-    /// The model as an FMU for co-simulation, by FMI 2.0. It holds C sources, and a binary for this machine if `cc`,
-    /// or the compiler that `CC` names, can build one. It starts in the steady state of its first inputs.
+    /// The model as an FMU for co-simulation, by FMI 2.0. It holds C sources, and a binary for this
+    /// machine if `cc`, or the compiler that `CC` names, can build one. It starts in the steady
+    /// state of its first inputs.
     pub fn to_fmu(&self, name: &str) -> Result<Fmu, ModelError> {
-        let (id, code) = (identifier(name), self.to_c("model")?);
+        let id = identifier(name);
+        let code = self.to_c("model")?;
         let hash = Sha256::digest(format!("{id} {} {}", code.header, code.source));
         let guid: String = hash[..16].iter().map(|byte| format!("{byte:02x}")).collect();
         let starts: Vec<String> =

@@ -1,6 +1,8 @@
-//! Instructions as statements. C and Python spell them alike, as calls of the functions in their `runtime` files.
+//! Instructions as statements. C and Python spell them alike, as calls of the functions in their
+//! `runtime` files.
 //!
-//! They work on one array `w`, which holds the state, then the signals, then room for the arguments of a call.
+//! They work on one array `w`, which holds the state, then the signals, then room for the arguments
+//! of a call.
 
 use std::collections::BTreeSet;
 
@@ -14,11 +16,11 @@ pub struct Language {
     pub runtime: &'static str,
     pub comment: &'static str,
     pub statement_end: &'static str,
-    /// From the most passes.
+    /// The head of a loop, given its most passes.
     pub loop_start: fn(usize) -> String,
-    /// From the condition on which the loop goes on.
+    /// The end of a loop, given the condition on which it goes on.
     pub loop_end: fn(&str) -> Vec<String>,
-    /// From a name, and a list of numbers.
+    /// The definition of a constant, given its name and its list of numbers.
     pub constants: fn(&str, &str) -> String,
 }
 
@@ -57,7 +59,7 @@ fn curve_call(curve: &Curve) -> (&'static str, Vec<f64>) {
     }
 }
 
-/// With every digit, and always with a point or an exponent.
+/// A literal with every digit, and always with a point or an exponent.
 fn number(value: f64) -> Result<String, ModelError> {
     let refusal = || ModelError::Unsupported("one of its coefficients is not finite".into());
     value.is_finite().then(|| format!("{value:?}")).ok_or_else(refusal)
@@ -77,8 +79,8 @@ impl<'a> Listing<'a> {
 
     /// The name of a new table of these numbers.
     pub fn table(&mut self, values: &[f64]) -> Result<String, ModelError> {
-        let (name, numbers) =
-            (format!("C{}", self.tables.len() + 1), values.iter().map(|value| number(*value)));
+        let name = format!("C{}", self.tables.len() + 1);
+        let numbers = values.iter().map(|value| number(*value));
         let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
         let lines: Vec<String> = numbers.chunks(4).map(|line| line.join(", ")).collect();
         self.tables.push((self.language.constants)(&name, &lines.join(",\n    ")));
@@ -172,7 +174,8 @@ impl<'a> Listing<'a> {
         })
     }
 
-    /// The call that copies a recursion's entries of the state to its signals, and tells whether one has moved.
+    /// The call that copies a recursion's entries of the state to its signals, and tells whether
+    /// one has moved.
     fn load(&mut self, Recursion { states, .. }: &Recursion) -> String {
         self.call(
             "carry",

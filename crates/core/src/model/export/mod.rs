@@ -21,11 +21,11 @@ impl Model {
 
 /// A name that every language takes, and that begins with a letter.
 fn identifier(name: &str) -> String {
-    let plain: String =
+    let ascii: String =
         name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    if plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
-        plain
+    if ascii.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        ascii
     } else {
-        format!("model_{plain}")
+        format!("model_{ascii}")
     }
 }

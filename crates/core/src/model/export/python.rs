@@ -26,7 +26,8 @@ fn literals(names: &[String]) -> String {
 }
 
 impl Model {
-    /// The text of a Python module whose `simulate(u)` does what [`Self::simulate`] does. It needs only NumPy.
+    /// The text of a Python module whose `simulate(u)` does what [`Self::simulate`] does. It needs
+    /// only NumPy.
     pub fn to_python(&self) -> Result<String, ModelError> {
         let program = self.block.program();
         let mut listing = Listing::new(PYTHON, &program);

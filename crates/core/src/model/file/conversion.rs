@@ -211,7 +211,8 @@ impl Part {
                 Transfer { rows: filters.iter().map(row).collect() }.into()
             }
             Self::StateSpace { a, b, c, d } => {
-                let (n, what) = (a.len(), "a state-space matrix");
+                let n = a.len();
+                let what = "a state-space matrix";
                 require(b.len() == n && c.len() == d.len(), what)?;
                 StateSpace {
                     a: matrix(a, n, what)?,

@@ -57,8 +57,8 @@ struct File {
 }
 
 impl Model {
-    /// The model as JSON, which [`Self::from_json`] turns into one with identical outputs. It fails if a
-    /// parameter is not finite.
+    /// The model as JSON, which [`Self::from_json`] turns into one with identical outputs. It fails
+    /// if a parameter is not finite.
     pub fn to_json(&self) -> Result<String, ModelFileError> {
         let file = File {
             format: FORMAT.into(),
@@ -120,10 +120,8 @@ impl Model {
             ))),
             Err(reason) => Err(invalid(&reason)),
         };
-        let (block, band) = (
-            build(block, outputs.len())?,
-            band.map(|band| build(band, 2 * outputs.len())).transpose()?,
-        );
+        let block = build(block, outputs.len())?;
+        let band = band.map(|band| build(band, 2 * outputs.len())).transpose()?;
         if ![0, block.states()].contains(&rest.len()) {
             return Err(invalid(&format!("\"rest\" must have {} entries", block.states())));
         }

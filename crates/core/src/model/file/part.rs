@@ -1,4 +1,5 @@
-//! Blocks as a user and the model file see them. Keeping these apart lets the blocks in memory change freely.
+//! Blocks as a user and the model file see them. Keeping these apart lets the blocks in memory
+//! change freely.
 
 use serde::{Deserialize, Serialize};
 
@@ -20,14 +21,14 @@ pub struct AffineMap {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fraction {
-    /// From lag 0.
+    /// The coefficients, from lag 0.
     pub numerator: Vec<f64>,
     /// It begins with 1.
     pub denominator: Vec<f64>,
 }
 
-/// One block of a model, from inputs u to outputs y. A matrix is a list of rows, and `docs/model-format.md` gives
-/// each formula.
+/// One block of a model, from inputs u to outputs y. A matrix is a list of rows, and
+/// `docs/model-format.md` gives each formula.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
@@ -77,7 +78,7 @@ pub enum Part {
     Inverse {
         /// The highest power.
         degree: usize,
-        /// Of y₁, y₂, …, then y₁², y₂², …; a row for each equation.
+        /// The coefficients of y₁, y₂, …, then y₁², y₂², …; a row for each equation.
         coefficients: Rows,
         /// The least and the greatest value of each y.
         limits: Vec<(f64, f64)>,
@@ -86,7 +87,7 @@ pub enum Part {
     Preimage {
         /// The highest power.
         degree: usize,
-        /// Of y₁, y₂, …, then y₁², y₂², …; a row for each equation.
+        /// The coefficients of y₁, y₂, …, then y₁², y₂², …; a row for each equation.
         coefficients: Rows,
         /// How far each coefficient may be off.
         radii: Rows,
@@ -116,11 +117,11 @@ pub enum Part {
     },
     /// A continuous transfer function of one signal, under a held input.
     Continuous {
-        /// In rising powers of s.
+        /// The coefficients, in rising powers of s.
         numerator: Vec<f64>,
         /// Likewise, and no shorter.
         denominator: Vec<f64>,
-        /// In units of time.
+        /// The dead time, in units of time.
         delay: f64,
     },
     /// A bank of discrete Laguerre filters on each input.
@@ -151,13 +152,13 @@ pub enum Part {
     },
     /// A linear system with a state x, and static maps in a loop.
     Feedback {
-        /// From (x, u) to the input of the maps.
+        /// The map from (x, u) to the input of the maps.
         drive: AffineMap,
         /// Static blocks in series, whose output is w.
         maps: Vec<Part>,
-        /// From (x, u, w) to the next x.
+        /// The map from (x, u, w) to the next x.
         update: AffineMap,
-        /// From (x, u, w) to y.
+        /// The map from (x, u, w) to y.
         readout: AffineMap,
     },
 }

@@ -13,7 +13,7 @@ pub enum Curve {
     Polynomial {
         /// Outside it, the curve is continued by its tangent.
         range: (f64, f64),
-        /// From the constant up; at most 16.
+        /// The coefficients, from the constant up; there are at most 16.
         coefficients: Vec<f64>,
     },
     /// Cubic B-splines on even knots.
@@ -25,7 +25,7 @@ pub enum Curve {
     },
     /// Straight pieces, of which the outer ones are continued.
     PiecewiseLinear {
-        /// In rising order. A fit moves the inner ones, so that they can find a kink.
+        /// The knots, in rising order. A fit moves the inner ones, so that they can find a kink.
         knots: Vec<f64>,
         /// One for each knot.
         values: Vec<f64>,
@@ -87,7 +87,8 @@ impl Curve {
     #[doc(hidden)]
     pub const MOST_ACTIVE: usize = 16;
 
-    /// A polynomial runs away outside its data, so its argument is held within this share of their range.
+    /// A polynomial runs away outside its data, so its argument is held within this share of their
+    /// range.
     #[doc(hidden)]
     pub fn clamp_near(values: &[f64], reach: f64) -> Self {
         let (low, high) = crate::numeric::stats::extent(values);
@@ -126,7 +127,10 @@ impl Curve {
         match *self {
             Self::Polynomial { range, ref coefficients } => {
                 let at = x.clamp(range.0, range.1);
-                let (mut value, mut slope, mut term, mut rise) = (0.0, 0.0, 1.0, 0.0);
+                let mut value = 0.0;
+                let mut slope = 0.0;
+                let mut term = 1.0;
+                let mut rise = 0.0;
                 for (i, c) in coefficients.iter().enumerate() {
                     let basis = term + rise * (x - at);
                     note(i, basis);
@@ -149,7 +153,8 @@ impl Curve {
                     t * t * t,
                 ];
                 let rises = [-s * s, t * (3.0 * t - 4.0), s * (4.0 - 3.0 * s), t * t];
-                let (mut value, mut slope) = (0.0, 0.0);
+                let mut value = 0.0;
+                let mut slope = 0.0;
                 for (i, c) in coefficients[first..first + 4].iter().enumerate() {
                     let basis = bases[i] * (1.0 / 6.0) + rises[i] * 0.5 * (position - at);
                     note(first + i, basis);
@@ -160,7 +165,8 @@ impl Curve {
             Self::PiecewiseLinear { ref knots, ref values } => {
                 let i = knots.partition_point(|knot| *knot <= x).clamp(1, knots.len() - 1) - 1;
                 let width = knots[i + 1] - knots[i];
-                let (share, slope) = ((x - knots[i]) / width, (values[i + 1] - values[i]) / width);
+                let share = (x - knots[i]) / width;
+                let slope = (values[i + 1] - values[i]) / width;
                 for (j, weight) in [(i, 1.0 - share), (i + 1, share)] {
                     note(j, weight);
                     if j > 0 && j + 1 < knots.len() {
@@ -181,8 +187,8 @@ impl Curve {
                 // A dead zone passes what a saturation cuts off.
                 let (passed, sign) =
                     if matches!(self, Self::DeadZone { .. }) { (1.0, -1.0) } else { (0.0, 1.0) };
-                let (shape, inside) =
-                    (passed * x + sign * x.max(low).min(high), low <= x && x <= high);
+                let shape = passed * x + sign * x.max(low).min(high);
+                let inside = low <= x && x <= high;
                 let derivatives = [
                     sign * gain * f64::from(x < low),
                     sign * gain * f64::from(x > high),

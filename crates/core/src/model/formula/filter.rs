@@ -21,7 +21,7 @@ impl Filter {
         &self.numerator
     }
 
-    /// Without the zeros that pad it.
+    /// The denominator, without the zeros that pad it.
     pub fn denominator(&self) -> &[f64] {
         &self.denominator[..=self.denominator.iter().rposition(|a| *a != 0.0).unwrap_or(0)]
     }
@@ -31,7 +31,7 @@ impl Filter {
         self.denominator() == [1.0, -1.0]
     }
 
-    /// By the Schur-Cohn test.
+    /// Whether it is stable, by the Schur-Cohn test.
     pub fn is_stable(&self) -> bool {
         let mut a = self.denominator().to_vec();
         while let [_, .., reflection] = a[..] {

@@ -65,7 +65,7 @@ pub fn assignments(outputs: &[String], formulas: impl Iterator<Item = String>) -
     outputs.iter().zip(formulas).map(|(output, formula)| format!("{output} = {formula}")).collect()
 }
 
-/// For a block that has no formula worth reading.
+/// A call by name, for a block that has no formula worth reading.
 pub fn call(outputs: &[String], what: &str, inputs: &[String]) -> String {
     let list = |names: &[String]| match names {
         [first, _, _, .., last] => format!("{first} … {last}"),

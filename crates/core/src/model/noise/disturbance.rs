@@ -1,7 +1,8 @@
-//! What a model leaves unexplained of one output, as an autoregression and a moving average of that.
+//! What a model leaves unexplained of one output, as an autoregression and a moving average of
+//! that.
 //!
-//! A window of measured outputs then tells two things apart, the model's state and the disturbance of the
-//! moment, and the latter is forecast as it dies away.
+//! A window of measured outputs then tells two things apart, the model's state and the disturbance
+//! of the moment, and the latter is forecast as it dies away.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,16 +13,18 @@ use crate::numeric::{dot, math};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Disturbance {
-    /// Of the autoregression.
+    /// The standard deviation of the autoregression.
     pub deviation: f64,
     /// The partial autocorrelations, from lag 1 up. Each is within ±1, which makes it stable.
     pub reflections: Vec<f64>,
-    /// The weights of the autoregression's earlier values, from lag 1 up. That of the present one is 1.
+    /// The weights of the autoregression's earlier values, from lag 1 up. That of the present one
+    /// is 1.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub moving_average: Vec<f64>,
 }
 
-/// However smooth the training errors were, this share of their variance is taken as new in each sample of a window.
+/// However smooth the training errors were, this share of their variance is taken as new in each
+/// sample of a window.
 const LEAST_NEWS: f64 = 1e-3;
 
 /// One step of Levinson's recursion: the best predictor from one more lag.
@@ -37,7 +40,8 @@ impl Disturbance {
         Self { deviation, reflections: Vec::new(), moving_average: Vec::new() }
     }
 
-    /// From the reflections of its poles and of its zeros, and the deviation of its innovations.
+    /// An ARMA process, from the reflections of its poles and of its zeros, and the deviation of
+    /// its innovations.
     pub fn arma(reflections: Vec<f64>, zeros: &[f64], innovation: f64) -> Self {
         let deviation =
             innovation / reflections.iter().map(|r| 1.0 - r * r).product::<f64>().sqrt();
@@ -54,19 +58,20 @@ impl Disturbance {
         self.reflections.first().is_some_and(|first| *first > 0.99999)
     }
 
-    /// Of one that has a moving average.
+    /// The Kalman filter of a disturbance that has a moving average.
     pub fn whitener(&self) -> Option<Whitener> {
         (!self.moving_average.is_empty())
             .then(|| Whitener::new(&self.autoregression().0, &self.moving_average))
     }
 
-    /// By Burg's method, from errors with NaN where one is unknown. Its order is that of the least AIC.
+    /// By Burg's method, from errors with NaN where one is unknown. Its order is that of the least
+    /// AIC.
     pub fn fit<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
         Self::of_order(runs, 1)
     }
 
-    /// With three times the order. The least AIC predicts best, but cuts off the small, late terms that decide the
-    /// power at low frequencies.
+    /// Fits an autoregression of three times the order that AIC chooses. The least AIC predicts
+    /// best, but cuts off the small, late terms that decide the power at low frequencies.
     pub fn fit_spectrum<'a>(runs: impl Iterator<Item = &'a [f64]>) -> Self {
         Self::of_order(runs, 3)
     }
@@ -76,7 +81,9 @@ impl Disturbance {
         let mut pairs: Vec<[Vec<f64>; 2]> =
             stretches.map(|errors| [errors.to_vec(), errors.to_vec()]).collect();
         let all: Vec<f64> = pairs.iter().flat_map(|[forward, _]| forward).copied().collect();
-        let (mut reflections, mut criterion, mut best) = (Vec::new(), 0.0, (0.0, 0));
+        let mut reflections = Vec::new();
+        let mut criterion = 0.0;
+        let mut best = (0.0, 0);
         for order in 1..=Self::MOST_LAGS.min(all.len() / 20) {
             pairs.retain(|[forward, _]| forward.len() > 1);
             for [forward, backward] in &mut pairs {
@@ -129,18 +136,21 @@ impl Disturbance {
         self.reflections.iter().map(|r| (1.0 + r) / (1.0 - r)).product::<f64>().max(1.0)
     }
 
-    /// Of the autoregression, from lag 0 to this one.
+    /// The autocovariances of the autoregression, from lag 0 to this one.
     pub fn autocovariances(&self, last: usize) -> Vec<f64> {
-        let (mut found, mut weights) = (vec![self.deviation.powi(2)], Vec::new());
+        let mut covariances = vec![self.deviation.powi(2)];
+        let mut weights = Vec::new();
         for reflection in self.reflections.iter().chain(std::iter::repeat(&0.0)).take(last) {
             weights = step_up(&weights, *reflection);
-            found
-                .push(weights.iter().zip(found.iter().rev()).map(|(w, earlier)| w * earlier).sum());
+            covariances.push(
+                weights.iter().zip(covariances.iter().rev()).map(|(w, earlier)| w * earlier).sum(),
+            );
         }
-        found
+        covariances
     }
 
-    /// The deviation that [`Self::complete`] measures by. `rmse` is that of the model's free run, if it is known.
+    /// The deviation that [`Self::complete`] measures by. `rmse` is that of the model's free run,
+    /// if it is known.
     pub fn unit(&self, rmse: f64) -> f64 {
         match self.moving_average.is_empty() {
             true => self.deviation,
@@ -148,8 +158,8 @@ impl Disturbance {
         }
     }
 
-    /// Replaces each NaN of `errors` by its forecast from the earlier ones. Returns what was new in each of
-    /// the others, in units of its own spread over [`Self::unit`].
+    /// Replaces each NaN of `errors` by its forecast from the earlier ones. Returns what was new in
+    /// each of the others, in units of its own spread over [`Self::unit`].
     pub fn complete(&self, errors: &mut [f64]) -> Vec<f64> {
         if let Some(mut whitener) = self.whitener() {
             let mut state = [0.0; ORDER];
@@ -161,7 +171,9 @@ impl Disturbance {
             return errors.iter_mut().map(news).collect();
         }
         // Levinson's recursion gives the best predictor from each short past on the way.
-        let (mut weights, mut variance, mut news) = (Vec::<f64>::new(), 1.0_f64, Vec::new());
+        let mut weights = Vec::<f64>::new();
+        let mut variance = 1.0_f64;
+        let mut news = Vec::new();
         for k in 0..errors.len() {
             let forecast: f64 =
                 weights.iter().zip(errors[..k].iter().rev()).map(|(w, e)| w * e).sum();
@@ -185,7 +197,8 @@ mod tests {
 
     #[test]
     fn an_autoregression_is_recovered_and_forecast() {
-        let (mut stream, mut errors) = (Seed(1).stream("noise", 0), vec![0.0; 2]);
+        let mut stream = Seed(1).stream("noise", 0);
+        let mut errors = vec![0.0; 2];
         (0..20_000)
             .for_each(|k| errors.push(1.2 * errors[k + 1] - 0.5 * errors[k] + stream.gaussian()));
         errors[777] = f64::NAN;

@@ -1,4 +1,5 @@
-//! The noise model, and what it does with measured outputs: it sets the initial state, and it predicts.
+//! The noise model, and what it does with measured outputs: it sets the initial state, and it
+//! predicts.
 
 pub mod disturbance;
 mod observer;

@@ -1,4 +1,5 @@
-//! Prediction for a linear plant that is unstable. Its free run overflows, so a Kalman filter follows its state instead.
+//! Prediction for a linear plant that is unstable. Its free run overflows, so a Kalman filter
+//! follows its state instead.
 
 use nalgebra::DVector;
 
@@ -8,8 +9,9 @@ use crate::numeric::kalman::Kalman;
 use crate::numeric::{Columns, Matrix, dot};
 
 impl Model {
-    /// The mean and the deviation of each output, given those up to `horizon` samples before it. All noise is taken to
-    /// be the sensor's, and of the size that gives the one-step error of the fit.
+    /// The mean and the deviation of each output, given those up to `horizon` samples before it.
+    /// All noise is taken to be the sensor's, and of the size that gives the one-step error of the
+    /// fit.
     pub(super) fn observed(
         &self,
         inputs: &Matrix,
@@ -17,10 +19,8 @@ impl Model {
         horizon: usize,
     ) -> Result<[Matrix; 2], ModelError> {
         let first: Matrix = inputs.rows(0, 1).into();
-        let (StateSpace { a, b, c, d }, level) = (
-            self.tangent(&first, |slope| slope).system(),
-            self.block.respond(&first, Start::Steady),
-        );
+        let StateSpace { a, b, c, d } = self.tangent(&first, |slope| slope).system();
+        let level = self.block.respond(&first, Start::Steady);
         let growth: f64 = self.block.poles().iter().map(|pole| pole.norm_sqr().max(1.0)).product();
         let noise =
             |i: usize| Some(self.disturbances.get(i)?.deviation.powi(2).max(1e-200) / growth);
@@ -36,7 +36,8 @@ impl Model {
         let mut filter = Kalman::new(prior);
         let [mut means, mut deviations] =
             [(); 2].map(|()| Matrix::zeros(inputs.nrows(), self.outputs()));
-        // `reading` takes the filter's state to sample k, but for the inputs in between. `state` allows for those.
+        // `reading` takes the filter's state to sample k, but for the inputs in between. `state`
+        // allows for those.
         let mut report = |k: usize, state: &DVector<f64>, reading: &Matrix, filter: &Kalman<_>| {
             means.rows_mut(k, 1).copy_from(&((&c * state + &d * input(k)).transpose() + &level));
             for (i, noise) in noises.iter().enumerate() {

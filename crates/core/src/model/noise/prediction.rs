@@ -1,7 +1,7 @@
 //! Prediction from the measured past.
 //!
-//! What the free run leaves of an output is its disturbance, plus the response to an error in the initial state. A
-//! Kalman filter follows both, so a missing output is only a skipped update.
+//! What the free run leaves of an output is its disturbance, plus the response to an error in the
+//! initial state. A Kalman filter follows both, so a missing output is only a skipped update.
 
 use nalgebra::Dyn;
 
@@ -16,7 +16,8 @@ use crate::numeric::{Columns, Matrix, dot, from_columns};
 const LONGEST_TRANSIENT: usize = 5000;
 const MOST_TRANSIENTS: usize = 20;
 
-/// The filter of one output. Its state is the last values of the autoregression, the newest first, and then the weight of each transient.
+/// The filter of one output. Its state is the last values of the autoregression, the newest first,
+/// and then the weight of each transient.
 struct Filter {
     /// The weights of the autoregression.
     weights: Vec<f64>,
@@ -32,8 +33,9 @@ impl Filter {
         let mut moving_average = [&[1.0], &disturbance.moving_average[..]].concat();
         weights.resize(weights.len().max(moving_average.len()), 0.0);
         moving_average.resize(weights.len(), 0.0);
-        let (lags, size, prior) =
-            (weights.len(), weights.len() + transients, disturbance.autocovariances(weights.len()));
+        let lags = weights.len();
+        let size = weights.len() + transients;
+        let prior = disturbance.autocovariances(weights.len());
         let entry = |i: usize, j: usize| {
             if i.max(j) < lags { prior[i.abs_diff(j)] } else { f64::from(i == j) }
         };
@@ -66,10 +68,11 @@ impl Filter {
         self.state.covariance[0] += self.innovation.powi(2);
     }
 
-    /// The weights that give the disturbance so many samples later from the present ones, and the variance that the
-    /// innovations in between add to it.
+    /// The weights that give the disturbance so many samples later from the present ones, and the
+    /// variance that the innovations in between add to it.
     fn ahead(&self, samples: usize) -> (Vec<f64>, f64) {
-        let (mut reading, mut variance) = (self.moving_average.clone(), 0.0);
+        let mut reading = self.moving_average.clone();
+        let mut variance = 0.0;
         for _ in 0..samples {
             let newest = std::mem::take(&mut reading[0]);
             variance += (newest * self.innovation).powi(2);
@@ -84,8 +87,8 @@ impl Filter {
 }
 
 /// The weights of the filter's state in sample `k`, given those of the disturbances.
-fn reading(own: &[f64], transients: &Matrix, k: usize) -> Vec<f64> {
-    [own, &transients.row_vec(k.min(transients.nrows() - 1))].concat()
+fn reading(output_row: &[f64], transients: &Matrix, k: usize) -> Vec<f64> {
+    [output_row, &transients.row_vec(k.min(transients.nrows() - 1))].concat()
 }
 
 /// The mean and the deviation of each error, given those up to `horizon` samples before it.
@@ -96,28 +99,30 @@ fn forecasts(
     horizon: usize,
 ) -> Vec<(f64, f64)> {
     let mut filter = Filter::new(disturbance, transients.ncols());
-    let reading = |own: &[f64], k: usize| reading(own, transients, k);
-    let ((now, _), (later, added)) = (filter.ahead(0), filter.ahead(horizon.min(errors.len())));
-    let mut found: Vec<(f64, f64)> = (0..horizon.min(errors.len()))
+    let reading = |output_row: &[f64], k: usize| reading(output_row, transients, k);
+    let (now, _) = filter.ahead(0);
+    let (later, added) = filter.ahead(horizon.min(errors.len()));
+    let mut predictions: Vec<(f64, f64)> = (0..horizon.min(errors.len()))
         .map(|k| (0.0, filter.forecast(&reading(&now, k)).variance.sqrt()))
         .collect();
-    for (k, error) in errors.iter().enumerate().take(errors.len() - found.len()) {
+    for (k, error) in errors.iter().enumerate().take(errors.len() - predictions.len()) {
         if !error.is_nan() {
             filter.update(&reading(&now, k), *error);
         }
         let Forecast { mean, variance, .. } = filter.forecast(&reading(&later, k + horizon));
-        found.push((mean, (variance + added).sqrt()));
+        predictions.push((mean, (variance + added).sqrt()));
         filter.advance();
     }
-    found
+    predictions
 }
 
 impl Model {
-    /// Predicts each sample from all the inputs and from the outputs up to `horizon` samples before it, through the
-    /// noise model. The band holds each measured output with the chance `level`.
+    /// Predicts each sample from all the inputs and from the outputs up to `horizon` samples before
+    /// it, through the noise model. The band holds each measured output with the chance `level`.
     ///
-    /// `outputs` has NaN where a value is missing. It may be shorter than `inputs`, and the samples after its end are
-    /// then a forecast. The first `horizon` samples are those of [`Self::simulate`].
+    /// `outputs` has NaN where a value is missing. It may be shorter than `inputs`, and the samples
+    /// after its end are then a forecast. The first `horizon` samples are those of
+    /// [`Self::simulate`].
     pub fn predict(
         &self,
         inputs: &Signals,
@@ -126,8 +131,8 @@ impl Model {
         horizon: usize,
         level: f64,
     ) -> Result<Simulation, ModelError> {
-        let (width, samples) =
-            (normal_half_width(crate::model::checked_level(level)?), inputs.samples());
+        let width = normal_half_width(crate::model::checked_level(level)?);
+        let samples = inputs.samples();
         if horizon == 0 {
             return Err(DataError::OutOfRange {
                 what: "the horizon",
@@ -158,8 +163,8 @@ impl Model {
         }
         let mut predicted = self.simulate(inputs, start)?.outputs.0;
         let errors = outputs.0.clone().resize_vertically(samples, f64::NAN) - &predicted;
-        let (mut reach, responses) =
-            (Matrix::zeros(samples, self.outputs()), self.transients(&inputs.0, start));
+        let mut reach = Matrix::zeros(samples, self.outputs());
+        let responses = self.transients(&inputs.0, start);
         for i in 0..self.outputs() {
             let (disturbance, transients) = self.unexplained(i, predicted.col(i), &responses)?;
             for (k, (mean, spread)) in
@@ -184,10 +189,10 @@ impl Model {
             self.disturbances.get(i).cloned().or_else(white).ok_or(ModelError::NoNoiseModel)?;
         // An exact fit is not trusted beyond what the filter's own rounding allows.
         disturbance.deviation = disturbance.deviation.max(1e-6 * deviation(outputs)).max(1e-100);
-        let own =
+        let of_output =
             from_columns(&transients.iter().map(|response| response.col(i)).collect::<Vec<_>>());
         let least = 0.05 * disturbance.autoregression().1;
-        Ok((disturbance, leading(&own, least)))
+        Ok((disturbance, leading(&of_output, least)))
     }
 
     /// The deviation of each of these outputs that comes of taking the initial state from `window`.
@@ -197,11 +202,13 @@ impl Model {
         window: &Matrix,
         outputs: &Matrix,
     ) -> Result<Matrix, ModelError> {
-        let (responses, mut errors) = (self.transients(inputs, Start::Steady), outputs * 0.0);
+        let responses = self.transients(inputs, Start::Steady);
+        let mut errors = outputs * 0.0;
         for i in 0..self.outputs() {
             let (disturbance, transients) = self.unexplained(i, outputs.col(i), &responses)?;
             let mut filter = Filter::new(&disturbance, transients.ncols());
-            let (now, none) = (filter.ahead(0).0, vec![0.0; filter.weights.len()]);
+            let now = filter.ahead(0).0;
+            let none = vec![0.0; filter.weights.len()];
             for (k, measured) in window.col(i).iter().enumerate() {
                 if !measured.is_nan() {
                     filter.update(&reading(&now, &transients, k), 0.0);
@@ -215,7 +222,8 @@ impl Model {
         Ok(errors)
     }
 
-    /// How the outputs change with the initial state, for each of the ways in which typical states differ.
+    /// How the outputs change with the initial state, for each of the ways in which typical states
+    /// differ.
     fn transients(&self, inputs: &Matrix, start: Start) -> Vec<Matrix> {
         let is_known = start == Start::Rest || inputs.is_empty();
         let Some((_, directions)) = (!is_known).then(|| self.typical_states(inputs)).flatten()
@@ -237,8 +245,8 @@ impl Model {
         transients
     }
 
-    /// The same model, with a noise model of what its free run leaves of these records. Our own estimator fits one by
-    /// itself; the papers' methods do not.
+    /// The same model, with a noise model of what its free run leaves of these records. Our own
+    /// estimator fits one by itself; the papers' methods do not.
     pub fn with_noise_model(mut self, records: &[Record]) -> Result<Self, ModelError> {
         records.iter().try_for_each(|record| self.check_record(record))?;
         let errors: Vec<Matrix> =
@@ -249,8 +257,8 @@ impl Model {
     }
 }
 
-/// The few columns that have the same outer product as these, but for what is smaller than `least`. There is at
-/// least one row.
+/// The few columns that have the same outer product as these, but for what is smaller than `least`.
+/// There is at least one row.
 fn leading(columns: &Matrix, least: f64) -> Matrix {
     let Some(svd) = (!columns.is_empty()).then(|| Svd::new(columns).ok()).flatten() else {
         return Matrix::zeros(1, 0);

@@ -1,9 +1,9 @@
 //! Turns an ARMA disturbance into its innovations, exactly, from the first sample on. A missing
 //! value is a skipped update.
 //!
-//! The disturbance is v = x₁ + e, where x⁺ = A x + K e, A is a companion matrix and e has unit variance (Brockwell and
-//! Davis, "Time Series: Theory and Methods", section 12.2). The gains do not depend on the values, so they serve for
-//! any signal that is missing at the same samples.
+//! The disturbance is v = x₁ + e, where x⁺ = A x + K e, A is a companion matrix and e has unit
+//! variance (Brockwell and Davis, "Time Series: Theory and Methods", section 12.2). The gains do
+//! not depend on the values, so they serve for any signal that is missing at the same samples.
 
 use nalgebra::{Matrix4, Matrix5, Vector4};
 
@@ -38,7 +38,8 @@ pub struct Update {
 }
 
 impl Whitener {
-    /// For v\[k\] = Σ `weights`ᵢ v\[k − i\] + e\[k\] + Σ `moving_average`ᵢ e\[k − i\], both from i = 1.
+    /// The filter for v\[k\] = Σ `weights`ᵢ v\[k − i\] + e\[k\] + Σ `moving_average`ᵢ e\[k − i\],
+    /// both from i = 1.
     pub fn new(weights: &[f64], moving_average: &[f64]) -> Self {
         let padded =
             |values: &[f64]| std::array::from_fn(|i| values.get(i).copied().unwrap_or(0.0));
@@ -61,12 +62,13 @@ impl Whitener {
     pub fn next(&mut self, is_known: bool) -> Update {
         match self.covariance {
             None if is_known => Update { weights: self.weights, gain: self.drive, scale: 1.0 },
-            covariance => self.riccati_step(covariance.unwrap_or_default(), is_known),
+            covariance => self.riccati_step(&covariance.unwrap_or_default(), is_known),
         }
     }
 
     /// One step of the Kalman filter of (x, e), which v reads exactly.
-    fn riccati_step(&mut self, covariance: Square, is_known: bool) -> Update {
+    #[inline(always)]
+    fn riccati_step(&mut self, covariance: &Square, is_known: bool) -> Update {
         let Self { weights, drive, .. } = *self;
         let transition = |state: &mut [f64]| {
             let forecast = state[0];
@@ -96,12 +98,15 @@ impl Whitener {
     }
 }
 
-/// The innovations of the values that are there, under each of up to eight filters at once: one lane for each. They
-/// come with the geometric mean of their deviations. Lane i first takes `ramps[i]` × (k/n − ½) from the k-th of n values.
+/// The innovations of the values that are there, under each of up to eight filters at once: one
+/// lane for each. They come with the geometric mean of their deviations. Lane i first takes
+/// `ramps[i]` × (k/n − ½) from the k-th of n values.
 pub fn whitened(mut whiteners: Vec<Whitener>, ramps: Batch, values: &[f64]) -> (Vec<Batch>, Batch) {
-    let (mut all, mut logarithms) = (Vec::with_capacity(values.len()), Batch::default());
+    let mut all = Vec::with_capacity(values.len());
+    let mut logarithms = Batch::default();
     let [mut weights, mut gains, mut state] = [[Batch::default(); ORDER]; 3];
-    let (mut scales, step) = (Batch([1.0; WIDTH]), 1.0 / values.len() as f64);
+    let mut scales = Batch([1.0; WIDTH]);
+    let step = 1.0 / values.len() as f64;
     let mut is_settled = false;
     widest(
         #[inline(always)]
@@ -146,11 +151,12 @@ pub fn whitened(mut whiteners: Vec<Whitener>, ramps: Batch, values: &[f64]) -> (
 }
 
 impl Update {
-    /// Returns the innovation, in units of its own deviation. A missing value may be any finite number. Before this,
-    /// the first entry of `state` is the forecast of the value.
+    /// Returns the innovation, in units of its own deviation. A missing value may be any finite
+    /// number. Before this, the first entry of `state` is the forecast of the value.
     #[inline(always)]
     pub fn apply<T: Lanes>(&self, state: &mut [T; ORDER], value: T) -> T {
-        let (forecast, mut next) = (state[0], [T::default(); ORDER]);
+        let forecast = state[0];
+        let mut next = [T::default(); ORDER];
         let news = value.plus(-1.0, forecast);
         for i in 0..ORDER {
             let later = if i + 1 < ORDER { state[i + 1] } else { T::default() };
@@ -169,7 +175,8 @@ mod tests {
     /// The innovations are L⁻¹ v, where L Lᵀ is the covariance of the values that are there.
     #[test]
     fn innovations_with_gaps_are_those_of_the_cholesky_factor() {
-        let (weights, zeros) = ([1.1, -0.5, 0.2], [0.4, -0.3]);
+        let weights = [1.1, -0.5, 0.2];
+        let zeros = [0.4, -0.3];
         let mut pulse = vec![1.0, zeros[0], zeros[1]];
         pulse.resize(500, 0.0);
         for k in 1..pulse.len() {
@@ -185,25 +192,29 @@ mod tests {
         let values: Vec<f64> = known.iter().map(|k| math::sin((k * k) as f64)).collect();
         let expected = factor.solve_lower_triangular(&from_columns(&[values])).unwrap();
 
-        let (mut whitener, mut state) = (Whitener::new(&weights, &zeros), [0.0; ORDER]);
+        let mut whitener = Whitener::new(&weights, &zeros);
+        let mut state = [0.0; ORDER];
         let all = (0..90).map(|k| {
             whitener.next(known.contains(&k)).apply(&mut state, math::sin((k * k) as f64))
         });
-        let found = from_columns(&[all.collect::<Vec<_>>()]).select_rows(&known);
-        assert!((found - expected).amax() < 1e-7);
+        let computed = from_columns(&[all.collect::<Vec<_>>()]).select_rows(&known);
+        assert!((computed - expected).amax() < 1e-7);
     }
 
     #[test]
     fn each_lane_has_the_innovations_of_its_own_filter() {
         let filters = [Whitener::new(&[0.9], &[-0.5]), Whitener::new(&[1.1, -0.5], &[0.4, -0.3])];
         let value = |k: usize| if k % 97 == 60 { f64::NAN } else { math::sin((k * k) as f64) };
-        let (values, ramp) = ((0..300).map(value).collect::<Vec<f64>>(), 0.7);
+        let values = (0..300).map(value).collect::<Vec<f64>>();
+        let ramp = 0.7;
         let (lanes, _) = whitened(filters.to_vec(), Batch([ramp; WIDTH]), &values);
         for (lane, mut whitener) in filters.into_iter().enumerate() {
-            let (mut state, mut lanes) = ([0.0; ORDER], lanes.iter());
+            let mut state = [0.0; ORDER];
+            let mut lanes = lanes.iter();
             for (k, value) in values.iter().enumerate() {
                 let levelled = value - ramp * (k as f64 / 300.0 - 0.5);
-                let (update, known) = (whitener.next(!value.is_nan()), levelled.max(-9.0));
+                let update = whitener.next(!value.is_nan());
+                let known = levelled.max(-9.0);
                 let news = update.apply(&mut state, known);
                 assert!(value.is_nan() || (lanes.next().unwrap().0[lane] - news).abs() < 1e-12);
             }

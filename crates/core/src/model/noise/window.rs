@@ -1,8 +1,8 @@
 //! The initial state that explains a record's first outputs.
 //!
 //! The state is the most probable one, given that it is of a kind that inputs in the training range
-//! bring about, and that outputs are as noisy as in training. So whatever the window cannot determine
-//! stays where it would be without one.
+//! bring about, and that outputs are as noisy as in training. So whatever the window cannot
+//! determine stays where it would be without one.
 
 use crate::data::Seed;
 use crate::data::excitation::staircase;
@@ -18,7 +18,8 @@ const MOST_DIRECTIONS: usize = 80;
 static WHITE: Disturbance = Disturbance::white(1.0);
 
 impl Model {
-    /// Adds, from the end of the window on, what is expected to remain of the disturbances seen in it.
+    /// Adds, from the end of the window on, what is expected to remain of the disturbances seen in
+    /// it.
     pub(crate) fn with_forecast(&self, mut outputs: Matrix, measured: &Matrix) -> Matrix {
         for (i, disturbance) in self.disturbances.iter().enumerate() {
             let mut errors: Vec<f64> =
@@ -35,22 +36,24 @@ impl Model {
         outputs
     }
 
-    /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without them.
+    /// `measured` holds the first outputs, NaN where one is missing. `state` is the guess without
+    /// them.
     pub(crate) fn fit_state(&self, state: &[f64], inputs: &Matrix, measured: &Matrix) -> Vec<f64> {
-        // Fitted together, one member of a mean could make up for another's wrong state, but only for a while.
+        // Fitted together, one member of a mean could make up for another's wrong state, but only
+        // for a while.
         if let Some(members) = self.block.members() {
             let mut rest = state;
             let fitted = |block: Block| {
-                let own = rest.split_off(..block.states()).unwrap_or_default();
-                Self { block, ..self.clone() }.fit_state(own, inputs, measured)
+                let member = rest.split_off(..block.states()).unwrap_or_default();
+                Self { block, ..self.clone() }.fit_state(member, inputs, measured)
             };
             return members.into_iter().flat_map(fitted).collect();
         }
         if let Some(outputs) = self.output_by_output() {
             let mut rest = state;
-            let fitted = |(i, own): (usize, Self)| {
-                own.fit_state(
-                    rest.split_off(..own.block.states()).unwrap_or_default(),
+            let fitted = |(i, member): (usize, Self)| {
+                member.fit_state(
+                    rest.split_off(..member.block.states()).unwrap_or_default(),
                     inputs,
                     &measured.columns(i, 1).into(),
                 )
@@ -88,7 +91,8 @@ impl Model {
                 let mut misses: Vec<f64> =
                     simulated.col(i).iter().zip(measured.col(i)).map(miss).collect();
                 let disturbance = self.disturbances.get(i).unwrap_or(&WHITE);
-                // A drift could be at any level, and a slow mode make up for that. It is more likely near where it was.
+                // A drift could be at any level, and a slow mode make up for that. It is more
+                // likely near where it was.
                 let level = self
                     .origin
                     .rmse
@@ -117,23 +121,23 @@ impl Model {
         else {
             return None;
         };
-        let own = |(i, part): (usize, &Block)| {
+        let single = |(i, part): (usize, &Block)| {
             let scale = Affine {
                 weights: scale.weights.view((i, i), (1, 1)).into(),
                 offset: vec![scale.offset[i]],
             };
-            let mut own =
+            let mut single =
                 Self { block: before.clone().then(part.clone()).then(scale), ..self.clone() };
-            own.disturbances = self.disturbances.get(i).cloned().into_iter().collect();
-            own.origin.rmse = self.origin.rmse.get(i).copied().into_iter().collect();
-            own
+            single.disturbances = self.disturbances.get(i).cloned().into_iter().collect();
+            single.origin.rmse = self.origin.rmse.get(i).copied().into_iter().collect();
+            single
         };
         let is_apart = before.states() == 0
             && parts.iter().all(|part| part.outputs() == 1)
             && after.outputs() == parts.len()
             && scale.weights == Matrix::from_diagonal(&scale.weights.diagonal());
-        let all: Vec<Self> = parts.iter().enumerate().filter(|_| is_apart).map(own).collect();
-        all.iter().any(|own| own.block.members().is_some()).then_some(all)
+        let all: Vec<Self> = parts.iter().enumerate().filter(|_| is_apart).map(single).collect();
+        all.iter().any(|single| single.block.members().is_some()).then_some(all)
     }
 
     /// The states that slow and quick random inputs lead to, and a square root of their covariance.
@@ -144,7 +148,8 @@ impl Model {
         let ranges: Vec<(f64, f64)> = (0..self.inputs()).map(range).collect();
         let program = self.block.program();
         let mut stream = Seed::default().stream("typical states", 0);
-        let (mut state, mut snapshots) = (vec![0.0; self.block.states()], Vec::new());
+        let mut state = vec![0.0; self.block.states()];
+        let mut snapshots = Vec::new();
         // An unstable plant is held by a controller, so it is never long away from a steady state.
         let is_held = self.block.is_unstable() && self.has_covariance();
         let longest = if is_held {
@@ -181,7 +186,8 @@ impl Model {
         let mut snapshots =
             Some(from_columns(&snapshots)).filter(|snapshots| !snapshots.is_empty())?;
         let typical = snapshots.clone();
-        let (mean, count) = (snapshots.column_mean(), snapshots.ncols() as f64);
+        let mean = snapshots.column_mean();
+        let count = snapshots.ncols() as f64;
         snapshots.column_iter_mut().for_each(|mut snapshot| snapshot -= &mean);
         let svd = Svd::new(&snapshots).ok()?;
         // Wider than they are, since the guess is itself a typical state and not their mean.

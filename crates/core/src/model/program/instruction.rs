@@ -6,7 +6,8 @@ use super::operation::{Assignment, Operation};
 use crate::model::formula::curve::Curve;
 use crate::model::formula::filter::Filter;
 
-/// Signal 0 is the constant 1, and the inputs follow it. Every other signal is set by one instruction.
+/// Signal 0 is the constant 1, and the inputs follow it. Every other signal is set by one
+/// instruction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Signal(pub usize);
 
@@ -35,7 +36,8 @@ pub struct Program {
     pub states: usize,
     /// Only the first is there unless the program was lowered with sensitivities.
     pub lanes: Vec<Lane>,
-    /// For each continuous block: its first entry of the state after its queue, and its delay in samples.
+    /// For each continuous block: its first entry of the state after its queue, and its delay in
+    /// samples.
     pub continuous: Vec<(usize, f64)>,
 }
 

@@ -94,7 +94,8 @@ impl Lowering {
         self.lane(Lane::Parameter(self.parameters - 1))
     }
 
-    /// `factor` × coefficient × signal, where the coefficient is the next parameter if it [`is_free`].
+    /// `factor` × coefficient × signal, where the coefficient is the next parameter if it
+    /// [`is_free`].
     pub fn term(&mut self, factor: f64, coefficient: f64, signal: Signal) -> Term {
         let has_lane = self.is_differentiated() && is_free(coefficient);
         let derivatives = if has_lane { vec![(self.parameter(), factor)] } else { Vec::new() };
@@ -188,7 +189,8 @@ impl Lowering {
         (0..procedure.output_count()).map(|output| self.assign(call(output))).collect()
     }
 
-    /// Begins a recursion, and returns its states. No filter or queue may come before its [`Self::carry`].
+    /// Begins a recursion, and returns its states. No filter or queue may come before its
+    /// [`Self::carry`].
     pub fn states(&mut self, count: usize) -> Vec<Signal> {
         let entries = self.entries(count);
         let state = |entry: usize| {
@@ -226,7 +228,8 @@ impl Lowering {
         output
     }
 
-    /// A long filter without poles would have a lane for each of its first outputs, so its initial state gets none.
+    /// A long filter without poles would have a lane for each of its first outputs, so its initial
+    /// state gets none.
     fn shifts(&mut self, filter: &Filter, entries: &Range<usize>) -> Vec<Shift> {
         const SHORT: usize = 4;
         let mut shifts = Vec::new();

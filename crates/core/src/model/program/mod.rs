@@ -1,7 +1,7 @@
 //! The one intermediate form of a model.
 //!
-//! Each block lowers one sample of itself to sums, products, curves, filters and delays. That [`Program`] is all that
-//! is ever evaluated:
+//! Each block lowers one sample of itself to sums, products, curves, filters and delays. That
+//! [`Program`] is all that is ever evaluated:
 //!
 //! | Module | What it does with a program |
 //! |---|---|

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::model::formula::curve::Curve;
 
-/// A static map that has no formula, such as a table or a search. Its derivatives are taken by differences.
+/// A static map that has no formula, such as a table or a search. Its derivatives are taken by
+/// differences.
 pub trait Procedure: std::fmt::Debug + Send + Sync {
     fn output_count(&self) -> usize;
 
@@ -37,7 +38,8 @@ pub enum Operation {
         input: usize,
         lanes: Range<usize>,
     },
-    /// One output of a procedure. Its outputs are consecutive signals, and the first computes them all.
+    /// One output of a procedure. Its outputs are consecutive signals, and the first computes them
+    /// all.
     Call {
         procedure: Arc<dyn Procedure>,
         inputs: Vec<usize>,
@@ -97,7 +99,8 @@ impl Operation {
         }
     }
 
-    /// The cost of one sample, in units of about a nanosecond, where a whole stretch is done at once.
+    /// The cost of one sample, in units of about a nanosecond, where a whole stretch is done at
+    /// once.
     pub fn work(&self) -> f64 {
         match self {
             Self::Sum { terms, .. } => 0.25 * (1 + terms.len()) as f64,

@@ -92,7 +92,8 @@ impl Program {
         let mut next = state.clone();
         let mut workspace = self.workspace();
         workspace.set_inputs(input);
-        // What follows the last state, such as the search of an inverse block, has no bearing on it.
+        // What follows the last state, such as the search of an inverse block, has no bearing on
+        // it.
         let last =
             self.instructions.iter().rposition(|instruction| !instruction.entries().is_empty());
         for instruction in &self.instructions[..last.map_or(0, |last| last + 1)] {

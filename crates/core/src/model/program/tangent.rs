@@ -8,7 +8,8 @@ use crate::numeric::least_squares::Svd;
 use crate::numeric::roots::Complex;
 use crate::numeric::{Columns, Matrix, math};
 
-/// A program of sums, filters and queues alone, in deviations. Its constant signal is therefore zero.
+/// A program of sums, filters and queues alone, in deviations. Its constant signal is therefore
+/// zero.
 pub struct Tangent(pub Program);
 
 fn sum(terms: Vec<(usize, f64)>) -> Operation {
@@ -16,7 +17,8 @@ fn sum(terms: Vec<(usize, f64)>) -> Operation {
 }
 
 impl Program {
-    /// Linearises the step from `state` under `input`. `slope` may change each slope of a nonlinear operation.
+    /// Linearises the step from `state` under `input`. `slope` may change each slope of a nonlinear
+    /// operation.
     pub fn tangent(mut self, state: &[f64], input: &[f64], slope: fn(f64) -> f64) -> Tangent {
         let mut workspace = self.workspace();
         self.step(&mut state.to_vec(), input, &mut workspace);
@@ -99,9 +101,11 @@ impl Tangent {
         Matrix::from_row_slice(samples, program.outputs.len(), &response)
     }
 
-    /// The steady gains, outputs by inputs. That of a path which integrates means nothing, but does not spoil the others.
+    /// The steady gains, outputs by inputs. That of a path which integrates means nothing, but does
+    /// not spoil the others.
     pub fn gains(&self) -> Matrix {
-        // In a steady state a queue does nothing and a filter is a factor, which leaves few states to solve for.
+        // In a steady state a queue does nothing and a filter is a factor, which leaves few states
+        // to solve for.
         let factor = |input: usize, output: usize, gain: f64| {
             Instruction::Assign((
                 output,
@@ -132,7 +136,8 @@ impl Tangent {
         c * states.unwrap_or(b * f64::NAN) + d
     }
 
-    /// The phasor of every signal, where that of `source` is one and those of the other inputs and carried states are zero.
+    /// The phasor of every signal, where that of `source` is one and those of the other inputs and
+    /// carried states are zero.
     fn phasors(&self, source: usize, angle: f64) -> Vec<Complex> {
         let delay = |lag: usize| math::phasor(-angle * lag as f64);
         let at = |terms: &[f64]| {
@@ -164,7 +169,8 @@ impl Tangent {
 
     /// The response of every output to one input, at so many radians a sample. It is NaN at a pole.
     pub fn frequency_response(&self, input: usize, angle: f64) -> Vec<Complex> {
-        // Queues and filters are factors here too, so only the states that are carried have to be solved for.
+        // Queues and filters are factors here too, so only the states that are carried have to be
+        // solved for.
         let carried = self.carried();
         let n = carried.len();
         let direct = self.phasors(1 + input, angle);

@@ -17,9 +17,10 @@ const HEAT: (usize, usize) = (3, 2);
 /// A new unknown adds to the expected error at least this share of what each old one does.
 const NEW_UNKNOWN: f64 = 0.5;
 
-/// A start that differs from its `rival` only in detail is a variant of it, and is dropped as soon as it cannot beat it.
-/// Only the best variant becomes a candidate, since to assess a fit takes as long as to make it. Any other free run is
-/// dropped once its mean squared error will stay above `hopeless`.
+/// A start that differs from its `rival` only in detail is a variant of it, and is dropped as soon
+/// as it cannot beat it. Only the best variant becomes a candidate, since to assess a fit takes as
+/// long as to make it. Any other free run is dropped once its mean squared error will stay above
+/// `hopeless`.
 pub fn candidates(
     criterion: &Criterion,
     data: &Data,
@@ -92,7 +93,8 @@ fn goal(start: &Solution, rival: &Candidate, ranking: Ranking, data: &Data) -> O
     let saved = rival.unknowns as f64 - count_unknowns(start, data) as f64;
     let allowance = match ranking {
         Ranking::Likelihood => saved * math::ln(count),
-        // Where errors come in runs an unknown is dearer, and one that is not determined dearer still.
+        // Where errors come in runs an unknown is dearer, and one that is not determined dearer
+        // still.
         Ranking::ExpectedError => {
             let all = count * math::ln(rival.score.expected / rival.score.fitted);
             if saved > 0.0 { all } else { NEW_UNKNOWN * saved * all / rival.unknowns as f64 }

@@ -1,8 +1,9 @@
 //! The walk from simple structures to their neighbours, under a budget of work.
 //!
-//! Candidates with the same outline are a lineage, and each lineage has a leader by each of the criterion's two
-//! rankings. Only leaders are moved from. Every kind of move has an account of the work that it has used in vain, and
-//! that with the least goes next; a lineage that is behind pays more for its work.
+//! Candidates with the same outline are a lineage, and each lineage has a leader by each of the
+//! criterion's two rankings. Only leaders are moved from. Every kind of move has an account of the
+//! work that it has used in vain, and that with the least goes next; a lineage that is behind pays
+//! more for its work.
 
 mod fitting;
 mod moves;
@@ -22,15 +23,18 @@ use crate::pem::solution::Solution;
 use crate::structures::outline::{Kind, family_of};
 use crate::structures::{CURVE_MOVE, Context, Family, NOISE_MOVE, Proposal, STRUCTURES};
 
-/// The shares of the budget that linear models may use before the others begin, and block models before the rest.
+/// The shares of the budget that linear models may use before the others begin, and block models
+/// before the rest.
 const LINEAR_SHARE: f64 = 0.2;
 const BLOCK_SHARE: f64 = 0.4;
-/// A nonlinear structure that starts afresh gets one try in any case, and any gets so many until so many budgets are spent.
+/// A nonlinear structure that starts afresh gets one try in any case, and any gets so many until so
+/// many budgets are spent.
 const TRIES: f64 = 2.0;
 const OVERDRAFT: f64 = 2.0;
 /// The share of the budget that the first few leaders get on top of it.
 const FINISHING: f64 = 0.25;
-/// The moves that are made side by side. It is fixed, so that the result does not depend on the threads.
+/// The moves that are made side by side. It is fixed, so that the result does not depend on the
+/// threads.
 const AT_ONCE: usize = 3;
 /// No one fit may take more than this share of the budget.
 const LONGEST_FIT: f64 = 0.06;
@@ -77,7 +81,8 @@ impl<'a> Search<'a> {
     pub fn explore(mut self, budget: f64, reach: Reach, is_open: impl Fn(Family) -> bool) -> Self {
         let linear = LINEAR_SHARE * budget;
         self.walk(linear, Reach::Budget, &|family| family == Family::Linear);
-        // A general structure would get ahead of a block model that is only half grown, and starve it.
+        // A general structure would get ahead of a block model that is only half grown, and starve
+        // it.
         if self.context.request.family == Family::Auto && is_open(Family::Hammerstein) {
             let is_block =
                 |family| is_open(family) && ![Family::Narx, Family::Feedback].contains(&family);
@@ -88,7 +93,7 @@ impl<'a> Search<'a> {
         // The likelihoods can be compared only if the best free runs have had a noise model too.
         const FREE_RUNS: usize = 2;
         let is_plain: Vec<bool> =
-            self.candidates.iter().map(|found| !found.solution.is_coloured()).collect();
+            self.candidates.iter().map(|found| !found.solution.has_noise_model()).collect();
         let most = if self.spent > OVERDRAFT * budget { 1 } else { FREE_RUNS };
         self.make_all(budget, most, Ranking::ExpectedError, |next| {
             next.structure == NOISE_MOVE && is_plain[next.from]
@@ -96,12 +101,14 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Within the lineages that it has. More data pay for finer curves above all, so those are not left to the budget.
+    /// Within the lineages that it has. More data pay for finer curves above all, so those are not
+    /// left to the budget.
     pub fn refine(mut self, budget: f64) -> Self {
         const ROUNDS: usize = 3;
         for _ in 0..if self.context.data.outputs() == 1 { ROUNDS } else { 0 } {
             let mut least = f64::INFINITY;
-            // The likeliest model gets them too, if it is near enough that they could make it simulate best.
+            // The likeliest model gets them too, if it is near enough that they could make it
+            // simulate best.
             for ranking in [Ranking::ExpectedError, Ranking::Likelihood] {
                 let Some(best) = self.ranked(ranking).first().copied() else { continue };
                 let expected = self.candidates[best].score.expected;
@@ -180,7 +187,8 @@ impl<'a> Search<'a> {
                     }
                 });
             }
-            // On long data a noise model is dear, and the first search has shown whether one can explain them.
+            // On long data a noise model is dear, and the first search has shown whether one can
+            // explain them.
             moves.retain(|next| branches || context.is_explained || next.structure != NOISE_MOVE);
             moves.sort_by(|a, b| a.price.total_cmp(&b.price));
             // Two moves from one model would each miss what the other finds.
@@ -293,7 +301,8 @@ impl<'a> Search<'a> {
         leaders
     }
 
-    /// Whether the likeliest model explains the data. It has not if its noise model hides what a nonlinear model fits.
+    /// Whether the likeliest model explains the data. It has not if its noise model hides what a
+    /// nonlinear model fits.
     fn is_explained(&self) -> bool {
         let best = |ranking| self.ranked(ranking).first().map(|best| &self.candidates[*best]);
         best(Ranking::Likelihood).is_some_and(|likeliest| {
@@ -310,7 +319,7 @@ impl<'a> Search<'a> {
     fn is_settled(&self) -> bool {
         let is_plain = |best: &usize| {
             let own = &self.candidates[*best].solution;
-            !own.is_coloured() || own.is_predictor(self.context.data)
+            !own.has_noise_model() || own.is_predictor(self.context.data)
         };
         self.is_explained() && self.ranked(Ranking::Likelihood).first().is_some_and(is_plain)
     }
@@ -349,7 +358,8 @@ impl<'a> Search<'a> {
         let mut from = parent.solution.clone();
         from.noise.retain(|_| !next.drops_noise);
         let proposals = rules.neighbours(&context, &from, next.which);
-        // Linear models are steps to the others however poor they are, and so is all that leads to a named family.
+        // Linear models are steps to the others however poor they are, and so is all that leads to
+        // a named family.
         let is_rival = context.request.family == Family::Auto
             && rules.families().iter().any(|family| *family != Family::Linear);
         let best = self.ranked(Ranking::ExpectedError).first().filter(|_| is_rival).copied();

@@ -6,17 +6,21 @@ use super::state::{Lineage, NEARLY, Origin, Ranking, Search, Source};
 use crate::structures::outline::Kind;
 use crate::structures::{Context, Family, STRUCTURES};
 
-/// The leaders, by the likelihood and by the expected error, that are still improved once the budget is spent.
+/// The leaders, by the likelihood and by the expected error, that are still improved once the
+/// budget is spent.
 const FRONT: [usize; 2] = [1, 3];
 /// A lineage whose error is this much above the best, as a logarithm, pays twice for its work.
 const BEHIND: f64 = 0.1;
-/// Likelihoods lie close together on that scale, so each place in the ranking also adds this to the price.
+/// Likelihoods lie close together on that scale, so each place in the ranking also adds this to the
+/// price.
 const PLACE: f64 = 0.5;
 /// One that is this far behind is given up.
 pub const HOPELESS: f64 = 1.0;
-/// Among approximations, a move that failed is made again only once the lineage's error has changed by this share.
+/// Among approximations, a move that failed is made again only once the lineage's error has changed
+/// by this share.
 const CHANGED: f64 = 0.03;
-/// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and pays this much more.
+/// Once linear models have failed to explain the data, the likelihood is unlikely to decide, and
+/// pays this much more.
 const UNEXPLAINED: f64 = 6.0;
 
 pub struct Move {
@@ -52,17 +56,18 @@ impl Search<'_> {
         let is_linear_only = !is_open(Family::Hammerstein);
         let is_promising = context.is_explained
             || likeliest.is_none_or(|best| {
-                is_linear_only && (best.score.is_uncorrelated || !best.solution.is_coloured())
+                is_linear_only && (best.score.is_uncorrelated || !best.solution.has_noise_model())
             });
-        // Once the data are explained the likelihood decides. But a noise model can explain away a nonlinearity, so new
-        // structures are still tried as free runs.
+        // Once the data are explained the likelihood decides. But a noise model can explain away a
+        // nonlinearity, so new structures are still tried as free runs.
         for ranking in [Ranking::Likelihood, Ranking::ExpectedError]
             .into_iter()
             .take(2 - usize::from(context.is_settled))
         {
             let ranked = self.ranked(ranking);
             let linear = ranked.iter().position(|leader| self.is_linear(&self.candidates[*leader]));
-            // Other structures begin from plain filters, unless another linear model is clearly better.
+            // Other structures begin from plain filters, unless another linear model is clearly
+            // better.
             let is_plain = |leader: &usize| {
                 let (own, best) =
                     (&self.candidates[*leader], &self.candidates[ranked[linear.unwrap_or(0)]]);
@@ -114,7 +119,7 @@ impl Search<'_> {
                     let drops_noise = is_entry && ranking == Ranking::ExpectedError;
                     let source = match rules.starts_afresh() {
                         true => Source::Data {
-                            is_coloured: parent.solution.is_coloured() && !drops_noise,
+                            is_coloured: parent.solution.has_noise_model() && !drops_noise,
                         },
                         false => Source::Candidate(from),
                     };
@@ -155,10 +160,12 @@ impl Search<'_> {
                             .costs
                             .get(&structure)
                             .map_or(budget / 200.0, |(sizes, work)| size * work / sizes);
-                        // A fresh start is dear by its nature, and can reach what no small move can.
+                        // A fresh start is dear by its nature, and can reach what no small move
+                        // can.
                         let share = match rules.starts_afresh() {
                             true => 0.25,
-                            // One more block on the best linear model is the cheapest way into a family.
+                            // One more block on the best linear model is the cheapest way into a
+                            // family.
                             false if is_entry && used.is_none() => 0.1,
                             false if !families.is_empty() && used.is_none() => 0.25,
                             false => 1.0 + PLACE * place as f64,

@@ -3,8 +3,8 @@
 //! minimise 2 Σ ωⱼ rⱼ subject to |yₖ − φₖ·c| ≤ |φₖ|·r and r ≥ 0.
 //!
 //! Regressors in absolute units are nearly collinear, and solvers then miss the optimum. So the
-//! least-squares fit is subtracted, its residual is scaled to 1, and c is expressed in an orthonormal
-//! basis of φ.
+//! least-squares fit is subtracted, its residual is scaled to 1, and c is expressed in an
+//! orthonormal basis of φ.
 
 #[cfg(test)]
 mod tests;
@@ -37,12 +37,12 @@ pub struct IntervalLp<'a> {
     peaks: Vec<f64>,
 }
 
-/// One side of the band at one row: `side` × (φ·c − target) + `reach` × |φ|·r ≥ 0. The band must reach
-/// past the data (`reach` 1), and must not reach past a limit (−1).
+/// One side of the band at one row: `side` × (φ·c − target) + `reach` × |φ|·r ≥ 0. The band must
+/// reach past the data (`reach` 1), and must not reach past a limit (−1).
 struct Demand {
     side: f64,
     reach: f64,
-    /// For each row, in the conditioned units.
+    /// The target of each row, in the conditioned units.
     targets: Vec<f64>,
     added: Vec<bool>,
 }
@@ -56,8 +56,8 @@ impl<'a> IntervalLp<'a> {
         let mut normalised = regressors.clone();
         let norms = normalise_columns(&mut normalised);
         let svd = Svd::new(&normalised).map_err(|_| LpError::Failed)?;
-        let (rank, root) =
-            (svd.rank(if scaled { 1e-7 } else { 1e-11 }), (regressors.nrows() as f64).sqrt());
+        let rank = svd.rank(if scaled { 1e-7 } else { 1e-11 });
+        let root = (regressors.nrows() as f64).sqrt();
         let peaks: Vec<f64> = regressors
             .column_iter()
             .map(|column| column.amax())
@@ -83,14 +83,16 @@ impl<'a> IntervalLp<'a> {
     ) -> Result<Intervals, LpError> {
         // About as many rows bind as there are variables.
         let stretches = self.peaks.len();
-        // Where a record has settled its rows are nearly equal, and an attempt can fail by rounding.
+        // Where a record has settled its rows are nearly equal, and an attempt can fail by
+        // rounding.
         let attempts = [
             (Solver::Simplex, 1),
             (Solver::InteriorPoint, 4),
             (Solver::Simplex, 3),
             (Solver::InteriorPoint, 11),
         ];
-        let (mut failure, mut unproved) = (LpError::Failed, Vec::new());
+        let mut failure = LpError::Failed;
+        let mut unproved = Vec::new();
         for (solver, finer) in attempts {
             match self.solve_adding(solver, targets, weights, limits, finer * stretches) {
                 Ok((intervals, true)) => return Ok(intervals),
@@ -113,9 +115,9 @@ impl<'a> IntervalLp<'a> {
         Err(failure)
     }
 
-    /// Starts from no rows, and adds broken ones until none is left: the worst of each kind in each of
-    /// `stretches` parts of the record, since neighbouring rows say nearly the same. Also tells whether
-    /// the answer was proved optimal.
+    /// Starts from no rows, and adds broken ones until none is left: the worst of each kind in each
+    /// of `stretches` parts of the record, since neighbouring rows say nearly the same. Also tells
+    /// whether the answer was proved optimal.
     fn solve_adding(
         &self,
         solver: Solver,
@@ -158,7 +160,8 @@ impl<'a> IntervalLp<'a> {
             .collect();
         let lower = [vec![f64::NEG_INFINITY; rank], vec![0.0; prices.len()]].concat();
 
-        let (mut x, mut constraints) = (vec![0.0; cost.len()], Vec::new());
+        let mut x = vec![0.0; cost.len()];
+        let mut constraints = Vec::new();
         while self.add_broken(&x, &mut demands, rows.div_ceil(stretches), &mut constraints) {
             x = lp::minimise(solver, &cost, &lower, &constraints)?;
         }
@@ -178,10 +181,8 @@ impl<'a> IntervalLp<'a> {
         constraints: &mut Vec<Constraint>,
     ) -> bool {
         let (rows, rank) = self.basis.shape();
-        let (centres, radii) = (
-            &self.basis * from_columns(&[&x[..rank]]),
-            &self.magnitudes * from_columns(&[&x[rank..]]),
-        );
+        let centres = &self.basis * from_columns(&[&x[..rank]]);
+        let radii = &self.magnitudes * from_columns(&[&x[rank..]]);
         let before = constraints.len();
         for Demand { side, reach, targets, added } in demands {
             for first in (0..rows).step_by(stretch) {
@@ -191,8 +192,8 @@ impl<'a> IntervalLp<'a> {
                 if let Some((k, _)) =
                     slacks.filter(|(_, slack)| *slack < -BROKEN).min_by(|a, b| a.1.total_cmp(&b.1))
                 {
-                    let (centre, radius) =
-                        (self.basis.row(k) * *side, self.magnitudes.row(k) * *reach);
+                    let centre = self.basis.row(k) * *side;
+                    let radius = self.magnitudes.row(k) * *reach;
                     constraints.push(Constraint::at_least(
                         centre.iter().chain(&radius).copied().collect(),
                         *side * targets[k],

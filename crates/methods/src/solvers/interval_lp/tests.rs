@@ -19,9 +19,11 @@ fn reference() -> (Matrix, Vec<f64>) {
 fn solved(phi: &Matrix, y: &[f64], weights: &[f64], limits: (f64, f64)) -> (f64, Vec<usize>) {
     let Intervals { centre, radius, margin } =
         IntervalLp::new(phi, false).unwrap().solve(y, weights, limits).unwrap();
-    let (middle, half) = (phi * from_columns(&[centre]), phi.abs() * from_columns(&[&radius]));
+    let middle = phi * from_columns(&[centre]);
+    let half = phi.abs() * from_columns(&[&radius]);
     for (k, y) in y.iter().enumerate() {
-        let (low, high) = (middle[k] - half[k], middle[k] + half[k]);
+        let low = middle[k] - half[k];
+        let high = middle[k] + half[k];
         assert!(margin < 1e-8 && low - margin <= *y && *y <= high + margin);
         assert!(low >= limits.0 - 1e-8 && high <= limits.1 + 1e-8);
     }
@@ -31,7 +33,8 @@ fn solved(phi: &Matrix, y: &[f64], weights: &[f64], limits: (f64, f64)) -> (f64,
 #[test]
 fn matches_the_reference_optima() {
     let (phi, y) = reference();
-    let (ones, means) = ([1.0; 16], phi.abs().row_mean());
+    let ones = [1.0; 16];
+    let means = phi.abs().row_mean();
     let cases = [
         (&ones[..], FREE, 0.1753467219),
         (means.as_slice(), FREE, 0.2079847245),
@@ -54,7 +57,8 @@ fn matches_the_reference_in_badly_scaled_absolute_units() {
     let phi = Matrix::from_fn(500, 16, |k, column| {
         let (pole, flow): (f64, f64) =
             ([0.5, 0.85][column / 8], [2.70629, 3.20629][column / 2 % 2]);
-        let (gain, linear) = (((1.0 + pole) / (1.0 - pole)).sqrt(), scaled[(k, column & !4)]);
+        let gain = ((1.0 + pole) / (1.0 - pole)).sqrt();
+        let linear = scaled[(k, column & !4)];
         match column & 4 {
             0 => flow * (gain + 0.002 * linear),
             _ => flow * flow * (gain + 0.004 * linear + 4e-6 * scaled[(k, column)]),

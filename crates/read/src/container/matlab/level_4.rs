@@ -11,11 +11,14 @@ pub fn is_level_4(source: &Source) -> bool {
     source.name.ends_with(".mat") && source.bytes.iter().take(6).any(|byte| *byte == 0)
 }
 
-/// Each variable is five words (type, rows, columns, whether complex, length of the name), its name and
-/// its values. The digits of the type give the byte order, the precision, and whether it is numeric.
+/// Each variable is five words (type, rows, columns, whether complex, length of the name), its name
+/// and its values. The digits of the type give the byte order, the precision, and whether it is
+/// numeric.
 pub fn level_4(source: &Source) -> Result<Sheet, ReadError> {
     use Form::{Float, Signed, Unsigned};
-    let (mut bytes, mut found, mut budget) = (source.bytes, Vec::new(), Budget::default());
+    let mut bytes = source.bytes;
+    let mut variables = Vec::new();
+    let mut budget = Budget::default();
     while !bytes.is_empty() {
         let big_endian = word(bytes, 0, false).is_some_and(|kind| kind > 52);
         let header: Option<Vec<usize>> = (0..5).map(|i| word(bytes, 4 * i, big_endian)).collect();
@@ -38,11 +41,11 @@ pub fn level_4(source: &Source) -> Result<Sheet, ReadError> {
             (2, _) => Some(Node::unread(SPARSE)),
             _ => None,
         };
-        found.extend(
+        variables.extend(
             node.map(|node| {
                 (String::from_utf8_lossy(name).trim_end_matches('\0').to_owned(), node)
             }),
         );
     }
-    tree::sheet(Node::Fields(found))
+    tree::sheet(Node::Fields(variables))
 }

@@ -1,5 +1,5 @@
-//! Level 5, after MathWorks' "MAT-File Format". The `matfile` crate refuses a whole file for one `int32`
-//! variable, and reads no structures.
+//! Level 5, after MathWorks' "MAT-File Format". The `matfile` crate refuses a whole file for one
+//! `int32` variable, and reads no structures.
 
 use super::bytes::{damaged, word};
 use crate::container::element::{Budget, COMPLEX, Element, Form, SPARSE};
@@ -85,12 +85,16 @@ fn variable(
         return Ok((String::new(), Node::Columns(Vec::new())));
     }
     let flags = word(parts.next()?.1, 0, parts.big_endian).unwrap_or(0);
-    // An object of a newer class has no shape, but its name, the name of its type system, and its class.
+    // An object of a newer class has no shape, but its name, the name of its type system, and its
+    // class.
     if flags & 0xff == OPAQUE {
-        let (name, _, class) = (text(parts.next()?.1), parts.next()?, text(parts.next()?.1));
+        let name = text(parts.next()?.1);
+        let _ = parts.next()?;
+        let class = text(parts.next()?.1);
         return Ok((name, Node::object(&class)));
     }
-    let (shape, name) = (parts.counts()?, text(parts.next()?.1));
+    let shape = parts.counts()?;
+    let name = text(parts.next()?.1);
     let count = shape.iter().copied().fold(1, usize::saturating_mul);
     let node = match flags & 0xff {
         1 => Node::List((0..count).map(|_| parts.inner(budget, depth)).collect::<Result<_, _>>()?),
@@ -163,7 +167,8 @@ pub fn read(source: &Source) -> Result<Sheet, ReadError> {
     if stored.iter().map(|(.., size)| *size as u64).sum::<u64>() > LARGEST_FILE {
         return Err(too_large("unpacked, "));
     }
-    let (mut found, mut budget) = (Vec::new(), Budget::default());
+    let mut variables = Vec::new();
+    let mut budget = Budget::default();
     for (kind, contents, size) in stored {
         let unpacked = (kind == COMPRESSED).then(|| inflate(contents, size + 64)).transpose();
         let unpacked = unpacked.map_err(|_| damaged("a variable cannot be unpacked"))?;
@@ -173,11 +178,11 @@ pub fn read(source: &Source) -> Result<Sheet, ReadError> {
         };
         if kind == ARRAY {
             // The one without a name is MATLAB's own store for objects.
-            found.extend(
+            variables.extend(
                 Some(variable(Elements { rest, big_endian }, &mut budget, 0)?)
                     .filter(|(name, _)| !name.is_empty()),
             );
         }
     }
-    tree::sheet(Node::Fields(found))
+    tree::sheet(Node::Fields(variables))
 }

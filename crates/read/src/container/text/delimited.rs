@@ -12,8 +12,9 @@ pub fn table(text: &str) -> Result<Sheet, ReadError> {
     let mut grid = Grid::new(&top, delimiter == Delimiter::Spaces)?;
     let (text, footer) = without_footer(text, delimiter);
     let whole = without_cut_line(text, delimiter, &grid);
-    let (mut lines, mut splitter, mut tokens) =
-        (Lines { rest: whole, number: 0 }, delimiter.splitter(), Vec::new());
+    let mut lines = Lines { rest: whole, number: 0 };
+    let mut splitter = delimiter.splitter();
+    let mut tokens = Vec::new();
     while !lines.rest.is_empty() {
         let length = (lines.number + 1 >= grid.first_data_line())
             .then(|| plain_row(lines.rest, delimiter, &mut tokens))
@@ -61,15 +62,17 @@ enum Token<'a> {
     Text(&'a str),
 }
 
-/// Splits the first line of `text` in one pass, and returns its length. `None` if it needs more care: it is a
-/// comment, or has quotes other than a pair around a cell, or has words between spaces.
+/// Splits the first line of `text` in one pass, and returns its length. `None` if it needs more
+/// care: it is a comment, or has quotes other than a pair around a cell, or has words between
+/// spaces.
 #[inline]
 fn plain_row<'a>(
     text: &'a str,
     delimiter: Delimiter,
     tokens: &mut Vec<Token<'a>>,
 ) -> Option<usize> {
-    let (bytes, mut at) = (text.as_bytes(), 0);
+    let bytes = text.as_bytes();
+    let mut at = 0;
     let (separator, by_spaces) =
         if let Delimiter::Byte(byte) = delimiter { (byte, false) } else { (b' ', true) };
     let is_blank = |byte: u8| byte == b' ' || (by_spaces && byte == b'\t');
@@ -120,7 +123,7 @@ fn plain_row<'a>(
     }
 }
 
-/// With the number of its rows.
+/// The text before any footer, and the number of the footer's rows.
 fn without_footer(text: &str, delimiter: Delimiter) -> (&str, usize) {
     let mut start = text.len();
     let row = |line: &str| {
@@ -135,7 +138,8 @@ fn without_footer(text: &str, delimiter: Delimiter) -> (&str, usize) {
     }
 }
 
-/// A logger that is stopped leaves its last line short of cells, or with no line end and short of digits.
+/// A logger that is stopped leaves its last line short of cells, or with no line end and short of
+/// digits.
 fn without_cut_line<'a>(text: &'a str, delimiter: Delimiter, grid: &Grid) -> &'a str {
     const COMPARED: usize = 20;
     let Some((before, last)) = text.trim_end_matches(['\n', '\r']).rsplit_once('\n') else {

@@ -53,7 +53,8 @@ impl Delimiter {
                 .map(|cell| cell.text().len() + 1)
                 .sum::<usize>()
         };
-        let (commas, spaces) = (sample(Self::Byte(b',')), sample(Self::Spaces));
+        let commas = sample(Self::Byte(b','));
+        let spaces = sample(Self::Spaces);
         let one_name = |row: &Row| row.width == 1 && numbers(row) == 0;
         let one_column = spaces.first().is_some_and(one_name)
             && spaces.iter().all(|row| row.width == 1)
@@ -68,7 +69,8 @@ impl Delimiter {
 
     /// The rows that are not blank.
     pub fn rows(self, text: &str) -> impl Iterator<Item = Row> {
-        let (mut lines, mut splitter) = (Lines { rest: text, number: 0 }, self.splitter());
+        let mut lines = Lines { rest: text, number: 0 };
+        let mut splitter = self.splitter();
         std::iter::from_fn(move || self.next_row(&mut lines, &mut splitter))
             .filter(|row| !row.cells.is_empty())
     }
@@ -103,7 +105,8 @@ impl Delimiter {
     }
 }
 
-/// What follows the mark of a comment. A spreadsheet's error value, such as #N/A, is a cell and no comment.
+/// What follows the mark of a comment. A spreadsheet's error value, such as #N/A, is a cell and no
+/// comment.
 pub fn comment_in(line: &str) -> Option<&str> {
     ["#", "%", "//"]
         .iter()
@@ -148,8 +151,10 @@ fn join_quoted_lines(record: &mut String, lines: &mut Lines) {
 fn split(splitter: &mut csv_core::Reader, record: String) -> Vec<String> {
     use csv_core::ReadFieldResult::{Field, InputEmpty};
     splitter.reset();
-    let (mut rest, mut buffer) = (record.as_bytes(), vec![0; record.len() + 1]);
-    let (mut cells, mut filled) = (Vec::new(), 0);
+    let mut rest = record.as_bytes();
+    let mut buffer = vec![0; record.len() + 1];
+    let mut cells = Vec::new();
+    let mut filled = 0;
     loop {
         let (result, read, written) = splitter.read_field(rest, &mut buffer[filled..]);
         (rest, filled) = (&rest[read..], filled + written);

@@ -1,4 +1,5 @@
-//! What a serial monitor saves: lines that begin with their time of arrival, and lines of `name:value` pairs.
+//! What a serial monitor saves: lines that begin with their time of arrival, and lines of
+//! `name:value` pairs.
 
 use crate::container::source::check_cells;
 use crate::table::number::DecimalMark;
@@ -17,9 +18,10 @@ fn arrival(line: &str) -> Option<(&str, &str)> {
     Stamp::parse(time).map(|_| (time.trim(), rest.trim()))
 }
 
-/// Of `a:1,b:2`, `a: 1 b: 2` or `Tank level = 3.5 cm, b = 2`: each name, value and unit.
+/// Each name, value and unit of `a:1,b:2`, `a: 1 b: 2` or `Tank level = 3.5 cm, b = 2`.
 fn pairs(line: &str) -> Option<Vec<(&str, &str, &str)>> {
-    let (mut found, mut rest) = (Vec::new(), line.trim());
+    let mut entries = Vec::new();
+    let mut rest = line.trim();
     let separates = |c: char| [',', ';', '\t', '|'].contains(&c);
     while !rest.is_empty() {
         let (name, after) = rest.split_once([':', '='])?;
@@ -29,7 +31,7 @@ fn pairs(line: &str) -> Option<Vec<(&str, &str, &str)>> {
         let piece = &after[..after.find(separates).unwrap_or(after.len())];
         let unit = if piece.contains([':', '=']) { "" } else { piece };
         let is_name = name.trim().starts_with(char::is_alphabetic) && !name.contains(separates);
-        found.push(
+        entries.push(
             Some((name.trim(), value, unit.trim())).filter(|_| is_name && !value.is_empty())?,
         );
         rest = after[unit.len()..].trim_start_matches(|c: char| separates(c) || c == ' ');
@@ -37,7 +39,7 @@ fn pairs(line: &str) -> Option<Vec<(&str, &str, &str)>> {
     let has_value = |(_, value, _): &(&str, &str, &str)| {
         Cell::of_text(value).is_number() || Cell::of_text(value).is_switch()
     };
-    found.iter().any(has_value).then_some(found)
+    entries.iter().any(has_value).then_some(entries)
 }
 
 /// `None` if the text is of neither kind.
@@ -67,17 +69,19 @@ fn timed(text: &str) -> Result<Sheet, ReadError> {
     let time = |line: &u32| {
         arrival(lines[*line as usize - 1]).map_or(Cell::Missing, |(time, _)| Cell::of_text(time))
     };
-    if sheet.placed == sheet.columns.len() {
+    if sheet.stored_columns == sheet.columns.len() {
         sheet.columns.push(Column::of_cells(ARRIVAL, sheet.lines.iter().map(time)));
-        sheet.placed += 1;
+        sheet.stored_columns += 1;
     }
     Ok(sheet)
 }
 
 /// A row ends where a name comes again, so its values may be on one line or on several.
 fn labelled(text: &str, is_timed: bool) -> Result<Sheet, ReadError> {
-    let (mut columns, mut times, mut lines, mut others) =
-        (Vec::<Column>::new(), Column::new(ARRIVAL), Vec::new(), 0);
+    let mut columns = Vec::<Column>::new();
+    let mut times = Column::new(ARRIVAL);
+    let mut lines = Vec::new();
+    let mut others = 0;
     let fill = |column: &mut Column, rows: usize| {
         (column.values().len()..rows).for_each(|_| column.push(&Cell::Missing))
     };
@@ -110,7 +114,8 @@ fn labelled(text: &str, is_timed: bool) -> Result<Sheet, ReadError> {
         }
         check_cells(lines.len() * columns.len())?;
     }
-    // A capture begins and ends anywhere, so its first and last rows may lack what nearly all the others have.
+    // A capture begins and ends anywhere, so its first and last rows may lack what nearly all the
+    // others have.
     let rows = lines.len();
     columns.iter_mut().for_each(|column| fill(column, rows));
     let is_whole = |row: &usize| {

@@ -12,20 +12,22 @@ const HIGHEST_ORDER: usize = 8;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TransferFunction {
-    /// In rising powers of s.
+    /// The coefficients, in rising powers of s.
     pub numerator: Vec<f64>,
     /// Likewise. The first that is not zero is 1.
     pub denominator: Vec<f64>,
-    /// In units of time.
+    /// The dead time, in units of time.
     pub dead_time: f64,
-    /// The largest difference between its step response and the discrete one, as a share of the latter's peak. It is
-    /// above rounding where no continuous system gives the same samples, as with a pole on the negative axis.
+    /// The largest difference between its step response and the discrete one, as a share of the
+    /// latter's peak. It is above rounding where no continuous system gives the same samples, as
+    /// with a pole on the negative axis.
     pub mismatch: f64,
 }
 
 impl TransferFunction {
-    /// The poles are s = ln(z)/dt, and the numerator keeps the gain and is otherwise fitted to the step response. `pulse` gives so many samples of
-    /// the impulse response, of which the first `waiting` may be spent in delays.
+    /// The poles are s = ln(z)/dt, and the numerator keeps the gain and is otherwise fitted to the
+    /// step response. `pulse` gives so many samples of the impulse response, of which the first
+    /// `waiting` may be spent in delays.
     pub(super) fn like(
         pulse: impl Fn(usize) -> Vec<f64>,
         poles: &[Complex],
@@ -43,8 +45,8 @@ impl TransferFunction {
         });
         let mut denominator: Vec<f64> =
             product(&real_factors(rates.clone())).into_iter().rev().collect();
-        let (order, lowest) =
-            (denominator.len() - 1, denominator.iter().copied().find(|c| *c != 0.0)?);
+        let order = denominator.len() - 1;
+        let lowest = denominator.iter().copied().find(|c| *c != 0.0)?;
         denominator.iter_mut().for_each(|c| *c = *c / lowest + 0.0);
         if order > HIGHEST_ORDER {
             return None;
@@ -72,7 +74,8 @@ impl TransferFunction {
         };
         let basis = side_by_side(&(0..=order).map(power).collect::<Vec<_>>());
         let fit = |terms: usize| {
-            let (columns, known) = (basis.columns(0, terms), usize::from(gain.is_some()));
+            let columns = basis.columns(0, terms);
+            let known = usize::from(gain.is_some());
             let mut numerator =
                 Matrix::from_fn(terms, 1, |i, _| gain.filter(|_| i == 0).unwrap_or(0.0));
             if terms > known {

@@ -17,14 +17,15 @@ const MOST_STATES: usize = 4000;
 
 /// A model about the steady state of some inputs. Times are in the unit of the model's sample time.
 ///
-/// In deviations from the operating point, x\[k+1\] = A x\[k\] + B u\[k\] and y\[k\] = C x\[k\] + D u\[k\]. Delays are
-/// among the states, and each matrix is a list of rows.
+/// In deviations from the operating point, x\[k+1\] = A x\[k\] + B u\[k\] and y\[k\] = C x\[k\] + D
+/// u\[k\]. Delays are among the states, and each matrix is a list of rows.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Linearization {
     /// The inputs at the operating point.
     pub inputs: Vec<f64>,
-    /// The outputs there. One that integrates has no steady value, and gets that from which a simulation starts.
+    /// The outputs there. One that integrates has no steady value, and gets that from which a
+    /// simulation starts.
     pub outputs: Vec<f64>,
     /// A.
     pub a: Vec<Vec<f64>>,
@@ -40,7 +41,7 @@ pub struct Linearization {
     pub modes: Vec<Mode>,
 }
 
-/// From one input to one output of a [`Linearization`].
+/// The path from one input to one output of a [`Linearization`].
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Path {
@@ -48,19 +49,21 @@ pub struct Path {
     pub gain: Option<f64>,
     /// Its standard error, if the model has a covariance.
     pub gain_error: Option<f64>,
-    /// Without the hold: y\[k+1\] = a y\[k\] + b u\[k − d\] has d samples. None if the input has no effect anywhere.
+    /// The dead time without the hold: y\[k+1\] = a y\[k\] + b u\[k − d\] has d samples. None if
+    /// the input has no effect anywhere.
     pub dead_time: Option<f64>,
-    /// The continuous system that gives the same samples under a held input, or nearly. There is none if that takes an
-    /// order above 8.
+    /// The continuous system that gives the same samples under a held input, or nearly. There is
+    /// none if that takes an order above 8.
     pub transfer_function: Option<TransferFunction>,
 }
 
-/// The first sample of an impulse response that counts. A fit may leave small terms before the response begins: those
-/// are far smaller than the next, or within their `errors`.
+/// The first sample of an impulse response that counts. A fit may leave small terms before the
+/// response begins: those are far smaller than the next, or within their `errors`.
 fn onset(response: &[f64], errors: Option<&[f64]>, most_skipped: usize) -> Option<usize> {
     let first = response.iter().position(|value| *value != 0.0)?;
     let counts = |k: &usize| {
-        let (size, next) = (response[*k].abs(), response.get(k + 1).map_or(0.0, |next| next.abs()));
+        let size = response[*k].abs();
+        let next = response.get(k + 1).map_or(0.0, |next| next.abs());
         size > 0.05 * next && errors.is_none_or(|errors| size > 3.0 * errors[*k])
     };
     (first..response.len()).take(most_skipped + 1).find(counts).or(Some(first))
@@ -86,7 +89,8 @@ impl Model {
     fn check_steady(&self, input: &Matrix) -> Result<(), ModelError> {
         let program = self.block.program();
         let state = program.first_state(input, Start::Steady);
-        let (mut next, mut first) = (state.clone(), 0);
+        let mut next = state.clone();
+        let mut first = 0;
         let is_finite = program.advance(&mut next, input).iter().all(|y| y.is_finite());
         let stands = |leaf: &Block| {
             first += leaf.states();
@@ -114,8 +118,10 @@ impl Model {
         let tangent = self.tangent(&input, |slope| slope);
         // In a dead zone a path has no gain, but it still has its dead time.
         let opened = self.tangent(&input, |slope| if slope == 0.0 { 1.0 } else { slope });
-        let (system, gains) = (tangent.system(), tangent.gains());
-        let (graph, samples) = (Graph::of(&system), self.block.states() + 2);
+        let system = tangent.system();
+        let gains = tangent.gains();
+        let graph = Graph::of(&system);
+        let samples = self.block.states() + 2;
         let gain_errors = self
             .standard_errors(|model| model.tangent(&input, |slope| slope).gains().data.into())
             .ok();
@@ -127,10 +133,11 @@ impl Model {
                     model.tangent(&input, |slope| slope).impulse_response(j, samples).data.into()
                 })
                 .ok();
-            let (opened_pulse, mut paths) = (opened.impulse_response(j, samples), Vec::new());
+            let opened_pulse = opened.impulse_response(j, samples);
+            let mut paths = Vec::new();
             for i in 0..self.outputs() {
-                let (states, is_shut) =
-                    (graph.between(j, i), pulse.col(i).iter().all(|value| *value == 0.0));
+                let states = graph.between(j, i);
+                let is_shut = pulse.col(i).iter().all(|value| *value == 0.0);
                 let poles = graph.poles_among(&states);
                 let errors = errors
                     .as_ref()
@@ -191,8 +198,8 @@ impl Model {
         })
     }
 
-    /// The standard error of the time constant of each of [`Linearization::modes`] at these inputs. Two modes that
-    /// nearly coincide have large ones.
+    /// The standard error of the time constant of each of [`Linearization::modes`] at these inputs.
+    /// Two modes that nearly coincide have large ones.
     pub fn time_constant_errors(&self, inputs: &[f64]) -> Result<Vec<f64>, ModelError> {
         let input = Signals::of_sample("inputs", self.inputs(), inputs)?.0;
         self.parameter_errors(|model| {

@@ -1,7 +1,7 @@
 //! The poles of a linear system, and which of them each path has.
 //!
-//! The states fall into groups that act on each other. Each group's poles are found apart, so a delay, whose states
-//! are in no such group, adds none and blurs none.
+//! The states fall into groups that act on each other. Each group's poles are found apart, so a
+//! delay, whose states are in no such group, adds none and blurs none.
 
 use crate::model::{ON_THE_CIRCLE, StateSpace};
 use crate::numeric::math;
@@ -11,11 +11,12 @@ use crate::numeric::roots::{Complex, eigenvalues};
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Mode {
-    /// The time in which it falls by a factor of e. It is infinite for an integrator, and negative if the mode grows.
+    /// The time in which it falls by a factor of e. It is infinite for an integrator, and negative
+    /// if the mode grows.
     pub time_constant: f64,
     /// The damping ratio ζ, which is 1 for a lag.
     pub damping: f64,
-    /// Of its oscillation, if it has one.
+    /// The period of its oscillation, if it has one.
     pub period: Option<f64>,
 }
 
@@ -45,12 +46,12 @@ impl<'a> Graph<'a> {
                 |from: usize, to: usize| a[if back { (from, to) } else { (to, from) }] != 0.0;
             (0..n).map(|from| (0..n).filter(|to| acts(from, *to)).collect()).collect()
         });
-        let (mut graph, mut is_placed) =
-            (Self { system, edges, groups: Vec::new() }, vec![false; n]);
+        let mut graph = Self { system, edges, groups: Vec::new() };
+        let mut is_grouped = vec![false; n];
         for state in 0..n {
-            if !is_placed[state] {
+            if !is_grouped[state] {
                 let group = graph.on_paths([0, 1].map(|way| graph.edges[way][state].clone()));
-                group.iter().for_each(|state| is_placed[*state] = true);
+                group.iter().for_each(|state| is_grouped[*state] = true);
                 let mut poles = eigenvalues(&a.select_rows(&group).select_columns(&group));
                 // Rounding splits a repeated pole into a pair, and moves one at zero.
                 poles
@@ -66,13 +67,15 @@ impl<'a> Graph<'a> {
 
     /// The states that are reached from the first of these, and that reach the second.
     fn on_paths(&self, [from, to]: [Vec<usize>; 2]) -> Vec<usize> {
-        let (after, before) = (reached(&self.edges[0], from), reached(&self.edges[1], to));
+        let after = reached(&self.edges[0], from);
+        let before = reached(&self.edges[1], to);
         (0..after.len()).filter(|state| after[*state] && before[*state]).collect()
     }
 
     /// The states by which an input acts on an output.
     pub fn between(&self, input: usize, output: usize) -> Vec<usize> {
-        let (StateSpace { b, c, .. }, all) = (self.system, 0..self.edges[0].len());
+        let StateSpace { b, c, .. } = self.system;
+        let all = 0..self.edges[0].len();
         self.on_paths([
             all.clone().filter(|state| b[(*state, input)] != 0.0).collect(),
             all.filter(|state| c[(output, *state)] != 0.0).collect(),

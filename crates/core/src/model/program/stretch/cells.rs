@@ -1,6 +1,7 @@
 //! The values and the derivatives of every signal over one stretch.
 //!
-//! A signal keeps only the batches of lanes that can be other than zero, each as one row of samples.
+//! A signal keeps only the batches of lanes that can be other than zero, each as one row of
+//! samples.
 
 use crate::model::program::instruction::Signal;
 use crate::numeric::simd::{Batch, WIDTH};

@@ -1,7 +1,7 @@
 //! A filter's derivatives, from their shift structure.
 //!
-//! With y = (B x + S δ) / A, where S holds the initial state, the derivatives by bᵢ, aᵢ and sᵢ are x/A, −y/A
-//! and δ/A, each i samples late. So one recursion on three lanes gives them all.
+//! With y = (B x + S δ) / A, where S holds the initial state, the derivatives by bᵢ, aᵢ and sᵢ are
+//! x/A, −y/A and δ/A, each i samples late. So one recursion on three lanes gives them all.
 
 use super::cells::{Cells, STRETCH};
 use crate::model::program::instruction::{By, Filtering, Shift};
@@ -15,7 +15,8 @@ pub struct FilterRun<'a> {
     rows: Vec<([usize; 2], Vec<Batch>)>,
     /// The place of each shift's batch. Empty in a run of the values alone.
     places: Vec<usize>,
-    /// The three signals through 1/A, from so many samples before the stretch as the filter has states.
+    /// The three signals through 1/A, from so many samples before the stretch as the filter has
+    /// states.
     filtered: Vec<[f64; 4]>,
     /// δ at the next sample.
     impulse: f64,
@@ -28,8 +29,8 @@ impl<'a> FilterRun<'a> {
         cells: &mut Cells,
         has_derivatives: bool,
     ) -> Self {
-        let (n, shifts) =
-            (filtering.entries.len(), if has_derivatives { &filtering.shifts[..] } else { &[] });
+        let n = filtering.entries.len();
+        let shifts = if has_derivatives { &filtering.shifts[..] } else { &[] };
         let lanes: Vec<usize> = shifts.iter().map(|shift| shift.lane).collect();
         cells.keep(filtering.output, &lanes, &[filtering.input]);
         let pairs = cells.pairs(filtering.input, filtering.output).into_iter();
@@ -77,7 +78,8 @@ impl<'a> FilterRun<'a> {
                 for (Shift { lane, by, lag }, place) in
                     self.filtering.shifts.iter().zip(&self.places)
                 {
-                    let (row, late) = (&mut cells.batches[*place], &self.filtered[n - lag..]);
+                    let row = &mut cells.batches[*place];
+                    let late = &self.filtered[n - lag..];
                     for (cell, filtered) in row.iter_mut().zip(&late[..STRETCH]) {
                         cell.0[lane % WIDTH] = filtered[*by as usize];
                     }

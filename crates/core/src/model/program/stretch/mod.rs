@@ -1,7 +1,8 @@
-//! Runs a program over a record, a stretch of samples at a time, so that its signals stay in the cache.
+//! Runs a program over a record, a stretch of samples at a time, so that its signals stay in the
+//! cache.
 //!
-//! If the program has sensitivities, a pass also gives each signal its exact derivative in every lane, by forward
-//! differentiation.
+//! If the program has sensitivities, a pass also gives each signal its exact derivative in every
+//! lane, by forward differentiation.
 
 mod cells;
 mod filter;
@@ -36,7 +37,8 @@ pub struct ForwardPass<'a> {
 }
 
 impl<'a> ForwardPass<'a> {
-    /// Begins a run from `state`. Every signal gets its values, and those in `differentiated` their derivatives too.
+    /// Begins a run from `state`. Every signal gets its values, and those in `differentiated` their
+    /// derivatives too.
     pub fn new(program: &'a Program, state: &[f64], differentiated: &[Signal]) -> Self {
         let mut cells = Cells::new(program.signals);
         let has_derivatives = !differentiated.is_empty();
@@ -71,13 +73,15 @@ impl<'a> ForwardPass<'a> {
         &self.cells.values[signal.0][..STRETCH]
     }
 
-    /// Its derivatives over that stretch: each batch of lanes that can be other than zero, with its number.
+    /// Its derivatives over that stretch: each batch of lanes that can be other than zero, with its
+    /// number.
     pub fn derivatives(&self, signal: Signal) -> impl Iterator<Item = (usize, &[Batch])> {
         let rows = self.cells.kept[signal.0].iter();
         rows.map(|(batch, place)| (*batch, &self.cells.batches[*place][..STRETCH]))
     }
 
-    /// Computes the stretch that begins at this sample. Past the last input, its cells mean nothing.
+    /// Computes the stretch that begins at this sample. Past the last input, its cells mean
+    /// nothing.
     pub fn compute(&mut self, inputs: &Matrix, first: usize) {
         let count = STRETCH.min(inputs.nrows() - first);
         for j in 0..inputs.ncols() {
@@ -115,7 +119,7 @@ impl Program {
         self.advance(&mut state.to_vec(), inputs)
     }
 
-    /// As [`Self::advance`], with one column for each of these signals.
+    /// Runs as [`Self::advance`] does, and gives one column for each of these signals.
     pub fn trace(&self, state: &mut [f64], inputs: &Matrix, signals: &[Signal]) -> Matrix {
         let samples = inputs.nrows();
         let mut values = Matrix::zeros(samples, signals.len());

@@ -1,8 +1,9 @@
 //! A segment in mid-run.
 //!
-//! Only the values on the way from one state to the next must go sample by sample. The partial derivatives of each result by
-//! what enters the segment are then found backwards, for a whole stretch at once. So the lanes never pass
-//! through the inner signals, and those of the states follow a small linear recursion.
+//! Only the values on the way from one state to the next must go sample by sample. The partial
+//! derivatives of each result by what enters the segment are then found backwards, for a whole
+//! stretch at once. So the lanes never pass through the inner signals, and those of the states
+//! follow a small linear recursion.
 
 use super::cells::{Cells, STRETCH};
 use super::stage::Segment;
@@ -38,7 +39,8 @@ pub struct SegmentRun<'a> {
     schedule: [Vec<&'a Assignment>; 3],
     /// Those of the states come first.
     targets: Vec<Target>,
-    /// For each operation, its operands that have derivatives: which one, its signal, and the partials by it.
+    /// For each operation, its operands that have derivatives: which one, its signal, and the
+    /// partials by it.
     partials: Vec<Vec<(usize, usize, [f64; STRETCH])>>,
     /// For each signal, the partials of the present target by it. They are zero between targets.
     adjoints: Vec<[f64; STRETCH]>,
@@ -53,7 +55,8 @@ impl<'a> SegmentRun<'a> {
         Self { segment, schedule, targets: Vec::new(), partials: Vec::new(), adjoints: Vec::new() }
     }
 
-    /// From now on it also gives the derivatives of its states, and of those of these signals that are its own.
+    /// From now on it also gives the derivatives of its states, and of those of these signals that
+    /// are its own.
     pub fn differentiate(&mut self, wanted: &[usize], cells: &mut Cells) {
         let Segment { operations, states } = &self.segment;
         let mut varies: Vec<bool> = cells.kept.iter().map(|kept| !kept.is_empty()).collect();
@@ -100,7 +103,9 @@ impl<'a> SegmentRun<'a> {
     }
 
     fn target(&self, signal: usize, home: (usize, usize), varies: &[bool]) -> Target {
-        let (mut reached, mut operations, mut lanes) = (vec![false; varies.len()], vec![], vec![]);
+        let mut reached = vec![false; varies.len()];
+        let mut operations = vec![];
+        let mut lanes = vec![];
         reached[signal] = varies[signal];
         for (place, (result, operation)) in self.segment.operations.iter().enumerate().rev() {
             if std::mem::take(&mut reached[*result]) {
@@ -150,10 +155,12 @@ impl<'a> SegmentRun<'a> {
         }
     }
 
-    /// Sets one target's rows to its derivatives by the segment's own parameters, and finds the partials of its links.
+    /// Sets one target's rows to its derivatives by the segment's own parameters, and finds the
+    /// partials of its links.
     fn sweep_back(&mut self, target: usize, cells: &mut Cells) {
         let Self { segment, targets, partials, adjoints, .. } = self;
-        let (Cells { values, batches, kept }, target) = (cells, &mut targets[target]);
+        let Cells { values, batches, kept } = cells;
+        let target = &mut targets[target];
         let (home, later) = target.home;
         widest(
             #[inline(always)]
@@ -165,8 +172,8 @@ impl<'a> SegmentRun<'a> {
                 }
                 adjoints[target.signal] = [1.0; STRETCH];
                 for place in &target.operations {
-                    let ((result, operation), partials) =
-                        (segment.operations[*place], &mut partials[*place]);
+                    let (result, operation) = segment.operations[*place];
+                    let partials = &mut partials[*place];
                     let adjoint = std::mem::replace(&mut adjoints[*result], [0.0; STRETCH]);
                     match operation {
                         Operation::Sum { terms, derivatives } => {
@@ -178,7 +185,8 @@ impl<'a> SegmentRun<'a> {
                                 }
                             }
                             for (term, signal, _) in partials.iter() {
-                                let (sum, weight) = (&mut adjoints[*signal], terms[*term].1);
+                                let sum = &mut adjoints[*signal];
+                                let weight = terms[*term].1;
                                 (0..STRETCH).for_each(|k| sum[k] += weight * adjoint[k]);
                             }
                             continue;
@@ -210,7 +218,8 @@ impl<'a> SegmentRun<'a> {
     }
 }
 
-/// A sum needs none, since they are its weights. A curve with parameters gets them with the derivatives by those.
+/// A sum needs none, since they are its weights. A curve with parameters gets them with the
+/// derivatives by those.
 fn set_partials(
     operation: &Operation,
     operand: usize,
@@ -293,16 +302,19 @@ fn pass_on(links: &[Link], later: usize, cells: &mut Cells) {
     );
 }
 
-/// The chain rule from the states to their next values. Every state has the same batches, in rows that follow each other.
+/// The chain rule from the states to their next values. Every state has the same batches, in rows
+/// that follow each other.
 fn recur(carried: &[Target], cells: &mut Cells) {
     let Some(first) = carried.first() else { return };
-    let (batches, count) = (&mut cells.batches[..], cells.kept[first.home.0].len());
+    let batches = &mut cells.batches[..];
+    let count = cells.kept[first.home.0].len();
     widest(
         #[inline(always)]
         || {
             for k in 0..STRETCH {
                 for link in carried.iter().flat_map(|target| &target.from_states) {
-                    let ([from, to], slope) = (link.pairs[0], link.partials[k]);
+                    let [from, to] = link.pairs[0];
+                    let slope = link.partials[k];
                     for i in 0..count {
                         let source = batches[from + i][k];
                         let sum = &mut batches[to + i][k + 1];

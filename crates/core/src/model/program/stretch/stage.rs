@@ -9,7 +9,8 @@ pub enum Stage<'a> {
     Queue(&'a Queue),
 }
 
-/// The operations that lie between two filters or queues, with any states that they carry from sample to sample.
+/// The operations that lie between two filters or queues, with any states that they carry from
+/// sample to sample.
 #[derive(Default)]
 pub struct Segment<'a> {
     pub operations: Vec<&'a Assignment>,
@@ -55,7 +56,8 @@ impl<'a> Stage<'a> {
         }
     }
 
-    /// The cost of one sample, in units of about a nanosecond: that of the values, and that of the derivatives in so many batches.
+    /// The cost of one sample, in units of about a nanosecond: that of the values, and that of the
+    /// derivatives in so many batches.
     pub fn work(&self, batches: f64) -> [f64; 2] {
         match self {
             Self::Segment(segment) => segment.work(batches),
@@ -69,7 +71,8 @@ impl<'a> Stage<'a> {
 }
 
 impl<'a> Segment<'a> {
-    /// Its operations in three groups: those before the loop over samples, those in it, and those after it. Only what lies on the way from a state to a next value has to be in it.
+    /// Its operations in three groups: those before the loop over samples, those in it, and those
+    /// after it. Only what lies on the way from a state to a next value has to be in it.
     pub fn schedule(&self, signals: usize) -> [Vec<&'a Assignment>; 3] {
         if self.states.is_empty() {
             return [self.operations.clone(), Vec::new(), Vec::new()];
