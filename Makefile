@@ -6,7 +6,7 @@ BLOCKID = $(CARGO) run $(FLAGS) --quiet --
 TOOLS = target/tools/bin
 INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
-.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy peers lint test-python test-export test-report test-slurm test-wheel test-install help
+.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy accuracy-quick peers lint test-python test-export test-report test-slurm test-wheel test-cpus test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -48,19 +48,23 @@ bench-python: trial-wheel target/tools/ready ## Time the Python package's import
 accuracy: build ## Score `auto` on situations, known systems and public data, and fail if it got worse; needs BLOCKID_DATA
 	$(BLOCKID) compare benches/accuracy.toml --against benches/accuracy --out target/accuracy
 
+accuracy-quick: build ## The same check in a minute, on one draw of each situation and a few systems
+	$(BLOCKID) compare benches/accuracy-quick.toml --against benches/accuracy-quick --out target/accuracy-quick
+
 peers: build trial-wheel target/peers/ready ## Run blockid beside SIPPY, SysIdentPy, jax-sysid and deepSI; needs BLOCKID_DATA
 	target/peers/bin/$(INSTALL_WHEEL)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BLOCKID) compare benches/peers/study.toml --threads 1 --out target/peers/study
 	target/peers/bin/python benches/peers/summarise.py target/peers/study
 
-lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff and mypy
+lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff, mypy, and that no imports form a circle
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --workspace --all-targets -- -D warnings
-	$(CARGO) clippy $(FLAGS) --no-default-features -- -D warnings
+	$(CARGO) clippy $(FLAGS) --package blockid --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(FLAGS) --no-deps
-	$(TOOLS)/ruff format --check --quiet benches examples python src tests
-	$(TOOLS)/ruff check --quiet benches examples python src tests
+	$(TOOLS)/ruff format --check --quiet benches crates examples python tests
+	$(TOOLS)/ruff check --quiet benches crates examples python tests
 	$(TOOLS)/mypy
+	$(TOOLS)/pytest --quiet tests/system/test_imports.py
 
 test-python: ## Test the Python examples, and the commands in the README and the docs
 test-export: ## Run exported models with Python, a C compiler and FMPy
@@ -74,7 +78,10 @@ test-wheel: build trial-wheel target/tools/ready ## Try the wheel where there is
 	$(TOOLS)/$(INSTALL_WHEEL)
 	$(TOOLS)/pytest --quiet python/tests
 
-test-install: ## Install from a packaged crate and from git, with cargo and with pip, and use the library without default features
+test-cpus: build ## Run a search as two other CPUs, and compare the bytes; needs qemu-user
+	tests/system/cpus.sh
+
+test-install: ## Install from the packaged crates and from git, with cargo and with pip, and use the library without default features
 	tests/system/install.sh
 
 target/maturin/ready: python/requirements.txt

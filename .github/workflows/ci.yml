@@ -10,17 +10,29 @@ jobs:
     runs-on: ubuntu-latest
     # Debian's Chromium and Slurm are the ones tested, and Slurm needs root.
     container: rust:1.95-bookworm
+    env:
+      CARGO_INCREMENTAL: 0
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - targets: lint
+          - targets: verify accuracy-quick test-cpus
+            packages: qemu-user
+          - targets: test
+          - targets: test-python test-export test-report test-slurm test-wheel
+            packages: chromium slurm-wlm munge texlive-latex-base poppler-utils
+          - targets: test-install
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # the API is checked against the last release, and cargo cannot install from a shallow clone
+          fetch-depth: 0 # cargo cannot install from a shallow clone
       - run: |
           git config --global --add safe.directory "$PWD"
           apt-get update
-          apt-get install --yes --no-install-recommends python3-venv chromium slurm-wlm munge texlive-latex-base poppler-utils
+          apt-get install --yes --no-install-recommends python3-venv ${{ matrix.packages }}
           rustup component add rustfmt clippy
-      - run: make lint
-      - run: make verify
-      - run: make test
-      - run: make test-python test-export test-report test-slurm test-wheel
-      - run: make test-install
+      - uses: Swatinem/rust-cache@v2
+        with:
+          key: ${{ strategy.job-index }}
+      - run: make ${{ matrix.targets }}

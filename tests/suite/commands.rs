@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use blockid::Seed;
 use tempfile::tempdir;
 
 use crate::support::{blockid, files};
@@ -18,11 +19,31 @@ fn list_shows_settings_with_their_defaults() {
     }
 }
 
+fn log_of_two_outputs() -> String {
+    let mut stream = Seed(1).stream("log", 0);
+    let mut states = [0.0; 2];
+    let row = |_| {
+        let u = stream.uniform(-1.0, 1.0);
+        let [y1, y2] = states.map(|state| state + 0.02 * stream.gaussian());
+        states = [0.8 * states[0] + u + 0.4 * u * u, 0.5 * states[1] + 0.1 * states[0]];
+        format!("{u},{y1},{y2}\n")
+    };
+    format!("u1,y1,y2\n{}", (0..300).map(row).collect::<String>())
+}
+
 #[test]
 fn the_bytes_do_not_depend_on_the_thread_count() {
     let [one, three] = [1, 3].map(|threads| {
         let folder = tempdir().unwrap();
-        blockid(&folder, &format!("run --rivals 1 --set replicates=2 --threads {threads}"), 0);
+        fs::write(folder.path().join("two.csv"), log_of_two_outputs()).unwrap();
+        for command in [
+            "run --rivals 0 --set replicates=2",
+            "run cstr --rivals 1 --set replicates=2",
+            // Several outputs are searched side by side.
+            "fit two.csv --model two.json",
+        ] {
+            blockid(&folder, &format!("{command} --threads {threads}"), 0);
+        }
         files(folder.path())
     });
     assert!(one.keys().eq(three.keys()));

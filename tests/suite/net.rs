@@ -110,7 +110,7 @@ fn verify_names_each_figure_or_table_that_differs_is_missing_or_is_left_over() {
         report.contains("renamed: left over") && report.contains("interval-bounds: missing"),
         "{report}"
     );
-    replace_in(&whole.path().join("results/cstr/settings.csv"), "format,2", "format,3");
+    replace_in(&whole.path().join("results/cstr/settings.csv"), "format,3", "format,4");
     assert!(blockid(&whole, "verify", 2).stderr.contains("upgrade blockid"));
 }
 
@@ -193,9 +193,22 @@ fn results_of_the_first_release_are_read_and_only_a_corrected_number_fails() {
     blockid(&folder, "verify", 0);
 }
 
+/// The fixture keeps one of its figures.
 #[test]
-fn results_of_the_second_release_are_read_and_match() {
-    let folder = copy_of(&repository("tests/formats/results-2"));
-    let report = blockid(&folder, "verify", 0).stdout;
-    assert!(report.contains("cstr: matches"), "{report}");
+fn results_of_the_second_release_are_read_and_only_a_search_ends_elsewhere() {
+    let report = blockid(repository("tests/formats/results-2"), "verify", 1).stdout;
+    let (tables, figures): (Vec<&str>, Vec<&str>) = report
+        .lines()
+        .filter(|line| line.starts_with("./"))
+        .partition(|line| line.contains(".csv"));
+    let searches = ["cstr, narx", "cstr, auto", "cstr, nrmse, 4", "cstr, nrmse, 5"];
+    assert!(
+        tables.iter().all(|line| searches.iter().any(|search| line.contains(search))),
+        "{report}"
+    );
+    assert_eq!(figures.len(), 18, "{report}");
+    assert!(
+        figures.iter().all(|line| line.contains("missing") && !line.contains("fig03")),
+        "{report}"
+    );
 }

@@ -34,7 +34,7 @@ fn auto_keeps_its_accuracy_on_the_public_data() {
         assert!(measured[0] <= limit, "{task}, {measure}: {measured:?}");
     }
 
-    // This one depends on the random starts, and so on a CPU's rounding.
+    // This one depends on the random starts.
     blockid(&folder, "compare --task cascaded-tanks --method auto --replicates 3 --out .", 0);
     let median = Csv::read(folder.path().join("summary.csv")).numbers("median_rmse")[0];
     assert!(median <= 0.32, "{median}");

@@ -1,6 +1,6 @@
-//! `auto` on the situations that plant data are in: the quick part of the accuracy gate.
+//! `auto` on the situations that plant data are in, against their true plants.
 
-use blockid::bench::{coverage, nrmse, rmse};
+use blockid::bench::{Comparison, Score, coverage, nrmse, rmse};
 use blockid::{Model, Signals, Start};
 use rayon::prelude::*;
 use tempfile::tempdir;
@@ -63,25 +63,31 @@ fn each_stored_log_gives_its_true_plant_and_says_what_was_found() {
     });
 }
 
+/// `make accuracy` and `make accuracy-quick` hold the estimator to these scores, and this holds the scores to the truth.
 #[test]
-fn nine_in_ten_drawn_situations_are_within_their_limit_and_linear_if_their_plant_is() {
-    let folder = tempdir().unwrap();
+fn the_gates_baselines_have_nine_in_ten_situations_within_their_limit_and_rightly_linear() {
     let listed = blockid(".", "list", 0).stdout;
-    let kinds = listed
+    let kinds: Vec<&str> = listed
         .lines()
         .filter(|line| line.contains("Situation:"))
-        .filter_map(|line| line.split_whitespace().next());
-    let tasks: String = kinds.map(|kind| format!(" --task {kind}")).collect();
-    blockid(&folder, &format!("compare{tasks} --method auto --replicates 1 --out ."), 0);
-    let [scores, measures] =
-        ["scores.csv", "measures.csv"].map(|name| Csv::read(folder.path().join(name)));
-    let fails = |kind: &&str| {
-        let linear = measures.only("task", kind).only("measure", "is linear").numbers("value")[0];
-        scores.only("task", kind).numbers("nrmse")[0] > limit(kind)
-            || linear != f64::from(is_linear(kind))
-    };
-    let failed: Vec<&str> = scores.texts("task").into_iter().filter(fails).collect();
-    assert!(scores.rows.len() >= 29 && 10 * failed.len() <= scores.rows.len(), "{failed:?}");
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    for gate in ["benches/accuracy", "benches/accuracy-quick"] {
+        let stored = Comparison::open(repository(gate)).unwrap();
+        let scores: Vec<&Score> =
+            stored.scores().iter().filter(|score| kinds.contains(&&*score.task)).collect();
+        assert!(
+            kinds.len() >= 29
+                && kinds.iter().all(|kind| scores.iter().any(|score| score.task == *kind))
+        );
+        let passes = |score: &Score| {
+            score.measure("nrmse").is_some_and(|error| error <= limit(&score.task))
+                && score.measure("is linear") == Some(f64::from(is_linear(&score.task)))
+        };
+        let failed: Vec<&str> =
+            scores.iter().filter(|score| !passes(score)).map(|score| &*score.task).collect();
+        assert!(10 * failed.len() <= scores.len(), "{gate}: {failed:?}");
+    }
 }
 
 #[test]

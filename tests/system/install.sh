@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs blockid as a stranger would: from the packaged crate, from git with cargo and with pip, and as a library.
+# Installs blockid as a stranger would: from the packaged crates, from git with cargo and with pip, and as a library.
 set -euo pipefail
 root="$(cd "$(dirname "$0")/../.." && pwd)"
 work="$(mktemp -d)"
@@ -7,17 +7,27 @@ work="$(mktemp -d)"
 trap 'rm -rf "$work" "$CARGO_TARGET_DIR/quick/blockid"' EXIT
 # One folder for all builds, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
-# Our own crate is compiled for each install. Optimising it would take minutes each time, and show nothing more.
+# Our own crates are compiled for each install. Optimising them would take minutes each time, and show nothing more.
 export CARGO_PROFILE_QUICK_OPT_LEVEL=0 MATURIN_PEP517_ARGS="--profile quick"
 cd "$root"
 
-cargo package --quiet --locked --no-verify --allow-dirty
-tar -xf "$(ls -t "$CARGO_TARGET_DIR"/package/blockid-*.crate | head -1)" -C "$work"
-crate="$(echo "$work"/blockid-*)"
+cargo package --quiet --locked --no-verify --allow-dirty --workspace --exclude blockid-python
+version="$(cargo pkgid --package blockid | sed 's/.*[@#]//')"
+crate="$work/blockid-$version"
+tar -xf "$CARGO_TARGET_DIR/package/blockid-$version.crate" -C "$work"
 if [ -e "$crate/results" ] || [ -e "$crate/figures" ]; then
     echo "the crate holds results/ or figures/" >&2
     exit 1
 fi
+# The inner crates are not published, so their packages stand in for the registry's.
+mkdir "$work/.cargo"
+echo '[patch.crates-io]' >"$work/.cargo/config.toml"
+for package in "$CARGO_TARGET_DIR"/package/blockid-*-"$version".crate; do
+    tar -xf "$package" -C "$work"
+    folder="$(basename "$package" .crate)"
+    echo "${folder%-"$version"} = { path = \"$folder\" }" >>"$work/.cargo/config.toml"
+done
+(cd "$crate" && cargo update --quiet --workspace)
 
 try() {
     mkdir "$1/empty"
@@ -26,10 +36,10 @@ try() {
     "$1/bin/blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --method arx --model m.json >/dev/null
     "$1/bin/blockid" validate m.json "$root/examples/valve.csv" --out check >/dev/null
     "$1/bin/blockid" compare --task chen-h --method arx --replicates 2 --out study >/dev/null
-    test -s check/step-responses.png -a -s study/report.html
+    "$1/bin/blockid" run cstr --rivals 0 --set replicates=1 >/dev/null
+    test -s check/step-responses.png -a -s study/report.html -a -s results/cstr/claims.csv
 }
 
-cd "$work"
 cargo install --quiet --locked --profile quick --path "$crate" --root "$work/from-crate"
 (try "$work/from-crate")
 cargo install --quiet --locked --profile quick --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid

@@ -82,13 +82,13 @@ impl Example<'_> {
         let clean =
             [self.stages.clone(), rig.grids(self.study.levels, 1, &mut stream("column grid"))?]
                 .concat();
-        let records = rig::measured(&rig, &clean, &mut stream("column noise"))?;
+        let records = rig::measured(rig, &clean, &mut stream("column noise"))?;
         let mut findings = Findings::default();
         let mut traces = Vec::new();
         let mut note =
             |case, measure: &str, value| findings.score(self.name, case, measure, replicate, value);
 
-        let method = rig::method(&rig, self.study.degree);
+        let method = rig::method(rig, self.study.degree);
         let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;
         let in_units = p.map(|p| in_steps(p, rig.heights.map(f64::recip)));
         note("arx", "regular", f64::from(p.is_some()));
@@ -106,7 +106,7 @@ impl Example<'_> {
         // As in the paper, the linear model gets its own random record; ours is equally long.
         let random =
             rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
-        let random = rig::measured(&rig, &[random], &mut stream("column random noise"))?;
+        let random = rig::measured(rig, &[random], &mut stream("column random noise"))?;
         let fir = |offset| rig::fit(&Fir::default().length(rig.length).offset(offset), &random);
         let linear = fir(false)?.model;
         let with_offset = fir(true)?.model;

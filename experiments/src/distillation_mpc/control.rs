@@ -1,5 +1,7 @@
 //! Example 3: does the choice of P matter to a controller?
 
+use std::sync::LazyLock;
+
 use blockid_core::control::{ClosedLoop, Mpc, Strategy};
 use blockid_core::data::{Noise, Seed, Signals};
 use blockid_core::estimator::FitError;
@@ -14,6 +16,8 @@ use super::rig::{self, Rig};
 use super::settings::Study;
 use crate::error::ExperimentError;
 use crate::harness::Context;
+
+static PLANT: LazyLock<JengExample3> = LazyLock::new(JengExample3::default);
 
 pub const EXAMPLE: &str = "example 3";
 pub const CHOICES: [Mixing; 3] = [Mixing::Arx, Mixing::Decoupled, Mixing::Dominant];
@@ -42,7 +46,7 @@ struct Example<'a> {
 
 pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
     let rig = Rig {
-        plant: &JengExample3,
+        plant: &*PLANT,
         nominal: [0.0; 2],
         spans: [1.0; 2],
         heights: [1.0; 2],

@@ -1,7 +1,7 @@
 //! Eq. (22), which the paper applies to none of its examples. We try it on the exact Q of Examples
 //! 1 and 3.
 
-use blockid_core::numeric::{Matrix, grid_points, linspace};
+use blockid_core::numeric::{Matrix, grid_points, linspace, math};
 use blockid_core::plant::JengExample1;
 use blockid_methods::solvers::simplex;
 use blockid_methods::staged_fir::frequency_response;
@@ -29,8 +29,8 @@ fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
         // |H₁₂/H₁₁| + |H₂₁/H₂₂| for H = K P⁻¹, from which the determinant of P cancels.
         let k = frequency_response(q, frequency);
         let interaction = |p: &[f64]| {
-            ((k[(0, 1)] - k[(0, 0)] * p[0]) / (k[(0, 0)] - k[(0, 1)] * p[1])).norm()
-                + ((k[(1, 0)] - k[(1, 1)] * p[1]) / (k[(1, 1)] - k[(1, 0)] * p[0])).norm()
+            math::magnitude((k[(0, 1)] - k[(0, 0)] * p[0]) / (k[(0, 0)] - k[(0, 1)] * p[1]))
+                + math::magnitude((k[(1, 0)] - k[(1, 1)] * p[1]) / (k[(1, 1)] - k[(1, 0)] * p[0]))
         };
         let grid = grid_points(&vec![linspace(-10.0, 10.0, 81); 2]);
         let start = grid

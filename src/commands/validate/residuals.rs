@@ -56,7 +56,7 @@ impl Residuals {
         let whiteness = Test {
             first_lag: 1,
             values: (1..=lags).map(|lag| correlation(&errors, &errors, lag)).collect(),
-            bound: bound,
+            bound,
         };
         let independence = |j: usize| {
             // Two signals that are each smooth correlate more by chance (Bartlett's formula).

@@ -32,10 +32,7 @@ pub fn auto(data: &str) -> String {
 pub fn performance(page: &mut Page) {
     super::peers::ledger(page);
     for plant in ["The steam generator", "Six inputs and six outputs"] {
-        page.row(
-            plant,
-            [one(plant, "one thread"), one(plant, "two threads"), one(plant, "release")],
-        );
+        page.row(plant, [one(plant, "one thread"), one(plant, "two threads")]);
     }
     let fits = table().only("measure", "seconds on one thread");
     for (samples, method) in fits.texts("subject").into_iter().zip(fits.texts("method")) {

@@ -41,14 +41,7 @@ pub fn interval(ratios: &[f64]) -> Option<(f64, f64)> {
     sorted.sort_by(f64::total_cmp);
     let mut stream = Seed::default().stream("bootstrap", 0);
     let count = sorted.len();
-    let resample = |_| {
-        median(
-            &(0..count)
-                .map(|_| sorted[(stream.uniform(0.0, count as f64) as usize).min(count - 1)])
-                .collect::<Vec<_>>(),
-        )
-    };
-    let medians: Vec<f64> = (0..RESAMPLES).map(resample).collect();
+    let medians: Vec<f64> = (0..RESAMPLES).map(|_| median(&stream.resampled(&sorted))).collect();
     let spare = beyond_sign_test(count);
     Some((
         quantile(&medians, 0.025).min(sorted[spare]),
@@ -85,9 +78,9 @@ pub struct Shift {
     /// The geometric mean of their ratios, and Student's 95% interval for it.
     pub ratio: f64,
     pub interval: Option<(f64, f64)>,
-    /// The chances of such a rise, and of such a fall, if nothing has changed. Student's test sees
+    /// The p-values of such a rise, and of such a fall. Student's test sees
     /// a steady shift in a few replicates, and the sign test sees one whose size varies wildly.
-    /// Each chance is twice the smaller of theirs.
+    /// Each p-value is twice the smaller of theirs.
     pub p_values: [f64; 2],
 }
 
@@ -114,7 +107,7 @@ impl Shift {
     }
 }
 
-/// The largest of these chances that counts as a discovery, or 0. If nothing has changed there is a
+/// The largest of these p-values that counts as a discovery, or 0. If nothing has changed there is a
 /// discovery at most `level` of the time. Benjamini and Hochberg, "Controlling the False Discovery
 /// Rate", Journal of the Royal Statistical Society B, 1995.
 pub fn discoveries(mut p_values: Vec<f64>, level: f64) -> f64 {
@@ -177,7 +170,7 @@ mod tests {
         // t is Cauchy's.
         let Shift { ratio, interval, p_values } =
             Shift::of(&[math::exp(1.0), math::exp(3.0)]).unwrap();
-        let tail = 0.5 - 2f64.atan() / std::f64::consts::PI;
+        let tail = 0.5 - math::atan2(2.0, 1.0) / std::f64::consts::PI;
         assert!(
             (math::ln(ratio) - 2.0).abs() < 1e-12
                 && (math::ln(interval.unwrap().1) - 14.706).abs() < 1e-3

@@ -30,7 +30,7 @@ impl Excitation {
         let flows = Signals(
             levels.map_with_location(|_, j, u| ColumnA::NOMINAL[j] * (1.0 + self.span * u)),
         );
-        Ok((Signals(levels), ColumnA.simulate(&flows, self.dt)?.starting(Start::Steady)))
+        Ok((Signals(levels), ColumnA::default().simulate(&flows, self.dt)?.starting(Start::Steady)))
     }
 }
 

@@ -57,7 +57,7 @@ impl Form {
 impl Setup {
     pub fn hammerstein() -> Self {
         let truth = ChenExample1::SYSTEM;
-        let plant = Box::new(ChenExample1);
+        let plant = Box::new(ChenExample1::default());
         Self {
             plant,
             nominal: 0.0,
@@ -73,7 +73,7 @@ impl Setup {
 
     pub fn wiener(amplitude: f64) -> Self {
         let truth = ChenExample2::SYSTEM;
-        let plant = Box::new(ChenExample2);
+        let plant = Box::new(ChenExample2::default());
         let form = Form { is_wiener: true, ..Form::new(truth.delay, 20.0) };
         Self {
             plant,

@@ -76,7 +76,7 @@ mod tests {
         wrong.coefficients[6] += 0.01;
         let stream = &mut blockid_core::Seed(1).stream("input", 0);
         let inputs = blockid_core::data::excitation::staircase(4000, 4, &[(-2.0, 2.0)], stream);
-        let clean = ChenExample1.simulate(&inputs, 0.25).unwrap();
+        let clean = ChenExample1::default().simulate(&inputs, 0.25).unwrap();
         let errors =
             errors_over_bound(truth, &Model::new(wrong.block(0.25), 0.25), &probe, &clean, 0.3)
                 .unwrap();

@@ -47,7 +47,7 @@ fn summaries(signals: &Matrix) -> Vec<f64> {
         let spread = deviation(&known).max(least);
         let standard = |x: &f64| if x.is_nan() { 3.0 } else { (x - level) / spread };
         let shape = projection(&values.iter().map(standard).collect::<Vec<_>>());
-        [math::ln(spread), (level / spread).asinh(), shape / (values.len() as f64).sqrt()]
+        [math::ln(spread), math::asinh(level / spread), shape / (values.len() as f64).sqrt()]
             .map(|summary| if summary.is_finite() { summary } else { 0.0 })
     };
     signals.as_slice().chunks(signals.nrows().max(1)).flat_map(of_channel).collect()

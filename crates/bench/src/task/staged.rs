@@ -1,6 +1,8 @@
 //! Jeng and Huang's staged experiment, in deviation variables: a PRBS on each input, then a
 //! shuffled grid.
 
+use std::sync::LazyLock;
+
 use blockid_core::Settings;
 use blockid_core::data::excitation::{shuffled_grid, staged, staircase};
 use blockid_core::data::{Noise, Record, Signals, Stream};
@@ -37,8 +39,9 @@ pub struct Rig<'a> {
 impl<'a> Rig<'a> {
     pub fn example1(noise_factor: f64) -> Self {
         let noise = Noise::Uniform(0.2 * noise_factor);
+        static PLANT: LazyLock<JengExample1> = LazyLock::new(JengExample1::default);
         Self {
-            plant: &JengExample1,
+            plant: &*PLANT,
             nominal: REST,
             spans: [2.0; 2],
             heights: [1.0; 2],
@@ -126,7 +129,8 @@ impl Staged {
     fn truth(&self, rig: Rig) -> Option<Truth> {
         let levels = grid_points(&[linspace(-2.0, 2.0, 9), linspace(-2.0, 2.0, 9)]);
         let probe = Probe::from_rest(levels, 1.0, 2 * rig.length);
-        (*self == Self::Example1).then(|| Truth { system: Box::new((JengExample1, rig.dt)), probe })
+        (*self == Self::Example1)
+            .then(|| Truth { system: Box::new((JengExample1::default(), rig.dt)), probe })
     }
 }
 

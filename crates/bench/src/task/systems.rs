@@ -39,7 +39,7 @@ const BLOCK_SYSTEMS: &[(&str, usize, usize, Response)] = &[
     ("resonance, square", 1, 2, |u| map(&resonance(0.9, 0.3, &u[0]), |x| x * x)),
     ("delay, magnitude", 1, 5, |u| map(&lag(0.8, 25, &u[0]), f64::abs)),
     ("inverse response, kink", 1, 10, |u| map(&inverse_response(&u[0]), |x| x.max(0.1 * x))),
-    ("lag, titration", 1, 10, |u| map(&lag(0.9, 5, &u[0]), |x| (30.0 * x).asinh())),
+    ("lag, titration", 1, 10, |u| map(&lag(0.9, 5, &u[0]), |x| math::asinh(30.0 * x))),
     ("lags, exponential", 1, 6, |u| map(&lag(0.6, 0, &lag(0.8, 3, &u[0])), |x| math::exp(3.0 * x))),
     ("dead zone, lag, saturation", 1, 6, |u| {
         map(&lag(0.8, 9, &map(&u[0], dead_zone)), |x| x.clamp(-0.3, 0.2))

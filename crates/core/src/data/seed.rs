@@ -28,6 +28,15 @@ impl Seed {
 pub struct Stream(ChaCha8Rng);
 
 impl Stream {
+    /// As many of these values as there are, drawn with replacement.
+    #[doc(hidden)]
+    pub fn resampled(&mut self, values: &[f64]) -> Vec<f64> {
+        let count = values.len();
+        (0..count)
+            .map(|_| values[(self.uniform(0.0, count as f64) as usize).min(count - 1)])
+            .collect()
+    }
+
     /// A uniform draw between `low` and `high`.
     pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.0.random::<f64>()

@@ -251,6 +251,9 @@ mod tests {
         ];
         let digest =
             results.concat().iter().fold(0u64, |digest, x| digest.rotate_left(7) ^ x.to_bits());
-        assert!(!crate::numeric::simd::rounds_as_the_reference() || digest == 0x0, "{digest:#x}");
+        assert!(
+            !crate::numeric::simd::rounds_as_the_reference() || digest == 0x7528_2ced_a86d_9803,
+            "{digest:#x}"
+        );
     }
 }

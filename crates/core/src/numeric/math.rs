@@ -4,7 +4,7 @@
 //! CPU. `clippy.toml` forbids them.
 
 pub use libm::{
-    atan2, atanh, cos, exp, expm1 as exp_m1, hypot, log as ln, log1p as ln_1p, log2, log10,
+    asinh, atan2, atanh, cos, exp, expm1 as exp_m1, hypot, log as ln, log1p as ln_1p, log2, log10,
     pow as powf, sin, tanh,
 };
 
@@ -20,7 +20,12 @@ pub fn argument(z: Complex) -> f64 {
     atan2(z.im, z.re)
 }
 
+/// The magnitude of a complex number.
+pub fn magnitude(z: Complex) -> f64 {
+    hypot(z.re, z.im)
+}
+
 /// The magnitude and the angle of a complex number.
 pub fn polar(z: Complex) -> (f64, f64) {
-    (hypot(z.re, z.im), argument(z))
+    (magnitude(z), argument(z))
 }

@@ -9,11 +9,13 @@ use crate::model::{Block, Continuous, Polynomial};
 /// Example 1 of Chen, Hwang and Chang, a Hammerstein system: u + 1.5u² − 3u³, then
 /// (1 − s) exp(−2s) / (2s³ + 5s² + 4s + 1).
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct ChenExample1;
 
 /// Example 2 of Chen, Hwang and Chang, a Wiener system: 0.5 exp(−1.5s) / (3s² + 4s + 1), then
 /// x − 0.5x² + 2x³.
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct ChenExample2;
 
 no_settings!(ChenExample1, ChenExample2);

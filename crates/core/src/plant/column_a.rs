@@ -22,6 +22,7 @@ const PRODUCT_FLOW: f64 = 0.5;
 /// distillate and of the bottoms. It starts in the steady state of [`Self::NOMINAL`].
 /// `docs/biagiola2011.md` gives the equations.
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct ColumnA;
 
 no_settings!(ColumnA);

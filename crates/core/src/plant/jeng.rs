@@ -11,6 +11,7 @@ use crate::numeric::{Matrix, math};
 /// The inner signals are u₁³ − u₁u₂ + 2u₂² and 0.582 (exp(u₁ + u₂) − 1). The dynamics are discrete:
 /// they take one step for each sample, whatever the sample time.
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct JengExample1;
 
 /// Example 3 of Jeng and Huang (2008), for inputs within ±1.
@@ -18,6 +19,7 @@ pub struct JengExample1;
 /// The inner signals are u₁² + 2u₂ and 2u₁ − u₂². The dynamics are discrete: they take one step for
 /// each sample, whatever the sample time.
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct JengExample3;
 
 no_settings!(JengExample1, JengExample3);

@@ -9,7 +9,7 @@ use blockid_core::numeric::stats::observed;
 use blockid_core::numeric::{Columns, Matrix, math};
 
 use super::estimate::Estimate;
-use super::faults::{Fault, Faults};
+use super::faults::Faults;
 use crate::advice::feedback::Feedback;
 use crate::pem::prior::rate;
 use crate::structures::outline::Kind;
@@ -118,9 +118,10 @@ fn vague_gains(model: &Model, spreads: &[f64]) -> Option<Finding> {
 
 /// One finding for each output and kind of fault.
 pub fn left_out(faults: &Faults) -> Vec<Finding> {
-    let mut groups: BTreeMap<(usize, Fault), Vec<(usize, RangeInclusive<usize>)>> = BTreeMap::new();
+    let mut groups = BTreeMap::new();
     for (&(output, record, sample), fault) in faults {
-        let stretches = groups.entry((output, *fault)).or_default();
+        let stretches: &mut Vec<(usize, RangeInclusive<usize>)> =
+            groups.entry((output, *fault)).or_default();
         match stretches.last_mut() {
             Some((last, samples)) if *last == record && samples.end() + 1 == sample => {
                 *samples = *samples.start()..=sample

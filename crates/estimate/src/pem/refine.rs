@@ -71,7 +71,8 @@ mod tests {
 
     #[test]
     fn refining_a_continuous_model_lowers_its_error() {
-        let clean = ChenExample1.simulate(&Signals(input(401, 1).0 * 2.0), 0.25).unwrap();
+        let clean =
+            ChenExample1::default().simulate(&Signals(input(401, 1).0 * 2.0), 0.25).unwrap();
         let noisy =
             Noise::Gaussian(0.1).add_to(clean.outputs(), &mut Seed(1).stream("noise", 0)).unwrap();
         let records = [clean.with_outputs(noisy).unwrap()];

@@ -21,7 +21,7 @@ struct Known {
 fn hammerstein() -> Known {
     let method = Integral::default().order(3).zeros(Some(1)).delay(Some(2.0)).horizon(Some(15.0));
     Known {
-        plant: &ChenExample1,
+        plant: Box::leak(Box::<ChenExample1>::default()),
         amplitude: 2.0,
         per_unit: 4,
         method,
@@ -33,7 +33,7 @@ fn wiener() -> Known {
     let method =
         Integral::default().structure(Structure::Wiener).delay(Some(1.5)).horizon(Some(20.0));
     Known {
-        plant: &ChenExample2,
+        plant: Box::leak(Box::<ChenExample2>::default()),
         amplitude: 1.0,
         per_unit: 20,
         method,

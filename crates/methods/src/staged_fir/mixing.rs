@@ -70,7 +70,7 @@ fn decoupled(q: &[Matrix]) -> Matrix {
 pub fn frequency_response(taps: &[Matrix], frequency: f64) -> nalgebra::DMatrix<Complex> {
     nalgebra::DMatrix::from_fn(taps[0].nrows(), taps[0].ncols(), |i, j| {
         let terms = taps.iter().zip(0..);
-        terms.map(|(tap, lag)| Complex::from_polar(tap[(i, j)], -frequency * f64::from(lag))).sum()
+        terms.map(|(tap, lag)| math::phasor(-frequency * f64::from(lag)) * tap[(i, j)]).sum()
     })
 }
 
@@ -79,7 +79,7 @@ fn at_frequency(q: &[Matrix], frequency: f64, signed: bool) -> Matrix {
     let gains = frequency_response(q, frequency);
     Matrix::from_fn(gains.nrows(), gains.ncols(), |i, j| {
         let ratio = gains[(i, j)] / gains[(i, i)];
-        if signed { ratio.norm().copysign(ratio.re) } else { ratio.norm() }
+        if signed { math::magnitude(ratio).copysign(ratio.re) } else { math::magnitude(ratio) }
     })
 }
 

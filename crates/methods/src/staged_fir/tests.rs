@@ -89,7 +89,7 @@ fn example_1_without_noise_gives_the_exact_p_and_one_prediction() {
     let stream = &mut Seed(1).stream("grid", 0);
     inputs.extend(shuffled_grid(&[(-2.0, 2.0); 2], 11, &[0.0; 2], 79, 1, stream).unwrap());
     let records: Vec<Record> =
-        inputs.iter().map(|u| JengExample1.simulate(u, 1.0).unwrap()).collect();
+        inputs.iter().map(|u| JengExample1::default().simulate(u, 1.0).unwrap()).collect();
     let method =
         StagedFir::default().offset(false).arx_orders(vec![2, 1, 1, 2]).arx_lags(vec![2, 1, 2, 2]);
     let fits = [Mixing::Arx, Mixing::Decoupled, Mixing::Dominant]
@@ -136,7 +136,7 @@ fn example_1(noise: Noise, delay: usize, repeats: usize, seed: u64) -> Vec<Recor
     let stream = &mut Seed(seed).stream("run", 0);
     inputs.extend(shuffled_grid(&[(-2.0, 2.0); 2], 13, &[0.0; 2], 59, repeats, stream).unwrap());
     let run = |u: &Signals| {
-        let clean = JengExample1.simulate(u, 1.0).unwrap();
+        let clean = JengExample1::default().simulate(u, 1.0).unwrap();
         let late = clean.outputs().0.clone().insert_rows(0, delay, 0.0);
         let late = clean.with_outputs(Signals(late.rows(0, u.samples()).into())).unwrap();
         noise.add_to_outputs(&late, stream).unwrap()
@@ -147,7 +147,7 @@ fn example_1(noise: Noise, delay: usize, repeats: usize, seed: u64) -> Vec<Recor
 /// The median over five seeds of the error on a fresh input.
 fn example_1_error(method: &StagedFir, noise: Noise, repeats: usize) -> f64 {
     let inputs = staircase(300, 1, &[(-2.0, 2.0); 2], &mut Seed(9).stream("input", 0));
-    let fresh = JengExample1.simulate(&inputs, 1.0).unwrap();
+    let fresh = JengExample1::default().simulate(&inputs, 1.0).unwrap();
     let error = |seed| {
         let model = method.fit(&example_1(noise, 0, repeats, seed), Seed(0)).unwrap().model;
         rmse(fresh.outputs(), &model.simulate(&inputs, Start::Rest).unwrap().outputs)

@@ -45,8 +45,13 @@ pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
 
-    // The page is opaque, so the alpha channel is dropped.
-    let colours: Vec<u8> = pixmap.data().chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
+    // The page is opaque, so the alpha channel is dropped. Unlike iterators, slice patterns are fast in an unoptimised build.
+    let mut colours = vec![0; 3 * (width * height) as usize];
+    let (mut from, mut to) = (pixmap.data(), &mut colours[..]);
+    while let ([r, g, b, _, unread @ ..], [red, green, blue, unwritten @ ..]) = (from, to) {
+        (*red, *green, *blue) = (*r, *g, *b);
+        (from, to) = (unread, unwritten);
+    }
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);

@@ -3,6 +3,7 @@ macro_rules! kinds {
     ($(#[$meta:meta])* $sort:ident, $accessor:ident -> $common:ident: $($kind:ident),+) => {
         $(#[$meta])*
         #[derive(Debug, Clone)]
+        #[allow(clippy::large_enum_variant, reason = "a model has only a few blocks")]
         pub enum $sort {
             $($kind($kind),)+
         }
