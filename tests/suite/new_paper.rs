@@ -32,7 +32,7 @@ settings! {
 
 fn task() -> Staircase {
     Staircase {
-        plant: Box::new(ChenExample2),
+        plant: Box::new(ChenExample2::default()),
         dt: 0.5,
         levels: (-1.0, 1.0),
         hold: 2,
