@@ -59,7 +59,7 @@ peers: build trial-wheel target/peers/ready ## Run blockid beside SIPPY, SysIden
 lint: target/tools/ready ## Check formatting, clippy, the API's docs, ruff, mypy, and that no imports form a circle
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --workspace --all-targets -- -D warnings
-	$(CARGO) clippy $(FLAGS) --package blockid --no-default-features -- -D warnings
+	$(CARGO) clippy $(FLAGS) --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(FLAGS) --no-deps
 	$(TOOLS)/ruff format --check --quiet benches crates examples python tests
 	$(TOOLS)/ruff check --quiet benches crates examples python tests

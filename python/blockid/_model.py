@@ -112,7 +112,7 @@ class Model:
         It starts in the steady state of the first input, or `from_rest`. A `window` of the first
         measured outputs sets the state instead; if `u` holds the outputs too, their count will do.
         A test that has only its window is run with that. With a `level`, such as 0.95, the result
-        is a `Band` that holds the noise-free output with that chance.
+        is a `Band` that holds the noise-free output at that level.
         """
         y, band = self._respond(u, window, reading_of(options), None, level)
         return y if level is None or band is None else Band(y, *band)
@@ -143,12 +143,13 @@ class Model:
         """Predictions as (time, outputs): row k uses all inputs, and outputs up to k − horizon.
 
         A frame, a file or a `Record` needs no `y`. Where `y` is NaN or has ended, the result is a
-        forecast. With a `level` it is a `Band` that holds a measured output with that chance.
+        forecast. With a `level` it is a `Band` that holds a measured output at that level.
         """
         if isinstance(y, numbers.Number):
             raise InputError("y must be the measured outputs; give the horizon as horizon=…")
-        steps, chance = _arguments.whole("horizon", horizon, 1), 0.95 if level is None else level
-        means, band = self._respond(u, ALL if y is None else y, reading_of(options), steps, chance)
+        steps = _arguments.whole("horizon", horizon, 1)
+        share = 0.95 if level is None else level
+        means, band = self._respond(u, ALL if y is None else y, reading_of(options), steps, share)
         return means if level is None or band is None else Band(means, *band)
 
     def validate(

@@ -60,5 +60,5 @@ pub fn level(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|level| *level > 0.0 && *level < 1.0)
-        .ok_or("expected a chance between 0 and 1, such as 0.95")
+        .ok_or("expected a level between 0 and 1, such as 0.95")
 }

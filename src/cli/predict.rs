@@ -28,7 +28,7 @@ pub struct Predict {
     #[arg(long, value_name = "K")]
     horizon: NonZeroUsize,
 
-    /// The chance that the interval holds a measured output
+    /// The probability that the interval holds a measured output
     #[arg(long, value_name = "P", default_value_t = 0.95, value_parser = options::level, allow_negative_numbers = true)]
     level: f64,
 

@@ -34,7 +34,7 @@ pub struct Simulate {
     #[arg(long, value_name = "N", default_value_t = 0)]
     window: usize,
 
-    /// Add a band that holds a model's noise-free output with this chance, such as 0.95
+    /// Add a band that holds a model's noise-free output at this confidence level, such as 0.95
     #[arg(long, value_name = "P", value_parser = options::level, allow_negative_numbers = true)]
     level: Option<f64>,
 

@@ -123,8 +123,8 @@ fn a_new_paper_gets_its_rivals_steps_gallery_and_checks_from_one_line() {
     // rounding.
     let path = store.table("lag", "extra-rivals");
     let stored = std::fs::read_to_string(&path).unwrap();
-    let failures = |format: u64, auto: f64, arx: f64| {
-        std::fs::write(&path, scale_median(&scale_median(&stored, "auto", auto), "arx", arx))
+    let failures = |format: u64, auto: f64, fir: f64| {
+        std::fs::write(&path, scale_median(&scale_median(&stored, "auto", auto), "fir", fir))
             .unwrap();
         let job = Job { format, ..store.job(&REGISTRY[0]).unwrap() };
         let audit = store.verify(&job, false, &context).unwrap();

@@ -9,7 +9,7 @@ trap 'rm -rf "$work"' EXIT
 fit_as() {
     mkdir "$work/$1"
     cd "$work/$1"
-    "${@:2}" "$blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --model m.json --threads 1 \
+    "${@:2}" "$blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --set effort=quick --model m.json \
         >printed.txt 2>"$work/$1.log" || { cat "$work/$1.log" >&2 && false; }
 }
 

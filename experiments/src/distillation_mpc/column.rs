@@ -137,7 +137,7 @@ impl Example<'_> {
         }
         if replicate == 0 && self.pictured {
             findings.tables.extend(rig::block_tables(
-                &rig,
+                rig,
                 "column",
                 &[Blocks::of("hammerstein", &hammerstein)],
             ));

@@ -76,7 +76,7 @@ impl Blocks {
     }
 }
 
-/// Of a linear block with two inputs: its matrix at each lag.
+/// The matrix at each lag of a linear block with two inputs.
 pub fn impulse_response(dynamics: &Block, length: usize) -> Vec<Matrix> {
     let impulse = |input| Matrix::from_fn(length, 2, |k, j| f64::from(k == 0 && j == input));
     let responses = [0, 1].map(|input| dynamics.respond(&impulse(input), Start::Rest));

@@ -11,9 +11,10 @@ use super::benchmark::{Benchmark, Run};
 use super::{Context, rivals, steps};
 use crate::error::ExperimentError;
 
-/// The methods that search among structures from random starts, where rounding can tip the choice.
-const SEARCHES: [&str; 9] = [
+/// The methods that search among structures, orders or delays, where rounding can tip the choice.
+const SEARCHES: [&str; 10] = [
     "auto",
+    "arx",
     "linear",
     "narx",
     "hammerstein",

@@ -20,7 +20,7 @@ pub struct Standing<'a> {
     pub beaten: f64,
     /// The geometric mean of its ratios.
     pub ratio: f64,
-    /// Of a sweep, the mean over its points.
+    /// A sweep counts with the mean over its points.
     pub record: [usize; 3],
     /// The tasks on which it is shown to be better than the baseline, and worse; a sweep goes by
     /// most of its points.

@@ -1,4 +1,4 @@
-//! Levenberg-Marquardt on normal equations. It knows a cost and its slopes, and nothing of what
+//! Levenberg-Marquardt on normal equations. It knows a cost and its derivatives, and nothing of what
 //! they are of.
 //!
 //! Damping absorbs whatever the cost does not depend on, such as the gain that one block can trade

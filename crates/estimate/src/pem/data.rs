@@ -96,7 +96,7 @@ impl Run {
         const CLEARLY: f64 = 0.2;
         /// A signal that moves less than this share of its usual deviation counts as still.
         const STILL: f64 = 0.01;
-        let liveliness = |first: usize| -> f64 {
+        let excitation = |first: usize| -> f64 {
             let signals = [&self.inputs, &self.outputs].into_iter();
             let signals = signals
                 .flat_map(|all| (0..all.ncols()).map(|j| &all.col(j)[first..first + length]));
@@ -104,7 +104,7 @@ impl Run {
         };
         let firsts = (0..=self.samples() - length).step_by(length.div_ceil(8).max(1));
         let best = firsts
-            .map(|first| (first, liveliness(first)))
+            .map(|first| (first, excitation(first)))
             .reduce(|best, next| if next.1 > best.1 + CLEARLY { next } else { best });
         let first = best.map_or(0, |(first, _)| first);
         self.stretch(first..first + length)

@@ -68,7 +68,7 @@ pub fn barrier(block: &Block, data: &Data) -> f64 {
 
 /// The plant's parameters are the first unknowns of the equations.
 pub fn added(mut equations: NormalEquations, solution: &Solution, data: &Data) -> NormalEquations {
-    /// The slopes of a smaller residual are not worth their work.
+    /// The Jacobian of a smaller residual is not worth its work.
     const NEGLIGIBLE: f64 = 0.05;
     /// Repeated poles move by the root of a step.
     const STEP: f64 = 1e-9;

@@ -26,7 +26,7 @@ pub struct Regression<'a> {
     pub paths: Vec<ProcessPath>,
     /// Whether a record in mid-run may begin in any state, and not only in a steady one.
     pub free_start: bool,
-    /// Of each path: the response to each term of its numerator, that to a constant if its
+    /// The columns of each path: the response to each term of its numerator, that to a constant if its
     /// reference matters, and any free responses.
     columns: Vec<Arc<Matrix>>,
     /// Those of the levels, and then of each path's columns.

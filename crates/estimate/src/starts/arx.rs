@@ -60,7 +60,7 @@ impl Arx {
         })
     }
 
-    /// Of the first output: each input's path by itself, with the common denominator.
+    /// The first output's path from each input, with the common denominator.
     pub fn filters(&self) -> Vec<Filter> {
         let denominator: Vec<f64> = [1.0].into_iter().chain(self.a.iter().map(|a| -a[0])).collect();
         (0..self.b[0].ncols())
@@ -117,7 +117,7 @@ impl Arx {
     }
 }
 
-/// Of one output: a stable filter for each input by least squares, and again after a few of
+/// A stable filter from each input to one output, by least squares, and again after a few of
 /// Steiglitz and McBride's iterations. `data` are [for regression](Data::for_regression).
 pub fn filter_starts(data: Data, order: usize) -> Option<[Vec<Filter>; 2]> {
     let fit = |data: &Data| {

@@ -59,7 +59,7 @@ pub fn joined(rows: &[Vec<DelayedFilter>], shares_delays: bool) -> (Vec<usize>, 
     (delays, Transfer { rows })
 }
 
-/// Of each path that a move may change: the place of its part, its output and its input.
+/// The part, the output and the input of each path that a move may change.
 pub fn places(context: &Context, block: &Block) -> Vec<(usize, usize, usize)> {
     let parts =
         block.parts().iter().enumerate().filter(|(_, part)| Kind::of(part) == Some(Kind::Filters));

@@ -18,7 +18,7 @@ pub struct Resonant;
 
 /// One mode, with the same taps on each input.
 fn mode(inputs: usize, taps: usize, denominator: &[f64]) -> Block {
-    // The taps must move the poles' slopes off zero.
+    // The taps must move the poles' sensitivities off zero.
     Transfer { rows: vec![vec![Filter::new(&vec![1e3 * FREE_ZERO; taps], denominator); inputs]] }
         .into()
 }

@@ -58,7 +58,7 @@ fn assert_exact_jacobian(solution: &Solution, data: &Data) {
     } else {
         long
     };
-    // The step is of about one standard error, and the slopes of a noise model are one-sided
+    // The step is of about one standard error, and the derivatives of a noise model are one-sided
     // differences.
     assert!(
         (measured - predicted_reduction).abs() < 0.1 + 0.005 * predicted_reduction.abs(),
@@ -103,7 +103,7 @@ fn every_structure_has_neighbours_and_each_has_exact_sensitivities() {
                     };
                     let start = start.fitted(&data, 1);
                     if start.cost.is_finite() {
-                        // A steady state's slopes are differences, too coarse for a lag so slow
+                        // A steady state's derivatives are differences, too coarse for a lag so slow
                         // that it is ruled out.
                         if time_constants(&start.block).iter().all(|time| *time < 1e4) {
                             assert_exact_jacobian(&start, &data);

@@ -210,10 +210,10 @@ fn enclose(
         Some(Err(LpError::Infeasible)) if infeasible(FREE) => {
             return Err(LpError::Infeasible.in_bounding(j));
         }
-        Some(Err(LpError::Infeasible)) if infeasible((low, FREE.1)) => {
+        Some(Err(LpError::Infeasible)) if infeasible((low, f64::INFINITY)) => {
             format!("the lower limit {low}")
         }
-        Some(Err(LpError::Infeasible)) if infeasible((FREE.0, high)) => {
+        Some(Err(LpError::Infeasible)) if infeasible((f64::NEG_INFINITY, high)) => {
             format!("the upper limit {high}")
         }
         Some(Err(LpError::Infeasible)) => format!("both the limits {low} and {high}"),

@@ -87,10 +87,10 @@ static double miss(const double *y, const double *v, int n, const double *c, int
     return cost;
 }
 
-/* Solves (curvature + shift I) step = descent by elimination. Returns 0 unless that matrix is positive definite. */
-static int solve(double curvature[][WIDEST], double shift, const double *descent, int n, double *step) {
+/* Solves (gram + shift I) step = descent by elimination. Returns 0 unless that matrix is positive definite. */
+static int solve(double gram[][WIDEST], double shift, const double *descent, int n, double *step) {
     double a[WIDEST][WIDEST];
-    memcpy(a, curvature, sizeof a);
+    memcpy(a, gram, sizeof a);
     for (int i = 0; i < n; i++) a[i][i] += shift, step[i] = descent[i];
     for (int i = 0; i < n; i++) {
         if (!(a[i][i] > 0)) return 0;
@@ -108,7 +108,7 @@ static int solve(double curvature[][WIDEST], double shift, const double *descent
 static double descend(double *y, const double *v, int n, const double *c, int degree, double *resolution) {
     double errors[WIDEST], cost = miss(y, v, n, c, degree, errors), damping = 1e-6;
     for (int pass = 0; pass < 200; pass++) {
-        double slopes[WIDEST][WIDEST], curvature[WIDEST][WIDEST] = {{0}}, descent[WIDEST], next[WIDEST], above[WIDEST], below[WIDEST];
+        double jacobian[WIDEST][WIDEST], gram[WIDEST][WIDEST] = {{0}}, descent[WIDEST], next[WIDEST], above[WIDEST], below[WIDEST];
         double step[WIDEST], trace = 0;
         for (int j = 0; j < n; j++) {
             double low = c[2 * j], high = c[2 * j + 1], gradient = 0;
@@ -117,35 +117,35 @@ static double descend(double *y, const double *v, int n, const double *c, int de
             next[j] = up, miss(next, v, n, c, degree, above);
             next[j] = down, miss(next, v, n, c, degree, below);
             for (int i = 0; i < n; i++) {
-                slopes[j][i] = (above[i] - below[i]) / ((up - down) / (high - low));
-                gradient += slopes[j][i] * errors[i];
+                jacobian[j][i] = (above[i] - below[i]) / ((up - down) / (high - low));
+                gradient += jacobian[j][i] * errors[i];
             }
             if ((y[j] <= low && gradient > 0) || (y[j] >= high && gradient < 0) || !isfinite(gradient)) {
-                memset(slopes[j], 0, sizeof slopes[j]);
+                memset(jacobian[j], 0, sizeof jacobian[j]);
                 gradient = 0;
             }
             descent[j] = -gradient;
         }
         for (int j = 0; j < n; j++) {
             for (int k = 0; k < n; k++)
-                for (int i = 0; i < n; i++) curvature[j][k] += slopes[j][i] * slopes[k][i];
-            trace += curvature[j][j];
+                for (int i = 0; i < n; i++) gram[j][k] += jacobian[j][i] * jacobian[k][i];
+            trace += gram[j][j];
         }
         *resolution = 1e-16 * trace;
         for (;; damping *= 10) {
-            double largest = 0, promised = 0, gained;
-            if (!solve(curvature, damping * trace, descent, n, step)) return cost;
+            double largest = 0, predicted = 0, gained;
+            if (!solve(gram, damping * trace, descent, n, step)) return cost;
             for (int j = 0; j < n; j++) {
                 largest = fmax(largest, fabs(step[j]));
                 next[j] = clamp(y[j] + step[j] * (c[2 * j + 1] - c[2 * j]), c[2 * j], c[2 * j + 1]);
-                promised += 2 * descent[j] * step[j];
-                for (int k = 0; k < n; k++) promised -= step[j] * curvature[j][k] * step[k];
+                predicted += 2 * descent[j] * step[j];
+                for (int k = 0; k < n; k++) predicted -= step[j] * gram[j][k] * step[k];
             }
             if (largest < 1e-10 || damping > 1e12) return cost;
             gained = cost - miss(next, v, n, c, degree, above);
             if (gained > 0) {
                 int has_stalled = gained < 1e-13 * cost;
-                damping = gained > 0.4 * promised ? fmax(damping / 5, 1e-13) : damping * 4;
+                damping = gained > 0.4 * predicted ? fmax(damping / 5, 1e-13) : damping * 4;
                 memcpy(y, next, n * sizeof *y);
                 cost = miss(y, v, n, c, degree, errors);
                 if (has_stalled) return cost;

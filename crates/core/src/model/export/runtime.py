@@ -107,25 +107,25 @@ def descend(y: Vector, v: Vector, c: list[float], degree: int) -> tuple[Vector, 
     errors, damping, trace = miss(y), 1e-6, 0.0
     cost = float(errors @ errors)
     for _ in range(200):
-        slopes = np.zeros((n, n))
+        jacobian = np.zeros((n, n))
         for j in np.flatnonzero(high > low):
             up, down = moved(1e-6 * np.eye(n)[j]), moved(-1e-6 * np.eye(n)[j])
             slope = (miss(up) - miss(down)) / ((up - down)[j] / (high - low)[j])
             gradient = slope @ errors
             if not ((y[j] <= low[j] and gradient > 0) or (y[j] >= high[j] and gradient < 0)):
-                slopes[j] = slope
-        curvature, descent = slopes @ slopes.T, -slopes @ errors
-        trace, gained = float(np.trace(curvature)), 0.0
+                jacobian[j] = slope
+        gram, descent = jacobian @ jacobian.T, -jacobian @ errors
+        trace, gained = float(np.trace(gram)), 0.0
         while trace > 0 and damping <= 1e12 and not gained > 0:
-            step = np.linalg.solve(curvature + damping * trace * np.eye(n), descent)
+            step = np.linalg.solve(gram + damping * trace * np.eye(n), descent)
             if np.abs(step).max() < 1e-10:
                 break
             gained = cost - float(np.sum(miss(moved(step)) ** 2))
             damping *= 1 if gained > 0 else 10
         if not gained > 0:
             break
-        promised = 2 * descent @ step - step @ curvature @ step
-        damping = max(damping / 5, 1e-13) if gained > 0.4 * promised else damping * 4
+        predicted = 2 * descent @ step - step @ gram @ step
+        damping = max(damping / 5, 1e-13) if gained > 0.4 * predicted else damping * 4
         has_stalled, y = gained < 1e-13 * cost, moved(step)
         errors = miss(y)
         cost = float(errors @ errors)

@@ -118,7 +118,7 @@ fn forecasts(
 
 impl Model {
     /// Predicts each sample from all the inputs and from the outputs up to `horizon` samples before
-    /// it, through the noise model. The band holds each measured output with the chance `level`.
+    /// it, through the noise model. The band holds each measured output with the probability `level`.
     ///
     /// `outputs` has NaN where a value is missing. It may be shorter than `inputs`, and the samples
     /// after its end are then a forecast. The first `horizon` samples are those of

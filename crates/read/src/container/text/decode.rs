@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use crate::ReadError;
 use crate::error::unusable;
@@ -14,21 +15,18 @@ pub fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}'])
     }
     // A log is nearly all ASCII, which says nothing of its encoding.
+    let telling = &bytes[Encoding::ascii_valid_up_to(bytes)..];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    bytes
-        .chunks(4096)
-        .filter(|piece| !piece.is_ascii())
-        .take(16)
-        .for_each(|piece| _ = detector.feed(piece, false));
-    // One degree sign is little to go by, so the guess leans to Western Europe. A byte-order mark
-    // overrules it.
-    let text = match detector.guess(Some(b"fr"), Utf8Detection::Allow).decode(bytes).0 {
+    detector.feed(&telling[..telling.len().min(1 << 16)], false);
+    // A few units are too little to tell code pages apart: `µs` and `µm` pass for Chinese. So Windows-1252 is the only one. A byte-order mark overrules the guess.
+    let is_utf_8 = detector.guess(None, Utf8Detection::Allow) == UTF_8;
+    let text = match if is_utf_8 { UTF_8 } else { WINDOWS_1252 }.decode(bytes).0 {
         Cow::Borrowed(text) => Cow::Borrowed(trimmed(text)),
         Cow::Owned(text) => trimmed(&text).to_owned().into(),
     };
     if text.contains('\0') {
         return unusable(
-            "this is not a text file, nor a workbook or a Parquet, MATLAB, HDF5 or NumPy file, or else it is UTF-16 without a byte-order mark; save it as one of those, or as UTF-8",
+            "this is UTF-16 without a byte-order mark, or else not a text file, nor a workbook or a Parquet, MATLAB, HDF5 or NumPy file; save it as UTF-8, or as one of those",
         );
     }
     let has_bare_return =
@@ -46,7 +44,6 @@ pub fn text_of(bytes: &[u8]) -> Result<String, ReadError> {
 
 #[cfg(test)]
 mod tests {
-    use encoding_rs::{UTF_8, WINDOWS_1252};
 
     use super::*;
 
@@ -81,6 +78,10 @@ mod tests {
             "Å",
             "ºC",
             "£/h",
+            "Time [µs],x [µm]",
+            "µA,µV",
+            "a [‰],b [‰]",
+            "Määrä,Säätö",
         ];
         let mut misread = Vec::new();
         for name in names {
