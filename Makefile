@@ -3,6 +3,8 @@ CARGO ?= cargo
 export PROFILE ?= quick
 FLAGS = --profile $(PROFILE) --locked
 BLOCKID = $(CARGO) run $(FLAGS) --quiet --
+# The benchmark belongs to the root crate, which `quick` does not optimise.
+BENCH = $(CARGO) bench --quiet $(FLAGS) --config profile.quick.package.blockid.opt-level=3 --bench speed
 TOOLS = target/tools/bin
 INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
@@ -36,14 +38,14 @@ benchmark: build ## Hold each paper's method against its rivals, with all the re
 	$(BLOCKID) compare benches/papers.toml --out target/benchmark
 
 bench: ## Time the kernels and whole fits
-	$(CARGO) bench $(FLAGS) --bench speed
+	$(BENCH)
 
 bench-reading: build target/reading/ready ## Time the reader beside Polars' Python wheel, on CSV files of 1 GB
 	target/reading/bin/python benches/reading/run.py target/$(PROFILE)/blockid
 
 bench-python: trial-wheel target/tools/ready ## Time the Python package's import, and its simulation beside the Rust call
 	$(TOOLS)/$(INSTALL_WHEEL)
-	$(TOOLS)/python benches/python.py $(CARGO) bench --quiet $(FLAGS) --bench speed --
+	$(TOOLS)/python benches/python.py $(BENCH) --
 
 accuracy: build ## Score `auto` on situations, known systems and public data, and fail if it got worse; needs BLOCKID_DATA
 	$(BLOCKID) compare benches/accuracy.toml --against benches/accuracy --out target/accuracy

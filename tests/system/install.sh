@@ -40,19 +40,12 @@ try() {
     test -s check/step-responses.png -a -s study/report.html -a -s results/cstr/claims.csv
 }
 
-cargo install --quiet --locked --profile quick --path "$crate" --root "$work/from-crate"
-(try "$work/from-crate")
-cargo install --quiet --locked --profile quick --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
-(try "$work/from-git")
-python3 -m venv "$work/from-pip"
-"$work/from-pip/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"
-(try "$work/from-pip")
-
-mkdir -p "$work/user/src"
-cd "$work/user"
-cp "$root/examples/fit_and_save.rs" src/main.rs
-cp "$root/Cargo.lock" .
-cat >Cargo.toml <<END
+use_as_library() {
+    mkdir -p "$work/user/src"
+    cd "$work/user"
+    cp "$root/examples/fit_and_save.rs" src/main.rs
+    cp "$root/Cargo.lock" .
+    cat >Cargo.toml <<END
 [package]
 name = "user"
 edition = "2024"
@@ -63,8 +56,20 @@ blockid = { path = "$crate", default-features = false }
 [profile.dev]
 debug = false
 END
-if cargo tree --quiet --prefix none | grep -E '^(polars|plotters|clap)'; then
-    echo "the library needs these without its default features" >&2
-    exit 1
-fi
-cargo run --quiet
+    if cargo tree --quiet --prefix none | grep -E '^(polars|plotters|clap)'; then
+        echo "the library needs these without its default features" >&2
+        exit 1
+    fi
+    cargo run --quiet
+}
+
+use_as_library &
+library=$!
+cargo install --quiet --locked --profile quick --path "$crate" --root "$work/from-crate"
+(try "$work/from-crate")
+cargo install --quiet --locked --profile quick --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --root "$work/from-git" blockid
+(try "$work/from-git")
+python3 -m venv "$work/from-pip"
+"$work/from-pip/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+(try "$work/from-pip")
+wait "$library"

@@ -68,5 +68,6 @@ pub fn readme(page: &mut Page) {
         [[&rod, &bed, &jeng, &chen, &bands].map(Stored::qualified).iter().sum::<f64>().decimals(0)],
     );
     page.holds("with {}", [rod.step("rod", "operator-inference").figures(2)]);
+    page.holds("on any x86-64 CPU", []);
     page.has_no_other_numbers_in("## What was reproduced");
 }
