@@ -5,10 +5,13 @@ FLAGS = --profile $(PROFILE) --locked
 BLOCKID = $(CARGO) run $(FLAGS) --quiet --
 # The benchmark belongs to the root crate, which `quick` does not optimise.
 BENCH = $(CARGO) bench --quiet $(FLAGS) --config profile.quick.package.blockid.opt-level=3 --bench speed
+# The tests that hold an estimator to the truth by many fits. They take as long as all the others.
+ACCURACY_TESTS = public_data:: situations:: using::process:: using::uncertainty::
+WITH_DATA = $(if $(BLOCKID_DATA),--include-ignored)
 TOOLS = target/tools/bin
 INSTALL_WHEEL = pip install --quiet --force-reinstall --no-deps target/wheels/blockid-*.whl
 
-.PHONY: all build wheel trial-wheel test verify accept benchmark bench bench-reading bench-python accuracy accuracy-quick peers lint test-python test-export test-report test-slurm test-wheel test-cpus test-install help
+.PHONY: all build wheel trial-wheel test test-accuracy verify accept benchmark bench bench-reading bench-python accuracy accuracy-quick peers lint test-python test-export test-report test-slurm test-wheel test-cpus test-install help
 
 all: build ## Regenerate results/ and figures/
 	$(BLOCKID) run
@@ -23,8 +26,11 @@ trial-wheel: target/maturin/ready
 	rm -f target/wheels/blockid-*.whl
 	target/maturin/bin/maturin build --profile $(PROFILE) --out target/wheels
 
-test: ## Run the tests, the snapshots among them; those on public data if BLOCKID_DATA is set
-	$(CARGO) test $(FLAGS) -- $(if $(BLOCKID_DATA),--include-ignored)
+test: ## Run the tests, the snapshots among them, apart from those of test-accuracy
+	$(CARGO) test $(FLAGS) -- $(WITH_DATA) $(addprefix --skip ,$(ACCURACY_TESTS))
+
+test-accuracy: ## Hold the estimators to true plants and their intervals to their level; on public data too if BLOCKID_DATA is set
+	$(CARGO) test $(FLAGS) --test suite -- $(WITH_DATA) $(ACCURACY_TESTS)
 
 verify: build ## Recompute results/, and compare every cell and every figure
 	$(BLOCKID) verify --all

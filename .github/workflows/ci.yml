@@ -19,7 +19,7 @@ jobs:
           - targets: lint
           - targets: verify accuracy-quick test-cpus
             packages: qemu-user
-          - targets: test
+          - targets: test test-accuracy
           - targets: test-python test-export test-report test-slurm test-wheel
             packages: chromium slurm-wlm munge texlive-latex-base poppler-utils
           - targets: test-install

@@ -1,5 +1,5 @@
-//! `auto` on the public data sets. `make test` runs the tests that need them if `BLOCKID_DATA` is
-//! set.
+//! `auto` on the public data sets. `make test-accuracy` runs the tests that need them if
+//! `BLOCKID_DATA` is set.
 
 use std::fs;
 
