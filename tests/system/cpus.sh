@@ -6,10 +6,13 @@ blockid="$root/target/${PROFILE:-quick}/blockid"
 work="$(mktemp -d)"
 trap 'rm -rf "$work"' EXIT
 
+# The emulator is fifty times slower, so half the record must do.
+head --lines 301 "$root/examples/valve.csv" >"$work/valve.csv"
+
 fit_as() {
     mkdir "$work/$1"
     cd "$work/$1"
-    "${@:2}" "$blockid" fit "$root/examples/valve.csv" --inputs valve --outputs level --set effort=quick --model m.json \
+    "${@:2}" "$blockid" fit "$work/valve.csv" --inputs valve --outputs level --model m.json \
         >printed.txt 2>"$work/$1.log" || { cat "$work/$1.log" >&2 && false; }
 }
 
