@@ -8,9 +8,9 @@ pub use blockid_core::estimator::{
 };
 pub use blockid_estimate::{Effort, Family, OutputError, Process, Shape, refine};
 pub use blockid_methods::{
-    ChannelSplit, Conformal, Fir, GomezBaeyens, Integral, IntervalBand, IntervalHammerstein,
-    IntervalObjective, IntervalWiener, Logit, Mixing, Multichannel, OperatorInference, StagedFir,
-    StaticForm, Structure, Voros, WienerUpdate, with_conformal_band,
+    ChannelSplit, Conformal, Factoring, Fir, GomezBaeyens, Integral, IntervalBand,
+    IntervalHammerstein, IntervalObjective, IntervalWiener, Logit, Mixing, Multichannel,
+    OperatorInference, StagedFir, StaticForm, Structure, Voros, WienerUpdate, with_conformal_band,
 };
 
 pub(crate) const METHODS: &[Entry<dyn Method>] = &[

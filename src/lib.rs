@@ -47,9 +47,11 @@ pub use blockid_core::{
     Model, Record, Seed, Setting, SettingError, Settings, Signals, Start, UnknownName,
 };
 
-/// Model predictive control of a linear or Hammerstein model.
+/// Model predictive control and PID control of a linear or Hammerstein model.
 pub mod control {
-    pub use blockid_core::control::{ClosedLoop, ControlError, Controller, Mpc, Strategy};
+    pub use blockid_core::control::{
+        ClosedLoop, ControlError, Controller, Mpc, Pid, PidController, Strategy, Tuning,
+    };
 }
 
 /// The one model that every block-oriented method returns.

@@ -29,4 +29,12 @@ pub enum ExperimentError {
     Report(#[from] ReportError),
     #[error(transparent)]
     Study(#[from] blockid_bench::StudyError),
+    /// The failure of a step that several cases need.
+    #[error("{0}")]
+    Shared(String),
+}
+
+/// The result of a step that several cases need, for one of them.
+pub fn shared<T>(outcome: &Result<T, ExperimentError>) -> Result<&T, ExperimentError> {
+    outcome.as_ref().map_err(|error| ExperimentError::Shared(error.to_string()))
 }

@@ -1,13 +1,11 @@
 //! The reproductions of the papers. Each goes from settings and a seed to tables, and from those
 //! tables alone to claims and figures.
 
-mod catalytic_rod;
 mod cstr;
 mod distillation_mpc;
 pub mod error;
 pub mod harness;
 mod interval_bounds;
-mod packed_bed;
 mod qi;
 
 use blockid_core::common::registry::Entry;
@@ -15,8 +13,8 @@ pub use error::ExperimentError;
 pub use harness::Experiment;
 
 pub const EXPERIMENTS: &[Entry<dyn Experiment>] = &[
-    Entry { name: "catalytic-rod", summary: "Catalytic rod", make: catalytic_rod::experiment },
-    Entry { name: "packed-bed", summary: "Packed-bed reactor", make: packed_bed::experiment },
+    Entry { name: "catalytic-rod", summary: "Catalytic rod", make: || Box::new(qi::rod()) },
+    Entry { name: "packed-bed", summary: "Packed-bed reactor", make: || Box::new(qi::bed()) },
     Entry {
         name: "distillation-mpc",
         summary: "Distillation column and MPC",

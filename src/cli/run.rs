@@ -1,9 +1,11 @@
 use std::io::Write;
 
+use blockid_core::common::text::counted;
 use blockid_core::data::Seed;
-use blockid_experiments::harness::Job;
 use blockid_experiments::harness::store::Output;
-use blockid_report::{Results, Verdict, gallery};
+use blockid_experiments::harness::{Job, PICTURE_FORMS};
+use blockid_report::Results;
+use blockid_report::gallery::{Standing, tally};
 
 use super::progress::for_each_job;
 use crate::cli::options::Selection;
@@ -72,12 +74,7 @@ impl Run {
             let removed = store.write(&output, self.replace)?;
             moved.iter().chain(&removed).try_for_each(|line| writeln!(out, "{line}"))?;
             written = true;
-            let figures = output.pictures.len() / 2;
-            let tally = gallery::tally(&Results::of(&output.tables))?.into_iter().zip(Verdict::ALL);
-            let tally = tally.filter(|(count, _)| *count > 0);
-            let tally: Vec<String> =
-                tally.map(|(count, verdict)| format!("{count} {}", verdict.name())).collect();
-            writeln!(out, "{name}: {figures} figures; claims: {}", tally.join(", "))?;
+            writeln!(out, "{name}: {}", summary(&output)?)?;
         }
         if written {
             store.write_gallery()?.into_iter().for_each(warn);
@@ -87,4 +84,18 @@ impl Run {
         }
         outcome
     }
+}
+
+/// Counts the figures, the paper's findings by their standing, and the runs that failed.
+fn summary(output: &Output) -> Result<String, Failure> {
+    let results = Results::of(&output.tables);
+    let counts = tally(&results)?.into_iter().zip(Standing::ALL).filter(|(count, _)| *count > 0);
+    let counts: Vec<String> =
+        counts.map(|(count, standing)| format!("{count} {}", standing.name())).collect();
+    let failed = match results.table("failures")?.rows() {
+        0 => String::new(),
+        count => format!("; {} failed, see failures.csv", counted(count, "run")),
+    };
+    let figures = output.pictures.len() / PICTURE_FORMS.len();
+    Ok(format!("{figures} figures; findings: {}{failed}", counts.join(", ")))
 }

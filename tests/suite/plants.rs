@@ -133,3 +133,16 @@ fn the_discrete_examples_follow_their_difference_equations() {
         );
     }
 }
+
+/// Without its reaction the rod is linear, and a source of 2 acts as a coolant that is warmer by 1.
+#[test]
+fn a_heat_source_acts_on_its_own_part_of_the_rod() {
+    let rod = Rod::default().reaction(0.0);
+    let on = |input: usize, inputs, level: f64| {
+        Signals::from_fn(20, inputs, move |_, j| if j == input { level } else { 0.0 })
+    };
+    let cooled = rod.simulate(&on(1, 4, 1.0), 0.1).unwrap();
+    let heated = rod.sources(4).simulate(&on(4 + 1, 8, 2.0), 0.1).unwrap();
+    assert!(cooled.outputs().channel(7)[19] > 0.3);
+    assert!(largest_difference(cooled.outputs(), heated.outputs()) < 0.01);
+}

@@ -13,7 +13,7 @@ pub mod staged_fir;
 pub use conformal::{Conformal, with_conformal_band};
 pub use fir::Fir;
 pub use interval::{
-    GomezBaeyens, IntervalBand, IntervalHammerstein, IntervalObjective, IntervalWiener,
+    Factoring, GomezBaeyens, IntervalBand, IntervalHammerstein, IntervalObjective, IntervalWiener,
 };
 pub use iterative::{Integral, Structure, Voros, WienerUpdate};
 pub use logit::Logit;

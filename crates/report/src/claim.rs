@@ -1,53 +1,86 @@
-//! What a paper says, beside what we measure under each reading of it.
+//! What a paper says, beside what we measure: under its declared reading, under the others, and on a
+//! control.
 
 use blockid_core::common::text::rounded;
-use blockid_core::numeric::stats::mean;
 
-use super::{Rule, Spread, Table, Verdict, row};
+use super::{Cell, Evidence, Rule, Spread, Table, Verdict, row};
 
 /// The source of a question that the paper does not raise.
 pub const OURS: &str = "ours";
+pub(super) const FINDING: &str = "finding";
+pub(super) const CHECK: &str = "check";
 
-pub struct Claim {
-    pub id: String,
+/// A claim before anything is measured.
+pub struct Statement {
+    id: String,
     /// The section, equation, figure or table that makes the claim; or [`OURS`].
     source: &'static str,
-    statement: String,
+    sentence: String,
     /// What the number is. It holds no result, so it stays true under other settings.
     measure: String,
     rule: Rule,
-    /// The paper's number, if it prints one.
+    /// The paper's own value of that number, if it has one.
     printed: f64,
+}
+
+pub struct Claim {
+    statement: Statement,
+    declared: Evidence,
+    others: Vec<(String, Evidence)>,
+    /// What was changed so that the claim should be false. A check has none.
+    control: Option<(String, Evidence)>,
+    explanation: &'static str,
     digits: usize,
-    readings: Vec<Evidence>,
 }
 
-struct Evidence {
-    name: String,
-    /// One for each seed, or one that sums them up.
-    values: Vec<f64>,
-    seeds: usize,
-}
-
-impl Claim {
-    pub fn new(id: &str, source: &'static str, statement: &str, measure: &str, rule: Rule) -> Self {
-        let id = id.into();
-        let statement = statement.into();
-        let measure = measure.into();
-        Self {
-            id,
-            source,
-            statement,
-            measure,
-            rule,
-            printed: f64::NAN,
-            digits: 6,
-            readings: Vec::new(),
-        }
+impl Statement {
+    pub fn new(id: &str, source: &'static str, sentence: &str, measure: &str, rule: Rule) -> Self {
+        let [id, sentence, measure] = [id, sentence, measure].map(String::from);
+        Self { id, source, sentence, measure, rule, printed: f64::NAN }
     }
 
     pub fn printed(self, printed: f64) -> Self {
         Self { printed, ..self }
+    }
+
+    /// What holds by construction or by arithmetic. It is not counted.
+    pub fn check(self, declared: impl Into<Evidence>) -> Claim {
+        let declared = declared.into();
+        Claim {
+            statement: self,
+            declared,
+            others: Vec::new(),
+            control: None,
+            explanation: "",
+            digits: 6,
+        }
+    }
+
+    /// What could be false. `control` says what was changed so that it should be.
+    pub fn finding(
+        self,
+        declared: impl Into<Evidence>,
+        control: &str,
+        on_control: impl Into<Evidence>,
+    ) -> Claim {
+        Claim { control: Some((control.into(), on_control.into())), ..self.check(declared) }
+    }
+}
+
+impl Claim {
+    pub fn id(&self) -> &str {
+        &self.statement.id
+    }
+
+    /// Adds what is measured under another reading, which does not change the verdict.
+    pub fn also_under(mut self, reading: &str, evidence: impl Into<Evidence>) -> Self {
+        self.others.push((reading.into(), evidence.into()));
+        self
+    }
+
+    /// Why the claim holds on its control too. It is shown only if that is so.
+    pub fn explained(self, explanation: &'static str) -> Self {
+        Self { explanation, ..self }
     }
 
     /// Sets the digits to show, for numbers that have fewer stable digits than most.
@@ -55,105 +88,77 @@ impl Claim {
         Self { digits, ..self }
     }
 
-    /// What is measured where the paper can be read in one way only.
-    pub fn found(self, values: impl Into<Vec<f64>>) -> Self {
-        self.under("", values)
-    }
-
-    /// What is measured under one reading.
-    pub fn under(mut self, reading: &str, values: impl Into<Vec<f64>>) -> Self {
-        let values = values.into();
-        self.readings.push(Evidence { name: reading.into(), seeds: values.len(), values });
-        self
-    }
-
-    /// Judges the % of the seeds, each of which has 1 for yes and 0 for no.
-    pub fn share_under(self, reading: &str, outcomes: impl Into<Vec<f64>>) -> Self {
-        let outcomes = outcomes.into();
-        self.summary_under(reading, 100.0 * mean(&outcomes), outcomes.len())
-    }
-
-    /// Judges one number that comes from so many seeds.
-    pub fn summary_under(mut self, reading: &str, value: f64, seeds: usize) -> Self {
-        self.readings.push(Evidence { name: reading.into(), values: vec![value], seeds });
-        self
-    }
-
-    /// That of the most favourable reading.
+    /// That of the declared reading.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = self.readings.iter().map(|reading| self.rule.judge(&reading.values));
-        verdicts.min().unwrap_or(Verdict::NotCheckable)
+        self.declared.verdict(self.statement.rule)
     }
 
-    fn spread(&self, values: &[f64]) -> [f64; 3] {
-        let Spread { median, low, high } = Spread::of(values);
+    /// A control in which every fit failed has tested nothing.
+    pub fn control_verdict(&self) -> Option<Verdict> {
+        self.control.as_ref().map(|(_, evidence)| match evidence.failures == evidence.seeds {
+            true => Verdict::NotCheckable,
+            false => evidence.verdict(self.statement.rule),
+        })
+    }
+
+    fn spread(&self, evidence: &Evidence) -> [f64; 3] {
+        let Spread { median, low, high } = evidence.spread(self.statement.rule);
         [median, low, high].map(|value| rounded(value, self.digits))
     }
 
-    /// `claims`, and `readings` with each reading of those that have several.
-    pub fn tables(claims: &[Self]) -> [Table; 2] {
-        let mut judged = Vec::new();
-        let mut readings = Vec::new();
-        for claim in claims {
-            let id = claim.id.as_str();
-            let verdict = claim.verdict();
-            let best = || claim.readings.iter().filter(|x| claim.rule.judge(&x.values) == verdict);
-            let [median, low, high] = claim.spread(best().next().map_or(&[], |x| &x.values));
-            let names: Vec<&str> = best().map(|x| x.name.as_str()).collect();
-            let reading =
-                if names.len() == claim.readings.len() { String::new() } else { names.join("; ") };
-            let count =
-                best().next().filter(|x| x.seeds > 1).map(|x| format!(" (n = {})", x.seeds));
-            let note = format!("{} {}{}", claim.measure, claim.rule, count.unwrap_or_default());
-            let statement = claim.statement.as_str();
-            judged.push(row![
-                id,
-                statement,
-                claim.printed,
-                median,
-                low,
-                high,
-                verdict.name(),
-                note,
-                claim.source,
-                reading
-            ]);
+    fn row(&self, reading: &str) -> [Cell; 18] {
+        let Statement { id, source, sentence, measure, rule, printed } = &self.statement;
+        let [median, low, high] = self.spread(&self.declared);
+        let seeds = self.declared.seeds;
+        let count = if seeds > 1 { format!(" (n = {seeds})") } else { String::new() };
+        let holds = |(_, evidence): &&(_, Evidence)| evidence.verdict(*rule) == Verdict::Reproduced;
+        let control = self.control.as_ref();
+        let holds_on_control = self.control_verdict() == Some(Verdict::Reproduced);
+        row![
+            id.as_str(),
+            sentence.as_str(),
+            rounded(*printed, self.digits),
+            median,
+            low,
+            high,
+            self.verdict().name(),
+            format!("{measure} {rule}{count}"),
+            *source,
+            reading,
+            if control.is_some() { FINDING } else { CHECK },
+            control.map_or("", |(change, _)| change),
+            self.control_verdict().map_or("", Verdict::name),
+            control.map_or(f64::NAN, |(_, evidence)| self.spread(evidence)[0]),
+            self.others.len(),
+            self.others.iter().filter(holds).count(),
+            self.declared.failures,
+            if holds_on_control { self.explanation } else { "" }
+        ]
+    }
 
-            for Evidence { name, values, seeds } in
-                claim.readings.iter().filter(|_| claim.readings.len() > 1)
-            {
-                let [median, low, high] = claim.spread(values);
-                readings.push(row![
-                    id,
-                    name.as_str(),
-                    median,
-                    low,
-                    high,
-                    claim.rule.judge(values).name(),
-                    *seeds
-                ]);
+    /// `claims`, and `readings` with each reading of those that have several. `declared` is the name
+    /// of the declared reading.
+    pub fn tables(claims: &[Self], declared: &str) -> [Table; 2] {
+        let mut readings = Vec::new();
+        for claim in claims.iter().filter(|claim| !claim.others.is_empty()) {
+            let others = claim.others.iter().map(|(name, evidence)| (name.as_str(), evidence));
+            for (name, evidence) in [(declared, &claim.declared)].into_iter().chain(others) {
+                let [median, low, high] = claim.spread(evidence);
+                let verdict = evidence.verdict(claim.statement.rule).name();
+                readings.push(row![claim.id(), name, median, low, high, verdict, evidence.seeds]);
             }
         }
+        #[rustfmt::skip]
         let header = [
-            "id",
-            "claim",
-            "printed",
-            "reproduced",
-            "low",
-            "high",
-            "verdict",
-            "note",
-            "source",
-            "reading",
+            "id", "claim", "printed", "reproduced", "low", "high", "verdict", "note", "source",
+            "reading", "kind", "control", "control_verdict", "control_value", "other_readings",
+            "holds_under", "failures", "explanation",
         ];
+        let judged = Table::new("claims", header, claims.iter().map(|claim| claim.row(declared)));
+        let header = ["id", "reading", "reproduced", "low", "high", "verdict", "seeds"];
         [
-            Table::new("claims", header, judged).keyed(&["id"]),
-            Table::new(
-                "readings",
-                ["id", "reading", "reproduced", "low", "high", "verdict", "seeds"],
-                readings,
-            )
-            .keyed(&["id", "reading"]),
+            judged.keyed(&["id"]).derived(&["control_value"]),
+            Table::new("readings", header, readings).keyed(&header[..2]),
         ]
         .map(|table| table.derived(&["reproduced", "low", "high"]))
     }
@@ -164,33 +169,30 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_best_reading_decides_and_is_named_unless_all_agree() {
-        let claim = |id, values: [f64; 3]| {
-            let claim = Claim::new(id, "Fig. 1", "", "", Rule::at_least(5.0).partly(2.0));
-            ["a", "b", "c"]
-                .iter()
-                .zip(values)
-                .fold(claim, |claim, (name, x)| claim.under(name, [x]))
+    fn the_declared_reading_decides_and_the_others_and_the_control_are_only_reported() {
+        let claim = |id, [declared, other, control]: [f64; 3]| {
+            Statement::new(id, "Fig. 1", "", "", Rule::at_least(5.0))
+                .finding(vec![declared], "No input.", vec![control])
+                .also_under("b", vec![other])
+                .also_under("c", vec![9.0])
+                .explained("It is the noise.")
         };
-        let claims =
-            [claim("some", [1.0, 6.0, 7.0]), claim("all", [5.0; 3]), claim("none", [0.0; 3])];
-        let [judged, readings] = Claim::tables(&claims).map(|table| table.frame());
-        assert_eq!(judged.texts("reading").unwrap(), ["b; c", "", ""]);
-        assert_eq!(
-            judged.texts("verdict").unwrap(),
-            ["reproduced", "reproduced", "not-reproduced"]
-        );
-        assert_eq!(
-            (judged.numbers("reproduced").unwrap(), readings.rows()),
-            (vec![6.0, 5.0, 0.0], 9)
-        );
-    }
-
-    #[test]
-    fn a_share_is_in_percent_and_its_note_counts_the_seeds() {
-        let claim = Claim::new("id", OURS, "", "Share.", Rule::at_least(75.0));
-        let judged = Claim::tables(&[claim.share_under("", [1.0, 0.0, 1.0, 1.0])])[0].frame();
-        assert_eq!(judged.numbers("reproduced").unwrap(), [75.0]);
-        assert_eq!(judged.texts("note").unwrap(), ["Share. It holds at 75 or more. (n = 4)"]);
+        let check =
+            Statement::new("sum", OURS, "", "Total.", Rule::CLOSE).check(vec![1.0, f64::NAN, 3.0]);
+        let claims = [
+            claim("no", [1.0, 6.0, 7.0]),
+            claim("yes", [5.0, 0.0, 0.0]),
+            claim("lost", [5.0, 5.0, f64::NAN]),
+            check,
+        ];
+        let [judged, readings] = Claim::tables(&claims, "a").map(|table| table.frame());
+        let column = |name| judged.texts(name).unwrap().join(",");
+        assert_eq!(column("verdict"), "not-reproduced,reproduced,reproduced,reproduced");
+        assert_eq!(column("control_verdict"), "reproduced,not-reproduced,not-checkable,");
+        assert_eq!(column("explanation"), "It is the noise.,,,");
+        assert_eq!(column("kind"), "finding,finding,finding,check");
+        assert_eq!([column("holds_under"), column("failures")], ["2,1,2,0", "0,0,0,1"]);
+        assert!(column("note").ends_with("Total. It must be 10 or less. (n = 3)"));
+        assert_eq!(readings.only("id", "no").unwrap().texts("reading").unwrap(), ["a", "b", "c"]);
     }
 }

@@ -14,8 +14,6 @@ pub enum ReportError {
     MissingTable(String),
     #[error("the results have {rows} rows where one `{column}` is needed")]
     NotOneRow { column: String, rows: usize },
-    #[error("two sets of scores cannot be paired, since they are not of the same seeds")]
-    Unpaired,
     #[error(transparent)]
     Frame(#[from] polars::error::PolarsError),
     #[error("cannot draw a figure: {0}")]

@@ -1,29 +1,50 @@
-//! From a measured number to a verdict. A rule also writes its own sentence, so the two cannot
-//! disagree.
+//! From measured numbers to a verdict, on one scale for all papers. A rule also writes its own
+//! sentence, so the two cannot disagree.
 
 use std::fmt;
 
 use blockid_core::common::text::significant;
-use blockid_core::numeric::stats::median;
 
-/// In order, the best first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// The one margin of the scale, in %. [`SCALE`] gives its reasons.
+const MARGIN: f64 = 10.0;
+const REST: f64 = 1.0 - MARGIN / 100.0;
+
+/// Each word of the scale, its rule, and the reason.
+pub const SCALE: [(&str, Rule, &str); 4] = [
+    (
+        "*Close* or *accurate*: an error, in % of the standard deviation or of the true value",
+        Rule::CLOSE,
+        "The model then explains 99% of the variance, and its curve can hardly be told from the plant's in a plot, which is the papers' evidence.",
+    ),
+    (
+        "*Better*: one error over another",
+        Rule::BETTER,
+        "A smaller gain would not show in a plot either. *No worse* means that the other is not better.",
+    ),
+    (
+        "*Matches* a printed value: the gap, in % of that value",
+        Rule::MATCHES,
+        "Where the papers know the truth, their own estimates lie almost this far from it, so a tighter bar would fail a perfect reproduction.",
+    ),
+    (
+        "*Reliably*: the % of seeds, instants or positions",
+        Rule::RELIABLY,
+        "This allows the same share of exceptions.",
+    ),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Reproduced,
-    Partly,
     NotReproduced,
-    /// The run gave no number to judge.
+    /// The run gave nothing to judge.
     NotCheckable,
 }
 
 impl Verdict {
-    pub const ALL: [Self; 4] =
-        [Self::Reproduced, Self::Partly, Self::NotReproduced, Self::NotCheckable];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Reproduced => "reproduced",
-            Self::Partly => "partly",
             Self::NotReproduced => "not-reproduced",
             Self::NotCheckable => "not-checkable",
         }
@@ -34,87 +55,81 @@ impl Verdict {
 pub struct Rule {
     low: f64,
     high: f64,
-    /// A value beyond the range, up to which the claim holds in part.
-    partly: Option<f64>,
-    every_seed: bool,
+    /// Whether `low` itself fails.
+    is_open: bool,
+    pub(super) judges_the_worst: bool,
 }
 
 impl Rule {
-    pub fn between(low: f64, high: f64) -> Self {
-        Self { low, high, partly: None, every_seed: false }
+    pub const CLOSE: Self = Self::at_most(MARGIN);
+    pub const NOT_CLOSE: Self = Self::above(MARGIN);
+    pub const BETTER: Self = Self::at_most(REST);
+    pub const NO_WORSE: Self = Self::at_most(1.0 / REST);
+    pub const MATCHES: Self = Self::at_most(MARGIN);
+    pub const RELIABLY: Self = Self::at_least(100.0 - MARGIN);
+    /// For the % that one of two parts has, if neither is negligible.
+    pub const SHARED: Self = Self::between(MARGIN, 100.0 - MARGIN);
+
+    /// This and the next three are for limits that a paper states itself, such as "all the data".
+    pub const fn between(low: f64, high: f64) -> Self {
+        Self { low, high, is_open: false, judges_the_worst: false }
     }
 
-    pub fn at_least(low: f64) -> Self {
+    pub const fn at_least(low: f64) -> Self {
         Self::between(low, f64::INFINITY)
     }
 
-    pub fn at_most(high: f64) -> Self {
+    pub const fn at_most(high: f64) -> Self {
         Self::between(f64::NEG_INFINITY, high)
     }
 
-    pub fn partly(self, limit: f64) -> Self {
-        Self { partly: Some(limit), ..self }
+    pub const fn above(low: f64) -> Self {
+        Self { is_open: true, ..Self::at_least(low) }
     }
 
-    /// Judges the worst seed, not the median.
-    pub fn for_every_seed(self) -> Self {
-        Self { every_seed: true, ..self }
+    /// For a general claim, which fails on one counterexample. Otherwise the median is judged.
+    pub const fn in_every_case(self) -> Self {
+        Self { judges_the_worst: true, ..self }
     }
 
-    pub fn judge(self, values: &[f64]) -> Verdict {
-        let of_value = |value: f64| {
-            let partly = self.partly.unwrap_or(f64::NAN);
-            if value.is_nan() {
-                Verdict::NotCheckable
-            } else if (self.low..=self.high).contains(&value) {
-                Verdict::Reproduced
-            } else if (self.low.min(partly)..=self.high.max(partly)).contains(&value) {
-                Verdict::Partly
-            } else {
-                Verdict::NotReproduced
-            }
-        };
-        let worst = values.iter().map(|value| of_value(*value)).max();
-        worst.filter(|_| self.every_seed).unwrap_or_else(|| of_value(median(values)))
+    pub fn accepts(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value) && !(self.is_open && value == self.low)
+    }
+
+    /// The value that a failed fit counts as.
+    pub(super) fn worst(self) -> f64 {
+        if self.high.is_finite() { f64::INFINITY } else { f64::NEG_INFINITY }
+    }
+
+    /// Such as "10 or less".
+    pub fn range(self) -> String {
+        let [low, high] = [self.low, self.high].map(|limit| significant(limit, 3));
+        match (self.low.is_finite(), self.high.is_finite()) {
+            (true, true) => format!("{low} to {high}"),
+            (true, false) if self.is_open => format!("more than {low}"),
+            (true, false) => format!("{low} or more"),
+            _ => format!("{high} or less"),
+        }
     }
 }
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [low, high] = [self.low, self.high].map(|limit| significant(limit, 6));
-        match (self.low.is_finite(), self.high.is_finite()) {
-            (true, true) => write!(f, "It holds from {low} to {high}")?,
-            (true, false) => write!(f, "It holds at {low} or more")?,
-            _ => write!(f, "It holds at {high} or less")?,
-        }
-        f.write_str(if self.every_seed { " in every seed" } else { "" })?;
-        match self.partly {
-            Some(limit) => {
-                let way = if limit > self.high { "up" } else { "down" };
-                write!(f, ", and in part {way} to {}.", significant(limit, 6))
-            }
-            None => f.write_str("."),
-        }
+        let judged = if self.judges_the_worst { "The worst case must be" } else { "It must be" };
+        write!(f, "{judged} {}.", self.range())
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Verdict::*;
     use super::*;
 
     #[test]
-    fn a_rule_judges_the_median_or_the_worst_seed_and_says_so() {
-        let rule = Rule::at_most(2.0).partly(5.0);
-        let verdicts = [2.0, 2.1, 5.0, 5.1, f64::NAN].map(|value| rule.judge(&[value]));
-        assert_eq!(verdicts, [Reproduced, Partly, Partly, NotReproduced, NotCheckable]);
-        assert_eq!((rule.judge(&[1.0, 9.0, 2.0]), rule.judge(&[])), (Reproduced, NotCheckable));
-        assert_eq!(rule.for_every_seed().judge(&[1.0, 9.0, 2.0]), NotReproduced);
-        assert_eq!(Rule::at_least(2.0).partly(1.0).judge(&[1.0]), Partly);
-        assert_eq!(rule.to_string(), "It holds at 2 or less, and in part up to 5.");
-        assert_eq!(
-            Rule::at_least(2.0).partly(1.0).to_string(),
-            "It holds at 2 or more, and in part down to 1."
-        );
+    fn a_rule_accepts_its_range_and_says_what_that_is() {
+        let accepted = |rule: Rule| [9.9, 10.0, 10.1, f64::NAN].map(|value| rule.accepts(value));
+        assert_eq!(accepted(Rule::CLOSE), [true, true, false, false]);
+        assert_eq!(accepted(Rule::NOT_CLOSE), [false, false, true, false]);
+        assert_eq!(Rule::NOT_CLOSE.to_string(), "It must be more than 10.");
+        assert_eq!(Rule::BETTER.in_every_case().to_string(), "The worst case must be 0.9 or less.");
     }
 }

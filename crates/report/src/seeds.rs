@@ -27,19 +27,32 @@ impl Seeds {
         self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?.seeds("value")
     }
 
-    /// Seed by seed. Both must have the same seeds, once each.
+    /// These, and NaN for each seed in `failed` that has no value.
+    pub fn with_failures(&self, failed: &Frame) -> Result<Self, ReportError> {
+        if failed.rows() == 0 {
+            return Ok(self.clone());
+        }
+        let failed = failed.0.column(REPLICATE)?.cast(&DataType::Int64)?.unique_stable()?;
+        let failed = Frame(DataFrame::new(failed.len(), vec![failed])?);
+        self.0.join(&failed, &[REPLICATE], JoinType::Full)?.seeds("value")
+    }
+
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        let changed = |value: f64| if value.is_nan() { value } else { change(value) };
+        Self(self.0.with_numbers("value", self.values().into_iter().map(changed).collect()))
+    }
+
+    /// Seed by seed. A seed that either lacks, or has as NaN, gives NaN.
     pub fn combined(
         &self,
         other: &Self,
         with: impl Fn(f64, f64) -> f64,
     ) -> Result<Self, ReportError> {
-        let both = self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?;
-        if both.rows() != self.0.rows() || both.rows() != other.0.rows() {
-            return Err(ReportError::Unpaired);
-        }
+        let both = self.0.join(&other.0, &[REPLICATE], JoinType::Full)?;
         let pairs = both.numbers("value")?.into_iter().zip(both.numbers("value_right")?);
-        let values: Vec<f64> = pairs.map(|(a, b)| with(a, b)).collect();
-        both.with(Column::new("value".into(), values))?.seeds("value")
+        let value =
+            |(a, b): (f64, f64)| if a.is_nan() || b.is_nan() { f64::NAN } else { with(a, b) };
+        both.with_numbers("value", pairs.map(value).collect()).seeds("value")
     }
 
     pub fn over(&self, other: &Self) -> Result<Self, ReportError> {
@@ -52,7 +65,7 @@ impl Seeds {
         with: fn(f64, f64) -> f64,
     ) -> Result<Self, ReportError> {
         let all = sets.into_iter().reduce(|so_far, next| so_far?.combined(&next?, with));
-        all.unwrap_or(Err(ReportError::Unpaired))
+        all.expect("there is a set to begin with")
     }
 }
 
@@ -84,9 +97,11 @@ mod tests {
     fn values_are_paired_by_their_seed_and_none_is_dropped_in_silence() {
         let three = seeds(&[(0, 6.0), (1, 8.0), (2, 9.0)]);
         let two = seeds(&[(1, 2.0), (0, 3.0)]);
-        assert!(matches!(three.over(&two), Err(ReportError::Unpaired)));
-        assert!(matches!(two.over(&three), Err(ReportError::Unpaired)));
-        assert_eq!(three.among(&two).unwrap().over(&two).unwrap().values(), [2.0, 4.0]);
+        let shown = |seeds: Seeds| format!("{:?}", seeds.values());
+        assert_eq!(shown(three.over(&two).unwrap()), "[2.0, 4.0, NaN]");
+        assert_eq!(shown(two.combined(&three, f64::min).unwrap()), "[2.0, 3.0, NaN]");
+        let failed = Table::new("f", ["replicate"], [row![1], row![5], row![5]]).frame();
+        assert_eq!(shown(two.with_failures(&failed).unwrap()), "[2.0, 3.0, NaN]");
     }
 
     #[test]

@@ -83,7 +83,7 @@ impl Table {
         let groups = self.values.0.partition_by_stable(keys.iter().copied(), true)?;
         let mut frame = self.values.0.select(keys.iter().copied())?.clear();
         let mut rows = Vec::new();
-        for group in groups {
+        for group in groups.into_iter().filter(|group| group.height() > 0) {
             frame.vstack_mut(&group.select(keys.iter().copied())?.head(Some(1)))?;
             let Spread { median, low, high } = Frame(group).spread(value)?;
             rows.push(row![median, low, high]);

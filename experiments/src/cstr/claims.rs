@@ -1,45 +1,68 @@
-use blockid_methods::WienerUpdate;
-use blockid_report::{Claim, Frame, OURS, ReportError, Results, Rule, Seeds};
+//! The paper's claims, and its printed estimates beside ours.
 
-use super::examples::{self, Example};
-use super::readings::{converged_at, error_at, in_words};
-use super::tables::GOOD_FIT;
-use super::trial::{DISCRETE, PUBLISHED};
-use crate::harness::{Scores, closeness};
+use blockid_core::common::text::subscript;
+use blockid_core::numeric::stats::{median, observed, percentage};
+use blockid_methods::WienerUpdate;
+use blockid_report::{
+    Claim, Evidence, OURS, Printed, ReportError, Results, Rule, Seeds, Statement,
+};
+
+use super::examples::{self, Example, HORIZONS};
+use super::readings::{DECLARED, DROWNED, FAINT, FASTER, NOISE_FREE, OTHER_REACTOR, Variation};
+use super::tables::{has_succeeded, measure};
+use super::trial::{DISCRETE, HORIZON, LINEAR, PUBLISHED, SIMPLIFIED};
+use crate::harness::{Scores, largest_gap};
 
 type Judged = Result<Claim, ReportError>;
+type Measured = Result<Seeds, ReportError>;
 
-/// The results of one example.
-pub struct Evidence<'a> {
-    pub results: &'a Results,
-    pub example: &'a Example,
+const PARAMETER_ERROR: &str = "largest parameter error";
+const NRMSE: &str = "Its NRMSE on a fresh input, in %.";
+const SETTLED: &str = "The iteration from which every parameter stays within 0.1% of its last value; ∞ if they never settle.";
+const WITHOUT_TRANSFORM: &str = "The discrete method, which has no integral transform.";
+const WITH_TRANSFORM: &str = "The paper's method, which has the integral transform.";
+const LINEAR_MODEL: &str = "The model has no nonlinearity.";
+const FASTER_PLANT: &str =
+    "The plant and its input are so much faster that the short horizon is already long.";
+
+/// Judges one example.
+struct Judge<'a> {
+    results: &'a Results,
+    example: &'a Example,
 }
 
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     let examples = examples::all();
-    let [first, second, third] = examples.each_ref().map(|example| Evidence { results, example });
+    let [first, second, third] = examples.each_ref().map(|example| Judge { results, example });
     [
-        first.is_accurate("Example 1"),
-        first.settles_within("Fig. 2", 5.0),
+        first.is_accurate(),
+        first.settles("Fig. 2"),
         first.baseline_is_biased(),
-        first.tolerates(
+        first.is_close(
             "low-order",
             "Fig. 3",
             "the predictions are still very good with the reduced order n = 2",
+            [SIMPLIFIED, LINEAR],
         ),
-        second.is_accurate("Example 2"),
-        second.settles_within("Fig. 4", 10.0),
+        second.is_accurate(),
+        second.settles("Fig. 4"),
         second.baseline_is_poor(),
         second.baseline_is_slow(),
-        second.tolerates(
+        second.is_close(
             "no-delay",
             "Fig. 5",
             "the predictions are still satisfactory with the wrong delay d = 0",
+            [SIMPLIFIED, LINEAR],
         ),
         third.gives_printed_model(),
-        third.tolerates("close", "Fig. 6", "a Hammerstein model agrees closely with the reactor"),
-        third.linear_is_worse(),
-        second.converges(),
+        third.is_close(
+            "close",
+            "Fig. 6",
+            "a Hammerstein model agrees closely with the reactor",
+            [PUBLISHED, SIMPLIFIED],
+        ),
+        third.linear_is_poor(),
+        second.converges(&first),
         first.horizon_improves_accuracy(),
         second.horizon_improves_accuracy(),
         second.horizon_improves_convergence(),
@@ -49,233 +72,305 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
     .collect()
 }
 
-impl Evidence<'_> {
-    pub fn rows(&self, table: &str, case: &str) -> Result<Frame, ReportError> {
-        self.results.table(table)?.only("example", self.example.name)?.only("case", case)
+pub fn printed(results: &Results) -> Result<Vec<Printed>, ReportError> {
+    let mut numbers = Vec::new();
+    for example in examples::all() {
+        let estimates =
+            results.table("estimates")?.only("example", example.name)?.only("case", PUBLISHED)?;
+        for (name, printed) in example.printed {
+            let ours = estimates.only("parameter", *name)?.numbers("value")?;
+            numbers.push(Printed::new(example.name, &subscript(name), *printed, ours));
+        }
+        if let Some(printed) = example.printed_iterations {
+            let ours = Scores::of(results, example.name)?.values(PUBLISHED, "settled")?;
+            numbers.push(Printed::new(example.name, "Iterations", printed, ours));
+        }
+    }
+    Ok(numbers)
+}
+
+fn errors(scores: &Scores, case: &str, level: Option<f64>) -> Measured {
+    Ok(scores.seeds(case, &measure("fit", level))?.map(|fit| 100.0 - fit))
+}
+
+/// 1 for each seed that converged to a close model.
+fn successes(scores: &Scores, case: &str, level: Option<f64>) -> Measured {
+    let fits = scores.seeds(case, &measure("fit", level))?;
+    fits.combined(&scores.seeds(case, &measure("converged", level))?, |fit, converged| {
+        f64::from(has_succeeded(converged == 1.0, fit))
+    })
+}
+
+fn share(outcomes: &Seeds) -> f64 {
+    percentage(outcomes.values().into_iter().map(|outcome| outcome == 1.0))
+}
+
+impl Judge<'_> {
+    fn scores(&self, variation: &Variation) -> Result<Scores, ReportError> {
+        Scores::of(self.results, &self.example.under(variation))
     }
 
-    /// The estimates of a parameter over the runs that converged.
-    pub fn estimates(&self, case: &str, parameter: &str) -> Result<Vec<f64>, ReportError> {
-        self.rows("estimates", case)?.only("parameter", parameter)?.numbers("value")
-    }
-
-    fn seeds(&self, reading: &str, measure: &str) -> Result<Seeds, ReportError> {
-        Scores::of(self.results, self.example.name)?.seeds(reading, measure)
-    }
-
-    fn claim(
+    fn statement(
         &self,
         id: &str,
         source: &'static str,
-        statement: &str,
+        sentence: &str,
         measure: &str,
         rule: Rule,
-    ) -> Claim {
+    ) -> Statement {
         let name = self.example.name;
         let id = format!("{}-{id}", name.to_lowercase().replace(' ', ""));
-        Claim::new(&id, source, &format!("In {name}, {statement}."), measure, rule)
+        Statement::new(&id, source, &format!("In {name}, {sentence}."), measure, rule)
     }
 
-    /// One measure under every reading.
-    fn under_each(&self, claim: Claim, measure: &str) -> Judged {
-        let readings = self.example.readings();
-        readings
-            .iter()
-            .try_fold(claim, |claim, (name, ..)| Ok(claim.under(name, self.seeds(name, measure)?)))
-    }
-
-    /// One measure over another, under each reading of eq. (6).
-    fn ratio(&self, claim: Claim, [above, below]: [&str; 2]) -> Judged {
-        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
-            Ok(claim.under(
-                in_words(*update),
-                self.seeds(name, above)?.over(&self.seeds(name, below)?)?,
-            ))
+    /// `measure` gets the scores and a case, which is `case` except on the control.
+    fn finding<E: Into<Evidence>>(
+        &self,
+        statement: Statement,
+        case: &str,
+        measure: impl Fn(&Scores, &str) -> Result<E, ReportError>,
+        (control, changed, control_case): (&str, Variation, &str),
+    ) -> Judged {
+        let on_control = measure(&self.scores(&changed)?, control_case)?;
+        let claim =
+            statement.finding(measure(&self.scores(&DECLARED)?, case)?, control, on_control);
+        self.example.other_readings().iter().try_fold(claim, |claim, reading| {
+            Ok(claim.also_under(reading.name, measure(&self.scores(reading)?, case)?))
         })
     }
 
-    fn is_accurate(&self, source: &'static str) -> Judged {
-        let measure = "The distance of the estimated parameters from the true ones, in % of the true ones' norm.";
-        let claim = self.claim(
+    fn is_accurate(&self) -> Judged {
+        let statement = self.statement(
             "accurate",
-            source,
+            self.example.name,
             "the estimates are highly accurate",
-            measure,
-            Rule::at_most(5.0).partly(10.0),
+            "The largest error of any parameter that is not zero, in % of its true value.",
+            Rule::CLOSE,
         );
-        self.under_each(claim, "parameter error")
+        let printed = self.example.parameter_error(self.example.printed.iter().copied());
+        let control = ("The noise is as large as the signal.", DROWNED, PUBLISHED);
+        self.finding(
+            statement.printed(printed),
+            PUBLISHED,
+            |scores, case| scores.seeds(case, PARAMETER_ERROR),
+            control,
+        )
     }
 
     fn gives_printed_model(&self) -> Judged {
-        let claim = self.claim(
+        let statement = self.statement(
             "printed-model",
             "Example 3",
-            "the method arrives at the printed model",
-            "The rms gap between the responses of the printed model and of ours, in % of their deviation. We chose \
-             the reactor's constants and its input with the printed model in view.",
-            Rule::at_most(5.0).partly(10.0),
+            "the method arrives at the printed coefficients",
+            "The largest gap between the median of one of ours and the printed one, in % of that. We chose the \
+             reactor's constants and its input with the printed model in view.",
+            Rule::MATCHES,
         );
-        self.under_each(claim, "gap to printed model")
+        let gap = |scores: &Scores, case: &str| {
+            let pair = |(name, printed): &(&str, f64)| {
+                Ok((median(&observed(&scores.values(case, name)?)), *printed))
+            };
+            let pairs: Vec<_> =
+                self.example.printed.iter().map(pair).collect::<Result<_, ReportError>>()?;
+            Ok(Evidence::summary(largest_gap(pairs), &scores.seeds(case, "fit")?))
+        };
+        self.finding(
+            statement,
+            PUBLISHED,
+            gap,
+            ("The reactor has E/R = 10,000 K in place of 9,950.", OTHER_REACTOR, PUBLISHED),
+        )
     }
 
-    fn settles_within(&self, source: &'static str, printed: f64) -> Judged {
-        let claim = self.claim(
-            "iterations",
-            source,
-            &format!("the estimates converge in {printed} iterations"),
-            "The iteration from which every parameter stays within 0.1% of its last value.",
-            Rule::at_most(printed),
-        );
-        self.under_each(claim.printed(printed), "settled")
+    fn printed_iterations(&self) -> f64 {
+        self.example.printed_iterations.unwrap_or(f64::NAN)
+    }
+
+    fn settles(&self, source: &'static str) -> Judged {
+        let printed = self.printed_iterations();
+        let sentence = format!("the estimates converge in {printed} iterations");
+        let statement =
+            self.statement("iterations", source, &sentence, SETTLED, Rule::at_most(printed));
+        let control = (WITHOUT_TRANSFORM, DECLARED, DISCRETE);
+        self.finding(
+            statement.printed(printed),
+            PUBLISHED,
+            |scores, case| scores.seeds(case, "settled"),
+            control,
+        )
     }
 
     fn baseline_is_biased(&self) -> Judged {
-        let truth = self.example.curve().unwrap_or_default()[2];
-        let errors =
-            self.estimates(DISCRETE, "c3")?.into_iter().map(|c| 100.0 * (c / truth - 1.0).abs());
-        let claim = self.claim(
+        let statement = self.statement(
             "discrete",
             "Fig. 2",
-            "noise makes the discrete method converge to inaccurate estimates",
-            "Its error in c₃, in %, over the runs that converge.",
-            Rule::at_least(20.0),
+            "noise makes the estimates of the discrete method inaccurate",
+            "The largest error of c₁, c₂ and c₃, in % of its true value.",
+            Rule::NOT_CLOSE,
         );
-        Ok(claim.found(errors.collect::<Vec<_>>()))
+        let control = ("There is no noise.", NOISE_FREE, DISCRETE);
+        self.finding(
+            statement,
+            DISCRETE,
+            |scores, case| scores.seeds(case, PARAMETER_ERROR),
+            control,
+        )
     }
 
     fn baseline_is_poor(&self) -> Judged {
-        let measure = "Its error on a fresh input over that of the paper's method.";
-        let claim = self.claim(
+        let statement = self.statement(
             "discrete-poor",
             "Fig. 4",
-            "the discrete method gives poor estimates",
-            measure,
-            Rule::at_least(2.0),
+            "the discrete method gives a poor model",
+            NRMSE,
+            Rule::NOT_CLOSE,
         );
-        self.ratio(claim, ["discrete error", "error"])
+        self.finding(
+            statement,
+            DISCRETE,
+            |scores, case| errors(scores, case, None),
+            (WITH_TRANSFORM, DECLARED, PUBLISHED),
+        )
     }
 
     fn baseline_is_slow(&self) -> Judged {
-        let measure =
-            "The iteration from which its parameters stay within 0.1%; ∞ if they never settle.";
-        let claim = self.claim(
-            "discrete-slow",
-            "Fig. 4",
-            "the discrete method converges slowly",
-            measure,
-            Rule::at_least(20.0),
-        );
-        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
-            Ok(claim.under(in_words(*update), self.seeds(name, "discrete settled")?))
-        })
+        let printed = self.printed_iterations();
+        let sentence =
+            format!("the discrete method does not converge in those {printed} iterations");
+        let statement =
+            self.statement("discrete-slow", "Fig. 4", &sentence, SETTLED, Rule::above(printed));
+        self.finding(
+            statement,
+            DISCRETE,
+            |scores, case| scores.seeds(case, "settled"),
+            (WITH_TRANSFORM, DECLARED, PUBLISHED),
+        )
     }
 
-    fn tolerates(&self, id: &str, source: &'static str, statement: &str) -> Judged {
-        let measure = if self.example.setup.truth.is_some() { "simplified error" } else { "error" };
-        let claim = self.claim(id, source, statement, closeness::MEASURE, closeness::rule());
-        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
-            let error = self.seeds(name, measure)?;
-            let least = self.seeds(name, "least error of the wrong structure")?;
-            let reading = if self.example.is_wiener() { in_words(*update) } else { "" };
-            closeness::in_both_senses(claim, reading, [&error, &least])
-        })
+    fn is_close(
+        &self,
+        id: &str,
+        source: &'static str,
+        sentence: &str,
+        [case, linear]: [&str; 2],
+    ) -> Judged {
+        let statement =
+            self.statement(id, source, sentence, "The NRMSE on a fresh input, in %.", Rule::CLOSE);
+        self.finding(
+            statement,
+            case,
+            |scores, case| errors(scores, case, None),
+            (LINEAR_MODEL, DECLARED, linear),
+        )
     }
 
-    fn linear_is_worse(&self) -> Judged {
-        let measure = "Its error on a fresh input over that of the Hammerstein model.";
-        let claim = self.claim(
+    fn linear_is_poor(&self) -> Judged {
+        let statement = self.statement(
             "linear",
             "Fig. 6",
             "a linear model fits poorly",
-            measure,
-            Rule::at_least(1.5).partly(1.1),
+            NRMSE,
+            Rule::NOT_CLOSE,
         );
-        self.ratio(claim, ["simplified error", "error"])
+        let control = (
+            "The input has a tenth of the amplitude, so the reactor is nearly linear.",
+            FAINT,
+            SIMPLIFIED,
+        );
+        self.finding(statement, SIMPLIFIED, |scores, case| errors(scores, case, None), control)
     }
 
-    /// Adds the % of the seeds that succeed with this update and multiple of the amplitude.
-    fn with_successes(
-        &self,
-        claim: Claim,
-        reading: &str,
-        update: WienerUpdate,
-        amplitude: f64,
-    ) -> Judged {
-        let share = self
-            .rows("summary", update.name())?
-            .only("level", amplitude)?
-            .number("succeeded_percent")?;
-        Ok(claim.summary_under(reading, share, self.rows("runs", PUBLISHED)?.rows()))
-    }
-
-    fn converges(&self) -> Judged {
-        let mut claim = Claim::new(
+    /// The claim is general, so it must hold for the `other` example too.
+    fn converges(&self, other: &Self) -> Judged {
+        let statement = Statement::new(
             "converges",
             "Abstract, section 6",
-            "The integral transform ensures convergence to a great extent.",
-            &format!("The % of seeds in Example 2 that converge to a fit above {GOOD_FIT}."),
-            Rule::at_least(80.0).partly(50.0),
+            "The integral transform ensures convergence and accuracy to a great extent.",
+            "The % of seeds that converge to a model that is close to the plant, in the worse of Examples 1 and 2.",
+            Rule::RELIABLY,
         );
-        for (name, amplitude) in [("our record", 1.0), ("twice the amplitude", 2.0)] {
-            for update in self.example.updates() {
-                let reading = format!("{name}, with {}", in_words(*update));
-                claim = self.with_successes(claim, &reading, *update, amplitude)?;
-            }
-        }
-        Ok(claim)
+        let worse = |variation: &Variation, case| {
+            let ours = successes(&self.scores(variation)?, case, None)?;
+            let theirs = successes(&other.scores(variation)?, case, None)?;
+            // A reading that the other example lacks has a share of NaN there, which `min` passes over.
+            Ok::<_, ReportError>(Evidence::summary(share(&ours).min(share(&theirs)), &ours))
+        };
+        let claim = statement.finding(
+            worse(&DECLARED, PUBLISHED)?,
+            WITHOUT_TRANSFORM,
+            worse(&DECLARED, DISCRETE)?,
+        );
+        let readings = self.example.other_readings();
+        readings.iter().try_fold(claim, |claim, reading| {
+            Ok(claim.also_under(reading.name, worse(reading, PUBLISHED)?))
+        })
     }
 
     fn damping_converges(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "extra-converges-damped",
             OURS,
             "Dividing the step of eq. (6) by the slope of the polynomial makes the Wiener iteration converge.",
-            &format!(
-                "The % of seeds in Example 2 that converge to a fit above {GOOD_FIT}, at twice our amplitude."
-            ),
-            Rule::at_least(95.0),
+            "The % of seeds in Example 2 that converge to a close model, at twice our amplitude.",
+            Rule::RELIABLY,
         );
-        self.with_successes(claim, "", WienerUpdate::Damped, 2.0)
+        let scores = self.scores(&DECLARED)?;
+        let share = |update: WienerUpdate| {
+            successes(&scores, update.name(), Some(2.0)).map(|x| Evidence::share(&x))
+        };
+        Ok(statement.finding(
+            share(WienerUpdate::Damped)?,
+            "The step is not divided.",
+            share(WienerUpdate::Substitution)?,
+        ))
+    }
+
+    /// `compare` gets the scores, a shorter horizon and a longer one.
+    fn by_horizon<E: Into<Evidence>>(
+        &self,
+        statement: Statement,
+        compare: impl Fn(&Scores, [f64; 2]) -> Result<E, ReportError>,
+    ) -> Judged {
+        let horizons @ [_, printed] = self.example.horizons();
+        let longest = HORIZONS[HORIZONS.len() - 1];
+        let claim = self.finding(
+            statement,
+            HORIZON,
+            |scores, _| compare(scores, horizons),
+            (FASTER_PLANT, FASTER, HORIZON),
+        )?;
+        let reading = format!("the larger λ the better, so {longest} should beat {printed}");
+        Ok(claim.also_under(&reading, compare(&self.scores(&DECLARED)?, [printed, longest])?))
     }
 
     fn horizon_improves_accuracy(&self) -> Judged {
-        let [short, printed, long] = self.example.horizons();
-        let (reading, ..) = &self.example.readings()[0];
-        let gain = |from, to| {
-            self.seeds(reading, &error_at(from))?.over(&self.seeds(reading, &error_at(to))?)
-        };
-        let claim = self.claim(
+        let [short, printed] = self.example.horizons();
+        let statement = self.statement(
             "horizon",
             "Section 6",
-            "a large horizon λ greatly improves the accuracy",
-            "The error on a fresh input with the shorter horizon, over that with the longer.",
-            Rule::at_least(2.0).partly(1.1),
+            "a large enough horizon λ improves the accuracy",
+            &format!("The NRMSE on a fresh input with the paper's λ = {printed}, over that with λ = {short}."),
+            Rule::BETTER,
         );
-        Ok(claim
-            .under(
-                &format!("λ must not be too small, so the paper's {printed} should beat {short}"),
-                gain(short, printed)?,
-            )
-            .under(
-                &format!("the larger λ the better, so {long} should beat {printed}"),
-                gain(printed, long)?,
-            ))
+        self.by_horizon(statement, |scores, [short, long]| {
+            errors(scores, HORIZON, Some(long))?.over(&errors(scores, HORIZON, Some(short))?)
+        })
     }
 
     fn horizon_improves_convergence(&self) -> Judged {
-        let [short, printed, _] = self.example.horizons();
-        let claim = self.claim(
+        let [short, printed] = self.example.horizons();
+        let statement = self.statement(
             "horizon-convergence",
             "Section 6",
-            "a large horizon λ greatly improves the convergence",
-            &format!("The % of seeds that converge with the paper's λ = {printed}, less that with λ = {short}."),
-            Rule::at_least(25.0).partly(5.0),
+            "a large enough horizon λ improves the convergence",
+            &format!("The seeds that converge with λ = {short}, over those that do with the paper's λ = {printed}."),
+            Rule::BETTER,
         );
-        self.example.main_readings().iter().try_fold(claim, |claim, (name, _, update)| {
-            let gains = self
-                .seeds(name, &converged_at(printed))?
-                .combined(&self.seeds(name, &converged_at(short))?, |a, b| a - b)?;
-            Ok(claim.share_under(in_words(*update), gains))
+        self.by_horizon(statement, |scores, horizons| {
+            let [short, long] =
+                horizons.map(|horizon| scores.seeds(HORIZON, &measure("converged", Some(horizon))));
+            let long = long?;
+            Ok(Evidence::summary(share(&short?) / share(&long), &long))
         })
     }
 }

@@ -3,12 +3,18 @@
 use blockid_bench::task::continuous::{Form, Setup};
 use blockid_methods::{Integral, Structure, Voros, WienerUpdate};
 
+use crate::harness::largest_gap;
+
+pub const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
+
 pub struct Example {
     pub name: &'static str,
     pub setup: Setup,
     pub baseline: Voros,
     /// The paper's estimates, each from one random record. They serve only for comparison.
     pub printed: &'static [(&'static str, f64)],
+    /// The iterations in which the paper says that they converge.
+    pub printed_iterations: Option<f64>,
 }
 
 /// Samples in a unit of time for the discrete baseline.
@@ -27,11 +33,6 @@ impl Example {
         method.horizon(Some(horizon)).update(WienerUpdate::Substitution)
     }
 
-    /// The two readings of eq. (6), which only a Wiener model has.
-    pub fn updates(&self) -> &'static [WienerUpdate] {
-        &[WienerUpdate::Substitution, WienerUpdate::Solved][..1 + usize::from(self.is_wiener())]
-    }
-
     /// The paper's method as the example changes it: Example 1 with too low an order, Example 2
     /// without its delay, and Example 3 without its nonlinearity.
     pub fn simplified(&self, method: Integral) -> Integral {
@@ -45,6 +46,19 @@ impl Example {
     /// c₁, c₂ and c₃, where the plant has them.
     pub fn curve(&self) -> Option<[f64; 3]> {
         self.setup.truth.and_then(|truth| truth.coefficients.last_chunk().copied())
+    }
+
+    /// The shortest horizon that is tried, and the paper's.
+    pub fn horizons(&self) -> [f64; 2] {
+        [HORIZONS[0], self.setup.form.horizon]
+    }
+
+    /// The largest error of these estimates, in % of each true value. NaN for the reactor.
+    pub fn parameter_error<'a>(&self, estimates: impl Iterator<Item = (&'a str, f64)>) -> f64 {
+        let Some(system) = self.setup.truth else { return f64::NAN };
+        let unknowns = system.unknowns();
+        let truth = |name| unknowns.iter().find(|x| x.0 == name).map(|x| system.coefficients[x.1]);
+        largest_gap(estimates.filter_map(|(name, value)| Some((value, truth(name)?))))
     }
 }
 
@@ -76,6 +90,7 @@ pub fn all() -> [Example; 3] {
                 ("c2", 1.5197),
                 ("c3", -2.9357),
             ],
+            printed_iterations: Some(5.0),
         },
         Example {
             name: "Example 2",
@@ -89,6 +104,7 @@ pub fn all() -> [Example; 3] {
                 ("c2", -0.4727),
                 ("c3", 2.1814),
             ],
+            printed_iterations: Some(10.0),
         },
         Example {
             name: "Example 3",
@@ -102,6 +118,7 @@ pub fn all() -> [Example; 3] {
                 ("c2", 5.8589e-5),
                 ("c3", -7.7572e-8),
             ],
+            printed_iterations: None,
         },
     ]
 }

@@ -1,64 +1,103 @@
+//! The paper's five figures, and three of ours.
+
 use blockid_core::common::text::subscript;
 use blockid_core::numeric::stats::{deviation, mean};
-use blockid_methods::WienerUpdate;
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
-use blockid_report::{ReportError, Results, Spread};
+use blockid_report::{Frame, ReportError, Results, Spread};
 
-use super::claims::Evidence;
-use super::examples;
+use super::examples::{self, Example};
 use super::readings::in_words;
+use super::run::UPDATES;
 use super::trial::{DISCRETE, HORIZON, PUBLISHED, SIMPLIFIED};
 
 type Drawn = Result<Figure, ReportError>;
 
-pub fn all(results: &Results) -> Result<Vec<Figure>, ReportError> {
+/// The results of one example.
+struct Shown<'a> {
+    results: &'a Results,
+    example: &'a Example,
+}
+
+pub fn all(results: &Results) -> Vec<Figure> {
     let examples = examples::all();
-    let evidence = examples.each_ref().map(|example| Evidence { results, example });
-    let [first, second, third] = &evidence;
+    let shown = examples.each_ref().map(|example| Shown { results, example });
+    let [first, second, third] = &shown;
     let axis_labels = ["Time t (–)", "Output y (–)"];
-    Ok(vec![
-        first.iterates(Figure::new(
+    vec![
+        Figure::new(
             "fig02-example1-iterates",
             "The polynomial of Example 1 at each iteration",
             "The lines are medians over the seeds, with the middle half shaded, and each panel has its own scale. \
-             The paper's method reaches the true coefficients within a few iterations. The discrete method \
-             converges too, but the noise in its regressors takes it far from them.",
-        ))?,
+             The median of the paper's method reaches the true coefficients within a few iterations, and single seeds \
+             scatter about them. The discrete method converges too, but the noise in its regressors takes it far away.",
+        )
+        .drawn(|figure| first.iterates(figure)),
         Figure::new(
             "fig03-example1-low-order",
             "Example 1 with too low an order",
-            "On an input that it has not seen, the second-order model follows the large swings. Its turns are too \
-             sharp, because the process is of third order.",
+            "On an input that it has not seen, the second-order model follows the large swings, but not closely. Its \
+             turns are too sharp, because the process is of third order.",
         )
-        .panel("", first.outputs(axis_labels, &[(SIMPLIFIED, "Model with n = 2")])?),
-        second.iterates(Figure::new(
+        .drawn(|figure| first.outputs(figure, axis_labels, &[(SIMPLIFIED, "Model with n = 2")])),
+        Figure::new(
             "fig04-example2-iterates",
             "The polynomial of Example 2 at each iteration",
             "The lines are medians over the seeds, with the middle half shaded, and each panel has its own scale. \
-             The paper's method settles at the true coefficients, while the discrete method drifts away from them. \
-             Both update x by one substitution in eq. (6).",
-        ))?,
+             The median of the paper's method settles at the true coefficients, while the discrete method drifts away \
+             from them. Both update x by one substitution in eq. (6).",
+        )
+        .drawn(|figure| second.iterates(figure)),
         Figure::new(
             "fig05-example2-no-delay",
             "Example 2 without its delay",
             "On an input that it has not seen, the model imitates the missing delay by an inverse response. It \
              follows the slow swings and misses the quick ones.",
         )
-        .panel("", second.outputs(axis_labels, &[(SIMPLIFIED, "Model with d = 0")])?),
+        .drawn(|figure| second.outputs(figure, axis_labels, &[(SIMPLIFIED, "Model with d = 0")])),
         Figure::new(
             "fig06-reactor-outputs",
             "The reactor and two models of it",
-            "The reactor is not a Hammerstein system, yet that model follows it on an input that it has not seen. The linear one \
-             falls short of the peaks and overshoots the troughs.",
+            "The input is one that the models have not seen. The reactor is not a Hammerstein system, and that model \
+             misses some of its overshoots. The linear one is further off: it falls short of the peaks and overshoots \
+             the troughs.",
         )
-        .panel("", third.outputs(["Time (min)", "Δ concentration (mol/L)"], &[(PUBLISHED, "Hammerstein model"), (SIMPLIFIED, "Linear model")])?),
-        printed_estimates(&evidence)?,
-        horizons(&evidence[..2])?,
-        second.amplitudes()?,
-    ])
+        .drawn(|figure| {
+            let models = [(PUBLISHED, "Hammerstein model"), (SIMPLIFIED, "Linear model")];
+            third.outputs(figure, ["Time (min)", "Δ concentration (mol/L)"], &models)
+        }),
+        Figure::new(
+            "extra-printed-estimates",
+            "The printed estimates against our spread",
+            "Each printed value is shown in standard deviations from our mean over the seeds. All but the reactor's c₂ \
+             and c₃ lie within the range of our seeds. This is weak evidence, because we chose the records with the \
+             printed values in view, and because a wide range is easy to hit. No verdict rests on this figure.",
+        )
+        .drawn(|figure| printed_estimates(figure, &shown)),
+        Figure::new(
+            "extra-accuracy-horizon",
+            "Accuracy and convergence against the horizon λ",
+            "The error on a fresh input is 100 less the fit (a, b), and its band runs off the top where some models are \
+             unstable. Short horizons amplify the noise, and in Example 2 they mostly fail to converge (d). Long ones \
+             smooth the dynamics away, so the error is least at a λ of about 10 and then grows again.",
+        )
+        .drawn(|figure| horizons(figure, &shown[..2])),
+        Figure::new(
+            "extra-convergence-amplitude",
+            "Convergence in Example 2 against the amplitude of the input",
+            "A run succeeds if it converges to a fit of 90% or more (a). One substitution in eq. (6) overshoots \
+             wherever the slope of the polynomial exceeds 2, and a larger input reaches such slopes more often. Many of \
+             the runs that then fail to converge still end on a usable model, so the median fit falls later (b). \
+             Solving eq. (6) for x avoids most failures, and so does our damping, which divides the step by the slope.",
+        )
+        .drawn(|figure| second.amplitudes(figure.columns(2))),
+    ]
 }
 
-impl Evidence<'_> {
+impl Shown<'_> {
+    fn rows(&self, table: &str, case: &str) -> Result<Frame, ReportError> {
+        self.results.table(table)?.only("example", self.example.name)?.only("case", case)
+    }
+
     fn iterates(&self, mut figure: Figure) -> Drawn {
         let parameters = self.rows("iterates", PUBLISHED)?.groups("parameter")?;
         let truths =
@@ -86,7 +125,7 @@ impl Evidence<'_> {
         Ok(figure.columns(2))
     }
 
-    fn outputs(&self, [x, y]: [&str; 2], models: &[(&str, &str)]) -> Result<Plot, ReportError> {
+    fn outputs(&self, figure: Figure, [x, y]: [&str; 2], models: &[(&str, &str)]) -> Drawn {
         let plant = self.rows("outputs", PUBLISHED)?;
         let t = plant.numbers("t")?;
         let mut plot = Plot::new(x, y)
@@ -97,16 +136,10 @@ impl Evidence<'_> {
                     .named(label),
             );
         }
-        Ok(plot)
+        Ok(figure.panel("", plot))
     }
 
-    fn amplitudes(&self) -> Drawn {
-        let caption = "A run succeeds if it converges to a fit above 90% (a). One substitution in eq. (6) overshoots \
-            wherever the slope of the polynomial exceeds 2, and a larger input reaches such slopes more often. Many of \
-            the runs that then fail to converge still end on a usable model, so the median fit falls later (b). \
-            Solving eq. (6) for x avoids most failures, and so does our damping, which divides the step by the slope.";
-        let title = "Convergence in Example 2 against the amplitude of the input";
-        let mut figure = Figure::new("extra-convergence-amplitude", title, caption).columns(2);
+    fn amplitudes(&self, mut figure: Figure) -> Drawn {
         let panels = [
             (
                 "Convergence",
@@ -117,11 +150,7 @@ impl Evidence<'_> {
         ];
         for (title, column, axis) in panels {
             let mut plot = Plot::new("Amplitude, relative to ours", axis);
-            for (i, update) in
-                [WienerUpdate::Substitution, WienerUpdate::Solved, WienerUpdate::Damped]
-                    .into_iter()
-                    .enumerate()
-            {
+            for (i, update) in UPDATES.into_iter().enumerate() {
                 let rows = self.rows("summary", update.name())?;
                 let line = Layer::marked_line(
                     &rows.numbers("level")?,
@@ -136,19 +165,15 @@ impl Evidence<'_> {
     }
 }
 
-fn printed_estimates(evidence: &[Evidence]) -> Drawn {
-    let mut figure = Figure::new(
-        "extra-printed-estimates",
-        "The printed estimates against our spread",
-        "Each printed value is shown in standard deviations from our mean over the seeds. All but the reactor's c₂ \
-         and c₃ lie within the range of our seeds. This is weak evidence, because we chose the records with the \
-         printed values in view, and because a wide range is easy to hit. No verdict rests on this figure.",
-    );
-    for evidence in evidence {
-        let parameters = evidence.example.printed;
+fn printed_estimates(mut figure: Figure, examples: &[Shown]) -> Drawn {
+    for shown in examples {
+        let parameters = shown.example.printed;
         let [mut low, mut high, mut printed] = [const { Vec::new() }; 3];
         for (parameter, value) in parameters {
-            let ours = evidence.estimates(PUBLISHED, parameter)?;
+            let ours = shown
+                .rows("estimates", PUBLISHED)?
+                .only("parameter", *parameter)?
+                .numbers("value")?;
             let spread = Spread::of(&ours);
             let standard = |x: f64| (x - mean(&ours)) / deviation(&ours);
             low.push(standard(spread.low));
@@ -162,27 +187,20 @@ fn printed_estimates(evidence: &[Evidence]) -> Drawn {
         )
         .with(Layer::intervals(&x, &low, &high, Pen::series(0)).named("95% of our seeds"))
         .with(Layer::points(&x, &printed, Pen::series(1)).named("Printed value"));
-        figure = figure.panel(evidence.example.name, plot);
+        figure = figure.panel(shown.example.name, plot);
     }
     Ok(figure)
 }
 
-fn horizons(evidence: &[Evidence]) -> Drawn {
-    let mut figure = Figure::new(
-        "extra-accuracy-horizon",
-        "Accuracy and convergence against the horizon λ",
-        "The error on a fresh input is 100 less the fit (a, b), and its band runs off the top where some models are \
-         unstable. Short horizons amplify the noise, and in Example 2 they mostly fail to converge (d). Long ones \
-         smooth the dynamics away, so the error is least at a λ of about 10 and then grows again.",
-    );
+fn horizons(mut figure: Figure, examples: &[Shown]) -> Drawn {
     let mut below = Vec::new();
-    for evidence in evidence {
-        let rows = evidence.rows("summary", HORIZON)?;
+    for shown in examples {
+        let rows = shown.rows("summary", HORIZON)?;
         let error = |column| -> Result<Vec<f64>, ReportError> {
             Ok(rows.numbers(column)?.iter().map(|fit| (100.0 - fit).min(1e4)).collect())
         };
         let (x, pen) = (rows.numbers("level")?, Pen::series(0));
-        let printed = evidence.example.setup.form.horizon;
+        let printed = shown.example.setup.form.horizon;
         let against_horizon = |axis: Axis| {
             Plot::new(Axis::log("Horizon λ (–)").ticks(&x), axis)
                 .with(Layer::vertical(printed, Pen::GUIDE).named("The paper's λ"))
@@ -190,10 +208,10 @@ fn horizons(evidence: &[Evidence]) -> Drawn {
         let plot = against_horizon(Axis::log("Error (%)").range(0.1, 300.0))
             .with(Layer::band(&x, &error("high")?, &error("low")?, pen).named("95% of the seeds"))
             .with(Layer::marked_line(&x, &error("fit")?, pen).named("Median"));
-        figure = figure.panel(evidence.example.name, plot);
+        figure = figure.panel(shown.example.name, plot);
         let converged = Layer::marked_line(&x, &rows.numbers("converged_percent")?, Pen::series(1));
         below.push((
-            evidence.example.name,
+            shown.example.name,
             against_horizon(Axis::from("Runs that converge (%)").range(-5.0, 105.0))
                 .with(converged),
         ));

@@ -5,13 +5,14 @@ mod claims;
 mod examples;
 mod figures;
 mod readings;
+mod run;
 mod settings;
 mod tables;
 mod trial;
 
 use blockid_bench::task::continuous::Setup;
 use blockid_report::figure::Figure;
-use blockid_report::{Claim, ReportError, Results, Table};
+use blockid_report::{Claim, Printed, ReportError, Results, Table};
 use settings::Study;
 
 use super::error::ExperimentError;
@@ -30,10 +31,15 @@ impl Experiment for Study {
     }
 
     fn introduction(&self) -> &'static str {
-        "The paper gives neither the amplitude of its input, nor the length of its records, nor their sample time. \
-         We chose these so that its printed estimates are plausible, so agreement with those estimates is weak \
-         evidence; the claims are therefore judged on other records too. The fit is 100 (1 − ‖y − ŷ‖ / ‖y − mean y‖), \
-         for a simulation on a fresh input."
+        "**The declared reading:** the input takes a new uniform level at each unit of time for 100 units, and eq. (6) \
+         is one substitution. The paper gives neither the amplitude, nor the length, nor the sample time. We chose \
+         them so that its printed estimates are plausible, so agreement with those estimates is weak evidence. \
+         [The paper's page](../docs/chen.md#the-declared-reading) gives the reasons. The NRMSE is the rms error of a \
+         simulation on a fresh input, in % of the output's standard deviation, and the fit is 100 less that."
+    }
+
+    fn reading(&self) -> String {
+        "our record, with one substitution in eq. (6)".into()
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
@@ -64,17 +70,18 @@ impl Experiment for Study {
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        let seeds = context.each("seeds", self.replicates, |replicate| {
-            trial::all(self, context.seed, replicate)
-        })?;
-        Ok(tables::of(&seeds, readings::run(self, context)?)?)
+        run::all(self, context)
     }
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
         claims::all(results)
     }
 
-    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+    fn printed(&self, results: &Results) -> Result<Vec<Printed>, ReportError> {
+        claims::printed(results)
+    }
+
+    fn figures(&self, results: &Results) -> Vec<Figure> {
         figures::all(results)
     }
 }

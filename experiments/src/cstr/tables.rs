@@ -1,52 +1,56 @@
+//! The tables of the declared reading.
+
 use blockid_core::estimator::Stop;
 use blockid_core::numeric::stats::{percentage, quantile};
-use blockid_report::{ReportError, Table, row};
+use blockid_report::{ReportError, Rule, Table, row};
 
-use super::trial::{DISCRETE, PUBLISHED, Trial};
+use super::trial::{DISCRETE, LINEAR, PUBLISHED, Trial};
 use crate::harness::Findings;
 
-/// A run has succeeded if it converged to a model with at least this fit.
-pub const GOOD_FIT: f64 = 90.0;
 const PICTURED_TIME: f64 = 30.0;
 const PICTURED_ITERATIONS: usize = 25;
 
-/// `seeds` holds the same trials, in the same order, for each seed.
-pub fn of(seeds: &[Vec<Trial>], readings: Findings) -> Result<Vec<Table>, ReportError> {
-    let mut findings = Findings::default();
+/// A run has succeeded if it converged to a model that is close to the plant.
+pub fn has_succeeded(has_converged: bool, fit: f64) -> bool {
+    has_converged && Rule::CLOSE.accepts(100.0 - fit)
+}
+
+/// The name of a score, at one level of a sweep or outside any.
+pub fn measure(name: &str, level: Option<f64>) -> String {
+    level.map_or(name.into(), |level| format!("{name} at {level}"))
+}
+
+pub fn of(trials: &[Trial], mut findings: Findings) -> Result<Vec<Table>, ReportError> {
     let mut runs = Vec::new();
     let mut estimates = Vec::new();
-    for (replicate, trial) in
-        seeds.iter().enumerate().flat_map(|(r, trials)| trials.iter().map(move |t| (r, t)))
-    {
-        let Trial { example, case, .. } = *trial;
-        findings.score(example, case, &measure(trial), replicate, trial.fit);
-        if trial.level.is_none() {
-            runs.push(row![
-                example,
-                case,
-                replicate,
-                trial.stop.to_string(),
-                trial.settled,
-                trial.fit
-            ]);
+    let mut cases: Vec<Vec<&Trial>> = Vec::new();
+    for trial in trials {
+        let Trial { example, case, level, replicate, stop, settled, fit, .. } = *trial;
+        if level.is_none() {
+            runs.push(row![example, case, replicate, stop.to_string(), settled, fit]);
         }
         let kept = |name: &str| case == PUBLISHED || (case == DISCRETE && name.starts_with('c'));
-        let parameters = trial
-            .estimates()
-            .iter()
-            .filter(|(name, _)| kept(name) && trial.stop == Stop::Converged);
-        estimates.extend(
-            parameters.map(|(name, value)| row![example, case, name.as_str(), replicate, *value]),
-        );
+        let parameters =
+            trial.estimates().filter(|(name, _)| kept(name) && stop == Stop::Converged);
+        estimates
+            .extend(parameters.map(|(name, value)| row![example, case, name, replicate, value]));
+        let is_its_case = |seeds: &&mut Vec<&Trial>| {
+            (seeds[0].example, seeds[0].case, seeds[0].level) == (example, case, level)
+        };
+        match cases.iter_mut().find(is_its_case) {
+            Some(seeds) => seeds.push(trial),
+            None => cases.push(vec![trial]),
+        }
     }
     findings.tables.extend([
-        Table::new("runs", ["example", "case", "replicate", "stop", "settled", "fit"], runs),
+        Table::new("runs", ["example", "case", "replicate", "stop", "settled", "fit"], runs)
+            .keyed(&["example", "case", "replicate"]),
         Table::new("estimates", ["example", "case", "parameter", "replicate", "value"], estimates)
             .keyed(&["example", "case", "parameter", "replicate"]),
-        iterates(seeds),
-        outputs(&seeds[0]),
+        iterates(&cases),
+        outputs(trials),
     ]);
-    Findings::from_iter([findings, readings]).into_tables_with(|scores, summary| {
+    findings.into_tables_with(|scores, summary| {
         let kept = [
             "example",
             "case",
@@ -60,57 +64,38 @@ pub fn of(seeds: &[Vec<Trial>], readings: Findings) -> Result<Vec<Table>, Report
             "value",
         ];
         let columns = kept.map(|name| (name, if name == "fit" { "value" } else { name }));
-        Ok([scores, convergence(seeds).joined(&summary, &columns)?])
+        Ok([scores, convergence(&cases).joined(&summary, &columns)?])
     })
 }
 
-fn measure(trial: &Trial) -> String {
-    trial.level.map_or("fit".into(), |level| format!("fit at {level}"))
-}
-
-/// The rows of the summary, with the key of each one's score.
-fn convergence(seeds: &[Vec<Trial>]) -> Table {
-    let row = |(index, first): (usize, &Trial)| {
-        let trials = || seeds.iter().map(|trials| &trials[index]);
-        let converged = percentage(trials().map(|trial| trial.stop == Stop::Converged));
-        let good =
-            percentage(trials().map(|trial| trial.stop == Stop::Converged && trial.fit > GOOD_FIT));
-        row![
-            first.example,
-            first.case,
-            first.level.unwrap_or(f64::NAN),
-            converged,
-            good,
-            measure(first)
-        ]
+/// The rows of the summary, with the key of each one's score. Each case has its seeds.
+fn convergence(cases: &[Vec<&Trial>]) -> Table {
+    let row = |seeds: &Vec<&Trial>| {
+        let Trial { example, case, level, .. } = *seeds[0];
+        let converged = percentage(seeds.iter().map(|trial| trial.stop == Stop::Converged));
+        let succeeded = percentage(
+            seeds.iter().map(|trial| has_succeeded(trial.stop == Stop::Converged, trial.fit)),
+        );
+        row![example, case, level.unwrap_or(f64::NAN), converged, succeeded, measure("fit", level)]
     };
     let header = ["example", "case", "level", "converged_percent", "succeeded_percent", "measure"];
-    Table::new("summary", header, seeds[0].iter().enumerate().map(row)).keyed(&header[..3])
+    Table::new("summary", header, cases.iter().map(row)).keyed(&header[..3])
 }
 
 /// The static map's coefficients. A run that has ended keeps its last values.
-fn iterates(seeds: &[Vec<Trial>]) -> Table {
+fn iterates(cases: &[Vec<&Trial>]) -> Table {
     let mut rows = Vec::new();
-    for (index, first) in
-        seeds[0].iter().enumerate().filter(|(_, trial)| [PUBLISHED, DISCRETE].contains(&trial.case))
-    {
+    for seeds in cases.iter().filter(|seeds| [PUBLISHED, DISCRETE].contains(&seeds[0].case)) {
+        let first = seeds[0];
         for (j, (name, _)) in
-            first.iterates[0].iter().enumerate().filter(|(_, (name, _))| name.starts_with('c'))
+            first.estimates().enumerate().filter(|(_, (name, _))| name.starts_with('c'))
         {
             for iteration in 1..=PICTURED_ITERATIONS {
                 let value =
-                    |trial: &Trial| trial.iterates[iteration.min(trial.iterates.len()) - 1][j].1;
-                let values: Vec<f64> = seeds.iter().map(|trials| value(&trials[index])).collect();
+                    |trial: &&Trial| trial.iterates[iteration.min(trial.iterates.len()) - 1][j].1;
+                let values: Vec<f64> = seeds.iter().map(value).collect();
                 let [low, median, high] = [0.25, 0.5, 0.75].map(|level| quantile(&values, level));
-                rows.push(row![
-                    first.example,
-                    first.case,
-                    name.as_str(),
-                    iteration,
-                    median,
-                    low,
-                    high
-                ]);
+                rows.push(row![first.example, first.case, name, iteration, median, low, high]);
             }
         }
     }
@@ -123,7 +108,8 @@ fn iterates(seeds: &[Vec<Trial>]) -> Table {
 
 fn outputs(trials: &[Trial]) -> Table {
     let mut rows = Vec::new();
-    for Trial { example, case, picture, .. } in trials.iter().filter(|trial| trial.case != DISCRETE)
+    for Trial { example, case, picture, .. } in
+        trials.iter().filter(|trial| ![DISCRETE, LINEAR].contains(&trial.case))
     {
         let Some(picture) = picture else { continue };
         let dt = picture.test.dt();

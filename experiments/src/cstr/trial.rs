@@ -1,23 +1,23 @@
-//! Every fit of one seed, each scored on a fresh input.
+//! One seed's records of an example, and a fit to them that is scored on a fresh input.
 
+use blockid_core::data::excitation::staircase;
 use blockid_core::data::{Noise, Record, Seed, Signals, Start};
 use blockid_core::estimator::{Estimator, Fit, Stop};
+use blockid_core::plant::{Cstr, Plant, deviation};
 use blockid_core::score::fit_percent;
-use blockid_methods::WienerUpdate;
 use blockid_methods::iterative::relative_change;
 
-use super::examples::{self, BASELINE_RATE, Example};
+use super::examples::{BASELINE_RATE, Example};
+use super::readings::Variation;
 use super::settings::Study;
 use crate::error::ExperimentError;
-
-pub const HORIZONS: [f64; 7] = [2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0];
-/// The amplitudes, as multiples of Example 2's own amplitude.
-const AMPLITUDES: [f64; 7] = [0.5, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0];
 
 pub const PUBLISHED: &str = "as published";
 pub const DISCRETE: &str = "discrete";
 /// See [`Example::simplified`].
 pub const SIMPLIFIED: &str = "simplified";
+/// The same without a nonlinearity.
+pub const LINEAR: &str = "simplified and linear";
 pub const HORIZON: &str = "horizon";
 
 pub struct Trial {
@@ -25,6 +25,7 @@ pub struct Trial {
     pub case: &'static str,
     /// The horizon or the amplitude, in a sweep.
     pub level: Option<f64>,
+    pub replicate: usize,
     pub stop: Stop,
     /// −∞ for a divergence, so that it ranks last.
     pub fit: f64,
@@ -39,8 +40,8 @@ pub struct Trial {
 
 impl Trial {
     /// The last estimate of each parameter, by name.
-    pub fn estimates(&self) -> &[(String, f64)] {
-        &self.iterates[self.iterates.len() - 1]
+    pub fn estimates(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.iterates[self.iterates.len() - 1].iter().map(|(name, value)| (name.as_str(), *value))
     }
 }
 
@@ -52,86 +53,43 @@ pub struct Picture {
 /// A noisy training record and a noise-free test record.
 pub struct Draw<'a> {
     example: &'a Example,
-    pub training: Record,
-    pub test: Record,
-    pictured: bool,
-}
-
-/// What the paper does not say of a record, as multiples of what we take.
-#[derive(Clone, Copy)]
-pub struct Recording {
-    pub amplitude: f64,
-    pub duration: usize,
-    pub rate: usize,
-}
-
-impl Recording {
-    pub const USUAL: Self = Self { amplitude: 1.0, duration: 1, rate: 1 };
-}
-
-pub fn all(study: &Study, seed: Seed, replicate: usize) -> Result<Vec<Trial>, ExperimentError> {
-    let mut trials = Vec::new();
-    for example in &examples::all() {
-        let draw = |amplitude| {
-            Draw::new(study, example, Recording { amplitude, ..Recording::USUAL }, seed, replicate)
-        };
-        let method = example.method().iterations(study.iterations);
-        let usual = draw(1.0)?;
-        trials.push(usual.trial(PUBLISHED, None, &method)?);
-        trials.push(usual.trial(SIMPLIFIED, None, &example.simplified(method.clone()))?);
-        trials.push(usual.decimated()?.trial(
-            DISCRETE,
-            None,
-            &example.baseline.clone().iterations(study.iterations),
-        )?);
-        for horizon in HORIZONS.into_iter().filter(|_| example.curve().is_some()) {
-            trials.push(usual.trial(
-                HORIZON,
-                Some(horizon),
-                &method.clone().horizon(Some(horizon)),
-            )?);
-        }
-        for gain in AMPLITUDES.into_iter().filter(|_| example.is_wiener()) {
-            let harder = draw(gain)?;
-            for update in [WienerUpdate::Substitution, WienerUpdate::Damped, WienerUpdate::Solved] {
-                trials.push(harder.trial(
-                    update.name(),
-                    Some(gain),
-                    &method.clone().update(update),
-                )?);
-            }
-        }
-    }
-    Ok(trials)
+    replicate: usize,
+    training: Record,
+    test: Record,
 }
 
 impl<'a> Draw<'a> {
     pub fn new(
         study: &Study,
         example: &'a Example,
-        recording: Recording,
+        variation: &Variation,
         seed: Seed,
         replicate: usize,
     ) -> Result<Self, ExperimentError> {
+        let setup = &example.setup;
         let stream = |purpose| seed.stream(&format!("{} {purpose}", example.name), replicate);
-        let rate = example.setup.rate * recording.rate;
-        let gain = recording.amplitude * study.amplitude_factor;
+        let reactor = variation.activation.map(|activation| Cstr::default().activation(activation));
+        let plant: &dyn Plant = reactor.as_ref().map_or(&*setup.plant, |reactor| reactor);
+        let rate = setup.rate * variation.rate;
+        let amplitude = variation.amplitude * study.amplitude_factor * setup.amplitude;
         let run = |purpose, duration: usize| {
-            example.setup.run_at(rate, duration * rate + 1, gain, &mut stream(purpose))
+            let inputs = staircase(
+                duration * rate + 1,
+                rate,
+                &[(-amplitude, amplitude)],
+                &mut stream(purpose),
+            );
+            deviation::simulate(plant, &[setup.nominal], &inputs, 1.0 / rate as f64)
         };
-        let clean = run("input", study.duration * recording.duration)?;
-        let noise = Noise::Gaussian(study.noise_factor * example.setup.noise);
-        let training = noise.add_to_outputs(&clean, &mut stream("noise"))?;
-        Ok(Self {
-            example,
-            training,
-            test: run("test input", study.duration)?,
-            pictured: replicate == 0,
-        })
+        let duration = study.duration * variation.duration * example.stretch(variation) as usize;
+        let noise = Noise::Gaussian(variation.noise.unwrap_or(study.noise_factor * setup.noise));
+        let training = noise.add_to_outputs(&run("input", duration)?, &mut stream("noise"))?;
+        Ok(Self { example, replicate, training, test: run("test input", study.duration)? })
     }
 
+    /// The records as the discrete method gets them.
     pub fn decimated(&self) -> Result<Self, ExperimentError> {
-        let every = self.example.setup.rate / BASELINE_RATE;
+        let every = (self.training.dt() * BASELINE_RATE as f64).recip().round() as usize;
         let thin = |signals: &Signals| {
             Signals::from(signals.channel(0).iter().step_by(every).copied().collect::<Vec<_>>())
         };
@@ -145,7 +103,7 @@ impl<'a> Draw<'a> {
         &self,
         case: &'static str,
         level: Option<f64>,
-        method: &impl Estimator,
+        method: &dyn Estimator,
     ) -> Result<Trial, ExperimentError> {
         let fit = method.fit(std::slice::from_ref(&self.training), Seed::default())?;
         let simulation = fit.model.simulate(self.test.inputs(), Start::Rest).ok();
@@ -160,6 +118,7 @@ impl<'a> Draw<'a> {
             example: self.example.name,
             case,
             level,
+            replicate: self.replicate,
             stop: fit.stop,
             fit: simulated
                 .as_ref()
@@ -176,7 +135,7 @@ impl<'a> Draw<'a> {
                 .skip(level.map_or(0, |_| fit.iterates.len() - 1))
                 .map(|theta| named(theta))
                 .collect(),
-            picture: (self.pictured && level.is_none())
+            picture: (self.replicate == 0 && level.is_none())
                 .then(|| Picture { test: self.test.clone(), simulated }),
         })
     }

@@ -1,156 +1,175 @@
-//! Example 2: the distillation column, under both readings of how the boil-up enters it.
+//! Example 2: the distillation column.
 
-use blockid_bench::Refine;
-pub use blockid_bench::task::staged::HOLDS;
-use blockid_bench::task::staged::NOISE_POLE;
+use blockid_bench::task::staged::{HOLDS, NOISE_POLE};
 use blockid_core::data::{Record, Seed};
+use blockid_core::model::Model;
+use blockid_core::numeric::stats::mean;
 use blockid_core::plant::{Column32, Plant};
-use blockid_methods::{Fir, Mixing};
-use blockid_report::{Cell, Table};
+use blockid_methods::{Fir, Mixing, StagedFir, StaticForm};
+use blockid_report::Table;
 
-use super::Findings;
-use super::example1::chosen_p;
-use super::rig::{self, Blocks, Rig};
+use super::readings::{self, DECLARED, Reading};
+use super::rig::{self, Blocks, DEGREE_1, FEW_SEEDS, NETWORK, NRMSE, POLYNOMIAL, Rig};
 use super::settings::Study;
-use crate::error::ExperimentError;
-use crate::harness::Context;
+use crate::error::{ExperimentError, shared};
+use crate::harness::{Context, Findings, SET_UP};
 
-pub const READINGS: [&str; 2] = ["column", "column with constant distillate"];
-pub const READINGS_IN_WORDS: [&str; 2] =
-    ["the distillate flow follows the boil-up", "the distillate flow is constant"];
-/// The Hammerstein model with L chosen on the training data, and that with the noise whitened too.
-pub const CHOSEN: &str = "hammerstein, L chosen";
-pub const WHITENED: &str = "hammerstein, L chosen, whitened";
-/// The last of these, refined to the least simulation error.
-pub const REFINED: &str = "hammerstein, refined";
-/// The paper's p₁ and p₂, which refer to inner signals in the inputs' units.
-pub const PRINTED_P: [f64; 2] = [-0.213, -0.014];
-
-pub fn measure(hold: usize) -> String {
-    format!("nrmse at hold {hold}")
-}
+pub const EXAMPLE: &str = "column";
+/// The control of the filter, as an example of the scores.
+pub const NOISE_FREE: &str = "column, without noise";
+pub const LINEAR: &str = "linear";
+pub const WITH_OFFSET: &str = "linear with offset";
+/// The readings of section 4.3's filter. The first is the declared one.
+pub const FILTERS: [&str; 3] = ["whitened", "measurements smoothed", "equations smoothed"];
+/// Fig. 12 shows so many samples of the middle test.
+const PICTURED: usize = 151;
 
 struct Example<'a> {
-    name: &'static str,
+    name: String,
     study: &'a Study,
     seed: Seed,
-    refine: Refine,
     rig: Rig<'a>,
-    stages: Vec<Record>,
-    /// Whether Figs. 9 to 11 show this reading.
-    pictured: bool,
+    chooses_length: bool,
+}
+
+/// One seed.
+struct Draw {
+    /// The two stages and the grid, without their noise and with it.
+    clean: Vec<Record>,
+    records: Vec<Record>,
+    /// As in the paper, the linear model gets its own random record; ours is equally long.
+    random: Vec<Record>,
+    tests: Vec<Record>,
+    method: Result<StagedFir, ExperimentError>,
 }
 
 pub fn run(study: &Study, context: &Context) -> Result<Findings, ExperimentError> {
-    let mut parts = Vec::new();
-    let mut traces = Vec::new();
-    for (name, constant) in READINGS.into_iter().zip([false, true]) {
-        let plant = Column32::default().constant_distillate(constant);
-        let rig = Rig::column(&plant, study.noise_factor);
-        let pictured = !constant;
+    let scores = |name: String, reading: &Reading, noise_factor, seeds| {
+        let plant = Column32::default().constant_distillate(reading.has_constant_distillate);
+        let rig = Rig { prbs_order: reading.prbs_order, ..Rig::column(&plant, noise_factor) };
         let example = Example {
             name,
             study,
             seed: context.seed,
-            refine: context.catalogue.refine,
             rig,
-            stages: rig.stages()?,
-            pictured,
+            chooses_length: reading.chooses_length,
         };
-        for (findings, rows) in context.each(name, study.replicates, |r| example.identify(r))? {
-            parts.push(findings);
-            traces.extend(rows);
-        }
+        context.seeds(EXAMPLE, seeds, |replicate, findings| example.identify(replicate, findings))
+    };
+    let few = study.replicates.min(FEW_SEEDS);
+    let mut findings = scores(EXAMPLE.into(), &DECLARED, study.noise_factor, study.replicates)?;
+    for reading in readings::of_column() {
+        findings.add(scores(reading.of(EXAMPLE), &reading, study.noise_factor, few)?);
     }
-    let mut gathered: Findings = parts.into_iter().collect();
+    findings.add(scores(NOISE_FREE.into(), &DECLARED, 0.0, few)?);
     let rest = Column32::default().start(1.0)?.outputs();
-    gathered.score(READINGS[0], "rest", "distillate", 0, rest[0]);
-    gathered.score(READINGS[0], "rest", "bottoms", 0, rest[1]);
-    gathered.tables.push(rig::output_table("column-outputs", traces));
-    Ok(gathered)
-}
-
-/// Our inner signals count in steps of the stages, which rescales P.
-fn in_steps(p: [f64; 2], heights: [f64; 2]) -> [f64; 2] {
-    [p[0] * heights[1] / heights[0], p[1] * heights[0] / heights[1]]
+    findings.score(EXAMPLE, "rest", "distillate", 0, rest[0]);
+    findings.score(EXAMPLE, "rest", "bottoms", 0, rest[1]);
+    Ok(findings)
 }
 
 impl Example<'_> {
-    fn identify(&self, replicate: usize) -> Result<(Findings, Vec<[Cell; 5]>), ExperimentError> {
+    fn draw(&self, replicate: usize) -> Result<Draw, ExperimentError> {
         let rig = &self.rig;
-        let stream = |purpose| self.seed.stream(purpose, replicate);
-        let clean =
-            [self.stages.clone(), rig.grids(self.study.levels, 1, &mut stream("column grid"))?]
-                .concat();
-        let records = rig::measured(rig, &clean, &mut stream("column noise"))?;
-        let mut findings = Findings::default();
-        let mut traces = Vec::new();
-        let mut note =
-            |case, measure: &str, value| findings.score(self.name, case, measure, replicate, value);
-
-        let method = rig::method(rig, self.study.degree);
-        let p = chosen_p(&method.clone().mixing(Mixing::Arx), &records)?;
-        let in_units = p.map(|p| in_steps(p, rig.heights.map(f64::recip)));
-        note("arx", "regular", f64::from(p.is_some()));
-        for (name, value) in ["p1", "p2"].into_iter().zip(in_units.into_iter().flatten()) {
-            note("arx", name, value);
-        }
-
-        // Every P predicts alike, so the printed one serves for the scores as well as the pictures.
-        let printed = method.mixing(Mixing::Given).p(in_steps(PRINTED_P, rig.heights).to_vec());
-        let hammerstein = rig::fit(&printed, &records)?.model;
-        let chosen = printed.length(None);
-        let whitened = rig::fit(&chosen.clone().prefilter(vec![1.0, -NOISE_POLE]), &records)?.model;
-        let chosen = rig::fit(&chosen, &records)?.model;
-        let refined = (self.refine)(&whitened, &records)?.model;
-        // As in the paper, the linear model gets its own random record; ours is equally long.
+        let stream = |purpose: &str| self.seed.stream(&format!("column {purpose}"), replicate);
+        let clean = rig::staged_records(rig, self.study.levels, 1, stream)?;
+        let records = rig::measured(rig, &clean, &mut stream("noise"))?;
         let random =
-            rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("column random"))?;
-        let random = rig::measured(rig, &[random], &mut stream("column random noise"))?;
-        let fir = |offset| rig::fit(&Fir::default().length(rig.length).offset(offset), &random);
-        let linear = fir(false)?.model;
-        let with_offset = fir(true)?.model;
-
-        let inputs = &mut stream("column tests");
-        for hold in HOLDS {
-            let test = rig.random(500, hold, inputs)?;
-            let shown = if replicate == 0 && hold == HOLDS[1] { 151 } else { 0 };
-            traces.extend(rig::trace(self.name, "plant", test.outputs(), rig.dt, shown));
-            for (name, model) in [
-                ("linear with offset", &with_offset),
-                (CHOSEN, &chosen),
-                (WHITENED, &whitened),
-                (REFINED, &refined),
-            ] {
-                note(name, &measure(hold), rig::score(model, &test)?);
-            }
-            for (name, model) in [("hammerstein", &hammerstein), ("linear", &linear)] {
-                note(name, &measure(hold), rig::score(model, &test)?);
-                traces.extend(rig::trace(
-                    self.name,
-                    name,
-                    &rig::predict(model, &test)?,
-                    rig.dt,
-                    shown,
-                ));
-            }
-        }
-        if replicate == 0 && self.pictured {
-            findings.tables.extend(rig::block_tables(
-                rig,
-                "column",
-                &[Blocks::of("hammerstein", &hammerstein)],
-            ));
-            findings.tables.push(self.grid_table(&records[2], &clean[2]));
-        }
-        Ok((findings, traces))
+            rig.random(records.iter().map(Record::samples).sum(), 1, &mut stream("random"))?;
+        let random = rig::measured(rig, &[random], &mut stream("random noise"))?;
+        let inputs = &mut stream("tests");
+        let tests =
+            HOLDS.iter().map(|hold| rig.random(500, *hold, inputs)).collect::<Result<_, _>>()?;
+        // Every P predicts alike, and the identity always exists.
+        let method = rig::method(rig, self.study.degree).mixing(Mixing::Given);
+        let method = if self.chooses_length {
+            rig::with_chosen_length(&method, &records)
+        } else {
+            Ok(method)
+        };
+        Ok(Draw { clean, records, random, tests, method: method.map_err(Into::into) })
     }
 
-    fn grid_table(&self, measured: &Record, clean: &Record) -> Table {
-        let series = [("plant", clean), ("measured", measured)];
-        let rows = series.into_iter().flat_map(|(name, run)| {
-            rig::trace(self.name, name, run.outputs(), self.rig.dt, usize::MAX)
-        });
-        rig::output_table("column-grid", rows)
+    fn identify(&self, replicate: usize, findings: &mut Findings) {
+        let name = self.name.as_str();
+        let Some(draw) = findings.attempt([name, SET_UP], replicate, |_| self.draw(replicate))
+        else {
+            return;
+        };
+        for mixing in [Mixing::Arx, Mixing::Decoupled] {
+            findings.attempt([name, mixing.name()], replicate, |sheet| {
+                rig::note_p(
+                    sheet,
+                    &self.rig,
+                    &shared(&draw.method)?.clone().mixing(mixing),
+                    &draw.records,
+                )
+            });
+        }
+        let mut scored = |case: &str| {
+            findings.attempt([name, case], replicate, |sheet| {
+                let model = self.model(case, &draw)?;
+                let errors = draw.tests.iter().map(|test| rig::score(&model, test));
+                sheet.note(NRMSE, mean(&errors.collect::<Result<Vec<_>, _>>()?));
+                Ok(model)
+            })
+        };
+        let models = scored(POLYNOMIAL).zip(scored(LINEAR));
+        let others = [WITH_OFFSET, FILTERS[0], DEGREE_1, NETWORK, FILTERS[1], FILTERS[2]];
+        // Only the first two are needed under the other readings.
+        for case in &others[..if name == EXAMPLE { others.len() } else { 2 }] {
+            scored(case);
+        }
+        if let Some((hammerstein, linear)) = models.filter(|_| name == EXAMPLE && replicate == 0) {
+            findings.attempt([name, "figures"], replicate, |sheet| {
+                self.pictures(&draw, [&hammerstein, &linear]).map(|tables| sheet.add_tables(tables))
+            });
+        }
+    }
+
+    fn model(&self, case: &str, draw: &Draw) -> Result<Model, ExperimentError> {
+        if [LINEAR, WITH_OFFSET].contains(&case) {
+            let method = Fir::default().length(self.rig.length).offset(case == WITH_OFFSET);
+            return Ok(rig::fit(&method, &draw.random)?);
+        }
+        let method = shared(&draw.method)?.clone();
+        let method = match case {
+            POLYNOMIAL => method,
+            DEGREE_1 => method.degree(1),
+            NETWORK => method.map(StaticForm::Network),
+            _ if case == FILTERS[0] => method.prefilter(vec![1.0, -NOISE_POLE]),
+            _ => method.prefilter(vec![1.0, 2.0, 1.0]).prefilter_inputs(case == FILTERS[2]),
+        };
+        Ok(rig::fit(&method, &draw.records)?)
+    }
+
+    fn pictures(
+        &self,
+        draw: &Draw,
+        [hammerstein, linear]: [&Model; 2],
+    ) -> Result<Vec<Table>, ExperimentError> {
+        let trace =
+            |series, signals, samples| rig::trace(EXAMPLE, series, signals, self.rig.dt, samples);
+        let test = &draw.tests[1];
+        let predictions = [rig::predict(hammerstein, test)?, rig::predict(linear, test)?];
+        let outputs =
+            [("plant", test.outputs()), (POLYNOMIAL, &predictions[0]), (LINEAR, &predictions[1])];
+        let grid = [("plant", draw.clean[2].outputs()), ("measured", draw.records[2].outputs())];
+        let mut tables = Vec::from(rig::block_tables(
+            &self.rig,
+            "column",
+            &[Blocks::of(POLYNOMIAL, hammerstein)],
+        ));
+        tables.extend([
+            rig::output_table(
+                "column-outputs",
+                outputs.into_iter().flat_map(|(series, y)| trace(series, y, PICTURED)),
+            ),
+            rig::output_table(
+                "column-grid",
+                grid.into_iter().flat_map(|(series, y)| trace(series, y, usize::MAX)),
+            ),
+        ]);
+        Ok(tables)
     }
 }

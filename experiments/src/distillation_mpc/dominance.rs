@@ -7,9 +7,14 @@ use blockid_methods::solvers::simplex;
 use blockid_methods::staged_fir::frequency_response;
 use blockid_methods::{Mixing, StagedFir};
 
-use super::control::DOMINANCE_READINGS;
-use super::{Findings, control, example1, rig};
+use super::{control, example1, rig, set_points};
 use crate::error::ExperimentError;
+use crate::harness::Findings;
+
+/// Eq. (22) as printed; the same if each ratio keeps its sign; and their control.
+pub const MAGNITUDES: &str = "frequency";
+pub const SIGNED: &str = "frequency with signs";
+pub const IDENTITY: &str = "identity";
 
 /// The frequencies, in radians a sample. The replicates of the scores are these, in turn.
 const FREQUENCIES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
@@ -18,8 +23,10 @@ pub const MEASURE: &str = "interaction over the least";
 
 pub fn run() -> Result<Findings, ExperimentError> {
     let first = rig::true_q(JengExample1::nonlinearity, &JengExample1::dynamics(), 400).0;
-    let parts =
-        [on_plant(example1::EXAMPLE, &first)?, on_plant(control::EXAMPLE, &control::exact_q().0)?];
+    let parts = [
+        on_plant(example1::EXAMPLE, &first)?,
+        on_plant(control::EXAMPLE, &set_points::exact_q().0)?,
+    ];
     Ok(parts.into_iter().collect())
 }
 
@@ -38,12 +45,14 @@ fn on_plant(example: &str, q: &[Matrix]) -> Result<Findings, ExperimentError> {
             .min_by(|a, b| interaction(a).total_cmp(&interaction(b)))
             .unwrap_or(&grid[0]);
         let least = simplex::minimise(interaction, start, 0.1).1;
-        for (case, signed) in DOMINANCE_READINGS {
-            let p = StagedFir::default()
-                .mixing(Mixing::Frequency)
-                .frequency(frequency)
-                .signed(signed)
-                .choose_p(q)?;
+        let at_frequency = StagedFir::default().mixing(Mixing::Frequency).frequency(frequency);
+        let methods = [
+            (MAGNITUDES, at_frequency.clone()),
+            (SIGNED, at_frequency.signed(true)),
+            (IDENTITY, StagedFir::default().mixing(Mixing::Given)),
+        ];
+        for (case, method) in methods {
+            let p = method.choose_p(q)?;
             findings.score(
                 example,
                 case,

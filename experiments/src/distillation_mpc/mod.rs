@@ -4,17 +4,21 @@
 mod claims;
 mod column;
 mod control;
+mod control_claims;
 mod control_figures;
 mod dominance;
 mod example1;
 mod figures;
+mod printed;
+mod readings;
 mod rig;
+mod set_points;
 mod settings;
 mod style;
 
 use blockid_core::plant::Column32;
 use blockid_report::figure::Figure;
-use blockid_report::{Claim, ReportError, Results, Table};
+use blockid_report::{Claim, Printed, ReportError, Results, Table};
 use settings::Study;
 
 use super::error::ExperimentError;
@@ -33,9 +37,26 @@ impl Experiment for Study {
     }
 
     fn introduction(&self) -> &'static str {
-        "The paper gives neither the length L of its impulse responses nor the length N of its PRBS stages, and it \
-         does not say how the boil-up V enters the column. We run each reading. NRMSE is the rms error of a \
+        "**The declared reading:** each stage is one period of N = 255 samples, L is the length of the impulse response, \
+         the column's distillate flow follows its boil-up, and each seed of Example 3 has its own set-points. \
+         [The paper's page](../docs/jeng2008.md#the-declared-reading) gives the reasons. NRMSE is the rms error of a \
          simulation on a fresh input, in % of the output's standard deviation."
+    }
+
+    fn reading(&self) -> String {
+        "N = 255, with a column that conserves moles and random set-points".into()
+    }
+
+    fn pictured(&self) -> &'static [&'static str] {
+        &[
+            "example1-impulse",
+            "example1-map",
+            "example1-outputs",
+            "column-impulse",
+            "column-map",
+            "column-grid",
+            "column-outputs",
+        ]
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
@@ -83,10 +104,14 @@ impl Experiment for Study {
     }
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
-        claims::all(results)
+        Ok(claims::all(results)?.into_iter().chain(control_claims::all(results)?).collect())
     }
 
-    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+    fn printed(&self, results: &Results) -> Result<Vec<Printed>, ReportError> {
+        printed::all(results)
+    }
+
+    fn figures(&self, results: &Results) -> Vec<Figure> {
         figures::all(results)
     }
 }

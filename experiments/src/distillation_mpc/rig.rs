@@ -4,18 +4,49 @@ use blockid_bench::task::staged::REST;
 pub use blockid_bench::task::staged::Rig;
 use blockid_core::data::excitation::staged;
 use blockid_core::data::{Record, Seed, Signals, Start, Stream};
-use blockid_core::estimator::{Estimator, Fit, FitError};
+use blockid_core::estimator::{Estimator, FitError, Training};
 use blockid_core::model::{Block, Model};
 use blockid_core::numeric::{Matrix, from_columns, grid_points, linspace};
 use blockid_core::score::nrmse;
-use blockid_methods::StagedFir;
+use blockid_methods::staged_fir::{StageResponse, Stages};
+use blockid_methods::{Mixing, StagedFir};
 use blockid_report::{Cell, Table, row};
 
 use crate::error::ExperimentError;
+use crate::harness::Sheet;
+
+/// The other readings and the controls get at most this many seeds.
+pub const FEW_SEEDS: usize = 10;
+pub const NRMSE: &str = "nrmse";
+/// The cases of the paper's model, of that with a network for its map, and of the control in which
+/// the map is linear.
+pub const POLYNOMIAL: &str = "hammerstein";
+pub const NETWORK: &str = "network";
+pub const DEGREE_1: &str = "degree 1";
 
 /// The paper's method. It works in deviation variables, so it estimates no offset.
 pub fn method(rig: &Rig, degree: usize) -> StagedFir {
     StagedFir::default().length(Some(rig.length)).degree(degree).offset(false)
+}
+
+/// The stages and then so many grids, without noise. The paper does not say where its PRBS begins,
+/// so each stage of each seed begins at another place in its period.
+pub fn staged_records(
+    rig: &Rig,
+    levels: usize,
+    grids: usize,
+    stream: impl Fn(&str) -> Stream,
+) -> Result<Vec<Record>, ExperimentError> {
+    let mut phases = stream("phases");
+    let mut records = Vec::new();
+    for inputs in staged(rig.prbs_order, &REST, &rig.heights)? {
+        let period = inputs.samples();
+        let start = phases.uniform(0.0, period as f64) as usize;
+        let shifted = |k: usize, j| inputs.channel(j)[(k + start) % period];
+        records.push(rig.clean(&Signals::from_fn(period, 2, shifted))?);
+    }
+    records.extend(rig.grids(levels, grids, &mut stream("grid"))?);
+    Ok(records)
 }
 
 pub fn measured(
@@ -24,6 +55,33 @@ pub fn measured(
     stream: &mut Stream,
 ) -> Result<Vec<Record>, ExperimentError> {
     clean.iter().map(|record| Ok(rig.noise.add_to_outputs(record, stream)?)).collect()
+}
+
+/// Q, from the stages alone.
+pub fn stage_response(method: &StagedFir, records: &[Record]) -> Result<StageResponse, FitError> {
+    Stages::find(Training::new(records)?)?.impulse_response(method)
+}
+
+/// The method with the L that it chooses on these records. Its floor depends on how P is chosen, so
+/// it is chosen once for all the models.
+pub fn with_chosen_length(method: &StagedFir, records: &[Record]) -> Result<StagedFir, FitError> {
+    let chosen = stage_response(&method.clone().length(None).mixing(Mixing::Arx), records)?;
+    Ok(method.clone().length(Some(chosen.response.taps.len())))
+}
+
+/// Scores the p₁ and p₂ that a method chooses, without the costly rest of its fit. The paper's
+/// inner signals are in the inputs' units, and ours in steps of the stages, which rescales P.
+pub fn note_p(
+    sheet: &mut Sheet,
+    rig: &Rig,
+    method: &StagedFir,
+    records: &[Record],
+) -> Result<(), ExperimentError> {
+    let p = method.choose_p(&stage_response(method, records)?.response.taps)?;
+    let ratio = rig.heights[0] / rig.heights[1];
+    sheet.note("p1", p[(0, 1)] * ratio);
+    sheet.note("p2", p[(1, 0)] / ratio);
+    Ok(())
 }
 
 /// Rows of model, u1, u2, v1, v2.
@@ -93,9 +151,9 @@ pub fn true_q(
     (impulse_response(dynamics, length).iter().map(|tap| tap * &steps).collect(), steps)
 }
 
-/// None of this experiment's methods draws random numbers.
-pub fn fit(method: &impl Estimator, records: &[Record]) -> Result<Fit, FitError> {
-    method.fit(records, Seed::default())
+/// Only a network draws random numbers, for its first weights.
+pub fn fit(method: &impl Estimator, records: &[Record]) -> Result<Model, FitError> {
+    Ok(method.fit(records, Seed::default())?.model)
 }
 
 pub fn predict(model: &Model, test: &Record) -> Result<Signals, ExperimentError> {

@@ -15,6 +15,8 @@ pub fn style(series: &str) -> (Pen, &str) {
         "dominant" => (Pen::series(2), "Diagonally dominant model"),
         "linear" => (Pen::series(3), "Linear model"),
         "direct" => (Pen::series(4), "Direct nonlinear MPC"),
+        "network" => (Pen::series(2), "Neural network"),
+        "pid, dominant" => (Pen::series(1), "PID, diagonally dominant model"),
         other => (Pen::GUIDE, other),
     }
 }

@@ -4,6 +4,7 @@ use blockid_core::estimator::FitError;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use super::findings::Findings;
 use crate::error::ExperimentError;
 
 /// What the harness lends an experiment: its seed, its threads, and the methods to compare with.
@@ -32,5 +33,20 @@ impl Context {
             |i| if self.progress.is_finished() { Err(FitError::Cancelled.into()) } else { work(i) };
         let outcomes = (0..count).into_par_iter().with_max_len(1).map(unless_cancelled);
         outcomes.inspect(|_| self.progress.inc(1)).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// The same for work that records its own failures.
+    pub fn seeds(
+        &self,
+        stage: &'static str,
+        count: usize,
+        work: impl Fn(usize, &mut Findings) + Sync,
+    ) -> Result<Findings, ExperimentError> {
+        let of_seed = |replicate| {
+            let mut findings = Findings::default();
+            work(replicate, &mut findings);
+            Ok(findings)
+        };
+        Ok(self.each(stage, count, of_seed)?.into_iter().collect())
     }
 }

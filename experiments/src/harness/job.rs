@@ -5,7 +5,7 @@ use blockid_core::common::registry::Entry;
 use blockid_core::data::Seed;
 use blockid_core::numeric::simd::rounds_as_the_reference;
 use blockid_report::figure::Figure;
-use blockid_report::{Claim, Frame, ReportError, Results, Table, figure, row};
+use blockid_report::{Claim, Frame, Printed, ReportError, Results, Table, figure, row};
 
 use super::experiment::Experiment;
 use super::{Context, comparisons};
@@ -21,6 +21,8 @@ pub struct Job {
     /// [`Self::FORMAT`].
     pub format: u64,
 }
+
+pub const PICTURE_FORMS: [&str; 3] = ["svg", "png", "pdf"];
 
 /// A figure's file name and its bytes.
 pub type Picture = (String, Vec<u8>);
@@ -73,7 +75,7 @@ impl Job {
     /// Whether its stored tables have other columns and rows than today's, so that today's figures
     /// cannot be drawn from them.
     pub fn has_other_tables(&self) -> bool {
-        self.format < 2
+        self.format < Self::FORMAT
     }
 
     /// Whether a search must end as the stored one did. Before format 3 the rounding varied with
@@ -108,7 +110,16 @@ impl Job {
     pub fn own_tables(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         self.experiment.check_together()?;
         let mut tables = self.experiment.run(context)?;
-        tables.extend(Claim::tables(&self.experiment.claims(&Results::of(&tables))?));
+        // A stand-in replaces the file of an earlier run, which would pass for this one's.
+        for name in self.experiment.pictured() {
+            if tables.iter().all(|table| table.name != *name) {
+                tables.push(Table::new(name, ["absent"], [row!["See failures.csv."]]));
+            }
+        }
+        let results = Results::of(&tables);
+        let claims = self.experiment.claims(&results)?;
+        tables.extend(Claim::tables(&claims, &self.experiment.reading()));
+        tables.push(Printed::table(&self.experiment.printed(&results)?));
         let format = row!["format", self.format.to_string(), "Version of this set of tables."];
         let settings =
             self.settings().into_iter().map(|[key, value, about]| row![key, value, about]);
@@ -132,14 +143,18 @@ impl Job {
     }
 
     pub fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
-        let mut figures = self.experiment.figures(results)?;
+        let mut figures = self.experiment.figures(results);
+        // Where nothing has failed, a figure without data means that a table is damaged.
+        if results.table("failures")?.rows() == 0 {
+            figures.iter_mut().find_map(|figure| figure.failure.take()).map_or(Ok(()), Err)?;
+        }
         if self.rivals > 0 {
             figures.extend(comparisons::figures(&self.experiment.benchmarks(), results)?);
         }
         Ok(figures)
     }
 
-    /// Each figure as SVG and as PNG.
+    /// Each figure in each of [`PICTURE_FORMS`].
     pub fn pictures(
         &self,
         results: &Results,
@@ -149,8 +164,9 @@ impl Job {
         let drawn = context.each("drawing", figures.len(), |i| {
             let name = &figures[i].name;
             let svg = figures[i].svg()?;
-            let png = figure::png(&svg)?;
-            Ok([(format!("{name}.svg"), svg.into_bytes()), (format!("{name}.png"), png)])
+            let [png, pdf] = figure::png_and_pdf(&svg)?;
+            let files = PICTURE_FORMS.map(|form| format!("{name}.{form}"));
+            Ok(files.into_iter().zip([svg.into_bytes(), png, pdf]))
         })?;
         Ok(drawn.into_iter().flatten().collect())
     }

@@ -1,13 +1,13 @@
 //! What every experiment gets: its files, its checks, its rivals and its place in the gallery.
 
 mod benchmark;
-pub mod closeness;
 mod comparisons;
 mod context;
 pub mod experiment;
 mod findings;
 mod job;
 mod rivals;
+mod scores;
 mod steps;
 pub mod store;
 pub mod verify;
@@ -16,5 +16,6 @@ mod words;
 pub use benchmark::{Benchmark, Step};
 pub use context::Context;
 pub use experiment::Experiment;
-pub use findings::{Findings, Scores};
-pub use job::Job;
+pub use findings::{Findings, SET_UP, Sheet};
+pub use job::{Job, PICTURE_FORMS};
+pub use scores::{Scores, largest_gap};

@@ -7,7 +7,9 @@ use blockid_bench::report::figures::{Row, forest, forest_height};
 use blockid_bench::study::file;
 use blockid_bench::task::Task;
 use blockid_bench::{Choice, Contender, Score, StudyError};
-use blockid_report::figure::Figure;
+use blockid_core::numeric::math;
+use blockid_core::numeric::stats::extent;
+use blockid_report::figure::{Axis, Figure};
 use blockid_report::{ReportError, Results, Table, row};
 
 use super::Context;
@@ -76,6 +78,7 @@ pub fn tables(runs: &[Run]) -> [Table; 2] {
 pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, ReportError> {
     let mut panels = Vec::new();
     let mut names = Vec::new();
+    let mut ratios = vec![0.5, 2.0];
     let mut most = 1;
     let mut replicates = 0.0;
     for (task, title) in titles {
@@ -99,7 +102,10 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
         let is_one_of_two = rows.iter().any(|row| row.name == in_words("interval-wiener"));
         let baseline = if is_one_of_two { "Hammerstein model" } else { "method" };
         let label = format!("RMSE over that of the paper's {baseline} (lower is better)");
-        panels.push((title, forest(&label, &rows, ["Median", "95% interval"])));
+        ratios.extend(rows.iter().flat_map(|row| {
+            [row.centre].into_iter().chain(row.interval.into_iter().flat_map(<[f64; 2]>::from))
+        }));
+        panels.push((title, forest(&label, &rows, ["Median", "95% interval"]), label));
     }
     let caption = format!(
         "Each method is fitted to the same {replicates} training sets and then simulates the same fresh inputs. Its \
@@ -108,8 +114,13 @@ pub fn figure(titles: &[(String, &str)], results: &Results) -> Result<Figure, Re
         glossary(&names)
     );
     let figure = Figure::new(TABLES[1], "The paper's method against its rivals", &caption);
+    // All the panels share one axis.
+    ratios.retain(|ratio| ratio.is_normal());
+    let (low, high) = extent(&ratios);
+    let margin = math::powf(high / low, 0.04);
+    let axis = |label: &str| Axis::decimal_log(label, low / margin, high * margin);
     Ok(panels
         .into_iter()
-        .fold(figure, |figure, (title, plot)| figure.panel(title, plot))
+        .fold(figure, |figure, (title, plot, label)| figure.panel(title, plot.over(axis(&label))))
         .height(forest_height(most)))
 }

@@ -130,7 +130,7 @@ fn plot(measure: &str, steps: &Frame, coverages: &Frame) -> Result<Plot, ReportE
     let (least, most) = extent(&values);
     // There is more room on the right, for the numbers.
     let margin = math::powf((most / least).max(2.0), 0.04);
-    let axis = Axis::log(label).range(least / margin, most * margin.powi(5));
+    let axis = Axis::decimal_log(label, least / margin, most * margin.powi(5));
     let mut plot = Plot::new(axis, Axis::categories("", names.iter().rev().cloned()));
     for (i, (_, step)) in steps.groups("step")?.iter().enumerate() {
         let y = (names.len() - 1 - i) as f64;

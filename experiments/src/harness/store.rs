@@ -11,7 +11,7 @@ use blockid_report::gallery::Exhibit;
 use blockid_report::{Frame, ReportError, Results, Table, files_in, gallery};
 
 use super::experiment::Experiment;
-use super::job::Picture;
+use super::job::{PICTURE_FORMS, Picture};
 use super::{Context, Job, benchmark};
 use crate::error::ExperimentError;
 
@@ -75,7 +75,7 @@ impl Store<'_> {
     pub fn left_over(&self, name: &str, made: &[PathBuf]) -> Result<Vec<PathBuf>, ReportError> {
         let stored = [
             files_in(&self.results(name), &["csv"])?,
-            files_in(&self.figures(name), &["png", "svg"])?,
+            files_in(&self.figures(name), &PICTURE_FORMS)?,
         ];
         Ok(stored.into_iter().flatten().filter(|path| !made.contains(path)).collect())
     }

@@ -10,11 +10,13 @@ use super::store::Store;
 use super::{Context, Job, benchmark};
 use crate::error::ExperimentError;
 
+const JUDGED: [&str; 2] = ["claims", "readings"];
+
 /// One line for each thing found.
 #[derive(Default)]
 pub struct Audit {
     pub failures: Vec<String>,
-    /// What results of an earlier release lack, which is no failure.
+    /// What results of an earlier release lack or have besides, which is no failure.
     pub remarks: Vec<String>,
 }
 
@@ -38,9 +40,13 @@ impl Audit {
                     if change.is_rounding || (is_earlier && change.is_wording()) => {}
                 Difference::Cell(change)
                     if change.is_other_search && !job.repeats_its_searches() => {}
-                Difference::Lacks(_) if is_earlier => self.remark(path, difference),
-                // A claim that has been merged into another, or dropped, is no number that changed.
-                Difference::Surplus(_) if is_earlier && table.name == "claims" => {
+                // An earlier release measured its claims otherwise, so only their verdicts compare.
+                Difference::Cell(change)
+                    if is_earlier
+                        && JUDGED.contains(&&*table.name)
+                        && change.column != "verdict" => {}
+                // What a release has added or dropped is no number that changed.
+                Difference::Lacks(_) | Difference::Surplus(_) if is_earlier => {
                     self.remark(path, difference)
                 }
                 _ => self.fail(path, difference),
@@ -112,7 +118,7 @@ impl Store<'_> {
             match std::fs::read(&path) {
                 Err(error) => audit.fail(&path, format!("missing: {error}")),
                 Ok(stored)
-                    if with_line_feeds(&stored) == drawn || looks_the_same(&stored, &drawn) => {}
+                    if looks_the_same(&stored, &drawn) || with_line_feeds(&stored) == drawn => {}
                 Ok(_) => audit.fail(&path, "differs from the figure that the stored tables give"),
             }
             paths.push(path);

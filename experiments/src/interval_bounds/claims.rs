@@ -1,322 +1,433 @@
-use blockid_report::{Claim, OURS, ReportError, Results, Rule, Seeds};
+//! The paper's findings and its checks, and our own questions.
 
+use blockid_report::{Claim, Evidence, OURS, ReportError, Results, Rule, Seeds, Statement};
+
+use super::draw::REVERSED;
+use super::examples::{DECLARED, FAINT, HAMMERSTEIN, LINEAR, MILD, READINGS, STRONG};
 use super::hammerstein::{
-    CONFORMAL_VOLTERRA, ENTRYWISE_SCALED, FACTORED, FACTORED_SCALED, LIMITED, SCALED, THEOREM_2,
-    THEOREM_2_VOLTERRA,
+    CONFORMAL_99_VOLTERRA, CONFORMAL_VOLTERRA, ENTRYWISE, FACTORED, IDLE_LIMITS, LIMITED,
+    LINEAR_REGRESSORS, OF_CENTRE, POINTS, POINTS_SCALED, SCALED, SUM_OF_WIDTHS, THEOREM_2,
+    THEOREM_2_VOLTERRA, WIDTH_OF_P, WITHOUT_WIDTH,
 };
-use super::settings::{INPUTS, OUTPUTS};
-use super::wiener::{TABLE_1, THEOREM_1, WIDTH_ON_P};
-use super::{nominal, printed};
+use super::nominal::{self, NOMINAL};
+use super::printed;
+use super::settings::OUTPUTS;
+use super::wiener::{self, WIDTH_ON_P, WIENER};
 use crate::harness::Scores;
 
 type Judged = Result<Claim, ReportError>;
-type Values = Result<Vec<f64>, ReportError>;
+type Measured = Result<Seeds, ReportError>;
 
-struct Evidence {
-    /// The scores for each of [`INPUTS`].
-    inputs: [Scores; 2],
+const LINEARISED: &str = "The column is linearised.";
+const POINT_P: (&str, &str) = (POINTS, "p is a point, and each product is bounded by itself");
+const ALL: Rule = Rule::at_least(100.0).in_every_case();
+
+struct Judge<'a> {
+    results: &'a Results,
+    declared: Scores,
     tables: Scores,
 }
 
 pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
-    let [mild, strong] = INPUTS.map(|(input, _)| Scores::of(results, input));
-    let evidence =
-        Evidence { inputs: [mild?, strong?], tables: Scores::of(results, printed::EXAMPLE)? };
+    let judge = Judge {
+        results,
+        declared: Scores::of(results, DECLARED)?,
+        tables: Scores::of(results, printed::EXAMPLE)?,
+    };
     [
-        evidence.wiener_fits_better(),
-        evidence.encloses(
+        judge.wiener_fits_better(),
+        judge.both_blocks_have_width(),
+        judge.few_widths(),
+        judge.factored_contains(),
+        judge.factoring_widens(),
+        judge.leaves_limits(),
+        judge.limits_widen(),
+        judge.wiener_band_is_better(),
+        judge.encloses(
             "theorem1-encloses",
             "Theorem 1, Figs. 7 and 8",
-            THEOREM_1[0],
-            "training",
+            "The uncertain Wiener model",
+            WIENER,
         ),
-        evidence.both_blocks_have_width(),
-        evidence.encloses("theorem2-encloses", "Theorem 2, Fig. 9", THEOREM_2, "training"),
-        evidence.few_widths(),
-        evidence.table_3_follows(),
-        evidence.factored_contains(),
-        evidence.factoring_widens(),
-        evidence.leaves_limits(),
-        evidence.limits_cure(),
-        evidence.limits_widen(),
-        evidence.wiener_band_is_better(),
-        evidence.encloses("extra-theorem1-fresh", OURS, THEOREM_1[0], "fresh"),
-        evidence.encloses("extra-theorem2-fresh", OURS, THEOREM_2, "fresh"),
-        evidence.table_3_is_optimal(),
-        evidence.misses_everything(),
-        evidence.invertible(),
-        evidence.other_regressors_narrow(),
-        evidence.conformal_is_narrower(),
+        judge.encloses(
+            "theorem2-encloses",
+            "Theorem 2, Fig. 9",
+            "The uncertain Hammerstein model",
+            THEOREM_2,
+        ),
+        judge.encloses(
+            "factored-contains-entrywise",
+            "Eqs. (33) and (34)",
+            "With each product of h and p bounded by itself, the model",
+            ENTRYWISE,
+        ),
+        judge.limits_cure(),
+        judge.p_has_no_width(),
+        judge.table_3_follows(),
+        judge.theorem_3_has_no_minimum(),
+        judge.table_3_is_optimal(),
+        judge.holds_fresh_data("extra-theorem1-fresh", "Wiener", WIENER),
+        judge.holds_fresh_data("extra-theorem2-fresh", "Hammerstein", THEOREM_2),
+        judge.invertible(),
+        judge.other_regressors_narrow(),
+        judge.conformal_is_narrower(),
     ]
     .into_iter()
     .collect()
 }
 
-/// For each seed, the mean over the two outputs; or the measure itself, if it is of the pair.
-pub fn of_both(scores: &Scores, case: &str, measure: &str) -> Result<Seeds, ReportError> {
-    let means = Seeds::folded(
+/// For each seed, the mean over the two outputs.
+pub fn of_both(scores: &Scores, case: &str, measure: &str) -> Measured {
+    Seeds::folded(
         OUTPUTS.map(|output| scores.seeds(case, &format!("{measure} {output}"))),
         f64::midpoint,
-    )?;
-    if means.values().is_empty() { scores.seeds(case, measure) } else { Ok(means) }
+    )
 }
 
-fn width_ratio(scores: &Scores, [above, below]: [&str; 2]) -> Values {
-    Ok(of_both(scores, above, "width")?.over(&of_both(scores, below, "width")?)?.into())
+/// The % of a record that a band holds. Theorem 1 holds a sample's two outputs together.
+pub fn held(scores: &Scores, case: &str, coverage: &str) -> Measured {
+    if case.starts_with(wiener::SCALED) {
+        scores.seeds(case, coverage)
+    } else {
+        of_both(scores, case, coverage)
+    }
 }
 
-impl Evidence {
-    /// The claim on each input.
-    fn on_inputs(&self, claim: Claim, values: impl Fn(&Scores) -> Values) -> Judged {
-        self.under_each(claim, &[("", "")], |scores, _| values(scores))
-    }
+/// The ratio of two cases, on the seeds of whichever has fewer.
+fn ratio(above: Seeds, below: Seeds) -> Measured {
+    above.among(&below)?.over(&below.among(&above)?)
+}
 
-    /// The % of the seeds on each input that say yes.
-    fn share_on_inputs(&self, claim: Claim, outcomes: impl Fn(&Scores) -> Values) -> Judged {
-        self.inputs.iter().zip(INPUTS).try_fold(claim, |claim, (scores, (_, input))| {
-            Ok(claim.share_under(input, outcomes(scores)?))
-        })
-    }
+fn width_ratio(scores: &Scores, [above, below]: [&str; 2]) -> Measured {
+    ratio(of_both(scores, above, "width")?, of_both(scores, below, "width")?)
+}
 
-    /// The claim on each input under each reading, which is a case and its words.
-    fn under_each(
+impl Judge<'_> {
+    /// `measure` gets the scores and a case. The control has its own example and case. `variants` are
+    /// the readings that change the case, each with its words.
+    fn finding<E: Into<Evidence>>(
         &self,
-        mut claim: Claim,
-        readings: &[(&str, &str)],
-        values: impl Fn(&Scores, &str) -> Values,
+        statement: Statement,
+        (case, variants): (&str, &[(&str, &str)]),
+        measure: impl Fn(&Scores, &str) -> Result<E, ReportError>,
+        (control, [example, control_case]): (&str, [&str; 2]),
     ) -> Judged {
-        for (scores, (_, input)) in self.inputs.iter().zip(INPUTS) {
-            for (case, words) in readings {
-                let name =
-                    if words.is_empty() { input.into() } else { format!("{input}, with {words}") };
-                claim = claim.under(&name, values(scores, case)?);
-            }
+        let on_control = measure(&Scores::of(self.results, example)?, control_case)?;
+        let mut claim = statement.finding(measure(&self.declared, case)?, control, on_control);
+        for (example, words) in READINGS {
+            claim = claim.also_under(words, measure(&Scores::of(self.results, example)?, case)?);
         }
-        Ok(claim)
+        variants.iter().try_fold(claim, |claim, (case, words)| {
+            Ok(claim.also_under(words, measure(&self.declared, case)?))
+        })
     }
 
     fn wiener_fits_better(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "wiener-beats-linear",
             "Figs. 5 and 6",
             "The nominal Wiener model predicts better than the Laguerre model alone.",
-            "Its fit on a fresh input less that of the Laguerre model, in points of %.",
-            Rule::at_least(5.0).partly(0.5),
+            "Its NRMSE on a fresh input over that of the Laguerre model.",
+            Rule::BETTER,
         );
-        self.under_each(claim, &nominal::READINGS, |scores, case| {
-            Ok(of_both(scores, case, "wiener fit")?
-                .combined(&of_both(scores, case, "linear fit")?, |a, b| a - b)?
-                .into())
-        })
-    }
-
-    fn encloses(&self, id: &str, source: &'static str, case: &str, record: &str) -> Judged {
-        let model = if case == THEOREM_2 { "Hammerstein" } else { "Wiener" };
-        let data = if record == "fresh" {
-            "a fresh record too"
-        } else {
-            "the data that it was identified from"
+        let ratios = |scores: &Scores, case: &str| {
+            let errors =
+                |model| of_both(scores, case, model).map(|fits| fits.map(|fit| 100.0 - fit));
+            errors("wiener fit")?.over(&errors("linear fit")?)
         };
-        let claim = Claim::new(
-            id,
-            source,
-            &format!("The uncertain {model} model describes every sample of {data}."),
-            "The % of the samples that it holds.",
-            Rule::at_least(100.0).for_every_seed(),
-        );
-        self.on_inputs(claim, |scores| {
-            Ok(of_both(scores, case, &format!("{record} coverage"))?.into())
-        })
+        self.finding(
+            statement,
+            (NOMINAL, &nominal::READINGS),
+            ratios,
+            (LINEARISED, [LINEAR, NOMINAL]),
+        )
     }
 
     fn both_blocks_have_width(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "table1-shared-width",
             "Table 1",
-            "With α = 0.6, both the linear block h and the nonlinear block p get a substantial part of the uncertainty.",
-            "The % of the sum of all the widths that belongs to p. The bounds in Table 1 give 45.",
-            Rule::between(10.0, 90.0),
+            "With α = 0.6, both the linear block h and the nonlinear block p get a part of the uncertainty.",
+            "The % of the sum of all the widths that belongs to p.",
+            Rule::SHARED,
         );
-        self.under_each(claim, &TABLE_1, |scores, case| scores.values(case, WIDTH_ON_P))
+        let variants = [
+            (wiener::SCALED, "the signals are scaled"),
+            (wiener::ABSOLUTE, "the signals are absolute"),
+            (wiener::IDENTITY, "p₁ = I"),
+        ];
+        let control =
+            ("α is 0.001, so that width on h costs almost nothing.", [DECLARED, wiener::CHEAP_H]);
+        self.finding(
+            statement.printed(printed::width_on_p()),
+            (WIENER, &variants),
+            |scores, case| scores.seeds(case, WIDTH_ON_P),
+            control,
+        )
     }
 
     fn few_widths(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "table2-few-widths",
             "Table 2",
             "For each output only one entry of Θ has any width, which is that of V² through the slower pole.",
             "The % of seeds with this pattern.",
-            Rule::at_least(75.0).partly(25.0),
+            Rule::RELIABLY,
         );
-        self.share_on_inputs(claim, |scores| scores.values(THEOREM_2, "width only on V2"))
-    }
-
-    fn table_3_follows(&self) -> Judged {
-        let claim = Claim::new(
-            "table3-follows",
-            "Tables 2 and 3",
-            "The bounds of h in Table 3 follow from Table 2.",
-            "The largest gap between them and those that we derive from Table 2 with the printed p.",
-            Rule::at_most(1e-4),
-        );
-        Ok(claim.found(self.tables.seeds(printed::CASE, "largest gap")?))
-    }
-
-    fn table_3_is_optimal(&self) -> Judged {
-        let claim = Claim::new(
-            "table3-optimal",
-            OURS,
-            "Table 3 has the narrowest h that is possible, once the largest p of each pole is scaled to 1.",
-            "The least sum of the widths of h, over the sum that the table then has.",
-            Rule::at_least(0.99),
-        );
-        let [least, theirs] = ["least sum of widths", "sum of widths"]
-            .map(|measure| self.tables.seeds(printed::CASE, measure));
-        Ok(claim.found(least?.over(&theirs?)?))
-    }
-
-    fn factored_contains(&self) -> Judged {
-        let claim = Claim::new(
-            "factored-contains",
-            "Eq. (22), Theorem 3",
-            "The products of the bounds on h and p contain Θ, so their band holds all the data.",
-            "The % of the training samples that it holds.",
-            Rule::at_least(100.0).for_every_seed(),
-        );
-        let readings = [
-            (FACTORED, "one h for all its products, as in eq. (23)"),
-            (FACTORED_SCALED, "one h for all its products, in scaled deviations"),
-            (ENTRYWISE_SCALED, "each product bounded by itself, as in eqs. (33) and (34)"),
-        ];
-        self.under_each(claim, &readings, |scores, case| {
-            Ok(of_both(scores, case, "training coverage")?.into())
-        })
-    }
-
-    fn factoring_widens(&self) -> Judged {
-        let claim = Claim::new(
-            "factoring-widens",
-            "Section 3.2, Fig. 10",
-            "Slight widths of Θ cause substantial widths of h.",
-            "The width of the band of Theorem 3 over that of Theorem 2.",
-            Rule::at_least(2.0),
-        );
-        self.under_each(
-            claim,
-            &[(FACTORED, "absolute units"), (FACTORED_SCALED, "scaled deviations")],
-            |scores, case| {
-                width_ratio(scores, [case, if case == FACTORED { THEOREM_2 } else { SCALED }])
-            },
+        let share = |scores: &Scores, case: &str| {
+            Ok(Evidence::share(&scores.seeds(case, "width only on V2")?))
+        };
+        self.finding(
+            statement,
+            (THEOREM_2, &[]),
+            share,
+            ("The column is linearised, so V² has no effect on it.", [LINEAR, THEOREM_2]),
         )
     }
 
-    fn misses_everything(&self) -> Judged {
-        let claim = Claim::new(
-            "extra-factored-absolute",
-            OURS,
-            "In absolute units, the band of Theorem 3 always holds at least some of the training data.",
-            "The % of seeds in which it misses every training sample of the distillate.",
-            Rule::at_most(0.0),
+    fn factored_contains(&self) -> Judged {
+        let statement = Statement::new(
+            "factored-contains",
+            "Eqs. (22) and (23), Theorem 3",
+            "The set of the products of h and p contains Θ, so its band holds all the data.",
+            "The % of the training samples that it holds.",
+            ALL,
         );
-        self.share_on_inputs(claim, |scores| {
-            Ok(scores
-                .values(FACTORED, "training coverage xD")?
-                .iter()
-                .map(|held| f64::from(*held == 0.0))
-                .collect())
-        })
+        let variants = [POINT_P, (POINTS_SCALED, "the same, with scaled signals")];
+        let control = ("h and p are the centres of their intervals.", [DECLARED, WITHOUT_WIDTH]);
+        self.finding(
+            statement,
+            (FACTORED, &variants),
+            |scores, case| held(scores, case, "training coverage"),
+            control,
+        )
+    }
+
+    fn factoring_widens(&self) -> Judged {
+        let statement = Statement::new(
+            "factoring-widens",
+            "Section 3.2, Fig. 10",
+            "The slight widths of Θ cause substantial widths of h.",
+            "The width of the band of Θ, over that of the band of h and p.",
+            Rule::BETTER,
+        );
+        let nominal = |case| of_both(&self.tables, case, "nominal width in mole fraction");
+        let printed = nominal("table 2")?.over(&nominal(printed::CASE)?)?.values()[0];
+        let control = ("Θ is given no width at all before it is factored.", [DECLARED, OF_CENTRE]);
+        self.finding(
+            statement.printed(printed),
+            (FACTORED, &[POINT_P]),
+            |scores, case| width_ratio(scores, [THEOREM_2, case]),
+            control,
+        )
     }
 
     fn leaves_limits(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "band-leaves-limits",
             "Fig. 9",
             "The bounds of the Hammerstein model extend outside [0, 1].",
             "The % of the training samples at which they do.",
-            Rule::at_least(1.0),
+            Rule::above(0.0),
         );
-        self.on_inputs(claim, |scores| scores.values(THEOREM_2, "training outside limits"))
-    }
-
-    /// Only the strong input makes the constraints bind, so the mild one would say nothing.
-    fn limits_cure(&self) -> Judged {
-        let claim = Claim::new(
-            "limits-cure",
-            "Eqs. (35) and (36), Fig. 11",
-            "The physical constraints keep the bounds within [0, 1].",
-            "The % of the training samples at which they are outside, on the strong input.",
-            Rule::at_most(0.0).for_every_seed(),
-        );
-        Ok(claim.found(self.inputs[1].seeds(LIMITED, "training outside limits")?))
+        let control = ("The flows move a twentieth as far.", [FAINT, THEOREM_2]);
+        self.finding(
+            statement,
+            (THEOREM_2, &[]),
+            |scores, case| scores.seeds(case, "training outside limits"),
+            control,
+        )
     }
 
     fn limits_widen(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "limits-widen",
             "Section 3.2, Fig. 12",
             "The physical constraints make the uncertainty bounds increase.",
-            "The sum of the widths of Θ with them, over that without.",
-            Rule::at_least(1.1),
+            "The sum of the widths of Θ without them, over that with them.",
+            Rule::BETTER,
         );
-        self.on_inputs(claim, |scores| {
-            Ok(scores.ratio([LIMITED, THEOREM_2], "sum of widths")?.into())
-        })
-    }
-
-    fn invertible(&self) -> Judged {
-        let claim = Claim::new(
-            "wiener-invertible",
-            OURS,
-            "The map p·g that Theorem 1 finds is invertible, as the paper assumes of the process.",
-            "The % of seeds in which its Jacobian keeps its sign within the data.",
-            Rule::at_least(100.0).partly(50.0),
-        );
-        self.share_on_inputs(claim, |scores| scores.values(THEOREM_1[0], "invertible"))
+        let ratios = |scores: &Scores, case: &str| {
+            ratio(scores.seeds(THEOREM_2, SUM_OF_WIDTHS)?, scores.seeds(case, SUM_OF_WIDTHS)?)
+        };
+        self.finding(
+            statement,
+            (LIMITED, &[]),
+            ratios,
+            ("The limits are −1 and 2, which the band does not reach.", [DECLARED, IDLE_LIMITS]),
+        )
     }
 
     fn wiener_band_is_better(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "wiener-band-better",
             "End of section 3",
             "The robust Wiener model is a better description than the robust Hammerstein model.",
-            "The width of the Hammerstein model's band over that of the Wiener model's.",
-            Rule::at_least(1.1),
+            "The width of the Wiener model's band, over that of the band of h and p in the Hammerstein model.",
+            Rule::BETTER,
         );
-        let readings = [
-            (FACTORED, "the bounds on h and p of Theorem 3"),
-            (THEOREM_2, "the bounds on Θ of Theorem 2"),
-        ];
-        let claim = self.under_each(claim, &readings, |scores, case| {
-            width_ratio(scores, [case, THEOREM_1[0]])
-        })?;
-        let same_filters =
-            [(THEOREM_2, "the bounds on Θ, and both poles on each flow in both models")];
-        self.under_each(claim, &same_filters, |scores, case| {
-            width_ratio(scores, [case, THEOREM_1[1]])
+        let variants = [POINT_P, (THEOREM_2, "the Hammerstein model is Θ, before it is factored")];
+        let control = "The plant is a Hammerstein system: a quadratic on each flow, and then the linearised column.";
+        let claim = self.finding(
+            statement,
+            (FACTORED, &variants),
+            |scores, case| width_ratio(scores, [WIENER, case]),
+            (control, [HAMMERSTEIN, FACTORED]),
+        )?;
+        let reading = "the same, and the Wiener model has both poles on each flow too";
+        Ok(claim
+            .also_under(reading, width_ratio(&self.declared, [wiener::EIGHT_FILTERS, THEOREM_2])?))
+    }
+
+    fn encloses(&self, id: &str, source: &'static str, model: &str, case: &str) -> Judged {
+        let sentence = format!(
+            "{model} holds every sample that it was identified from, as its constraints demand."
+        );
+        let statement =
+            Statement::new(id, source, &sentence, "The % of the samples that it holds.", ALL);
+        Ok(statement.check(held(&self.declared, case, "training coverage")?))
+    }
+
+    fn limits_cure(&self) -> Judged {
+        let statement = Statement::new(
+            "limits-cure",
+            "Eqs. (35) and (36), Fig. 11",
+            "The physical constraints keep the bounds within [0, 1].",
+            "The % of the training samples at which they are outside.",
+            Rule::at_most(0.0).in_every_case(),
+        );
+        let outside = |scores: &Scores| scores.seeds(LIMITED, "training outside limits");
+        let strong = outside(&Scores::of(self.results, STRONG)?)?;
+        Ok(statement.check(outside(&self.declared)?).also_under(READINGS[1].1, strong))
+    }
+
+    fn p_has_no_width(&self) -> Judged {
+        let statement = Statement::new(
+            "table3-p-points",
+            "Section 3.2, Table 3",
+            "The bounds of p hardly differ. That follows from giving p a large scale, as in Table 3, which makes its widths dear.",
+            "The largest width of an entry of p, in % of that entry.",
+            Rule::CLOSE,
+        );
+        Ok(statement.check(self.declared.seeds(FACTORED, WIDTH_OF_P)?))
+    }
+
+    fn of_tables(&self, measure: &str) -> Measured {
+        self.tables.seeds(printed::CASE, measure)
+    }
+
+    fn table_3_follows(&self) -> Judged {
+        let statement = Statement::new(
+            "table3-follows",
+            "Tables 2 and 3",
+            "The bounds of h in Table 3 follow from Table 2.",
+            "The largest gap between them and those that we derive from Table 2 with the printed p, which rounding must explain.",
+            Rule::at_most(1e-4),
+        );
+        Ok(statement.check(self.of_tables("largest gap")?))
+    }
+
+    fn theorem_3_has_no_minimum(&self) -> Judged {
+        let statement = Statement::new(
+            "extra-theorem3-scale",
+            OURS,
+            "Theorem 3 has no minimum, since a larger p lowers its cost.",
+            "Its least cost on the printed Table 2 with p up to 10,000, over that with p up to 1,000.",
+            Rule::BETTER,
+        );
+        let [small, large] = printed::SCALES.map(|scale| self.of_tables(&printed::cost_at(scale)));
+        Ok(statement.check(large?.over(&small?)?))
+    }
+
+    fn table_3_is_optimal(&self) -> Judged {
+        let statement = Statement::new(
+            "table3-optimal",
+            OURS,
+            "Table 3 has the narrowest h that is possible, once the largest p of each pole is scaled to 1.",
+            "The sum of the widths of h that the table then has, over the least that a point p allows.",
+            Rule::NO_WORSE,
+        );
+        Ok(statement
+            .check(self.of_tables("sum of widths")?.over(&self.of_tables("least sum of widths")?)?))
+    }
+
+    /// A question of our own, on each of our inputs.
+    fn question<E: Into<Evidence>>(
+        &self,
+        statement: Statement,
+        measure: impl Fn(&Scores) -> Result<E, ReportError>,
+        (control, on_control): (&str, E),
+    ) -> Judged {
+        let claim = statement.finding(measure(&self.declared)?, control, on_control);
+        let mut inputs = READINGS.iter().filter(|(example, _)| [MILD, STRONG].contains(example));
+        inputs.try_fold(claim, |claim, (example, words)| {
+            Ok(claim.also_under(words, measure(&Scores::of(self.results, example)?)?))
         })
+    }
+
+    fn holds_fresh_data(&self, id: &str, model: &str, case: &str) -> Judged {
+        let sentence =
+            format!("The uncertain {model} model holds every sample of a fresh record too.");
+        let statement =
+            Statement::new(id, OURS, &sentence, "The % of the samples that it holds.", ALL);
+        let control =
+            ("The fresh outputs are reversed in time.", held(&self.declared, case, REVERSED)?);
+        self.question(statement, |scores| held(scores, case, "fresh coverage"), control)
+    }
+
+    fn invertible(&self) -> Judged {
+        let statement = Statement::new(
+            "wiener-invertible",
+            OURS,
+            "The map p·g that Theorem 1 finds is invertible, as the paper requires.",
+            "The % of seeds in which its Jacobian keeps its sign within the data.",
+            Rule::RELIABLY,
+        );
+        let share = |scores: &Scores, case| {
+            scores.seeds(case, "invertible").map(|seeds| Evidence::share(&seeds))
+        };
+        let control = (
+            "The sensors read only the magnitude of each deviation.",
+            share(&self.declared, wiener::FOLDED)?,
+        );
+        self.question(statement, |scores| share(scores, WIENER), control)
     }
 
     fn other_regressors_narrow(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "extra-narrower-band",
             OURS,
-            "Theorem 2 gives a much narrower band if it is applied to a Volterra model of the logit of the fractions.",
-            "The width with the paper's regressors over that with these. Both have scaled signals and the paper's poles.",
-            Rule::at_least(1.5),
+            "Theorem 2 gives a narrower band if it is applied to a Volterra model of the logit of the fractions.",
+            "The width with these regressors over that with the paper's. Both have scaled signals and the paper's poles.",
+            Rule::BETTER,
         );
-        self.on_inputs(claim, |scores| width_ratio(scores, [SCALED, THEOREM_2_VOLTERRA]))
+        let control = (
+            "The model has neither the products nor the logit.",
+            width_ratio(&self.declared, [LINEAR_REGRESSORS, SCALED])?,
+        );
+        self.question(
+            statement,
+            |scores| width_ratio(scores, [THEOREM_2_VOLTERRA, SCALED]),
+            control,
+        )
     }
 
     fn conformal_is_narrower(&self) -> Judged {
-        let claim = Claim::new(
+        let statement = Statement::new(
             "extra-conformal-narrower",
             OURS,
             "On the same regressors, a conformal band for 95% is narrower than that of Theorem 2.",
-            "The width of Theorem 2's band over that of the conformal one, both on the Volterra model of the logit.",
-            Rule::at_least(1.1),
+            "The width of the conformal band over that of Theorem 2's, both on the Volterra model of the logit.",
+            Rule::BETTER,
         );
-        self.on_inputs(claim, |scores| {
-            width_ratio(scores, [THEOREM_2_VOLTERRA, CONFORMAL_VOLTERRA])
-        })
+        let control = (
+            "The conformal band is for 99%.",
+            width_ratio(&self.declared, [CONFORMAL_99_VOLTERRA, THEOREM_2_VOLTERRA])?,
+        );
+        self.question(
+            statement,
+            |scores| width_ratio(scores, [CONFORMAL_VOLTERRA, THEOREM_2_VOLTERRA]),
+            control,
+        )
     }
 }

@@ -4,20 +4,32 @@ use blockid_core::data::Seed;
 use blockid_core::estimator::{Estimator, Training};
 use blockid_core::model::Band;
 use blockid_core::numeric::stats::percentage;
-use blockid_methods::interval::{Enclosure, Factors};
-use blockid_methods::{IntervalBand, IntervalHammerstein, IntervalObjective};
+use blockid_core::score::coverage;
+use blockid_methods::interval::{Enclosure, Factors, Products};
+use blockid_methods::{Factoring, IntervalBand, IntervalHammerstein, IntervalObjective};
 use blockid_report::{Table, row};
 
-use super::draw::{Draw, PICTURED, Pair, scored};
-use super::settings::{OUTPUTS, STRONG};
-use crate::error::ExperimentError;
+use super::draw::{Draw, PICTURED, Pair, REVERSED, note_outputs, reversed, scored};
+use super::paper_tables;
+use super::settings::OUTPUTS;
+use crate::error::{ExperimentError, shared};
+use crate::harness::{Findings, Sheet};
 
 pub const THEOREM_2: &str = "theorem 2";
 pub const LIMITED: &str = "theorem 2 with limits";
 pub const SCALED: &str = "theorem 2 scaled";
-pub const FACTORED: &str = "theorem 3";
-pub const FACTORED_SCALED: &str = "theorem 3 scaled";
+/// Theorem 3 as printed, with one h for all its products, and with each product by itself.
+pub const FACTORED: &str = "theorem 3 as printed";
+pub const ENTRYWISE: &str = "theorem 3 as printed, entrywise";
+/// Theorem 3 with a point for p.
+pub const POINTS: &str = "theorem 3";
+pub const POINTS_SCALED: &str = "theorem 3 scaled";
 pub const ENTRYWISE_SCALED: &str = "theorem 3 entrywise scaled";
+/// The controls.
+pub const IDLE_LIMITS: &str = "theorem 2 with limits -1 and 2";
+pub const OF_CENTRE: &str = "theorem 3 of the centre of theta";
+pub const WITHOUT_WIDTH: &str = "theorem 3 without width";
+pub const LINEAR_REGRESSORS: &str = "theorem 2 linear";
 /// Our bands. Each name says how the band is found, and then what it is found for, if that is not
 /// the paper's Hammerstein model.
 pub const LEAST_WIDTH: &str = "least width";
@@ -26,55 +38,147 @@ pub const LEAST_WIDTH_VOLTERRA: &str = "least width volterra logit";
 pub const CONFORMAL_VOLTERRA: &str = "conformal 95 volterra logit";
 pub const CONFORMAL_99_VOLTERRA: &str = "conformal 99 volterra logit";
 pub const THEOREM_2_VOLTERRA: &str = "theorem 2 volterra logit";
+pub const SUM_OF_WIDTHS: &str = "sum of widths";
+pub const WIDTH_OF_P: &str = "largest width of p percent";
 /// The regressors that are V² through the slow pole.
 const SLOW_BOIL_UP_SQUARED: std::ops::Range<usize> = 14..16;
 
-pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
-    let absolute = draw.absolute.clone();
-    let scaled = draw.scaled.clone();
-    let ours = IntervalHammerstein::default().poles(Some(draw.study.poles.clone()));
-    let within_limits = |method: IntervalHammerstein| method.lower(vec![0.0]).upper(vec![1.0]);
-    let paper = ours.clone().scale(false);
+type Solved = Result<Products, ExperimentError>;
 
-    for (case, method, table) in
-        [(THEOREM_2, paper.clone(), 2), (LIMITED, within_limits(paper.clone()), 4)]
-    {
-        let products = method.products(Training::new(absolute.training())?)?;
-        let bands =
-            draw.score_band(case, &absolute, &products.fit(IntervalBand::Products)?.model)?;
-        draw.score(case, "sum of widths", 2.0 * products.theta.radius.sum());
-        for ((name, _), band) in absolute.named().into_iter().zip(&bands) {
-            draw.score(case, &format!("{name} outside limits"), outside_limits(band));
-        }
-        if case == THEOREM_2 {
-            draw.score(
-                case,
-                "width only on V2",
-                f64::from(has_width_only_on_boil_up(&products.theta)),
-            );
-            draw.score_band(FACTORED, &absolute, &products.fit(IntervalBand::Factored)?.model)?;
-        }
-        if draw.is_pictured(STRONG) {
-            let suffix = if case == LIMITED { "-with-limits" } else { "" };
-            let factors = products.factors()?;
-            draw.findings.tables.extend([
-                band_table(&format!("band{suffix}"), &absolute, &bands),
-                theta_table(&format!("table{table}-theta{suffix}"), &products.theta, &factors),
-                factor_table(&format!("table{}-factors{suffix}", table + 1), &factors),
-            ]);
-        }
+impl Draw<'_> {
+    /// The paper's method, in the units that it is given.
+    fn hammerstein(&self) -> IntervalHammerstein {
+        IntervalHammerstein::default()
+            .poles(Some(self.example.poles.clone()))
+            .scale(false)
+            .factoring(Factoring::Printed)
+            .alpha(self.study.alpha)
+            .largest_p(self.study.largest_p)
     }
+}
 
-    let products = paper.products(Training::new(scaled.training())?)?;
+fn within(method: IntervalHammerstein, [low, high]: [f64; 2]) -> IntervalHammerstein {
+    method.lower(vec![low]).upper(vec![high])
+}
+
+fn solved(method: &IntervalHammerstein, pair: &Pair) -> Solved {
+    Ok(method.products(Training::new(pair.training())?)?)
+}
+
+/// Theorems 2 and 3 in absolute units, as in the paper.
+pub fn assess(draw: &Draw, findings: &mut Findings) {
+    let pair = &draw.absolute;
+    let paper = draw.hammerstein();
+    let products = solved(&paper, pair);
+    let factors = shared(&products).and_then(|x| Ok(paper.factors(&x.theta, x.layout)?));
+    draw.attempt(findings, THEOREM_2, |sheet| {
+        let products = shared(&products)?;
+        let bands = note_products(products, pair, sheet)?;
+        sheet.note("width only on V2", has_width_only_on_boil_up(&products.theta));
+        note_outputs(
+            sheet,
+            REVERSED,
+            coverage(&reversed(&scored(pair.fresh.outputs())), &bands[1]),
+        );
+        sheet.add_tables(draw.is_pictured().then(|| band_table("band", pair, &bands)));
+        Ok(())
+    });
+    for (case, band) in [(FACTORED, IntervalBand::Factored), (ENTRYWISE, IntervalBand::Entrywise)] {
+        draw.attempt(findings, case, |sheet| {
+            let (products, factors) = (shared(&products)?, shared(&factors)?);
+            pair.note_band(sheet, &products.fit(band, Some(factors)).model)?;
+            if case == FACTORED {
+                // To a thousandth of a percent, below which it is the solver's rounding.
+                let share = factors.p.radius.component_div(&factors.p.centre).amax();
+                sheet.note(WIDTH_OF_P, (2e5 * share).round() / 1e3);
+                sheet.add_tables(
+                    draw.is_pictured()
+                        .then(|| paper_tables::hammerstein(false, &products.theta, factors))
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+            Ok(())
+        });
+    }
+    draw.attempt(findings, LIMITED, |sheet| {
+        let products = solved(&within(paper.clone(), [0.0, 1.0]), pair)?;
+        let bands = note_products(&products, pair, sheet)?;
+        if draw.is_pictured() {
+            sheet.add_tables([band_table("band-with-limits", pair, &bands)]);
+            let factors = paper.factors(&products.theta, products.layout)?;
+            sheet.add_tables(paper_tables::hammerstein(true, &products.theta, &factors));
+        }
+        Ok(())
+    });
+    if draw.is_varied() {
+        vary(draw, &products, &factors, findings);
+    }
+}
+
+fn note_products(
+    products: &Products,
+    pair: &Pair,
+    sheet: &mut Sheet,
+) -> Result<Vec<Band>, ExperimentError> {
+    let bands = pair.note_band(sheet, &products.fit(IntervalBand::Products, None).model)?;
+    sheet.note(SUM_OF_WIDTHS, 2.0 * products.theta.radius.sum());
+    for ((name, _), band) in pair.named().into_iter().zip(&bands) {
+        sheet.note(&format!("{name} outside limits"), outside_limits(band));
+    }
+    Ok(bands)
+}
+
+/// The other reading of Theorem 3, and the controls that change the method.
+fn vary(
+    draw: &Draw,
+    products: &Solved,
+    factors: &Result<Factors, ExperimentError>,
+    findings: &mut Findings,
+) {
+    let pair = &draw.absolute;
+    let paper = draw.hammerstein();
+    let centre = |enclosure: &Enclosure| Enclosure::exact(enclosure.centre.clone());
+    for case in [POINTS, OF_CENTRE, WITHOUT_WIDTH] {
+        draw.attempt(findings, case, |sheet| {
+            let products @ Products { theta, layout, .. } = shared(products)?;
+            let factors = match case {
+                POINTS => paper.clone().factoring(Factoring::Points).factors(theta, *layout)?,
+                OF_CENTRE => paper.factors(&centre(theta), *layout)?,
+                _ => {
+                    let mut factors = shared(factors)?.clone();
+                    [factors.h, factors.p] = [&factors.h, &factors.p].map(centre);
+                    factors
+                }
+            };
+            pair.note_band(sheet, &products.fit(IntervalBand::Factored, Some(&factors)).model)
+        });
+    }
+    draw.attempt(findings, IDLE_LIMITS, |sheet| {
+        note_products(&solved(&within(paper.clone(), [-1.0, 2.0]), pair)?, pair, sheet)
+    });
+}
+
+/// The paper's bands on scaled signals, and ours.
+pub fn assess_further_bands(draw: &Draw, findings: &mut Findings) {
+    let paper = draw.hammerstein().factoring(Factoring::Points);
+    let products = solved(&paper, &draw.scaled);
+    let factors = shared(&products).and_then(|x| Ok(paper.factors(&x.theta, x.layout)?));
     for (case, band) in [
         (SCALED, IntervalBand::Products),
-        (FACTORED_SCALED, IntervalBand::Factored),
+        (POINTS_SCALED, IntervalBand::Factored),
         (ENTRYWISE_SCALED, IntervalBand::Entrywise),
     ] {
-        draw.score_band(case, &scaled, &products.fit(band)?.model)?;
+        draw.attempt(findings, case, |sheet| {
+            let factors = (band != IntervalBand::Products).then(|| shared(&factors)).transpose()?;
+            draw.scaled.note_band(sheet, &shared(&products)?.fit(band, factors).model)
+        });
     }
 
-    let logit = within_limits(ours.clone()).logit(true).volterra(true).terms(1);
+    let ours = paper.scale(true);
+    let of_logit = within(ours.clone(), [0.0, 1.0]).logit(true);
+    let volterra = |method: &IntervalHammerstein| method.clone().volterra(true).terms(1);
+    let logit = volterra(&of_logit);
     let least_width =
         |method: &IntervalHammerstein| method.clone().objective(IntervalObjective::Width);
     let conformal = |method: &IntervalHammerstein, level| {
@@ -86,14 +190,17 @@ pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
         (LEAST_WIDTH_VOLTERRA, least_width(&logit)),
         (CONFORMAL_VOLTERRA, conformal(&logit, 0.95)),
         (CONFORMAL_99_VOLTERRA, conformal(&logit, 0.99)),
-        ("conformal 95 logit", conformal(&within_limits(ours.clone()).logit(true), 0.95)),
-        ("conformal 95 volterra", conformal(&ours.clone().volterra(true).terms(1), 0.95)),
+        ("conformal 95 logit", conformal(&of_logit, 0.95)),
+        ("conformal 95 volterra", conformal(&volterra(&ours), 0.95)),
         (THEOREM_2_VOLTERRA, logit),
+        (LINEAR_REGRESSORS, volterra(&ours).degree(1)),
     ];
+    let pair = &draw.absolute;
     for (case, method) in methods {
-        draw.score_band(case, &absolute, &method.fit(absolute.training(), Seed::default())?.model)?;
+        draw.attempt(findings, case, |sheet| {
+            pair.note_band(sheet, &method.fit(pair.training(), Seed::default())?.model)
+        });
     }
-    Ok(())
 }
 
 /// The percentage of samples at which either band leaves [0, 1] by more than the solver's
@@ -133,60 +240,4 @@ fn band_table(name: &str, pair: &Pair, bands: &[Band]) -> Table {
     }
     Table::new(name, ["record", "output", "t", "measured", "low", "high"], rows)
         .signals(&["low", "high"])
-}
-
-fn theta_table(name: &str, theta: &Enclosure, factors: &Factors) -> Table {
-    let entrywise = factors.entrywise();
-    let bounds =
-        [theta.low(), theta.high(), 2.0 * &theta.radius, entrywise.low(), entrywise.high()];
-    let row = |index: usize| {
-        let (z, j) = (index / 16, index % 16);
-        let [low, high, width, factored_low, factored_high] =
-            bounds.each_ref().map(|bound| bound[(z, j)]);
-        row![
-            OUTPUTS[z],
-            j / 8 + 1,
-            j / 4 % 2 + 1,
-            ["L", "V"][j / 2 % 2],
-            j % 2 + 1,
-            low,
-            high,
-            width,
-            factored_low,
-            factored_high
-        ]
-    };
-    let header = [
-        "output",
-        "pole",
-        "power",
-        "input",
-        "term",
-        "low",
-        "high",
-        "width",
-        "factored_low",
-        "factored_high",
-    ];
-    Table::new(name, header, (0..32).map(row)).keyed(&header[..5])
-}
-
-fn factor_table(name: &str, factors: &Factors) -> Table {
-    let low = factors.h.low();
-    let high = factors.h.high();
-    let h = (0..8).map(|i| (i / 4, i % 4)).map(|(z, j)| {
-        row![
-            format!("h {} pole {} term {}", OUTPUTS[z], j / 2 + 1, j % 2 + 1),
-            low[(z, j)],
-            high[(z, j)]
-        ]
-    });
-    let p = (0..8).map(|i| (i / 4, i % 4)).map(|at @ (s, j)| {
-        row![
-            format!("p pole {} power {} {}", s + 1, j / 2 + 1, ["L", "V"][j % 2]),
-            factors.p[at],
-            factors.p[at]
-        ]
-    });
-    Table::new(name, ["parameter", "low", "high"], h.chain(p)).keyed(&["parameter"])
 }

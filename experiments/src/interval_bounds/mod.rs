@@ -2,23 +2,27 @@
 
 mod claims;
 mod draw;
+mod examples;
 mod figures;
 mod hammerstein;
 mod nominal;
+mod paper_tables;
 mod parameter_figures;
 mod printed;
+mod printed_bounds;
 mod settings;
 mod wiener;
 
 use blockid_core::SettingError;
 use blockid_report::figure::Figure;
-use blockid_report::{Claim, ReportError, Results, Table};
+use blockid_report::{Claim, Printed, ReportError, Results, Table};
 use draw::Draw;
-use settings::{MILD, STRONG, Study};
+use examples::{DECLARED, MILD, STRONG};
+use settings::Study;
 
 use super::error::ExperimentError;
 use super::harness::experiment::Experiment;
-use super::harness::{Benchmark, Findings, Step};
+use super::harness::{Benchmark, Findings, SET_UP, Scores, Step};
 use crate::harness::Context;
 
 pub fn experiment() -> Box<dyn Experiment> {
@@ -32,11 +36,31 @@ impl Experiment for Study {
     }
 
     fn introduction(&self) -> &'static str {
-        "The paper does not give its input, so we use two. The *mild* input moves each flow at random by up to 0.2%, \
-         and the *strong* input by up to 1%. Neither reproduces everything as it is printed. Only the strong one drives \
-         the bounds outside [0, 1], as in Fig. 9, and only on the mild one does the Wiener model of eq. (1) predict \
-         well, as in Fig. 5. A *band* is the region between the bounds of an output, and it *holds* the samples in it. \
-         Our Table 1 is from the mild input, on which p gets no width, and our Tables 2 to 5 are from the strong one."
+        "**The declared reading:** each flow moves at random by up to 0.3%, which gives Θ about the width of the printed \
+         Table 2. The Hammerstein model is in absolute units and the Wiener model in deviations from rest, as the printed \
+         tables imply. The poles are positive. [The paper's page](../docs/biagiola2011.md#the-declared-reading) gives \
+         the reasons. Two other readings are the *mild* input, of up to 0.2%, and the *strong* one, of up to 1%. A *band* \
+         is the region between the bounds of an output, and it *holds* the samples in it. The paper gives no input, so \
+         our tables cannot be expected to match its own entry by entry."
+    }
+
+    fn reading(&self) -> String {
+        "an input that gives the width of Table 2".into()
+    }
+
+    fn pictured(&self) -> &'static [&'static str] {
+        const TABLES: [&str; 5] = paper_tables::NAMES;
+        &[
+            "predictions",
+            "inner-signals",
+            "band",
+            "band-with-limits",
+            TABLES[0],
+            TABLES[1],
+            TABLES[2],
+            TABLES[3],
+            TABLES[4],
+        ]
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
@@ -76,13 +100,18 @@ impl Experiment for Study {
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
         let mut parts = vec![printed::findings()?];
-        for (task, span) in [(MILD, self.mild_span), (STRONG, self.strong_span)] {
-            parts.extend(context.each(task, self.replicates, |replicate| {
-                let mut draw = Draw::new(self, task, span, context.seed, replicate)?;
-                hammerstein::assess(&mut draw)?;
-                wiener::assess(&mut draw)?;
-                nominal::assess(&mut draw, context.catalogue.refine)?;
-                Ok(draw.findings)
+        for example in &examples::all(self) {
+            parts.push(context.seeds(example.name, example.seeds, |replicate, findings| {
+                let set_up = findings.attempt([example.name, SET_UP], replicate, |_| {
+                    Draw::new(self, example, context.seed, replicate)
+                });
+                let Some(draw) = set_up else { return };
+                hammerstein::assess(&draw, findings);
+                wiener::assess(&draw, findings);
+                nominal::assess(&draw, context.catalogue.refine, findings);
+                if [DECLARED, MILD, STRONG].contains(&example.name) {
+                    hammerstein::assess_further_bands(&draw, findings);
+                }
             })?);
         }
         Ok(Findings::from_iter(parts).into_tables()?)
@@ -92,7 +121,15 @@ impl Experiment for Study {
         claims::all(results)
     }
 
-    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
+    fn printed(&self, results: &Results) -> Result<Vec<Printed>, ReportError> {
+        let widths = Scores::of(results, DECLARED)?
+            .values(hammerstein::THEOREM_2, hammerstein::SUM_OF_WIDTHS)?;
+        let quantity = "The sum of the widths of Θ in Table 2, from which we chose the input";
+        let sum = Printed::new("Section 3.2", quantity, printed::width_of_theta(), widths);
+        Ok([sum].into_iter().chain(paper_tables::printed(results)?).collect())
+    }
+
+    fn figures(&self, results: &Results) -> Vec<Figure> {
         figures::all(results)
     }
 }

@@ -9,68 +9,53 @@ use blockid_core::numeric::{Columns, Matrix};
 use blockid_core::score::fit_percent;
 use blockid_report::{Table, row};
 
-use super::draw::{Draw, PICTURED, Pair, every};
-use super::settings::{MILD, OUTPUTS};
-use super::wiener::THEOREM_1;
+use super::draw::{Draw, PICTURED, Pair, every, note_outputs};
+use super::settings::OUTPUTS;
 use crate::error::ExperimentError;
+use crate::harness::Findings;
 
-/// Each reading's case in the scores, and its words.
-pub const READINGS: [(&str, &str); 4] = [
-    (THEOREM_1[0], "eq. (1), with the diagonal of p₁ fixed"),
-    ("gomez-baeyens", "eq. (1), with p₁ = I"),
-    ("negative poles", "eq. (1), with the negative poles as printed"),
-    ("forward map", "a polynomial from v to y"),
+pub const NOMINAL: &str = "nominal";
+/// The other readings of the model: each one's case in the scores, and its words.
+pub const READINGS: [(&str, &str); 3] = [
+    ("nominal with p1 = I", "p₁ = I"),
+    ("nominal with 8 filters", "both poles act on each flow"),
+    ("nominal with a forward map", "the polynomial goes from v to y"),
 ];
 /// A prediction through eq. (1) is a search, so all are scored on every so many samples. That is no
 /// multiple of the input's hold.
 const FIT_EVERY: usize = 7;
-/// The readings other than the first are slow too, so they get only this many seeds.
-const FEW_SEEDS: usize = 7;
 
-pub(super) fn assess(draw: &mut Draw, refine: Refine) -> Result<(), ExperimentError> {
-    let pair = draw.scaled.clone();
-    let paper = draw.wiener();
-    let negated = draw.study.poles.iter().map(|pole| -pole).collect();
-    let forms = [
-        (READINGS[0].0, paper.clone()),
-        (READINGS[1].0, paper.clone().identity(true)),
-        (READINGS[2].0, paper.clone().poles(Some(negated))),
-        (THEOREM_1[1], paper.paired(false)),
-    ];
-    let is_wanted = |case: &str| THEOREM_1.contains(&case) || draw.replicate < FEW_SEEDS;
-    for (case, form) in forms.into_iter().filter(|(case, _)| is_wanted(case)).collect::<Vec<_>>() {
-        let relation = form.least_squares(Training::new(pair.training())?)?;
-        let filtered =
-            |record: &Record| relation.filters.respond(&record.inputs().0, Start::Steady);
-        let training = filtered(&pair.training);
-        let fresh = filtered(&pair.fresh);
-        let linear = Block::from(Affine::linear(
-            solve(training.clone(), &pair.training.outputs().0)?.transpose(),
-        ));
-        let wiener = relation.prediction();
-        score(draw, case, &fresh, [&wiener, &linear]);
-        if case == READINGS[0].0 && draw.replicate < FEW_SEEDS {
-            score(
-                draw,
-                READINGS[3].0,
-                &fresh,
-                [&forward(&linear, &training, &pair.training, refine)?, &linear],
-            );
-        }
-        if case == READINGS[0].0 && draw.is_pictured(MILD) {
-            draw.findings.tables.push(prediction_table(&pair, &fresh, [&wiener, &linear]));
-        }
-    }
-    Ok(())
-}
+/// Least squares gives the same relation in any units, so these fits use the scaled signals.
+pub fn assess(draw: &Draw, refine: Refine, findings: &mut Findings) {
+    let pair = &draw.scaled;
+    let [identity, unpaired, forward_map] = READINGS.map(|(case, _)| case);
+    let cases = [NOMINAL, identity, unpaired, forward_map];
+    for case in cases.into_iter().take(if draw.is_varied() { cases.len() } else { 1 }) {
+        draw.attempt(findings, case, |sheet| {
+            let form = draw.wiener().identity(case == identity).paired(case != unpaired);
+            let relation = form.least_squares(Training::new(pair.training())?)?;
+            let [training, fresh] = pair
+                .named()
+                .map(|(_, record)| relation.filters.respond(&record.inputs().0, Start::Steady));
+            let weights = solve(training.clone(), &pair.training.outputs().0)?;
+            let linear = Block::from(Affine::linear(weights.transpose()));
+            let wiener = match case == forward_map {
+                true => forward(&linear, &training, &pair.training, refine)?,
+                false => relation.prediction(),
+            };
 
-/// Both models take the filtered inputs.
-fn score(draw: &mut Draw, case: &str, filtered: &Matrix, models: [&Block; 2]) {
-    let truth = every(&draw.scaled.fresh.outputs().0, FIT_EVERY);
-    for (name, model) in ["wiener", "linear"].into_iter().zip(models) {
-        let predicted = model.apply_to_rows(&every(filtered, FIT_EVERY));
-        let fit = |i| fit_percent(&truth.col(i).to_vec().into(), &predicted.col(i).to_vec().into());
-        draw.score_outputs(case, &format!("{name} fit"), [0, 1].map(fit));
+            let truth = every(&pair.fresh.outputs().0, FIT_EVERY);
+            for (name, model) in [("wiener", &wiener), ("linear", &linear)] {
+                let predicted = model.apply_to_rows(&every(&fresh, FIT_EVERY));
+                let fit = |i| {
+                    fit_percent(&truth.col(i).to_vec().into(), &predicted.col(i).to_vec().into())
+                };
+                note_outputs(sheet, &format!("{name} fit"), [0, 1].map(fit));
+            }
+            let is_shown = case == NOMINAL && draw.is_pictured();
+            sheet.add_tables(is_shown.then(|| prediction_table(pair, &fresh, [&wiener, &linear])));
+            Ok(())
+        });
     }
 }
 

@@ -1,76 +1,76 @@
-//! The paper's Tables 2 and 3 against each other. Its numbers are the subject here, not our
-//! results.
+//! The paper's tables against each other. Its numbers are the subject here, not our results.
 
 use blockid_core::numeric::Matrix;
 use blockid_core::plant::ColumnA;
 use blockid_methods::interval::{Enclosure, Factors, Layout};
+use blockid_methods::solvers::lp::LpError;
 
+use super::printed_bounds::{Bounds, TABLE_1, TABLE_2, TABLE_3};
 use super::settings::OUTPUTS;
 use crate::error::ExperimentError;
 use crate::harness::Findings;
 
 pub const EXAMPLE: &str = "printed tables";
 pub const CASE: &str = "table 3";
+/// Theorem 3 on Table 2, with each of these as the largest p.
+pub const SCALES: [f64; 2] = [1e3, 1e4];
 const LAYOUT: Layout = Layout { poles: 2, signals: 4, terms: 2 };
 const POLES: [f64; 2] = [0.5, 0.85];
+const ALPHA: f64 = 0.6;
 
-/// Table 2's lower bounds, by pole, power, input and term.
-#[rustfmt::skip]
-const THETA: [[f64; 16]; 2] = [
-    [-2.3672, -1.7644, -7.6712, 79.5578, 0.4629, 0.3246, 1.1981, -12.3544,
-     -6.3990, 4.9344, -20.7335, -3.3954, 1.2374, -0.9590, 3.2526, 0.4874],
-    [1.9557, 0.8331, 10.8939, -38.2317, -0.3348, -0.1414, -1.7174, 5.9370,
-     5.2874, -3.7196, 29.4466, -21.3731, -0.9192, 0.6698, -4.6341, 3.3475],
-];
-/// Its only widths, which are in the 15th column.
-pub const WIDTHS: [f64; 2] = [1e-4, 2e-4];
-/// Table 3's p, by pole, power and input.
-const P: [[f64; 4]; 2] = [[73.561, 1338.4, 53.286, 244.59], [564.95, 351.96, 63.328, 182.88]];
-/// Table 3's h, by pole and term. The table's two columns are the outputs, whatever their headings
-/// say.
-const H_LOW: [[f64; 4]; 2] =
-    [[-0.0322, -0.0505, -0.0589, -0.0151], [-0.0070, -0.0286, -0.0253, -0.0607]];
-const H_HIGH: [[f64; 4]; 2] = [[0.0087, 0.0594, 0.0195, 0.0087], [0.0266, 0.0243, 0.0837, 0.0183]];
+pub fn cost_at(scale: f64) -> String {
+    format!("cost with p up to {scale}")
+}
 
-fn matrix<const N: usize>(rows: [[f64; N]; 2]) -> Matrix {
-    Matrix::from_row_slice(2, N, rows.as_flattened())
+fn enclosure(bounds: &[Bounds]) -> Enclosure {
+    let columns = bounds.len() / 2;
+    let [low, high] =
+        [0, 1].map(|end| Matrix::from_fn(2, columns, |i, j| bounds[i * columns + j][end]));
+    Enclosure::between(&low, &high)
+}
+
+/// The sum of the widths in Table 2.
+pub fn width_of_theta() -> f64 {
+    2.0 * enclosure(&TABLE_2).radius.sum()
+}
+
+/// The % of the widths in Table 1 that belongs to p.
+pub fn width_on_p() -> f64 {
+    let both = enclosure(&TABLE_1);
+    100.0 * both.columns(4, 4).radius.sum() / both.radius.sum()
 }
 
 pub fn findings() -> Result<Findings, ExperimentError> {
-    let high =
-        matrix(THETA).map_with_location(|z, j, low| if j == 14 { low + WIDTHS[z] } else { low });
-    let theta = Enclosure::between(&matrix(THETA), &high);
-    let p = matrix(P);
+    let theta = enclosure(&TABLE_2);
+    let h = enclosure(&TABLE_3[..8]);
+    let p = enclosure(&TABLE_3[8..]).centre;
     let derived = Factors::given(&theta, LAYOUT, p.clone());
     let normalised =
         Factors::given(&theta, LAYOUT, p.map_with_location(|s, _, x| x / p.row(s).max()));
-    let best = Factors::best(&theta, LAYOUT).map_err(|error| error.in_finding("the factors"))?;
+    let failed = |error: LpError| error.in_finding("the factors");
+    let best = Factors::with_points(&theta, LAYOUT, 1.0).map_err(failed)?;
 
     let mut scores = Findings::default();
-    let gap =
-        (derived.h.low() - matrix(H_LOW)).amax().max((derived.h.high() - matrix(H_HIGH)).amax());
+    let gap = (derived.h.low() - h.low()).amax().max((derived.h.high() - h.high()).amax());
     scores.score(EXAMPLE, CASE, "largest gap", 0, gap);
-    scores.score(EXAMPLE, CASE, "sum of widths", 0, normalised.total_width());
-    scores.score(EXAMPLE, CASE, "least sum of widths", 0, best.total_width());
+    scores.score(EXAMPLE, CASE, "sum of widths", 0, normalised.widths()[0]);
+    scores.score(EXAMPLE, CASE, "least sum of widths", 0, best.widths()[0]);
+    for scale in SCALES {
+        let [of_h, of_p] =
+            Factors::as_printed(&theta, LAYOUT, ALPHA, scale).map_err(failed)?.widths();
+        scores.score(EXAMPLE, CASE, &cost_at(scale), 0, ALPHA * of_h + (1.0 - ALPHA) * of_p);
+    }
 
     // In steady state every Laguerre term has the gain √((1 + a)/(1 − a)).
     let nominal = Matrix::from_fn(1, 16, |_, j| {
         ((1.0 + POLES[j / 8]) / (1.0 - POLES[j / 8])).sqrt()
             * ColumnA::NOMINAL[j / 2 % 2].powi(1 + j as i32 / 4 % 2)
     });
-    let half_widths = [
-        ("table 2", theta.half_width(1.0)),
-        (CASE, blockid_core::model::Block::from(derived.mixing()).then(derived.h.half_width(1.0))),
-    ];
-    for (case, half_width) in half_widths {
-        for (output, half) in OUTPUTS.iter().zip(half_width.apply(nominal.as_slice())) {
-            scores.score(
-                EXAMPLE,
-                case,
-                &format!("nominal width in mole fraction {output}"),
-                0,
-                2.0 * half,
-            );
+    for (case, edges) in [("table 2", theta.edges()), (CASE, derived.edges())] {
+        let edges = edges.apply(nominal.as_slice());
+        for (i, output) in OUTPUTS.iter().enumerate() {
+            let measure = format!("nominal width in mole fraction {output}");
+            scores.score(EXAMPLE, case, &measure, 0, edges[2 + i] - edges[i]);
         }
     }
     Ok(scores)

@@ -3,13 +3,6 @@
 use blockid_bench::task::column_a;
 use blockid_core::common::settings::settings;
 
-pub const MILD: &str = "mild";
-
-pub const STRONG: &str = "strong";
-
-/// Each input, in the words of the gallery.
-pub const INPUTS: [(&str, &str); 2] = [(MILD, "the mild input"), (STRONG, "the strong input")];
-
 pub const OUTPUTS: [&str; 2] = ["xD", "xB"];
 
 settings! {
@@ -24,13 +17,17 @@ settings! {
         dt: f64 = column_a::MILD.dt => 0.01..=1e4,
         /// Samples for which each random level is held.
         hold: usize = column_a::MILD.hold => 1..=50,
-        /// In the mild task each flow varies by ± this share of itself.
+        /// Each flow varies by ± this share of itself.
+        span: f64 = 0.003 => 1e-5..=0.05,
+        /// Under the other readings, the same for the mild input.
         mild_span: f64 = column_a::MILD.span => 1e-5..=0.05,
-        /// The same in the strong task.
+        /// The same for the strong input.
         strong_span: f64 = column_a::STRONG.span => 1e-5..=0.05,
         /// The two Laguerre poles.
         poles: Vec<f64> = column_a::POLES.into() => -0.999..=0.999,
-        /// Weight α of Theorem 1.
+        /// Weight α of Theorems 1 and 3.
         alpha: f64 = 0.6 => 0.001..=0.999,
+        /// The largest magnitude of p, which Theorem 3 leaves free.
+        largest_p: f64 = 1000.0 => 1e-6..=1e6,
     }
 }

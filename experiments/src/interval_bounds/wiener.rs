@@ -3,25 +3,27 @@
 use blockid_core::data::{Record, Signals, Start};
 use blockid_core::estimator::Training;
 use blockid_core::model::{Band, Block};
-use blockid_core::numeric::stats::percentage;
+use blockid_core::numeric::stats::{correlation, percentage};
 use blockid_core::numeric::{Columns, Matrix};
 use blockid_methods::IntervalWiener;
 use blockid_methods::interval::{Enclosure, Relation};
 use blockid_report::{Table, row};
 
-use super::draw::{Draw, PICTURED, Pair, every};
-use super::settings::MILD;
+use super::draw::{Draw, PICTURED, Pair, REVERSED, every, reversed};
+use super::examples::{DECLARED, MILD, STRONG};
+use super::paper_tables;
 use crate::error::ExperimentError;
+use crate::harness::{Findings, Sheet};
 
-/// The cases of Theorem 1: with the paper's 4 filters, and with both poles on both inputs.
-pub const THEOREM_1: [&str; 2] = ["theorem 1", "theorem 1 with 8 filters"];
-/// Each reading of Table 1: its case in the scores, and its words.
-pub const TABLE_1: [(&str, &str); 4] = [
-    (THEOREM_1[0], "scaled deviations"),
-    ("theorem 1 with p1 = I", "scaled deviations and p₁ = I"),
-    ("theorem 1 in deviations", "deviations in kmol/min and mole fraction"),
-    ("theorem 1 in absolute units", "absolute flows and fractions"),
-];
+/// Theorem 1 under the declared reading, and then under others.
+pub const WIENER: &str = "theorem 1 in deviations";
+pub const SCALED: &str = "theorem 1";
+pub const EIGHT_FILTERS: &str = "theorem 1 with 8 filters";
+pub const IDENTITY: &str = "theorem 1 in deviations with p1 = I";
+pub const ABSOLUTE: &str = "theorem 1 in absolute units";
+/// Its controls.
+pub const CHEAP_H: &str = "theorem 1 with alpha 0.001";
+pub const FOLDED: &str = "theorem 1 with folded sensors";
 pub const WIDTH_ON_P: &str = "width on p percent";
 /// The output's bounds are searches, so they are scored on every so many samples. That is no
 /// multiple of the input's hold.
@@ -31,56 +33,76 @@ impl Draw<'_> {
     /// The method with one pole for each input, as in eq. (3).
     pub fn wiener(&self) -> IntervalWiener {
         IntervalWiener::default()
-            .poles(Some(self.study.poles.clone()))
+            .poles(Some(self.example.poles.clone()))
             .alpha(self.study.alpha)
             .paired(true)
             .scale(false)
     }
 }
 
-pub(super) fn assess(draw: &mut Draw) -> Result<(), ExperimentError> {
-    let pair = draw.scaled.clone();
-    for (case, paired) in THEOREM_1.into_iter().zip([true, false]) {
-        let relation = draw.wiener().paired(paired).enclosing(Training::new(pair.training())?)?;
-        for (name, record) in pair.named() {
-            let overlap = overlap(&inner_intervals(&relation, record));
-            draw.score(
-                case,
-                &format!("{name} coverage"),
-                percentage(overlap.row_iter().map(|both| both.min() >= 0.0)),
-            );
-            for signal in (0..2).filter(|_| paired) {
-                let held = percentage(overlap.col(signal).iter().map(|room| *room >= 0.0));
-                draw.score(case, &format!("{name} overlap v{}", signal + 1), held);
+pub fn assess(draw: &Draw, findings: &mut Findings) {
+    let paper = draw.wiener();
+    let mut forms = vec![(WIENER, paper.clone(), &draw.deviations)];
+    if [DECLARED, MILD, STRONG].contains(&draw.example.name) {
+        forms.push((SCALED, paper.clone(), &draw.scaled));
+        forms.push((EIGHT_FILTERS, paper.clone().paired(false), &draw.scaled));
+    }
+    forms.extend(
+        draw.is_varied().then(|| (IDENTITY, paper.clone().identity(true), &draw.deviations)),
+    );
+    for (case, form, pair) in forms {
+        draw.attempt(findings, case, |sheet| {
+            let relation = fitted(&form, &pair.training, sheet)?;
+            note_band(&relation, pair, sheet);
+            if case == WIENER && draw.is_pictured() {
+                sheet.add_tables([paper_tables::wiener(&relation), inner_table(&relation, pair)]);
             }
-        }
-        let fresh =
-            every(&relation.filters.respond(&pair.fresh.inputs().0, Start::Steady), BAND_EVERY);
-        draw.score_width(case, &pair, &Band::of_edges(&relation.edges().apply_to_rows(&fresh)));
-        draw.score(
-            case,
-            "invertible",
-            f64::from(is_invertible(&relation.p.centre, pair.training.outputs())),
-        );
-        draw.score(case, WIDTH_ON_P, width_on_p(&relation));
-        if paired && draw.is_pictured(MILD) {
-            draw.findings
-                .tables
-                .extend([parameter_table(&relation), inner_table(&relation, &pair)]);
-        }
+            Ok(())
+        });
     }
+    if draw.is_varied() {
+        let training = &draw.deviations.training;
+        draw.attempt(findings, ABSOLUTE, |sheet| fitted(&paper, &draw.absolute.training, sheet));
+        draw.attempt(findings, CHEAP_H, |sheet| {
+            fitted(&paper.clone().alpha(0.001), training, sheet)
+        });
+        draw.attempt(findings, FOLDED, |sheet| {
+            fitted(&paper, &training.with_outputs(Signals(training.outputs().0.abs()))?, sheet)
+        });
+    }
+}
 
-    let absolute = draw.absolute.training.clone();
-    let from_rest =
-        |signals: &Signals| Signals(signals.0.map_with_location(|_, j, x| x - signals.0[(0, j)]));
-    let deviations =
-        Record::new(from_rest(absolute.inputs()), from_rest(absolute.outputs()), absolute.dt())?;
-    let readings = [(pair.training, true), (deviations, false), (absolute, false)];
-    for ((case, _), (record, identity)) in TABLE_1[1..].iter().zip(readings) {
-        let relation = draw.wiener().identity(identity).enclosing(Training::new(&[record])?)?;
-        draw.score(case, WIDTH_ON_P, width_on_p(&relation));
+/// Solves Theorem 1, and scores its parameters.
+fn fitted(
+    form: &IntervalWiener,
+    record: &Record,
+    sheet: &mut Sheet,
+) -> Result<Relation, ExperimentError> {
+    let relation = form.enclosing(Training::new(std::slice::from_ref(record))?)?;
+    sheet.note("invertible", is_invertible(&relation.p.centre, record.outputs()));
+    sheet.note(WIDTH_ON_P, width_on_p(&relation));
+    let inner = relation.powers().then(relation.p.middle()).apply_to_rows(&record.outputs().0);
+    sheet.note("correlation of v1 and v2", correlation(inner.col(0), inner.col(1), 0));
+    Ok(relation)
+}
+
+fn note_band(relation: &Relation, pair: &Pair, sheet: &mut Sheet) {
+    let held = |overlap: &Matrix| percentage(overlap.row_iter().map(|both| both.min() >= 0.0));
+    for (name, record) in pair.named() {
+        let overlap = overlap(&inner_intervals(relation, record.inputs(), record.outputs()));
+        sheet.note(&format!("{name} coverage"), held(&overlap));
+        for signal in 0..2 {
+            let meet = percentage(overlap.col(signal).iter().map(|room| *room >= 0.0));
+            sheet.note(&format!("{name} overlap v{}", signal + 1), meet);
+        }
     }
-    Ok(())
+    let backwards = reversed(pair.fresh.outputs());
+    sheet.note(
+        REVERSED,
+        held(&overlap(&inner_intervals(relation, pair.fresh.inputs(), &backwards))),
+    );
+    let fresh = every(&relation.filters.respond(&pair.fresh.inputs().0, Start::Steady), BAND_EVERY);
+    pair.note_width(sheet, &Band::of_edges(&relation.edges().apply_to_rows(&fresh)));
 }
 
 /// The share of the parameters' total width that belongs to p, to a tenth of a percent.
@@ -89,15 +111,15 @@ fn width_on_p(Relation { h, p, .. }: &Relation) -> f64 {
 }
 
 /// The intervals of the inner signals: h·b from the inputs, and p·g from the measured outputs.
-fn inner_intervals(relation: &Relation, record: &Record) -> [Band; 2] {
+fn inner_intervals(relation: &Relation, inputs: &Signals, outputs: &Signals) -> [Band; 2] {
     let side = |features: Block, parameters: &Enclosure, signals: &Signals| {
         Band::of_edges(
             &features.then(parameters.edges()).respond(&signals.0, Start::Steady).remove_row(0),
         )
     };
     [
-        side(relation.filters.clone(), &relation.h, record.inputs()),
-        side(relation.powers(), &relation.p, record.outputs()),
+        side(relation.filters.clone(), &relation.h, inputs),
+        side(relation.powers(), &relation.p, outputs),
     ]
 }
 
@@ -119,33 +141,10 @@ fn is_invertible(p: &Matrix, outputs: &Signals) -> bool {
     (0..outputs.samples()).all(|k| sign(k).is_some() && sign(k) == sign(0))
 }
 
-fn parameter_table(relation: &Relation) -> Table {
-    let mut rows = Vec::new();
-    for z in 0..2 {
-        let h = ["h L term 1", "h L term 2", "h V term 1", "h V term 2"];
-        for (names, enclosure) in
-            [(h, &relation.h), (["p xD", "p xB", "p xD²", "p xB²"], &relation.p)]
-        {
-            let row = |(j, name): (usize, &str)| {
-                row![
-                    z + 1,
-                    name,
-                    enclosure.low()[(z, j)],
-                    enclosure.high()[(z, j)],
-                    2.0 * enclosure.radius[(z, j)]
-                ]
-            };
-            rows.extend(names.into_iter().enumerate().map(row));
-        }
-    }
-    Table::new("table1-wiener-parameters", ["signal", "parameter", "low", "high", "width"], rows)
-        .keyed(&["signal", "parameter"])
-}
-
 fn inner_table(relation: &Relation, pair: &Pair) -> Table {
     let mut rows = Vec::new();
     for (name, record) in pair.named() {
-        let [u, y] = inner_intervals(relation, record);
+        let [u, y] = inner_intervals(relation, record.inputs(), record.outputs());
         for at @ (k, z) in (0..2).flat_map(|z| (0..PICTURED).map(move |k| (k, z))) {
             rows.push(row![
                 name,

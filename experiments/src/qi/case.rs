@@ -13,15 +13,22 @@ pub struct Case {
     pub sources: Sources,
     pub length: f64,
     pub ends: Ends,
-    /// From the number of sensors, the heat of reaction, and whether to keep a misprint in its
-    /// equation.
-    pub plant: fn(usize, f64, bool) -> Box<dyn NamedPlant>,
+    pub plant: fn(Variation) -> Box<dyn NamedPlant>,
     pub has_misprint: bool,
     /// The input, from t and the actuator, counted from 0.
     pub input: fn(f64, usize) -> f64,
     pub printed_sensors: usize,
     pub output_caption: &'static str,
     pub sensors_caption: &'static str,
+}
+
+/// What readings and controls change in a plant.
+pub struct Variation {
+    pub sensors: usize,
+    pub reaction: f64,
+    /// The further inputs that carry process noise.
+    pub sources: usize,
+    pub keeps_misprint: bool,
 }
 
 /// Where the paper makes each claim about this plant.

@@ -1,27 +1,29 @@
 //! Qi, Zhang and Li (2009) run one procedure on two plants. `docs/qi2009.md` explains it.
 
+mod assessment;
 mod case;
 mod claims;
+mod extra_figures;
 mod figures;
 mod pictures;
+mod plants;
+mod process;
 mod published;
 mod readings;
 mod rich_input;
+mod run;
 mod sensors;
 mod settings;
 mod trial;
 
 use blockid_core::SettingError;
 use blockid_report::figure::Figure;
-use blockid_report::{Claim, ReportError, Results, Table};
-pub use case::{Case, Ends, Sources};
-use settings::CHANNELS;
-pub use settings::{Paper, Study};
+use blockid_report::{Claim, Printed, ReportError, Results, Table};
+pub use plants::{bed, rod};
+use settings::{CHANNELS, Paper};
 
-use super::error::ExperimentError;
-use super::harness::experiment::Experiment;
-use super::harness::{Benchmark, Findings, Step};
-use crate::harness::Context;
+use crate::error::ExperimentError;
+use crate::harness::{Benchmark, Context, Experiment, Step};
 
 impl Experiment for Paper {
     fn paper(&self) -> &'static str {
@@ -30,9 +32,30 @@ impl Experiment for Paper {
     }
 
     fn introduction(&self) -> &'static str {
-        "The paper prints no error values, so only its orderings and trends can be checked. It does not say \
-         whether the t in its input counts samples or is time. The figures take it to count samples, and the \
-         claims are judged both ways."
+        "**The declared reading:** the t in the paper's input counts samples, the noise is added at the sensors, \
+         and eq. (25) has its solution of least norm. The bed's reaction has the Arrhenius form. \
+         [The paper's page](../docs/qi2009.md#the-declared-reading) gives the reasons. The paper prints no error \
+         values, so only its orderings and trends can be checked. It prints its input, so there the seeds vary only \
+         the noise."
+    }
+
+    fn reading(&self) -> String {
+        self.declared().name
+    }
+
+    fn pictured(&self) -> &'static [&'static str] {
+        &[
+            "field",
+            "error",
+            "basis",
+            "spectrum",
+            "tnae",
+            "snae",
+            "midpoint",
+            "channels",
+            "fresh",
+            "replicates",
+        ]
     }
 
     fn benchmarks(&self) -> Vec<Benchmark> {
@@ -56,42 +79,26 @@ impl Experiment for Paper {
     }
 
     fn check_together(&self) -> Result<(), SettingError> {
-        let Study { sensor_counts: counts, modes, sensors, .. } = &self.study;
+        let counts = &self.study.sensor_counts;
         if counts.len() < 2 || !counts.is_sorted_by(|a, b| a < b) {
             return Err(SettingError::invalid("sensor-counts", counts, "two or more, increasing"));
-        }
-        if modes > sensors {
-            return Err(SettingError::invalid("modes", modes, "at most the sensors"));
         }
         Ok(())
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        let (published, variants) = published::run(self, context)?;
-        let parts = [
-            published,
-            readings::run(self, context)?,
-            sensors::sweep(self, context)?,
-            rich_input::run(self, context)?,
-        ];
-        Ok(Findings::from_iter(parts).into_tables_with(|scores, summary| {
-            let kept = [
-                "variant", "rank", "channels", "rmse", "low", "high", "example", "case", "measure",
-                "value",
-            ];
-            let columns = kept.map(|name| (name, if name == "rmse" { "value" } else { name }));
-            let summary = variants
-                .joined(&summary, &columns)?
-                .sensitive(&["rmse", "low", "high", "value"], 0.0);
-            Ok([scores.sensitive(&["value"], 0.0), summary])
-        })?)
+        run::all(self, context)
     }
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
         claims::all(self, results)
     }
 
-    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
-        figures::all(self.case, results)
+    fn printed(&self, results: &Results) -> Result<Vec<Printed>, ReportError> {
+        claims::printed(self, results)
+    }
+
+    fn figures(&self, results: &Results) -> Vec<Figure> {
+        figures::all(self, results).into_iter().chain(extra_figures::all(self, results)).collect()
     }
 }

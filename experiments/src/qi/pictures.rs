@@ -6,8 +6,9 @@ use blockid_core::numeric::Columns;
 use blockid_methods::multichannel::KarhunenLoeve;
 use blockid_report::{Table, row};
 
+use super::process::POINTS;
 use super::settings::{CHANNELS, Paper};
-use super::trial::{self, POINTS, Trial};
+use super::trial::{self, Trial};
 use crate::error::ExperimentError;
 
 /// Of a curve that passes through zero, the share of its peak by which a point may differ between

@@ -1,160 +1,202 @@
-//! The paper's experiment under the main reading, beside a few variants of its method.
+//! The paper's experiment under the declared reading, beside a few variants of its method, and its
+//! model on inputs that it has not seen.
 
 use blockid_core::data::Record;
-use blockid_core::data::excitation::staircase;
-use blockid_core::numeric::Matrix;
+use blockid_core::numeric::least_squares::solve;
 use blockid_core::numeric::stats::rms;
+use blockid_core::numeric::{Matrix, difference};
 use blockid_methods::ChannelSplit;
 use blockid_methods::ChannelSplit::{Sequential, Simultaneous, Weighted};
-use blockid_methods::multichannel::{Design, KarhunenLoeve};
+use blockid_methods::multichannel::Design;
 use blockid_report::{Cell, Table, row};
 
+use super::assessment::{self, NRMSE, ordered};
 use super::pictures;
-use super::readings::{AS_PUBLISHED, Assessment, SAFE_CUTOFF, rmse_with, score_errors};
-use super::settings::{CHANNELS, Paper};
-use super::trial::{self, Sensors, Trial};
-use crate::error::ExperimentError;
-use crate::harness::{Context, Findings};
+use super::readings::SAFE_CUTOFF;
+use super::settings::CHANNELS;
+use super::trial::{self, AS_PUBLISHED, Rig, Trial, note_errors, rmse_with};
+use crate::error::{ExperimentError, shared};
+use crate::harness::{Context, Findings, SET_UP, Sheet};
 
 pub const HALVED_RATE: &str = "simultaneous with ξ/2";
 pub const WITH_RIDGE: &str = "simultaneous with ridge";
+/// The control of the predictions, which ignores the input.
+pub const CUBIC: &str = "cubic in time";
+pub const INPUTS: [&str; 3] = ["training", "slower sine", "staircase"];
 /// The frequency of the fresh sine, relative to the training input's.
 const SLOWER: f64 = 0.7;
 
-struct Variant<'a> {
+/// Each variant's rank of Φ.
+type Ranks = Vec<(&'static str, usize)>;
+
+/// A change to the paper's method.
+struct Variant {
     name: &'static str,
-    design: &'a Design,
+    design: Result<Design, ExperimentError>,
     split: ChannelSplit,
 }
 
-struct Experiment<'a> {
-    paper: &'a Paper,
-    reading: &'a str,
-    field: &'a Record,
-    /// The paper's method comes first.
-    variants: &'a [Variant<'a>],
-}
-
 /// What is kept of one seed: its scores, and its rows of `channels`, `fresh` and `replicates`.
+#[derive(Default)]
 struct Replicate {
     findings: Findings,
     channels: Vec<[Cell; 5]>,
     fresh: Vec<[Cell; 4]>,
-    checks: [Cell; 5],
+    checks: Vec<[Cell; 5]>,
 }
 
-/// Also returns the rows of the summary: each variant's rank and channels, with the key of its
-/// score.
-pub fn run(paper: &Paper, context: &Context) -> Result<(Findings, Table), ExperimentError> {
-    let study = &paper.study;
-    let reading = paper.reading(paper.study.clock);
-    let field = paper.training_field(&reading)?;
-    let slower = paper.field(&paper.sine(study.clock, SLOWER, 0.0), &reading)?;
-    let sensors = Sensors::new(paper.case, &field, study.sensors)?;
-    let design = trial::design(&paper.method(reading.cutoff), &field, study.rate)?;
-    let halved =
-        trial::design(&paper.method(reading.cutoff.max(SAFE_CUTOFF)), &field, study.rate / 2.0)?;
-    let safe = trial::design(&paper.method(reading.cutoff.max(SAFE_CUTOFF)), &field, study.rate)?;
-    let ridge = trial::design(&paper.method(reading.cutoff).ridge(1e-4), &field, study.rate)?;
+pub fn nrmse_on(input: &str) -> String {
+    format!("{NRMSE} on {input}")
+}
+
+/// The rows of the summary: each variant's rank and channels, with the key of its score.
+pub fn summary_rows(ranks: &[(&str, usize)], example: &str, degree: usize) -> Table {
+    let rows = ranks.iter().flat_map(|(name, rank)| {
+        (1..=degree).map(move |count| row![*name, *rank, count, example, *name, rmse_with(count)])
+    });
+    Table::new("summary", ["variant", "rank", "channels", "example", "case", "measure"], rows)
+        .keyed(&["variant", "channels"])
+}
+
+pub fn run(rig: &Rig, context: &Context) -> Result<(Findings, Ranks), ExperimentError> {
+    let Rig { paper, reading, .. } = rig;
+    let rate = paper.study.rate;
+    let safe = paper.method(reading.cutoff.max(SAFE_CUTOFF));
     let variants = [
-        Variant { name: AS_PUBLISHED, design: &design, split: Simultaneous },
-        Variant { name: Sequential.name(), design: &design, split: Sequential },
-        Variant { name: Weighted.name(), design: &safe, split: Weighted },
-        Variant { name: HALVED_RATE, design: &halved, split: Simultaneous },
-        Variant { name: WITH_RIDGE, design: &ridge, split: Simultaneous },
-    ];
-    let experiment =
-        Experiment { paper, reading: &reading.name, field: &field, variants: &variants };
-
-    let replicates = context.each("seeds", study.replicates, |replicate| {
-        let levels = vec![paper.case.constants.levels; paper.actuators()];
-        let stream = &mut context.seed.stream("staircase", replicate);
-        let stairs =
-            paper.field(&staircase(study.samples, study.hold, &levels, stream), &reading)?;
-        let modes = sensors.modes(paper, context.seed, replicate)?;
-        let fields = [("training", &field), ("slower sine", &slower), ("staircase", &stairs)];
-        let mut outcome = experiment.replicate(&modes, &fields, replicate)?;
-
-        // One sine leaves Φ so few directions that almost any polynomial spans them.
-        let stream = &mut context.seed.stream("polynomial", replicate);
-        let random = Matrix::from_fn(study.degree, 1, |_, _| stream.gaussian());
-        let model =
-            design.model(&design.with_polynomials(&modes.coefficients, &random)?, &modes.basis);
-        let error = rms(trial::error(&model, &field)?.as_slice());
-        outcome.findings.score(&reading.name, "random polynomial", &rmse_with(1), replicate, error);
+        (Weighted.name(), safe.clone(), rate, Weighted),
+        (HALVED_RATE, safe, rate / 2.0, Simultaneous),
+        (WITH_RIDGE, paper.method(reading.cutoff).ridge(1e-4), rate, Simultaneous),
+    ]
+    .map(|(name, method, rate, split)| Variant {
+        name,
+        design: trial::design(&method, &rig.undisturbed, rate),
+        split,
+    });
+    let slower = paper.field(reading, &paper.sine(reading.clock, SLOWER, 0.0), None);
+    let replicates = context.each("seeds", paper.study.replicates, |replicate| {
+        let mut outcome = Replicate::default();
+        let key = [reading.name.as_str(), SET_UP];
+        let Some(field) = outcome.findings.attempt(key, replicate, |_| rig.field(replicate)) else {
+            return Ok(outcome);
+        };
+        let published = outcome.fit(rig, &variants, &field, replicate);
+        let stream = &mut rig.seed.stream("staircase", replicate);
+        let steps = paper.random_steps(paper.study.samples, paper.study.hold, stream);
+        let steps = paper.field(reading, &steps, None);
+        let mut fields = vec![(INPUTS[0], &*field)];
+        for (input, fresh) in INPUTS[1..].iter().zip([&slower, &steps]) {
+            fields
+                .extend(outcome.findings.attempt(key, replicate, |_| Ok((*input, shared(fresh)?))));
+        }
+        outcome.predict(rig, published.as_deref(), &fields, replicate);
         Ok(outcome)
     })?;
 
-    let rows = variants.iter().flat_map(|variant| {
-        let name = variant.name;
-        let rank = variant.design.rank();
-        let example = reading.name.as_str();
-        (1..=study.degree)
-            .map(move |count| row![name, rank, count, example, name, rmse_with(count)])
-    });
-    let summary =
-        Table::new("summary", ["variant", "rank", "channels", "example", "case", "measure"], rows);
-    Ok((gathered(replicates), summary.keyed(&["variant", "channels"])))
+    let designs = [AS_PUBLISHED, Sequential.name()].map(|name| (name, rig.design().ok()));
+    let designs =
+        designs.into_iter().chain(variants.iter().map(|x| (x.name, x.design.as_ref().ok())));
+    let ranks = designs.filter_map(|(name, design)| Some((name, design?.rank())));
+    Ok((gathered(replicates), ranks.collect()))
 }
 
-impl Experiment<'_> {
-    fn replicate(
-        &self,
-        modes: &KarhunenLoeve,
-        fields: &[(&'static str, &Record)],
+impl Replicate {
+    /// Returns the trials of Algorithm 1.
+    fn fit(
+        &mut self,
+        rig: &Rig,
+        variants: &[Variant],
+        field: &Record,
         replicate: usize,
-    ) -> Result<Replicate, ExperimentError> {
-        let mut findings = Findings::default();
-        let mut channels = Vec::new();
-        let mut published = Vec::new();
-        for Variant { name, design, split } in self.variants {
-            let trials = Trial::series(self.field, design, modes, *split, self.paper.study.degree)?;
-            score_errors(&mut findings, [self.reading, name], replicate, &trials);
-            for (trial, count) in trials.iter().zip(1..) {
-                // Other splits do not approximate the same parameters.
-                let parameter_error =
-                    if *name == AS_PUBLISHED { trial.parameter_error } else { f64::NAN };
-                channels.push(row![*name, count, replicate, trial.rmse(), parameter_error]);
-            }
-            if *name == AS_PUBLISHED {
-                published = trials;
-            }
-        }
+    ) -> Option<Vec<Trial>> {
+        let example = rig.reading.name.as_str();
+        let degree = rig.paper.study.degree;
+        let [published, sequential] = assessment::assess(rig, field, replicate, &mut self.findings);
+        assessment::shuffled(rig, field, replicate, &mut self.findings);
+        self.add_channels(AS_PUBLISHED, published.as_deref(), replicate);
+        self.add_channels(Sequential.name(), sequential.as_deref(), replicate);
 
-        let chosen = &published[CHANNELS - 1];
-        let mut fresh = Vec::new();
-        for (input, field) in fields {
-            let error = rms(trial::error(&chosen.model, field)?.as_slice());
-            let size = rms(field.outputs().0.as_slice());
-            fresh.push(row![*input, replicate, error, size]);
-            findings.score(self.reading, input, "rmse over output", replicate, error / size);
+        let modes = rig.modes(&rig.sensors, field, replicate);
+        for Variant { name, design, split } in variants {
+            let trials = self.findings.attempt([example, name], replicate, |sheet| {
+                Trial::series(field, shared(design)?, shared(&modes)?, *split, degree)
+                    .inspect(|trials| note_errors(sheet, trials))
+            });
+            self.add_channels(name, trials.as_deref(), replicate);
         }
+        // One sine leaves Φ so few directions that almost any polynomial spans them.
+        self.findings.attempt([example, "random polynomial"], replicate, |sheet| {
+            let design = rig.design()?;
+            let modes = shared(&modes)?;
+            let stream = &mut rig.seed.stream("polynomial", replicate);
+            let random = Matrix::from_fn(degree, 1, |_, _| stream.gaussian());
+            let channels = design.with_polynomials(&modes.coefficients, &random)?;
+            let error = trial::error(&design.model(&channels, &modes.basis), field)?;
+            sheet.note(&rmse_with(1), rms(error.as_slice()));
+            Ok(())
+        });
+
+        let trials = published?;
+        let modes = modes.ok()?;
+        let [snae, tnae] = [Trial::snae, Trial::tnae].map(|measure| ordered(&trials, measure));
+        let largest = trials[CHANNELS - 1].error.amax();
+        self.checks.push(row![replicate, 100.0 * modes.left_out(), largest, snae, tnae]);
         if replicate == 0 {
-            findings.tables.extend(pictures::of_training(
-                self.paper,
-                self.field,
-                modes,
-                &published[..CHANNELS],
-            ));
-            findings.tables.push(pictures::midpoint(&chosen.model, fields)?);
+            let tables = pictures::of_training(rig.paper, field, &modes, &trials[..CHANNELS]);
+            self.findings.tables.extend(tables);
         }
-        let assessed = Assessment::of(self.field, modes, &published);
-        assessed.score(&mut findings, self.reading, replicate);
-        let checks = row![
-            replicate,
-            assessed.left_out,
-            chosen.error.amax(),
-            assessed.snae_ordered,
-            assessed.tnae_ordered
-        ];
-        Ok(Replicate { findings, channels, fresh, checks })
+        Some(trials)
+    }
+
+    fn add_channels(&mut self, variant: &str, trials: Option<&[Trial]>, replicate: usize) {
+        for (trial, count) in trials.into_iter().flatten().zip(1..) {
+            // Other splits do not approximate the same parameters.
+            let parameter_error =
+                if variant == AS_PUBLISHED { trial.parameter_error } else { f64::NAN };
+            self.channels.push(row![variant, count, replicate, trial.rmse(), parameter_error]);
+        }
+    }
+
+    /// `fields` begin with the training record.
+    fn predict(
+        &mut self,
+        rig: &Rig,
+        trials: Option<&[Trial]>,
+        fields: &[(&str, &Record)],
+        replicate: usize,
+    ) {
+        let example = rig.reading.name.as_str();
+        self.findings.attempt([example, CUBIC], replicate, |sheet| note_cubic(sheet, fields));
+        let Some(model) = trials.map(|trials| &trials[CHANNELS - 1].model) else { return };
+        self.findings.attempt([example, AS_PUBLISHED], replicate, |sheet| {
+            for (input, field) in fields {
+                let error = trial::error(model, field)?;
+                let size = rms(field.outputs().0.as_slice());
+                self.fresh.push(row![*input, replicate, rms(error.as_slice()), size]);
+                sheet.note(&nrmse_on(input), trial::nrmse(&error, field));
+            }
+            sheet.add_tables(
+                (replicate == 0).then(|| pictures::midpoint(model, fields)).transpose()?,
+            );
+            Ok(())
+        });
     }
 }
 
+/// Fits a cubic in time to each point of the first field, and scores it on all of them.
+fn note_cubic(sheet: &mut Sheet, fields: &[(&str, &Record)]) -> Result<(), ExperimentError> {
+    let training = &fields[0].1.outputs().0;
+    let samples = training.nrows();
+    let powers = Matrix::from_fn(samples, 4, |k, i| (k as f64 / samples as f64).powi(i as i32));
+    let cubic = &powers * solve(powers.clone(), training)?;
+    for (input, field) in fields {
+        let error = difference(&field.outputs().0, cubic.clone());
+        sheet.note(&nrmse_on(input), trial::nrmse(&error, field));
+    }
+    Ok(())
+}
+
 fn gathered(replicates: Vec<Replicate>) -> Findings {
-    // By variant and channel count, and only then by seed.
-    let of_seeds = |place: usize| replicates.iter().map(move |seed| seed.channels[place].clone());
-    let channels = (0..replicates[0].channels.len()).flat_map(of_seeds);
+    let channels = replicates.iter().flat_map(|seed| seed.channels.clone());
     let fresh = replicates.iter().flat_map(|seed| seed.fresh.clone());
     let checked = [
         "replicate",
@@ -173,7 +215,7 @@ fn gathered(replicates: Vec<Replicate>) -> Findings {
         .sensitive(&["rmse", "parameter_error"], 0.0),
         Table::new("fresh", ["input", "replicate", "rmse", "output_rms"], fresh)
             .sensitive(&["rmse"], 0.0),
-        Table::new("replicates", checked, replicates.iter().map(|seed| seed.checks.clone()))
+        Table::new("replicates", checked, replicates.iter().flat_map(|seed| seed.checks.clone()))
             .sensitive(&checked[1..4], 0.0)
             .sensitive(&checked[4..], 0.01),
     ];

@@ -18,6 +18,14 @@ choice! {
     }
 }
 
+choice! {
+    /// The paper speaks of process noise, but its eq. (2) adds the disturbance to the output.
+    pub enum NoiseEntry {
+        Sensors = "sensors",
+        Process = "process",
+    }
+}
+
 settings! {
     /// The defaults are the rod's.
     pub struct Study {
@@ -33,11 +41,11 @@ settings! {
         sensors: usize = 19 => 3..=199,
         /// The sensor counts to compare.
         sensor_counts: Vec<usize> = vec![3, 4, 5, 6, 8, 10, 12, 14, 16, 19, 25, 39] => 3..=199,
-        /// Bound of the uniform noise at each sensor.
+        /// Bound of the uniform noise.
         noise: f64 = ROD.noise => 0.0..=10.0,
         /// The plant's heat of reaction.
         reaction: f64 = Rod::default().reaction => 0.0..=1e4,
-        /// Karhunen-Loève modes.
+        /// Karhunen-Loève modes; there are never more than sensors.
         modes: usize = ROD.modes => 1..=12,
         /// Laguerre filters on each input.
         terms: usize = 10 => 3..=50,
@@ -51,6 +59,8 @@ settings! {
         time_cutoff: f64 = 1e-4 => 0.0..=0.5,
         /// Samples for which the fresh staircase input holds each level.
         hold: usize = 25 => 1..=20000,
+        /// Where the noise enters: at the sensors, or in the process as a source of heat.
+        noise_entry: NoiseEntry = NoiseEntry::Sensors,
     }
 }
 

@@ -1,63 +1,30 @@
-//! The steps of one identification: simulate the field, measure it, fit, and predict it.
+//! The steps of one identification: measure the field, fit, and predict it.
 
-use blockid_core::data::{Noise, Record, Seed, Signals, Start};
+use std::borrow::Cow;
+
+use blockid_core::data::{Record, Seed, Signals, Start};
 use blockid_core::estimator::Training;
 use blockid_core::model::Model;
-use blockid_core::numeric::least_squares::Svd;
-use blockid_core::numeric::{Matrix, difference, linspace, spline, stats};
+use blockid_core::numeric::{Columns, Matrix, difference, stats};
 use blockid_methods::multichannel::{Design, KarhunenLoeve};
 use blockid_methods::{ChannelSplit, Multichannel};
 
-use super::case::{Case, Ends};
-use super::settings::{Clock, Paper};
-use crate::error::ExperimentError;
+use super::process::Sensors;
+use super::readings::Reading;
+use super::settings::{NoiseEntry, Paper};
+use crate::error::{ExperimentError, shared};
+use crate::harness::Sheet;
 
-/// Points at which a field is known and scored, the ends included.
-pub const POINTS: usize = 201;
+/// The noise is tiny, so nothing but the declared reading needs more seeds than this.
+pub const FEW_SEEDS: usize = 3;
+/// The case of the paper's method.
+pub const AS_PUBLISHED: &str = "simultaneous";
 
-impl Case {
-    pub fn grid(&self) -> Vec<f64> {
-        linspace(0.0, self.length, POINTS)
-    }
-
-    /// The ends that have no sensor, on each side.
-    fn unmeasured(&self) -> usize {
-        usize::from(self.ends == Ends::Zero)
-    }
+pub fn rmse_with(channels: usize) -> String {
+    format!("rmse with {channels} channels")
 }
 
 impl Paper {
-    /// The paper's input, with its frequency multiplied by `speed`, and begun at the time `start`.
-    pub fn sine(&self, clock: Clock, speed: f64, start: f64) -> Signals {
-        let tick = if clock == Clock::Time { self.study.dt } else { 1.0 };
-        let value =
-            |k: usize, actuator| (self.case.input)(start + speed * tick * k as f64, actuator);
-        Signals::from_fn(self.study.samples, self.actuators(), value)
-    }
-
-    pub fn actuators(&self) -> usize {
-        (self.case.plant)(self.study.sensors, self.study.reaction, false).inputs()
-    }
-
-    /// The noise-free field on the grid.
-    pub fn field(
-        &self,
-        inputs: &Signals,
-        reading: &Interpretation,
-    ) -> Result<Record, ExperimentError> {
-        let ends = self.case.unmeasured();
-        let plant =
-            (self.case.plant)(POINTS - 2 * ends, self.study.reaction, reading.keeps_misprint);
-        let record = plant.simulate(inputs, self.study.dt)?;
-        let inner = record.outputs().0.clone().insert_columns(0, ends, 0.0);
-        Ok(record.with_outputs(Signals(inner.resize_horizontally(POINTS, 0.0)))?)
-    }
-
-    /// The record that the paper fits.
-    pub fn training_field(&self, reading: &Interpretation) -> Result<Record, ExperimentError> {
-        self.field(&self.sine(reading.clock, 1.0, 0.0), reading)
-    }
-
     /// The paper's method, with nothing added.
     pub fn method(&self, cutoff: f64) -> Multichannel {
         Multichannel::default()
@@ -72,48 +39,85 @@ pub fn design(method: &Multichannel, field: &Record, rate: f64) -> Result<Design
     Ok(Design::new(method, Training::new(std::slice::from_ref(field))?, rate)?)
 }
 
-/// Evenly spaced sensors, and the spline through their readings.
-///
-/// The paper's Karhunen-Loève basis is that of the splined snapshots under an integral over x. In
-/// coordinates that are orthonormal for that integral it is a plain SVD, of a narrow matrix.
-pub struct Sensors {
-    clean_readings: Signals,
-    to_coordinates: Matrix,
-    to_grid: Matrix,
+/// What all the seeds share of the paper's experiment under one reading.
+pub struct Rig<'a> {
+    pub paper: &'a Paper,
+    pub reading: &'a Reading,
+    pub seed: Seed,
+    /// The field without process noise.
+    pub undisturbed: Record,
+    pub sensors: Sensors,
+    design: Result<Design, ExperimentError>,
 }
 
-impl Sensors {
-    pub fn new(case: &Case, field: &Record, count: usize) -> Result<Self, ExperimentError> {
-        let grid = case.grid();
-        let ends = case.unmeasured();
-        let knots = linspace(0.0, case.length, count + 2 * ends);
-        let read = spline::interpolation(&grid, &knots[ends..][..count]);
-        let splines: Matrix = spline::interpolation(&knots, &grid).columns(ends, count).into();
-        let trapezoid = |i| grid[1] * if i == 0 || i == POINTS - 1 { 0.5 } else { 1.0 };
-        let weighted = Matrix::from_fn(POINTS, count, |i, j| trapezoid(i).sqrt() * splines[(i, j)]);
-        let Svd { u, values, v } = Svd::portable(&weighted)?;
-        Ok(Self {
-            clean_readings: Signals(&field.outputs().0 * read.transpose()),
-            to_coordinates: Matrix::from_fn(count, count, |i, j| v[(i, j)] * values[j]),
-            to_grid: Matrix::from_fn(POINTS, count, |i, j| u[(i, j)] / trapezoid(i).sqrt()),
-        })
+impl<'a> Rig<'a> {
+    pub fn new(
+        paper: &'a Paper,
+        reading: &'a Reading,
+        seed: Seed,
+    ) -> Result<Self, ExperimentError> {
+        Self::driven_by(&paper.sine(reading.clock, 1.0, 0.0), paper, reading, seed)
     }
 
-    /// The modes of one noisy measurement, with their basis on the grid.
+    pub fn driven_by(
+        inputs: &Signals,
+        paper: &'a Paper,
+        reading: &'a Reading,
+        seed: Seed,
+    ) -> Result<Self, ExperimentError> {
+        let undisturbed = paper.field(reading, inputs, None)?;
+        let sensors = Sensors::new(paper.case, paper.study.sensors)?;
+        let design = design(&paper.method(reading.cutoff), &undisturbed, paper.study.rate);
+        Ok(Self { paper, reading, seed, undisturbed, sensors, design })
+    }
+
+    pub fn design(&self) -> Result<&Design, ExperimentError> {
+        shared(&self.design)
+    }
+
+    /// The field of one seed, which is the truth for its models.
+    pub fn field(&self, replicate: usize) -> Result<Cow<'_, Record>, ExperimentError> {
+        if self.reading.noise_entry == NoiseEntry::Sensors {
+            return Ok(Cow::Borrowed(&self.undisturbed));
+        }
+        let stream = &mut self.seed.stream("process noise", replicate);
+        self.paper.field(self.reading, self.undisturbed.inputs(), Some(stream)).map(Cow::Owned)
+    }
+
+    pub fn measured(
+        &self,
+        sensors: &Sensors,
+        field: &Record,
+        replicate: usize,
+    ) -> Result<Signals, ExperimentError> {
+        let stream = &mut self.seed.stream("sensor noise", replicate);
+        Ok(self.paper.sensor_noise(self.reading).add_to(&sensors.read(field), stream)?)
+    }
+
     pub fn modes(
         &self,
-        paper: &Paper,
-        seed: Seed,
+        sensors: &Sensors,
+        field: &Record,
         replicate: usize,
     ) -> Result<KarhunenLoeve, ExperimentError> {
-        let noise = Noise::Uniform(paper.study.noise);
-        let readings =
-            noise.add_to(&self.clean_readings, &mut seed.stream("sensor noise", replicate))?;
-        let mut modes =
-            KarhunenLoeve::new(&(readings.0 * &self.to_coordinates), Some(paper.study.modes))?;
-        modes.basis = &self.to_grid * modes.basis;
-        modes.orient();
-        Ok(modes)
+        sensors.modes(&self.measured(sensors, field, replicate)?, self.paper.study.modes)
+    }
+
+    /// The trials with 1, 2, … `most` channels, from the paper's sensors.
+    pub fn series(
+        &self,
+        field: &Record,
+        split: ChannelSplit,
+        most: usize,
+        replicate: usize,
+    ) -> Result<Vec<Trial>, ExperimentError> {
+        Trial::series(
+            field,
+            self.design()?,
+            &self.modes(&self.sensors, field, replicate)?,
+            split,
+            most,
+        )
     }
 }
 
@@ -169,9 +173,16 @@ pub fn error(model: &Model, field: &Record) -> Result<Matrix, ExperimentError> {
     Ok(difference(&field.outputs().0, model.simulate(field.inputs(), Start::Rest)?.outputs.0))
 }
 
-pub struct Interpretation {
-    pub name: String,
-    pub clock: Clock,
-    pub cutoff: f64,
-    pub keeps_misprint: bool,
+pub fn note_errors(sheet: &mut Sheet, trials: &[Trial]) {
+    trials.iter().zip(1..).for_each(|(trial, count)| sheet.note(&rmse_with(count), trial.rmse()));
+}
+
+/// The rms of a field about each point's own mean over time.
+pub fn deviation(field: &Matrix) -> f64 {
+    stats::rms(&(0..field.ncols()).map(|j| stats::deviation(field.col(j))).collect::<Vec<_>>())
+}
+
+/// The rms of an error, in % of the field's [`deviation`].
+pub fn nrmse(error: &Matrix, field: &Record) -> f64 {
+    100.0 * stats::rms(error.as_slice()) / deviation(&field.outputs().0)
 }

@@ -22,22 +22,29 @@ pub const STRONG: Excitation = Excitation { span: 0.01, ..MILD };
 pub const POLES: [f64; 2] = [0.5, 0.85];
 
 impl Excitation {
-    /// The flows in shares of their span, and the run. It begins with one more sample at the
-    /// nominal input, so that a model which starts in the steady state of its first input is at
-    /// rest.
-    pub fn run(self, samples: usize, stream: &mut Stream) -> Result<(Signals, Record), PlantError> {
-        let levels = staircase(samples, self.hold, &[(-1.0, 1.0); 2], stream).0.insert_row(0, 0.0);
-        let flows = Signals(
-            levels.map_with_location(|_, j, u| ColumnA::NOMINAL[j] * (1.0 + self.span * u)),
-        );
-        Ok((Signals(levels), ColumnA::default().simulate(&flows, self.dt)?.starting(Start::Steady)))
+    fn run(self, samples: usize, stream: &mut Stream) -> Result<Record, PlantError> {
+        self.response(&self.levels(samples, stream))
+    }
+
+    /// The flows in shares of their span. They begin with one more sample at the nominal input, so
+    /// that a model which starts in the steady state of its first input is at rest.
+    pub fn levels(self, samples: usize, stream: &mut Stream) -> Signals {
+        Signals(staircase(samples, self.hold, &[(-1.0, 1.0); 2], stream).0.insert_row(0, 0.0))
+    }
+
+    pub fn flows(self, levels: &Signals) -> Signals {
+        Signals(levels.0.map_with_location(|_, j, u| ColumnA::NOMINAL[j] * (1.0 + self.span * u)))
+    }
+
+    pub fn response(self, levels: &Signals) -> Result<Record, PlantError> {
+        Ok(ColumnA::default().simulate(&self.flows(levels), self.dt)?.starting(Start::Steady))
     }
 }
 
 impl Source for Excitation {
     fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
-        let training = self.run(sampler.samples(500), &mut sampler.stream("input"))?.1;
-        let tests = vec![self.run(2000, &mut sampler.stream("test input"))?.1];
+        let training = self.run(sampler.samples(500), &mut sampler.stream("input"))?;
+        let tests = vec![self.run(2000, &mut sampler.stream("test input"))?];
         Ok(Draw {
             hints: Hints::default().with("poles", &POLES[..]),
             ..sampler.measured(&[training], NO_NOISE, tests)?

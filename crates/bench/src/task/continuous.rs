@@ -102,18 +102,10 @@ impl Setup {
         }
     }
 
-    /// A noise-free run with `rate` samples in a unit of time, and the input's amplitude multiplied
-    /// by `gain`.
-    pub fn run_at(
-        &self,
-        rate: usize,
-        samples: usize,
-        gain: f64,
-        stream: &mut Stream,
-    ) -> Result<Record, PlantError> {
-        let amplitude = gain * self.amplitude;
-        let inputs = staircase(samples, rate, &[(-amplitude, amplitude)], stream);
-        plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / rate as f64)
+    /// A noise-free run.
+    fn run(&self, samples: usize, stream: &mut Stream) -> Result<Record, PlantError> {
+        let inputs = staircase(samples, self.rate, &[(-self.amplitude, self.amplitude)], stream);
+        plant::deviation::simulate(&*self.plant, &[self.nominal], &inputs, 1.0 / self.rate as f64)
     }
 
     fn hints(&self) -> Hints {
@@ -136,24 +128,14 @@ impl Setup {
     }
 
     fn clean_training(&self, sampler: &Sampler) -> Result<Record, PlantError> {
-        self.run_at(
-            self.rate,
-            sampler.samples(DURATION * self.rate + 1),
-            1.0,
-            &mut sampler.stream("input"),
-        )
+        self.run(sampler.samples(DURATION * self.rate + 1), &mut sampler.stream("input"))
     }
 }
 
 impl Source for Setup {
     fn draw(&self, sampler: &Sampler) -> Result<Draw, StudyError> {
         let training = self.clean_training(sampler)?;
-        let test = self.run_at(
-            self.rate,
-            DURATION * self.rate + 1,
-            1.0,
-            &mut sampler.stream("test input"),
-        )?;
+        let test = self.run(DURATION * self.rate + 1, &mut sampler.stream("test input"))?;
         let dt = test.dt();
         let truth = |system: ChenSystem| Truth {
             system: Box::new(Model::new(system.block(dt), dt)),

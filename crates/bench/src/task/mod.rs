@@ -33,7 +33,7 @@ macro_rules! tasks {
 tasks! {
     "rod", "Catalytic rod: 4 inputs, 19 sensors (Qi, Zhang and Li)", field::ROD.task();
     "packed-bed", "Packed-bed reactor: 1 input, 16 sensors (Qi, Zhang and Li)", field::BED.task();
-    "jeng-example1", "2 × 2 Hammerstein system, staged records (Jeng and Huang's Task 1)", staged::Staged::Example1;
+    "jeng-example1", "2 × 2 Hammerstein system, staged records (Jeng and Huang's Example 1)", staged::Staged::Example1;
     "column32-staged", "Distillation column, staged records, three tests (Jeng and Huang)", staged::Staged::Column(Default::default());
     "column32-multilevel", "The same from one record of random levels", staged::Staged::Multilevel(Default::default());
     "chen-h", "Continuous Hammerstein system (Chen, Hwang and Chang's Example 1)", continuous::Setup::hammerstein();

@@ -1,4 +1,4 @@
-use super::{ControlError, Controller};
+use super::ControlError;
 use crate::data::{DataError, Signals};
 use crate::numeric::Matrix;
 use crate::plant::Plant;
@@ -17,31 +17,33 @@ pub struct ClosedLoop {
     pub effort: f64,
 }
 
-impl Controller {
-    /// Runs a plant from rest, at the model's sample time. The controller sees each set-point only
-    /// when its sample comes.
-    pub fn track(
-        mut self,
+impl ClosedLoop {
+    /// Runs a plant from rest, whose input so far is `last`. `step` takes the outputs and the
+    /// set-point, and gives the next input.
+    pub(super) fn run(
         plant: &dyn Plant,
+        dt: f64,
+        mut last: Vec<f64>,
         set_points: &Signals,
-    ) -> Result<ClosedLoop, ControlError> {
-        DataError::check_size("plant inputs", self.applied().len(), plant.inputs())?;
+        mut step: impl FnMut(&[f64], &[f64]) -> Result<Vec<f64>, ControlError>,
+    ) -> Result<Self, ControlError> {
+        DataError::check_size("plant inputs", last.len(), plant.inputs())?;
         let squared_distance =
             |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-        let mut run = plant.start(self.dt)?;
+        let mut run = plant.start(dt)?;
         let mut inputs = Vec::new();
         let mut outputs = Vec::new();
         let mut squared_error = 0.0;
         let mut effort = 0.0;
         for k in 0..set_points.samples() {
-            let last = self.applied().to_vec();
             let measured = run.outputs();
             let set_point = set_points.sample(k);
-            let input = self.step(&measured, &set_point)?;
+            let input = step(&measured, &set_point)?;
             run.advance(&input)?;
             squared_error += squared_distance(&set_point, &run.outputs());
             effort += squared_distance(&input, &last);
-            inputs.extend(input);
+            inputs.extend(&input);
+            last = input;
             outputs.extend(measured);
         }
         let signals = |channels, cells: &[f64]| {
@@ -49,6 +51,6 @@ impl Controller {
         };
         let inputs = signals(plant.inputs(), &inputs);
         let outputs = signals(set_points.channels(), &outputs);
-        Ok(ClosedLoop { inputs, outputs, squared_error, effort })
+        Ok(Self { inputs, outputs, squared_error, effort })
     }
 }

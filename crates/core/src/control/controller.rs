@@ -1,23 +1,17 @@
+use super::inversion::{Inversion, check_inputs, grid_within};
 use super::predictor::Predictor;
-use super::{ControlError, Mpc, Strategy};
+use super::{ClosedLoop, ControlError, Mpc, Strategy};
 use crate::SettingError;
-use crate::data::{DataError, Signals};
+use crate::data::Signals;
 use crate::model::{Affine, Block, Dynamic, Hammerstein, Model, Program};
-use crate::numeric::bounded::Limits;
-use crate::numeric::{
-    Columns, Matrix, bounded, from_columns, grid_points, least_squares, linspace, math, stacked,
-};
+use crate::numeric::{Columns, Matrix, bounded, from_columns, least_squares, stacked};
+use crate::plant::Plant;
 
 /// An MPC in operation: it remembers its model's state and its last input.
 pub struct Controller {
     tuning: Mpc,
-    nonlinearity: Program,
+    map: Inversion,
     predictor: Predictor,
-    limits: Vec<Limits>,
-    /// Inputs spread over the limits, one in each row, from which searches can start again.
-    grid: Matrix,
-    /// The inner signals at those inputs, one in each column.
-    grid_inner: Matrix,
     /// The last that was chosen. It passes through `holdback`, whose state is `waiting`, before it
     /// is applied.
     input: Vec<f64>,
@@ -28,7 +22,7 @@ pub struct Controller {
     steady_input: Vec<f64>,
     /// The gain from the errors of the free response to the best first move of the inner signal.
     feedback_gain: Matrix,
-    pub(super) dt: f64,
+    dt: f64,
 }
 
 impl Mpc {
@@ -46,13 +40,7 @@ impl Mpc {
             let expected = format!("at most the horizon, {}", self.horizon);
             return Err(SettingError::invalid("moves", &self.moves, expected).into());
         }
-        DataError::check_size("pairs of limits", model.inputs(), limits.len())?;
-        Signals::of_sample("inputs", model.inputs(), input)?;
-        if let Some(j) =
-            limits.iter().position(|(low, high)| !(low <= high && (high - low).is_finite()))
-        {
-            return Err(ControlError::Limits { input: j + 1 });
-        }
+        check_inputs(model, limits, input)?;
         let (Hammerstein { mut nonlinearity, dynamics }, holdback) =
             model.block.as_aligned_hammerstein().ok_or(ControlError::NotHammerstein)?;
         let holdback = Block::from(holdback).program();
@@ -62,9 +50,8 @@ impl Mpc {
         if dynamics.spectral_radius() > 1.0 + 1e-9 {
             return Err(ControlError::Unstable);
         }
-        let grid = grid_within(limits);
         if self.strategy == Strategy::Linear {
-            nonlinearity = linear_fit(&nonlinearity, &grid, input)?;
+            nonlinearity = linear_fit(&nonlinearity, &grid_within(limits), input)?;
         }
 
         let inner = from_columns(&[nonlinearity.apply(input)]);
@@ -87,11 +74,8 @@ impl Mpc {
             waiting: holdback.steady_state(input),
             holdback,
             applied: input.to_vec(),
-            grid_inner: nonlinearity.apply_to_rows(&grid).transpose(),
-            grid,
-            nonlinearity: nonlinearity.program(),
+            map: Inversion::new(&nonlinearity, limits),
             predictor,
-            limits: limits.to_vec(),
             input: input.to_vec(),
             steady_input: input.to_vec(),
             dt: model.dt(),
@@ -107,16 +91,6 @@ fn longest_delay(dynamics: &Block) -> usize {
         _ => None,
     };
     dynamics.leaves().into_iter().filter_map(delay).max().unwrap_or(0)
-}
-
-fn grid_within(limits: &[Limits]) -> Matrix {
-    let points = match (math::powf(2000.0, 1.0 / limits.len() as f64) as usize).min(21) {
-        ..2 => bounded::near_corners(limits).collect(),
-        count => grid_points(
-            &limits.iter().map(|(low, high)| linspace(*low, *high, count)).collect::<Vec<_>>(),
-        ),
-    };
-    from_columns(&points).transpose()
 }
 
 /// The affine map that agrees with `map` at `input`, and fits it best on a grid.
@@ -136,7 +110,7 @@ impl Controller {
         let outputs = self.predictor.steady_offset.len();
         Signals::of_sample("measured outputs", outputs, measured)?;
         Signals::of_sample("set-points", outputs, set_point)?;
-        let inner = self.inner(&self.input);
+        let inner = self.map.inner(&self.input);
         let free = self.predictor.free_response(&inner);
         let gap =
             |i: usize| if self.tuning.offset_correction { measured[i] - free[(i, 0)] } else { 0.0 };
@@ -150,54 +124,13 @@ impl Controller {
 
         self.input = match self.tuning.strategy {
             Strategy::Inversion => {
-                let wanted = inner + &self.feedback_gain * errors;
-                self.nearest(&self.input, &Matrix::identity(wanted.len(), wanted.len()), &wanted)
+                self.map.input_for(&(inner + &self.feedback_gain * errors), &self.input)
             }
             Strategy::Direct | Strategy::Linear => self.optimise_inputs(&inner, &errors),
         };
-        self.predictor.advance(&self.inner(&self.input));
+        self.predictor.advance(&self.map.inner(&self.input));
         self.applied = self.holdback.apply(&mut self.waiting, &self.input);
         Ok(self.applied.clone())
-    }
-
-    fn inner(&self, input: &[f64]) -> Matrix {
-        let inner = self.nonlinearity.apply(&mut [], input);
-        Matrix::from_vec(inner.len(), 1, inner)
-    }
-
-    /// The input within the limits for which `gain` × its inner signal is nearest to `wanted`. A
-    /// fold of the map can trap a search, so one that is left short is repeated from the best point
-    /// of the grid.
-    fn nearest(&self, start: &[f64], gain: &Matrix, wanted: &Matrix) -> Vec<f64> {
-        let from_grid = std::iter::once_with(|| {
-            let values = gain * &self.grid_inner;
-            let miss = |i: &usize| {
-                values.col(*i).iter().zip(wanted).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
-            };
-            self.grid.row_vec(
-                (0..values.ncols()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0),
-            )
-        });
-        let miss = |input: &[f64]| (gain * self.inner(input) - wanted).data.into();
-        let minimum =
-            bounded::minimise(miss, [start.to_vec()].into_iter().chain(from_grid), &self.limits);
-        // In a dead zone nothing shows the way out, so the search is repeated from either side.
-        let sides = bounded::near_corners(&self.limits);
-        if self.is_flat_at(&minimum) {
-            bounded::minimise(miss, [minimum].into_iter().chain(sides), &self.limits)
-        } else {
-            minimum
-        }
-    }
-
-    /// Whether some input has no effect here.
-    fn is_flat_at(&self, input: &[f64]) -> bool {
-        self.limits.iter().enumerate().any(|(j, (low, high))| {
-            let mut moved = input.to_vec();
-            moved[j] +=
-                1e-6 * (high - low) * if input[j] < low.midpoint(*high) { 1.0 } else { -1.0 };
-            low < high && self.inner(&moved) == self.inner(input)
-        })
     }
 
     /// The steady output nearest to `wanted`. Without this step a controller would stop at the
@@ -210,8 +143,8 @@ impl Controller {
         }
         let Predictor { steady_gain, steady_offset, .. } = &self.predictor;
         self.steady_input =
-            self.nearest(&self.steady_input, steady_gain, &(wanted - steady_offset));
-        steady_gain * self.inner(&self.steady_input) + steady_offset
+            self.map.nearest(&self.steady_input, steady_gain, &(wanted - steady_offset));
+        steady_gain * self.map.inner(&self.steady_input) + steady_offset
     }
 
     fn optimise_inputs(&self, inner: &Matrix, errors: &Matrix) -> Vec<f64> {
@@ -222,7 +155,7 @@ impl Controller {
             let mut last_input = &self.input[..];
             let mut last_inner = inner.as_slice().to_vec();
             for (step, input) in plan.chunks(size).enumerate() {
-                let inner = self.nonlinearity.apply(&mut [], input);
+                let inner = self.map.program.apply(&mut [], input);
                 for (j, (now, before)) in inner.iter().zip(&last_inner).enumerate() {
                     let effect = self.predictor.dynamic_matrix.col(step * inner.len() + j);
                     residual
@@ -238,20 +171,27 @@ impl Controller {
             residual
         };
         let held = |input: &[f64]| input.repeat(self.tuning.moves);
-        let limits = self.limits.repeat(self.tuning.moves);
+        let limits = self.map.limits.repeat(self.tuning.moves);
         let mut plan =
             bounded::minimise(residual, [held(&self.input), held(&self.steady_input)], &limits);
         // A search that ends on a limit may have been led there by a fold of the map, and one in a
         // dead zone is blind.
-        let is_stuck = self.is_flat_at(&plan[..size]);
+        let is_stuck = self.map.is_flat_at(&plan[..size]);
         if is_stuck || plan.iter().zip(&limits).any(|(x, (low, high))| x <= low || x >= high) {
-            let corners = bounded::near_corners(&self.limits).map(|corner| held(&corner));
+            let corners = bounded::near_corners(&self.map.limits).map(|corner| held(&corner));
             plan = bounded::minimise(residual, [plan].into_iter().chain(corners), &limits);
         }
         plan[..size].to_vec()
     }
 
-    pub(super) fn applied(&self) -> &[f64] {
-        &self.applied
+    /// Runs a plant from rest, at the model's sample time. The controller sees each set-point only
+    /// when its sample comes.
+    pub fn track(
+        mut self,
+        plant: &dyn Plant,
+        set_points: &Signals,
+    ) -> Result<ClosedLoop, ControlError> {
+        let applied = self.applied.clone();
+        ClosedLoop::run(plant, self.dt, applied, set_points, |y, r| self.step(y, r))
     }
 }

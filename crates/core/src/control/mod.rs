@@ -1,15 +1,20 @@
-//! Model predictive control of any plant, with any Hammerstein model of it.
+//! Model predictive control and PID control of any plant, with any Hammerstein model of it.
 //!
 //! `examples/identify_and_control.rs` shows the whole path from test signals to a closed loop.
 
 mod closed_loop;
 mod controller;
+mod inversion;
+mod pid;
 mod predictor;
+mod simc;
 #[cfg(test)]
 mod tests;
 
 pub use closed_loop::ClosedLoop;
 pub use controller::Controller;
+pub use pid::{Pid, PidController};
+pub use simc::Tuning;
 
 use crate::SettingError;
 use crate::common::settings::{choice, settings};
@@ -67,11 +72,18 @@ pub enum ControlError {
     #[error(transparent)]
     Plant(#[from] PlantError),
     /// The model has a nonlinearity after its dynamics.
-    #[error("MPC needs a Hammerstein model, but this one has a nonlinearity after a linear block")]
+    #[error(
+        "the controller needs a Hammerstein model, but this one has a nonlinearity after a linear block"
+    )]
     NotHammerstein,
     /// The model runs beside the plant without correction, so it must not run away by itself.
     #[error("MPC needs a model that is stable or integrates, but this one is unstable")]
     Unstable,
+    /// PID loops cannot be made for the model.
+    #[error(
+        "PID loops need a model that settles, in which inner signal i moves output i for every i"
+    )]
+    NoLoops,
     /// An input's limits are reversed or not finite.
     #[error("the limits of input {input} must be finite, with the lower one first")]
     Limits {

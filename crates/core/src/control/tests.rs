@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
-use super::{ClosedLoop, ControlError, Mpc, Strategy};
+use super::{ClosedLoop, ControlError, Mpc, Pid, Strategy};
 use crate::data::{Signals, Start};
-use crate::model::{Affine, Block, Model, Polynomial, Transfer};
+use crate::model::{Affine, Block, Filter, Model, Polynomial, Transfer};
 use crate::numeric::{Matrix, grid_points, linspace, math};
 use crate::plant::JengExample3;
 use crate::seeded;
@@ -96,4 +96,35 @@ fn a_fold_inside_the_limits_does_not_trap_the_inversion() {
     let mut controller =
         Mpc::default().move_weight(0.0).controller(&model, &[(-2.0, 2.0)], &[0.0]).unwrap();
     assert!((controller.step(&[0.0], &[1.875]).unwrap()[0] - 1.5).abs() < 1e-6);
+}
+
+/// Behind an exact inverse the loop is linear, so its response does not depend on the step's size.
+#[test]
+fn pid_behind_the_inverse_answers_every_step_alike_and_at_the_speed_asked_for() {
+    let curve = Block::from(Polynomial::on_each(1, &[0.5, 0.0, 2.0]));
+    let lag = Transfer { rows: vec![vec![Filter::new(&[0.0, -0.3], &[1.0, -0.9])]] };
+    let plant = Model::new(curve.then(lag), 2.0);
+    let response = |height: f64| {
+        let pid = Pid::default().response_time(Some(19.0));
+        let mut controller = pid.controller(&plant, &[(-2.0, 2.0)], &[0.0]).unwrap();
+        let mut y = 0.0;
+        let next = |_| {
+            let u = controller.step(&[y], &[height]).unwrap()[0];
+            y = 0.9 * y - 0.3 * (0.5 * u + 2.0 * u.powi(3));
+            y / height
+        };
+        (0..200).map(next).collect::<Vec<_>>()
+    };
+    let [small, large] = [0.1, -9.0].map(response);
+    assert!(small.iter().zip(&large).all(|(a, b)| (a - b).abs() < 1e-6));
+    // τc and half a sample make 10 samples.
+    assert!((small[9] - 0.632).abs() < 0.03 && (small[199] - 1.0).abs() < 1e-6, "{small:?}");
+}
+
+#[test]
+fn pid_needs_a_path_for_each_loop() {
+    let lag = |gain| Filter::new(&[0.0, gain], &[1.0, -0.5]);
+    let crossed = Transfer { rows: vec![vec![lag(0.0), lag(1.0)], vec![lag(1.0), lag(0.0)]] };
+    let refusal = Pid::default().controller(&Model::new(crossed.into(), 1.0), &LIMITS, &[0.0; 2]);
+    assert!(matches!(refusal, Err(ControlError::NoLoops)));
 }

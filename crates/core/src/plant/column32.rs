@@ -37,7 +37,7 @@ impl Column32 {
 
 impl Plant for Column32 {
     fn inputs(&self) -> usize {
-        Self::INPUTS
+        Self::NOMINAL.len()
     }
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
@@ -75,9 +75,12 @@ impl Ode for Column32 {
 }
 
 impl Equations for Column32 {
-    const INPUTS: usize = 2;
     const TOLERANCE: f64 = 2e-7;
     const OUT_OF_DOMAIN: &'static str = "a mole fraction left [0, 1]";
+
+    fn input_count(&self) -> usize {
+        self.inputs()
+    }
 
     fn objection(&self, input: &[f64]) -> Option<&'static str> {
         if input.iter().any(|u| *u < 0.0) {

@@ -34,7 +34,7 @@ impl ColumnA {
 
 impl Plant for ColumnA {
     fn inputs(&self) -> usize {
-        Self::INPUTS
+        Self::NOMINAL.len()
     }
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
@@ -82,10 +82,13 @@ impl Ode for ColumnA {
 }
 
 impl Equations for ColumnA {
-    const INPUTS: usize = 2;
     const TOLERANCE: f64 = 2e-6;
     const OUT_OF_DOMAIN: &'static str =
         "a product flow became negative (the boil-up must exceed the reflux by 0 to 1)";
+
+    fn input_count(&self) -> usize {
+        self.inputs()
+    }
 
     fn objection(&self, input: &[f64]) -> Option<&'static str> {
         let cause = "a flow is not positive (the inputs are the flows themselves, nominally 2.70629 and 3.20629)";

@@ -5,11 +5,12 @@ use crate::data::DataError;
 use crate::numeric::rosenbrock::{Halt, Integrator, Ode};
 
 pub trait Equations: Ode + 'static {
-    const INPUTS: usize;
     /// The local error allowed in a step; see [`Integrator`].
     const TOLERANCE: f64;
     /// What it means that [`Ode::admits`] has become false.
     const OUT_OF_DOMAIN: &'static str;
+
+    fn input_count(&self) -> usize;
 
     /// Why an input has no physical meaning, if it has none.
     fn objection(&self, _input: &[f64]) -> Option<&'static str> {
@@ -17,6 +18,12 @@ pub trait Equations: Ode + 'static {
     }
 
     fn outputs(&self, state: &[f64]) -> Vec<f64>;
+}
+
+/// The heat source at the share `position` of a length that `sources` divide into equal parts.
+pub fn source_at(sources: &[f64], position: f64) -> f64 {
+    let part = (position * sources.len() as f64) as usize;
+    sources.get(part).or(sources.last()).copied().unwrap_or(0.0)
 }
 
 /// Whether all lie in [0, 1], up to the error of a step.
@@ -60,7 +67,7 @@ impl<E: Equations> Run for Integration<E> {
     }
 
     fn advance(&mut self, input: &[f64]) -> Result<(), PlantError> {
-        DataError::check_size("inputs", E::INPUTS, input.len())?;
+        DataError::check_size("inputs", self.equations.input_count(), input.len())?;
         let now = self.samples as f64 * self.dt;
         if let Some(cause) = self.equations.objection(input) {
             return Err(PlantError::Meaningless { cause, time: now });

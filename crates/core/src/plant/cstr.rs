@@ -37,7 +37,7 @@ impl Cstr {
 
 impl Plant for Cstr {
     fn inputs(&self) -> usize {
-        Self::INPUTS
+        Self::NOMINAL.len()
     }
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
@@ -66,9 +66,12 @@ impl Ode for Cstr {
 }
 
 impl Equations for Cstr {
-    const INPUTS: usize = 1;
     const TOLERANCE: f64 = 1e-8;
     const OUT_OF_DOMAIN: &'static str = "the temperature reached absolute zero";
+
+    fn input_count(&self) -> usize {
+        self.inputs()
+    }
 
     fn objection(&self, input: &[f64]) -> Option<&'static str> {
         (input[0] < 0.0)

@@ -34,11 +34,22 @@ settings! {
         /// Take the exponent as the paper prints it, 21.14 y/22.14.
         printed_exponent: bool = false,
     }
+    fixed { sources: usize = 0 }
+}
+
+impl PackedBed {
+    /// Adds so many inputs, each a term of ∂y/∂t on its own equal part of the length. They carry
+    /// the paper's process noise.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sources(self, sources: usize) -> Self {
+        Self { sources, ..self }
+    }
 }
 
 impl Plant for PackedBed {
     fn inputs(&self) -> usize {
-        1
+        1 + self.sources
     }
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
@@ -80,7 +91,8 @@ impl Ode for Grid {
             rate[2 * i + 1] = per_cell * per_cell * (catalyst(left) - 2.0 * y + catalyst(right))
                 - self.bed.reaction * arrhenius
                 - GAS_TO_CATALYST * (y - g)
-                - JACKET_TO_CATALYST * (y - jacket);
+                - JACKET_TO_CATALYST * (y - jacket)
+                + continuous::source_at(&input[1..], i as f64 / per_cell);
         }
     }
 
@@ -90,10 +102,13 @@ impl Ode for Grid {
 }
 
 impl Equations for Grid {
-    const INPUTS: usize = 1;
     /// Keeps the error of the steps to a tenth of the default grid's.
     const TOLERANCE: f64 = 1e-5;
     const OUT_OF_DOMAIN: &'static str = super::rod::SINGULAR;
+
+    fn input_count(&self) -> usize {
+        self.bed.inputs()
+    }
 
     fn outputs(&self, state: &[f64]) -> Vec<f64> {
         let PackedBed { sensors, cells, .. } = self.bed;

@@ -29,11 +29,22 @@ settings! {
         /// Cells of the finite-difference grid; the error falls as their square.
         cells: usize = 200 => 8..=10000,
     }
+    fixed { sources: usize = 0 }
+}
+
+impl Rod {
+    /// Adds so many inputs, each a term of ∂y/∂t on its own equal part of the length. They carry
+    /// the paper's process noise.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sources(self, sources: usize) -> Self {
+        Self { sources, ..self }
+    }
 }
 
 impl Plant for Rod {
     fn inputs(&self) -> usize {
-        ACTUATORS
+        ACTUATORS + self.sources
     }
 
     fn start(&self, dt: f64) -> Result<Box<dyn Run>, PlantError> {
@@ -65,6 +76,7 @@ fn temperature(state: &[f64], node: usize) -> f64 {
 impl Ode for Grid {
     fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]) {
         let conduction = (self.rod.cells as f64 / PI).powi(2);
+        let (coolant, sources) = input.split_at(ACTUATORS);
         let at_rest = math::exp(-ACTIVATION_ENERGY);
         for (i, (rate, shares)) in rate.iter_mut().zip(&self.shares).enumerate() {
             let y = state[i];
@@ -73,7 +85,8 @@ impl Ode for Grid {
             let arrhenius = math::exp(-ACTIVATION_ENERGY / (1.0 + y).max(1e-3));
             *rate = conduction * bend
                 + self.rod.reaction * (arrhenius - at_rest)
-                + HEAT_TRANSFER * (crate::numeric::dot(shares, input) - y);
+                + HEAT_TRANSFER * (crate::numeric::dot(shares, coolant) - y)
+                + continuous::source_at(sources, (i + 1) as f64 / self.rod.cells as f64);
         }
     }
 
@@ -83,10 +96,13 @@ impl Ode for Grid {
 }
 
 impl Equations for Grid {
-    const INPUTS: usize = ACTUATORS;
     /// Keeps the error of the steps to a tenth of the default grid's.
     const TOLERANCE: f64 = 1e-5;
     const OUT_OF_DOMAIN: &'static str = SINGULAR;
+
+    fn input_count(&self) -> usize {
+        self.rod.inputs()
+    }
 
     fn outputs(&self, state: &[f64]) -> Vec<f64> {
         let Rod { sensors, cells, .. } = self.rod;

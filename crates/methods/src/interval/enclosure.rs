@@ -1,5 +1,5 @@
 use blockid_core::model::{Affine, Block, Curve, Elementwise};
-use blockid_core::numeric::{Matrix, from_columns};
+use blockid_core::numeric::{Matrix, from_columns, side_by_side};
 
 use crate::solvers::interval_lp::Intervals;
 
@@ -47,6 +47,15 @@ impl Enclosure {
     pub fn columns(&self, first: usize, count: usize) -> Self {
         let part = |matrix: &Matrix| matrix.columns(first, count).into();
         Self { centre: part(&self.centre), radius: part(&self.radius), margin: self.margin.clone() }
+    }
+
+    /// These columns and then the other's, with the other's margin.
+    pub fn beside(&self, other: &Self) -> Self {
+        Self {
+            centre: side_by_side(&[self.centre.clone(), other.centre.clone()]),
+            radius: side_by_side(&[self.radius.clone(), other.radius.clone()]),
+            margin: other.margin.clone(),
+        }
     }
 
     /// The map from regressors to φ·c.

@@ -37,6 +37,16 @@ choice! {
     }
 }
 
+choice! {
+    /// How Theorem 3 finds the factors h and p.
+    pub enum Factoring {
+        /// p is a point, and each product is bounded by itself, as in eqs. (33) and (34).
+        Points = "points",
+        /// Eqs. (26) to (32): p has intervals too, and α shares the width between h and p.
+        Printed = "printed",
+    }
+}
+
 settings! {
     /// Theorems 2 and 3 of Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and
     /// Hammerstein models", Computers & Chemical Engineering, 2011.
@@ -72,6 +82,12 @@ settings! {
         logit: bool = false,
         /// Scale the inputs to ±1 and add a constant regressor; false is the paper's absolute form.
         scale: bool = true,
+        /// How Theorem 3 factors θ: with points for p, or as printed with intervals.
+        factoring: Factoring = Factoring::Points,
+        /// For factoring=printed, the weight α of the widths of h; those of p have 1 − α.
+        alpha: f64 = 0.6 => 0.001..=0.999,
+        /// The largest magnitude of p, which Theorem 3 leaves free.
+        largest_p: f64 = 1.0 => 1e-6..=1e6,
     }
 }
 
@@ -105,7 +121,12 @@ impl Estimator for IntervalHammerstein {
                 let expected = "products or conformal, since a Volterra model has no factors";
                 Err(SettingError::invalid("band", &self.band, expected).into())
             }
-            band => self.products(training)?.fit(band),
+            band => {
+                let products = self.products(training)?;
+                let factors = (band != IntervalBand::Products)
+                    .then(|| self.factors(&products.theta, products.layout));
+                Ok(products.fit(band, factors.transpose()?.as_ref()))
+            }
         }
     }
 }
@@ -190,6 +211,16 @@ impl IntervalHammerstein {
         };
         Ok(Products { features, theta, layout, poles, dt: training.dt })
     }
+
+    /// Theorem 3.
+    #[doc(hidden)]
+    pub fn factors(&self, theta: &Enclosure, layout: Layout) -> Result<Factors, FitError> {
+        let factors = match self.factoring {
+            Factoring::Points => Factors::with_points(theta, layout, self.largest_p),
+            Factoring::Printed => Factors::as_printed(theta, layout, self.alpha, self.largest_p),
+        };
+        factors.map_err(|error| error.in_finding("the factors"))
+    }
 }
 
 /// Solves for output `j`. If that is infeasible, it finds out which limit is to blame.
@@ -223,28 +254,20 @@ fn enclose(
 }
 
 impl Products {
-    pub fn factors(&self) -> Result<Factors, FitError> {
-        Factors::best(&self.theta, self.layout).map_err(|error| error.in_finding("the factors"))
-    }
-
-    pub fn fit(&self, band: IntervalBand) -> Result<Fit, FitError> {
+    /// Without factors, the band is Theorem 2's.
+    pub fn fit(&self, band: IntervalBand, factors: Option<&Factors>) -> Fit {
         let mut parameters = self.theta.named("θ");
-        let (features, enclosure) = match band {
-            IntervalBand::Products | IntervalBand::Conformal => {
-                (self.features.clone(), self.theta.clone())
-            }
-            IntervalBand::Entrywise => (self.features.clone(), self.factors()?.entrywise()),
-            IntervalBand::Factored => {
-                let factors = self.factors()?;
-                parameters.extend(
-                    [factors.h.named("h"), Enclosure::exact(factors.p.clone()).named("p")].concat(),
-                );
-                (self.features.clone().then(factors.mixing()), factors.h)
+        let edges = match factors {
+            None => self.theta.edges(),
+            Some(factors) if band == IntervalBand::Entrywise => factors.entrywise().edges(),
+            Some(factors) => {
+                parameters.extend([factors.h.named("h"), factors.p.named("p")].concat());
+                factors.edges()
             }
         };
         // The middle of a factored band predicts nothing, so the prediction is always Theorem 2's.
         let mut model = Model::new(self.features.clone().then(self.theta.middle()), self.dt);
-        model.band = Some(features.then(enclosure.edges()));
-        Ok(Fit { parameters, choices: filters::as_choices(&self.poles), ..Fit::direct(model) })
+        model.band = Some(self.features.clone().then(edges));
+        Fit { parameters, choices: filters::as_choices(&self.poles), ..Fit::direct(model) }
     }
 }

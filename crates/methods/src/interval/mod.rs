@@ -3,6 +3,7 @@
 //! Biagiola and Figueroa, "Identification of uncertain MIMO Wiener and Hammerstein models",
 //! Computers & Chemical Engineering, 2011.
 
+mod bilinear;
 mod enclosure;
 mod factors;
 mod filters;
@@ -14,6 +15,6 @@ mod wiener;
 
 pub use enclosure::Enclosure;
 pub use factors::{Factors, Layout};
-pub use hammerstein::{IntervalBand, IntervalHammerstein, IntervalObjective};
+pub use hammerstein::{Factoring, IntervalBand, IntervalHammerstein, IntervalObjective, Products};
 pub use nominal::GomezBaeyens;
 pub use wiener::{IntervalWiener, Relation};

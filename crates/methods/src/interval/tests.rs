@@ -171,10 +171,10 @@ fn exact_products_factor_without_width() {
     for signals in [4, 10] {
         let theta =
             Enclosure::exact(Matrix::from_fn(2, 2 * signals, |z, j| p[j / 2] * h[z][j % 2]));
-        let factors = Factors::best(&theta, Layout { poles: 1, signals, terms: 2 }).unwrap();
+        let factors =
+            Factors::with_points(&theta, Layout { poles: 1, signals, terms: 2 }, 1.0).unwrap();
         assert!(
-            factors.total_width() < 1e-9
-                && (factors.entrywise().centre - theta.centre).amax() < 1e-9,
+            factors.widths()[0] < 1e-9 && (factors.entrywise().centre - theta.centre).amax() < 1e-9,
             "{signals}"
         );
     }

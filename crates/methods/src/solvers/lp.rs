@@ -89,6 +89,16 @@ pub fn minimise(
     })
 }
 
+/// The simplex solver's answer, if it keeps to the constraints.
+pub fn minimise_checked(
+    cost: &[f64],
+    lower: &[f64],
+    constraints: &[Constraint],
+) -> Result<Vec<f64>, LpError> {
+    let x = minimise(Solver::Simplex, cost, lower, constraints)?;
+    if constraints.iter().any(|row| row.slack(&x) < -1e-6) { Err(LpError::Violated) } else { Ok(x) }
+}
+
 /// Proves by duality that `x` is optimal, for a problem of inequalities whose variables are each
 /// free or at least 0. A solver can report success at the wrong vertex, which no check of the
 /// constraints would show.

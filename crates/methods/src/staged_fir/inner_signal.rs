@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use blockid_core::SettingError;
+use blockid_core::data::Seed;
 use blockid_core::estimator::FitError;
 use blockid_core::model::{Affine, Block, Lookup, Polynomial};
 use blockid_core::numeric::{Columns, Matrix, grid_points, least_squares, stats};
 
 use super::deconvolution::{Visits, deconvolve};
+use super::network;
 use super::prefilter::convolved;
 use super::settings::{StagedFir, StaticForm};
 use super::stages::Stages;
@@ -99,19 +101,39 @@ impl InnerSignal {
         Self { values: self.values * p.transpose(), ..self }
     }
 
-    pub(super) fn static_map(&self, form: StaticForm, degree: usize) -> Result<Block, FitError> {
-        let size = self.rest.len();
-        let levels: Vec<Vec<f64>> =
-            (0..size).map(|j| stats::levels(self.points.col(j).to_vec())).collect();
-        match form {
-            StaticForm::Polynomial => self.polynomial(degree, &levels),
-            StaticForm::Table => self.table(levels),
+    pub(super) fn static_map(&self, method: &StagedFir, seed: Seed) -> Result<Block, FitError> {
+        match method.map {
+            StaticForm::Polynomial => self.polynomial(method.degree),
+            StaticForm::Table => self.table(),
+            StaticForm::Network => self.network(method.units, seed),
         }
+    }
+
+    /// The values that each input takes.
+    fn levels(&self) -> Vec<Vec<f64>> {
+        (0..self.rest.len()).map(|j| stats::levels(self.points.col(j).to_vec())).collect()
+    }
+
+    fn network(&self, units: usize, seed: Seed) -> Result<Block, FitError> {
+        let samples = self.values.len();
+        let parameters = units * (2 * self.rest.len() + 1);
+        if samples < parameters {
+            return Err(FitError::TooFewSamples { samples, parameters });
+        }
+        let scaling = Block::from(Affine::scaling(&self.rest, &self.points));
+        let points = scaling.apply_to_rows(&self.points);
+        Ok(scaling.then(network::fitted(
+            &points,
+            &self.values,
+            units,
+            &mut seed.stream("units", 0),
+        )))
     }
 
     /// Eq. (17). Eq. (16) prints only the terms of the highest degree; all degrees from 1 are
     /// needed.
-    fn polynomial(&self, degree: usize, levels: &[Vec<f64>]) -> Result<Block, FitError> {
+    pub(super) fn polynomial(&self, degree: usize) -> Result<Block, FitError> {
+        let levels = self.levels();
         let away = |(levels, rest): (&Vec<f64>, &f64)| {
             levels.iter().filter(|level| *level != rest).count()
         };
@@ -135,7 +157,8 @@ impl InnerSignal {
         Ok(scaling.then(Polynomial { exponents, coefficients }))
     }
 
-    fn table(&self, levels: Vec<Vec<f64>>) -> Result<Block, FitError> {
+    fn table(&self) -> Result<Block, FitError> {
+        let levels = self.levels();
         let incomplete = || {
             FitError::Unsuitable {
             reason: "a table needs every combination of two or more levels of each input; use map=polynomial".into(),

@@ -6,7 +6,7 @@
 use blockid_core::data::Start;
 use blockid_core::estimator::FitError;
 
-use super::settings::{Mixing, StagedFir, StaticForm};
+use super::settings::{Mixing, StagedFir};
 use super::stages::{StageResponse, Stages};
 
 /// A shorter response is tried for as long as the stages' residuals grow by less than this factor.
@@ -50,7 +50,7 @@ impl Stages<'_> {
     /// a polynomial, since a table would reproduce a single grid whatever the length.
     fn grid_error(&self, method: &StagedFir, q: &StageResponse) -> f64 {
         let inner = self.inner_signal(&q.response, method);
-        let map = inner.and_then(|inner| inner.static_map(StaticForm::Polynomial, method.degree));
+        let map = inner.and_then(|inner| inner.polynomial(method.degree));
         let Ok(map) = map else { return f64::INFINITY };
         let model = map.then(q.response.block());
         let weights = self.output_weights();

@@ -28,6 +28,8 @@ choice! {
         Polynomial = "polynomial",
         /// Multilinear interpolation between the grid's points.
         Table = "table",
+        /// A neural network with one layer of tanh units.
+        Network = "network",
     }
 }
 
@@ -55,7 +57,7 @@ settings! {
         arx_orders: Vec<usize> = vec![1] => 0..=20,
         /// For mixing=arx, each element's last numerator lag row by row, or one for all.
         arx_lags: Vec<usize> = vec![1] => 0..=2000,
-        /// The static map: polynomial or table.
+        /// The static map: polynomial, table or network.
         map: StaticForm = StaticForm::Polynomial,
         /// Total degree of the polynomial.
         degree: usize = 5 => 1..=12,
@@ -77,5 +79,7 @@ settings! {
         /// Filter the inputs' side of each regression too; false filters the measurements alone, so
         /// that the filter stays in the model.
         prefilter_inputs: bool = true,
+        /// For map=network, its hidden units.
+        units: usize = 10 => 1..=100,
     }
 }

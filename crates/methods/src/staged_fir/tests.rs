@@ -239,3 +239,15 @@ fn whitening_repeats_and_a_chosen_length_each_lower_the_error() {
     let whitened = example_1_error(&fixed.clone().prefilter(vec![1.0, -0.98]), slow, 1);
     assert!(whitened < 0.9 * example_1_error(&fixed, slow, 1));
 }
+
+#[test]
+fn a_network_recovers_the_static_map_and_one_unit_does_not() {
+    let records = three_by_three_records();
+    let fresh = three_by_three(&staircase(100, 2, &ranges(), &mut Seed(2).stream("input", 0)));
+    let error = |units| {
+        let fit = StagedFir::default().map(StaticForm::Network).units(units).fit(&records, Seed(3));
+        let simulated = fit.unwrap().model.simulate(fresh.inputs(), Start::Rest).unwrap();
+        blockid_core::score::nrmse(fresh.outputs(), &simulated.outputs)
+    };
+    assert!(error(10) < 1.0 && error(1) > 20.0, "{} and {}", error(10), error(1));
+}

@@ -36,6 +36,17 @@ impl Axis {
         Self { ticks: Some(values.iter().map(|value| (*value, short(*value))).collect()), ..self }
     }
 
+    /// A logarithmic axis over this range, with its ticks in plain decimals.
+    pub fn decimal_log(label: &str, low: f64, high: f64) -> Self {
+        let factors: &[f64] = if high < 300.0 * low { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let tick = |exponent: i32, factor: f64| {
+            let value = factor * 10f64.powi(exponent);
+            (value, format!("{value:.*}", (-exponent).max(0) as usize))
+        };
+        let ticks = (-12..12).flat_map(|exponent| factors.iter().map(move |x| tick(exponent, *x)));
+        Self { ticks: Some(ticks.collect()), ..Self::log(label).range(low, high) }
+    }
+
     /// An axis of names, at 0, 1, 2, …
     pub fn categories(label: &str, names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<(f64, String)> = (0..).map(f64::from).zip(names).collect();

@@ -75,10 +75,10 @@ impl Field {
     }
 
     /// Draws the colour bar at the right of `area`, and returns the width that it takes.
-    pub(super) fn draw_colour_bar(&self, canvas: &mut Canvas, area: Rect, label: &str) -> f64 {
+    pub(super) fn draw_colour_bar(&self, canvas: &mut Canvas, area: Rect) -> f64 {
         const SHADES: u32 = 48;
         let scale = self.value_scale();
-        let width = 34.0 + scale.widest_label(TICK) + if label.is_empty() { 0.0 } else { 22.0 };
+        let width = 56.0 + scale.widest_label(TICK);
         let left = area.right - width + 12.0;
         let bar = Rect { left, right: left + 11.0, ..area };
         let height = |share: f64| bar.bottom - share * (bar.bottom - bar.top);
@@ -93,16 +93,19 @@ impl Field {
             canvas.line(&[(bar.right, y), (bar.right + 3.0, y)], INK, 0.8, &[]);
             canvas.text(label, (bar.right + 6.0, y), Align::Left, TICK);
         }
-        if !label.is_empty() {
-            canvas.text(label, (area.right - 14.0, bar.centre().1), Align::Upright, LABEL);
-        }
+        canvas.text(
+            &self.axes[2].label,
+            (area.right - 14.0, bar.centre().1),
+            Align::Upright,
+            LABEL,
+        );
         width
     }
 
     pub(super) fn draw_heat_map(&self, canvas: &mut Canvas, area: Rect) {
         let (x, y) = (self.axes[0].scale(&self.x, 0.0, 8), self.axes[1].scale(&self.y, 0.0, 6));
         let frame = area.inset(chart::margin_for(&y), 8.0, 0.0, chart::BOTTOM_MARGIN);
-        let bar = self.draw_colour_bar(canvas, frame, &self.axes[2].label);
+        let bar = self.draw_colour_bar(canvas, frame);
         let chart = Chart { frame: frame.inset(0.0, 0.0, bar + 6.0, 0.0), x, y };
         // A cell reaches halfway to its neighbours.
         let edges = |grid: &[f64], i: usize| {

@@ -28,6 +28,7 @@ use super::error::ReportError;
 /// In CSS pixels: the text width of a journal page, and about that of a page on GitHub.
 const WIDTH: f64 = 760.0;
 const TITLE_HEIGHT: f64 = 20.0;
+const NO_DATA: &str = "The run that this figure shows has failed.";
 
 pub enum Panel {
     Plot(Plot),
@@ -50,6 +51,14 @@ pub struct Figure {
     panels: Vec<(String, Panel)>,
     columns: usize,
     height: Option<f64>,
+    /// Why it has no panels, if they could not be drawn.
+    pub failure: Option<ReportError>,
+}
+
+/// A figure's SVG as PNG and as PDF. Its text is laid out once for both.
+pub fn png_and_pdf(svg: &str) -> Result<[Vec<u8>; 2], ReportError> {
+    let tree = raster::tree(svg)?;
+    Ok([raster::png_of(&tree)?, pdf::pdf_of(&tree)])
 }
 
 impl Figure {
@@ -57,13 +66,25 @@ impl Figure {
         let name = name.to_owned();
         let title = title.to_owned();
         let caption = caption.to_owned();
-        Self { name, title, caption, panels: Vec::new(), columns: 1, height: None }
+        Self { name, title, caption, panels: Vec::new(), columns: 1, height: None, failure: None }
+    }
+
+    /// The figure with the panels that `draw` adds. If the results lack their data, it says so in
+    /// their place, and no earlier picture of this name can pass for it.
+    pub fn drawn(self, draw: impl FnOnce(Self) -> Result<Self, ReportError>) -> Self {
+        let blank = Self::new(&self.name, &self.title, NO_DATA);
+        draw(self).unwrap_or_else(|error| Self { failure: Some(error), ..blank })
     }
 
     /// Adds a panel. Of several, those with a title are lettered.
     pub fn panel(mut self, title: &str, panel: impl Into<Panel>) -> Self {
         self.panels.push((title.to_owned(), panel.into()));
         self
+    }
+
+    /// Whether a caption can point to each of its panels by a letter.
+    pub fn is_lettered(&self) -> bool {
+        self.panels.len() < 2 || self.panels.iter().all(|(title, _)| !title.is_empty())
     }
 
     /// Sets how many panels stand side by side.
@@ -77,6 +98,11 @@ impl Figure {
     }
 
     pub fn svg(&self) -> Result<String, ReportError> {
+        if self.failure.is_some() {
+            let mut canvas = Canvas::new(WIDTH, 2.0 * TITLE_HEIGHT);
+            canvas.text(NO_DATA, (WIDTH / 2.0, TITLE_HEIGHT), Align::Centre, canvas::LABEL);
+            return canvas.finish(&self.title);
+        }
         let plots = self.panels.iter().filter_map(|(_, panel)| match panel {
             Panel::Plot(plot) => Some(plot),
             _ => None,

@@ -125,7 +125,10 @@ impl Page {
 }
 
 pub fn pdf(svg: &str) -> Result<Vec<u8>, ReportError> {
-    let tree = super::raster::tree(svg)?;
+    Ok(pdf_of(&super::raster::tree(svg)?))
+}
+
+pub(super) fn pdf_of(tree: &usvg::Tree) -> Vec<u8> {
     let [width, height] = [tree.size().width(), tree.size().height()].map(|length| SCALE * length);
     let mut page = Page { content: Content::new(), opacities: Vec::new() };
     // In PDF, y runs upwards.
@@ -155,5 +158,5 @@ pub fn pdf(svg: &str) -> Result<Vec<u8>, ReportError> {
     entry.finish();
     let packed = miniz_oxide::deflate::compress_to_vec_zlib(&page.content.finish(), 3);
     file.stream(drawing, &packed).filter(Filter::FlateDecode);
-    Ok(file.finish())
+    file.finish()
 }

@@ -18,6 +18,11 @@ impl Plot {
         Self { x: x.into(), y: y.into(), layers: Vec::new() }
     }
 
+    /// The same plot over another x axis.
+    pub fn over(self, x: Axis) -> Self {
+        Self { x, ..self }
+    }
+
     /// Adds a layer on top of the earlier ones.
     pub fn with(mut self, layer: Layer) -> Self {
         self.layers.push(layer);

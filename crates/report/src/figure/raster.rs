@@ -39,11 +39,14 @@ pub(super) fn tree(svg: &str) -> Result<usvg::Tree, ReportError> {
 }
 
 pub fn png(svg: &str) -> Result<Vec<u8>, ReportError> {
-    let tree = tree(svg)?;
+    png_of(&tree(svg)?)
+}
+
+pub(super) fn png_of(tree: &usvg::Tree) -> Result<Vec<u8>, ReportError> {
     let [width, height] = [tree.size().width(), tree.size().height()].map(|x| (x * DENSITY) as u32);
     let mut pixmap =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
-    resvg::render(&tree, tiny_skia::Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
+    resvg::render(tree, tiny_skia::Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
 
     // The page is opaque, so the alpha channel is dropped. Unlike iterators, slice patterns are fast in an unoptimised build.
     let mut colours = vec![0; 3 * (width * height) as usize];

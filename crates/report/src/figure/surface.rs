@@ -30,9 +30,12 @@ impl View {
 }
 
 pub fn draw(canvas: &mut Canvas, area: Rect, field: &Field) {
+    // The vertical axis gives the values, so a small panel spends no room on a colour bar.
+    let is_wide = area.right - area.left > 500.0;
     let height = area.bottom - area.top;
-    let bar = field.draw_colour_bar(canvas, area.inset(0.0, 0.14 * height, 0.0, 0.3 * height), "");
-    let most_ticks = if area.right - area.left > 500.0 { 7 } else { 5 };
+    let beside = area.inset(0.0, 0.14 * height, 0.0, 0.3 * height);
+    let bar = if is_wide { field.draw_colour_bar(canvas, beside) } else { 14.0 };
+    let most_ticks = if is_wide { 7 } else { 4 };
     let x = field.axes[0].scale(&field.x, 0.0, most_ticks);
     let y = field.axes[1].scale(&field.y, 0.0, most_ticks - 1);
     let z = field.value_scale();

@@ -1,5 +1,7 @@
 //! Texts beside single points, placed clear of each other and of all the points.
 
+use plotters::style::WHITE;
+
 use super::Layer;
 use super::canvas::{Align, Canvas, Point, Rect, TICK, text_width};
 
@@ -31,6 +33,8 @@ pub fn draw(canvas: &mut Canvas, frame: Rect, place: impl Fn(f64, f64) -> Point,
             place.is_within(frame) && !taken.iter().any(|other| place.overlaps(*other))
         };
         let place = *places.iter().find(free).unwrap_or(&places[0]);
+        // The grid must not strike the text through.
+        canvas.polygon(&place.inset(-2.0, 0.0, -2.0, 0.0).corners(), WHITE.into());
         canvas.text(tag, place.centre(), Align::Centre, TICK);
         taken.push(place);
     }
