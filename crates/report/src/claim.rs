@@ -78,6 +78,16 @@ impl Claim {
         self
     }
 
+    /// Adds a further control. The one that is reported is the first on which the claim holds.
+    pub fn or_control(self, control: &str, on_control: impl Into<Evidence>) -> Self {
+        let on_control = on_control.into();
+        let holds =
+            |evidence: &Evidence| evidence.verdict(self.statement.rule) == Verdict::Reproduced;
+        let replaces =
+            self.control.as_ref().is_some_and(|(_, first)| !holds(first) && holds(&on_control));
+        if replaces { Self { control: Some((control.into(), on_control)), ..self } } else { self }
+    }
+
     /// Why the claim holds on its control too. It is shown only if that is so.
     pub fn explained(self, explanation: &'static str) -> Self {
         Self { explanation, ..self }
@@ -167,6 +177,19 @@ impl Claim {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_finding_that_holds_on_any_of_its_controls_is_reported_with_that_one() {
+        let reported = |[first, second]: [f64; 2]| {
+            let claim = Statement::new("id", OURS, "", "", Rule::CLOSE).finding(
+                vec![1.0],
+                "a",
+                vec![first],
+            );
+            claim.or_control("b", vec![second]).control.unwrap().0
+        };
+        assert_eq!([[20.0, 20.0], [20.0, 1.0], [1.0, 1.0]].map(reported), ["a", "b", "a"]);
+    }
 
     #[test]
     fn the_declared_reading_decides_and_the_others_and_the_control_are_only_reported() {

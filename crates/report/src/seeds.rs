@@ -22,11 +22,6 @@ impl Seeds {
         self.0.numbers("value").expect("the frame was made with this column")
     }
 
-    /// Only the seeds that `other` has too.
-    pub fn among(&self, other: &Self) -> Result<Self, ReportError> {
-        self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?.seeds("value")
-    }
-
     /// These, and NaN for each seed in `failed` that has no value.
     pub fn with_failures(&self, failed: &Frame) -> Result<Self, ReportError> {
         if failed.rows() == 0 {
@@ -42,13 +37,13 @@ impl Seeds {
         Self(self.0.with_numbers("value", self.values().into_iter().map(changed).collect()))
     }
 
-    /// Seed by seed. A seed that either lacks, or has as NaN, gives NaN.
+    /// Seed by seed, for those that both were run on. One that has failed in either gives NaN.
     pub fn combined(
         &self,
         other: &Self,
         with: impl Fn(f64, f64) -> f64,
     ) -> Result<Self, ReportError> {
-        let both = self.0.join(&other.0, &[REPLICATE], JoinType::Full)?;
+        let both = self.0.join(&other.0, &[REPLICATE], JoinType::Inner)?;
         let pairs = both.numbers("value")?.into_iter().zip(both.numbers("value_right")?);
         let value =
             |(a, b): (f64, f64)| if a.is_nan() || b.is_nan() { f64::NAN } else { with(a, b) };
@@ -94,14 +89,14 @@ mod tests {
     }
 
     #[test]
-    fn values_are_paired_by_their_seed_and_none_is_dropped_in_silence() {
+    fn values_are_paired_by_their_seed_and_a_failure_stays_one() {
         let three = seeds(&[(0, 6.0), (1, 8.0), (2, 9.0)]);
         let two = seeds(&[(1, 2.0), (0, 3.0)]);
         let shown = |seeds: Seeds| format!("{:?}", seeds.values());
-        assert_eq!(shown(three.over(&two).unwrap()), "[2.0, 4.0, NaN]");
-        assert_eq!(shown(two.combined(&three, f64::min).unwrap()), "[2.0, 3.0, NaN]");
-        let failed = Table::new("f", ["replicate"], [row![1], row![5], row![5]]).frame();
-        assert_eq!(shown(two.with_failures(&failed).unwrap()), "[2.0, 3.0, NaN]");
+        assert_eq!(shown(three.over(&two).unwrap()), "[2.0, 4.0]");
+        let failed = Table::new("f", ["replicate"], [row![1], row![2], row![2]]).frame();
+        let failed = two.with_failures(&failed).unwrap();
+        assert_eq!(shown(three.combined(&failed, f64::min).unwrap()), "[3.0, 2.0, NaN]");
     }
 
     #[test]

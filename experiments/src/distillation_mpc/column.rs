@@ -96,7 +96,7 @@ impl Example<'_> {
         else {
             return;
         };
-        for mixing in [Mixing::Arx, Mixing::Decoupled] {
+        for mixing in [Mixing::Arx, Mixing::Decoupled].into_iter().filter(|_| name != NOISE_FREE) {
             findings.attempt([name, mixing.name()], replicate, |sheet| {
                 rig::note_p(
                     sheet,

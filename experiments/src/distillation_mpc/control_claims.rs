@@ -102,7 +102,8 @@ fn all_control_well(results: &Results) -> Judged {
     let worst = |scores: &Scores, dominant| {
         across(scores, &[CHOICES[0], CHOICES[1], dominant], TRACKING_ERROR, f64::max)
     };
-    finding(results, statement, worst, [LINEAR_MAP, LINEAR_MAPS])
+    let claim = finding(results, statement, worst, [LINEAR_MAP, LINEAR_MAPS])?;
+    Ok(claim.explained("Feedback removes the steady error of any model with roughly the right gains. The identified curve does lower the error."))
 }
 
 fn pid_controls_well(results: &Results) -> Judged {
@@ -113,12 +114,13 @@ fn pid_controls_well(results: &Results) -> Judged {
         &format!("In Example 3 with the diagonally dominant model, the {}", tracking_error()),
         Rule::CLOSE,
     );
-    finding(
+    let claim = finding(
         results,
         statement,
         |scores, dominant| scores.seeds(&pid(dominant), TRACKING_ERROR),
         [LINEAR_MAP, LINEAR_MAPS],
-    )
+    )?;
+    Ok(claim.explained("The integral action removes the steady error, and the curve is mild enough for a linear inverse."))
 }
 
 fn dominant_is_best(results: &Results) -> Judged {

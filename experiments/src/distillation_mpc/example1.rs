@@ -247,7 +247,8 @@ fn static_map_fit(case: &str, method: &StagedFir, draw: &Draw) -> Result<Model, 
 
 fn finds_the_orders(method: &StagedFir, records: &[Record]) -> Result<bool, ExperimentError> {
     let method = method.clone().mixing(Mixing::ArxSearch);
-    let (_, orders) = method.mixing_of(&rig::stage_response(&method, records)?)?;
+    // That no orders single out a P is the search's answer, not a failure to run it.
+    let (_, orders) = method.mixing_of(&rig::stage_response(&method, records)?).unwrap_or_default();
     let orders: Vec<usize> = orders.iter().map(|(_, order)| *order as usize).collect();
     // The data cannot tell which inner signal is the first.
     let exchanged = [1, 0, 3, 2].map(|element| TRUE_ORDERS[element]);

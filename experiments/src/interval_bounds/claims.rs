@@ -5,8 +5,8 @@ use blockid_report::{Claim, Evidence, OURS, ReportError, Results, Rule, Seeds, S
 use super::draw::REVERSED;
 use super::examples::{DECLARED, FAINT, HAMMERSTEIN, LINEAR, MILD, READINGS, STRONG};
 use super::hammerstein::{
-    CONFORMAL_99_VOLTERRA, CONFORMAL_VOLTERRA, ENTRYWISE, FACTORED, IDLE_LIMITS, LIMITED,
-    LINEAR_REGRESSORS, OF_CENTRE, POINTS, POINTS_SCALED, SCALED, SUM_OF_WIDTHS, THEOREM_2,
+    CONFORMAL_99_VOLTERRA, CONFORMAL_VOLTERRA, ENTRYWISE, FACTORED, FACTORED_SCALED, IDLE_LIMITS,
+    LIMITED, LINEAR_REGRESSORS, OF_CENTRE, POINTS, POINTS_SCALED, SCALED, SUM_OF_WIDTHS, THEOREM_2,
     THEOREM_2_VOLTERRA, WIDTH_OF_P, WITHOUT_WIDTH,
 };
 use super::nominal::{self, NOMINAL};
@@ -93,13 +93,8 @@ pub fn held(scores: &Scores, case: &str, coverage: &str) -> Measured {
     }
 }
 
-/// The ratio of two cases, on the seeds of whichever has fewer.
-fn ratio(above: Seeds, below: Seeds) -> Measured {
-    above.among(&below)?.over(&below.among(&above)?)
-}
-
 fn width_ratio(scores: &Scores, [above, below]: [&str; 2]) -> Measured {
-    ratio(of_both(scores, above, "width")?, of_both(scores, below, "width")?)
+    of_both(scores, above, "width")?.over(&of_both(scores, below, "width")?)
 }
 
 impl Judge<'_> {
@@ -177,12 +172,13 @@ impl Judge<'_> {
         let share = |scores: &Scores, case: &str| {
             Ok(Evidence::share(&scores.seeds(case, "width only on V2")?))
         };
-        self.finding(
+        let claim = self.finding(
             statement,
             (THEOREM_2, &[]),
             share,
             ("The column is linearised, so V² has no effect on it.", [LINEAR, THEOREM_2]),
-        )
+        )?;
+        Ok(claim.explained("In absolute units that is the largest regressor, so width is cheapest there whatever the plant."))
     }
 
     fn factored_contains(&self) -> Judged {
@@ -190,17 +186,20 @@ impl Judge<'_> {
             "factored-contains",
             "Eqs. (22) and (23), Theorem 3",
             "The set of the products of h and p contains Θ, so its band holds all the data.",
-            "The % of the training samples that it holds.",
+            "The % of the training samples that it holds. The claim is general, so each seed has the lower of the \
+             shares in absolute units and on scaled signals. In the first the regressors are all positive, and eqs. \
+             (27) and (28) then make it true by construction.",
             ALL,
         );
-        let variants = [POINT_P, (POINTS_SCALED, "the same, with scaled signals")];
+        let share = |scores: &Scores, case: &str| {
+            let scaled = if case == POINTS { POINTS_SCALED } else { FACTORED_SCALED };
+            Seeds::folded(
+                [case, scaled].map(|case| held(scores, case, "training coverage")),
+                f64::min,
+            )
+        };
         let control = ("h and p are the centres of their intervals.", [DECLARED, WITHOUT_WIDTH]);
-        self.finding(
-            statement,
-            (FACTORED, &variants),
-            |scores, case| held(scores, case, "training coverage"),
-            control,
-        )
+        self.finding(statement, (FACTORED, &[POINT_P]), share, control)
     }
 
     fn factoring_widens(&self) -> Judged {
@@ -214,12 +213,13 @@ impl Judge<'_> {
         let nominal = |case| of_both(&self.tables, case, "nominal width in mole fraction");
         let printed = nominal("table 2")?.over(&nominal(printed::CASE)?)?.values()[0];
         let control = ("Θ is given no width at all before it is factored.", [DECLARED, OF_CENTRE]);
-        self.finding(
+        let claim = self.finding(
             statement.printed(printed),
             (FACTORED, &[POINT_P]),
             |scores, case| width_ratio(scores, [THEOREM_2, case]),
             control,
-        )
+        )?;
+        Ok(claim.explained("So the widths of Θ are not the cause. Θ is far from any product h p, and h must be wide to reach all its entries."))
     }
 
     fn leaves_limits(&self) -> Judged {
@@ -247,9 +247,7 @@ impl Judge<'_> {
             "The sum of the widths of Θ without them, over that with them.",
             Rule::BETTER,
         );
-        let ratios = |scores: &Scores, case: &str| {
-            ratio(scores.seeds(THEOREM_2, SUM_OF_WIDTHS)?, scores.seeds(case, SUM_OF_WIDTHS)?)
-        };
+        let ratios = |scores: &Scores, case: &str| scores.ratio([THEOREM_2, case], SUM_OF_WIDTHS);
         self.finding(
             statement,
             (LIMITED, &[]),
@@ -275,8 +273,10 @@ impl Judge<'_> {
             (control, [HAMMERSTEIN, FACTORED]),
         )?;
         let reading = "the same, and the Wiener model has both poles on each flow too";
-        Ok(claim
-            .also_under(reading, width_ratio(&self.declared, [wiener::EIGHT_FILTERS, THEOREM_2])?))
+        let claim = claim
+            .also_under(reading, width_ratio(&self.declared, [wiener::EIGHT_FILTERS, THEOREM_2])?);
+        Ok(claim.explained("Factoring makes the band thousands of mole fractions wide on either plant, so this compares Theorem 3 with \
+             Theorem 1, and not the two structures."))
     }
 
     fn encloses(&self, id: &str, source: &'static str, model: &str, case: &str) -> Judged {

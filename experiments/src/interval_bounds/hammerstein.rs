@@ -10,6 +10,7 @@ use blockid_methods::{Factoring, IntervalBand, IntervalHammerstein, IntervalObje
 use blockid_report::{Table, row};
 
 use super::draw::{Draw, PICTURED, Pair, REVERSED, note_outputs, reversed, scored};
+use super::examples::Plant;
 use super::paper_tables;
 use super::settings::OUTPUTS;
 use crate::error::{ExperimentError, shared};
@@ -20,6 +21,7 @@ pub const LIMITED: &str = "theorem 2 with limits";
 pub const SCALED: &str = "theorem 2 scaled";
 /// Theorem 3 as printed, with one h for all its products, and with each product by itself.
 pub const FACTORED: &str = "theorem 3 as printed";
+pub const FACTORED_SCALED: &str = "theorem 3 as printed, scaled";
 pub const ENTRYWISE: &str = "theorem 3 as printed, entrywise";
 /// Theorem 3 with a point for p.
 pub const POINTS: &str = "theorem 3";
@@ -100,6 +102,14 @@ pub fn assess(draw: &Draw, findings: &mut Findings) {
             }
             Ok(())
         });
+    }
+    draw.attempt(findings, FACTORED_SCALED, |sheet| {
+        let method = paper.clone().band(IntervalBand::Factored);
+        draw.scaled.note_band(sheet, &method.fit(draw.scaled.training(), Seed::default())?.model)
+    });
+    // The magnified outputs of the other plants are no fractions.
+    if draw.example.plant != Plant::Column {
+        return;
     }
     draw.attempt(findings, LIMITED, |sheet| {
         let products = solved(&within(paper.clone(), [0.0, 1.0]), pair)?;

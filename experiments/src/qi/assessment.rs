@@ -3,7 +3,7 @@
 use blockid_core::data::{Record, Signals};
 use blockid_core::numeric::stats::{percentage, rms};
 use blockid_core::numeric::{Columns, Matrix, math};
-use blockid_methods::ChannelSplit::{Sequential, Simultaneous};
+use blockid_methods::ChannelSplit::{Sequential, Simultaneous, Weighted};
 
 use super::readings::{Reading, SAFE_CUTOFF};
 use super::settings::{CHANNELS, Paper};
@@ -64,6 +64,19 @@ fn note_left_out(sheet: &mut Sheet, rig: &Rig, readings: &Signals) -> Result<(),
     let share = rig.sensors.modes(readings, rig.paper.study.modes)?.left_out();
     sheet.note(LEFT_OUT, 100.0 * share * rms(snapshots.as_slice()) / trial::deviation(&snapshots));
     Ok(())
+}
+
+/// Our decomposition, which shows how many channels the record needs if they are chosen by their
+/// effect on the output.
+pub fn weighted(rig: &Rig, field: &Record, replicate: usize, findings: &mut Findings) {
+    findings.attempt([&rig.reading.name, Weighted.name()], replicate, |sheet| {
+        let study = &rig.paper.study;
+        let method = rig.paper.method(rig.reading.cutoff.max(SAFE_CUTOFF));
+        let design = trial::design(&method, field, study.rate)?;
+        let modes = rig.modes(&rig.sensors, field, replicate)?;
+        note_errors(sheet, &Trial::series(field, &design, &modes, Weighted, study.degree)?);
+        Ok(())
+    });
 }
 
 /// The control of the basis: each sensor keeps its readings, but they no longer move together.

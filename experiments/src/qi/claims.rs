@@ -7,7 +7,7 @@ use super::assessment::{
     BASIS, LEFT_OUT, NRMSE, ON_OTHER_PLANT, PARAMETER_ERROR_RATIO, SHUFFLED, other_sines_of,
 };
 use super::published::{CUBIC, INPUTS, nrmse_on};
-use super::readings::{LINEAR, Reading};
+use super::readings::Reading;
 use super::rich_input::{
     self, ALL_CHANNELS, CONVERGENCE, DRIFTING, FRESH_RMSE, LENGTHS, ONE_CHANNEL,
 };
@@ -20,6 +20,8 @@ type Judged = Result<Claim, ReportError>;
 type Measured = Result<Seeds, ReportError>;
 
 const NO_REACTION: &str = "The plant has no reaction, so it is linear and one channel suffices.";
+const REPAIRS_THE_CUT: &str = "The sine leaves Φ of deficient rank, so Θ spreads even a linear response over all the powers. \
+    Algorithm 1 then cuts Θ by the size of its entries and not by their effect on the output, and further channels repair that cut.";
 const IGNORES_THE_INPUT: &str =
     "The model is a cubic in time at each point, which ignores the input.";
 const NRMSE_IN_WORDS: &str =
@@ -29,12 +31,11 @@ struct Judge<'a> {
     paper: &'a Paper,
     results: &'a Results,
     declared: Scores,
-    linear: Scores,
 }
 
 pub fn all(paper: &Paper, results: &Results) -> Result<Vec<Claim>, ReportError> {
     let declared = Scores::of(results, &paper.declared().name)?;
-    let judge = Judge { paper, results, declared, linear: Scores::of(results, LINEAR)? };
+    let judge = Judge { paper, results, declared };
     let sources = &paper.case.sources;
     let claims = [
         judge.few_modes(),
@@ -107,6 +108,22 @@ impl Judge<'_> {
         })
     }
 
+    /// A finding on what further channels gain, which a linear plant should not show under either
+    /// reading of t.
+    fn gain_of_channels(
+        &self,
+        statement: Statement,
+        measure: impl Fn(&Scores) -> Measured,
+    ) -> Judged {
+        let [declared, other] = self
+            .paper
+            .linear_under_each_clock()
+            .map(|x| measure(&Scores::of(self.results, &x.name)?));
+        let control = format!("{NO_REACTION} Here {}.", self.paper.other_clock().name);
+        let claim = self.finding(statement, measure, (NO_REACTION, declared))?;
+        Ok(claim.or_control(&control, other?).explained(REPAIRS_THE_CUT))
+    }
+
     fn with_steps(&self, reading: &Reading) -> Result<Scores, ReportError> {
         Scores::of(self.results, &self.paper.with_random_steps(reading))
     }
@@ -161,7 +178,7 @@ impl Judge<'_> {
             "The training RMSE of three channels over that of one.",
             Rule::BETTER,
         );
-        self.finding(statement, three_over_one, (NO_REACTION, three_over_one(&self.linear)))
+        self.gain_of_channels(statement, three_over_one)
     }
 
     fn falls_reliably(&self, error: &str, source: &'static str, places: &str) -> Judged {
@@ -176,7 +193,7 @@ impl Judge<'_> {
         );
         let share =
             |scores: &Scores| scores.seeds(AS_PUBLISHED, &format!("{error} ordered percent"));
-        self.finding(statement, share, (NO_REACTION, share(&self.linear)))
+        self.gain_of_channels(statement, share)
     }
 
     fn sensors_help(&self) -> Judged {
@@ -227,11 +244,13 @@ impl Judge<'_> {
             "The sensors drift as a random walk, which breaks Assumption 1.",
             slowest_fall(&self.with_steps(&self.paper.declared())?, DRIFTING, &gaps),
         );
-        self.finding_with_steps(
+        let claim = self.finding_with_steps(
             statement,
             |scores| slowest_fall(scores, CONVERGENCE, &gaps),
             control,
-        )
+        )?;
+        Ok(claim.explained("The shortest records barely determine the parameters, so at first the gap falls with any disturbance. \
+             The two differ only in where they end, which the figure of both limits shows."))
     }
 
     fn converges_over_sensors(&self) -> Judged {
@@ -282,11 +301,9 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let ratios = |reading| three_over_one(&Scores::of(self.results, other_sines_of(&reading))?);
-        Ok(statement.finding(
-            ratios(self.paper.declared())?,
-            NO_REACTION,
-            ratios(self.paper.linear())?,
-        ))
+        Ok(statement
+            .finding(ratios(self.paper.declared())?, NO_REACTION, ratios(self.paper.linear())?)
+            .explained(REPAIRS_THE_CUT))
     }
 
     fn error_falls_at_full_rank(&self) -> Judged {
@@ -298,7 +315,10 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let on_control = three_over_one(&self.with_steps(&self.paper.linear())?);
-        self.finding_with_steps(statement, three_over_one, (NO_REACTION, on_control))
+        let claim =
+            self.finding_with_steps(statement, three_over_one, (NO_REACTION, on_control))?;
+        Ok(claim.explained("So the rank is not the whole cause. Algorithm 1 cuts Θ by the size of its entries, and the powers are \
+             so alike that this breaks the fit. On the linear plant one channel that is chosen by its effect comes near all four."))
     }
 
     fn predicts(&self, input: &str, in_words: &str) -> Judged {
@@ -325,10 +345,11 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let ratios = |scores: &Scores| scores.ratio([ALL_CHANNELS, ONE_CHANNEL], FRESH_RMSE);
-        self.finding_with_steps(
+        let claim = self.finding_with_steps(
             statement,
             ratios,
             (NO_REACTION, ratios(&self.with_steps(&self.paper.linear())?)),
-        )
+        )?;
+        Ok(claim.explained("Our decomposition does not find the best single channel, which on that plant is the plain linear one."))
     }
 }

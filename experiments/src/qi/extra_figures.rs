@@ -1,5 +1,6 @@
 //! Our own figures for each plant.
 
+use blockid_methods::ChannelSplit::Weighted;
 use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 use blockid_report::{ReportError, Results, Spread};
 
@@ -18,7 +19,10 @@ pub fn all(paper: &Paper, results: &Results) -> [Figure; 4] {
         Figure::new(
             "extra-linear-control",
             "The channels on the plant and on its linear control",
-            &format!("Without its reaction the plant is linear, and one channel could describe it. {SPREAD}"),
+            &format!("Without its reaction the plant is linear, so one channel could describe it. Yet Algorithm 1 needs all four \
+             there too, both on the paper's sine (a) and where Φ has full rank (b). Our decomposition weighs each parameter \
+             by its effect on the output, and in (b) it comes near the least error of the linear plant with one channel. The \
+             gain from further channels is thus mostly a repair of Algorithm 1's own cut. {SPREAD}"),
         )
         .drawn(|figure| linear_control(figure, paper, results)),
         Figure::new(
@@ -82,7 +86,14 @@ fn linear_control(mut figure: Figure, paper: &Paper, results: &Results) -> Drawn
         );
         for (i, (example, label)) in examples.iter().zip(["Plant", "Linear control"]).enumerate() {
             let scores = Scores::of(results, example)?;
-            plot = with_curve(plot, (&scores, AS_PUBLISHED), &points, (Pen::series(i), label))?;
+            for (j, (case, method)) in
+                [(AS_PUBLISHED, "Algorithm 1"), (Weighted.name(), "our decomposition")]
+                    .into_iter()
+                    .enumerate()
+            {
+                let style = (Pen::series(2 * j + i), &*format!("{label}, {method}"));
+                plot = with_curve(plot, (&scores, case), &points, style)?;
+            }
         }
         let rank = Scores::of(results, &examples[0])?.first(AS_PUBLISHED, "rank")?;
         figure = figure.panel(&format!("{input}: Φ has rank {rank} of {columns}"), plot);

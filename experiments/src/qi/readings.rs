@@ -7,7 +7,7 @@ use super::settings::{Clock, NoiseEntry, Paper};
 /// What ΦᵀΦ in eq. (25) resolves in double precision. Away from the paper's own input, ξ and
 /// algorithms, rounding would decide the result under a lower cutoff.
 pub const SAFE_CUTOFF: f64 = 1e-8;
-pub const LINEAR: &str = "linear plant";
+const LINEAR: &str = "linear plant";
 
 /// Its name is an example of the scores.
 #[derive(Clone)]
@@ -41,13 +41,13 @@ impl Paper {
         self.with_clock(self.study.clock)
     }
 
+    pub fn other_clock(&self) -> Reading {
+        self.with_clock(if self.study.clock == Clock::Time { Clock::Samples } else { Clock::Time })
+    }
+
     pub fn other_readings(&self) -> Vec<Reading> {
         let declared = self.declared();
-        let other_clock = self.with_clock(if declared.clock == Clock::Time {
-            Clock::Samples
-        } else {
-            Clock::Time
-        });
+        let other_clock = self.other_clock();
         let cut = |reading: &Reading| Reading {
             name: format!(
                 "{}, with singular values cut at {}",
@@ -75,6 +75,15 @@ impl Paper {
             ..self.declared()
         }));
         readings
+    }
+
+    /// The control under the declared reading of t, and under the other.
+    pub fn linear_under_each_clock(&self) -> [Reading; 2] {
+        let other = self.other_clock();
+        [
+            self.linear(),
+            Reading { name: format!("{LINEAR}, {}", other.name), is_linear: true, ..other },
+        ]
     }
 
     /// Without its reaction a plant is linear, so one channel describes it as well as any number.

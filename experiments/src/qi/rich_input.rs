@@ -11,7 +11,7 @@ use blockid_methods::multichannel::KarhunenLoeve;
 
 use super::readings::{Reading, SAFE_CUTOFF};
 use super::settings::Paper;
-use super::trial::{self, AS_PUBLISHED, FEW_SEEDS, Trial, note_errors};
+use super::trial::{self, FEW_SEEDS, Trial, note_errors};
 use crate::error::{ExperimentError, shared};
 use crate::harness::{Context, Findings, SET_UP};
 
@@ -164,8 +164,8 @@ impl Steps<'_> {
     ) {
         let study = &self.paper.study;
         let design = trial::design(&self.method, measured, study.rate);
-        for (case, split) in [(AS_PUBLISHED, Simultaneous), (Sequential.name(), Sequential)] {
-            findings.attempt([&self.example, case], replicate, |sheet| {
+        for split in [Simultaneous, Sequential, Weighted] {
+            findings.attempt([&self.example, split.name()], replicate, |sheet| {
                 let modes = KarhunenLoeve::new(&measured.outputs().0, Some(study.modes))?;
                 note_errors(
                     sheet,
@@ -179,6 +179,7 @@ impl Steps<'_> {
         let compared = [
             (ONE_CHANNEL, with_constant.clone().channels(Some(1)).split(Weighted)),
             (ALL_CHANNELS, with_constant),
+            ("one linear channel", self.method.clone().degree(1)),
         ];
         for (case, method) in compared {
             findings.attempt([&self.example, case], replicate, |sheet| {

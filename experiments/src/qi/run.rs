@@ -29,7 +29,7 @@ pub fn all(paper: &Paper, context: &Context) -> Result<Vec<Table>, ExperimentErr
         findings.add(sensors::sweep(&rig, ONE_SHAPE, few, None, context)?);
         findings.add(sensors::limit(&rig, &[LIMIT, BIASED], few, context)?);
     }
-    for reading in paper.other_readings().iter().chain([&linear]) {
+    for reading in paper.other_readings().iter().chain(&paper.linear_under_each_clock()) {
         let key = [reading.name.as_str(), SET_UP];
         let Some(rig) = findings.attempt(key, 0, |_| Rig::new(paper, reading, context.seed)) else {
             continue;
@@ -37,6 +37,9 @@ pub fn all(paper: &Paper, context: &Context) -> Result<Vec<Table>, ExperimentErr
         findings.add(context.seeds("other readings", few, |replicate, findings| {
             if let Some(field) = findings.attempt(key, replicate, |_| rig.field(replicate)) {
                 assessment::assess(&rig, &field, replicate, findings);
+                if reading.is_linear {
+                    assessment::weighted(&rig, &field, replicate, findings);
+                }
             }
         })?);
         if !reading.is_linear {
