@@ -38,7 +38,7 @@ verify: build ## Recompute results/, and compare every cell and every figure
 accept: build ## Renew results/, figures/, the snapshots and the numbers in the docs, and print what moved
 	$(BLOCKID) run --replace
 	INSTA_UPDATE=always INSTA_OUTPUT=none BLOCKID_ACCEPT=1 $(CARGO) test $(FLAGS) --quiet --test suite -- \
-		--nocapture snapshots::every quoted::every
+		--nocapture gives_its_snapshot quoted::every
 
 benchmark: build ## Hold each paper's method against its rivals, with all the replicates
 	$(BLOCKID) compare benches/papers.toml --out target/benchmark

@@ -64,7 +64,7 @@ fn the_gallery_keeps_other_experiments_and_flags_changed_settings() {
     let gallery = fs::read_to_string(folder.path().join("figures/README.md")).unwrap();
     assert!(gallery.contains("`replicates=2`") && gallery.contains("`replicates=1`"));
     let figures = files(&folder.path().join("figures"));
-    assert_eq!(figures.len(), 1 + 2 * 20);
+    assert_eq!(figures.len(), 1 + 3 * 22);
     for path in figures.keys().filter(|path| !path.ends_with("README.md")) {
         assert!(
             gallery.contains(&format!("({})", path.display())),

@@ -76,7 +76,9 @@ fn verify_names_each_figure_or_table_that_differs_is_missing_or_is_left_over() {
             ],
         ),
         (
-            |root| replace_in(&root.join("figures/README.md"), "**reproduced**", "**partly**"),
+            |root| {
+                replace_in(&root.join("figures/README.md"), "**not reproduced**", "**reproduced**")
+            },
             &["README.md: its part on cstr"],
         ),
         (
@@ -141,7 +143,7 @@ fn replacing_says_what_moved_and_only_then_is_a_stray_file_removed() {
     let moved = blockid(&folder, &format!("{QUICK} --replace --set noise-factor=2"), 0).stdout;
     for part in [
         "settings.csv: line 6, column value: stored `1`, computed `2` (changed by 100%; noise-factor)",
-        "runs.csv: column fit: 12 cells changed, by up to",
+        "runs.csv: column fit: 16 cells changed, by up to",
         "fig02-example1-iterates.svg: redrawn",
         "low-order.svg: new",
     ] {
@@ -159,7 +161,7 @@ fn results_of_the_first_release_are_read_and_only_a_corrected_number_fails() {
         report.lines().partition(|line| line.starts_with("from an earlier release"));
     for part in [
         "scores.csv: lacks the whole table",
-        "claims.csv: lacks the columns source, reading",
+        "claims.csv: lacks the columns source, reading, kind",
         "`example1-accurate`",
         "`example1-a3`",
         "cstr: lacks today's drawing",
@@ -168,7 +170,7 @@ fn results_of_the_first_release_are_read_and_only_a_corrected_number_fails() {
     }
     assert!(
         changes.iter().any(|line| line
-            .contains("stored `partly`, computed `reproduced` (changed; example3-close)")),
+            .contains("stored `partly`, computed `not-reproduced` (changed; example3-close)")),
         "{report}"
     );
     assert!(
@@ -193,22 +195,28 @@ fn results_of_the_first_release_are_read_and_only_a_corrected_number_fails() {
     blockid(&folder, "verify", 0);
 }
 
-/// The fixture keeps one of its figures.
 #[test]
-fn results_of_the_second_release_are_read_and_only_a_search_ends_elsewhere() {
-    let report = blockid(repository("tests/formats/results-2"), "verify", 1).stdout;
-    let (tables, figures): (Vec<&str>, Vec<&str>) = report
-        .lines()
-        .filter(|line| line.starts_with("./"))
-        .partition(|line| line.contains(".csv"));
-    let searches = ["cstr, narx", "cstr, auto", "cstr, nrmse, 4", "cstr, nrmse, 5"];
+fn results_of_the_second_release_are_read_and_only_a_verdict_or_a_search_has_changed() {
+    let folder = copy_of(&repository("tests/formats/results-2"));
+    let report = blockid(&folder, "verify", 1).stdout;
+    let changed =
+        ["column verdict", "cstr, narx", "cstr, auto", "cstr, nrmse, 4", "cstr, nrmse, 5"];
+    for line in report.lines().filter(|line| line.starts_with("./")) {
+        assert!(changed.iter().any(|part| line.contains(part)), "{line}");
+    }
     assert!(
-        tables.iter().all(|line| searches.iter().any(|search| line.contains(search))),
+        report.contains("computed `not-reproduced` (changed; example3-printed-model)"),
         "{report}"
     );
-    assert_eq!(figures.len(), 18, "{report}");
-    assert!(
-        figures.iter().all(|line| line.contains("missing") && !line.contains("fig03")),
-        "{report}"
-    );
+
+    // They stay in the gallery, and are not counted under today's rules.
+    blockid(&folder, "run interval-bounds --rivals 0 --set replicates=1", 0);
+    let gallery = fs::read_to_string(folder.path().join("figures/README.md")).unwrap();
+    for part in [
+        "cstr/fig03-example1-low-order.png",
+        "| judged by earlier rules |",
+        "arrives at the printed model",
+    ] {
+        assert!(gallery.contains(part), "{part}");
+    }
 }

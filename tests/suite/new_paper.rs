@@ -14,10 +14,10 @@ use blockid_core::score::nrmse;
 use blockid_experiments::error::ExperimentError;
 use blockid_experiments::harness::experiment::Experiment;
 use blockid_experiments::harness::store::{Output, Registry, Store};
-use blockid_experiments::harness::{Benchmark, Context, Findings, Job, Scores};
+use blockid_experiments::harness::{Benchmark, Context, Job, Scores};
 use blockid_methods::Fir;
 use blockid_report::figure::{Figure, Layer, Pen, Plot};
-use blockid_report::{Claim, ReportError, Results, Rule, Table};
+use blockid_report::{Claim, Printed, ReportError, Results, Rule, Statement, Table};
 use indicatif::ProgressBar;
 
 const REGISTRY: Registry =
@@ -52,35 +52,62 @@ impl Experiment for Study {
         "The paper gives no input, so we use random steps."
     }
 
+    fn reading(&self) -> String {
+        "random steps".into()
+    }
+
     fn benchmarks(&self) -> Vec<Benchmark> {
         vec![Benchmark::new("The lag", || Box::new(Task::new("lag", task())))]
     }
 
     fn run(&self, context: &Context) -> Result<Vec<Table>, ExperimentError> {
-        let seeds = context.each("seeds", self.replicates, |replicate| {
-            let record = task().run(200, &mut context.seed.stream("input", replicate))?;
-            let model = Fir::default().fit(std::slice::from_ref(&record), context.seed)?.model;
-            let error =
-                nrmse(record.outputs(), &model.simulate(record.inputs(), Start::Rest)?.outputs);
-            let mut findings = Findings::default();
-            findings.score("lag", "fir", "nrmse", replicate, error);
-            Ok(findings)
+        let findings = context.seeds("seeds", self.replicates, |replicate, findings| {
+            for (case, length) in [("fir", 30), ("too short", 2)] {
+                findings.attempt(["lag", case], replicate, |sheet| {
+                    let record = task().run(200, &mut context.seed.stream("input", replicate))?;
+                    let method = Fir::default().length(length);
+                    let model = method.fit(std::slice::from_ref(&record), context.seed)?.model;
+                    let simulated = model.simulate(record.inputs(), Start::Rest)?.outputs;
+                    sheet.note("nrmse", nrmse(record.outputs(), &simulated));
+                    Ok(())
+                });
+            }
         })?;
-        Ok(Findings::from_iter(seeds).into_tables()?)
+        Ok(findings.into_tables()?)
     }
 
     fn claims(&self, results: &Results) -> Result<Vec<Claim>, ReportError> {
-        let claim =
-            Claim::new("fits", "Fig. 1", "The model fits.", "The NRMSE in %.", Rule::at_most(50.0));
-        Ok(vec![claim.found(Scores::of(results, "lag")?.seeds("fir", "nrmse")?)])
+        let errors = |case| Scores::of(results, "lag")?.seeds(case, "nrmse");
+        let statement = Statement::new(
+            "fits",
+            "Fig. 1",
+            "Its NRMSE is below 50%.",
+            "The NRMSE in %.",
+            Rule::at_most(50.0),
+        );
+        Ok(vec![statement.finding(
+            errors("fir")?,
+            "The response ends before the delay does.",
+            errors("too short")?,
+        )])
     }
 
-    fn figures(&self, results: &Results) -> Result<Vec<Figure>, ReportError> {
-        let scores = results.table("scores")?;
-        let points =
-            Layer::points(&scores.numbers("replicate")?, &scores.numbers("value")?, Pen::series(0));
+    fn printed(&self, results: &Results) -> Result<Vec<Printed>, ReportError> {
+        let ours = Scores::of(results, "lag")?.values("fir", "nrmse")?;
+        Ok(vec![Printed::new("Fig. 1", "NRMSE in %", 12.0, ours)])
+    }
+
+    fn figures(&self, results: &Results) -> Vec<Figure> {
         let figure = Figure::new("fig01-errors", "The errors", "Each point is one seed.");
-        Ok(vec![figure.panel("", Plot::new("Seed", "NRMSE (%)").with(points))])
+        vec![figure.drawn(|figure| {
+            let scores = results.table("scores")?.only("case", "fir")?;
+            let points = Layer::points(
+                &scores.numbers("replicate")?,
+                &scores.numbers("value")?,
+                Pen::series(0),
+            );
+            Ok(figure.panel("", Plot::new("Seed", "NRMSE (%)").with(points)))
+        })]
     }
 }
 
@@ -113,9 +140,14 @@ fn a_new_paper_gets_its_rivals_steps_gallery_and_checks_from_one_line() {
     assert_eq!(steps.texts("origin").unwrap(), ["paper", "ours", "ours"]);
     let gallery = std::fs::read_to_string(store.gallery()).unwrap();
     assert!(
-        ["lag/fig01-errors.png", "lag/extra-steps.png", "| [A lag](#a-lag) | 1 | 0 |"]
-            .iter()
-            .all(|x| gallery.contains(x))
+        [
+            "lag/fig01-errors.png",
+            "lag/extra-steps.png",
+            "| [A lag](#a-lag) | 1 | 1 | 1 | 0 |",
+            "| Fig. 1 | NRMSE in % | 12 |"
+        ]
+        .iter()
+        .all(|x| gallery.contains(x))
     );
     assert_eq!(store.verify_folder(true).unwrap().failures, [""; 0]);
 

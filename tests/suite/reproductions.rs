@@ -33,7 +33,10 @@ fn every_experiment_has_the_shared_tables_with_its_default_settings() {
                 .all(|x| summary.contains(*x)),
             "{name}"
         );
-        assert!(header("claims").ends_with(&["source".into(), "reading".into()]), "{name}");
+        assert_eq!(
+            header("claims")[8..13],
+            ["source", "reading", "kind", "control", "control_verdict"]
+        );
         let steps = Csv::stored(name, "extra-steps");
         let settings = Csv::stored(name, "settings");
         assert!(
@@ -46,6 +49,17 @@ fn every_experiment_has_the_shared_tables_with_its_default_settings() {
                 [setting.value],
                 "{name}"
             );
+        }
+    }
+}
+
+#[test]
+fn every_stored_figure_has_its_data_and_a_letter_on_each_panel() {
+    for entry in blockid_experiments::EXPERIMENTS {
+        let results =
+            blockid_report::Results::read(&repository(&format!("results/{}", entry.name))).unwrap();
+        for figure in (entry.make)().figures(&results) {
+            assert!(figure.failure.is_none() && figure.is_lettered(), "{}", figure.name);
         }
     }
 }
@@ -90,7 +104,7 @@ fn biagiolas_tables_are_feasible_and_have_their_objectives_value() {
     for (name, table) in stored_tables(stored.0).filter(|(name, _)| name.starts_with("table")) {
         assert!(is_ordered(&table, ["low", "high"]), "{name}");
     }
-    let first_seed = stored.table("scores").only("example", "strong").only("replicate", "0");
+    let first_seed = stored.table("scores").only("example", "declared").only("replicate", "0");
     for (case, theta, factors, band) in [
         ("theorem 2", "table2-theta", "table3-factors", "band"),
         (
@@ -157,16 +171,21 @@ fn packed_bed() {
 fn distillation_mpc() {
     let outcome = Stored("distillation-mpc");
     let summary = outcome.table("summary");
-    let value = |case: &str, measure| {
-        summary.only("case", case).only("measure", measure).numbers("value")[0]
+    let value = |example, case: &str, measure| {
+        summary
+            .only("example", example)
+            .only("case", case)
+            .only("measure", measure)
+            .numbers("value")[0]
     };
-    let p = |case| [value(case, "p1"), value(case, "p2")];
-    assert_within(&p("arx without noise"), &[2.0, 1.0], 1e-4);
-    assert_within(&p("decoupled without noise"), &[1.375, 0.5882], 1e-4);
-    assert_within(&p("exact dominant"), &[-0.982, 0.851], 1e-3);
-    assert!((23.0..38.0).contains(&value("N = 255", "nrmse")));
+    let p = |example, case| ["p1", "p2"].map(|entry| value(example, case, entry));
+    let fixed = "example 3, fixed set-points";
+    assert_within(&p("example 1, without noise", "arx"), &[2.0, 1.0], 1e-4);
+    assert_within(&p("example 1, without noise", "decoupled"), &[1.375, 0.5882], 1e-4);
+    assert_within(&p(fixed, "exact dominant"), &[-0.982, 0.851], 1e-3);
+    assert!((23.0..38.0).contains(&value("example 1", "hammerstein", "nrmse")));
     let exact = ["arx", "decoupled", "dominant", "direct"]
-        .map(|name| value(&format!("exact {name}"), "ise"));
+        .map(|name| value(fixed, &format!("exact {name}"), "ise"));
     assert_within(&exact, &[40.51, 43.06, 34.14, 33.46], 0.005);
 }
 

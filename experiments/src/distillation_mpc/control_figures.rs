@@ -29,7 +29,7 @@ pub fn all(results: &Results) -> [Figure; 3] {
             "PID loops behind the inverse of the static map",
             "Fig. 5 of the paper allows a PID in place of the MPC, but the paper runs none. Here each output has one loop \
              to its own intermediate signal, tuned by Skogestad's SIMC rules for a time constant of two samples. The \
-             MPC and the set-points are those of Fig. 13.",
+             other curve is the MPC of Fig. 13 with the same model, which settles sooner.",
         )
         .drawn(|figure| closed_loop(figure, results.table("closed-loop")?, &[Mixing::Dominant.name(), &pid(Mixing::Dominant)])),
         Figure::new(

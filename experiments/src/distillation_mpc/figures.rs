@@ -98,7 +98,7 @@ pub fn all(results: &Results) -> Vec<Figure> {
             "extra-neural-map",
             "The neural map of section 4.2 in Example 1",
             "This is the seed of Fig. 7. The network has ten tanh units, and is fitted to the same estimated points as \
-             the polynomial of model 1.",
+             the polynomial of model 1. It is the more flexible of the two, and follows more of the noise in those points.",
         )
         .drawn(|figure| static_maps(figure, table("example1-map")?, &["plant", NETWORK], ["u₁", "u₂"])),
         Figure::new(

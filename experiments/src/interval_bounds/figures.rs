@@ -30,15 +30,15 @@ pub fn all(results: &Results) -> Vec<Figure> {
         Figure::new(
             "fig05-wiener-predictions",
             "The nominal Wiener model",
-            "This is the start of a fresh record. The model has two Laguerre terms on each flow, as in the paper. Where \
-             its prediction is flat, eq. (1) has no solution within the range that we search.",
+            "This is the start of a fresh record. The model has two Laguerre terms on each flow, as in the paper. It \
+             follows both fractions, but misjudges the larger excursions. Where its prediction is flat, eq. (1) has no solution within the range that we search.",
         )
         .drawn(|figure| predictions(figure, results, ("wiener", "Wiener model"))),
         Figure::new(
             "fig06-laguerre-predictions",
             "The linear Laguerre model",
             "This is the same record, with the same Laguerre terms and no nonlinear block. The linear model cannot \
-             flatten as the products become pure.",
+             flatten as the products become pure, and is further off.",
         )
         .drawn(|figure| predictions(figure, results, ("linear", "Linear model"))),
         Figure::new(
@@ -46,16 +46,20 @@ pub fn all(results: &Results) -> Vec<Figure> {
             "Bounds on v₁",
             "This is the start of each record. Theorem 1 asks that the interval of v₁ which the inputs give should meet \
              the interval which the measured outputs give. The percentages are the shares of the whole record at which \
-             the two meet.",
+             the two meet. The solution is nearly degenerate: the programme mixes the two outputs so that they almost \
+             cancel, since a small v₁ needs only narrow intervals. So v₁ moves far less than either fraction, and its \
+             interval is about as wide as its whole swing.",
         )
         .drawn(|figure| inner_signal(figure, results, 1)),
-        Figure::new("fig08-bounds-v2", "Bounds on v₂", "This is drawn as Fig. 7.")
+        Figure::new("fig08-bounds-v2", "Bounds on v₂", "This is drawn as Fig. 7. Here v₂ is nearly v₁ with the other sign, so it adds little: in eq. (1) the two outputs \
+             can hardly be told apart. Its interval from the outputs has no width, and is a line.")
             .drawn(|figure| inner_signal(figure, results, 2)),
         Figure::new(
             "fig09-hammerstein-band",
             "The bounds of the Hammerstein model",
             "These are the bounds that Θ gives, at the start of each record. The percentages count the whole record. The \
-             band holds every training sample but not every fresh one.",
+             band holds every training sample but not every fresh one. It extends outside the range of a mole fraction at \
+             a few samples.",
         )
         .drawn(|figure| band(figure, results, ("band", THEOREM_2))),
         Figure::new(
@@ -63,7 +67,8 @@ pub fn all(results: &Results) -> Vec<Figure> {
             "Bounds on the parameters",
             "These are our Tables 2 and 3. The intervals of Θ are too narrow to see (a to d). Θ is not a product of h and \
              p, so the intervals of h must be wide (e, f) for the products to reach every entry of it. Theorem 3 leaves \
-             the scale of p free, and we set its largest entry to 1,000 (g, h).",
+             the scale of p free, and we allow up to 1,000. Every entry goes to that limit, with no width (g, h), so \
+             this p says nothing about the column.",
         )
         .drawn(|figure| parameters(figure, [results.table(NAMES[1])?, results.table(NAMES[2])?])),
         Figure::new(

@@ -19,7 +19,7 @@ pub fn all(paper: &Paper, results: &Results) -> [Figure; 4] {
         Figure::new(
             "extra-linear-control",
             "The channels on the plant and on its linear control",
-            &format!("Without its reaction the plant is linear, so one channel could describe it. Yet Algorithm 1 needs all four \
+            &format!("Without its reaction the plant is linear, so one channel could describe it. Yet Algorithm 1 needs several \
              there too, both on the paper's sine (a) and where Φ has full rank (b). Our decomposition weighs each parameter \
              by its effect on the output, and in (b) it comes near the least error of the linear plant with one channel. The \
              gain from further channels is thus mostly a repair of Algorithm 1's own cut. {SPREAD}"),

@@ -53,7 +53,8 @@ pub fn all(paper: &Paper, results: &Results) -> Vec<Figure> {
             4,
             "tnae",
             "TNAE(x) of the Hammerstein models",
-            "TNAE is the absolute error averaged over time. Each further channel lowers it at nearly every position.",
+            "TNAE is the absolute error averaged over time. Each further channel lowers it at nearly every position. That \
+             does not show that the plant needs several channels, as the figure of the linear control explains.",
         )
         .drawn(|figure| by_channels(figure, results, "tnae", ["x", POSITION], "TNAE(x) (–)")),
         figure(

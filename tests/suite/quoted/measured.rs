@@ -45,16 +45,16 @@ pub fn performance(page: &mut Page) {
     page.holds("512 cubed | {}; {} GFLOP/s |", all("normal equations", "faer"));
     page.holds("| {}; {} ns a sample |", all("third-order filter", "ours"));
     page.holds("about {} minutes", [one("whole study", "all")]);
-    page.holds("fits the first 20,000 samples", []);
-    page.holds("of 2,000 samples", []);
+    page.leaves_free("fits the first {} samples");
+    page.leaves_free("of {} samples");
     page.holds("Two threads make `compare` {} times faster", [one("two threads", "compare")]);
-    page.holds("gathered 64 samples at a time", []);
+    page.leaves_free("gathered {} samples at a time");
     let reading = table().only("command", "make bench-reading").only("method", "blockid");
     for file in reading.texts("subject") {
         page.row(file, [one(file, "blockid"), one(file, "Polars")]);
     }
-    page.holds("CSV files of 1 GB", []);
-    page.holds("Polars 2.2.0", []);
+    page.leaves_free("CSV files of {} GB");
+    page.leaves_free("Polars {}");
     let [import, call] = ["`import blockid`", "Simulating a million samples"];
     page.row(import, [one(import, "Python"), String::new()]);
     page.row(call, [one(call, "Python"), one(call, "Rust")]);
@@ -76,10 +76,10 @@ pub fn fitting(page: &mut Page) {
     for subject in subjects {
         page.row(subject, values(&gate.only("subject", subject)));
     }
-    page.holds("are 0.241 mV on the Wiener-Hammerstein circuit, 0.301, 0.26 and 0.259 mV on the Silverbox, and 0.306 V on the tanks", []);
-    page.holds("(arXiv:2405.10779)", []);
+    page.leaves_free("are {} mV on the Wiener-Hammerstein circuit, {}, {} and {} mV on the Silverbox, and {} V on the tanks");
+    page.leaves_free("(arXiv:{})");
     page.holds("subspace model reaches {}", [super::peers::error("glass-furnace", "SIPPY")]);
-    page.holds("| Filip | Longley | Wampler 1 | 2 | 3 | 4 | 5 |", []);
+    page.leaves_free("| Wampler {} | {} | {} | {} | {} |");
     page.holds(&format!("|{}", " {} |".repeat(7)), all("NIST", "least squares"));
     page.has_no_other_numbers_in("## Accuracy");
 }

@@ -60,6 +60,12 @@ impl Page {
         self.hold(phrase, values, self.matches(phrase).collect());
     }
 
+    /// The numbers in this phrase are no results of ours, so they may be anything.
+    pub fn leaves_free(&mut self, phrase: &str) {
+        let found: Vec<Match> = self.matches(phrase).collect();
+        self.phrases.extend(found.into_iter().map(|(whole, _)| whole));
+    }
+
     fn matches(&self, phrase: &str) -> impl Iterator<Item = Match> {
         self.text.char_indices().filter_map(move |(start, _)| self.matched(phrase, start))
     }

@@ -21,58 +21,56 @@ fn step_rows(page: &mut Page, steps: &[&Csv], skipped: usize) {
 }
 
 pub fn qi(page: &mut Page) {
-    const MAIN: &str = "t counts samples";
+    const SINE: &str = "t counts samples";
+    const STEPS: &str = "random steps, linear plant";
     let [rod, bed] = ["catalytic-rod", "packed-bed"].map(Stored::of);
-    for (label, plant, case) in [
-        ("Rod, Algorithm 1", &rod, "simultaneous"),
-        ("Rod, sequential algorithm", &rod, "sequential"),
-        ("Rod, Algorithm 1 with ξ halved", &rod, "simultaneous with ξ/2"),
-        ("Bed, Algorithm 1", &bed, "simultaneous"),
-        ("Bed, sequential algorithm", &bed, "sequential"),
+    let both = |value: &dyn Fn(&Stored) -> String| [value(&rod), value(&bed)];
+    for (label, plant, example, case) in [
+        ("Rod, Algorithm 1", &rod, SINE, "simultaneous"),
+        ("Rod, sequential algorithm", &rod, SINE, "sequential"),
+        ("Rod, our decomposition", &rod, SINE, "weighted"),
+        ("Linear rod, Algorithm 1", &rod, "linear plant", "simultaneous"),
+        ("Linear rod, Algorithm 1 with t as time", &rod, "linear plant, t is time", "simultaneous"),
+        ("Linear rod on random steps, Algorithm 1", &rod, STEPS, "simultaneous"),
+        ("Linear rod on random steps, our decomposition", &rod, STEPS, "weighted"),
+        ("Bed, Algorithm 1", &bed, SINE, "simultaneous"),
+        ("Bed, sequential algorithm", &bed, SINE, "sequential"),
+        ("Linear bed, Algorithm 1", &bed, "linear plant", "simultaneous"),
     ] {
-        page.row(
-            label,
-            [1, 2, 3, 4].map(|count| {
-                plant.score(MAIN, case, &format!("rmse with {count} channels")).figures(2)
-            }),
-        );
+        let error = |count| plant.score(example, case, &format!("rmse with {count} channels"));
+        page.row(label, [1, 2, 3, 4].map(|count| error(count).figures(2)));
     }
     step_rows(page, &[&rod.steps("rod", false), &bed.steps("packed-bed", false)], 0);
     page.holds(
-        "These are the medians of the training RMSE over {} seeds",
-        [rod.setting("replicates").decimals(0)],
-    );
-    page.holds(
-        "by a median factor of {} on the rod and {} on the bed",
-        [rod.claim("extra-other-sines").figures(2), bed.claim("extra-other-sines").figures(2)],
-    );
-    page.holds(
         "The rank of Φ is {} on the rod and {} on the bed",
-        [rod.first("summary", "rank").decimals(0), bed.first("summary", "rank").decimals(0)],
+        both(&|x| x.score(SINE, "simultaneous", "rank").decimals(0)),
     );
     page.holds(
         "reaches an RMSE of {}",
-        [rod.score(MAIN, "random polynomial", "rmse with 1 channels").figures(3)],
+        [rod.score(SINE, "random polynomial", "rmse with 1 channels").figures(2)],
     );
     page.holds(
-        "the error levels off at {} sensors on the rod and at {} on the bed",
-        [
-            rod.score("t is time", "sensors", "knee").decimals(0),
-            bed.score("t is time", "sensors", "knee").decimals(0),
-        ],
+        "error of three channels is {}% of the standard deviation on the rod, and {}% on the bed",
+        both(&|x| x.claim("models-well").figures(2)),
     );
     page.holds(
-        "Over {} pairs of records on the rod, their gap falls to {}% of the output",
-        [
-            rod.seed_count("random steps", "theorem 2", "gap percent with 8 times the samples")
-                .decimals(0),
-            rod.score("random steps", "theorem 2", "gap percent with 8 times the samples")
-                .figures(2),
-        ],
+        "at {}% of the instants on the rod and at {}% on the bed",
+        both(&|x| x.claim("snae-falls").decimals(1)),
+    );
+    page.holds("levels off at {} sensors on the bed", [bed.claim("sensors-help").decimals(0)]);
+    page.holds(
+        "at {} sensors on the rod and at {} on the bed",
+        both(&|x| x.score("t is time", "sensors", "knee").decimals(0)),
+    );
+    let gap =
+        |case| rod.score("random steps", case, "gap percent with 8 times the samples").decimals(0);
+    page.holds(
+        "on the rod it ends at {}% of the output, and at {}% with",
+        ["theorem 2", "theorem 2 with drift"].map(gap),
     );
     page.holds(
-        "its error is {} times the output on the rod, and {} times on the bed",
-        [rod.claim("extra-staircase").figures(2), bed.claim("extra-staircase").figures(2)],
+        "its error is {}% of the standard deviation on the rod, and {}% on the bed",
+        both(&|x| x.claim("extra-staircase").decimals(0)),
     );
     page.holds(
         "medians of the RMSE on a fresh input over {} seeds",
@@ -83,97 +81,74 @@ pub fn qi(page: &mut Page) {
 
 pub fn jeng(page: &mut Page) {
     const FIRST: &str = "example 1";
-    const CONSTANT: &str = "column with constant distillate";
-    const EQUAL: &str = "extra-dominant-best-at-equal-effort";
+    const FIXED: &str = "example 3, fixed set-points";
     let jeng = Stored::of("distillation-mpc");
     let controllers = ["arx", "decoupled", "dominant", "direct", "linear"];
-    let error = |case: &str, measure| jeng.score("example 3", case, measure).figures(3);
+    let errors = |example, cases: &[String], measure| -> Vec<String> {
+        cases.iter().map(|case| jeng.score(example, case, measure).figures(3)).collect()
+    };
+    let named = |prefix, count| {
+        controllers.iter().take(count).map(|name| format!("{prefix}{name}")).collect::<Vec<_>>()
+    };
+    page.row("MPC", errors("example 3", &named("", 5), "ise"));
+    page.row("MPC with a linear map", errors("example 3, degree 1", &named("", 3), "ise"));
+    page.row("PID loops", errors("example 3", &named("pid, ", 3), "ise"));
+    page.row("Fixed set-points: MPC", errors(FIXED, &named("", 3), "ise"));
     page.row(
-        "Exact model",
-        controllers[..4].iter().map(|name| error(&format!("exact {name}"), "ise")),
+        "Fixed set-points: MPC with the exact model",
+        errors(FIXED, &named("exact ", 4), "ise"),
     );
-    for (label, measure) in [
-        ("Identified model", "ise"),
-        ("At an effort of 2", "ise at equal effort"),
-        ("At an effort of 4", "ise at effort 4"),
-    ] {
-        page.row(label, controllers.map(|name| error(name, measure)));
-    }
+    page.row(
+        "Fixed set-points, halved: at an effort of 2",
+        errors(FIXED, &named("", 5), "ise at effort 2"),
+    );
+    page.row(
+        "Fixed set-points, halved: at an effort of 4",
+        errors(FIXED, &named("", 5), "ise at effort 4"),
+    );
     let steps = ["jeng-example1", "column32-staged"].map(|task| jeng.steps(task, false));
     page.row(
         "The paper's method with our L",
         steps.each_ref().map(|steps| steps.numbers("median")[0].figures(2)),
     );
     step_rows(page, &steps.each_ref(), 1);
-    page.holds("Numbers are medians over {} seeds", [jeng.setting("replicates").decimals(0)]);
+    page.leaves_free("N = {}");
     page.holds(
-        "With N = 255 the NRMSE is {}% if L = 40, and {}% if L is chosen on the training data",
-        [
-            jeng.score(FIRST, "N = 255", "nrmse").decimals(0),
-            jeng.score(FIRST, "N = 255, L chosen", "nrmse").decimals(0),
-        ],
+        "medians over {} seeds under the declared reading",
+        [jeng.setting("replicates").decimals(0)],
+    );
+    let nrmse = |example, case| jeng.score(example, case, "nrmse").figures(2);
+    page.holds(
+        "The NRMSE is {}%. It is {}% if L is chosen on the training data, and {}% if the stages are also",
+        [FIRST, "example 1, L is chosen on the training data", "example 1, N = 4095, with L chosen"].map(|x| nrmse(x, "hammerstein")),
     );
     page.holds(
-        "Four scrambled grids then lower it to {}%",
-        [jeng.score(FIRST, "four grids, L chosen", "nrmse").figures(2)],
+        "Without noise the NRMSE is {}% with the network and {}% with the polynomial",
+        ["network", "hammerstein"].map(|case| nrmse("example 1, without noise", case)),
+    );
+    page.holds("its error is {} times the polynomial's", [jeng.claim("neural-map").figures(3)]);
+    page.holds(
+        "finds them in {}% of the seeds, and in {}% with",
+        [jeng.claim("example1-order-search"), jeng.reading("example1-order-search", "4095")]
+            .map(|x| x.decimals(0)),
     );
     page.holds(
-        "Without noise it is {}%",
-        [jeng.score(FIRST, "arx without noise", "nrmse").figures(2)],
-    );
-    page.holds("takes it to {} of what it was", [jeng.reading("prefilter", "whitened").figures(2)]);
-    page.holds(
-        "it finds them in {}% of {} seeds with N = 4095, and in {}% with N = 1023",
-        [
-            jeng.reading("example1-order-search", "4095").decimals(0),
-            jeng.seed_count(FIRST, "N = 4095", "orders found").decimals(0),
-            jeng.reading("example1-order-search", "1023").decimals(0),
-        ],
+        "Its NRMSE is {}%, which is {} times that of the linear model",
+        [jeng.claim("column-agrees").decimals(0), jeng.claim("column-beats-linear").figures(2)],
     );
     page.holds(
-        "Its NRMSE is then {} times that of the linear model",
-        [jeng.reading("column-beats-linear", "constant, with L = 30").figures(2)],
+        "the ratio is {}, or {} against a linear model with a constant term",
+        ["column-beats-linear", "extra-column-beats-offset"]
+            .map(|id| jeng.reading(id, "constant").figures(2)),
     );
     page.holds(
-        "If the flow follows the boil-up, the ratio is {}",
-        [jeng.reading("column-beats-linear", "boil-up, with L = 30").figures(2)],
+        "singular in {} of the seeds",
+        [jeng.of_claim("column-arx-p", "failures").decimals(0)],
     );
+    page.holds("takes the error to {} of what it was", [jeng.claim("prefilter").figures(2)]);
     page.holds(
-        "against a linear model that has one, the ratio is {}",
-        [jeng.reading("extra-column-beats-offset", "constant, with L = 30").figures(2)],
-    );
-    page.holds(
-        "The Hammerstein model's NRMSE is {}% at best",
-        [(10.0 * jeng.reading("column-agrees", "absolute terms (the distillate flow is constant"))
-            .decimals(0)],
-    );
-    page.holds(
-        "eq. (26) gives a regular P in {}% of the seeds, with medians of p₁ = {} and p₂ = {}",
-        [
-            (100.0 * jeng.mean(CONSTANT, "arx", "regular")).decimals(0),
-            jeng.score(CONSTANT, "arx", "p1").decimals(2),
-            jeng.score(CONSTANT, "arx", "p2").decimals(3),
-        ],
-    );
-    page.holds("The paper prints −0.213 and −0.014", []);
-    page.holds(
-        "The identified models have {} seeds",
-        [jeng.setting("control-replicates").decimals(0)],
-    );
-    page.holds(
-        "it leads by {}% at the lower effort and by {}% at the higher",
-        [
-            (100.0 - 100.0 * jeng.reading(EQUAL, "of 2")).decimals(0),
-            (100.0 - 100.0 * jeng.reading(EQUAL, "of 4")).decimals(0),
-        ],
-    );
-    page.holds(
-        "is {} times the least possible. On that of Example 3 it is {} times, and {} times if",
-        [
-            jeng.reading("frequency-dominance", "Example 1").figures(3),
-            jeng.reading("frequency-dominance", "Example 3").figures(2),
-            jeng.reading("extra-frequency-signed", "Example 3").figures(3),
-        ],
+        "is up to {} times the least possible, and up to {} times if",
+        ["frequency-dominance", "extra-frequency-signed"].map(|id| jeng.claim(id).figures(2)),
     );
     page.holds("This is the NRMSE in % over {} seeds", [jeng.setting("rivals").decimals(0)]);
     page.has_no_other_numbers_in("## Findings");
@@ -188,7 +163,8 @@ pub fn chen(page: &mut Page) {
     ] {
         page.row(
             label,
-            [1, 2, 3].map(|n| chen.score(&format!("Example {n}"), case, "fit").decimals(1)),
+            [1, 2, 3]
+                .map(|n| (100.0 - chen.score(&format!("Example {n}"), case, "fit")).decimals(1)),
         );
     }
     step_rows(
@@ -196,45 +172,36 @@ pub fn chen(page: &mut Page) {
         &["chen-h", "chen-w", "cstr"].map(|task| chen.steps(task, false)).each_ref(),
         0,
     );
-    page.holds("100 (1 − ‖y − ŷ‖/‖y − mean y‖)", []);
+    page.leaves_free("λ = {}");
     page.holds("These are its medians over {} seeds", [chen.setting("replicates").decimals(0)]);
+    let accurate = |value: &dyn Fn(&str) -> f64| {
+        ["example1-accurate", "example2-accurate"].map(|id| value(id).figures(2))
+    };
     page.holds(
-        "Over {} seeds of our first record, the parameters are typically {}% from the truth in Example 1 and {}% in Example 2", [ chen.seed_count("Example 1", "our record", "parameter error").decimals(0),
-            chen.reading("example1-accurate", "our record").figures(2),
-            chen.reading("example2-accurate", "our record").figures(2),
-        ],
+        "is typically {}% from the truth in Example 1 and {}% in Example 2",
+        accurate(&|id| chen.claim(id)),
     );
     page.holds(
-        "With three times the length that becomes {}% and {}%",
-        [
-            chen.reading("example1-accurate", "three times").figures(2),
-            chen.reading("example2-accurate", "three times").figures(2),
-        ],
+        "In the printed estimates it is {}% and {}%",
+        accurate(&|id| chen.of_claim(id, "printed")),
     );
     page.holds(
-        "The printed estimates are {}% and {}% from it",
-        [
-            chen.score("Example 1", "printed estimates", "parameter error").figures(2),
-            chen.score("Example 2", "printed estimates", "parameter error").figures(2),
-        ],
+        "three times as long gives {}% and {}%",
+        accurate(&|id| chen.reading(id, "three times")),
     );
-    page.holds(
-        "it then succeeds in {}% of the seeds, against {}% with one substitution",
-        [
-            chen.reading("converges", "twice the amplitude, with eq").decimals(0),
-            chen.reading("converges", "twice the amplitude, with one").decimals(0),
-        ],
-    );
+    page.holds("only {}% of the seeds succeed", [chen.reading("converges", "twice").decimals(0)]);
     page.holds(
         "with a median fit of {}%",
         [chen.score("Example 2", "substitution", "fit at 2").decimals(0)],
     );
-    page.holds("The error is {} times the least possible with the reduced order, and {} times without the delay", [chen.reading("example1-low-order", "structure").figures(2), chen.reading("example2-no-delay", "structure").figures(2)]);
     page.holds(
-        "{}% of the seeds converge with λ = 2.5, and {}% with the paper's λ = 20",
+        "{}% of the seeds converge with the shortest horizon, and {}% with the paper's",
         [chen.converged(2.5).decimals(0), chen.converged(20.0).decimals(0)],
     );
-    page.holds("to within {}%", [chen.claim("example3-printed-model").figures(2)]);
+    page.holds(
+        "Our c₂ is {}% smaller",
+        [(-chen.printed("Example 3", "c₂", "gap_percent")).decimals(0)],
+    );
     page.holds("over {} seeds of the tasks", [chen.step_seeds("chen-h").decimals(0)]);
     page.has_no_other_numbers_in("## Findings");
 }
@@ -242,11 +209,11 @@ pub fn chen(page: &mut Page) {
 pub fn biagiola(page: &mut Page) {
     let bands = Stored::of("interval-bounds");
     for (label, case) in [
-        ("Theorem 1", "theorem 1"),
-        ("Theorem 1 with both poles on each flow", "theorem 1 with 8 filters"),
+        ("Theorem 1", "theorem 1 in deviations"),
+        ("Theorem 1 with both poles on each flow, scaled", "theorem 1 with 8 filters"),
         ("Theorem 2", "theorem 2"),
         ("Theorem 2 with the physical constraints", "theorem 2 with limits"),
-        ("Theorem 3 in scaled units", "theorem 3 scaled"),
+        ("Theorem 3, scaled", "theorem 3 as printed, scaled"),
         ("Conformal, on the regressors of Theorem 2", "conformal 95"),
         ("Theorem 2, on a Volterra model of the logit", "theorem 2 volterra logit"),
         ("Conformal, on that model", "conformal 95 volterra logit"),
@@ -259,7 +226,7 @@ pub fn biagiola(page: &mut Page) {
                 bands.score(input, case, "width xD").figures(2),
             ]
         };
-        page.row(label, ["mild", "strong"].into_iter().flat_map(cells));
+        page.row(label, ["declared", "mild", "strong"].into_iter().flat_map(cells));
     }
     for (i, change) in bands.steps("column-a-mild", false).texts("change").iter().enumerate() {
         let cells = |task| {
@@ -269,31 +236,29 @@ pub fn biagiola(page: &mut Page) {
         };
         page.row(change, ["column-a-mild", "column-a-strong"].into_iter().flat_map(cells));
     }
-    page.holds("[0, 1]", []);
-    page.holds(
-        "with a fit of {}% for the distillate",
-        [bands.score("strong", "theorem 1", "wiener fit xD").decimals(0)],
-    );
-    page.holds(
-        "the fit over {} seeds is {}% against the linear model's {}%",
-        [
-            bands.seed_count("strong", "forward map", "wiener fit xD").decimals(0),
-            bands.score("strong", "forward map", "wiener fit xD").decimals(0),
-            bands.score("strong", "forward map", "linear fit xD").decimals(0),
-        ],
-    );
+    page.leaves_free("[{}, {}]");
     page.holds("The table has medians over {} seeds", [bands.setting("replicates").decimals(0)]);
     page.holds(
-        "p has {}% of the total width, while on the mild input it has {}%",
-        [
-            bands.reading("table1-shared-width", "strong input, with scaled").decimals(0),
-            bands.reading("table1-shared-width", "mild input, with scaled").decimals(0),
-        ],
+        "Its error is {} times that of the linear model. On the strong input the ratio is {}",
+        [bands.claim("wiener-beats-linear"), bands.reading("wiener-beats-linear", "strong")]
+            .map(|x| x.figures(2)),
     );
+    page.holds(
+        "p has {}% of the total width, against {}% in Table 1",
+        ["reproduced", "printed"]
+            .map(|column| bands.of_claim("table1-shared-width", column).decimals(0)),
+    );
+    page.holds("at {}% of the training samples", [bands.claim("band-leaves-limits").figures(2)]);
+    let widened = |ratio: f64| (100.0 * (1.0 / ratio - 1.0)).decimals(0);
+    page.holds(
+        "widen Θ by {}%, which is short of the threshold. On the strong input they widen it by {}%",
+        [bands.claim("limits-widen"), bands.reading("limits-widen", "strong")].map(widened),
+    );
+    page.holds("holds as few as {}% of", [bands.claim("factored-contains").decimals(0)]);
     page.holds("to within {}", [bands.claim("table3-follows").decimals(5)]);
     page.holds(
-        "other factors exist whose h has {}% of its width",
-        [(100.0 * bands.claim("table3-optimal")).decimals(0)],
+        "whose h has {}% of its width",
+        [(100.0 / bands.claim("table3-optimal")).decimals(0)],
     );
     page.holds(
         "it is {} mole fractions wide",

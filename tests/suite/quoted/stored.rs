@@ -16,10 +16,6 @@ impl Stored {
         Csv::stored(self.name, table)
     }
 
-    pub fn first(&self, table: &str, column: &str) -> f64 {
-        self.table(table).numbers(column)[0]
-    }
-
     pub fn setting(&self, key: &str) -> f64 {
         self.table("settings").only("key", key).numbers("value")[0]
     }
@@ -39,19 +35,25 @@ impl Stored {
         values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
     }
 
-    pub fn mean(&self, example: &str, case: &str, measure: &str) -> f64 {
-        let values = self.seeds(example, case, measure);
-        values.iter().sum::<f64>() / values.len() as f64
-    }
-
     /// The % of the seeds of Chen's Example 2 that converge with this horizon.
     pub fn converged(&self, horizon: f64) -> f64 {
         let rows = self.table("summary").only("example", "Example 2").only("case", "horizon");
         rows.only("level", &format!("{horizon:?}")).numbers("converged_percent")[0]
     }
 
+    /// A column of a claim's row.
+    pub fn of_claim(&self, id: &str, column: &str) -> f64 {
+        self.table("claims").only("id", id).numbers(column)[0]
+    }
+
+    /// A column of the first row of `printed` whose quantity begins so.
+    pub fn printed(&self, source: &str, quantity: &str, column: &str) -> f64 {
+        self.table("printed").only("source", source).starting("quantity", quantity).numbers(column)
+            [0]
+    }
+
     pub fn claim(&self, id: &str) -> f64 {
-        self.table("claims").only("id", id).numbers("reproduced")[0]
+        self.of_claim(id, "reproduced")
     }
 
     /// A claim's value under the first reading whose name holds `part`.
@@ -62,29 +64,27 @@ impl Stored {
             .numbers("reproduced")[0]
     }
 
-    fn of_paper(&self) -> Csv {
-        self.table("claims").filtered("source", |source| source != "ours")
-    }
-
-    pub fn claims(&self) -> f64 {
-        self.of_paper().rows.len() as f64
-    }
-
-    pub fn reproduced(&self) -> f64 {
-        self.of_paper().only("verdict", "reproduced").rows.len() as f64
-    }
-
-    /// How many of those hold under some readings only.
-    pub fn qualified(&self) -> f64 {
-        self.of_paper()
-            .only("verdict", "reproduced")
-            .filtered("reading", |names| !names.is_empty())
-            .rows
-            .len() as f64
-    }
-
-    pub fn seed_count(&self, example: &str, case: &str, measure: &str) -> f64 {
-        self.seeds(example, case, measure).len() as f64
+    /// How many of the paper's findings there are; those that are reproduced and fail their control;
+    /// those of them that hold under every reading; those that hold on their control too; and those
+    /// that are not reproduced.
+    pub fn counts(&self) -> [usize; 5] {
+        let findings = self
+            .table("claims")
+            .only("kind", "finding")
+            .filtered("source", |source| source != "ours");
+        let [verdict, control, readings, holding] =
+            ["verdict", "control_verdict", "other_readings", "holds_under"]
+                .map(|x| findings.texts(x));
+        let count =
+            |counts: &dyn Fn(usize) -> bool| (0..verdict.len()).filter(|i| counts(*i)).count();
+        let is_evidence = |i: usize| verdict[i] == "reproduced" && control[i] == "not-reproduced";
+        [
+            verdict.len(),
+            count(&is_evidence),
+            count(&|i| is_evidence(i) && readings[i] == holding[i]),
+            count(&|i| verdict[i] == "reproduced" && !is_evidence(i)),
+            count(&|i| verdict[i] != "reproduced"),
+        ]
     }
 
     /// The steps of the task's main measure, or of the bands' coverage.

@@ -125,6 +125,6 @@ fn pid_behind_the_inverse_answers_every_step_alike_and_at_the_speed_asked_for() 
 fn pid_needs_a_path_for_each_loop() {
     let lag = |gain| Filter::new(&[0.0, gain], &[1.0, -0.5]);
     let crossed = Transfer { rows: vec![vec![lag(0.0), lag(1.0)], vec![lag(1.0), lag(0.0)]] };
-    let refusal = Pid::default().controller(&Model::new(crossed.into(), 1.0), &LIMITS, &[0.0; 2]);
+    let refusal = Pid::default().controller(&Model::new(crossed, 1.0), &LIMITS, &[0.0; 2]);
     assert!(matches!(refusal, Err(ControlError::NoLoops)));
 }

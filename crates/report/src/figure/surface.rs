@@ -35,7 +35,7 @@ pub fn draw(canvas: &mut Canvas, area: Rect, field: &Field) {
     let height = area.bottom - area.top;
     let beside = area.inset(0.0, 0.14 * height, 0.0, 0.3 * height);
     let bar = if is_wide { field.draw_colour_bar(canvas, beside) } else { 14.0 };
-    let most_ticks = if is_wide { 7 } else { 4 };
+    let most_ticks = if is_wide { 7 } else { 5 };
     let x = field.axes[0].scale(&field.x, 0.0, most_ticks);
     let y = field.axes[1].scale(&field.y, 0.0, most_ticks - 1);
     let z = field.value_scale();
