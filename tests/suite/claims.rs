@@ -254,7 +254,7 @@ fn a_fit_that_fails_counts_against_its_claim_and_a_plant_that_fails_leaves_it_op
         [too_short.texts("verdict"), too_short.texts("failures")],
         [["not-reproduced"], ["1"]]
     );
-    let singular = claims_of("packed-bed", "--set dt=1 --set samples=100 --set reaction=10000")
-        .only("id", "models-well");
+    let singular = claims_of("catalytic-rod", "--set reaction=10000 --set sensor-counts=4,8")
+        .only("id", "extra-channels-full-rank");
     assert_eq!(singular.texts("verdict"), ["not-checkable"]);
 }
