@@ -114,7 +114,7 @@ const JENG: &[Case] = &[
     ("example1-equivalent", |r, x| r.one_seed("gap percent", 0.0, x), 0.0, 1e-6),
     ("example1-repeats", |r, x| r.ratio("points of four grids", "error of v", x), 0.89, 0.91),
     ("example1-fitting", |r, x| r.ratio("hammerstein", "error of v", x), 0.89, 0.91),
-    ("neural-map", |r, x| r.ratio("network", "nrmse", x), 1.11, 1.12),
+    ("extra-neural-map", |r, x| r.ratio("network", "nrmse", x), 1.11, 1.12),
     ("prefilter", |r, x| r.ratio("whitened", "nrmse", x), 0.89, 0.91),
     ("frequency-dominance", |r, x| r.one_seed("interaction*", 1.0, x), 1.11, 1.12),
     ("extra-frequency-signed", |r, x| r.ratio("frequency", "interaction*", 9.0).score("*signs", "interaction*", x), 1.11, 1.12),
@@ -131,6 +131,7 @@ const CHEN: &[Case] = &[
     ("example1-accurate example2-accurate", |r, x| r.score("as published", "largest*", x), 9.9, 10.1),
     ("example1-iterations", |r, x| r.score("as published", "settled", x), 5.0, 6.0),
     ("example2-iterations", |r, x| r.score("as published", "settled", x), 10.0, 11.0),
+    ("example1-iterations example2-iterations", |r, x| r.score("as published", "fit", x), 90.1, 89.9),
     ("example1-discrete", |r, x| r.score("discrete", "largest*", x), 10.1, 9.9),
     ("example1-low-order example2-no-delay", |r, x| r.score("simplified", "fit", x), 90.1, 89.9),
     ("example2-discrete-poor", |r, x| r.score("discrete", "fit", x), 89.9, 90.1),
@@ -146,6 +147,7 @@ const CHEN: &[Case] = &[
 
 #[rustfmt::skip]
 const BIAGIOLA: &[Case] = &[
+    ("wiener-suitable", |r, x| r.score("*", "wiener fit*", x), 90.1, 89.9),
     ("wiener-beats-linear", |r, x| r.score("*", "linear fit*", 60.0).score("*", "wiener fit*", x), 64.1, 63.9),
     ("theorem1-encloses theorem2-encloses factored-contains factored-contains-entrywise", |r, x| r.one_seed("training coverage*", 100.0, x), 100.0, 99.8),
     ("extra-theorem1-fresh extra-theorem2-fresh", |r, x| r.one_seed("fresh coverage*", 100.0, x), 100.0, 99.9),

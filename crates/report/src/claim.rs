@@ -78,14 +78,16 @@ impl Claim {
         self
     }
 
-    /// Adds a further control. The one that is reported is the first on which the claim holds.
+    /// Adds a further control. The one that is reported is the first that comes nearest to holding.
     pub fn or_control(self, control: &str, on_control: impl Into<Evidence>) -> Self {
         let on_control = on_control.into();
-        let holds =
-            |evidence: &Evidence| evidence.verdict(self.statement.rule) == Verdict::Reproduced;
-        let replaces =
-            self.control.as_ref().is_some_and(|(_, first)| !holds(first) && holds(&on_control));
-        if replaces { Self { control: Some((control.into(), on_control)), ..self } } else { self }
+        let rule = self.statement.rule;
+        let shortfall = |evidence: &Evidence| rule.shortfall(evidence.spread(rule).median);
+        let is_nearer = |(_, first): &(_, Evidence)| shortfall(&on_control) < shortfall(first);
+        match self.control.as_ref().is_some_and(is_nearer) {
+            true => Self { control: Some((control.into(), on_control)), ..self },
+            false => self,
+        }
     }
 
     /// Why the claim holds on its control too. It is shown only if that is so.
@@ -179,7 +181,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_finding_that_holds_on_any_of_its_controls_is_reported_with_that_one() {
+    fn of_several_controls_the_one_that_is_nearest_to_holding_is_reported() {
         let reported = |[first, second]: [f64; 2]| {
             let claim = Statement::new("id", OURS, "", "", Rule::CLOSE).finding(
                 vec![1.0],
@@ -188,7 +190,8 @@ mod tests {
             );
             claim.or_control("b", vec![second]).control.unwrap().0
         };
-        assert_eq!([[20.0, 20.0], [20.0, 1.0], [1.0, 1.0]].map(reported), ["a", "b", "a"]);
+        let pairs = [[20.0, 30.0], [20.0, 11.0], [20.0, 1.0], [2.0, 1.0]];
+        assert_eq!(pairs.map(reported), ["a", "b", "b", "a"]);
     }
 
     #[test]

@@ -10,7 +10,7 @@ const MARGIN: f64 = 10.0;
 const REST: f64 = 1.0 - MARGIN / 100.0;
 
 /// Each word of the scale, its rule, and the reason.
-pub const SCALE: [(&str, Rule, &str); 4] = [
+pub const SCALE: [(&str, Rule, &str); 5] = [
     (
         "*Close* or *accurate*: an error, in % of the standard deviation or of the true value",
         Rule::CLOSE,
@@ -30,6 +30,11 @@ pub const SCALE: [(&str, Rule, &str); 4] = [
         "*Reliably*: the % of seeds, instants or positions",
         Rule::RELIABLY,
         "This allows the same share of exceptions.",
+    ),
+    (
+        "*Both* of two parts have a share: the % that one has",
+        Rule::SHARED,
+        "Neither is then negligible.",
     ),
 ];
 
@@ -67,7 +72,6 @@ impl Rule {
     pub const NO_WORSE: Self = Self::at_most(1.0 / REST);
     pub const MATCHES: Self = Self::at_most(MARGIN);
     pub const RELIABLY: Self = Self::at_least(100.0 - MARGIN);
-    /// For the % that one of two parts has, if neither is negligible.
     pub const SHARED: Self = Self::between(MARGIN, 100.0 - MARGIN);
 
     /// This and the next three are for limits that a paper states itself, such as "all the data".
@@ -94,6 +98,15 @@ impl Rule {
 
     pub fn accepts(self, value: f64) -> bool {
         (self.low..=self.high).contains(&value) && !(self.is_open && value == self.low)
+    }
+
+    /// How far the value is from those that it accepts.
+    pub(super) fn shortfall(self, value: f64) -> f64 {
+        if value.is_nan() {
+            f64::INFINITY
+        } else {
+            (self.low - value).max(value - self.high).max(0.0)
+        }
     }
 
     /// The value that a failed fit counts as.

@@ -189,15 +189,16 @@ impl Judge<'_> {
     fn settles(&self, source: &'static str) -> Judged {
         let printed = self.printed_iterations();
         let sentence = format!("the estimates converge in {printed} iterations");
+        let measure = format!("{SETTLED} A model that is not close to the plant has ∞ too.");
         let statement =
-            self.statement("iterations", source, &sentence, SETTLED, Rule::at_most(printed));
+            self.statement("iterations", source, &sentence, &measure, Rule::at_most(printed));
+        let settled = |scores: &Scores, case: &str| {
+            let if_close =
+                |settled, error| if Rule::CLOSE.accepts(error) { settled } else { f64::INFINITY };
+            scores.seeds(case, "settled")?.combined(&errors(scores, case, None)?, if_close)
+        };
         let control = (WITHOUT_TRANSFORM, DECLARED, DISCRETE);
-        self.finding(
-            statement.printed(printed),
-            PUBLISHED,
-            |scores, case| scores.seeds(case, "settled"),
-            control,
-        )
+        self.finding(statement.printed(printed), PUBLISHED, settled, control)
     }
 
     fn baseline_is_biased(&self) -> Judged {
@@ -285,8 +286,9 @@ impl Judge<'_> {
         let statement = Statement::new(
             "converges",
             "Abstract, section 6",
-            "The integral transform ensures convergence and accuracy to a great extent.",
-            "The % of seeds that converge to a model that is close to the plant, in the worse of Examples 1 and 2.",
+            "The integral transform ensures convergence to a great extent.",
+            "The % of seeds that converge to a model that is close to the plant, in the worse of Examples 1 and 2. The \
+             paper also claims accurate estimates, which each example judges apart.",
             Rule::RELIABLY,
         );
         let worse = |variation: &Variation, case| {

@@ -218,9 +218,9 @@ impl Judge<'_> {
 
     fn network_serves(&self) -> Judged {
         let statement = Statement::new(
-            "neural-map",
-            "Section 4.2",
-            "A neural network can represent the static map in place of the polynomial.",
+            "extra-neural-map",
+            OURS,
+            "A neural network, which section 4.2 allows for the static map, is no worse than the polynomial.",
             "The NRMSE in Example 1 with a network of ten tanh units, over that with the polynomial.",
             Rule::NO_WORSE,
         );

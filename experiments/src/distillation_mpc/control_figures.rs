@@ -21,7 +21,8 @@ pub fn all(results: &Results) -> [Figure; 3] {
             "fig13-closed-loop",
             "Closed-loop responses of Example 3",
             "This is the paper's controller with each of its three models, at the same weights, on the first seed's \
-             set-points. They differ only in the first samples after a step, so the right column enlarges the last step.",
+             set-points. They differ only in the first samples after a step, so the right column enlarges the last step, \
+             with the error counted from just before it.",
         )
         .drawn(|figure| closed_loop(figure, results.table("closed-loop")?, &CHOICES.map(Mixing::name))),
         Figure::new(
@@ -29,7 +30,7 @@ pub fn all(results: &Results) -> [Figure; 3] {
             "PID loops behind the inverse of the static map",
             "Fig. 5 of the paper allows a PID in place of the MPC, but the paper runs none. Here each output has one loop \
              to its own intermediate signal, tuned by Skogestad's SIMC rules for a time constant of two samples. The \
-             other curve is the MPC of Fig. 13 with the same model, which settles sooner.",
+             loops use the diagonally dominant model, as does the MPC of Fig. 13, which settles sooner.",
         )
         .drawn(|figure| closed_loop(figure, results.table("closed-loop")?, &[Mixing::Dominant.name(), &pid(Mixing::Dominant)])),
         Figure::new(
@@ -70,8 +71,15 @@ fn closed_loop(mut figure: Figure, loops: &Frame, controllers: &[&str]) -> Drawn
                 );
             }
             let (pen, name) = style(controller);
+            let name = if place == 0 && controllers.len() == 2 { "MPC" } else { name };
+            let mut values = part(column)?;
+            if let (Some(before), "error_so_far", true) =
+                (values.first().copied(), column, shown == ZOOM)
+            {
+                values.iter_mut().for_each(|error| *error -= before);
+            }
             let draw = if is_input { Layer::steps } else { Layer::line };
-            plot = plot.with(draw(&part("k")?, &part(column)?, pen).named(name));
+            plot = plot.with(draw(&part("k")?, &values, pen).named(name));
         }
         for limit in [-1.0, 1.0].into_iter().filter(|_| is_input && shown != ZOOM) {
             plot = plot.with(Layer::horizontal(limit, Pen::GUIDE).named("Limit of the input"));

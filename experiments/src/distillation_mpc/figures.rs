@@ -88,7 +88,8 @@ pub fn all(results: &Results) -> Vec<Figure> {
             "fig12-column-outputs",
             "Hammerstein against linear on the column",
             "The input is fresh, and holds each level for 5 samples. Neither model captures how the fractions saturate, \
-             and the linear one is the closer, which is the opposite of what the paper says.",
+             and the linear one is the closer, which is the opposite of what the paper says. The Hammerstein model even \
+             predicts a bottom fraction below zero, where its curve is under −0.065.",
         )
         .drawn(|figure| outputs(figure, table("column-outputs")?, TIME, FRACTIONS)),
     ];

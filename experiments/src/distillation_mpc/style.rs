@@ -16,7 +16,7 @@ pub fn style(series: &str) -> (Pen, &str) {
         "linear" => (Pen::series(3), "Linear model"),
         "direct" => (Pen::series(4), "Direct nonlinear MPC"),
         "network" => (Pen::series(2), "Neural network"),
-        "pid, dominant" => (Pen::series(1), "PID, diagonally dominant model"),
+        "pid, dominant" => (Pen::series(4), "PID loops"),
         other => (Pen::GUIDE, other),
     }
 }

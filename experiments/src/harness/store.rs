@@ -131,7 +131,13 @@ impl Store<'_> {
         let name = job.entry.name;
         let changed = job.changed_settings();
         let results = Results::read(&self.results(name))?;
-        let mut remarks = Vec::new();
+        let mut remarks = Vec::from_iter((!changed.is_empty()).then(|| {
+            format!(
+                "> **This run used `{}`.** The numbers, the verdicts and the curves are its own. The declared reading, \
+                 the captions and the explanations describe the default settings, and may be false of this run.",
+                changed.join("`, `")
+            )
+        }));
         let figures = if job.has_other_tables() {
             remarks
                 .push("> An earlier release stored these results and drew these figures.".into());
@@ -140,12 +146,6 @@ impl Store<'_> {
             remarks.push(job.experiment.introduction().into());
             job.figures(&results)?
         };
-        remarks.extend((!changed.is_empty()).then(|| {
-            format!(
-                "> This run used `{}`. The captions describe the default settings.",
-                changed.join("`, `")
-            )
-        }));
         let exhibit = Exhibit {
             name,
             title: job.entry.summary,

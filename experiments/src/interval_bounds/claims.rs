@@ -7,7 +7,7 @@ use super::examples::{DECLARED, FAINT, HAMMERSTEIN, LINEAR, MILD, READINGS, STRO
 use super::hammerstein::{
     CONFORMAL_99_VOLTERRA, CONFORMAL_VOLTERRA, ENTRYWISE, FACTORED, FACTORED_SCALED, IDLE_LIMITS,
     LIMITED, LINEAR_REGRESSORS, OF_CENTRE, POINTS, POINTS_SCALED, SCALED, SUM_OF_WIDTHS, THEOREM_2,
-    THEOREM_2_VOLTERRA, WIDTH_OF_P, WITHOUT_WIDTH,
+    THEOREM_2_VOLTERRA, WIDTH_OF_P, WIDTHS_OF_H, WITHOUT_WIDTH,
 };
 use super::nominal::{self, NOMINAL};
 use super::printed;
@@ -19,6 +19,8 @@ type Judged = Result<Claim, ReportError>;
 type Measured = Result<Seeds, ReportError>;
 
 const LINEARISED: &str = "The column is linearised.";
+const HAMMERSTEIN_PLANT: &str =
+    "The plant is a Hammerstein system: a quadratic on each flow, and then the linearised column.";
 const POINT_P: (&str, &str) = (POINTS, "p is a point, and each product is bounded by itself");
 const ALL: Rule = Rule::at_least(100.0).in_every_case();
 
@@ -35,6 +37,7 @@ pub fn all(results: &Results) -> Result<Vec<Claim>, ReportError> {
         tables: Scores::of(results, printed::EXAMPLE)?,
     };
     [
+        judge.wiener_is_suitable(),
         judge.wiener_fits_better(),
         judge.both_blocks_have_width(),
         judge.few_widths(),
@@ -93,6 +96,10 @@ pub fn held(scores: &Scores, case: &str, coverage: &str) -> Measured {
     }
 }
 
+fn nominal_errors(scores: &Scores, case: &str, fit: &str) -> Measured {
+    Ok(of_both(scores, case, fit)?.map(|fit| 100.0 - fit))
+}
+
 fn width_ratio(scores: &Scores, [above, below]: [&str; 2]) -> Measured {
     of_both(scores, above, "width")?.over(&of_both(scores, below, "width")?)
 }
@@ -117,6 +124,23 @@ impl Judge<'_> {
         })
     }
 
+    fn wiener_is_suitable(&self) -> Judged {
+        let statement = Statement::new(
+            "wiener-suitable",
+            "Section 3.1, Fig. 5",
+            "The Wiener structure is suitable for the column.",
+            "The NRMSE of the nominal model on a fresh input, in %.",
+            Rule::CLOSE,
+        );
+        let errors = |scores: &Scores, case: &str| nominal_errors(scores, case, "wiener fit");
+        self.finding(
+            statement,
+            (NOMINAL, &nominal::READINGS),
+            errors,
+            (HAMMERSTEIN_PLANT, [HAMMERSTEIN, NOMINAL]),
+        )
+    }
+
     fn wiener_fits_better(&self) -> Judged {
         let statement = Statement::new(
             "wiener-beats-linear",
@@ -126,8 +150,7 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let ratios = |scores: &Scores, case: &str| {
-            let errors =
-                |model| of_both(scores, case, model).map(|fits| fits.map(|fit| 100.0 - fit));
+            let errors = |fit| nominal_errors(scores, case, fit);
             errors("wiener fit")?.over(&errors("linear fit")?)
         };
         self.finding(
@@ -248,12 +271,14 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let ratios = |scores: &Scores, case: &str| scores.ratio([THEOREM_2, case], SUM_OF_WIDTHS);
-        self.finding(
-            statement,
+        let claim = self.finding(
+            statement.printed(printed::widening_of_theta()),
             (LIMITED, &[]),
             ratios,
             ("The limits are −1 and 2, which the band does not reach.", [DECLARED, IDLE_LIMITS]),
-        )
+        )?;
+        let of_h = self.declared.ratio([FACTORED, LIMITED], WIDTHS_OF_H)?;
+        Ok(claim.also_under("the bounds are those of h", of_h))
     }
 
     fn wiener_band_is_better(&self) -> Judged {
@@ -265,12 +290,11 @@ impl Judge<'_> {
             Rule::BETTER,
         );
         let variants = [POINT_P, (THEOREM_2, "the Hammerstein model is Θ, before it is factored")];
-        let control = "The plant is a Hammerstein system: a quadratic on each flow, and then the linearised column.";
         let claim = self.finding(
             statement,
             (FACTORED, &variants),
             |scores, case| width_ratio(scores, [WIENER, case]),
-            (control, [HAMMERSTEIN, FACTORED]),
+            (HAMMERSTEIN_PLANT, [HAMMERSTEIN, FACTORED]),
         )?;
         let reading = "the same, and the Wiener model has both poles on each flow too";
         let claim = claim

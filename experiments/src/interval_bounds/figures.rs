@@ -51,7 +51,7 @@ pub fn all(results: &Results) -> Vec<Figure> {
              interval is about as wide as its whole swing.",
         )
         .drawn(|figure| inner_signal(figure, results, 1)),
-        Figure::new("fig08-bounds-v2", "Bounds on v₂", "This is drawn as Fig. 7. Here v₂ is nearly v₁ with the other sign, so it adds little: in eq. (1) the two outputs \
+        Figure::new("fig08-bounds-v2", "Bounds on v₂", "This is drawn as Fig. 7. Here v₂ largely mirrors v₁, so it adds little: in eq. (1) the two outputs \
              can hardly be told apart. Its interval from the outputs has no width, and is a line.")
             .drawn(|figure| inner_signal(figure, results, 2)),
         Figure::new(

@@ -41,6 +41,7 @@ pub const CONFORMAL_VOLTERRA: &str = "conformal 95 volterra logit";
 pub const CONFORMAL_99_VOLTERRA: &str = "conformal 99 volterra logit";
 pub const THEOREM_2_VOLTERRA: &str = "theorem 2 volterra logit";
 pub const SUM_OF_WIDTHS: &str = "sum of widths";
+pub const WIDTHS_OF_H: &str = "sum of widths of h";
 pub const WIDTH_OF_P: &str = "largest width of p percent";
 /// The regressors that are V² through the slow pole.
 const SLOW_BOIL_UP_SQUARED: std::ops::Range<usize> = 14..16;
@@ -93,6 +94,7 @@ pub fn assess(draw: &Draw, findings: &mut Findings) {
                 // To a thousandth of a percent, below which it is the solver's rounding.
                 let share = factors.p.radius.component_div(&factors.p.centre).amax();
                 sheet.note(WIDTH_OF_P, (2e5 * share).round() / 1e3);
+                sheet.note(WIDTHS_OF_H, factors.widths()[0]);
                 sheet.add_tables(
                     draw.is_pictured()
                         .then(|| paper_tables::hammerstein(false, &products.theta, factors))
@@ -114,9 +116,10 @@ pub fn assess(draw: &Draw, findings: &mut Findings) {
     draw.attempt(findings, LIMITED, |sheet| {
         let products = solved(&within(paper.clone(), [0.0, 1.0]), pair)?;
         let bands = note_products(&products, pair, sheet)?;
+        let factors = paper.factors(&products.theta, products.layout)?;
+        sheet.note(WIDTHS_OF_H, factors.widths()[0]);
         if draw.is_pictured() {
             sheet.add_tables([band_table("band-with-limits", pair, &bands)]);
-            let factors = paper.factors(&products.theta, products.layout)?;
             sheet.add_tables(paper_tables::hammerstein(true, &products.theta, &factors));
         }
         Ok(())

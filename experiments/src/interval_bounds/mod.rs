@@ -41,7 +41,8 @@ impl Experiment for Study {
          tables imply. The poles are positive. [The paper's page](../docs/biagiola2011.md#the-declared-reading) gives \
          the reasons. Two other readings are the *mild* input, of up to 0.2%, and the *strong* one, of up to 1%. A *band* \
          is the region between the bounds of an output, and it *holds* the samples in it. The paper gives no input, so \
-         our tables cannot be expected to match its own entry by entry."
+         our tables cannot be expected to match its own entry by entry. The printed Tables 3 and 5 are shown with their \
+         two columns of h read as the two outputs, since some lower bounds would otherwise exceed their upper bounds."
     }
 
     fn reading(&self) -> String {

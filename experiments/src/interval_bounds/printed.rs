@@ -5,7 +5,7 @@ use blockid_core::plant::ColumnA;
 use blockid_methods::interval::{Enclosure, Factors, Layout};
 use blockid_methods::solvers::lp::LpError;
 
-use super::printed_bounds::{Bounds, TABLE_1, TABLE_2, TABLE_3};
+use super::printed_bounds::{Bounds, TABLE_1, TABLE_2, TABLE_3, TABLE_4};
 use super::settings::OUTPUTS;
 use crate::error::ExperimentError;
 use crate::harness::Findings;
@@ -32,6 +32,11 @@ fn enclosure(bounds: &[Bounds]) -> Enclosure {
 /// The sum of the widths in Table 2.
 pub fn width_of_theta() -> f64 {
     2.0 * enclosure(&TABLE_2).radius.sum()
+}
+
+/// That sum over the one in Table 4.
+pub fn widening_of_theta() -> f64 {
+    width_of_theta() / (2.0 * enclosure(&TABLE_4).radius.sum())
 }
 
 /// The % of the widths in Table 1 that belongs to p.

@@ -219,7 +219,8 @@ impl Judge<'_> {
             "Section 4, Algorithm 1",
             "The channels can be found simultaneously, instead of one after the other.",
             "The gap between the 3-channel RMSEs of the two algorithms, in % of that of Algorithm 1. The claim is \
-             general, so this is the larger of the gaps on the paper's two plants.",
+             general, so both plants are judged by the larger of their gaps, which is the rod's. The inverse in eq. (25) \
+             does not exist there, and the solution of least norm stands in for it.",
             Rule::MATCHES,
         );
         let gap = |scores: &Scores, channels| {

@@ -79,7 +79,8 @@ fn linear_control(mut figure: Figure, paper: &Paper, results: &Results) -> Drawn
         ("The paper's sine", readings.each_ref().map(|reading| reading.name.clone())),
         ("Random steps", readings.each_ref().map(|reading| paper.with_random_steps(reading))),
     ];
-    for (input, examples) in inputs {
+    let [_, other_clock] = paper.linear_under_each_clock();
+    for (panel, (input, examples)) in inputs.into_iter().enumerate() {
         let mut plot = Plot::new(
             Axis::from("Channels").ticks(&places(&points)),
             Axis::log("Training RMSE (–)"),
@@ -94,6 +95,11 @@ fn linear_control(mut figure: Figure, paper: &Paper, results: &Results) -> Drawn
                 let style = (Pen::series(2 * j + i), &*format!("{label}, {method}"));
                 plot = with_curve(plot, (&scores, case), &points, style)?;
             }
+        }
+        if panel == 0 {
+            let label = format!("Linear control, Algorithm 1, {}", paper.other_clock().name);
+            let scores = Scores::of(results, &other_clock.name)?;
+            plot = with_curve(plot, (&scores, AS_PUBLISHED), &points, (Pen::series(4), &label))?;
         }
         let rank = Scores::of(results, &examples[0])?.first(AS_PUBLISHED, "rank")?;
         figure = figure.panel(&format!("{input}: Φ has rank {rank} of {columns}"), plot);

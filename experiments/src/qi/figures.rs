@@ -10,7 +10,8 @@ use super::settings::{Clock, Paper};
 type Drawn = Result<Figure, ReportError>;
 
 pub const TIME: &str = "Time t (–)";
-pub const SPREAD: &str = "The lines are medians over the seeds. The bands that hold 95% of the seeds are mostly too thin to see.";
+pub const SPREAD: &str =
+    "The lines are medians, and the bands hold 95% of the seeds. Some bands are too thin to see.";
 const POSITION: &str = "Position x (–)";
 
 pub fn all(paper: &Paper, results: &Results) -> Vec<Figure> {

@@ -126,7 +126,10 @@ pub fn jeng(page: &mut Page) {
         "Without noise the NRMSE is {}% with the network and {}% with the polynomial",
         ["network", "hammerstein"].map(|case| nrmse("example 1, without noise", case)),
     );
-    page.holds("its error is {} times the polynomial's", [jeng.claim("neural-map").figures(3)]);
+    page.holds(
+        "its error is {} times the polynomial's",
+        [jeng.claim("extra-neural-map").figures(3)],
+    );
     page.holds(
         "finds them in {}% of the seeds, and in {}% with",
         [jeng.claim("example1-order-search"), jeng.reading("example1-order-search", "4095")]
@@ -199,7 +202,7 @@ pub fn chen(page: &mut Page) {
         [chen.converged(2.5).decimals(0), chen.converged(20.0).decimals(0)],
     );
     page.holds(
-        "Our c₂ is {}% smaller",
+        "and our c₂ is {}% smaller",
         [(-chen.printed("Example 3", "c₂", "gap_percent")).decimals(0)],
     );
     page.holds("over {} seeds of the tasks", [chen.step_seeds("chen-h").decimals(0)]);
@@ -254,6 +257,8 @@ pub fn biagiola(page: &mut Page) {
         "widen Θ by {}%, which is short of the threshold. On the strong input they widen it by {}%",
         [bands.claim("limits-widen"), bands.reading("limits-widen", "strong")].map(widened),
     );
+    page.holds("They widen h by {}%", [widened(bands.reading("limits-widen", "those of h"))]);
+    page.holds("Its NRMSE is {}% on", [bands.claim("wiener-suitable").decimals(0)]);
     page.holds("holds as few as {}% of", [bands.claim("factored-contains").decimals(0)]);
     page.holds("to within {}", [bands.claim("table3-follows").decimals(5)]);
     page.holds(

@@ -157,7 +157,7 @@ mod tests {
         assert!(of_h > 1.0 && of_p < 1e-9);
 
         let h = [[3.0, 5.0], [3.01, 5.0]];
-        let factors = Factors::as_printed(&products(h, [p[0]; 2]), LAYOUT, 0.6, 2.0).unwrap();
+        let factors = Factors::as_printed(&products(h, [p[0]; 2]), LAYOUT, 0.3, 2.0).unwrap();
         assert_is(&factors.h, [&h[0], &h[1]]);
         assert_is(&factors.p, [&p[0]; 2]);
     }

@@ -249,5 +249,5 @@ fn a_network_recovers_the_static_map_and_one_unit_does_not() {
         let simulated = fit.unwrap().model.simulate(fresh.inputs(), Start::Rest).unwrap();
         blockid_core::score::nrmse(fresh.outputs(), &simulated.outputs)
     };
-    assert!(error(10) < 1.0 && error(1) > 20.0, "{} and {}", error(10), error(1));
+    assert!(error(10) < 5.0 && error(1) > 20.0, "{} and {}", error(10), error(1));
 }

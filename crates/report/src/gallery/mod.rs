@@ -41,7 +41,7 @@ const METHOD: &str = "
 - **One declared reading** of each paper serves all its figures and decides all its verdicts. It is chosen from the text and
   the printed numbers. Other ways to understand the text are run too, and reported.
 - **Every finding has a control**, which is a changed plant, input or method for which it should be false. A finding that
-  holds there too is no evidence for the paper.
+  holds there too is no evidence for the paper. Of several controls, the one that is nearest to holding is shown.
 - **A check** holds by construction or by arithmetic. Checks and questions of our own are listed apart, and are not counted.
 - **Our number** is the median over n seeds, with the range that holds 95% of them in brackets. A general claim fails on one
   counterexample, so there it is the worst case, with the whole range. A seed whose fit fails counts against the claim.
@@ -53,8 +53,9 @@ One scale serves all papers. Any other limit is the paper's own, such as \"in fi
 ";
 
 const HINDSIGHT: &str = "
-We set these thresholds, and declared the readings, after we had seen results of all the experiments. Each number
-stands beside its verdict, so that another threshold can be applied.
+We chose the thresholds, the readings, the measures and the controls after we had seen results of all the
+experiments, and made a few of them stricter after we had seen their verdicts. Each number stands beside its verdict,
+so that another threshold can be applied.
 ";
 
 pub fn markdown(exhibits: &[Exhibit]) -> Result<String, ReportError> {

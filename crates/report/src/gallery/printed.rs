@@ -4,10 +4,10 @@ use blockid_core::common::text::significant;
 use blockid_core::numeric::stats::median;
 
 use super::cells::{folded, measured, numbers, part, texts};
-use crate::{Frame, ReportError};
+use crate::{Frame, ReportError, Rule};
 
 const HEADER: &str =
-    "| Where | Quantity | Printed | Ours | Gap | Gap in % |\n|---|---|--:|--:|--:|--:|\n";
+    "| Where | Quantity | Printed | Ours | Gap | Gap in % | n |\n|---|---|--:|--:|--:|--:|--:|\n";
 
 /// The numbers in the paper's text, and then each of its tables in a section that can be opened.
 pub fn beside_ours(printed: &Frame) -> Result<String, ReportError> {
@@ -31,6 +31,7 @@ fn lines(rows: &Frame) -> Result<Vec<String>, ReportError> {
         measured(rows, 4)?,
         numbers(rows, "gap", 2)?,
         numbers(rows, "gap_percent", 2)?,
+        numbers(rows, "seeds", 6)?,
     ];
     let line = |i: usize| format!("| {} |\n", columns.each_ref().map(|x| &*x[i]).join(" | "));
     Ok((0..rows.rows()).map(line).collect())
@@ -44,8 +45,8 @@ fn summary(source: &str, rows: &Frame) -> Result<String, ReportError> {
         return Ok(format!("{source}: this run has no numbers for it"));
     }
     Ok(format!(
-        "{source}: ours have the printed sign in {} of {} numbers, and are {} times as large in the median",
-        ratios.iter().filter(|ratio| **ratio > 0.0).count(),
+        "{source}: {} of our {} numbers match the printed ones, and ours are {} times as large in the median",
+        ratios.iter().filter(|ratio| Rule::MATCHES.accepts(100.0 * (*ratio - 1.0).abs())).count(),
         ratios.len(),
         significant(median(&ratios.iter().map(|ratio| ratio.abs()).collect::<Vec<_>>()), 2)
     ))
