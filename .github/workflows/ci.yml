@@ -24,7 +24,7 @@ jobs:
             packages: chromium slurm-wlm munge texlive-latex-base poppler-utils
           - targets: test-install
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           fetch-depth: 0 # cargo cannot install from a shallow clone
       - run: |

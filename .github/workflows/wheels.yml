@@ -16,8 +16,8 @@ jobs:
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.10" # The oldest that the wheel serves
       - uses: PyO3/maturin-action@v1
@@ -30,7 +30,7 @@ jobs:
           pip install target/wheels/blockid-*.whl
           blockid --version
           python tests/system/stranger.py
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: wheel-${{ matrix.os }}
           path: target/wheels/*.whl

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from ._blockid import InputError
 
 MOST_THREADS = 255
@@ -42,7 +44,10 @@ def number(name: str, value: object) -> float:
 
 
 def sample_time(value: object) -> float:
-    value = value.total_seconds() if isinstance(value, datetime.timedelta) else value
+    if isinstance(value, datetime.timedelta):
+        value = value.total_seconds()
+    elif isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "s")
     if (dt := number("dt", value)) <= 0:
         raise InputError(f"dt must be positive, not {dt}")
     return dt

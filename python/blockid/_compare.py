@@ -132,6 +132,7 @@ def compare(
     tolerance: float | None = None,
     keep: bool = False,
     afresh: bool = False,
+    force: bool = False,
     rerun: str | Iterable[str] = (),
     depends: Mapping[str, Any] | None = None,
     threads: int | None = None,
@@ -173,6 +174,7 @@ def compare(
         "tolerance": None if tolerance is None else _arguments.number("tolerance", tolerance),
         "keep": bool(keep),
         "afresh": bool(afresh),
+        "force": bool(force),
         "rerun": _arguments.names(rerun),
         "depends": [
             (str(label), _arguments.path("depends", path))

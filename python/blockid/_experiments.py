@@ -20,6 +20,7 @@ def run(
     seed: int = 1,
     rivals: int = 5,
     out: Path | None = None,
+    force: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
     **settings: object,
@@ -35,5 +36,5 @@ def run(
     job = _arguments.text("experiment", experiment), *numbers, _arguments.settings_of(settings)
     folder = None if out is None else _arguments.path("out", out)
     with progress_line(experiment, progress) as show:
-        tables = _blockid.reproduce(job, folder, _arguments.threads_of(threads), show)
+        tables = _blockid.reproduce(job, folder, bool(force), _arguments.threads_of(threads), show)
     return {name: polars_frame(parquet) for name, parquet in tables}

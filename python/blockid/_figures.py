@@ -10,9 +10,9 @@ class Figure:
     def __init__(self, svg: str, caption: str = "") -> None:
         self.svg, self.caption = svg, caption
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, force: bool = False) -> None:
         """As SVG, PNG or PDF, by the path's extension."""
-        _blockid.save_picture(self.svg, _arguments.path("path", path))
+        _blockid.save_picture(self.svg, _arguments.path("path", path), bool(force))
 
     def _repr_html_(self) -> str:
         import base64
@@ -30,10 +30,10 @@ class Figure:
 class Figures(dict[str, Figure]):
     """Figures by name."""
 
-    def save(self, folder: Path, kind: str = "png") -> None:
+    def save(self, folder: Path, kind: str = "png", *, force: bool = False) -> None:
         """Each as `folder/NAME.png`, or with the kind `svg` or `pdf`."""
         for name, figure in self.items():
-            figure.save(f"{_arguments.path('folder', folder)}/{name}.{kind}")
+            figure.save(f"{_arguments.path('folder', folder)}/{name}.{kind}", force=force)
 
     def _repr_html_(self) -> str:
         return "\n".join(figure._repr_html_() for figure in self.values())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,9 @@ def column(name: object, series: Any) -> Column:
         return name, "durations", series.to_physical().fill_null(-(2**63)).to_numpy()
     in_utc = has_zone and is_from("pandas", series)
     array = series.to_numpy(dtype="datetime64[ns]") if in_utc else np.asarray(series)
+    # MATLAB's vectors have two dimensions.
+    if array.ndim == 2 and min(array.shape) == 1:
+        series = array = array.ravel()
     if array.ndim != 1:
         return name, "other", None
     if array.dtype.kind in "mM":
@@ -95,6 +99,11 @@ def index_columns(label: str, frame: Any, columns: list[Column]) -> list[Column]
     return []
 
 
+def names_time(name: object) -> bool:
+    """As `t`, `Time` and `timestamp (ms)` do. `T` is a temperature."""
+    return re.match(r"t\b|t_|(?i:time)", str(name)) is not None
+
+
 def step_of(u: Any, y: Any = None) -> float | None:
     """The sample time that the pandas index of arrays gives, if any. Dates give seconds."""
     indexed = [one for one in (u, y) if is_from("pandas", one) and hasattr(one, "index")]
@@ -104,8 +113,8 @@ def step_of(u: Any, y: Any = None) -> float | None:
     if not index[:shared].equals(indexed[-1].index[:shared]):
         raise InputError("the indexes of u and y differ; align them, or give .to_numpy() of each")
     if (times := times_in(indexed[0])) is not None:
-        steps = np.asarray((times[1:] - times[:-1]).total_seconds())
-    elif index.dtype.kind == "f" or (index.dtype.kind in "iu" and index.name in ("t", "time")):
+        steps = np.diff(times.to_numpy(dtype=f"{times.dtype.kind}8[ns]")) / np.timedelta64(1, "s")
+    elif index.dtype.kind == "f" or (index.dtype.kind in "iu" and names_time(index.name)):
         steps = np.diff(np.asarray(index, float))
     else:
         warn_of_gaps("u", index)

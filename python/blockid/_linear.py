@@ -39,12 +39,20 @@ class Linearization:
 
     def to_control(self) -> Any:
         """A discrete `StateSpace` of python-control."""
-        # That package keeps the full stop for `system.signal`.
-        inputs, outputs = (
-            [name.replace(".", "_") for name in names] for names in (self.inputs, self.outputs)
-        )
+        inputs, outputs = labels(self.inputs), labels(self.outputs)
         matrices = self.A, self.B, self.C, self.D
         return extra("control", "to_control").ss(*matrices, self.dt, inputs=inputs, outputs=outputs)
+
+
+def labels(names: list[str]) -> list[str]:
+    """Distinct names without a full stop, which python-control keeps for `system.signal`."""
+    given: list[str] = []
+    for name in names:
+        label = name.replace(".", "_")
+        while label in given or (label != name and label in names):
+            label += "_"
+        given.append(label)
+    return given
 
 
 def linearization_of(text: str) -> Linearization:

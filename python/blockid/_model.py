@@ -202,18 +202,21 @@ class Model:
     def _figures(self, validation: _blockid.Validation | None) -> Figures:
         return Figures({name: Figure(*rest) for name, *rest in self._native.pictures(validation)})
 
-    def export(self, path: Path, to: str | None = None) -> None:
+    def export(self, path: Path, to: str | None = None, *, force: bool = False) -> None:
         """Writes a program that runs without blockid: `to` is "python", "c" or "fmu".
 
         By default the path's extension tells which.
         """
         path = _arguments.path("path", path)
         kind = path.rpartition(".")[2].lower() if to is None else _arguments.text("to", to)
-        self._native.export("python" if kind == "py" else kind, path)
+        self._native.export("python" if kind == "py" else kind, path, bool(force))
 
-    def save(self, path: Path) -> None:
-        """Writes the model file, which `load` and the commands open."""
-        self._native.save(_arguments.path("path", path))
+    def save(self, path: Path, *, force: bool = False) -> None:
+        """Writes the model file, which `load` and the commands open.
+
+        Here and wherever else a file is written, only `force` replaces one that is not blockid's.
+        """
+        self._native.save(_arguments.path("path", path), bool(force))
 
     def to_json(self) -> str:
         """The text of the model file."""
@@ -246,12 +249,12 @@ class Validation:
         """Each run and its residuals, and the model's responses and static blocks."""
         return self._model._figures(self._native)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, force: bool = False) -> None:
         """Writes the data, the model and its checks as one HTML page that needs nothing else."""
         path = _arguments.path("path", path)
         if not path.lower().endswith((".html", ".htm")):
             raise InputError(f"{path}: the page is saved as .html")
-        self._native.report(path)
+        self._native.report(path, bool(force))
 
     def __repr__(self) -> str:
         return self._native.text().strip()

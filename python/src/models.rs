@@ -7,6 +7,7 @@ use blockid::commands::Failure;
 use blockid::commands::files::Source;
 use blockid::commands::fit::{Fitted, Fitting};
 use blockid::commands::stimulus::Stimulus;
+use blockid::commands::targets::{Kind, Replacing};
 use blockid::commands::validate::Trial;
 use blockid::commands::validate::pictures::Picture;
 use blockid::model::Simulation;
@@ -47,8 +48,8 @@ pub fn load(py: Python, path: PathBuf) -> PyResult<Model> {
 }
 
 #[pyfunction]
-pub fn save_picture(py: Python, svg: &str, path: PathBuf) -> PyResult<()> {
-    brief(py, || commands::validate::pictures::save_picture(svg, &path))
+pub fn save_picture(py: Python, svg: &str, path: PathBuf, force: bool) -> PyResult<()> {
+    brief(py, || commands::validate::pictures::save_picture(svg, &path, Replacing { force }))
 }
 
 /// An array of inputs, or a table and how many of its outputs to read.
@@ -131,12 +132,12 @@ impl Model {
         long(py, move || commands::show::linearize(&model, &at))
     }
 
-    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        brief(py, || commands::files::save_model(&self.0, &path))
+    fn save(&self, py: Python, path: PathBuf, force: bool) -> PyResult<()> {
+        brief(py, || Replacing { force }.save(&self.0, &path))
     }
 
-    fn export(&self, py: Python, to: &str, path: PathBuf) -> PyResult<()> {
-        brief(py, || commands::export::export_to(&self.0, to, &path))
+    fn export(&self, py: Python, to: &str, path: PathBuf, force: bool) -> PyResult<()> {
+        brief(py, || commands::export::export_to(&self.0, to, &path, Replacing { force }))
     }
 
     fn validate(
@@ -182,8 +183,11 @@ impl Validation {
         Ok(String::from_utf8_lossy(&text).into())
     }
 
-    fn report(&self, py: Python, path: PathBuf) -> PyResult<()> {
+    fn report(&self, py: Python, path: PathBuf, force: bool) -> PyResult<()> {
         let validation = self.0.clone();
-        long(py, move || validation.report(&path))
+        long(py, move || {
+            Replacing { force }.check(&path, Kind::Page, &[])?;
+            validation.report(&path)
+        })
     }
 }

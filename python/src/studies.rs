@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use blockid::bench::Problem;
 use blockid::commands::compare::{Entry, Wishes};
+use blockid::commands::targets::Replacing;
 use blockid::model::Simulation;
 use blockid::{Record, Seed, Signals, Start, commands};
 use pyo3::prelude::*;
@@ -35,6 +36,7 @@ pub struct Options {
     tolerance: Option<f64>,
     keep: bool,
     afresh: bool,
+    force: bool,
     rerun: Vec<String>,
     depends: Vec<(String, PathBuf)>,
     recipe: String,
@@ -82,6 +84,7 @@ pub fn compare(
         tolerance: options.tolerance,
         keep: options.keep,
         afresh: options.afresh,
+        force: options.force,
         rerun: options.rerun,
         depends: options.depends,
         recipe: options.recipe,
@@ -98,6 +101,7 @@ pub fn reproduce(
     py: Python,
     job: (String, u64, usize, Vec<(String, String)>),
     out: Option<PathBuf>,
+    force: bool,
     threads: usize,
     show: Option<Bound<PyAny>>,
 ) -> PyResult<Frames> {
@@ -107,7 +111,7 @@ pub fn reproduce(
             &name,
             (Seed(seed), rivals),
             &assignments(settings),
-            out.as_deref(),
+            out.as_deref().map(|out| (out, Replacing { force })),
             watch,
         )
     })

@@ -143,6 +143,13 @@ impl Study {
         self
     }
 
+    /// Whether to replace files in the folder that blockid did not write, or that are read-only.
+    #[must_use]
+    pub fn force(mut self, force: bool) -> Self {
+        self.0.options.force = force;
+        self
+    }
+
     /// The label of the method that the others are held against, in place of the first.
     #[must_use]
     pub fn baseline(mut self, method: &str) -> Self {

@@ -15,6 +15,7 @@ use blockid_read::Columns;
 use super::launch::Launch;
 use crate::bench::{Comparison, Study};
 use crate::commands::compare::failures;
+use crate::commands::targets::Replacing;
 use crate::commands::{Failure, note, warn};
 
 /// Run every method on every task and replicate, and report paired scores
@@ -108,6 +109,9 @@ pub struct Compare {
     /// Run everything again
     #[arg(long, help_heading = CACHE)]
     afresh: bool,
+
+    #[command(flatten)]
+    replacing: Replacing,
 
     /// A command that writes a task's records; --task NAME:KEY=VALUE gives it settings
     #[arg(long, value_name = "NAME=CMD", help_heading = OWN)]
@@ -231,6 +235,7 @@ impl Compare {
         }
         study = self.measure.iter().try_fold(study, |study, name| study.measure(name))?;
         let options = &mut study.0.options;
+        options.force = self.replacing.force;
         (options.afresh, options.keep) = (self.afresh, self.keep || options.keep);
         options.rerun.extend_from_slice(&self.rerun);
         options.baseline = self.baseline.clone().or(options.baseline.take());

@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use blockid_core::common::files::write_whole;
+use blockid_core::common::files::{check_target, write_whole};
 use blockid_core::common::settings::{Value, key_of};
 use blockid_core::common::text::rounded;
 use blockid_core::data::excitation::{Design, Waveform};
@@ -11,6 +11,7 @@ use blockid_core::{Settings, UnknownName};
 use crate::cli::table;
 use crate::commands::Failure;
 use crate::commands::options::Assignment;
+use crate::commands::targets::Replacing;
 
 /// These methods need no design of their own, only many levels.
 const TAKE_STEPS: [&str; 7] = [
@@ -78,6 +79,9 @@ pub struct Excite {
     /// Write a file for each record into this folder, and not to stdout
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Excite {
@@ -148,12 +152,7 @@ impl Excite {
             let mut bytes = Vec::new();
             self.write(&mut bytes, record)?;
             // The plant's response may have been added to it.
-            if std::fs::read(&path).is_ok_and(|old| old != bytes) {
-                return Err(Failure::usage(
-                    "it holds something else, and is left as it is; choose another --out",
-                )
-                .about(path.display()));
-            }
+            check_target(&path, self.replacing.force, |old| old == bytes)?;
             contents.push((path, bytes));
         }
         for (path, bytes) in &contents {

@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use crate::commands::export::{Target, export};
+use crate::commands::targets::Replacing;
 use crate::commands::{Failure, files};
 
 /// Write a model as a program that runs without blockid
@@ -22,11 +23,20 @@ pub struct Export {
     /// Where to write it
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Export {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
-        for path in export(&files::model(&self.model)?, Some(&self.model), self.to, &self.out)? {
+        for path in export(
+            &files::model(&self.model)?,
+            Some(&self.model),
+            self.to,
+            &self.out,
+            self.replacing,
+        )? {
             writeln!(out, "Wrote {}.", path.display())?;
         }
         Ok(())

@@ -1,13 +1,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use blockid_core::common::files::write_whole;
 use blockid_core::estimator::Monitor;
 
 use crate::cli::options::ReadOptions;
 use crate::commands::files::Source;
 use crate::commands::fit::Fitting;
 use crate::commands::options::Assignment;
+use crate::commands::targets::{Kind, Replacing};
 use crate::commands::{Failure, files, fit_report, validate};
 
 /// Fit a model to logged files, and save it
@@ -52,6 +52,9 @@ pub struct Fit {
 
     #[command(flatten)]
     reading: ReadOptions,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Fit {
@@ -61,14 +64,12 @@ impl Fit {
         // A wrong name or setting should not wait for the files.
         fitting.estimator()?;
         let sources: Vec<&PathBuf> = self.files.iter().collect();
-        files::check_target("--model", &self.model, &["json"], &sources)?;
+        self.replacing.check(&self.model, Kind::Model, &sources)?;
         let others = [&sources[..], &[&self.model]].concat();
-        self.report.iter().try_for_each(|path| {
-            files::check_target("--report", path, &["html", "htm"], &others)
-        })?;
+        self.report.iter().try_for_each(|path| self.replacing.check(path, Kind::Page, &others))?;
         let mut logs = files::logs(&self.reading.reader(), &Source::files(&self.files))?;
         let (fit, records) = fitting.fit(&mut logs, &Monitor::default())?;
-        write_whole(&self.model, fit.model.to_json().map_err(Failure::job)?.as_bytes())?;
+        self.replacing.save(&fit.model, &self.model)?;
         fit_report::write(out, &fit, &records)?;
         if let Some(path) = &self.report {
             validate::report_fit(path, &fit, &logs)

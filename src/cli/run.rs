@@ -11,6 +11,7 @@ use super::progress::for_each_job;
 use crate::cli::options::Selection;
 use crate::commands::options::Assignment;
 use crate::commands::run::assign;
+use crate::commands::targets::Replacing;
 use crate::commands::{Failure, warn};
 
 /// Run experiments, and write their tables, claims and figures
@@ -38,6 +39,9 @@ pub struct Run {
     /// Print what moves in the stored results, and remove an experiment's other tables and figures
     #[arg(long)]
     replace: bool,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Run {
@@ -47,17 +51,15 @@ impl Run {
         for assignment in &self.set {
             assign(&mut jobs, assignment)?;
         }
-        let folder = &self.selection.out;
-        std::fs::create_dir_all(folder)
-            .map_err(|error| Failure::usage(error).about(format!("--out {}", folder.display())))?;
+        let store = self.selection.store();
         for job in &jobs {
             job.experiment
                 .check_together()
                 .map_err(|error| Failure::from(error).about(job.entry.name))?;
+            store.check(job.entry.name, self.replacing.force)?;
         }
         // All is made before any is written, so an experiment that fails leaves its earlier results
         // as they were.
-        let store = self.selection.store();
         let mut outcome = Ok(());
         let mut written = false;
         let outputs = for_each_job(&jobs, Output::of);

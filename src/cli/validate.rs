@@ -2,8 +2,11 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use blockid_core::common::files::check_folder;
+
 use crate::cli::options::ReadOptions;
 use crate::commands::files::Source;
+use crate::commands::targets::{Kind, Replacing};
 use crate::commands::validate::Validation;
 use crate::commands::validate::checked::Trial;
 use crate::commands::{Failure, files};
@@ -41,15 +44,17 @@ pub struct Validate {
 
     #[command(flatten)]
     reading: ReadOptions,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Validate {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let model = files::model(&self.model)?;
         let sources: Vec<&PathBuf> = self.files.iter().chain([&self.model]).collect();
-        self.report.iter().try_for_each(|path| {
-            files::check_target("--report", path, &["html", "htm"], &sources)
-        })?;
+        self.report.iter().try_for_each(|path| self.replacing.check(path, Kind::Page, &sources))?;
+        self.out.as_deref().map_or(Ok(()), check_folder)?;
         let trial = Trial { window: self.window, horizon: self.horizon.map(NonZeroUsize::get) };
         let validation =
             Validation::new(model, self.reading.reader(), &Source::files(&self.files), trial)?;
@@ -65,7 +70,7 @@ impl Validate {
             }
             return Ok(());
         };
-        validation.figures().iter().try_for_each(|figure| files::draw(folder, figure))?;
+        self.replacing.draw(folder, &validation.figures(), &Validation::FIGURES)?;
         Ok(writeln!(out, "\nFigures: {}", folder.display())?)
     }
 }

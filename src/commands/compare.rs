@@ -43,6 +43,7 @@ pub struct Wishes {
     pub tolerance: Option<f64>,
     pub keep: bool,
     pub afresh: bool,
+    pub force: bool,
     pub rerun: Vec<String>,
     pub depends: Vec<(String, PathBuf)>,
     /// How the study was asked for, for the report.
@@ -95,7 +96,7 @@ impl Wishes {
         let options = &mut study.options;
         (options.horizon, options.baseline) = (self.horizon, self.baseline);
         (options.against, options.tolerance) = (self.against, self.tolerance);
-        (options.keep, options.afresh) = (self.keep, self.afresh);
+        (options.keep, options.afresh, options.force) = (self.keep, self.afresh, self.force);
         (options.rerun, options.depends) = (self.rerun, self.depends);
         Ok(study)
     }

@@ -6,7 +6,8 @@ use blockid_core::common::files::write_whole;
 use blockid_core::model::{Model, ModelError};
 
 use super::options::chosen;
-use super::{Failure, files, warn};
+use super::targets::{Kind, Replacing};
+use super::{Failure, warn};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Target {
@@ -24,6 +25,7 @@ pub fn export(
     source: Option<&PathBuf>,
     to: Target,
     out: &Path,
+    replacing: Replacing,
 ) -> Result<Vec<PathBuf>, Failure> {
     let name = out.file_stem().unwrap_or_default().to_string_lossy();
     let subject = source.map_or("the model".into(), |path| path.to_string_lossy());
@@ -39,15 +41,6 @@ pub fn export(
                     "--out names the source, such as model.c; the header is written beside it",
                 ));
             }
-            // The user has not named this one.
-            if std::fs::read(&header)
-                .is_ok_and(|old| !old.starts_with(b"/* A model exported by blockid"))
-            {
-                return Err(Failure::usage(
-                    "it is not blockid's, and is left as it is; choose another --out",
-                )
-                .about(header.display()));
-            }
             vec![(out.into(), code.source.into()), (header, code.header.into())]
         }
         Target::Fmu => {
@@ -55,10 +48,23 @@ pub fn export(
             unit.lacks_binary
                 .iter()
                 .for_each(|cause| warn(format!("the FMU has only its sources, since {cause}")));
+            if unit.has_direct_term {
+                warn(
+                    "an output follows an input within the same sample; FMI has outputs read before inputs are set, so that part arrives one sample late",
+                );
+            }
+            if model.time_unit().is_none() {
+                warn(format!(
+                    "the model's files stated no unit of time, so the FMU takes its sample time as {} s; --time-unit of `fit` states one",
+                    model.dt()
+                ));
+            }
             vec![(out.into(), unit.bytes)]
         }
     };
-    files::check_target("--out", out, &["py", "c", "fmu"], source.as_slice())?;
+    contents
+        .iter()
+        .try_for_each(|(path, _)| replacing.check(path, Kind::Export, source.as_slice()))?;
     if model.band.is_some() {
         warn("the model's band is not exported");
     }
@@ -74,6 +80,11 @@ pub fn export(
 }
 
 /// The same for a model that has no file, with the target by its name.
-pub fn export_to(model: &Model, to: &str, path: &Path) -> Result<(), Failure> {
-    export(model, None, chosen("kind of export", to)?, path).map(drop)
+pub fn export_to(
+    model: &Model,
+    to: &str,
+    path: &Path,
+    replacing: Replacing,
+) -> Result<(), Failure> {
+    export(model, None, chosen("kind of export", to)?, path, replacing).map(drop)
 }

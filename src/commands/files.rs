@@ -3,14 +3,11 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use blockid_core::common::files::write_whole;
 use blockid_core::common::text::significant;
 use blockid_core::data::{Signals, Start, same_sample_time};
 use blockid_core::model::Model;
 pub use blockid_read::Values;
 use blockid_read::{Drive, Log, ReadError, Reader, Sheet, sheet_of};
-use blockid_report::figure;
-use blockid_report::figure::Figure;
 
 use crate::commands::{Failure, warn};
 
@@ -64,43 +61,6 @@ pub fn drive(
     let drive = reader.drive((source.name(), &source.open(reader)?), count, window)?;
     drive.notes.iter().for_each(|note| warn(format!("{}: {note}", source.name().display())));
     Ok(drive)
-}
-
-/// Refuses to write over a folder, one of the command's own `sources`, or data or a model that
-/// lacks the usual extensions, as after `--model *.csv`.
-pub fn check_target(
-    option: &str,
-    path: &Path,
-    extensions: &[&str],
-    sources: &[&PathBuf],
-) -> Result<(), Failure> {
-    let is_unusual = path
-        .extension()
-        .is_some_and(|kind| !extensions.iter().any(|usual| kind.eq_ignore_ascii_case(usual)));
-    let is_precious = is_unusual
-        && path.is_file()
-        && if model(path).is_ok() {
-            !extensions.contains(&"json")
-        } else {
-            Reader::new().open(path).is_ok()
-        };
-    let real = path.canonicalize().ok();
-    if is_precious
-        || path.is_dir()
-        || sources
-            .iter()
-            .any(|source| *source == path || (real.is_some() && source.canonicalize().ok() == real))
-    {
-        return Err(Failure::usage("it is a folder or a data file, and is left as it is")
-            .about(format!("{option} {}", path.display())));
-    }
-    Ok(())
-}
-
-pub fn draw(folder: &Path, figure: &Figure) -> Result<(), Failure> {
-    let svg = figure.svg()?;
-    write_whole(&folder.join(format!("{}.png", figure.name)), &figure::png(&svg)?)?;
-    Ok(write_whole(&folder.join(format!("{}.svg", figure.name)), svg.as_bytes())?)
 }
 
 /// The model in a file.
@@ -166,10 +126,4 @@ pub fn check_band(model: &Model, source: &str, inputs: &Signals, instant: impl F
             "{source}: the band takes the model's form as right, which is not known outside the training range; do not trust it from t = {first} to {last}, nor until that has died away"
         ));
     }
-}
-
-/// It does not write over a file of data.
-pub fn save_model(model: &Model, path: &Path) -> Result<(), Failure> {
-    check_target("the path", path, &["json"], &[])?;
-    Ok(write_whole(path, model.to_json().map_err(Failure::job)?.as_bytes())?)
 }

@@ -11,6 +11,7 @@ use blockid_core::data::{Record, Seed, Signals};
 use blockid_core::model::{Model, Simulation};
 
 use super::Failure;
+use super::targets::Replacing;
 use crate::bench::Study;
 
 /// What a method is given of one replicate, and the tests with all their outputs.
@@ -62,5 +63,5 @@ pub fn write_task(
     let description = serde_json::from_str(description).map_err(Failure::usage)?;
     let records = records.each_ref().map(|all| all.iter().map(|pair| pair.each_ref()).collect());
     folder::write_records(place, &description, records)?;
-    truth.map_or(Ok(()), |model| super::files::save_model(model, &place.join("model.json")))
+    truth.map_or(Ok(()), |model| Replacing { force: true }.save(model, &place.join("model.json")))
 }

@@ -16,6 +16,7 @@ pub mod options;
 pub mod run;
 pub mod show;
 pub mod stimulus;
+pub mod targets;
 pub mod validate;
 
 pub use failure::Failure;

@@ -11,6 +11,7 @@ use blockid_experiments::harness::store::{Output, Store};
 
 use super::call::{Watch, as_parquet};
 use super::options::Assignment;
+use super::targets::Replacing;
 use super::{Failure, warn};
 use crate::experiments::context;
 
@@ -46,7 +47,7 @@ pub fn reproduce(
     name: &str,
     (seed, rivals): (Seed, usize),
     settings: &[Assignment],
-    out: Option<&Path>,
+    out: Option<(&Path, Replacing)>,
     watch: &Watch,
 ) -> Result<Vec<(String, Vec<u8>)>, Failure> {
     let mut jobs =
@@ -54,8 +55,9 @@ pub fn reproduce(
     settings.iter().try_for_each(|setting| assign(&mut jobs, setting))?;
     let [job] = &jobs;
     let context = context(job, watch.0.clone());
-    let Some(root) = out else { return as_parquet(&job.tables(&context)?) };
+    let Some((root, replacing)) = out else { return as_parquet(&job.tables(&context)?) };
     let store = Store { root, experiments: EXPERIMENTS };
+    store.check(job.entry.name, replacing.force)?;
     let output = Output::of(job, &context)?;
     if !watch.0.is_finished() {
         store.write(&output, false)?;

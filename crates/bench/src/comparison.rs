@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use blockid_core::common::files::write_whole;
+use blockid_core::common::files::{check_target, write_whole};
 use blockid_core::common::registry::Entry;
 use blockid_core::data::Seed;
 use blockid_core::estimator::Method;
@@ -174,6 +174,20 @@ impl Comparison {
             .map_or("a free run".into(), |horizon| format!("predictions {horizon} sample(s) ahead"))
     }
 
+    /// Refuses to replace its own files or those of the `report` in a folder that holds no comparison,
+    /// unless by `force`.
+    pub(crate) fn check_folder(out: &Path, report: &[&str], force: bool) -> Result<(), StudyError> {
+        let stored = std::fs::read(out.join(FILE)).unwrap_or_default();
+        let is_ours =
+            serde_json::from_slice(&stored).is_ok_and(|value: Value| value["format"] == FORMAT);
+        let check = |name: &&str| check_target(&out.join(name), force, |_| is_ours);
+        [FILE, TRACES]
+            .iter()
+            .chain(report)
+            .try_for_each(check)
+            .map_err(|error| StudyError::Input(error.to_string()))
+    }
+
     /// Only the traces of the runs that are `shown` in the report are stored.
     pub(crate) fn store<'a>(
         &self,
@@ -182,13 +196,15 @@ impl Comparison {
     ) -> Result<(), StudyError> {
         let traces: Vec<_> =
             shown.filter_map(|score| Some((run_of(score), score.trace.as_ref()?))).collect();
+        let mut bare = self.clone();
+        bare.scores.iter_mut().for_each(|score| score.trace = None);
+        let value = serde_json::to_value(bare).map_err(StudyError::job(FILE))?;
+        // This comes first, since it marks the folder as ours.
+        write_whole(&out.join(FILE), (by_lines(&value) + "\n").as_bytes())?;
         write_whole(
             &out.join(TRACES),
             &serde_json::to_vec(&traces).map_err(StudyError::job(TRACES))?,
         )?;
-        let mut bare = self.clone();
-        bare.scores.iter_mut().for_each(|score| score.trace = None);
-        let value = serde_json::to_value(bare).map_err(StudyError::job(FILE))?;
-        Ok(write_whole(&out.join(FILE), (by_lines(&value) + "\n").as_bytes())?)
+        Ok(())
     }
 }

@@ -4,6 +4,14 @@ use super::markup::html;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+/// Whether this or an earlier release wrote a page with these contents.
+pub fn is_ours(bytes: &[u8]) -> bool {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
+    head.starts_with("<!DOCTYPE html>\n<html lang=\"en\">")
+        && head.contains(&format!("content=\"{POLICY}\">\n<title>"))
+}
 
 /// `body` is markup already.
 pub fn whole(title: &str, body: &str) -> String {
@@ -13,7 +21,7 @@ pub fn whole(title: &str, body: &str) -> String {
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
 <title>{}</title>
 <style>{STYLE}</style>
 </head>

@@ -21,8 +21,7 @@ pub fn all(results: &Results) -> [Figure; 3] {
             "fig13-closed-loop",
             "Closed-loop responses of Example 3",
             "This is the paper's controller with each of its three models, at the same weights, on the first seed's \
-             set-points. They differ only in the first samples after a step, so the right column enlarges the last step, \
-             with the error counted from just before it.",
+             set-points. They differ only in the first samples after a step, so the right column enlarges the last step.",
         )
         .drawn(|figure| closed_loop(figure, results.table("closed-loop")?, &CHOICES.map(Mixing::name))),
         Figure::new(
@@ -53,9 +52,9 @@ fn closed_loop(mut figure: Figure, loops: &Frame, controllers: &[&str]) -> Drawn
         ("u2", None, "Second input", "u₂"),
         ("error_so_far", None, "Squared error so far", "Σ‖r − y‖²"),
     ];
-    for ((column, set_point, title, label), shown) in
-        signals.into_iter().flat_map(|x| [(x, 0..usize::MAX), (x, ZOOM)])
-    {
+    // The sum hardly moves within the zoom, so it has only one panel.
+    let panels = signals.into_iter().flat_map(|x| [(x, 0..usize::MAX), (x, ZOOM)]).take(2 * signals.len() - 1);
+    for ((column, set_point, title, label), shown) in panels {
         let mut plot = Plot::new(SAMPLE, label);
         let is_input = column.starts_with('u');
         for (place, controller) in controllers.iter().enumerate() {
@@ -72,14 +71,8 @@ fn closed_loop(mut figure: Figure, loops: &Frame, controllers: &[&str]) -> Drawn
             }
             let (pen, name) = style(controller);
             let name = if place == 0 && controllers.len() == 2 { "MPC" } else { name };
-            let mut values = part(column)?;
-            if let (Some(before), "error_so_far", true) =
-                (values.first().copied(), column, shown == ZOOM)
-            {
-                values.iter_mut().for_each(|error| *error -= before);
-            }
             let draw = if is_input { Layer::steps } else { Layer::line };
-            plot = plot.with(draw(&part("k")?, &values, pen).named(name));
+            plot = plot.with(draw(&part("k")?, &part(column)?, pen).named(name));
         }
         for limit in [-1.0, 1.0].into_iter().filter(|_| is_input && shown != ZOOM) {
             plot = plot.with(Layer::horizontal(limit, Pen::GUIDE).named("Limit of the input"));

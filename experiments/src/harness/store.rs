@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use blockid_core::common::files::write_whole;
+use blockid_core::common::files::{check_folder, check_target, write_whole};
 use blockid_core::common::registry::Entry;
 use blockid_core::common::text::significant;
 use blockid_report::compare::{Difference, differences};
-use blockid_report::figure::Figure;
+use blockid_report::figure::{self, Figure};
 use blockid_report::gallery::Exhibit;
 use blockid_report::{Frame, ReportError, Results, Table, files_in, gallery};
 
@@ -59,6 +59,18 @@ impl Store<'_> {
         std::fs::read(self.gallery()).map_or(true, |page| {
             String::from_utf8_lossy(&page).contains("`blockid run` writes this page")
         })
+    }
+
+    /// Refuses to write among tables and figures that are not an earlier run's, unless by `force`.
+    pub fn check(&self, name: &str, force: bool) -> Result<(), ReportError> {
+        let settings = std::fs::read(self.table(name, "settings"));
+        let is_ours = settings.is_ok_and(|text| text.starts_with(b"key,value,description"));
+        [self.results(name), self.figures(name)]
+            .iter()
+            .try_for_each(|folder| check_folder(folder))?;
+        let check =
+            |path: &PathBuf| check_target(path, force, |old| is_ours || figure::is_ours(old));
+        Ok(self.left_over(name, &[])?.iter().try_for_each(check)?)
     }
 
     /// The experiments that have results here.

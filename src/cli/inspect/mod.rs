@@ -10,6 +10,7 @@ use blockid_read::{Gaps, ReadError, Sheet};
 use crate::cli::inspect::findings::{Findings, advice, of_file, of_log};
 use crate::cli::options::ReadOptions;
 use crate::commands::Failure;
+use crate::commands::targets::Replacing;
 
 /// Show what is read from logged files, before anything is fitted
 ///
@@ -37,6 +38,9 @@ pub struct Inspect {
 
     #[command(flatten)]
     reading: ReadOptions,
+
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 impl Inspect {
@@ -62,16 +66,10 @@ impl Inspect {
             let survey =
                 reader.survey(sheet).map_err(|error| Failure::from(error).about(path.display()))?;
             let file = of_file(path, sheet, &survey, &logs);
-            if let Some(folder) = &self.out {
-                drawn.extend(
-                    figure::all(&survey, &file.columns, number)
-                        .iter()
-                        .map(|figure| crate::commands::files::draw(folder, figure))
-                        .collect::<Result<Vec<_>, _>>()?,
-                );
-            }
+            drawn.extend(self.out.iter().flat_map(|_| figure::all(&survey, &file.columns, number)));
             inspected.push(file);
         }
+        self.out.iter().try_for_each(|folder| self.replacing.draw(folder, &drawn, &["signals"]))?;
         let runs =
             logs.iter().filter(|_| refusal.is_none()).map(|log| of_log(log, &inspected)).collect();
         let findings = Findings { files: inspected, refusal, runs, advice: advice(&logs) };

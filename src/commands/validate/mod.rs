@@ -63,6 +63,16 @@ pub struct Validation {
 }
 
 impl Validation {
+    /// The names that its figures may have, without their numbers.
+    pub const FIGURES: [&str; 6] = [
+        "outputs",
+        "residuals",
+        "step-responses",
+        "frequency-responses",
+        "steady-responses",
+        "static-blocks",
+    ];
+
     pub fn new(
         model: Model,
         reader: Reader,

@@ -9,6 +9,7 @@ use blockid_report::figure;
 use super::Validation;
 use super::model_figures::responses;
 use crate::commands::Failure;
+use crate::commands::targets::{Kind, Replacing};
 
 /// A figure's name, its SVG and its caption.
 pub type Picture = (String, String, String);
@@ -26,7 +27,8 @@ pub fn pictures(model: &Model, validation: Option<&Validation>) -> Result<Vec<Pi
 }
 
 /// Saves a picture in the format that the path's extension names.
-pub fn save_picture(svg: &str, path: &Path) -> Result<(), Failure> {
+pub fn save_picture(svg: &str, path: &Path, replacing: Replacing) -> Result<(), Failure> {
+    replacing.check(path, Kind::Picture, &[])?;
     let bytes = match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
         "svg" => svg.into(),
         "png" => figure::png(svg)?,

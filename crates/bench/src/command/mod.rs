@@ -32,9 +32,10 @@ pub struct Script {
 pub type Function = Arc<dyn Fn(&Path, Duration) -> Called + Send + Sync>;
 
 impl Script {
-    /// `line` is split into words as a shell would.
+    /// `line` is split into words as a shell would. On Windows a backslash is part of a path.
     pub fn new(line: &str, home: &Path) -> Result<Self, StudyError> {
-        let words = shlex::split(line).filter(|words| !words.is_empty());
+        let spelt = if cfg!(windows) { line.replace('\\', r"\\") } else { line.into() };
+        let words = shlex::split(&spelt).filter(|words| !words.is_empty());
         let words = words.ok_or_else(|| {
             StudyError::Input(format!("the command `{line}` is empty, or has an open quote"))
         })?;

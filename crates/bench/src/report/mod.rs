@@ -18,6 +18,17 @@ use super::Comparison;
 use super::analysis::summary::Summary;
 use crate::StudyError;
 
+/// The files that [`write`] makes, apart from the paper's table and the figures.
+pub const FILES: [&str; 7] = [
+    "scores.csv",
+    "scores.parquet",
+    "summary.csv",
+    "measures.csv",
+    "summary.md",
+    "summary.tex",
+    "report.html",
+];
+
 /// The folder of a paper may well have a `table.tex` of its own.
 pub fn other_name_for_table(out: &Path) -> Option<&'static str> {
     let is_ours = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).contains(paper::LEGEND);
@@ -29,19 +40,20 @@ pub fn write(comparison: &Comparison, out: &Path) -> Result<(), StudyError> {
     let mut gallery = Gallery::default();
     let scores = frames::scores(comparison, &summary);
     let results = tables::results(&summary);
-    let files = [
-        ("scores.csv", scores.for_spreadsheets()?),
-        ("scores.parquet", scores.parquet()?),
-        ("summary.csv", frames::summary(&summary).for_spreadsheets()?),
-        ("measures.csv", frames::measures(comparison).for_spreadsheets()?),
-        ("summary.md", results.markdown().into_bytes()),
-        ("summary.tex", results.latex().into_bytes()),
-        (
-            other_name_for_table(out).unwrap_or("table.tex"),
-            paper::table(&summary, comparison.measure).into_bytes(),
-        ),
-        ("report.html", page::html(comparison, &summary, &mut gallery)?.into_bytes()),
+    let contents = [
+        scores.for_spreadsheets()?,
+        scores.parquet()?,
+        frames::summary(&summary).for_spreadsheets()?,
+        frames::measures(comparison).for_spreadsheets()?,
+        results.markdown().into_bytes(),
+        results.latex().into_bytes(),
+        page::html(comparison, &summary, &mut gallery)?.into_bytes(),
     ];
-    files.iter().try_for_each(|(name, bytes)| write_whole(&out.join(name), bytes))?;
+    FILES
+        .iter()
+        .zip(contents)
+        .try_for_each(|(name, bytes)| write_whole(&out.join(name), &bytes))?;
+    let table = out.join(other_name_for_table(out).unwrap_or("table.tex"));
+    write_whole(&table, paper::table(&summary, comparison.measure).as_bytes())?;
     Ok(gallery.write(out)?)
 }

@@ -33,10 +33,13 @@ fn ask(command: &mut Command) -> Result<String, String> {
     // Ctrl-C must not cut off `sbatch` between its submission and its answer.
     detach(command);
     // A user's own defaults, such as SQUEUE_STATES, would hide jobs from us.
-    for (name, _) in
-        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SQUEUE_"))
-    {
-        command.env_remove(name);
+    for (name, _) in std::env::vars_os() {
+        if ["SQUEUE_", "SCANCEL_", "SACCT_"]
+            .iter()
+            .any(|program| name.to_string_lossy().starts_with(program))
+        {
+            command.env_remove(name);
+        }
     }
     let program = command.get_program().to_string_lossy().into_owned();
     let output = command.stdin(Stdio::null()).output();
@@ -76,9 +79,10 @@ pub fn array_limit() -> usize {
 }
 
 /// Whether Slurm's refusal may be for the number of jobs. Each element counts against
-/// `MaxSubmitJobs`, which only the accounting database knows.
+/// `MaxSubmitJobs`, which only the accounting database knows. The words "job submit limit" are no sign,
+/// since Slurm has them in its message for every accounting policy.
 pub fn is_for_size(refusal: &str) -> bool {
-    ["MaxSubmit", "GrpSubmit", "job submit limit", "temporarily", "Invalid job array"]
+    ["MaxSubmit", "GrpSubmit", "temporarily", "Invalid job array"]
         .iter()
         .any(|sign| refusal.contains(sign))
 }
@@ -140,6 +144,17 @@ impl Array {
             Err(cause) if cause.contains("Invalid job id") => Ok(States::new()),
             printed => Ok(printed?.lines().filter_map(state).collect()),
         }
+    }
+
+    /// Why an element is pending, unless it only waits its turn. Slurm accepts a job that is over a
+    /// partition's limits, and then never starts it.
+    pub fn hindrance(&self) -> Option<String> {
+        const ITS_TURN: [&str; 5] =
+            ["None", "Priority", "Resources", "JobArrayTaskLimit", "BeginTime"];
+        let arguments =
+            ["--noheader", "--states=PENDING", "--format=%r", &format!("--jobs={}", self.id)];
+        let reasons = ask(self.command("squeue").args(arguments)).ok()?;
+        reasons.lines().map(str::trim).find(|reason| !ITS_TURN.contains(reason)).map(String::from)
     }
 
     /// How the elements ended, if the cluster keeps accounts.

@@ -199,10 +199,21 @@ impl Slurm<'_> {
         let before = self.runner.progress.position();
         let mut known = States::new();
         let mut heard = began;
+        let mut told = None;
         loop {
             match array.states() {
                 Ok(states) => {
                     let active = states.values().filter(|state| !has_ended(state)).count();
+                    let is_stuck = active > 0
+                        && states.values().all(|state| has_ended(state) || state == "PENDING");
+                    if let Some(reason) = is_stuck.then(|| array.hindrance()).flatten()
+                        && told.replace(reason.clone()).as_ref() != Some(&reason)
+                    {
+                        (self.tell)(format!(
+                            "Slurm job {} has not started, for the reason {reason}; if that is a limit, it never will, so press Ctrl-C and ask for less",
+                            array.id
+                        ));
+                    }
                     known.extend(states.into_iter().filter(|(_, state)| has_ended(state)));
                     self.runner
                         .progress

@@ -87,7 +87,9 @@ impl Store {
 /// On a file system without locks it is always ours: work may be repeated, but nothing is spoilt.
 pub fn lock(path: &Path, wait: bool) -> Result<Option<File>, StudyError> {
     let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-    let file = folder.and_then(|()| File::options().create(true).append(true).open(path));
+    // Windows locks no file that is open only for appending.
+    let file =
+        folder.and_then(|()| File::options().create(true).write(true).truncate(false).open(path));
     let file = file.map_err(StudyError::job(path.display()))?;
     if wait {
         let _ = file.lock();

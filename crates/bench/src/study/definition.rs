@@ -43,6 +43,7 @@ pub struct Event {
 #[derive(Default)]
 pub struct Options {
     pub afresh: bool,
+    pub force: bool,
     pub keep: bool,
     pub rerun: Vec<String>,
     pub depends: Vec<(String, PathBuf)>,

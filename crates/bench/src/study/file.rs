@@ -188,6 +188,7 @@ impl File {
         };
         Ok(Options {
             afresh: false,
+            force: false,
             horizon: self.horizon,
             monitor: Default::default(),
             keep: self.keep,

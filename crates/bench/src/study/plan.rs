@@ -174,6 +174,7 @@ impl Plan {
         let mut drafts = drafts.collect::<Result<Vec<_>, _>>()?;
         tell_apart(drafts.iter_mut().flat_map(|draft| &mut draft.files).flatten());
         check_options(&study.options, &drafts)?;
+        Comparison::check_folder(out, &report::FILES, study.options.force)?;
 
         let horizon = study.options.horizon;
         let reference =

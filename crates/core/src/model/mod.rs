@@ -35,9 +35,9 @@ pub use blocks::static_map::Static;
 pub use blocks::transfer::Transfer;
 pub use builder::ModelBuilder;
 pub use error::{ModelError, SimulationError};
-pub use export::CSource;
 #[cfg(feature = "fmu")]
 pub use export::Fmu;
+pub use export::{CSource, is_export};
 pub use file::{AffineMap, Fraction, ModelFileError, Part, readable};
 pub use formula::curve::Curve;
 pub use formula::filter::Filter;

@@ -12,7 +12,7 @@ use resvg::usvg::{self, Group, LineCap, LineJoin, Node, Paint};
 use crate::error::ReportError;
 
 /// Points in a CSS pixel.
-const SCALE: f32 = 0.75;
+pub(super) const SCALE: f32 = 0.75;
 
 struct Page {
     content: Content,

@@ -5,7 +5,7 @@ use resvg::{tiny_skia, usvg};
 use crate::error::ReportError;
 
 /// Pixels for each CSS pixel: sharp on a dense screen, and 230 dpi across a journal page.
-const DENSITY: f32 = 2.0;
+pub(super) const DENSITY: f32 = 2.0;
 
 /// Serves every text, so that the picture does not depend on what is installed.
 struct BuiltInFont;

@@ -46,6 +46,11 @@ impl Model {
                 name.escape_debug()
             )));
         }
+        if ["math", "string"].iter().any(|standard| standard.eq_ignore_ascii_case(name)) {
+            return Err(ModelError::Unsupported(format!(
+                "its header would hide the standard one, `{name}.h`"
+            )));
+        }
         let program = self.block.program();
         let mut listing = Listing::new(C, &program);
         let step_lines = listing.step_lines()?;

@@ -1,13 +1,17 @@
 //! A Functional Mock-up Unit for co-simulation, by FMI 2.0.
 
-use std::io::{Cursor, Write};
+use std::collections::BTreeSet;
+use std::io::{Cursor, Read, Write};
 use std::process::Command;
 
 use sha2::{Digest, Sha256};
 use zip::write::SimpleFileOptions;
 
 use super::identifier;
+use crate::data::excitation::staircase;
+use crate::data::{Seed, Signals, Start};
 use crate::model::{Model, ModelError};
+use crate::numeric::Columns;
 
 /// A model as an FMU.
 #[derive(Debug, Clone)]
@@ -17,6 +21,24 @@ pub struct Fmu {
     pub bytes: Vec<u8>,
     /// Why it holds only sources, if it has no binary for this machine.
     pub lacks_binary: Option<String>,
+    /// Whether an output follows an input within the same sample. FMI has outputs read before inputs
+    /// are set, so that part arrives one sample late.
+    pub has_direct_term: bool,
+}
+
+const DESCRIPTION: &str = "modelDescription.xml";
+/// What `model.c` makes public.
+const SYMBOLS: [&str; 5] = ["init", "rest", "step", "input_names", "output_names"];
+
+pub(super) fn is_ours(bytes: &[u8]) -> bool {
+    let head = || {
+        let mut head = Vec::new();
+        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+        archive.by_name(DESCRIPTION).ok()?.take(1000).read_to_end(&mut head).ok()?;
+        Some(head)
+    };
+    head()
+        .is_some_and(|head| String::from_utf8_lossy(&head).contains(r#"generationTool="blockid "#))
 }
 
 fn attribute(text: &str) -> String {
@@ -28,21 +50,30 @@ fn attribute(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// The shared library's place in the unit, and its bytes.
-fn compiled(id: &str, sources: &[(&str, String)]) -> Result<(String, Vec<u8>), String> {
-    let system = match std::env::consts::OS {
-        "macos" => "darwin",
-        "windows" => "win",
-        other => other,
-    };
+/// The places of this machine's shared library in the unit. Section 2.3 keeps `linux64` and its like
+/// for x86, but FMPy looks there on any processor.
+fn places(id: &str) -> Vec<String> {
+    use std::env::consts::{ARCH, DLL_EXTENSION, OS};
+    let system = if OS == "macos" { "darwin" } else { OS };
+    let of_x86 = format!("{}{}", if OS == "windows" { "win" } else { system }, usize::BITS);
+    let of_others = (!ARCH.starts_with("x86")).then(|| format!("{ARCH}-{system}"));
+    let place = |folder| format!("binaries/{folder}/{id}.{DLL_EXTENSION}");
+    [of_x86].into_iter().chain(of_others).map(place).collect()
+}
+
+fn compiled(sources: &[(&str, String)]) -> Result<Vec<u8>, String> {
     let compiler = std::env::var("CC").unwrap_or("cc".into());
-    let extension = std::env::consts::DLL_EXTENSION;
     let build = || {
         let folder = tempfile::tempdir()?;
+        let header = ("fmi2Functions.h", include_str!("fmi2Functions.h").into());
         sources
             .iter()
+            .chain([&header])
             .try_for_each(|(name, text)| std::fs::write(folder.path().join(name), text))?;
-        let mut words = compiler.split_whitespace();
+        // It is a program whose path may hold spaces, or else a program and its options.
+        let is_path = std::path::Path::new(&compiler).is_file();
+        let mut words =
+            compiler.split(|c: char| c.is_whitespace() && !is_path).filter(|word| !word.is_empty());
         let ended = Command::new(words.next().unwrap_or("cc"))
             .args(words)
             .args(["-std=c99", "-O1", "-shared", "-fPIC", "-o", "unit.bin", "unit.c", "-lm"])
@@ -56,17 +87,39 @@ fn compiled(id: &str, sources: &[(&str, String)]) -> Result<(String, Vec<u8>), S
         }
         std::fs::read(folder.path().join("unit.bin"))
     };
-    let bytes = build()
-        .map_err(|error| format!("the C compiler `{compiler}` could not build it: {error}"))?;
-    Ok((format!("binaries/{system}{}/{id}.{extension}", usize::BITS), bytes))
+    build().map_err(|error| format!("the C compiler `{compiler}` could not build it: {error}"))
 }
 
 impl Model {
-    fn description(&self, id: &str, guid: &str) -> String {
+    /// For each output, the inputs that it follows within the same sample. A curve may be flat in
+    /// places, so each input is moved from many states.
+    fn direct_inputs(&self) -> Vec<BTreeSet<usize>> {
+        const TRIALS: usize = 16;
+        let mut stream = Seed(1).stream("direct terms", 0);
+        let ranges: Vec<(f64, f64)> = (0..self.inputs())
+            .map(|j| self.origin.input_ranges.get(j).copied().unwrap_or((-1.0, 1.0)))
+            .collect();
+        let mut direct = vec![BTreeSet::new(); self.outputs()];
+        for _ in 0..TRIALS {
+            let inputs = staircase(4, 1, &ranges, &mut stream);
+            let last = |inputs: &Signals| self.block.respond(&inputs.0, Start::Steady).row_vec(3);
+            let before = last(&inputs);
+            for j in 0..self.inputs() {
+                let mut moved = inputs.clone();
+                moved.0[(3, j)] = inputs.0[(0, j)];
+                for (i, after) in last(&moved).into_iter().enumerate() {
+                    direct[i].extend((after.to_bits() != before[i].to_bits()).then_some(j));
+                }
+            }
+        }
+        direct
+    }
+
+    fn description(&self, id: &str, guid: &str, direct: &[BTreeSet<usize>]) -> String {
         let inputs = self.inputs();
         let mut names = Vec::<String>::new();
         let means = self.mean_inputs();
-        let mut units = std::collections::BTreeSet::new();
+        let mut units = BTreeSet::new();
         let mut variables = String::new();
         for (place, signal_name) in self.input_names().iter().chain(self.output_names()).enumerate()
         {
@@ -96,6 +149,11 @@ impl Model {
         let unknowns: String = (inputs + 1..=names.len())
             .map(|index| format!("<Unknown index=\"{index}\"/>"))
             .collect();
+        let output = |(direct, index): (&BTreeSet<usize>, usize)| {
+            let inputs: Vec<String> = direct.iter().map(|j| (j + 1).to_string()).collect();
+            format!("<Unknown index=\"{index}\" dependencies=\"{}\"/>", inputs.join(" "))
+        };
+        let outputs: String = direct.iter().zip(inputs + 1..).map(output).collect();
         format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <fmiModelDescription fmiVersion="2.0" modelName="{id}" guid="{guid}" generationTool="blockid {version}" variableNamingConvention="flat">
@@ -106,7 +164,7 @@ impl Model {
   <ModelVariables>
 {variables}  </ModelVariables>
   <ModelStructure>
-    <Outputs>{unknowns}</Outputs>
+    <Outputs>{outputs}</Outputs>
     <InitialUnknowns>{unknowns}</InitialUnknowns>
   </ModelStructure>
 </fmiModelDescription>
@@ -127,19 +185,27 @@ impl Model {
         let guid: String = hash[..16].iter().map(|byte| format!("{byte:02x}")).collect();
         let starts: Vec<String> =
             self.mean_inputs().iter().map(|mean| format!("{mean:?}")).collect();
+        // Several units may be linked into one program.
+        let own_names = SYMBOLS.map(|name| format!("#define model_{name} model_{name}_{guid}\n"));
         let unit = format!(
-            "#define GUID \"{guid}\"\n#define STARTS {}\n{}",
+            "#ifndef FMI2_FUNCTION_PREFIX\n#define FMI2_FUNCTION_PREFIX {id}_\n#endif\n{}#define GUID \"{guid}\"\n#define STARTS {}\n{}",
+            own_names.concat(),
             starts.join(", "),
             include_str!("unit.c")
         );
         let sources = [("unit.c", unit), ("model.c", code.source), ("model.h", code.header)];
-        let binary = compiled(&id, &sources);
+        let binary = compiled(&sources);
+        let binaries: Vec<_> = binary
+            .iter()
+            .flat_map(|bytes| places(&id).into_iter().map(|place| (place, bytes.clone())))
+            .collect();
+        let direct = self.direct_inputs();
         let texts = sources.map(|(name, text)| (format!("sources/{name}"), text.into_bytes()));
         let description =
-            ("modelDescription.xml".to_owned(), self.description(&id, &guid).into_bytes());
+            (DESCRIPTION.to_owned(), self.description(&id, &guid, &direct).into_bytes());
         let pack = || {
             let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-            for (name, bytes) in [description].iter().chain(&texts).chain(&binary) {
+            for (name, bytes) in [description].iter().chain(&texts).chain(&binaries) {
                 archive.start_file(name, SimpleFileOptions::default())?;
                 archive.write_all(bytes)?;
             }
@@ -147,6 +213,10 @@ impl Model {
         };
         let bytes =
             pack().map_err(|error| ModelError::Unsupported(error.to_string()))?.into_inner();
-        Ok(Fmu { bytes, lacks_binary: binary.err() })
+        Ok(Fmu {
+            bytes,
+            lacks_binary: binary.err(),
+            has_direct_term: direct.iter().any(|inputs| !inputs.is_empty()),
+        })
     }
 }

@@ -19,6 +19,19 @@ impl Model {
     }
 }
 
+/// Whether this or an earlier release exported a file with these contents.
+#[doc(hidden)]
+pub fn is_export(bytes: &[u8]) -> bool {
+    #[cfg(feature = "fmu")]
+    if fmu::is_ours(bytes) {
+        return true;
+    }
+    ["/* ", r#"""""#]
+        .iter()
+        .filter_map(|opening| bytes.strip_prefix(opening.as_bytes()))
+        .any(|comment| comment.starts_with(b"A model exported by blockid"))
+}
+
 /// A name that every language takes, and that begins with a letter.
 fn identifier(name: &str) -> String {
     let ascii: String =

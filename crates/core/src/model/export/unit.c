@@ -1,124 +1,140 @@
-/* The functions of FMI 2.0 for co-simulation, around model.c. They need none of the standard's headers.
+/* The functions of FMI 2.0 for co-simulation, around model.c. Section 2.1.1 has the header put the prefix before them.
  *
- * The inputs are sampled at each multiple of the sample time from the start, and the outputs are held until the
- * next. At such an instant the outputs follow the inputs that are set, so a direct term has no added delay. */
+ * The inputs are sampled at each multiple of the sample time from the start, and the outputs are held until the next. */
+#include <float.h>
 #include <stdlib.h>
 
+#include "fmi2Functions.h"
 #include "model.c"
-
-#if defined(FMI2_FUNCTION_PREFIX)
-#define PASTE(a, b) a##b
-#define JOIN(a, b) PASTE(a, b)
-#define FMI(type, name) type JOIN(FMI2_FUNCTION_PREFIX, fmi2##name)
-#elif defined(_WIN32)
-#define FMI(type, name) __declspec(dllexport) type fmi2##name
-#else
-#define FMI(type, name) __attribute__((visibility("default"))) type fmi2##name
-#endif
 
 #if defined(__GNUC__)
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #endif
 
-enum { OK = 0, DISCARD = 2, FAILED = 3, CO_SIMULATION = 1 };
-
 typedef struct {
     model_state state, spare;
     double u[MODEL_INPUTS], y[MODEL_OUTPUTS];
-    /* The time since the start, in samples; and the samples that have been taken. */
-    double start, now, taken;
+    int has_state;
+    /* The time since the start, in samples; how far rounding may have moved that; and the samples that were taken. */
+    double start, now, slack, taken;
+    fmi2CallbackLogger logger;
+    void *environment;
+    char name[256];
 } Unit;
 
-static int is_due(const Unit *unit) { return unit->now >= unit->taken - 1e-6; }
+static fmi2Status fail(const Unit *unit, const char *cause) {
+    if (unit->logger) unit->logger(unit->environment, unit->name, fmi2Error, "logStatusError", cause);
+    return fmi2Error;
+}
 
-static int take_sample(Unit *unit, model_state *state) {
-    if (unit->taken == 0) model_init(state, unit->u);
+static fmi2Status take_sample(Unit *unit, model_state *state) {
+    if (!unit->has_state && unit->taken == 0) model_init(state, unit->u);
     model_step(state, unit->u, unit->y);
     for (int i = 0; i < MODEL_OUTPUTS; i++)
-        if (!isfinite(unit->y[i])) return FAILED;
-    return OK;
+        if (!isfinite(unit->y[i])) return fail(unit, "The model has diverged.");
+    return fmi2OK;
 }
 
-FMI(const char *, GetTypesPlatform)(void) { return "default"; }
-FMI(const char *, GetVersion)(void) { return "2.0"; }
-
-FMI(int, Reset)(void *self) {
+static void begin(Unit *unit) {
     const double starts[] = {STARTS};
-    memset(self, 0, sizeof(Unit));
-    memcpy(((Unit *)self)->u, starts, sizeof starts);
-    return OK;
+    memcpy(unit->u, starts, sizeof starts);
+    unit->has_state = 0;
+    unit->start = unit->now = unit->slack = unit->taken = 0;
 }
 
-FMI(void *, Instantiate)(const char *name, int type, const char *guid, const char *resources, const void *callbacks, int visible, int logging) {
-    const double starts[] = {STARTS};
-    Unit *unit = type == CO_SIMULATION && guid && strcmp(guid, GUID) == 0 ? calloc(1, sizeof(Unit)) : NULL;
-    if (unit) memcpy(unit->u, starts, sizeof starts);
-    return unit;
+const char *fmi2GetTypesPlatform(void) { return "default"; }
+const char *fmi2GetVersion(void) { return "2.0"; }
+
+fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources, const fmi2CallbackFunctions *callbacks, fmi2Boolean visible, fmi2Boolean logging) {
+    Unit *unit = calloc(1, sizeof(Unit));
+    if (!unit) return NULL;
+    if (name) strncat(unit->name, name, sizeof unit->name - 1);
+    if (callbacks) unit->logger = callbacks->logger, unit->environment = callbacks->componentEnvironment;
+    begin(unit);
+    if (type == fmi2CoSimulation && guid && strcmp(guid, GUID) == 0) return unit;
+    fail(unit, type == fmi2CoSimulation ? "The GUID is not that of this unit." : "This unit is only for co-simulation.");
+    free(unit);
+    return NULL;
 }
 
-FMI(void, FreeInstance)(void *self) { free(self); }
+void fmi2FreeInstance(fmi2Component self) { free(self); }
 
-FMI(int, SetupExperiment)(void *self, int has_tolerance, double tolerance, double start, int has_stop, double stop) {
+fmi2Status fmi2Reset(fmi2Component self) {
+    begin(self);
+    return fmi2OK;
+}
+
+fmi2Status fmi2SetupExperiment(fmi2Component self, fmi2Boolean has_tolerance, fmi2Real tolerance, fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
     ((Unit *)self)->start = start;
-    return OK;
+    return fmi2OK;
 }
 
-FMI(int, SetReal)(void *self, const unsigned *places, size_t count, const double *values) {
+/* Section 4.2.4: the initial state is that of the inputs as they are now. */
+fmi2Status fmi2ExitInitializationMode(fmi2Component self) {
+    Unit *unit = self;
+    model_init(&unit->state, unit->u);
+    unit->has_state = 1;
+    return fmi2OK;
+}
+
+fmi2Status fmi2SetReal(fmi2Component self, const fmi2ValueReference places[], size_t count, const fmi2Real values[]) {
     for (size_t i = 0; i < count; i++) {
-        if (places[i] >= MODEL_INPUTS || !isfinite(values[i])) return FAILED;
+        if (places[i] >= MODEL_INPUTS) return fail(self, "Only inputs can be set.");
+        if (!isfinite(values[i])) return fail(self, "An input is not finite.");
         ((Unit *)self)->u[places[i]] = values[i];
     }
-    return OK;
+    return fmi2OK;
 }
 
-FMI(int, GetReal)(void *self, const unsigned *places, size_t count, double *values) {
+fmi2Status fmi2GetReal(fmi2Component self, const fmi2ValueReference places[], size_t count, fmi2Real values[]) {
     Unit *unit = self;
-    if (is_due(unit)) {
+    /* A sample that is due is taken for good only by the next step, since its inputs may still be set. */
+    if (unit->now >= unit->taken - unit->slack) {
         unit->spare = unit->state;
-        if (take_sample(unit, &unit->spare) != OK) return FAILED;
+        if (take_sample(unit, &unit->spare) != fmi2OK) return fmi2Error;
     }
     for (size_t i = 0; i < count; i++) {
-        if (places[i] >= MODEL_INPUTS + MODEL_OUTPUTS) return FAILED;
+        if (places[i] >= MODEL_INPUTS + MODEL_OUTPUTS) return fail(unit, "There is no such variable.");
         values[i] = places[i] < MODEL_INPUTS ? unit->u[places[i]] : unit->y[places[i] - MODEL_INPUTS];
     }
-    return OK;
+    return fmi2OK;
 }
 
-FMI(int, DoStep)(void *self, double time, double length, int is_final) {
+fmi2Status fmi2DoStep(fmi2Component self, fmi2Real time, fmi2Real length, fmi2Boolean is_final) {
     Unit *unit = self;
-    if (!(length >= 0) || !isfinite(time + length)) return FAILED;
+    if (!(length >= 0) || !isfinite(time + length)) return fail(unit, "The step is negative or not finite.");
     unit->now = (time + length - unit->start) / MODEL_DT;
-    for (; unit->taken < unit->now - 1e-6; unit->taken++)
-        if (take_sample(unit, &unit->state) != OK) return FAILED;
-    return OK;
+    /* A master may count its steps in single precision, or its time from 1970. */
+    unit->slack = fmin(0.25, 1e-6 + FLT_EPSILON * unit->now + 1e3 * DBL_EPSILON * fabs(time) / MODEL_DT);
+    for (; unit->taken < unit->now - unit->slack; unit->taken++)
+        if (take_sample(unit, &unit->state) != fmi2OK) return fmi2Error;
+    return fmi2OK;
 }
 
-FMI(int, SetDebugLogging)(void *self, int on, size_t count, const char *const *categories) { return OK; }
-FMI(int, EnterInitializationMode)(void *self) { return OK; }
-FMI(int, ExitInitializationMode)(void *self) { return OK; }
-FMI(int, Terminate)(void *self) { return OK; }
+fmi2Status fmi2SetDebugLogging(fmi2Component self, fmi2Boolean on, size_t count, const fmi2String categories[]) { return fmi2OK; }
+fmi2Status fmi2EnterInitializationMode(fmi2Component self) { return fmi2OK; }
+fmi2Status fmi2Terminate(fmi2Component self) { return fmi2OK; }
 
-/* It has no variables of these types. */
-#define NONE(name, type) \
-    FMI(int, Get##name)(void *self, const unsigned *places, size_t count, type *values) { return count ? FAILED : OK; } \
-    FMI(int, Set##name)(void *self, const unsigned *places, size_t count, type const *values) { return count ? FAILED : OK; }
-NONE(Integer, int)
-NONE(Boolean, int)
-NONE(String, const char *)
+#define NONE(type) \
+    fmi2Status fmi2Get##type(fmi2Component self, const fmi2ValueReference places[], size_t count, fmi2##type values[]) { return count ? fail(self, "All variables are real.") : fmi2OK; } \
+    fmi2Status fmi2Set##type(fmi2Component self, const fmi2ValueReference places[], size_t count, const fmi2##type values[]) { return count ? fail(self, "All variables are real.") : fmi2OK; }
+NONE(Integer)
+NONE(Boolean)
+NONE(String)
 
-/* The description declares none of these abilities. */
-FMI(int, GetFMUstate)(void *self, void **state) { return FAILED; }
-FMI(int, SetFMUstate)(void *self, void *state) { return FAILED; }
-FMI(int, FreeFMUstate)(void *self, void **state) { return FAILED; }
-FMI(int, SerializedFMUstateSize)(void *self, void *state, size_t *size) { return FAILED; }
-FMI(int, SerializeFMUstate)(void *self, void *state, char *bytes, size_t size) { return FAILED; }
-FMI(int, DeSerializeFMUstate)(void *self, const char *bytes, size_t size, void **state) { return FAILED; }
-FMI(int, GetDirectionalDerivative)(void *self, const unsigned *of, size_t rows, const unsigned *by, size_t columns, const double *seed, double *slopes) { return FAILED; }
-FMI(int, SetRealInputDerivatives)(void *self, const unsigned *places, size_t count, const int *orders, const double *values) { return FAILED; }
-FMI(int, GetRealOutputDerivatives)(void *self, const unsigned *places, size_t count, const int *orders, double *values) { return FAILED; }
-FMI(int, CancelStep)(void *self) { return FAILED; }
-FMI(int, GetStatus)(void *self, int kind, int *value) { return DISCARD; }
-FMI(int, GetRealStatus)(void *self, int kind, double *value) { return DISCARD; }
-FMI(int, GetIntegerStatus)(void *self, int kind, int *value) { return DISCARD; }
-FMI(int, GetBooleanStatus)(void *self, int kind, int *value) { return DISCARD; }
-FMI(int, GetStringStatus)(void *self, int kind, const char **value) { return DISCARD; }
+#define UNABLE { return fail(self, "The description of this unit does not declare that ability."); }
+fmi2Status fmi2GetFMUstate(fmi2Component self, fmi2FMUstate *state) UNABLE
+fmi2Status fmi2SetFMUstate(fmi2Component self, fmi2FMUstate state) UNABLE
+fmi2Status fmi2FreeFMUstate(fmi2Component self, fmi2FMUstate *state) UNABLE
+fmi2Status fmi2SerializedFMUstateSize(fmi2Component self, fmi2FMUstate state, size_t *size) UNABLE
+fmi2Status fmi2SerializeFMUstate(fmi2Component self, fmi2FMUstate state, fmi2Byte bytes[], size_t size) UNABLE
+fmi2Status fmi2DeSerializeFMUstate(fmi2Component self, const fmi2Byte bytes[], size_t size, fmi2FMUstate *state) UNABLE
+fmi2Status fmi2GetDirectionalDerivative(fmi2Component self, const fmi2ValueReference of[], size_t rows, const fmi2ValueReference by[], size_t columns, const fmi2Real seed[], fmi2Real slopes[]) UNABLE
+fmi2Status fmi2SetRealInputDerivatives(fmi2Component self, const fmi2ValueReference places[], size_t count, const fmi2Integer orders[], const fmi2Real values[]) UNABLE
+fmi2Status fmi2GetRealOutputDerivatives(fmi2Component self, const fmi2ValueReference places[], size_t count, const fmi2Integer orders[], fmi2Real values[]) UNABLE
+fmi2Status fmi2CancelStep(fmi2Component self) UNABLE
+fmi2Status fmi2GetStatus(fmi2Component self, const fmi2StatusKind kind, fmi2Status *value) { return fmi2Discard; }
+fmi2Status fmi2GetRealStatus(fmi2Component self, const fmi2StatusKind kind, fmi2Real *value) { return fmi2Discard; }
+fmi2Status fmi2GetIntegerStatus(fmi2Component self, const fmi2StatusKind kind, fmi2Integer *value) { return fmi2Discard; }
+fmi2Status fmi2GetBooleanStatus(fmi2Component self, const fmi2StatusKind kind, fmi2Boolean *value) { return fmi2Discard; }
+fmi2Status fmi2GetStringStatus(fmi2Component self, const fmi2StatusKind kind, fmi2String *value) { return fmi2Discard; }
