@@ -3,8 +3,8 @@
 use blockid_core::UnknownName;
 use blockid_core::common::registry::{self, Entry};
 pub use blockid_core::estimator::{
-    Approach, Estimator, Fault, Finding, Fit, FitError, Method, Monitor, Progress, Route, Stop,
-    Trial, Verdict,
+    Approach, Estimator, Fault, Finding, Fit, FitError, Masked, Method, Monitor, Progress, Route,
+    Stop, Trial, Verdict,
 };
 pub use blockid_estimate::{Effort, Family, OutputError, Process, Shape, refine};
 pub use blockid_methods::{

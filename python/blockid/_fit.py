@@ -29,8 +29,8 @@ def fit(
 
     `method` is one of `blockid list`, and `refine` afterwards minimises its free-run error. The
     options for reading are `inputs`, `outputs`, `dt`, `time_column`, `time_unit`, `sheet`,
-    `from_rest`, `gaps`, `since` and `until`. Any other keyword is a setting of the method, such as
-    `order=2` or `effort="thorough"`.
+    `from_rest`, `gaps`, `since`, `until`, `exclude` and `outliers`. Any other keyword is a setting
+    of the method, such as `order=2` or `effort="thorough"`.
 
     `progress` is shown by default only in a terminal or a notebook. The result does not depend on
     the number of `threads`.

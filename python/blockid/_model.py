@@ -158,21 +158,23 @@ class Model:
         y: Any = None,
         *,
         u: Any = None,
-        window: int = 0,
+        window: int | None = None,
         horizon: int | None = None,
         **options: Unpack[Options],
     ) -> Validation:
         """Scores the model on data in any form that `fit` takes, and tests its residuals.
 
-        The first `window` outputs of each record set the state, and are not scored. With a
-        `horizon` its predictions are scored, in place of a free run.
+        The first `window` outputs of each record set the state, and are not scored. There are
+        none by default, unless the model has no steady state or the log has gaps. With a `horizon`
+        its predictions are scored, in place of a free run.
         """
         tables, reading = tables_of(data, u, y, reading_of(options), self.dt)
         if sorted(reading.inputs) == sorted(self.inputs) and "inputs" not in options:
             reading = replace(reading, inputs=self.inputs)
         if sorted(reading.outputs) == sorted(self.outputs) and "outputs" not in options:
             reading = replace(reading, outputs=self.outputs)
-        trial = _arguments.whole("window", window), _arguments.count("horizon", horizon)
+        window = None if window is None else _arguments.whole("window", window)
+        trial = window, _arguments.count("horizon", horizon)
         return Validation(self, self._native.validate(tables, reading, *trial))
 
     def linearize(self, at: Any = None) -> Linearization:

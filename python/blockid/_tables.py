@@ -32,6 +32,8 @@ class Options(TypedDict, total=False):
     gaps: str
     since: object
     until: object
+    exclude: str | Sequence[str] | None
+    outliers: bool
 
 
 def reading_of(options: Any) -> Reading:
@@ -40,6 +42,8 @@ def reading_of(options: Any) -> Reading:
         "outputs": _arguments.names,
         "dt": _arguments.sample_time,
         "from_rest": bool,
+        "exclude": _arguments.names,
+        "outliers": bool,
     }
     for key in options.keys() - Options.__annotations__.keys():
         raise InputError(

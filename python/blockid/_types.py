@@ -24,6 +24,8 @@ class Reading:
     time_unit: str | None = None
     sheet: str | None = None
     from_rest: bool = False
-    gaps: str = "refuse"
+    gaps: str = "auto"
     since: str | None = None
     until: str | None = None
+    exclude: list[str] = field(default_factory=list)
+    outliers: bool = True

@@ -89,6 +89,8 @@ pub struct ReadArguments {
     gaps: String,
     since: Option<String>,
     until: Option<String>,
+    exclude: Vec<String>,
+    pub outliers: bool,
 }
 
 impl ReadArguments {
@@ -101,6 +103,7 @@ impl ReadArguments {
         reader = self.sheet.as_deref().into_iter().fold(reader, Reader::sheet);
         reader = self.since.as_deref().into_iter().fold(reader, Reader::from);
         reader = self.until.as_deref().into_iter().fold(reader, Reader::to);
+        reader = self.exclude.iter().fold(reader, |reader, stretch| reader.exclude(stretch));
         Ok(reader.starting(start(self.from_rest)))
     }
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use blockid::commands::Failure;
 use blockid::commands::files::Source;
 use blockid::commands::fit::{Fitted, Fitting};
+use blockid::commands::screen::OUTLIERS;
 use blockid::commands::stimulus::Stimulus;
 use blockid::commands::targets::{Kind, Replacing};
-use blockid::commands::validate::Trial;
 use blockid::commands::validate::pictures::Picture;
 use blockid::model::Simulation;
 use blockid::{Signals, commands};
@@ -34,7 +34,9 @@ pub fn fit(
 ) -> PyResult<(Model, String, Vec<String>)> {
     let (method, settings, refine, seed) = how;
     let sources = sources(tables)?;
-    let fitting = Fitting { method, refine, seed, set: assignments(settings) };
+    let screening = (OUTLIERS.into(), reading.outliers.to_string());
+    let fitting =
+        Fitting { method, refine, seed, set: assignments([settings, vec![screening]].concat()) };
     let Fitted { model, report, notes } =
         Long::new().run(py, threads, show.as_ref(), move |watch| {
             commands::fit::fit(&fitting, &reading.reader()?, &sources, watch)
@@ -113,7 +115,7 @@ impl Model {
                     Stimulus::new(&model, "u", inputs, dt, start(reading.from_rest))?
                 }
                 Drive::Source(source, window) => {
-                    Stimulus::read(&model, reading.reader()?, &source, window)?
+                    Stimulus::read(&model, reading.reader()?, &source, window, reading.outliers)?
                 }
             };
             outputs.into_iter().for_each(|outputs| stimulus.outputs = outputs);
@@ -145,7 +147,7 @@ impl Model {
         py: Python,
         tables: Vec<Table>,
         reading: ReadArguments,
-        window: usize,
+        window: Option<usize>,
         horizon: Option<usize>,
     ) -> PyResult<Validation> {
         let model = blockid::Model::clone(&self.0);
@@ -155,7 +157,8 @@ impl Model {
                 model,
                 reading.reader()?,
                 &sources,
-                Trial { window, horizon },
+                (window, horizon),
+                reading.outliers,
             )
         };
         Ok(Validation(long(py, work)?.into()))

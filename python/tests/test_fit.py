@@ -211,3 +211,22 @@ def test_an_index_of_dates_is_the_time_of_series_too(plant):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_times_and_vectors_as_numpy_pandas_and_scipy_give_them(plant):
+    u, y = plant[0][:, 0], np.ravel(plant[1])
+    assert quick(u, y, dt=np.timedelta64(2_000_000, "us")).dt == 2
+    steps = pd.Index(5 * np.arange(len(u)), name="Time")
+    assert quick(pd.Series(u, steps), pd.Series(y, steps)).dt == 5
+    loaded = {"__header__": b"MATLAB", "u": u[:, None], "y": y[None, :]}
+    assert quick(loaded).to_json() == quick({"u": u, "y": y}).to_json()
+
+
+def test_a_stretch_is_excluded_and_only_force_replaces_a_file_of_the_users(plant):
+    with pytest.warns(match="leaves out 10 of"):
+        model = quick({"u": plant[0][:, 0], "y": np.ravel(plant[1])}, exclude="20..30@y")
+    Path("notes").write_text("mine")
+    with pytest.raises(blockid.InputError, match="left as it is"):
+        model.save("notes")
+    model.save("notes", force=True)
+    assert blockid.load("notes").to_json() == model.to_json()

@@ -14,7 +14,8 @@ use blockid_core::estimator::Monitor;
 use super::comparison::Comparison;
 use crate::estimate::{METHODS, refine};
 
-pub(crate) const CATALOGUE: Catalogue = Catalogue { methods: METHODS, refine };
+pub(crate) const CATALOGUE: Catalogue =
+    Catalogue { methods: METHODS, refine, screen: crate::commands::screen::log };
 
 /// A comparison of methods on tasks, as `blockid compare` makes it.
 ///

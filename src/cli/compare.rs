@@ -255,6 +255,7 @@ impl Compare {
         if let Some(first) = self.train.first() {
             let choice = Choice::named(&first.file_stem().unwrap_or_default().to_string_lossy());
             study.0.events.push(own_files::event(
+                study.0.catalogue,
                 &choice,
                 [&self.train, &self.test],
                 &self.columns,

@@ -18,8 +18,8 @@ pub struct ReadOptions {
     #[command(flatten)]
     stretch: Stretch,
 
-    /// What to do at a gap or a step back in time
-    #[arg(long, value_enum, default_value_t = Gaps::Refuse)]
+    /// What to do where time is uneven
+    #[arg(long, value_enum, default_value_t = Gaps::Auto)]
     gaps: Gaps,
 }
 

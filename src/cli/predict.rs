@@ -6,6 +6,7 @@ use blockid_read::{Columns, Reader, Stretch};
 
 use crate::cli::{options, table};
 use crate::commands::files::Source;
+use crate::commands::screen::Screening;
 use crate::commands::stimulus::Stimulus;
 use crate::commands::{Failure, files};
 
@@ -34,13 +35,22 @@ pub struct Predict {
 
     #[command(flatten)]
     columns: Columns,
+
+    #[command(flatten)]
+    screening: Screening,
 }
 
 impl Predict {
     pub fn execute(self, out: &mut impl Write) -> Result<(), Failure> {
         let model = files::model(&self.model)?;
         let reader = Reader::with(&self.columns, &Stretch::default());
-        let stimulus = Stimulus::read(&model, reader, &Source::File(self.file), usize::MAX)?;
+        let stimulus = Stimulus::read(
+            &model,
+            reader,
+            &Source::File(self.file),
+            usize::MAX,
+            self.screening.is_on()?,
+        )?;
         let prediction = stimulus
             .predict(&model, self.horizon.get(), self.level)
             .map_err(|failure| failure.about(self.model.display()))?;

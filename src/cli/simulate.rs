@@ -11,7 +11,7 @@ use crate::cli::{options, table};
 use crate::commands::files::Source;
 use crate::commands::options::Assignment;
 use crate::commands::stimulus::Stimulus;
-use crate::commands::{Failure, files, warn};
+use crate::commands::{Failure, files, screen, warn};
 
 /// Print the response of a plant or a model to the inputs in a file, as CSV
 ///
@@ -41,7 +41,7 @@ pub struct Simulate {
     #[command(flatten)]
     columns: Columns,
 
-    /// Change a setting of a plant
+    /// Change a setting of a plant; for a model, outliers=false keeps faulty readings in the window
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<Assignment>,
 }
@@ -90,12 +90,13 @@ impl Simulate {
     }
 
     fn of_model(&self, path: &Path) -> Result<(Vec<String>, Vec<f64>, Matrix), Failure> {
-        if !self.set.is_empty() {
+        if self.set.iter().any(|given| given.key != screen::OUTLIERS) {
             return Err(Failure::usage("--set changes a plant; a model has no settings"));
         }
         let model = &files::model(path)?;
         let source = Source::File(self.file.clone());
-        let stimulus = Stimulus::read(model, self.reader(), &source, self.window)?;
+        let stimulus =
+            Stimulus::read(model, self.reader(), &source, self.window, screen::is_on(&self.set)?)?;
         let subject = if self.level.is_some() { path } else { &self.file };
         let simulation = stimulus
             .simulate(model, self.level)

@@ -6,9 +6,9 @@ use blockid_core::common::files::check_folder;
 
 use crate::cli::options::ReadOptions;
 use crate::commands::files::Source;
+use crate::commands::screen::Screening;
 use crate::commands::targets::{Kind, Replacing};
 use crate::commands::validate::Validation;
-use crate::commands::validate::checked::Trial;
 use crate::commands::{Failure, files};
 
 /// Score a model's free run or its predictions on logged files, test its residuals, and draw
@@ -27,8 +27,9 @@ pub struct Validate {
     files: Vec<PathBuf>,
 
     /// Set the initial state from the first N outputs of each record, which are then not scored
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    window: usize,
+    /// [default: 0, or up to 50 if the model has no steady state or the log has gaps]
+    #[arg(long, value_name = "N")]
+    window: Option<usize>,
 
     /// Score predictions K samples ahead from the measured outputs, in place of a free run
     #[arg(long, value_name = "K")]
@@ -46,6 +47,9 @@ pub struct Validate {
     reading: ReadOptions,
 
     #[command(flatten)]
+    screening: Screening,
+
+    #[command(flatten)]
     replacing: Replacing,
 }
 
@@ -55,9 +59,14 @@ impl Validate {
         let sources: Vec<&PathBuf> = self.files.iter().chain([&self.model]).collect();
         self.report.iter().try_for_each(|path| self.replacing.check(path, Kind::Page, &sources))?;
         self.out.as_deref().map_or(Ok(()), check_folder)?;
-        let trial = Trial { window: self.window, horizon: self.horizon.map(NonZeroUsize::get) };
-        let validation =
-            Validation::new(model, self.reading.reader(), &Source::files(&self.files), trial)?;
+        let trial = (self.window, self.horizon.map(NonZeroUsize::get));
+        let validation = Validation::new(
+            model,
+            self.reading.reader(),
+            &Source::files(&self.files),
+            trial,
+            self.screening.is_on()?,
+        )?;
         validation.write(out)?;
 
         if let Some(path) = &self.report {

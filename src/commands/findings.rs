@@ -1,11 +1,11 @@
 //! A fit's findings as sentences, with the user's names for the signals. Records and samples are
 //! numbered from 1.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use blockid_core::Model;
 use blockid_core::common::text::significant;
-use blockid_core::estimator::{Approach, Fault, Finding, Fit, Route, Verdict};
+use blockid_core::estimator::{Approach, Fault, Finding, Fit, Masked, Route, Verdict};
 
 /// Longer lists of samples end in a count.
 const MOST_STRETCHES: usize = 40;
@@ -79,7 +79,7 @@ fn sentence(finding: &Finding, model: &Model, records: usize) -> Option<String> 
         }
         Finding::ConstantOutput(output) => format!("The reading of {} never changes, so its model is a constant. Check the sensor, or leave it out.", outputs[*output]),
         Finding::UnseenCauses(count) => format!("{count} sample(s) at the start were not counted, since they lie within the dead time and follow from inputs that are not in the data."),
-        Finding::LeftOut { output, fault, stretches } => left_out(&outputs[*output], *fault, stretches, records),
+        Finding::LeftOut(masked) => left_out(masked, [model.input_names(), outputs], records),
         Finding::FreeStart => "The data did not seem to begin in a steady state, so the initial state was fitted too. If they did, a drift or a nonlinearity has misled the fit.".into(),
         Finding::IdleSettings(keys) => format!("This family has no curves, so `{}` had no effect.", keys.join("` and `")),
         Finding::OnlyFamily(name) => format!("Only a `{name}` model could be chosen. The other candidates were steps on the way."),
@@ -111,30 +111,46 @@ fn approach(&Approach { is_joint, expected_percent, schwarz }: &Approach) -> Str
     format!("{name} (expected {}%, Schwarz {schwarz:.1})", significant(expected_percent, 4))
 }
 
-fn left_out(
-    output: &str,
-    fault: Fault,
-    stretches: &[(usize, RangeInclusive<usize>)],
-    records: usize,
+/// The first stretches, each by what `shown` gives for its ends, and then what `after` gives for its record.
+pub fn places(
+    stretches: &[(usize, Range<usize>)],
+    shown: impl Fn(usize, usize) -> String,
+    after: impl Fn(usize) -> String,
 ) -> String {
-    let stretch = |(record, samples): &(usize, RangeInclusive<usize>)| {
-        let (first, last) = samples.clone().into_inner();
-        let end = if last > first { format!(" to {}", last + 1) } else { String::new() };
-        let record = if records > 1 { format!(" of record {}", record + 1) } else { String::new() };
-        format!("{}{end}{record}", first + 1)
+    let stretch = |(record, samples): &(usize, Range<usize>)| {
+        let end = if samples.len() > 1 {
+            format!(" to {}", shown(*record, samples.end - 1))
+        } else {
+            String::new()
+        };
+        format!("{}{end}{}", shown(*record, samples.start), after(*record))
     };
     let mut places =
         stretches.iter().take(MOST_STRETCHES).map(stretch).collect::<Vec<_>>().join(", ");
     if stretches.len() > MOST_STRETCHES {
         places += &format!(" and {} more places", stretches.len() - MOST_STRETCHES);
     }
+    places
+}
+
+/// `names` are those of the inputs and of the outputs.
+pub fn left_out(masked: &Masked, names: [&[String]; 2], records: usize) -> String {
+    let Masked { is_input, channel, fault, stretches, times } = masked;
+    let of_record = |record: usize| {
+        if records > 1 { format!(" of record {}", record + 1) } else { String::new() }
+    };
+    let times = times.as_ref().map_or(String::new(), |times| format!(" (time {times})"));
+    let places = places(stretches, |_, sample| (sample + 1).to_string(), of_record) + &times;
     let why = match fault {
+        Fault::Code => format!("outliers (a logger's codes), at sample {places}"),
         Fault::Excursion => format!("outliers (spikes or drop-outs), at sample {places}"),
+        Fault::Frozen if *is_input => {
+            format!("frozen, since nothing explains what the plant did, at sample {places}")
+        }
         Fault::Frozen => format!("frozen, at sample {places}"),
         Fault::Held => "repeats, since each reading is held until the next".into(),
     };
-    let count: usize = stretches.iter().map(|(_, samples)| samples.clone().count()).sum();
-    format!(
-        "{count} value(s) of {output} were left out as {why}; `--set outliers=false` keeps them."
-    )
+    let count: usize = stretches.iter().map(|(_, samples)| samples.len()).sum();
+    let name = &names[usize::from(!is_input)][*channel];
+    format!("{count} value(s) of {name} were left out as {why}; `--set outliers=false` keeps them.")
 }

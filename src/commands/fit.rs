@@ -2,14 +2,16 @@
 
 use blockid_core::common::settings::{Value, key_of};
 use blockid_core::common::text::{rounded, significant};
+use blockid_core::data::gaps::complete;
 use blockid_core::data::{Record, Seed, richness};
-use blockid_core::estimator::{Fit, FitError, Method, Monitor, Stop};
+use blockid_core::estimator::{Fault, Finding, Fit, FitError, Method, Monitor, Stop};
 use blockid_core::model::Model;
 use blockid_read::{Log, Reader};
 
 use super::call::Watch;
 use super::files::Source;
 use super::options::Assignment;
+use super::screen::{self, OUTLIERS, Screened};
 use super::{files, fit_report};
 use crate::commands::{Failure, warn};
 use crate::estimate;
@@ -28,7 +30,10 @@ pub struct Fitting {
 impl Fitting {
     pub(crate) fn estimator(&self) -> Result<Box<dyn Method>, Failure> {
         let mut method = estimate::by_name(&self.method)?;
-        for Assignment { key, value } in &self.set {
+        screen::is_on(&self.set)?;
+        for Assignment { key, value } in
+            self.set.iter().filter(|given| key_of(&given.key) != OUTLIERS)
+        {
             method.set(key, value)?;
         }
         Ok(method)
@@ -44,6 +49,15 @@ impl Fitting {
         check_alike(logs)?;
         leave_out_constant_inputs(logs)?;
         self.rescale_settings(&mut *method, logs[0].scale)?;
+        // The logs are screened here for every method, so none need do it again. Only those that can
+        // would also make sense of the rows between held readings.
+        let has_own_screen = method.set(OUTLIERS, "false").is_ok();
+        let Screened { masked, angles } = match screen::is_on(&self.set)? {
+            true => screen::logs(logs, monitor, |fault| has_own_screen || fault != Fault::Held)?,
+            false => Screened::default(),
+        };
+        angles.iter().for_each(warn);
+        logs.iter_mut().for_each(keep_the_longest_records);
         let (inputs, sources): (_, Vec<String>) = (
             &logs[0].inputs,
             logs.iter().flat_map(|log| vec![log.source(); log.records.len()]).collect(),
@@ -62,10 +76,21 @@ impl Fitting {
             _ => Failure::from(error).about(&sources[0]),
         };
 
-        let mut fit = method.fit_monitored(&records, Seed(self.seed), monitor).map_err(explain)?;
+        let fitted = |records: &[Record]| method.fit_monitored(records, Seed(self.seed), monitor);
+        let mut fit = match (fitted(&records), complete(&records)) {
+            (Err(FitError::MissingOutputs { count }), Some(pieces)) => {
+                warn(format!(
+                    "{} needs every output, so the records are cut at the {count} that are missing",
+                    self.method
+                ));
+                fitted(&pieces).map_err(|error| Failure::from(error).about(&sources[0]))?
+            }
+            (fit, _) => fit.map_err(explain)?,
+        };
         if self.refine && fit.stop != Stop::Diverged {
             fit = estimate::refine(&fit.model, &records).map_err(explain)?;
         }
+        fit.findings.extend(masked.into_iter().map(Finding::LeftOut));
         for (input, weakness) in richness::weaknesses(&records) {
             warn(super::advice::poorly_excited(inputs, input, weakness));
         }
@@ -122,6 +147,22 @@ fn check_alike(logs: &[Log]) -> Result<(), Failure> {
         return Err(Failure::usage(cause).about(log.source()));
     }
     Ok(())
+}
+
+/// Each record has an initial state to be fitted, and the work grows as the cube of their number.
+fn keep_the_longest_records(log: &mut Log) {
+    const MOST: usize = 64;
+    let count = log.records.len();
+    if count > MOST {
+        let mut places: Vec<usize> = (0..count).collect();
+        places.sort_by_key(|place| std::cmp::Reverse(log.records[*place].samples()));
+        let mut place = 0..;
+        log.retain(|_| place.next().is_some_and(|place| places[..MOST].contains(&place)));
+        warn(format!(
+            "{}: its gaps cut it into {count} records, of which the {MOST} longest are fitted",
+            log.source()
+        ));
+    }
 }
 
 /// Drops the inputs that never change. If all are constant they stay, for the method to refuse.

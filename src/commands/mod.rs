@@ -14,6 +14,7 @@ pub mod folders;
 pub(crate) mod messages;
 pub mod options;
 pub mod run;
+pub mod screen;
 pub mod show;
 pub mod stimulus;
 pub mod targets;

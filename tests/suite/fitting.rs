@@ -104,19 +104,20 @@ fn a_refused_fit_names_its_cause_and_keeps_the_earlier_model() {
     fs::write(folder.path().join("gap.csv"), [&lines[..200], &lines[230..]].concat().join("\n"))
         .unwrap();
     fs::write(folder.path().join("short.csv"), lines[..14].join("\n")).unwrap();
-    fs::write(folder.path().join("m.json"), "earlier").unwrap();
+    blockid(&folder, &format!("fit log.csv {FIT} --model m.json"), 0);
+    let earlier = fs::read(folder.path().join("m.json")).unwrap();
     let cases = [
         ("log.csv".to_owned(), "roles cannot be told"),
         ("log.csv --inputs valv --outputs level".into(), "did you mean `valve`"),
         ("log.csv --method hamerstein".into(), "did you mean `hammerstein`"),
-        (format!("gap.csv {FIT}"), "line 201"),
+        (format!("gap.csv {FIT} --gaps refuse"), "line 201"),
         (format!("short.csv {FIT}"), "too few"),
     ];
     for (arguments, cause) in cases {
         let refusal = blockid(&folder, &format!("fit {arguments} --model m.json"), 2).stderr;
         assert!(refusal.contains(cause), "{arguments}: {refusal}");
     }
-    assert_eq!(fs::read_to_string(folder.path().join("m.json")).unwrap(), "earlier");
+    assert_eq!(fs::read(folder.path().join("m.json")).unwrap(), earlier);
     assert!(
         blockid(&folder, &format!("fit log.csv --model gap.csv {FIT}"), 2)
             .stderr

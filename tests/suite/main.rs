@@ -3,6 +3,7 @@
 mod claims;
 mod commands;
 mod comparing;
+mod faults;
 mod fitting;
 mod methods;
 mod net;

@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import zipfile
+from pathlib import Path
 
 import control
 import fmpy
@@ -18,6 +19,7 @@ from fmpy.fmi2 import FMU2Slave
 
 MODELS = sorted((ROOT / "tests/blocks").glob("*.json"))
 NAMES = ['a"b\\ */ ??/ <&> """ é😀\n#include', "import os; 1e3"]
+HEADERS = Path(fmpy.__file__).parent / "c-code"
 STRICT = ["cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-O1"]
 
 
@@ -82,6 +84,7 @@ def by_fmu(name, inputs, parts=1):
     slave.instantiate()
     slave.setupExperiment(startTime=3.0)
     slave.enterInitializationMode()
+    slave.setReal(places[:count], list(inputs[0]))
     slave.exitInitializationMode()
     rows = []
     for k, u in enumerate(inputs):
@@ -159,7 +162,41 @@ def test_names_stay_text_and_an_fmu_without_a_compiler_has_its_sources(tmp_path)
     )
     assert b"only its sources" in ended.stderr
     zipfile.ZipFile(tmp_path / "s.fmu").extractall(tmp_path)
-    subprocess.run([*STRICT, "-c", "sources/unit.c"], cwd=tmp_path, check=True)
+    subprocess.run([*STRICT, f"-I{HEADERS}", "-c", "sources/unit.c"], cwd=tmp_path, check=True)
+
+
+PREFIXING = """
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+#define fmi2FullName(name) JOIN(FMI2_FUNCTION_PREFIX, name)
+"""
+
+
+def test_two_units_link_into_one_program_and_keep_the_state_of_their_initialisation(tmp_path):
+    u, calls = np.random.default_rng(1).normal(size=200), ""
+    for name, gain in [("first", 0.5), ("second", 0.25)]:
+        y = np.ravel(control.forced_response(control.tf([gain], [1, -0.5], 1), U=u).outputs)
+        log, model, archive = (tmp_path / f"{name}.{kind}" for kind in ("csv", "json", "fmu"))
+        np.savetxt(log, np.column_stack([u, y]), delimiter=",", header="u,y", comments="")
+        printed("fit", log, "--method", "linear", "--model", model)
+        printed("export", model, "--to", "fmu", "--out", archive)
+        zipfile.ZipFile(archive).extractall(tmp_path / name)
+        description = fmpy.read_model_description(archive)
+        assert description.outputs[0].dependencies == []
+        calls += f'RUN({name}, "{description.guid}")'
+    host = (ROOT / "tests/system/fmu_host.h").read_text()
+    (tmp_path / "host.c").write_text(f"{host}int main(void) {{ {calls} }}")
+    # FMPy's copy of this header drops the prefix, which the standard's own keeps.
+    standard = (
+        (HEADERS / "fmi2Functions.h")
+        .read_text()
+        .replace("#define fmi2FullName(name) name", PREFIXING)
+    )
+    (tmp_path / "fmi2Functions.h").write_text(standard)
+    sources = ["host.c", "first/sources/unit.c", "second/sources/unit.c"]
+    subprocess.run(["cc", "-I.", f"-I{HEADERS}", *sources, "-lm"], cwd=tmp_path, check=True)
+    lines = subprocess.check_output(tmp_path / "a.out", text=True).splitlines()
+    assert lines[1::2] == ["0.50", "0.25"] and lines[0] == "first: Only inputs can be set."
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)

@@ -206,3 +206,11 @@ def test_other_options_reach_sbatch_and_any_folder_gets_its_logs(blockid):
 def test_a_refused_job_gives_slurms_reason(blockid):
     study = ["compare", "--task", "chen-h", "--out", "out", "--slurm", "--partition", "none"]
     assert "invalid partition" in blockid.run(*study, status=1).lower()
+
+
+def test_a_job_that_cannot_start_gives_slurms_reason(blockid, stand_in):
+    reason = "echo PartitionTimeLimit; exit"
+    stand_in("squeue", f'case "$*" in *%r*) {reason};; esac; exec $real "$@"')
+    study = ["compare", "--task", "chen-h", "--method", "arx", "--replicates", 1, "--out", "out"]
+    printed = blockid.run(*study, "--slurm", "--sbatch-option", "--begin=now+3")
+    assert printed.count("for the reason PartitionTimeLimit") == 1

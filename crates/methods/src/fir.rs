@@ -26,6 +26,15 @@ pub struct ImpulseResponse {
     pub offset: Vec<f64>,
 }
 
+/// The rows of a regression in which no output is missing.
+fn with_known_outputs(regressors: Matrix, outputs: Matrix) -> [Matrix; 2] {
+    let missing: Vec<usize> =
+        (0..outputs.nrows()).filter(|k| outputs.row(*k).iter().any(|y| y.is_nan())).collect();
+    let known: Vec<usize> =
+        (0..outputs.nrows()).filter(|k| missing.binary_search(k).is_err()).collect();
+    [regressors, outputs].map(|all| if missing.is_empty() { all } else { all.select_rows(&known) })
+}
+
 impl ImpulseResponse {
     pub fn block(&self) -> Block {
         Block::from(Transfer::fir(&self.taps)).then(Affine::shift(self.offset.clone()))
@@ -50,7 +59,8 @@ impl ImpulseResponse {
         if effects.is_empty() {
             return Ok(self.block());
         }
-        let rest = least_squares::solve(stacked(&effects), &stacked(&misses))?;
+        let [effects, misses] = with_known_outputs(stacked(&effects), stacked(&misses));
+        let rest = least_squares::solve(effects, &misses)?;
         self.offset
             .iter_mut()
             .zip(&(&beyond[0] * &rest))
@@ -87,6 +97,10 @@ impl Fir {
         });
         let outputs =
             training.stack(|record| record.outputs().0.clone().remove_rows(0, first(record)));
+        let [regressors, outputs] = with_known_outputs(regressors, outputs);
+        if outputs.nrows() < parameters {
+            return Err(FitError::TooFewSamples { samples: outputs.nrows(), parameters });
+        }
         let theta = least_squares::solve(regressors, &outputs)?.transpose();
         let offset = |i| if self.offset { theta[(i, lagged)] } else { 0.0 };
         Ok(ImpulseResponse {
@@ -99,7 +113,7 @@ impl Fir {
 impl Estimator for Fir {
     fn fit(&self, records: &[Record], _seed: Seed) -> Result<Fit, FitError> {
         self.check()?;
-        let training = Training::new(records)?;
+        let training = Training::with_gaps(records)?;
         let response = self.regress(training, if self.offset { self.length - 1 } else { 0 })?;
         let block = if self.offset { response.about_rest(records)? } else { response.block() };
         Ok(Fit::direct(Model::new(block, training.dt)))

@@ -62,6 +62,12 @@ impl ReadError {
         move |cause| Self::Damaged { format, cause: format!("{:.300}", cause.to_string()) }
     }
 
+    /// Why one variable is not read, where the others may be.
+    pub(super) fn of_one_variable(self) -> String {
+        let cause = if let Self::Damaged { cause, .. } = self { cause } else { self.to_string() };
+        format!("it is damaged, or stored in a way that is not read ({cause})")
+    }
+
     #[doc(hidden)]
     pub fn without_path(self) -> Self {
         if let Self::InFile { cause, .. } = self { *cause } else { self }

@@ -10,6 +10,7 @@ mod reader;
 mod roles;
 mod table;
 mod time;
+mod units;
 
 pub use container::frame::{Values, sheet_of};
 pub use container::{GUARDED, text_of};

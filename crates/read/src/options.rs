@@ -44,6 +44,11 @@ pub struct Stretch {
     /// Use only the rows before this time, so that --to and --from with one time split a log
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     pub to: Option<String>,
+
+    /// Leave out the rows from FROM until just before TO, of all signals or of one; it may be given
+    /// several times
+    #[arg(long, value_name = "FROM..TO[@COLUMN]", allow_hyphen_values = true)]
+    pub exclude: Vec<String>,
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

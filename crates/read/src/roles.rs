@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use blockid_core::data::Signals;
+use blockid_core::data::gaps::{listed, stretches};
 use blockid_core::numeric::from_columns;
 
 use super::error::unusable;
@@ -54,21 +55,24 @@ impl<'a> Signal<'a> {
         }
         let first_word =
             || (0..column.values().len()).find_map(|row| Some((row, column.fault_at(row)?.0)));
-        let has_only_words = self.role == Role::Output
-            && !column.values().iter().any(|value| !value.is_nan())
-            && column.kind() != Kind::Empty;
+        let has_only_words =
+            !column.values().iter().any(|value| !value.is_nan()) && column.kind() != Kind::Empty;
         has_only_words
             .then(first_word)
             .flatten()
             .map_or(Ok(()), |(row, problem)| Err(self.file.sheet.bad_cell(column, row, problem)))
     }
 
+    /// NaN where the cell is empty or holds a status. An input may lack a value only if it `has_gaps`.
     #[inline]
-    pub fn value(&self, row: usize) -> Result<f64, ReadError> {
+    pub fn value(&self, row: usize, has_gaps: bool) -> Result<f64, ReadError> {
         let column = self.column();
         let value = column.values().get(row).copied().unwrap_or(f64::NAN);
-        let problem = match (value.is_nan().then(|| column.fault_at(row)), self.role) {
-            (None, _) | (Some(None | Some((_, true))), Role::Output) => return Ok(value),
+        let problem = match (
+            value.is_nan().then(|| column.fault_at(row)),
+            has_gaps || self.role == Role::Output,
+        ) {
+            (None, _) | (Some(None | Some((_, true))), true) => return Ok(value),
             (Some(fault), _) => {
                 fault.map_or("the cell is empty or NaN".into(), |(problem, _)| problem)
             }
@@ -76,17 +80,28 @@ impl<'a> Signal<'a> {
         Err(ReadError::in_file(self.file.path)(self.file.sheet.bad_cell(column, row, problem)))
     }
 
-    /// Counts the statuses in these rows.
-    pub fn statuses(&self, rows: impl Iterator<Item = usize>) -> Option<String> {
-        let mut words = rows
-            .filter(|row| self.column().values().get(*row).is_some_and(|value| value.is_nan()))
-            .filter_map(|row| self.column().word_at(row));
-        let first = words.next().filter(|_| self.role == Role::Output)?;
-        let name = &self.column().name;
-        let first = first.chars().take(40).flat_map(char::escape_debug).collect::<String>();
+    /// Says which of these rising rows have a status in place of a value. `shown` gives a row's time.
+    pub fn statuses(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        shown: impl Fn(usize) -> String,
+    ) -> Option<String> {
+        let column = self.column();
+        let mut rows: Vec<usize> = rows
+            .filter(|row| {
+                column.values().get(*row).is_some_and(|value| value.is_nan())
+                    && column.word_at(*row).is_some()
+            })
+            .collect();
+        rows.sort_unstable();
+        let first: String =
+            column.word_at(*rows.first()?)?.chars().take(40).flat_map(char::escape_debug).collect();
         Some(format!(
-            "output `{name}` has {} cell(s) with a word such as `{first}` in place of a value; they are missing",
-            1 + words.count()
+            "{} `{}` has {} cell(s) with a word such as `{first}` in place of a value; they are missing, at {}",
+            self.role,
+            column.name,
+            rows.len(),
+            listed(&stretches(rows.iter().copied()), shown)
         ))
     }
 }
@@ -153,7 +168,9 @@ fn find<'a>(
             file.sheet.stored_columns == 2
                 && file.path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(pick))
         });
-        let place = file.sheet.named(super::table::split_unit(pick.trim()).0).ok()?.or(by_stem)?;
+        let named = |name: &str| file.sheet.named(name).ok().flatten();
+        let place =
+            named(pick.trim()).or(named(super::table::split_unit(pick.trim()).0)).or(by_stem)?;
         Some(Signal { file: *file, place, role })
     };
     match files.iter().filter_map(in_file).collect::<Vec<_>>()[..] {
@@ -242,7 +259,8 @@ impl Sheet {
                 role,
             };
             signal.check()?;
-            let values = (0..rows.min(signal.column().values().len())).map(|row| signal.value(row));
+            let values =
+                (0..rows.min(signal.column().values().len())).map(|row| signal.value(row, false));
             let values: Vec<f64> =
                 values.collect::<Result<_, _>>().map_err(ReadError::without_path)?;
             if let Some(first) = channels.first().filter(|first| first.len() != values.len()) {

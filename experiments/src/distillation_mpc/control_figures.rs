@@ -53,7 +53,10 @@ fn closed_loop(mut figure: Figure, loops: &Frame, controllers: &[&str]) -> Drawn
         ("error_so_far", None, "Squared error so far", "Σ‖r − y‖²"),
     ];
     // The sum hardly moves within the zoom, so it has only one panel.
-    let panels = signals.into_iter().flat_map(|x| [(x, 0..usize::MAX), (x, ZOOM)]).take(2 * signals.len() - 1);
+    let panels = signals
+        .into_iter()
+        .flat_map(|x| [(x, 0..usize::MAX), (x, ZOOM)])
+        .take(2 * signals.len() - 1);
     for ((column, set_point, title, label), shown) in panels {
         let mut plot = Plot::new(SAMPLE, label);
         let is_input = column.starts_with('u');

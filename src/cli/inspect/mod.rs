@@ -21,7 +21,7 @@ use crate::commands::targets::Replacing;
   blockid inspect log.csv
   blockid inspect log.xlsx --inputs valve --outputs level --out look")]
 #[command(mut_arg("gaps", |gaps| {
-    gaps.help("What `fit` would be told to do at a gap or a step back in time")
+    gaps.help("What `fit` would be told to do where time is uneven")
 }))]
 pub struct Inspect {
     /// Tables in any form that `fit` reads

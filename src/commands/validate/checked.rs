@@ -72,7 +72,15 @@ impl Trial {
             None => model.simulate_with_window(inputs, record.start(), &window)?,
         };
         let residuals: Vec<Residuals> = (0..model.outputs())
-            .map(|i| Residuals::new(&record, &simulation, i, unscored))
+            .map(|i| {
+                Residuals::new(
+                    &record,
+                    &simulation,
+                    i,
+                    unscored,
+                    model.disturbances.get(i).filter(|_| self.horizon.is_none()),
+                )
+            })
             .collect();
         if let Some(i) = residuals.iter().position(|residuals| residuals.scored == 0) {
             return Err(Failure::usage(format!(
@@ -115,11 +123,15 @@ fn scores(
     residuals: &Residuals,
 ) -> std::io::Result<()> {
     let Residuals { rmse, fit_percent, scored, coverage, .. } = *residuals;
-    writeln!(
-        out,
-        "  {name}: RMSE {}, fit {fit_percent:.2}%, over {scored} samples",
-        significant(rmse, 5)
-    )?;
+    let fit = if fit_percent.is_finite() {
+        format!("fit {fit_percent:.2}%")
+    } else {
+        "no fit in % since it never changes".into()
+    };
+    writeln!(out, "  {name}: RMSE {}, {fit}, over {scored} samples", significant(rmse, 5))?;
+    if residuals.is_whitened {
+        writeln!(out, "    its noise model is coloured, so the tests are of the innovations")?;
+    }
     coverage
         .iter()
         .try_for_each(|coverage| writeln!(out, "    the band holds {coverage:.1}% of them"))?;
@@ -134,11 +146,10 @@ fn scores(
         let verdict = if test.passes() { "passes" } else { "fails" };
         let largest = test.largest();
         let bound = test.bound;
-        let beyond = test.beyond();
+        let lags = test.values.len();
         writeln!(
             out,
-            "    {what}: {verdict}; largest correlation {largest:.3}, with {beyond} of {} lags beyond the 99% bound {bound:.3}",
-            test.values.len()
+            "    {what}: {verdict}; the largest correlation of {lags} lags is {largest:.3}, and the 99% bound is {bound:.3}"
         )?;
     }
     Ok(())

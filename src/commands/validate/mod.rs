@@ -10,7 +10,7 @@ mod residuals;
 use std::io::Write;
 use std::path::Path;
 
-use blockid_core::data::Start;
+use blockid_core::data::{Record, Start};
 use blockid_core::estimator::Fit;
 use blockid_core::model::Model;
 use blockid_read::{Log, Reader};
@@ -20,7 +20,7 @@ pub use checked::Trial;
 use page::Page;
 
 use super::files::Source;
-use super::{Failure, files};
+use super::{Failure, files, screen};
 
 fn check_all(model: &Model, logs: &[Log], trial: Trial) -> Result<Vec<Checked>, Failure> {
     let records =
@@ -32,24 +32,35 @@ fn check_all(model: &Model, logs: &[Log], trial: Trial) -> Result<Vec<Checked>, 
         .collect()
 }
 
+/// A piece between two gaps may be too short to score. If all are, they stay, to be refused.
+fn keep_scorable(logs: &mut [Log], unscored: usize) {
+    let can_score = |record: &Record| {
+        let scored = record
+            .outputs()
+            .0
+            .column_iter()
+            .map(|output| output.iter().skip(unscored).filter(|y| !y.is_nan()).count());
+        scored.min() >= Some(1) && record.samples() >= unscored.saturating_add(3)
+    };
+    logs.iter_mut()
+        .filter(|log| log.records.iter().any(can_score))
+        .for_each(|log| log.retain(can_score));
+}
+
+/// For records whose first state is not known.
+fn usual_window(logs: &[Log]) -> usize {
+    let records =
+        logs.iter().flat_map(|log| &log.records).filter(|record| record.start() != Start::Rest);
+    records.map(Record::samples).max().map_or(0, |samples| (samples / 20).min(50))
+}
+
 /// The page of `fit --report`, whose checks are on the training data.
 pub fn report_fit(path: &Path, fit: &Fit, logs: &[Log]) -> Result<(), Failure> {
     let mut logs = logs.to_vec();
-    // A piece between two gaps may be too short to score.
-    let can_score = |record: &blockid_core::Record| {
-        record.samples() >= 3 && record.missing() < record.outputs().0.len()
-    };
-    let is_any = logs.iter().flat_map(|log| &log.records).any(can_score);
-    logs.iter_mut().filter(|_| is_any).for_each(|log| log.records.retain(can_score));
-    let shortest = logs
-        .iter()
-        .flat_map(|log| &log.records)
-        .filter(|record| record.start() != Start::Rest)
-        .map(|record| record.samples())
-        .min();
+    keep_scorable(&mut logs, 0);
     // An unstable plant cannot be run freely.
     let horizon = fit.model.block.is_unstable().then_some(1);
-    let trial = Trial { window: shortest.map_or(0, |samples| (samples / 20).min(50)), horizon };
+    let trial = Trial { window: usual_window(&logs), horizon };
     let checked = check_all(&fit.model, &logs, trial)?;
     Page { model: &fit.model, fit: Some(fit), logs: &logs, trial, checked: &checked }.write(path)
 }
@@ -77,9 +88,19 @@ impl Validation {
         model: Model,
         reader: Reader,
         sources: &[Source],
-        trial: Trial,
+        (window, horizon): (Option<usize>, Option<usize>),
+        screens: bool,
     ) -> Result<Self, Failure> {
-        let logs = files::logs(&reader.for_model(&model), sources)?;
+        let mut logs = files::logs(&reader.for_model(&model), sources)?;
+        logs.iter_mut().filter(|_| screens).try_for_each(screen::and_warn)?;
+        // A free run has nothing to start from without a steady state, or after a gap.
+        let is_adrift =
+            horizon.is_none() && (!model.settles() || logs.iter().any(|log| log.records.len() > 1));
+        let trial = Trial {
+            window: window.unwrap_or(if is_adrift { usual_window(&logs) } else { 0 }),
+            horizon,
+        };
+        keep_scorable(&mut logs, trial.unscored());
         for (log, record) in
             logs.iter().flat_map(|log| log.records.iter().map(move |record| (log, record)))
         {

@@ -180,7 +180,7 @@ fn shape_of(
     }
 }
 
-/// The static maps, in the order of the model's equations. The points lie where the data do.
+/// The static maps, in the order of the model's equations. Each spans the range of its data.
 fn static_maps(model: &Model, record: &Record) -> Option<Figure> {
     let maps = Some(model.static_maps(record)).filter(|maps| !maps.is_empty())?;
     let caption = if model.has_covariance() {
@@ -198,11 +198,14 @@ fn static_maps(model: &Model, record: &Record) -> Option<Figure> {
             &*name(map.input, model.input_names(), "Block input, as in the equations"),
             &*name(map.output, model.output_names(), "Block output"),
         );
-        let (seen, label) = match map.output {
-            Some(i) => (record.outputs().channel(i), "Measured"),
-            None => (&map.values[..], "Samples"),
+        // An inner signal is not measured, so its points would only repeat the curve.
+        let points = match map.output {
+            Some(i) => Some((record.outputs().channel(i), "Measured")),
+            None => map.curve.is_none().then_some((&map.values[..], "Model")),
         };
-        plot = plot.with(scatter(|k| map.arguments[k], seen, 400, Pen::TRUTH).named(label));
+        if let Some((values, label)) = points {
+            plot = plot.with(scatter(|k| map.arguments[k], values, 400, Pen::TRUTH).named(label));
+        }
         if let Some(curve) = &map.curve {
             let (low, high) = extent(&map.arguments);
             let x = linspace(low, high, 500);

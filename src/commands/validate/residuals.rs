@@ -1,14 +1,16 @@
 //! What is left of one output after a free run, and whether it looks like noise.
 
 use blockid_core::data::Record;
-use blockid_core::model::Simulation;
-use blockid_core::numeric::stats::{correlation, deviation, observed, percentage, rms};
+use blockid_core::model::{Disturbance, Simulation, Whitener, whitened};
+use blockid_core::numeric::stats::{
+    correlation, deviation, normal_half_width, observed, percentage, rms,
+};
 
 const LAGS: usize = 25;
-/// The normal quantile that leaves 1% in the two tails.
-const QUANTILE: f64 = 2.576;
+/// The probability that noise keeps within the bound at all the lags together.
+const LEVEL: f64 = 0.99;
 
-/// Correlations at successive lags, with the bound that each would keep to 99 times in 100.
+/// Correlations at successive lags, with their bound.
 pub struct Test {
     pub first_lag: usize,
     pub values: Vec<f64>,
@@ -20,13 +22,8 @@ impl Test {
         self.values.iter().fold(0.0, |largest, value| value.abs().max(largest))
     }
 
-    pub fn beyond(&self) -> usize {
-        self.values.iter().filter(|value| value.abs() > self.bound).count()
-    }
-
-    /// Among so many lags, one or two a little beyond the bound are to be expected.
     pub fn passes(&self) -> bool {
-        self.largest() <= 1.35 * self.bound
+        self.largest() <= self.bound
     }
 }
 
@@ -36,14 +33,37 @@ pub struct Residuals {
     pub fit_percent: f64,
     /// The coverage of the band, if there is one.
     pub coverage: Option<f64>,
+    /// Whether the tests are of the errors through the inverse of a noise model.
+    pub is_whitened: bool,
     pub whiteness: Test,
     /// The tests of independence from each input's past.
     pub independence: Vec<Test>,
 }
 
+/// Each stands where its error does.
+fn innovations(errors: &[f64], whitener: Whitener) -> Vec<f64> {
+    let mut whitened = whitened(vec![whitener], Default::default(), errors).0.into_iter();
+    errors
+        .iter()
+        .map(|error| {
+            if error.is_nan() {
+                *error
+            } else {
+                whitened.next().map_or(f64::NAN, |lanes| lanes.0[0])
+            }
+        })
+        .collect()
+}
+
 impl Residuals {
     /// Missing values, and the first `window` samples, do not count.
-    pub fn new(record: &Record, simulation: &Simulation, output: usize, window: usize) -> Self {
+    pub fn new(
+        record: &Record,
+        simulation: &Simulation,
+        output: usize,
+        window: usize,
+        noise: Option<&Disturbance>,
+    ) -> Self {
         let measured = &record.outputs().channel(output)[window..];
         let errors: Vec<f64> = measured
             .iter()
@@ -51,8 +71,13 @@ impl Residuals {
             .map(|(a, b)| a - b)
             .collect();
         let known = observed(&errors);
+        let whitener = noise.and_then(Disturbance::whitener);
+        let is_whitened = whitener.is_some();
+        let errors = whitener.map_or(errors.clone(), |whitener| innovations(&errors, whitener));
         let lags = LAGS.min(errors.len() / 2);
-        let bound = QUANTILE / (known.len() as f64).sqrt();
+        // Bonferroni's bound.
+        let bound = normal_half_width(1.0 - (1.0 - LEVEL) / (lags + 1) as f64)
+            / (known.len() as f64).sqrt();
         let whiteness = Test {
             first_lag: 1,
             values: (1..=lags).map(|lag| correlation(&errors, &errors, lag)).collect(),
@@ -85,6 +110,7 @@ impl Residuals {
             rmse: rms(&known),
             fit_percent: 100.0 * (1.0 - rms(&known) / deviation(&observed(measured))),
             coverage,
+            is_whitened,
             independence: (0..record.inputs().channels()).map(independence).collect(),
             whiteness,
         }

@@ -148,7 +148,11 @@ fn a_model_remembers_its_time_column_its_unit_and_its_sheet_as_defaults() {
             .stderr
             .contains("its sample time is 0.9, but the model's is 0.5 s")
     );
-    assert!(blockid(&folder, "validate m.json gap.csv", 2).stderr.contains("off the even step"));
+    assert!(
+        blockid(&folder, "validate m.json gap.csv --gaps refuse", 2)
+            .stderr
+            .contains("off the even step")
+    );
     assert!(
         blockid(&folder, "simulate m.json a.csv", 0)
             .stdout
@@ -223,7 +227,8 @@ fn inspect_shows_the_columns_the_time_and_the_roles() {
             && long["refusal"].as_str().unwrap().contains("--inputs")
     );
     assert_eq!(inspected("units-row.csv")["files"][0]["columns"][2]["unit"], "cm");
-    let printed = blockid(&folder, &format!("inspect daylight-saving.csv {ROLES}"), 0).stdout;
+    let printed =
+        blockid(&folder, &format!("inspect daylight-saving.csv {ROLES} --gaps refuse"), 0).stdout;
     assert!(
         ["1 gap(s)", "change of clocks", "`fit` would stop", "Advice"]
             .iter()

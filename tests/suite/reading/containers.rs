@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use blockid::Seed;
-use blockid::data::read::Reader;
+use blockid::data::read::{Gaps, Reader};
 use blockid_core::numeric::math;
 use rayon::prelude::*;
 
@@ -129,14 +129,14 @@ fn each_file_among_the_faults_gives_the_clean_record_or_its_cause() {
     let clean = Rows::of(&Reader::new().read(&[folder.join("clean.csv")]).unwrap()[0]);
     for row in Csv::read(folder.join("index.csv")).rows {
         let [file, options, expected, says] = &row[..] else { panic!("{row:?}") };
-        let reader =
-            shlex::split(options).unwrap().chunks(2).fold(Reader::new(), |reader, option| {
-                match &*option[0] {
-                    "--inputs" => reader.inputs([&option[1]]),
-                    "--outputs" => reader.outputs([&option[1]]),
-                    _ => reader.time_column(&option[1]),
-                }
-            });
+        let reader = shlex::split(options).unwrap().chunks(2).fold(
+            Reader::new().gaps(Gaps::Refuse),
+            |reader, option| match &*option[0] {
+                "--inputs" => reader.inputs([&option[1]]),
+                "--outputs" => reader.outputs([&option[1]]),
+                _ => reader.time_column(&option[1]),
+            },
+        );
         match reader.read(&[folder.join(file)]) {
             Ok(logs) => {
                 let dt = expected.strip_prefix("dt=").map_or(clean.dt, |dt| dt.parse().unwrap());

@@ -8,7 +8,7 @@ mod writers;
 
 use std::path::PathBuf;
 
-use blockid::data::read::{Log, Reader};
+use blockid::data::read::{Gaps, Log, Reader};
 use tempfile::{TempDir, tempdir};
 
 /// The first input and the first output of the first record.
@@ -49,7 +49,8 @@ fn rows(reader: &Reader, bytes: impl AsRef<[u8]>) -> Rows {
     Rows::of(&outcome(reader, bytes).unwrap())
 }
 
+/// Uneven time and gaps in an input are refused too.
 #[track_caller]
 fn refusal(reader: &Reader, bytes: impl AsRef<[u8]>) -> String {
-    outcome(reader, bytes).map(|log| Rows::of(&log)).unwrap_err()
+    outcome(&reader.clone().gaps(Gaps::Refuse), bytes).map(|log| Rows::of(&log)).unwrap_err()
 }

@@ -243,7 +243,7 @@ fn bad_files_are_refused_with_their_cause() {
         ("PK\0\0\u{3}binary\n".into(), "not a text file"),
     ];
     for (text, cause) in cases {
-        let message = read(text.as_bytes()).unwrap_err();
+        let message = refusal(&reader(), &text);
         assert!(message.contains(cause), "{text:?}: {message}");
     }
 }

@@ -248,8 +248,9 @@ fn a_join_says_what_it_assumes_and_what_it_leaves_out() {
     assert!(Rows::of(&short).u.len() == 40 && says(&short, "20 output values are left out"));
 
     let outage = || (0..20).chain(30..60);
-    assert!(says(&joined(Reader::new(), outage(), ""), "no value between 2024-03-05 10:00:19 and"));
-    let split = joined(Reader::new().gaps(Gaps::Split), outage(), "").records;
+    let split = joined(Reader::new(), outage(), "");
+    assert!(says(&split, "unknown at 2024-03-05 10:00:20 to 2024-03-05 10:00:29"));
+    let split = split.records;
     assert_eq!(split.iter().map(|record| record.samples()).collect::<Vec<_>>(), [20, 30]);
 }
 
@@ -288,7 +289,7 @@ fn a_historians_quality_disowns_a_value_or_is_counted() {
             .is_nan()
     );
     let wide = outcome(&Reader::new(), "t,u,y,Q\n0,1,1,Good\n1,2,0,Bad\n2,1,3,Good\n").unwrap();
-    assert!(wide.notes[0].contains("1 of its rows are marked as `Bad` in `Q`"));
+    assert!(wide.notes[0].contains("`Bad`") && wide.records.len() == 2);
     let odd = outcome(&Reader::new(), table("Substituted")).unwrap();
     assert!(Rows::of(&odd).y[2] == 12.0 && odd.notes[0].contains("1 of its rows have another"));
 }

@@ -84,9 +84,7 @@ fn predictions_and_bands_are_columns_and_a_band_beyond_the_data_is_flagged() {
     }
     written("code.csv", &|k, u, y| format!("{u},{}", if k == 50 { -9999.0 } else { y }));
     assert!(
-        blockid(&folder, "predict m.json code.csv --horizon 1", 0)
-            .stderr
-            .contains("-9999 at t = 100")
+        blockid(&folder, "predict m.json code.csv --horizon 1", 0).stderr.contains("(time 100)")
     );
     assert!(
         blockid(&folder, "simulate m.json wide.csv --level 0.9", 0)

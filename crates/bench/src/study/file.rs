@@ -250,7 +250,7 @@ impl TaskTable {
         }
         let event = |choice: &Choice| {
             if has_files {
-                own_files::event(choice, [&train, &test], &columns, self.window)
+                own_files::event(study.catalogue, choice, [&train, &test], &columns, self.window)
             } else {
                 study.event(choice)
             }

@@ -2,14 +2,18 @@
 
 use std::path::PathBuf;
 
+use blockid_core::common::text::rounded;
 use blockid_core::data::Record;
+use blockid_core::data::gaps::complete;
 use blockid_read::{Columns, Log, Reader, Stretch};
 
 use super::definition::Event;
+use crate::method::catalogue::Catalogue;
 use crate::task::{Draw, Measured, Task};
 use crate::{Choice, StudyError};
 
 pub fn event(
+    catalogue: Catalogue,
     choice: &Choice,
     files: [&[PathBuf]; 2],
     columns: &Columns,
@@ -32,9 +36,13 @@ pub fn event(
     let tests = read(files[1])?;
     // A task keeps the unit of time of its first file, which the settings of its methods are in.
     let count = training.len();
+    let mut trained = 0;
     let scale = training[0].scale;
-    for (place, log) in training.into_iter().chain(tests).enumerate() {
+    for (place, mut log) in training.into_iter().chain(tests).enumerate() {
         let source = log.source();
+        let was_complete = log.records.iter().all(|record| record.missing() == 0);
+        let screened = (catalogue.screen)(&mut log).map_err(StudyError::input(&source))?;
+        log.notes.extend(screened);
         let record = &log.records[0];
         let refuse = |cause: &str| Err(StudyError::input(&source)(cause));
         let is_kept = |note: &&String| log.scale == 1.0 || !note.starts_with("its time is in");
@@ -52,15 +60,27 @@ pub fn event(
                 record.dt()
             ));
         }
-        if place >= count && !Draw::can_score(record, window) {
+        let before = records.len();
+        // Every entrant gets the same data, and most cannot do without an output.
+        let pieces = (place < count && was_complete).then(|| complete(&log.records)).flatten();
+        for record in pieces
+            .as_ref()
+            .unwrap_or(&log.records)
+            .iter()
+            .filter(|record| place < count || Draw::can_score(record, window))
+        {
+            let in_task_time = Record::new(
+                record.inputs().clone(),
+                record.outputs().clone(),
+                rounded(dt / scale, 12),
+            );
+            records
+                .push(in_task_time.map_err(StudyError::input(&source))?.starting(record.start()));
+        }
+        if records.len() == before {
             return refuse("it has no outputs after the window, so there is nothing to score");
         }
-        let in_task_time = Record::new(
-            record.inputs().clone(),
-            record.outputs().clone(),
-            blockid_core::common::text::rounded(dt / scale, 12),
-        );
-        records.push(in_task_time.map_err(StudyError::input(&source))?.starting(record.start()));
+        trained = if place < count { records.len() } else { trained };
     }
     // If a column is known only by its position, or is called like the time, all get standard
     // names.
@@ -68,6 +88,6 @@ pub fn event(
     let names = names.filter(|names| {
         names.iter().flatten().all(|name| !name.starts_with("column ") && name != "t")
     });
-    let source = Measured { tests: records.split_off(count), training: records, window, names };
+    let source = Measured { tests: records.split_off(trained), training: records, window, names };
     Ok(Event { notes, ..Event::new(choice, Task::new("own files", source))? })
 }

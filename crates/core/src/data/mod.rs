@@ -1,6 +1,8 @@
 //! Records of inputs and outputs, and the signals that excite a plant.
 
 pub mod excitation;
+#[doc(hidden)]
+pub mod gaps;
 mod noise;
 mod record;
 pub mod richness;

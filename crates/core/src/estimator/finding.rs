@@ -1,6 +1,6 @@
 //! What a fit has found besides its model. Inputs, outputs, records and samples are counted from 0.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 /// Something that the user of a fit should know. `blockid fit` prints each as a sentence.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,15 +62,8 @@ pub enum Finding {
     ConstantOutput(usize),
     /// So many first samples lie within the dead time, and were not counted.
     UnseenCauses(usize),
-    /// Some values of an output were taken to be no measurements.
-    LeftOut {
-        /// The output.
-        output: usize,
-        /// What is wrong with them.
-        fault: Fault,
-        /// Each stretch of samples, after its record.
-        stretches: Vec<(usize, RangeInclusive<usize>)>,
-    },
+    /// Some values were taken to be no measurements.
+    LeftOut(Masked),
     /// One number of a process model.
     PathValue {
         /// The path that it belongs to.
@@ -127,10 +120,27 @@ pub struct Approach {
     pub schwarz: f64,
 }
 
+/// The values of one signal that have one fault.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Masked {
+    /// Whether the signal is an input.
+    pub is_input: bool,
+    /// Its place among the inputs, or among the outputs.
+    pub channel: usize,
+    /// What is wrong with them.
+    pub fault: Fault,
+    /// Each stretch of samples, after its record.
+    pub stretches: Vec<(usize, Range<usize>)>,
+    /// Their times as a file has them, if they came from one.
+    pub times: Option<String>,
+}
+
 /// Why a value is no measurement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
-    /// A spike, a drop-out or a code such as −9999.
+    /// A value such as −9999, which a logger writes in place of one.
+    Code,
+    /// A spike or a drop-out.
     Excursion,
     /// A sensor that is stuck.
     Frozen,

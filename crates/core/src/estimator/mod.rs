@@ -7,7 +7,7 @@ pub mod scaling;
 mod training;
 
 pub use error::FitError;
-pub use finding::{Approach, Fault, Finding, Route, Verdict};
+pub use finding::{Approach, Fault, Finding, Masked, Route, Verdict};
 pub use monitor::{Monitor, Progress};
 pub use training::Training;
 

@@ -50,6 +50,18 @@ impl<'a> Training<'a> {
         }) {
             return Err(FitError::Unsuitable { reason: format!("output {} has no values", i + 1) });
         }
+        // Squares of squares of the signals must still be finite.
+        const LARGEST: f64 = 1e70;
+        if records
+            .iter()
+            .flat_map(|record| record.inputs().0.iter().chain(&record.outputs().0))
+            .any(|x| x.abs() > LARGEST)
+        {
+            let reason = format!(
+                "a value above {LARGEST:e} is too large to compute with; save it in another unit"
+            );
+            return Err(FitError::Unsuitable { reason });
+        }
         if (0..outputs).all(|j| constant(Record::outputs, j)) {
             return Err(FitError::ConstantOutput);
         }

@@ -1,15 +1,11 @@
 //! What a search has found besides its model.
 
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
-
 use blockid_core::estimator::{Approach, Finding, Route, Verdict};
 use blockid_core::model::Model;
 use blockid_core::numeric::stats::observed;
 use blockid_core::numeric::{Columns, Matrix, math};
 
 use super::estimate::Estimate;
-use super::faults::Faults;
 use crate::advice::feedback::Feedback;
 use crate::pem::prior::rate;
 use crate::structures::outline::Kind;
@@ -114,23 +110,4 @@ fn vague_gains(model: &Model, spreads: &[f64]) -> Option<Finding> {
     let route = |n: usize| Route { input: n / outputs, output: n % outputs };
     let routes: Vec<Route> = (0..gains.len()).filter(is_vague).map(route).collect();
     (!routes.is_empty()).then_some(Finding::UndeterminedGains(routes))
-}
-
-/// One finding for each output and kind of fault.
-pub fn left_out(faults: &Faults) -> Vec<Finding> {
-    let mut groups = BTreeMap::new();
-    for (&(output, record, sample), fault) in faults {
-        let stretches: &mut Vec<(usize, RangeInclusive<usize>)> =
-            groups.entry((output, *fault)).or_default();
-        match stretches.last_mut() {
-            Some((last, samples)) if *last == record && samples.end() + 1 == sample => {
-                *samples = *samples.start()..=sample
-            }
-            _ => stretches.push((record, sample..=sample)),
-        }
-    }
-    groups
-        .into_iter()
-        .map(|((output, fault), stretches)| Finding::LeftOut { output, fault, stretches })
-        .collect()
 }

@@ -3,7 +3,6 @@
 mod choice;
 mod criterion;
 mod estimate;
-mod faults;
 mod findings;
 mod long_regression;
 mod pipeline;
@@ -20,6 +19,7 @@ use blockid_core::estimator::{Estimator, Finding, Fit, FitError, Monitor, Traini
 use blockid_core::model::Curve;
 use pipeline::Pipeline;
 
+use super::screen::Mask;
 use super::structures::{Family, Request, Shape, narx, sizes};
 
 choice! {
@@ -52,7 +52,7 @@ settings! {
         size: Option<usize> = None => 1..=200,
         /// Fit a noise model with the plant; without one, the free-run error is minimised.
         noise_filter: bool = true,
-        /// Leave out spikes, drop-outs and frozen readings that the inputs do not explain.
+        /// Leave out codes, spikes, drop-outs and frozen readings that the inputs do not explain.
         outliers: bool = true,
         /// Let auto return the mean of a few models that should simulate about equally well.
         average: bool = true,
@@ -141,6 +141,20 @@ impl OutputError {
         let Self { family, order, shape, size, noise_filter: noise_models, .. } = *self;
         Ok(Request { family, order, delays, shape, size, noise_models, fed_back: Vec::new() })
     }
+}
+
+/// The values of these records that are no measurements, as [`OutputError`] itself finds them.
+pub fn screened(records: &[Record], monitor: &Monitor) -> Mask {
+    let pipeline = Pipeline {
+        request: Request::OPEN,
+        budget: 0.0,
+        averages: false,
+        screens: true,
+        is_rough: true,
+        seed: Seed(1),
+        monitor,
+    };
+    pipeline.mask(records)
 }
 
 impl Estimator for OutputError {

@@ -7,27 +7,22 @@ use blockid_core::model::{Block, Disturbance, Dynamic, Model};
 use blockid_core::numeric::stats::{deviation, observed, rms};
 use blockid_core::numeric::{Columns, Matrix, stacked};
 
-use super::estimate::{Estimate, typical_square};
-use super::faults::{self, Fault, Faults};
+use super::estimate::Estimate;
 use super::findings;
 use super::stages::Stages;
 use crate::advice::feedback;
 use crate::advice::feedback::Feedback;
 use crate::pem::data::{Data, Run};
 use crate::pem::noise::Errors;
-use crate::pem::solution::{mean_square, observed_errors};
+use crate::pem::solution::mean_square;
+use crate::screen::{Mask, Pilot, screen};
 use crate::structures::{Family, Request};
 
 /// The work of the rough linear fit that faults and delays are first judged by. It takes each
 /// output alone.
 const ROUGH_BUDGET: f64 = 8e7;
-/// A fit has bent to faults if they make its squared errors elsewhere so many times larger.
-const BENT: f64 = 4.0;
-/// If the readings on which the rough fit and the last disagree hold this share of the error, the
-/// search is run again.
-const MATTERS: f64 = 0.5;
-/// It goes on from the first winners, so it has only this share of the budget.
-const AGAIN: f64 = 0.5;
+/// A model of a shorter record could follow any fault.
+const FEWEST_FOR_A_PILOT: usize = 16;
 /// The samples of each run that the stored noise model is fitted to.
 const NOISE_SAMPLES: usize = 20_000;
 /// Errors are smooth if their innovations are below this share of them.
@@ -55,78 +50,55 @@ struct Outcome {
 }
 
 impl Pipeline<'_> {
+    /// The linear fit that faults and delays are first judged by.
+    fn rough(&self, records: &[Record]) -> Result<Outcome, FitError> {
+        let request = Request {
+            family: Family::Linear,
+            order: None,
+            shape: None,
+            size: None,
+            ..self.request.clone()
+        };
+        Pipeline { request, budget: ROUGH_BUDGET, averages: false, is_rough: true, ..*self }
+            .search(records, 0)
+    }
+
+    /// The mask, and the rough fit that was its pilot if it had one.
+    fn screened(&self, records: &[Record]) -> (Mask, Option<Outcome>) {
+        let mut rough = None;
+        let mask = screen(records, |sound| {
+            let can_carry =
+                |_: &Training| sound.iter().map(Record::samples).max() >= Some(FEWEST_FOR_A_PILOT);
+            let outcome = rough.insert(
+                Training::with_gaps(sound)
+                    .ok()
+                    .filter(can_carry)
+                    .and_then(|_| self.rough(sound).ok())?,
+            );
+            Some(Pilot {
+                responses: outcome.responses(sound),
+                delay: longest_delay(&outcome.estimate.block),
+            })
+        });
+        (mask, rough)
+    }
+
+    pub fn mask(&self, records: &[Record]) -> Mask {
+        self.screened(records).0
+    }
+
     pub fn fit(&self, records: &[Record]) -> Result<Fit, FitError> {
-        let rough = Pipeline {
-            request: Request {
-                family: Family::Linear,
-                order: None,
-                shape: None,
-                size: None,
-                ..self.request.clone()
-            },
-            budget: ROUGH_BUDGET,
-            averages: false,
-            is_rough: true,
-            ..*self
-        };
-        let mut left_out = if self.screens { faults::judged(records, None) } else { Faults::new() };
-        let mut first = rough.search(&faults::without(records, &left_out), 0, None);
-        let mut responsive = Vec::new();
-        if !left_out.is_empty() {
-            // A model that has not seen them cannot foresee rare but true responses; one that has
-            // shows most of those.
-            let all = rough.search(records, 0, None)?;
-            left_out = first.as_ref().map_or(Faults::new(), |first| first.faults(records));
-            if let Ok(first) = &first {
-                let [blind, seeing] = [first, &all].map(|own| own.responses(records));
-                responsive = faults::responsive(records, &left_out, &blind, &seeing);
-            }
-            let by_all = all.faults(records);
-            let confirmed = left_out.keys().filter(|place| by_all.contains_key(place)).count();
-            // One that has bent to a fault fits the other readings far worse.
-            let sound = faults::without(records, &left_out);
-            let is_bent = |first: &Outcome| {
-                typical_square(&all.errors(&sound)) > BENT * typical_square(&first.errors(&sound))
-            };
-            if 2 * confirmed <= left_out.len() && !first.as_ref().is_ok_and(is_bent) {
-                (left_out, first) = (by_all, Ok(all));
-            }
-        }
-        let sifted = |mut found: Faults| {
-            found.retain(|(i, ..), fault| *fault != Fault::Excursion || !responsive.contains(i));
-            found
-        };
-        let mut left_out = sifted(left_out);
-        let unseen = first?.unseen(self.request.delays.as_deref());
-        let mut outcome = self.search(&faults::without(records, &left_out), unseen, None)?;
-        if self.screens && !outcome.estimate.block.is_unstable() {
-            let now = sifted(outcome.faults(records));
-            if outcome.share_of_error(records, &left_out, &now) > MATTERS {
-                let again = Pipeline {
-                    budget: AGAIN * self.budget,
-                    request: self.request.clone(),
-                    ..*self
-                };
-                outcome = again.search(
-                    &faults::without(records, &now),
-                    unseen,
-                    Some(&outcome.estimate),
-                )?;
-                left_out = now;
-            }
-        }
-        let mut fit = outcome.into_fit(&faults::without(records, &left_out), self.request.family);
-        fit.findings.extend(findings::left_out(&left_out));
+        let (mask, pilot) = if self.screens { self.screened(records) } else { Default::default() };
+        let records = &mask.pieces(records).records;
+        let unseen =
+            pilot.map_or_else(|| self.rough(records), Ok)?.unseen(self.request.delays.as_deref());
+        let mut fit = self.search(records, unseen)?.into_fit(records, self.request.family);
+        fit.findings.extend(mask.listed().into_iter().map(Finding::LeftOut));
         Ok(fit)
     }
 
     /// The first `unseen` outputs of a record may be the effect of inputs that it does not hold.
-    fn search(
-        &self,
-        records: &[Record],
-        unseen: usize,
-        earlier: Option<&Estimate>,
-    ) -> Result<Outcome, FitError> {
+    fn search(&self, records: &[Record], unseen: usize) -> Result<Outcome, FitError> {
         let training = Training::with_gaps(records)?;
         let scalings = [
             Scaling::standardising(&training.all_inputs()),
@@ -152,7 +124,6 @@ impl Pipeline<'_> {
             is_rough: self.is_rough,
             is_modal: scalings[1].reduces(),
             seed: self.seed,
-            winners: earlier.map_or(&[], |earlier| &earlier.winners),
         };
         let estimate = stages.estimate(&data);
         self.monitor.check()?;
@@ -220,28 +191,6 @@ impl Outcome {
             back.apply_to_rows(&stacked(&[before, own.clone()]))
         };
         self.estimate.responses.iter().zip(records).map(whole).collect()
-    }
-
-    fn faults(&self, records: &[Record]) -> Faults {
-        faults::judged(records, Some(&self.responses(records)))
-    }
-
-    /// Of the readings that are in just one of these: their squared errors, over those of all that
-    /// were fitted.
-    fn share_of_error(&self, records: &[Record], before: &Faults, now: &Faults) -> f64 {
-        let (responses, errors) =
-            (self.responses(records), self.errors(&faults::without(records, before)));
-        let mut shares = vec![0.0; records[0].outputs().channels()];
-        let squares =
-            |i: usize| observed_errors(&errors, i).iter().map(|error| error * error).sum::<f64>();
-        for &(i, r, k) in before
-            .keys()
-            .chain(now.keys())
-            .filter(|place| before.contains_key(place) != now.contains_key(place))
-        {
-            shares[i] += (responses[r][(k, i)] - records[r].outputs().0[(k, i)]).powi(2);
-        }
-        shares.iter().enumerate().map(|(i, share)| share / squares(i)).fold(0.0, f64::max)
     }
 
     /// In the user's units, at the samples that were fitted.

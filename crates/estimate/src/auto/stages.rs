@@ -54,8 +54,6 @@ pub struct Stages<'a> {
     /// Whether the outputs are the modes of a field, which share their dynamics and their unit.
     pub is_modal: bool,
     pub seed: Seed,
-    /// Those of an earlier search.
-    pub winners: &'a [(Option<usize>, Solution)],
 }
 
 impl Candidate {
@@ -229,16 +227,13 @@ impl Stages<'_> {
             Family::Narx if !self.is_modal => outputs <= MOST_LOOPED,
             _ => outputs <= MOST_COUPLED,
         };
-        let earlier =
-            self.winners.iter().filter(|(of, own)| *of == output && own.block.outputs() == outputs);
         let reach = match request.family {
             _ if self.is_rough => Reach::Budget,
             // The search of all the outputs together is a second opinion.
             Family::Auto if outputs == 1 || self.is_modal => Reach::EveryStructure,
             _ => Reach::Leaders,
         };
-        let mut starts = linear::first(&context);
-        starts.extend(earlier.map(|(_, own)| Proposal::Start(own.without_initial_states())));
+        let starts = linear::first(&context);
         let mut search = Search::new(context, &criteria[0], starts).explore(
             budget * (first.samples() as f64 / SEARCHED as f64).sqrt().max(1.0),
             reach,

@@ -61,7 +61,6 @@ pub struct Request {
 
 impl Request {
     /// A request with nothing fixed.
-    #[cfg(test)]
     pub const OPEN: Self = Self {
         family: Family::Auto,
         order: None,

@@ -6,6 +6,7 @@ mod hdf5;
 mod matlab;
 mod numpy;
 mod packed;
+mod pandas;
 mod parquet;
 mod source;
 mod text;

@@ -61,7 +61,10 @@ fn node(mut bytes: &[u8], budget: &mut Budget) -> Result<Node, ReadError> {
     if length > 1 << 20 || depths.max() > Some(8) {
         return Err(ReadError::damaged(NAME)("its header is not valid"));
     }
-    let header = NpyHeader::from_reader(&mut bytes).map_err(ReadError::damaged(NAME))?;
+    let header = match NpyHeader::from_reader(&mut bytes) {
+        Ok(header) => header,
+        Err(error) => return Ok(Node::unread(ReadError::damaged(NAME)(error).of_one_variable())),
+    };
     let (shape, kind): (Vec<usize>, _) =
         (header.shape().iter().map(|length| *length as usize).collect(), header.dtype());
     let mut array = |part: &DType, offset: usize| {

@@ -2,6 +2,8 @@
 
 use std::io::{Cursor, Read};
 
+use flate2::bufread::GzDecoder;
+
 use super::source::{LARGEST_FILE, Source, too_large};
 use super::{numpy, workbook};
 use crate::error::unusable;
@@ -41,22 +43,43 @@ fn unpacked<R: Read>(
 }
 
 pub fn gzip(source: &Source) -> Result<Sheet, ReadError> {
-    // `cat` and some loggers join several members into one file.
     unpacked(source, GZIP, source.name.trim_end_matches(".gz"), || {
-        flate2::read::MultiGzDecoder::new(source.bytes)
+        Members(GzDecoder::new(source.bytes))
     })
+}
+
+/// `cat` and some loggers join several members into one file, and some pad it with zeros.
+struct Members<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for Members<'_> {
+    fn read(&mut self, into: &mut [u8]) -> std::io::Result<usize> {
+        loop {
+            let count = self.0.read(into)?;
+            let rest = *self.0.get_ref();
+            if count > 0 || into.is_empty() || rest.iter().all(|byte| *byte == 0) {
+                return Ok(count);
+            }
+            self.0 = GzDecoder::new(rest);
+        }
+    }
 }
 
 pub fn zip(source: &Source) -> Result<Sheet, ReadError> {
     let mut archive =
         zip::ZipArchive::new(Cursor::new(source.bytes)).map_err(ReadError::damaged(ZIP))?;
-    if archive.decompressed_size().is_none_or(|size| size > u128::from(LARGEST_FILE)) {
+    // The crate's own total is unknown for an archive that was streamed, as LibreOffice's are.
+    let sizes = (0..archive.len())
+        .map(|index| archive.by_index_raw(index).map(|member| u128::from(member.size())));
+    if sizes.sum::<Result<u128, _>>().map_err(ReadError::damaged(ZIP))? > u128::from(LARGEST_FILE) {
         return Err(too_large("unpacked, "));
     }
     // The sizes that it declares may be false, so no more than those is ever read.
     let mut members = Vec::new();
     for index in 0..archive.len() {
-        let mut member = archive.by_index(index).map_err(ReadError::damaged(ZIP))?;
+        let mut member = archive.by_index(index).map_err(|error| match error {
+zip::result::ZipError::UnsupportedArchive(_) | zip::result::ZipError::CompressionMethodNotSupported(_) => ReadError::Unusable(format!("this zip archive has a password, or is packed by another method than Deflate; unpack it first ({error})")),
+_ => ReadError::damaged(ZIP)(error),
+})?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();
         let size = member.size();
         if std::io::copy(&mut (&mut member).take(size + 1), &mut std::io::sink())

@@ -12,6 +12,7 @@ use polars_parquet::read::{
     read_metadata,
 };
 
+use super::pandas;
 use super::source::{LARGEST_FILE, Source, check_cells, too_large};
 use crate::table::{Cell, Column};
 use crate::time::Stamp;
@@ -56,7 +57,10 @@ fn push(column: &mut Column, kind: &Type, array: &dyn Array) -> Option<()> {
         Type::Duration(unit) | Type::Time64(unit) => {
             push_all(column, array, |ticks| elapsed(ticks, unit))
         }
-        Type::Time32(unit) => push_all(column, array, |ticks: i32| elapsed(ticks.into(), unit)),
+        // Parquet has no time in seconds, whatever the Arrow schema beside it says.
+        Type::Time32(_) => {
+            push_all(column, array, |ticks: i32| elapsed(ticks.into(), &TimeUnit::Millisecond))
+        }
         Type::Decimal(_, scale) => push_all(column, array, |digits: i128| {
             Cell::Number(digits as f64 / 10f64.powi(*scale as i32))
         }),
@@ -93,13 +97,16 @@ fn check_pages(mut pages: PageReader, mut values: usize) -> Result<(), ReadError
 }
 
 fn column(bytes: &[u8], groups: &[RowGroupMetadata], field: &Field) -> Result<Column, ReadError> {
+    let period = pandas::period(field);
     // A category is read as its value.
     let kind = match &field.dtype {
         Type::Dictionary(_, values, _) => (**values).clone(),
         Type::Decimal256(digits, scale) if *digits <= 38 => Type::Decimal(*digits, *scale),
         other => other.clone(),
     };
+    let kind = if period.is_some() { Type::Int64 } else { kind };
     let mut column = Column::new(field.name.as_str());
+    column.unit = period.map(|unit| format!("{unit} since 1970-01-01"));
     let unread = Column::unread(field.name.as_str(), super::element::OTHER_TYPE);
     if kind.is_nested() || matches!(kind, Type::Decimal256(..) | Type::Null | Type::Extension(_)) {
         return Ok(unread);
@@ -151,6 +158,16 @@ pub fn read(source: &Source) -> Result<Sheet, ReadError> {
     if total(RowGroupMetadata::total_byte_size) as u64 > 2 * LARGEST_FILE {
         return Err(too_large("unpacked, "));
     }
-    let columns = schema.iter_values().map(|field| column(source.bytes, groups, field));
-    Sheet::of_columns(columns.collect::<Result<_, _>>()?)
+    let read = |field: &Field| {
+        column(source.bytes, groups, field)
+            .unwrap_or_else(|error| Column::unread(field.name.as_str(), error.of_one_variable()))
+    };
+    let mut columns: Vec<Column> = schema.iter_values().map(read).collect();
+    let of_pandas =
+        metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == "pandas");
+    of_pandas
+        .iter()
+        .flat_map(|pair| &pair.value)
+        .for_each(|description| pandas::restore_index(&mut columns, description));
+    Sheet::of_columns(columns)
 }

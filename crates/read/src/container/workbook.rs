@@ -16,7 +16,7 @@ pub const NAME: &str = "workbook";
 const WIDEST: usize = 1 << 14;
 /// A sheet that is unpacked whole may have a cell for each of its bytes, or else so many.
 const SPARE_CELLS: usize = 1 << 21;
-const NOT_COMPUTED: &str = "it holds formulas with no stored value; open the workbook in a spreadsheet program and save it again";
+const NOT_COMPUTED: &str = "it holds formulas with no stored value, or with zero for every one; open the workbook in a spreadsheet program and save it again, or paste their values";
 
 type Bytes<'a> = Cursor<&'a [u8]>;
 /// The cells that are not empty, each with its row and column, row by row.
@@ -157,7 +157,10 @@ fn xlsx_cells(book: &mut Xlsx<Bytes>, name: &str) -> Result<Cells, ReadError> {
         cells.push((cell.pos, value));
     }
     let rows = cells.chunk_by(|a, b| a.0.0 == b.0.0).count();
-    for places in formulas.into_values().flatten().filter(|places| 2 * places.len() > rows) {
+    let is_computed = formulas.values().any(Option::is_none);
+    for places in
+        formulas.into_values().flatten().filter(|places| !is_computed && 2 * places.len() > rows)
+    {
         places.into_iter().for_each(|place| cells[place].1 = Cell::Unread(NOT_COMPUTED));
     }
     cells.retain(|(_, cell)| *cell != Cell::Missing);

@@ -1,16 +1,23 @@
 //! From files to records.
 
+mod log;
 mod survey;
 mod timing;
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use blockid_core::data::{Record, Signals, Start};
+use blockid_core::data::gaps::known_stretches;
+use blockid_core::data::{Signals, Start};
 use blockid_core::model::{FileDefaults, Model};
+use blockid_core::numeric::stacked;
+pub use log::Log;
 pub use survey::{Survey, Timeline};
 
 use super::error::unusable;
 use super::roles::{self, File, Role, Signal};
+use super::time::tidy;
 use super::{Columns, Gaps, ReadError, Sheet, Stretch, TimeUnit, container};
 
 /// How files are to be read. With no options it takes the columns `t`, `u1`, `u2`, … and `y1`,
@@ -25,71 +32,17 @@ pub struct Reader {
     keeps_unit: bool,
 }
 
-/// The records of one file, or of several that were joined.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Log {
-    /// Where they came from.
-    pub files: Vec<PathBuf>,
-    /// There are several only after a break in time. Their sample time is in seconds if the file
-    /// states its unit.
-    pub records: Vec<Record>,
-    /// The names of the inputs.
-    pub inputs: Vec<String>,
-    /// The names of the outputs.
-    pub outputs: Vec<String>,
-    /// What had to be assumed or left out, in sentences.
-    pub notes: Vec<String>,
-    #[doc(hidden)]
-    pub reading: FileDefaults,
-    /// The records' unit of time, in that of the file.
-    #[doc(hidden)]
-    pub scale: f64,
-}
-
 /// What `simulate` needs of a file.
 pub struct Drive {
+    /// NaN where one is unknown.
     pub inputs: Signals,
+    /// The stretches of rows that have no gap, in time or in an input.
+    pub parts: Vec<Range<usize>>,
     pub window: Signals,
     /// The instants, as the file gives them.
     pub instants: Vec<f64>,
     pub dt: f64,
     pub notes: Vec<String>,
-}
-
-impl Log {
-    /// The model with these names, and with how its files are read, which then serves
-    /// [`Reader::for_model`].
-    pub fn label(&self, model: Model) -> Result<Model, ReadError> {
-        let mut model = model.named(self.inputs.clone(), self.outputs.clone())?;
-        model.origin.reading = Some(self.reading.clone());
-        Ok(model)
-    }
-
-    /// Whether a name of the other's stands in another place here, as when positions were given and
-    /// the files order their columns differently.
-    #[doc(hidden)]
-    pub fn is_shuffled(&self, other: &Self) -> bool {
-        let [names, others] = [self, other].map(|log| [&log.inputs[..], &log.outputs].concat());
-        names.iter().zip(&others).any(|(name, expected)| name != expected && others.contains(name))
-    }
-
-    #[doc(hidden)]
-    pub fn source(&self) -> String {
-        self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(" + ")
-    }
-
-    /// Leaves out this input.
-    #[doc(hidden)]
-    pub fn drop_input(&mut self, j: usize) -> Result<(), ReadError> {
-        for record in &mut self.records {
-            let inputs = Signals(record.inputs().0.clone().remove_column(j));
-            *record = Record::new(inputs, record.outputs().clone(), record.dt())?
-                .starting(record.start());
-        }
-        self.reading.units.remove(&self.inputs.remove(j));
-        Ok(())
-    }
 }
 
 /// The signals of one run, and what was assumed in picking them.
@@ -169,7 +122,14 @@ impl Reader {
         self
     }
 
-    /// What to do at a gap or a step back in time. The default is to refuse the file.
+    /// Leaves out a stretch, written as `FROM..TO` or `FROM..TO@COLUMN`. The row at `TO` is kept.
+    #[must_use]
+    pub fn exclude(mut self, stretch: &str) -> Self {
+        self.stretch.exclude.push(stretch.into());
+        self
+    }
+
+    /// What to do where time is uneven. The default is to use every reading.
     #[must_use]
     pub fn gaps(self, gaps: Gaps) -> Self {
         Self { gaps, ..self }
@@ -191,7 +151,7 @@ impl Reader {
 
     #[doc(hidden)]
     pub fn keeping_unit(self) -> Self {
-        Self { keeps_unit: true, ..self }
+        Self { keeps_unit: true, gaps: Gaps::Refuse, ..self }
     }
 
     #[doc(hidden)]
@@ -237,22 +197,12 @@ impl Reader {
         let idle =
             self.columns.sheet.is_some() && files.iter().all(|file| file.sheet.worksheet.is_none());
         logs.iter_mut().take(usize::from(idle)).for_each(|log| log.notes.push(NO_WORKBOOK.into()));
-        // The files of one fit are held to the first, and those of a model to its own.
-        let units = self
-            .reading()
-            .or(logs.first().map(|log| &log.reading))
-            .map(|reading| reading.units.clone())
-            .unwrap_or_default();
-        for Log { reading, notes, .. } in &mut logs {
-            let differing = reading.units.iter().filter_map(|(name, unit)| {
-                Some((name, unit, units.get(name).filter(|other| *other != unit)?))
-            });
-            notes.extend(differing.map(|(name, unit, other)| {
-                format!(
-                    "`{name}` is in {unit} here, but in {other} elsewhere; nothing is converted"
-                )
-            }));
-        }
+        // The files of a model are held to its own units, and those of one fit to the first that are stated.
+        let stated = self.reading().into_iter().chain(logs.iter().map(|log| &log.reading)).rev();
+        let units: BTreeMap<String, String> =
+            stated.flat_map(|reading| reading.units.clone()).collect();
+        logs.iter_mut()
+            .try_for_each(|log| log.convert(&units).map_err(ReadError::in_file(&log.files[0])))?;
         Ok(logs)
     }
 
@@ -300,21 +250,6 @@ impl Reader {
     fn log(&self, signals: &[Signal], mut notes: Vec<String>) -> Result<Log, ReadError> {
         let timed = self.timed(signals, usize::MAX, &mut notes)?;
         let count = signals.iter().filter(|signal| signal.role == Role::Input).count();
-        let record = |run: super::time::sampling::Run| {
-            let inputs = Signals(run.values.columns(0, count).into());
-            Ok(Record::new(
-                inputs,
-                Signals(run.values.remove_columns(0, count)),
-                super::time::tidy(run.dt * timed.scale),
-            )?
-            .starting(self.start()))
-        };
-        let records = timed
-            .runs
-            .into_iter()
-            .map(record)
-            .collect::<Result<_, ReadError>>()
-            .map_err(ReadError::in_file(signals[0].file.path))?;
         let mut files: Vec<PathBuf> = Vec::new();
         for path in signals.iter().map(|signal| signal.file.path) {
             files.extend((!files.iter().any(|known| known == path)).then(|| path.into()));
@@ -342,7 +277,37 @@ impl Reader {
             .and(signals.iter().find_map(|signal| signal.file.sheet.worksheet.clone()));
         let reading = FileDefaults { sheet, units, ..timed.reading };
         let outputs = inputs.split_off(count);
-        Ok(Log { files, records, inputs, outputs, notes, reading, scale: timed.scale })
+        let (scale, dial) = (timed.scale, timed.dial);
+        let mut log = Log {
+            files,
+            records: Vec::new(),
+            inputs,
+            outputs,
+            notes,
+            reading,
+            scale,
+            instants: Vec::new(),
+            dial,
+        };
+        let in_file = ReadError::in_file(signals[0].file.path);
+        let mut gaps = Vec::new();
+        for run in timed.runs {
+            let start = if run.goes_on { Start::Steady } else { self.start() };
+            let both = [run.values.columns(0, count).into(), run.values.remove_columns(0, count)];
+            gaps.extend(
+                log.add(both, &run.instants, tidy(run.dt * scale), start).map_err(&in_file)?,
+            );
+        }
+        log.notes.extend(gaps.first().map(|first| {
+            format!(
+                "an input is unknown at {first}{}, so each such gap ends a record",
+                if gaps.len() > 1 { " and later" } else { "" }
+            )
+        }));
+        if log.records.is_empty() {
+            return unusable("in no row are all the inputs known").map_err(in_file);
+        }
+        Ok(log)
     }
 
     /// The inputs, which must be `count` if that is given, and only the first `window` outputs.
@@ -370,19 +335,26 @@ impl Reader {
         notes.extend(
             (self.columns.sheet.is_some() && sheet.worksheet.is_none()).then(|| NO_WORKBOOK.into()),
         );
-        let run = timed.runs.remove(0);
-        let outputs = run.values.view(
-            (0, count_read),
-            (window.min(run.values.nrows()), run.values.ncols() - count_read),
-        );
-        let inputs = Signals(run.values.columns(0, count_read).into());
-        let window = Signals(outputs.into());
-        let instants = if timed.is_counted {
-            run.instants.into_iter().map(super::time::tidy).collect()
-        } else {
-            run.instants
-        };
-        Ok(Drive { inputs, window, instants, dt: super::time::tidy(run.dt * timed.scale), notes })
+        let mut parts = Vec::new();
+        let mut instants = Vec::new();
+        for run in &mut timed.runs {
+            let mut inputs = run.values.columns(0, count_read).into();
+            let before = instants.len();
+            parts.extend(
+                known_stretches(&mut inputs)
+                    .into_iter()
+                    .map(|rows| before + rows.start..before + rows.end),
+            );
+            run.values.columns_mut(0, count_read).copy_from(&inputs);
+            instants
+                .extend(run.instants.iter().map(|t| if timed.is_counted { tidy(*t) } else { *t }));
+        }
+        let dt = tidy(timed.runs[0].dt * timed.scale);
+        let values = stacked(&timed.runs.into_iter().map(|run| run.values).collect::<Vec<_>>());
+        let outputs =
+            values.view((0, count_read), (window.min(values.nrows()), values.ncols() - count_read));
+        let inputs = Signals(values.columns(0, count_read).into());
+        Ok(Drive { inputs, parts, window: Signals(outputs.into()), instants, dt, notes })
     }
 }
 

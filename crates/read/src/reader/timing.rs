@@ -1,5 +1,6 @@
 //! Puts picked signals on their clocks, and weighs those against what the user and a model say.
 
+use blockid_core::UnknownName;
 use blockid_core::common::text::significant;
 use blockid_core::data::{DataError, same_sample_time};
 use blockid_core::model::{FileDefaults, Model};
@@ -10,7 +11,7 @@ use crate::error::unusable;
 use crate::roles::{Role, Signal};
 use crate::time::join::{Track, join};
 use crate::time::sampling::{Known, Rows, Run, usual_step};
-use crate::time::{Asked, Bounds, Clock, Standing, TimeUnit, tidy};
+use crate::time::{Asked, Bounds, Clock, Dial, Gaps, Standing, TimeUnit, tidy};
 use crate::{ReadError, Sheet, roles};
 
 pub struct Timed {
@@ -20,6 +21,7 @@ pub struct Timed {
     /// Whether their instants are computed, and not the file's own.
     pub is_counted: bool,
     pub reading: FileDefaults,
+    pub dial: Dial,
 }
 
 impl Reader {
@@ -273,7 +275,7 @@ impl Reader {
                 let mut rows =
                     clock.rows(is_empty, notes).map_err(ReadError::in_file(signal.file.path))?;
                 rows.retain(|row| !is_empty(*row));
-                notes.extend(signal.statuses(rows.iter().copied()));
+                notes.extend(signal.statuses(rows.iter().copied(), |row| clock.shown(row)));
                 let name = &*signal.column().name;
                 let is_input = signal.role == Role::Input;
                 tracks.push(Track {
@@ -281,10 +283,12 @@ impl Reader {
                     is_input,
                     clock,
                     rows,
-                    value: Box::new(|row| signal.value(row)),
+                    value: Box::new(|row| signal.value(row, self.gaps != Gaps::Refuse)),
                 });
             }
-            (join(&tracks, bounds, known.given.or(known.of_model), self.gaps, notes)?, false)
+            let mut run = join(&tracks, bounds, known.given.or(known.of_model), self.gaps, notes)?;
+            self.exclude_from(&mut run.values, &run.instants, signals, clock, notes)?;
+            (vec![run], false)
         };
 
         // Beside a sample time that is given, a time that is only guessed at is neither remembered,
@@ -325,7 +329,7 @@ impl Reader {
             instants: (0..run.instants.len()).map(|k| k as f64 * run.dt).collect(),
             ..run
         };
-        let runs = if keeps_name || clock.column.is_none() {
+        let runs = if keeps_name || clock.column.is_none() || runs.len() > 1 {
             runs
         } else {
             runs.into_iter().map(recount).collect()
@@ -335,7 +339,39 @@ impl Reader {
             scale,
             is_counted: !keeps_name || is_overruled || clocks.len() > 1,
             reading,
+            dial: if keeps_name && !is_overruled { clock.dial() } else { Dial::default() },
         })
+    }
+
+    /// Makes the values that the user has excluded unknown.
+    fn exclude_from(
+        &self,
+        values: &mut Matrix,
+        instants: &[f64],
+        signals: &[Signal],
+        clock: &Clock,
+        notes: &mut Vec<String>,
+    ) -> Result<(), ReadError> {
+        for text in &self.stretch.exclude {
+            let (bounds, column) = Bounds::excluded(text, clock)?;
+            let is_meant = |j: &usize| {
+                column.is_none_or(|name| {
+                    signals[*j].file.sheet.picked(name).ok() == Some(signals[*j].place)
+                })
+            };
+            let meant: Vec<usize> = (0..signals.len()).filter(is_meant).collect();
+            if meant.is_empty() {
+                let names = signals.iter().map(|signal| signal.column().name());
+                return Err(
+                    UnknownName::new("input or output", column.unwrap_or_default(), names).into()
+                );
+            }
+            let rows: Vec<usize> =
+                (0..instants.len()).filter(|k| bounds.hold(instants[*k])).collect();
+            meant.iter().for_each(|j| rows.iter().for_each(|k| values[(*k, *j)] = f64::NAN));
+            notes.push(format!("--exclude {text} leaves out {} of its rows", rows.len()));
+        }
+        Ok(())
     }
 
     /// The signals row by row, and whether the clock was overruled.
@@ -365,10 +401,10 @@ impl Reader {
             let read = &rows
                 [..if signal.role == Role::Input { rows.len() } else { window.min(rows.len()) }];
             for row in read {
-                values.push(signal.value(*row)?);
+                values.push(signal.value(*row, self.gaps != Gaps::Refuse)?);
             }
             values.resize(values.len() + rows.len() - read.len(), f64::NAN);
-            notes.extend(signal.statuses(read.iter().copied()));
+            notes.extend(signal.statuses(read.iter().copied(), |row| clock.shown(row)));
         }
         if rows.is_empty() {
             return Err(ReadError::NoData);
@@ -380,9 +416,10 @@ impl Reader {
             rows,
             inputs,
         };
+        let instants: Vec<f64> = table.rows.iter().map(|row| clock.instants[*row]).collect();
+        self.exclude_from(&mut table.values, &instants, signals, clock, notes)?;
         if clock.standing == Standing::Counted {
             let dt = self.columns.dt.or(self.asked().model_dt).unwrap_or(1.0);
-            let instants = table.rows.iter().map(|row| clock.instants[*row]).collect();
             return Ok((vec![Run { instants, ..table.counted(dt) }], false));
         }
         // A clock that is only guessed at yields to a sample time that is given. So it does to that
@@ -399,7 +436,8 @@ impl Reader {
                 || is_stamped
                 || same_sample_time(run.dt * self.scale(clock, run.dt), dt)
         };
-        let why = match table.runs(self.known(clock), self.gaps, &mut of_clock) {
+        let gaps = if self.gaps == Gaps::Auto && !is_stamped { Gaps::Refuse } else { self.gaps };
+        let why = match table.runs(self.known(clock), gaps, &mut of_clock) {
             Ok(runs) if agrees(&runs[0]) => {
                 notes.extend(of_clock);
                 return Ok((runs, false));

@@ -203,8 +203,15 @@ impl Column {
         for mark in [DecimalMark::Point, DecimalMark::Comma] {
             let of_mark = mark as usize;
             let rows = std::mem::take(&mut self.ambiguous[mark as usize]);
+            // `1.028` beside `573` is at least as likely to be a thousand.
+            let is_beside_hundreds = !rows.is_empty() && !proven.contains(&true) && {
+                let hundreds = |x: &f64| (100.0..1000.0).contains(&x.abs());
+                self.values.iter().any(hundreds)
+                    && rows.iter().all(|row| !hundreds(&self.values[*row as usize]))
+            };
             let is_decimal = match (proven[of_mark], proven[1 - of_mark]) {
                 (of_mark, other) if of_mark != other => Some(of_mark),
+                _ if is_beside_hundreds => None,
                 _ if mark == DecimalMark::Point && !self.proven[1] => Some(true),
                 (false, false) if mark == usual => Some(true),
                 _ => None,
@@ -239,11 +246,11 @@ impl Column {
         }
     }
 
-    /// If every number spells a stamp, it becomes that.
-    pub(super) fn settle_digits(&mut self) {
+    /// If `stamp` takes every number for one, they become that.
+    pub(super) fn settle_stamps(&mut self, stamp: impl Fn(f64) -> Option<Stamp>) {
         let numbers = self.values.iter().zip(0..).filter(|(value, _)| !value.is_nan());
         let stamps: Option<Vec<_>> =
-            numbers.map(|(value, row)| Some((row, Stamp::of_digits(*value)?))).collect();
+            numbers.map(|(value, row)| Some((row, stamp(*value)?))).collect();
         if let Some(stamps) = stamps.filter(|_| self.stamps.is_empty()) {
             self.stamps = stamps;
             self.values.fill(f64::NAN);
@@ -257,7 +264,11 @@ impl Column {
     /// Puts a word in place of the number in each of these rows.
     pub(super) fn overwrite<'a>(&mut self, words: impl Iterator<Item = (usize, &'a str)>) {
         for (row, word) in words {
-            if !std::mem::replace(&mut self.values[row], f64::NAN).is_nan() {
+            if self
+                .values
+                .get_mut(row)
+                .is_some_and(|value| !std::mem::replace(value, f64::NAN).is_nan())
+            {
                 let place = self.place_of(word);
                 self.words.push((row as u32, place));
             }
@@ -319,5 +330,5 @@ impl Column {
     }
 }
 
-/// Begins the word that stands for an ambiguous number. No cell holds this character.
-const AMBIGUOUS: char = '\0';
+/// Begins the word that stands for an ambiguous number.
+const AMBIGUOUS: &str = "either ";

@@ -40,8 +40,11 @@ impl Grid {
 
     /// Such a row is to be left out.
     pub fn repeats_heading(&mut self, row: &Row) -> bool {
+        // In LabVIEW's files each segment has a header, with values of its own.
+        let has_segments =
+            self.headings.iter().any(|cells| cells[0].text() == "***End_of_Header***");
         let repeats = self.headings.iter().any(|cells| {
-            cells.get(1..) == row.cells.get(1..)
+            (cells.get(1..) == row.cells.get(1..) || (has_segments && row.cell(0).is_word()))
                 && cells[0].text() == row.cell(0).text().trim_start_matches(MARK)
         }) && !row.cell(0).is_number();
         self.repeats.extend(repeats.then_some(row.line));

@@ -212,6 +212,12 @@ fn columns(names: &Row, units: Option<&Row>, by_spaces: bool) -> Vec<Column> {
         }
     }
     for (j, column) in columns.iter_mut().enumerate() {
+        // An apostrophe keeps a spreadsheet from running a name such as `+5V`.
+        if column.name.strip_prefix('\'').is_some_and(|name| name.starts_with(['=', '+', '-', '@']))
+        {
+            column.aliases.push(column.name.clone());
+            column.name.remove(0);
+        }
         // In a text file these marks would have made it a comment, and so are not part of the name.
         let unmarked = column.name.trim_start_matches(['#', '%', '/']).trim();
         column.aliases.extend((unmarked != column.name).then(|| split_unit(unmarked).0.to_owned()));

@@ -1,5 +1,7 @@
 //! A long table, as historians export it: each row is a time, a tag and a value.
 
+use std::collections::HashMap;
+
 use super::{Column, quality};
 use crate::time::is_time;
 
@@ -81,7 +83,11 @@ pub fn spread(columns: &mut Vec<Column>, file_lines: &[u32], notes: &mut Vec<Str
     let qualities: Vec<usize> = (0..columns.len())
         .filter(|j| ![tag, value].contains(j) && quality::is_quality(&columns[*j]))
         .collect();
-    notes.extend(qualities.iter().filter_map(|j| quality::unusual_codes(&columns[*j])));
+    let mut objections = HashMap::new();
+    for quality in qualities.iter().map(|j| &columns[*j]) {
+        objections.extend(quality::objections(quality).unwrap_or_default());
+        notes.extend(quality::unusual_codes(quality));
+    }
     let untagged = columns[tag].values().len() - columns[tag].words.len();
     notes.extend(
         (untagged > 0).then(|| format!("{untagged} of its rows have no tag, and are left out")),
@@ -99,10 +105,11 @@ pub fn spread(columns: &mut Vec<Column>, file_lines: &[u32], notes: &mut Vec<Str
         let clocks = times.iter().map(|j| part(*j)).collect::<Vec<_>>();
         let mut values = part(value);
         values.name.clone_from(&columns[tag].vocabulary[place]);
-        values.overwrite(rows.iter().enumerate().filter_map(|(k, row)| {
-            let objection = |j: &usize| quality::objection(&columns[*j], *row as usize);
-            Some((k, qualities.iter().find_map(objection)?))
-        }));
+        values.overwrite(
+            rows.iter()
+                .enumerate()
+                .filter_map(|(k, row)| Some((k, &**objections.get(&(*row as usize))?))),
+        );
         values.unit = units
             .and_then(|j| columns[j].word_at(*rows.first()? as usize))
             .map(String::from)

@@ -10,6 +10,7 @@ pub mod number;
 mod preamble;
 mod quality;
 mod sheet;
+mod stated_time;
 pub mod tree;
 
 pub use cell::{Cell, Row};

@@ -6,7 +6,7 @@ use blockid_core::common::suggest::UnknownName;
 
 use super::heading::split_unit;
 use super::number::DecimalMark;
-use super::{Column, Increment, long, quality};
+use super::{Column, Increment, long, quality, stated_time};
 use crate::error::unusable;
 use crate::{ReadError, time};
 
@@ -68,17 +68,10 @@ impl Sheet {
         columns.iter_mut().for_each(|column| column.settle_marks(proven, usual));
         let mut sheet = Self { stored_columns: columns.len(), columns, lines, ..Self::default() };
         sheet.take_units_from_names();
-        sheet
-            .columns
-            .iter_mut()
-            .filter(|column| time::is_time(&column.name))
-            .for_each(Column::settle_digits);
+        sheet.columns.iter_mut().for_each(stated_time::settle);
         long::spread(&mut sheet.columns, &sheet.lines, &mut sheet.notes);
         if sheet.stored_columns == sheet.columns.len() {
-            let qualities = sheet.columns.iter().filter(|column| {
-                column.values().iter().all(|x| x.is_nan()) && quality::is_quality(column)
-            });
-            sheet.notes.extend(qualities.filter_map(quality::unheeded));
+            quality::heed(&mut sheet.columns, &mut sheet.notes);
         }
         time::pair_with_own_times(&mut sheet.columns[..sheet.stored_columns]);
         sheet.columns.iter_mut().for_each(Column::settle_switches);
@@ -95,6 +88,20 @@ impl Sheet {
             column.unit = column.unit.take().or(unit.map(String::from));
             if counts[bare] == 1 {
                 column.name = bare.into();
+            }
+        }
+        // Beside `time/s`, the heading `I/mA` is a quantity over its unit too.
+        let is_time_over_unit = |name: &str| {
+            name.split_once('/').is_some_and(|(name, unit)| {
+                time::is_time(name) && unit.parse::<time::TimeUnit>().is_ok()
+            })
+        };
+        if self.names().any(is_time_over_unit) {
+            for column in self.columns.iter_mut().filter(|column| column.unit.is_none()) {
+                if let Some((quantity, unit)) = column.name.split_once('/') {
+                    column.aliases.push(quantity.trim().into());
+                    column.unit = Some(unit.trim().into());
+                }
             }
         }
     }

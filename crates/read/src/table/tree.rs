@@ -3,7 +3,7 @@
 //! A vector is a column under its own name, a matrix `u` gives `u1`, `u2`, …, and a field is
 //! `structure.field`.
 
-use super::{Column, Increment, Sheet};
+use super::{Cell, Column, Increment, Kind, Sheet};
 use crate::ReadError;
 use crate::time::is_time;
 
@@ -88,37 +88,49 @@ fn text_in(fields: &[(String, Node)], names: &[&str]) -> Option<String> {
     Some(text.trim().replace(char::is_control, " ")).filter(|text| !text.is_empty())
 }
 
-/// An array of structures that each hold one sample is one structure of vectors.
+/// Cells that each hold one sample are a vector, and such structures are one structure of vectors.
 fn as_samples(items: &[Node]) -> Option<Node> {
-    let Node::Fields(first) = items.first().filter(|_| items.len() > 1)? else { return None };
-    let has_vector =
-        first.iter().any(|(_, node)| node.scalar().is_none() && !matches!(node, Node::Text(_)));
-    let vector = |(j, (name, _)): (usize, &(String, Node))| {
-        let cell = |item: &Node| match item {
-            Node::Fields(fields) => match fields.get(j) {
-                Some((_, Node::Text(text))) => super::Cell::of_text(text),
-                other => other
-                    .and_then(|(_, node)| node.scalar())
-                    .map_or(super::Cell::Missing, super::Cell::Number),
-            },
-            _ => super::Cell::Missing,
+    fn vector<'a>(samples: impl Iterator<Item = Option<&'a Node>>) -> Option<Node> {
+        let cell = |sample: Option<&Node>| match sample {
+            Some(Node::Text(text)) => Some(Cell::of_text(text)),
+            Some(Node::Columns(columns)) if columns.is_empty() => Some(Cell::Missing),
+            Some(node) => node.scalar().map(Cell::Number),
+            None => Some(Cell::Missing),
         };
-        (name.clone(), Node::Columns(vec![Column::of_cells("", items.iter().map(cell))]))
+        Some(Node::Columns(vec![Column::of_cells(
+            "",
+            samples.map(cell).collect::<Option<Vec<_>>>()?,
+        )]))
+    }
+    let Node::Fields(first) = items.first().filter(|_| items.len() > 1)? else {
+        // A list of words is more likely the names of signals than a signal.
+        let is_signal =
+            |node: &Node| matches!(node, Node::Columns(columns) if columns[0].kind() != Kind::Text);
+        return vector(items.iter().map(Some)).filter(is_signal);
     };
-    (!has_vector).then(|| Node::Fields(first.iter().enumerate().map(vector).collect()))
+    let field = |(j, (name, _)): (usize, &(String, Node))| {
+        let samples = items.iter().map(|item| {
+            if let Node::Fields(fields) = item { fields.get(j).map(|(_, node)| node) } else { None }
+        });
+        Some((name.clone(), vector(samples)?))
+    };
+    first.iter().enumerate().map(field).collect::<Option<_>>().map(Node::Fields)
 }
 
 #[derive(Default)]
 struct Flattened {
     columns: Vec<Column>,
-    increment: Option<Increment>,
+    /// Each scalar that may be the sample time, after its rank. The least is the likeliest.
+    increments: Vec<((usize, bool), Increment)>,
 }
 
 impl Flattened {
     fn add(&mut self, path: &str, node: Node) {
         if let Some(value) = node.scalar() {
             let name = path.rsplit('.').next().unwrap_or(path);
-            self.increment = self.increment.take().or(Increment::of(name, value, ""));
+            // `dT` and `plant.Ts` are as likely to be temperatures.
+            let rank = (path.matches('.').count(), name.ends_with('T'));
+            self.increments.extend(Increment::of(name, value, "").map(|stated| (rank, stated)));
             return;
         }
         match node {
@@ -191,7 +203,8 @@ impl Flattened {
 pub fn sheet(root: Node) -> Result<Sheet, ReadError> {
     let mut flattened = Flattened::default();
     flattened.add("", root);
-    let Flattened { columns, increment } = flattened;
+    let Flattened { columns, increments } = flattened;
+    let increment = increments.into_iter().min_by_key(|(rank, _)| *rank).map(|(_, stated)| stated);
     // Plain numbers come first, so that their positions do not depend on what else the file holds.
     let mut in_order: Vec<(usize, Column)> = columns.into_iter().enumerate().collect();
     let is_listed = |column: &Column| {

@@ -6,7 +6,7 @@ use blockid_core::numeric::stats::{extent, median, observed};
 
 use super::names::{self, runs_one_way};
 use super::stamp::Order;
-use super::{Stamp, TimeUnit, is_time, steps, tidy};
+use super::{Dial, Stamp, TimeUnit, is_time, steps};
 use crate::error::unusable;
 use crate::{Column, Kind, ReadError, Sheet};
 
@@ -206,6 +206,26 @@ impl<'a> Clock<'a> {
             clock.origin = Origin::Date { seconds: 0.0, offset: 0, order: Order::ALL[0] };
         }
         let name = &column.name;
+        let step = median(&steps(&known)).abs();
+        // Loggers of dates have steps of whole minutes, once those are so long.
+        let is_odd =
+            step >= 1000.0 && (step / (300.0 * (step / 300.0).round()) - 1.0).abs() > 0.005;
+        if stated.is_none() && epoch == Some(TimeUnit::SECOND) && is_odd {
+            clock.unit = remembered;
+            clock.origin = Origin::Unknown;
+            if remembered.is_none() {
+                return unusable(format!(
+                    "`{name}` may be seconds since 1970, or microseconds since a start, in steps of {step}; give --time-unit"
+                ));
+            }
+            return Ok(clock);
+        }
+        let is_serial = (30_000.0..60_000.0).contains(&median(&known)) && step < 0.05;
+        clock.notes.extend((is_serial && clock.unit.is_none()).then(|| {
+            format!(
+                "`{name}` may be a spreadsheet's dates, which count days; if so, give --time-unit d"
+            )
+        }));
         match (clock.unit, stated, &sheet.increment) {
             (Some(unit), None, _) if epoch.is_some() => clock.notes.push(format!(
                 "`{name}` is taken as {unit} since 1970; --time-unit sets another unit"
@@ -343,7 +363,9 @@ impl<'a> Clock<'a> {
             .for_each(|((row, _), seconds)| self.instants[*row as usize] = seconds);
         self.unit = Some(TimeUnit::SECOND);
         self.origin = match stamps[0].is_dated() {
-            true => Origin::Date { seconds: first, offset: stamps[0].offset.unwrap_or(0), order },
+            true => {
+                Origin::Date { seconds: first, offset: stamps[0].zone.offset().unwrap_or(0), order }
+            }
             false => Origin::Day(if self.counts_minutes { first / 60.0 } else { first }),
         };
         Ok(())
@@ -368,30 +390,47 @@ impl<'a> Clock<'a> {
         let Origin::Date { offset, seconds, .. } = self.origin else { return None };
         let stamps = self.column?.stamps.iter();
         let distance = |(row, stamp): &&(u32, Stamp)| {
-            (seconds + self.instants[*row as usize] + f64::from(stamp.offset.unwrap_or(0)) - local)
+            (seconds + self.instants[*row as usize] + f64::from(stamp.zone.offset().unwrap_or(0))
+                - local)
                 .abs()
         };
         stamps
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .map_or(Some(offset), |(_, stamp)| stamp.offset)
+            .map_or(Some(offset), |(_, stamp)| stamp.zone.offset())
     }
 
     pub fn has_zone(&self) -> bool {
         matches!(self.origin, Origin::Date { .. })
             && self.column.is_some_and(|column| {
-                column.stamps.first().is_none_or(|(_, stamp)| stamp.offset.is_some())
+                column.stamps.first().is_none_or(|(_, stamp)| stamp.zone.offset().is_some())
             })
+    }
+
+    /// The name of its zone, if that does not tell an offset.
+    pub fn vague_zone(&self) -> Option<&str> {
+        self.column?.stamps.first()?.1.zone.vague_name()
     }
 
     pub fn has_stamps(&self) -> bool {
         self.column.is_some_and(|column| !column.stamps.is_empty())
     }
 
+    pub fn dial(&self) -> Dial {
+        let zero = match self.origin {
+            Origin::Date { seconds, offset, .. } => Some((seconds + f64::from(offset), true)),
+            Origin::Day(seconds) => Some((seconds, false)),
+            Origin::Unknown => None,
+        };
+        Dial { zero: zero.filter(|_| self.has_stamps()) }
+    }
+
     /// A row's time as the file has it.
     pub fn shown(&self, row: usize) -> String {
         self.column
             .and_then(|column| column.stamp_at(row))
-            .map_or(tidy_or_whole(self.instants[row]), |stamp| self.dated(row, stamp).to_string())
+            .map_or(Dial::default().shown(self.instants[row]), |stamp| {
+                self.dated(row, stamp).to_string()
+            })
     }
 
     pub fn refusal(&self, row: usize, problem: String) -> ReadError {
@@ -433,11 +472,6 @@ impl<'a> Clock<'a> {
         }
         Ok(rows)
     }
-}
-
-/// An epoch time has more digits than are tidied.
-fn tidy_or_whole(value: f64) -> String {
-    if value.abs() < 1e8 { tidy(value) } else { value }.to_string()
 }
 
 /// Undoes the fall of a clock that starts again after `period`, in whichever direction the rows

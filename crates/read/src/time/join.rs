@@ -121,9 +121,20 @@ pub fn join(
     dt: Option<f64>,
     gaps: Gaps,
     notes: &mut Vec<String>,
-) -> Result<Vec<Run>, ReadError> {
+) -> Result<Run, ReadError> {
     if let Some(empty) = tracks.iter().find(|track| track.rows.is_empty()) {
         return unusable(format!("`{}` has no values", empty.name));
+    }
+    if let Some((track, zone)) =
+        tracks.iter().find_map(|track| Some((track, track.clock.vague_zone()?)))
+        && tracks.iter().any(|other| {
+            other.clock.has_zone() || other.clock.vague_zone().is_some_and(|its| its != zone)
+        })
+    {
+        return unusable(format!(
+            "the times of `{}` are in {zone}, which names several zones or none that is known, so they cannot be joined with times in another; save them with an offset such as +05:30, or in UTC",
+            track.name
+        ));
     }
     let local = tracks.iter().find(|track| !track.clock.has_zone());
     let zone = local.and_then(|local| {
@@ -206,7 +217,7 @@ pub fn join(
         };
         instants.iter().map(value).collect::<Result<Vec<f64>, _>>()
     };
-    let values: Matrix =
+    let mut values: Matrix =
         from_columns(&tracks.iter().zip(&times).map(column).collect::<Result<Vec<_>, _>>()?);
 
     let unit = tracks[0].clock.unit.map_or(String::new(), |unit| format!(" {unit}"));
@@ -219,15 +230,6 @@ pub fn join(
         number(dt),
         number(hold)
     ));
-    // Such as `Time (UTC)`.
-    let heading = |track: &Track| {
-        let column = track.clock.column.filter(|_| !track.clock.has_zone())?;
-        let heading = format!("{} {}", column.name(), column.unit().unwrap_or_default());
-        Some(heading[heading.find("UTC").or(heading.find("GMT"))?..].trim().to_owned())
-    };
-    if tracks.iter().any(|track| heading(track) != heading(&tracks[0])) {
-        notes.push("the zones in the headings of the times differ, and are ignored; save all the times in one zone".into());
-    }
     let is_faster = |j: &usize| usual_step(&times[*j]).is_some_and(|(step, _)| 1.5 * step < dt);
     notes.extend(ends(false).find(is_faster).map(|j| {
         format!("output `{}` has values between these steps, which are left out; --dt sets a finer step", tracks[j].name)
@@ -242,38 +244,18 @@ pub fn join(
     notes.extend((unused > 0).then(|| {
         format!("{unused} output values are left out, since not every input is known at their time")
     }));
-    let mut outages: Vec<_> =
-        tracks.iter().zip(&times).flat_map(|(track, times)| track.outages(times)).collect();
-    outages.retain(|(span, _)| span.end > first && span.start < last);
-    let run = Run { values, instants, dt };
-    if gaps == Gaps::Split {
-        return split(&run, outages.into_iter().map(|(span, _)| span));
+    let outages = tracks.iter().zip(&times).enumerate().flat_map(|(j, (track, times))| {
+        track.outages(times).into_iter().map(move |(span, outage)| (j, span, outage))
+    });
+    let outages = outages.filter(|(_, span, _)| span.end > first && span.start < last);
+    for (j, span, outage) in outages {
+        let [from, to] = [span.start, span.end - JITTER * dt]
+            .map(|end| instants.partition_point(|instant| *instant < end));
+        match gaps {
+            Gaps::Refuse => return unusable(outage),
+            Gaps::Resample => {}
+            _ => values.column_mut(j).as_mut_slice()[from..to.max(from)].fill(f64::NAN),
+        }
     }
-    let longest = outages
-        .into_iter()
-        .max_by(|(a, _), (b, _)| (a.end - a.start).total_cmp(&(b.end - b.start)));
-    notes.extend(longest.map(|(_, outage)| {
-        format!("{outage}, and is held there; --gaps split begins a new record at each such gap")
-    }));
-    Ok(vec![run])
-}
-
-/// The parts of a run between these spans.
-fn split(run: &Run, spans: impl Iterator<Item = Range<f64>>) -> Result<Vec<Run>, ReadError> {
-    let mut kept: Vec<Option<usize>> = (0..run.instants.len()).map(Some).collect();
-    for span in spans {
-        let [from, to] = [span.start, span.end - JITTER * run.dt]
-            .map(|end| run.instants.partition_point(|instant| *instant < end));
-        kept[from..to.max(from)].fill(None);
-    }
-    let part = |samples: &[Option<usize>]| {
-        let first = (*samples.first()?)?;
-        Some(Run {
-            values: run.values.rows(first, samples.len()).into(),
-            instants: run.instants[first..first + samples.len()].into(),
-            dt: run.dt,
-        })
-    };
-    let parts: Vec<Run> = kept.split(Option::is_none).filter_map(part).collect();
-    if parts.is_empty() { Err(ReadError::NoData) } else { Ok(parts) }
+    Ok(Run { values, instants, dt, goes_on: false })
 }

@@ -2,20 +2,25 @@
 
 mod base;
 mod clock;
+mod dial;
 pub mod join;
 mod names;
 pub mod sampling;
 mod stamp;
 mod stretch;
+mod uneven;
 mod unit;
+mod zone;
 
 pub use base::TimeBase;
 pub use clock::{Asked, Clock, Origin, Standing};
+pub use dial::Dial;
 pub use names::{is_time, pair_with_own_times};
 pub use sampling::Gaps;
 pub use stamp::Stamp;
 pub use stretch::Bounds;
 pub use unit::TimeUnit;
+pub use zone::Zone;
 
 /// How far a step may be from the usual one, as a share of it. Rounded time stamps and a logger's
 /// jitter stay within this; a lost sample does not.

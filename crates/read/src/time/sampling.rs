@@ -5,6 +5,7 @@ use blockid_core::data::same_sample_time;
 use blockid_core::numeric::stats::{extent, mean, median};
 use blockid_core::numeric::{Matrix, dot};
 
+use super::uneven::Uneven;
 use super::{Clock, JITTER, steps, tidy};
 use crate::ReadError;
 use crate::error::unusable;
@@ -13,8 +14,10 @@ use crate::error::unusable;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Gaps {
-    /// Stop with a message
+    /// Put every reading on one grid, and begin a new record at a long gap
     #[default]
+    Auto,
+    /// Stop with a message
     Refuse,
     /// Begin a new record there
     Split,
@@ -22,11 +25,13 @@ pub enum Gaps {
     Resample,
 }
 
-/// Evenly sampled signals, the inputs first, on their clock's own unit.
+/// Evenly sampled signals, the inputs first, on their clock's own unit. NaN is an unknown value.
 pub struct Run {
     pub values: Matrix,
     pub instants: Vec<f64>,
     pub dt: f64,
+    /// Whether it follows a gap in another run, and so cannot begin at rest.
+    pub goes_on: bool,
 }
 
 /// Some rows of a clock, in order, with their signals.
@@ -73,10 +78,9 @@ pub fn usual_step(instants: &[f64]) -> Option<(f64, f64)> {
 /// Whether the step after this row is an hour longer or shorter than usual, in the small hours of
 /// local time.
 pub fn is_change_of_clocks(clock: &Clock, row: usize, step: f64, usual: f64) -> bool {
-    let at_night = clock
-        .column
-        .and_then(|column| column.stamp_at(row))
-        .is_some_and(|stamp| stamp.offset.is_none() && [23, 0, 1, 2, 3].contains(&stamp.hour()));
+    let at_night = clock.column.and_then(|column| column.stamp_at(row)).is_some_and(|stamp| {
+        stamp.zone.offset().is_none() && [23, 0, 1, 2, 3].contains(&stamp.hour())
+    });
     at_night && ((step - usual).abs() - 3600.0).abs() <= (JITTER * usual).clamp(1.0, 60.0)
 }
 
@@ -93,6 +97,7 @@ impl Rows<'_> {
             instants: (0..self.rows.len()).map(|k| k as f64 * dt).collect(),
             values: self.values,
             dt,
+            goes_on: false,
         }
     }
 
@@ -139,7 +144,7 @@ impl Rows<'_> {
                 format!("its times are rounded to {usual}, so the rows are taken as {dt} apart")
             }));
             let instants = (0..instants.len()).map(|k| instants[0] + k as f64 * dt).collect();
-            return Ok(vec![Run { values: self.values.clone(), instants, dt }]);
+            return Ok(vec![Run { values: self.values.clone(), instants, dt, goes_on: false }]);
         }
         let same = |a: &f64, b: &f64| a == b || (a.is_nan() && b.is_nan());
         let repeats = |k: &usize| {
@@ -188,17 +193,38 @@ impl Rows<'_> {
         let change = (0..steps.len())
             .filter(|k| (steps[*k] - usual).abs() > JITTER * usual)
             .find(changes_clocks);
-        if gaps == Gaps::Refuse {
-            let dt = self.even_step(&instants, usual, change, notes)?;
-            return Ok(vec![Run {
-                dt: agreed(known.given, dt)?,
-                values: std::mem::take(&mut self.values),
-                instants,
-            }]);
+        if [Gaps::Auto, Gaps::Refuse].contains(&gaps) {
+            match self.even_step(&instants, usual, change, notes) {
+                Ok(dt) => {
+                    let values = std::mem::take(&mut self.values);
+                    return Ok(vec![Run {
+                        dt: agreed(known.given, dt)?,
+                        values,
+                        instants,
+                        goes_on: false,
+                    }]);
+                }
+                // Rows that are in no order at all are no log.
+                Err(error)
+                    if gaps == Gaps::Refuse
+                        || 10 * steps.iter().filter(|step| **step < 0.0).count() > steps.len() =>
+                {
+                    return Err(error);
+                }
+                Err(_) => {}
+            }
         }
         notes.extend(change.map(|k| {
             format!("{}, {CHANGE_OF_CLOCKS}; it is taken as a break in the log", self.jump(k))
         }));
+        if gaps == Gaps::Auto {
+            let unit = self.clock.unit.map_or(String::new(), |unit| format!(" {unit}"));
+            let (runs, done) =
+                Uneven { instants: &instants, values: &self.values, inputs: self.inputs, change }
+                    .mended(known, &unit);
+            notes.push(done);
+            return Ok(runs);
+        }
         let breaks = |k: &usize| {
             steps[k - 1] <= 0.0
                 || change == Some(k - 1)
@@ -214,10 +240,23 @@ impl Rows<'_> {
             let instants = &instants[pair[0]..pair[1]];
             match gaps {
                 Gaps::Resample => {
-                    let (instants, usual) = without_jitter(instants, usual);
-                    resampled(&instants, &values, self.inputs, known.given.unwrap_or(usual), usual)
+                    let (elapsed, usual) = without_jitter(instants, usual);
+                    let mut run = resampled(
+                        &elapsed,
+                        &values,
+                        self.inputs,
+                        known.given.unwrap_or(usual),
+                        usual,
+                    )?;
+                    run.instants.iter_mut().for_each(|instant| *instant += instants[0]);
+                    Ok(run)
                 }
-                _ => Ok(Run { values, instants: instants.into(), dt: agreed(known.given, usual)? }),
+                _ => Ok(Run {
+                    values,
+                    instants: instants.into(),
+                    dt: agreed(known.given, usual)?,
+                    goes_on: false,
+                }),
             }
         };
         edges.windows(2).map(run).collect()
@@ -244,10 +283,7 @@ impl Rows<'_> {
             );
         }
         if let Some(k) = steps.iter().position(|step| *step <= 0.0 || step.is_infinite()) {
-            return refuse(
-                k,
-                "but must increase; to fit or validate, --gaps split begins a new record here",
-            );
+            return refuse(k, "but must increase; --gaps split begins a new record here");
         }
         let dt = mean_step(instants[steps.len()] - instants[0], steps.len(), instants);
         let middle = median(&steps);
@@ -260,7 +296,7 @@ impl Rows<'_> {
             return refuse(
                 k,
                 &format!(
-                    "off the even step of {usual}; to fit or validate, give --gaps split or --gaps resample"
+                    "off the even step of {usual}; --gaps auto uses every reading all the same"
                 ),
             );
         }
@@ -353,5 +389,6 @@ fn resampled(
         values: Matrix::from_fn(samples, values.ncols(), value),
         instants: (0..samples).map(time).collect(),
         dt,
+        goes_on: false,
     })
 }

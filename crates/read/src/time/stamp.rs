@@ -2,6 +2,8 @@
 
 use chrono::{DateTime, NaiveDate};
 
+use super::Zone;
+
 const SECOND: i64 = 1_000_000_000;
 const DAY: i64 = 86_400 * SECOND;
 /// How they begin, in English and in German.
@@ -18,19 +20,6 @@ const MONTHS: [&str; 12] = [
     "oct okt",
     "nov",
     "dec dez",
-];
-/// Hours ahead of UTC. Any other name is taken as no zone, which is right for as long as it stays
-/// the same.
-const ZONES: [(&str, i32); 9] = [
-    ("Z UTC GMT WET", 0),
-    ("CET MEZ BST WEST", 1),
-    ("CEST MESZ EET", 2),
-    ("EEST", 3),
-    ("EDT", -4),
-    ("EST CDT", -5),
-    ("CST MDT", -6),
-    ("MST PDT", -7),
-    ("PST", -8),
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,8 +54,7 @@ pub struct Stamp {
     date: Date,
     /// Nanoseconds from midnight, or from the start.
     nanos: i64,
-    /// Seconds ahead of UTC, if it has a zone.
-    pub offset: Option<i32>,
+    pub zone: Zone,
     /// Whether it is two numbers and a colon, and so could be minutes and seconds as well as hours
     /// and minutes.
     pub is_short: bool,
@@ -160,22 +148,6 @@ impl Date {
     }
 }
 
-/// Seconds ahead of UTC. The outer `None` is text that is no zone.
-fn zone(text: &str) -> Option<Option<i32>> {
-    let Some(sign) = text.find(['+', '-']) else {
-        let known = ZONES.iter().find(|(names, _)| names.split(' ').any(|name| name == text));
-        return (text.len() <= 5 && text.bytes().all(|byte| byte.is_ascii_uppercase()))
-            .then_some(known.map(|(_, hours)| 3600 * hours));
-    };
-    let digits = text[sign + 1..].split([' ', '[']).next()?.replace(':', "");
-    let (hours, minutes) =
-        if digits.len() > 2 { digits.split_at_checked(digits.len() - 2)? } else { (&*digits, "0") };
-    let seconds = (3600 * count(hours).filter(|hours| *hours < 24)? + 60 * count(minutes)?) as i32;
-    ["", "UTC", "GMT"]
-        .contains(&text[..sign].trim())
-        .then_some(Some(if text.as_bytes()[sign] == b'-' { -seconds } else { seconds }))
-}
-
 /// Parses a duration as OpenDocument has it: `PT1H2M3.5S`.
 fn iso_duration(text: &str) -> Option<Stamp> {
     let (days, mut rest) = text.strip_prefix('P')?.split_once('T')?;
@@ -190,7 +162,7 @@ fn iso_duration(text: &str) -> Option<Stamp> {
 }
 
 impl Stamp {
-    const ZERO: Self = Self { date: Date::None, nanos: 0, offset: None, is_short: false };
+    const ZERO: Self = Self { date: Date::None, nanos: 0, zone: Zone::Local, is_short: false };
 
     pub fn of_nanos(nanos: i128) -> Self {
         Self { nanos: nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64, ..Self::ZERO }
@@ -207,13 +179,34 @@ impl Stamp {
     pub fn since_1970(nanos: i128, is_utc: bool) -> Self {
         let day = nanos.div_euclid(DAY.into()).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
         Self {
-            offset: is_utc.then_some(0),
+            zone: if is_utc { Zone::Ahead(0) } else { Zone::Local },
             ..Self::on_day(day, nanos.rem_euclid(DAY.into()) as i64)
         }
     }
 
-    /// A number such as 20240305115900.
+    /// So many seconds later, to the microsecond.
+    pub fn later_by(self, seconds: f64) -> Option<Self> {
+        let local = Self { zone: Zone::Local, ..self }.nanos(Order::ALL[0])?;
+        let nanos = 1000 * i128::from((seconds * 1e6).round() as i64);
+        Some(Self { zone: self.zone, ..Self::since_1970(local + nanos, false) })
+    }
+
+    /// A number such as 20240305115900, which may end with the minutes or the hours; or .NET's ticks
+    /// in this century.
     pub fn of_digits(value: f64) -> Option<Self> {
+        const TICKS_TO_1970: f64 = 621_355_968e9;
+        if (6.308e17..6.624e17).contains(&value) {
+            // A double holds them only to 13 microseconds.
+            return Some(Self::since_1970(
+                100_000 * ((value - TICKS_TO_1970) / 1e3).round() as i128,
+                false,
+            ));
+        }
+        let value = [1e4, 1e2]
+            .into_iter()
+            .map(|scale| value * scale)
+            .find(|x| value.fract() == 0.0 && *x < 2.1e13)
+            .unwrap_or(value);
         let digits =
             Some(value).filter(|x| (1.97e13..2.1e13).contains(x) && x.fract() == 0.0)? as i64;
         let [month, day, hour, minute, second] =
@@ -257,6 +250,13 @@ impl Stamp {
             return iso_duration(text)
                 .or_else(|| Some(Self { date: date(text).filter(|_| is_whole)?, ..Self::ZERO }));
         };
+        // A web server's log has a colon after the year.
+        if text[..colon]
+            .rsplit_once('/')
+            .is_some_and(|(_, year)| year.len() == 4 && count(year).is_some())
+        {
+            return Self::parse(&text.replacen(':', " ", 1));
+        }
         let (before, clock) = text.split_at(text[..colon].trim_end_matches(is_digit).len());
         let (clock, after) = clock.split_at(
             clock.find(|c: char| !is_digit(c) && !":.,".contains(c)).unwrap_or(clock.len()),
@@ -302,13 +302,13 @@ impl Stamp {
             ));
         }
         // C's ctime has the year last.
-        let (date, offset) = match (before, count(after)) {
+        let (date, zone) = match (before, count(after)) {
             ("", _) if text.starts_with('-') => return Some(Self { nanos: -nanos, ..Self::ZERO }),
-            ("", _) => (Date::None, zone(after)?),
-            (_, Some(_)) => (date(&format!("{before} {after}"))?, None),
-            _ => (date(before)?, zone(after)?),
+            ("", _) => (Date::None, Zone::parse(after)?),
+            (_, Some(_)) => (date(&format!("{before} {after}"))?, Zone::Local),
+            _ => (date(before)?, Zone::parse(after)?),
         };
-        Some(Self { date, nanos, offset, is_short })
+        Some(Self { date, nanos, zone, is_short })
     }
 
     /// The length in seconds, if the stamp can only be a length of time.
@@ -341,8 +341,8 @@ impl Stamp {
     /// Since 1970 in UTC; or since midnight or the start, if it has no date. `None` if that order
     /// makes no date.
     pub fn nanos(self, order: Order) -> Option<i128> {
-        let within =
-            i128::from(self.nanos) - i128::from(self.offset.unwrap_or(0)) * i128::from(SECOND);
+        let within = i128::from(self.nanos)
+            - i128::from(self.zone.offset().unwrap_or(0)) * i128::from(SECOND);
         Some(i128::from(self.date.day(order)?) * i128::from(DAY) + within)
     }
 
@@ -379,7 +379,7 @@ impl std::fmt::Display for Stamp {
                 format!(".{nanos:09}").trim_end_matches('0').trim_end_matches('.')
             )?;
         }
-        self.offset.map_or(Ok(()), |offset| {
+        self.zone.offset().map_or(Ok(()), |offset| {
             write!(
                 f,
                 "{}{:02}:{:02}",
@@ -400,7 +400,7 @@ mod tests {
         let spellings = "2024-03-31T13:01|2024-03-31T13:01Z|20240331T130100|20240331_1301|2024-03-31 13:01:00+00|2024-03-31 14:01:00 CET|\
             2024-03-31T15:01:00.000+02:00|2024-03-31 08:01:00 -0500|2024.03.31 13:01|03/31/2024, 13:01:00|31.03.2024 13:01:00,000|\
             3/31/24 1:01 PM|31-Mar-2024 13:01|31-MAR-24 13:01:00:000|Sun Mar 31 13:01:00 2024|March 31, 2024 1:01:00 pm|2024-03-30 37:01|\
-            31.03.2024 13.01.00|2024-03-31_13-01-00|31 Mrz 2024 13:01";
+            31.03.2024 13.01.00|2024-03-31_13-01-00|31 Mrz 2024 13:01|31/Mar/2024:13:01:00 +0000|2024-04-01 00:01 AEDT";
         for text in spellings.split('|') {
             let stamp = Stamp::parse(text).unwrap_or_else(|| panic!("{text}"));
             let read = Order::ALL.iter().find_map(|order| stamp.nanos(*order));

@@ -1,4 +1,4 @@
-//! `--from` and `--to`.
+//! `--from`, `--to` and `--exclude`.
 
 use blockid_core::numeric::stats::extent;
 
@@ -45,7 +45,7 @@ fn instant(text: &str, clock: &Clock, (first, last): (f64, f64)) -> Result<f64, 
     let orders = [order].into_iter().chain(Order::ALL);
     let nanos = orders.filter_map(|order| stamp.nanos(order)).next().unwrap_or(0) as f64;
     // Without a zone of its own, it is in the file's.
-    let ahead = if stamp.offset.is_none() { f64::from(offset) } else { 0.0 };
+    let ahead = if stamp.zone.offset().is_none() { f64::from(offset) } else { 0.0 };
     let at = nanos / if stamp.is_short && clock.counts_minutes { 60e9 } else { 1e9 } - ahead;
     let since = super::nearest_to_zero(clock.origins().map(|origin| at - origin));
     // A time of day is the one within the file, or else the nearest to it.
@@ -57,20 +57,46 @@ fn instant(text: &str, clock: &Clock, (first, last): (f64, f64)) -> Result<f64, 
 }
 
 impl Bounds {
-    pub fn of(stretch: &Stretch, clock: &Clock) -> Result<Self, ReadError> {
+    /// Each end comes with its option, and is open if it has no text.
+    fn between(ends: [(&str, Option<&str>); 2], clock: &Clock) -> Result<Self, ReadError> {
         let range = extent(&clock.instants);
-        let bound = |option: &str, text: &Option<String>, open: f64| match text {
-            None => Ok(open),
-            Some(text) => instant(text, clock, range)
-                .or_else(|cause| unusable(format!("--{option} {text}: {cause}"))),
-        };
-        let bounds = [
-            bound("from", &stretch.from, f64::NEG_INFINITY)?,
-            bound("to", &stretch.to, f64::INFINITY)?,
-        ];
         // A row that is at a bound, but for rounding, counts as at it.
         let slack = 1e-3 * (range.1 - range.0) / clock.instants.len() as f64;
-        let bounds = Self(bounds.map(|bound| bound - slack));
+        let bound = |(option, text): (&str, Option<&str>), open: f64| match text {
+            None => Ok(open),
+            Some(text) => instant(text, clock, range)
+                .map(|instant| instant - slack)
+                .or_else(|cause| unusable(format!("--{option} {text}: {cause}"))),
+        };
+        Ok(Self([bound(ends[0], f64::NEG_INFINITY)?, bound(ends[1], f64::INFINITY)?]))
+    }
+
+    /// Those of `FROM..TO[@COLUMN]`, with the column.
+    pub fn excluded<'a>(
+        text: &'a str,
+        clock: &Clock,
+    ) -> Result<(Self, Option<&'a str>), ReadError> {
+        let (span, column) =
+            text.split_once('@').map_or((text, None), |(span, column)| (span, Some(column)));
+        let Some((from, to)) = span.split_once("..") else {
+            return unusable(format!("--exclude {text}: expected FROM..TO or FROM..TO@COLUMN"));
+        };
+        let bounds = Self::between(
+            [from, to].map(|end| ("exclude", Some(end.trim()).filter(|end| !end.is_empty()))),
+            clock,
+        )?;
+        if bounds.0[0] >= bounds.0[1] {
+            return unusable(format!("--exclude {text}: its end is not after its start"));
+        }
+        Ok((bounds, column))
+    }
+
+    pub fn of(stretch: &Stretch, clock: &Clock) -> Result<Self, ReadError> {
+        let range = extent(&clock.instants);
+        let bounds = Self::between(
+            [("from", stretch.from.as_deref()), ("to", stretch.to.as_deref())],
+            clock,
+        )?;
         if range.0 <= range.1 && !clock.instants.iter().any(|instant| bounds.hold(*instant)) {
             let [first, last] = [range.0, range.1].map(|end| {
                 clock.shown(clock.instants.iter().position(|instant| *instant == end).unwrap_or(0))

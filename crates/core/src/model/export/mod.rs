@@ -4,11 +4,13 @@ mod c;
 #[cfg(feature = "fmu")]
 mod fmu;
 mod listing;
+mod ours;
 mod python;
 
 pub use c::CSource;
 #[cfg(feature = "fmu")]
 pub use fmu::Fmu;
+pub use ours::is_export;
 
 use super::Model;
 
@@ -17,19 +19,6 @@ impl Model {
     fn rest_state(&self) -> &[f64] {
         if self.rest.len() == self.block.states() { &self.rest } else { &[] }
     }
-}
-
-/// Whether this or an earlier release exported a file with these contents.
-#[doc(hidden)]
-pub fn is_export(bytes: &[u8]) -> bool {
-    #[cfg(feature = "fmu")]
-    if fmu::is_ours(bytes) {
-        return true;
-    }
-    ["/* ", r#"""""#]
-        .iter()
-        .filter_map(|opening| bytes.strip_prefix(opening.as_bytes()))
-        .any(|comment| comment.starts_with(b"A model exported by blockid"))
 }
 
 /// A name that every language takes, and that begins with a letter.

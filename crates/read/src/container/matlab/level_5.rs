@@ -4,8 +4,8 @@
 use super::bytes::{damaged, word};
 use crate::container::element::{Budget, COMPLEX, Element, Form, SPARSE};
 use crate::container::source::{LARGEST_FILE, Source, too_large};
+use crate::table::tree;
 use crate::table::tree::Node;
-use crate::table::{Cell, tree};
 use crate::{ReadError, Sheet};
 
 const ARRAY: usize = 14;
@@ -120,13 +120,23 @@ fn variable(
         3 => Node::object(&text(parts.next()?.1)),
         4 if count > 0 => {
             let (element, bytes) = parts.numbers()?;
-            let letters =
-                Element { form: Form::Text(element.width), width: bytes.len(), ..element };
-            Node::Text(if let Cell::Text(text) = letters.cell(bytes) {
-                text
-            } else {
-                String::new()
-            })
+            // Each row of a matrix of characters is a text, and is stored with the others in between.
+            let rows = shape[0].min(bytes.len());
+            let row = |k: usize| {
+                let letters: Vec<u8> = bytes
+                    .chunks_exact(element.width)
+                    .skip(k)
+                    .step_by(rows)
+                    .flatten()
+                    .copied()
+                    .collect();
+                let cell =
+                    Element { form: Form::Text(element.width), width: letters.len(), ..element }
+                        .cell(&letters);
+                Node::Text(cell.text().into())
+            };
+            budget.spend(&[rows, 64])?;
+            if rows == 1 { row(0) } else { Node::List((0..rows).map(row).collect()) }
         }
         5 => Node::unread(SPARSE),
         6..=15 if flags & IS_COMPLEX > 0 => Node::unread(COMPLEX),

@@ -24,11 +24,15 @@ pub fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         Cow::Borrowed(text) => Cow::Borrowed(trimmed(text)),
         Cow::Owned(text) => trimmed(&text).to_owned().into(),
     };
-    if text.contains('\0') {
+    // A logger may leave a stray zero in a cell, which then spoils only that cell.
+    let is_control = |c: &char| c.is_control() && !c.is_whitespace();
+    let has_zeros = text.contains('\0');
+    if has_zeros && 100 * text.chars().filter(is_control).count() > text.len() {
         return unusable(
             "this is UTF-16 without a byte-order mark, or else not a text file, nor a workbook or a Parquet, MATLAB, HDF5 or NumPy file; save it as UTF-8, or as one of those",
         );
     }
+    let text = if has_zeros { text.replace('\0', "\u{fffd}").into() } else { text };
     let has_bare_return =
         text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
     Ok(if has_bare_return { with_line_feeds(&text).into() } else { text })

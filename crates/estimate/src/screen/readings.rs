@@ -2,12 +2,15 @@
 //! of it: a jump that the model does not share, or a standstill while the model moves. They are
 //! then missing values like any other.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use blockid_core::data::{Record, Signals};
-pub use blockid_core::estimator::Fault;
+use blockid_core::data::Record;
+use blockid_core::data::gaps::stretches;
+use blockid_core::estimator::Fault;
 use blockid_core::numeric::stats::{deviation, extent, levels, median, quantile, rms};
 use blockid_core::numeric::{Columns, Matrix};
+
+use super::mask::Faults;
 
 /// In deviations of the usual change: Gaussian noise makes no such jump in a billion samples.
 const JUMP: f64 = 6.0;
@@ -20,11 +23,12 @@ const HARMLESS: f64 = 0.03;
 const LONGEST_EXCURSION: usize = 30;
 /// One that has only one end, since the record begins or ends in it, may have so many.
 const LONGEST_AT_AN_END: usize = 3;
+/// So many lasting jumps that no model foresees show that the plant makes jumps, of up to so many times
+/// the largest of them.
+const SEVERAL: usize = 3;
+const OWN_JUMP: f64 = 1.5;
 /// A frozen reading lasts so many times as long as most repeats.
 const FROZEN: f64 = 8.0;
-
-/// By output, record and sample.
-pub type Faults = BTreeMap<(usize, usize, usize), Fault>;
 
 /// A value, and the samples in a row that have it.
 #[derive(Clone)]
@@ -72,7 +76,12 @@ impl Trace {
             if let Some(size) = jump(first) {
                 let is_back = |end: &usize| {
                     let left = self.change(first - 1, *end).1.abs();
-                    jump(*end).is_some_and(|back| left < 0.5 * size.abs().min(back.abs()))
+                    // A drop-out repeats one value, while the plant may move as far as it likes.
+                    let is_drop_out = *end == first + 1 && self.readings[first].samples.len() > 1;
+                    jump(*end).is_some_and(|back| {
+                        left < 0.5 * size.abs().min(back.abs())
+                            || (is_drop_out && size * back < 0.0)
+                    })
                 };
                 match (first + 1..count.min(first + 1 + LONGEST_EXCURSION)).find(is_back) {
                     Some(end) => (_, next) = (found.extend(first..end), end + 1),
@@ -105,6 +114,33 @@ impl Trace {
             found.extend(more.into_iter().map(|n| kept[n]));
         }
         found
+    }
+
+    /// The sizes of the jumps that are no part of these excursions, and follow no standstill.
+    fn lasting_jumps(&self, least: f64, excursions: &BTreeSet<usize>) -> Vec<f64> {
+        let is_sound = |to: &usize| {
+            !excursions.contains(to)
+                && !excursions.contains(&(to - 1))
+                && self.readings[to - 1].samples.len() < LONGEST_AT_AN_END
+        };
+        (1..self.readings.len())
+            .filter(is_sound)
+            .map(|to| self.change(to - 1, to).1.abs())
+            .filter(|size| *size > least)
+            .collect()
+    }
+
+    /// A plant that makes jumps of its `own` can also make one and then take it back. So an excursion of
+    /// several readings is kept, if its jumps are no larger.
+    fn pardon_plateaus(&self, excursions: &mut BTreeSet<usize>, own: f64) {
+        for readings in stretches(excursions.iter().copied()) {
+            let mut ends = [readings.start, readings.end]
+                .into_iter()
+                .filter(|to| (1..self.readings.len()).contains(to));
+            if readings.len() > 1 && ends.all(|to| self.change(to - 1, to).1.abs() <= own) {
+                readings.for_each(|n| _ = excursions.remove(&n));
+            }
+        }
     }
 
     /// How far the model moves from where it was when the reading was taken.
@@ -144,9 +180,24 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
         traces.iter().flat_map(|trace| &trace.readings).map(|reading| reading.value).collect();
     let spread = (quantile(&all, 0.84) - quantile(&all, 0.16)) / 2.0;
 
+    let least = (JUMP * usual).max(HARMLESS * spread);
+    let mut excursions: Vec<BTreeSet<usize>> =
+        traces.iter().map(|trace| trace.all_excursions(least)).collect();
+    let lasting: Vec<f64> = traces
+        .iter()
+        .zip(&excursions)
+        .flat_map(|(trace, found)| trace.lasting_jumps(least, found))
+        .collect();
+    if lasting.len() >= SEVERAL {
+        let own = OWN_JUMP * extent(&lasting).1;
+        excursions
+            .iter_mut()
+            .zip(traces)
+            .for_each(|(found, trace)| trace.pardon_plateaus(found, own));
+    }
+
     let (mut found, mut sound) = (Vec::new(), Vec::<(usize, Reading)>::new());
-    for (r, trace) in traces.iter().enumerate() {
-        let excursions = trace.all_excursions((JUMP * usual).max(HARMLESS * spread));
+    for (r, (trace, excursions)) in traces.iter().zip(excursions).enumerate() {
         for (n, reading) in trace.readings.iter().enumerate() {
             match sound.last_mut() {
                 _ if excursions.contains(&n) => {
@@ -193,48 +244,4 @@ fn of_traces(traces: &[Trace], has_model: bool) -> Vec<(usize, usize, Fault)> {
         );
     }
     found
-}
-
-/// The outputs whose excursions are the plant's own doing. A fault knows nothing of the inputs, so
-/// a model that has seen several of them misses them as far as a `blind` one does, even where it
-/// cannot make their jumps.
-pub fn responsive(
-    records: &[Record],
-    faults: &Faults,
-    blind: &[Matrix],
-    seeing: &[Matrix],
-) -> Vec<usize> {
-    /// A model could bend to fewer.
-    const SEVERAL: usize = 3;
-    /// Of the squared misses.
-    const NEARER: f64 = 2.0;
-    let is_responsive = |output: &usize| {
-        let own =
-            faults.iter().filter(|((i, ..), fault)| i == output && **fault == Fault::Excursion);
-        let places: Vec<(usize, usize)> = own.map(|((_, r, k), _)| (*r, *k)).collect();
-        let is_foretold = |excursion: &&[(usize, usize)]| {
-            let misses = |responses: &[Matrix]| -> f64 {
-                let miss = |(r, k): &(usize, usize)| {
-                    responses[*r][(*k, *output)] - records[*r].outputs().0[(*k, *output)]
-                };
-                excursion.iter().map(|place| miss(place).powi(2)).sum()
-            };
-            // An initial state can follow anything at the start.
-            excursion[0].1 >= LONGEST_EXCURSION && NEARER * misses(seeing) < misses(blind)
-        };
-        let excursions = || places.chunk_by(|a, b| *b == (a.0, a.1 + 1));
-        let foretold = excursions().filter(is_foretold).count();
-        foretold >= SEVERAL && 2 * foretold > excursions().count()
-    };
-    (0..records[0].outputs().channels()).filter(is_responsive).collect()
-}
-
-/// The records with those values missing.
-pub fn without(records: &[Record], faults: &Faults) -> Vec<Record> {
-    let mut outputs: Vec<Signals> = records.iter().map(|record| record.outputs().clone()).collect();
-    faults.keys().for_each(|&(i, r, k)| outputs[r].0[(k, i)] = f64::NAN);
-    let holed = |(record, outputs): (&Record, _)| {
-        record.with_outputs(outputs).expect("only values have changed")
-    };
-    records.iter().zip(outputs).map(holed).collect()
 }
