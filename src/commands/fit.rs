@@ -151,7 +151,7 @@ fn check_alike(logs: &[Log]) -> Result<(), Failure> {
 
 /// Each record has an initial state to be fitted, and the work grows as the cube of their number.
 fn keep_the_longest_records(log: &mut Log) {
-    const MOST: usize = 64;
+    const MOST: usize = 40;
     let count = log.records.len();
     if count > MOST {
         let mut places: Vec<usize> = (0..count).collect();

@@ -121,7 +121,7 @@ fn a_refused_fit_names_its_cause_and_keeps_the_earlier_model() {
     assert!(
         blockid(&folder, &format!("fit log.csv --model gap.csv {FIT}"), 2)
             .stderr
-            .contains("a data file")
+            .contains("left as it is")
     );
     assert!(
         blockid(&folder, &format!("fit gap.csv --gaps split --model m.json {FIT}"), 0)

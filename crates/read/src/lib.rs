@@ -19,4 +19,4 @@ pub use options::{Columns, Stretch};
 pub use reader::{Drive, Log, Reader, Survey, Timeline};
 pub use roles::Role;
 pub use table::{Column, Kind, Sheet};
-pub use time::{Gaps, TimeBase, TimeUnit};
+pub use time::{Dial, Gaps, TimeBase, TimeUnit};

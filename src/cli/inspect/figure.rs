@@ -79,7 +79,11 @@ pub(super) fn all(survey: &Survey, columns: &[ColumnFindings], number: usize) ->
                 let unit = signal.column.unit();
                 let unit = unit.map_or(String::new(), |unit| format!(" ({unit:.10})"));
                 let plot = Plot::new(
-                    Axis::from(&*label).range(first, last),
+                    survey
+                        .dial
+                        .axis(first, last)
+                        .map_or(Axis::from(&*label), Axis::labelled)
+                        .range(first, last),
                     &*format!("{}{unit}", if name.chars().count() <= 10 { name } else { "Value" }),
                 );
                 let layer = layer(signal, *role == Some("input"));

@@ -5,6 +5,7 @@ use std::io::Write;
 use blockid_core::common::text::significant;
 use blockid_core::data::{Record, Signals};
 use blockid_core::model::{Model, Simulation};
+use blockid_read::Dial;
 
 use crate::commands::Failure;
 use crate::commands::validate::residuals::Residuals;
@@ -24,6 +25,7 @@ pub struct Trial {
 pub struct Checked {
     pub source: String,
     pub record: Record,
+    pub dial: Dial,
     pub simulation: Simulation,
     pub residuals: Vec<Residuals>,
 }
@@ -54,7 +56,12 @@ impl Trial {
         self.window.max(self.horizon.unwrap_or(0))
     }
 
-    pub fn check(&self, model: &Model, record: Record, source: &str) -> Result<Checked, Failure> {
+    pub fn check(
+        &self,
+        model: &Model,
+        (record, dial): (Record, Dial),
+        source: &str,
+    ) -> Result<Checked, Failure> {
         let unscored = self.unscored();
         if unscored.saturating_add(2) > record.samples() {
             let option = if unscored == self.window { "window" } else { "horizon" };
@@ -88,7 +95,7 @@ impl Trial {
                 model.output_names()[i]
             )));
         }
-        Ok(Checked { source: source.into(), record, simulation, residuals })
+        Ok(Checked { source: source.into(), record, dial, simulation, residuals })
     }
 
     pub fn write(

@@ -23,8 +23,12 @@ use super::files::Source;
 use super::{Failure, files, screen};
 
 fn check_all(model: &Model, logs: &[Log], trial: Trial) -> Result<Vec<Checked>, Failure> {
-    let records =
-        logs.iter().flat_map(|log| log.records.iter().map(|record| (log.source(), record.clone())));
+    let records = logs.iter().flat_map(|log| {
+        log.records
+            .iter()
+            .enumerate()
+            .map(|(r, record)| (log.source(), (record.clone(), log.dial_of(r))))
+    });
     records
         .map(|(source, record)| {
             trial.check(model, record, &source).map_err(|failure| failure.about(&source))

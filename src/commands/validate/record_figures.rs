@@ -1,7 +1,7 @@
 //! A model's run on each record, and its residuals.
 
 use blockid_core::model::Model;
-use blockid_report::figure::{Figure, Layer, Pen, Plot};
+use blockid_report::figure::{Axis, Figure, Layer, Pen, Plot};
 
 use crate::commands::validate::checked::{Checked, Trial};
 use crate::commands::validate::residuals::Test;
@@ -53,7 +53,7 @@ pub fn scatter(x: impl Fn(usize) -> f64, signal: &[f64], most: usize, pen: Pen) 
 
 fn outputs(
     model: &Model,
-    Checked { source, record, simulation, .. }: &Checked,
+    Checked { source, record, dial, simulation, .. }: &Checked,
     trial: Trial,
     number: usize,
 ) -> Figure {
@@ -65,11 +65,15 @@ fn outputs(
     let dt = record.dt();
     let run =
         trial.horizon.map_or("Free run".into(), |horizon| format!("{horizon} sample(s) ahead"));
-    let time = with_unit("Time from the first sample", model.time_unit());
+    let elapsed = with_unit("Time from the first sample", model.time_unit());
+    let time = || {
+        dial.axis(0.0, dt * (record.samples() - 1) as f64)
+            .map_or(Axis::from(&*elapsed), Axis::labelled)
+    };
     for (i, name) in model.output_names().iter().enumerate().take(MOST_PANELS / 2) {
         let measured = record.outputs().channel(i);
         let simulated = simulation.outputs.channel(i);
-        let mut plot = Plot::new(&*time, &*with_unit(name, model.unit(name)))
+        let mut plot = Plot::new(time(), &*with_unit(name, model.unit(name)))
             .with(measurements(measured, dt, Pen::TRUTH).named("Measured"))
             .with(trace(simulated, dt, Pen::series(0)).named(&run));
         for edge in simulation.band.iter().flat_map(|band| [&band.low, &band.high]) {
@@ -81,14 +85,14 @@ fn outputs(
             );
         }
         let errors: Vec<f64> = measured.iter().zip(simulated).map(|(a, b)| a - b).collect();
-        let errors = Plot::new(&*time, &*with_unit(&format!("Error of {name}"), model.unit(name)))
+        let errors = Plot::new(time(), &*with_unit(&format!("Error of {name}"), model.unit(name)))
             .with(measurements(&errors, dt, Pen::series(1).solid()));
         figure = figure.panel("", plot).panel("", errors);
     }
     for (j, name) in model.input_names().iter().enumerate().take(MOST_PANELS / 2) {
         let input = trace(record.inputs().channel(j), dt, Pen::TRUTH);
         figure =
-            figure.panel("", Plot::new(&*time, &*with_unit(name, model.unit(name))).with(input));
+            figure.panel("", Plot::new(time(), &*with_unit(name, model.unit(name))).with(input));
     }
     figure
 }

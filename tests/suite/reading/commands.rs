@@ -227,8 +227,7 @@ fn inspect_shows_the_columns_the_time_and_the_roles() {
             && long["refusal"].as_str().unwrap().contains("--inputs")
     );
     assert_eq!(inspected("units-row.csv")["files"][0]["columns"][2]["unit"], "cm");
-    let printed =
-        blockid(&folder, &format!("inspect daylight-saving.csv {ROLES} --gaps refuse"), 0).stdout;
+    let printed = blockid(&folder, &format!("inspect daylight-saving.csv {ROLES}"), 0).stdout;
     assert!(
         ["1 gap(s)", "change of clocks", "`fit` would stop", "Advice"]
             .iter()

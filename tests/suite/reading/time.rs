@@ -289,7 +289,7 @@ fn a_historians_quality_disowns_a_value_or_is_counted() {
             .is_nan()
     );
     let wide = outcome(&Reader::new(), "t,u,y,Q\n0,1,1,Good\n1,2,0,Bad\n2,1,3,Good\n").unwrap();
-    assert!(wide.notes[0].contains("`Bad`") && wide.records.len() == 2);
+    assert!(wide.notes[0].contains("`Bad`") && !Rows::of(&wide).y.contains(&0.0));
     let odd = outcome(&Reader::new(), table("Substituted")).unwrap();
     assert!(Rows::of(&odd).y[2] == 12.0 && odd.notes[0].contains("1 of its rows have another"));
 }

@@ -78,6 +78,12 @@ impl Log {
         self.dial.shown(self.instants[record][sample])
     }
 
+    /// The clock of a record, from its first sample.
+    #[doc(hidden)]
+    pub fn dial_of(&self, record: usize) -> Dial {
+        self.dial.from(self.instants[record][0])
+    }
+
     /// Adds a run, in which NaN is an unknown value. A gap in an input ends a record, unless the last
     /// value can be held. Gives the gaps that do, in words.
     pub(super) fn add(

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Reader;
-use crate::time::{Bounds, Origin, Standing};
+use crate::time::{Bounds, Dial, Origin, Standing};
 use crate::{Column, ReadError, Sheet, TimeBase};
 
 /// A column, with the time of each of its rows that is within the stretch.
@@ -21,6 +21,7 @@ pub struct Survey<'a> {
     pub bases: Vec<TimeBase>,
     /// What the times count from, if they are dates or times of day.
     pub zero: Option<String>,
+    pub dial: Dial,
     pub notes: Vec<String>,
 }
 
@@ -50,6 +51,7 @@ impl Reader {
             timelines: Vec::new(),
             bases: Vec::new(),
             zero: None,
+            dial: Dial::default(),
             notes: sheet.notes.clone(),
         };
         let mut timelines = Vec::new();
@@ -90,6 +92,7 @@ impl Reader {
                 {
                     first_instant = Some(start + scale * clock.instants[*row]);
                     survey.zero = Some(clock.shown(*row));
+                    survey.dial = clock.dial().from(clock.instants[*row]);
                 }
                 let zero = first_instant.filter(|_| clock.origin != Origin::Unknown).unwrap_or(0.0);
                 times =

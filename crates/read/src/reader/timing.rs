@@ -10,7 +10,8 @@ use super::Reader;
 use crate::error::unusable;
 use crate::roles::{Role, Signal};
 use crate::time::join::{Track, join};
-use crate::time::sampling::{Known, Rows, Run, usual_step};
+use crate::time::run::{Known, Run};
+use crate::time::sampling::{Rows, usual_step};
 use crate::time::{Asked, Bounds, Clock, Dial, Gaps, Standing, TimeUnit, tidy};
 use crate::{ReadError, Sheet, roles};
 

@@ -8,7 +8,8 @@ use blockid_core::numeric::stats::extent;
 use blockid_core::numeric::{Matrix, from_columns, math};
 
 use super::clock::Origin;
-use super::sampling::{CHANGE_OF_CLOCKS, Run, is_change_of_clocks, samples_in, usual_step};
+use super::run::Run;
+use super::sampling::{CHANGE_OF_CLOCKS, is_change_of_clocks, samples_in, usual_step};
 use super::{Bounds, Clock, Gaps, JITTER, TimeUnit, nearest_to_zero, steps};
 use crate::ReadError;
 use crate::error::unusable;

@@ -5,6 +5,7 @@ mod clock;
 mod dial;
 pub mod join;
 mod names;
+pub mod run;
 pub mod sampling;
 mod stamp;
 mod stretch;

@@ -5,8 +5,9 @@ use blockid_core::data::same_sample_time;
 use blockid_core::numeric::stats::{extent, mean, median};
 use blockid_core::numeric::{Matrix, dot};
 
+use super::run::{Known, Run, mean_step};
 use super::uneven::Uneven;
-use super::{Clock, JITTER, steps, tidy};
+use super::{Clock, JITTER, steps};
 use crate::ReadError;
 use crate::error::unusable;
 
@@ -25,39 +26,12 @@ pub enum Gaps {
     Resample,
 }
 
-/// Evenly sampled signals, the inputs first, on their clock's own unit. NaN is an unknown value.
-pub struct Run {
-    pub values: Matrix,
-    pub instants: Vec<f64>,
-    pub dt: f64,
-    /// Whether it follows a gap in another run, and so cannot begin at rest.
-    pub goes_on: bool,
-}
-
 /// Some rows of a clock, in order, with their signals.
 pub struct Rows<'a> {
     pub clock: &'a Clock<'a>,
     pub rows: Vec<usize>,
     pub values: Matrix,
     pub inputs: usize,
-}
-
-/// The sample times that are known beforehand, in the clock's unit.
-#[derive(Clone, Copy)]
-pub struct Known {
-    pub given: Option<f64>,
-    pub of_model: Option<f64>,
-}
-
-/// The mean step, with no more digits than times of this size can show.
-pub fn mean_step(span: f64, steps: usize, instants: &[f64]) -> f64 {
-    let step = span / steps as f64;
-    let size = instants[0].abs().max(instants[instants.len() - 1].abs());
-    let doubt = 2.0 * f64::EPSILON * size / steps as f64;
-    (1..12)
-        .map(|digits| rounded(step, digits))
-        .find(|near| (near - step).abs() <= doubt)
-        .unwrap_or(tidy(step))
 }
 
 /// The mean of the steps that are near the median, which with jitter is the more exact; and their
@@ -204,9 +178,10 @@ impl Rows<'_> {
                         goes_on: false,
                     }]);
                 }
-                // Rows that are in no order at all are no log.
+                // Only the user knows whether an hour was lost, and rows in no order at all are no log.
                 Err(error)
                     if gaps == Gaps::Refuse
+                        || change.is_some()
                         || 10 * steps.iter().filter(|step| **step < 0.0).count() > steps.len() =>
                 {
                     return Err(error);
@@ -220,7 +195,7 @@ impl Rows<'_> {
         if gaps == Gaps::Auto {
             let unit = self.clock.unit.map_or(String::new(), |unit| format!(" {unit}"));
             let (runs, done) =
-                Uneven { instants: &instants, values: &self.values, inputs: self.inputs, change }
+                Uneven { instants: &instants, values: &self.values, inputs: self.inputs }
                     .mended(known, &unit);
             notes.push(done);
             return Ok(runs);

@@ -8,7 +8,7 @@ use blockid_core::data::same_sample_time;
 use blockid_core::numeric::Matrix;
 use blockid_core::numeric::stats::{extent, mean, median, observed, quantile};
 
-use super::sampling::{Known, Run, mean_step};
+use super::run::{Known, Run, mean_step};
 use super::{JITTER, steps};
 
 /// So many even steps in a row show a rate.
@@ -75,12 +75,16 @@ fn between(steps: &[f64], k: usize, dt: f64, has_rates: bool) -> Between {
     } else if step < 1.5 * dt {
         return Between::Held;
     }
-    let before = median(&steps[k.saturating_sub(AROUND)..k]);
-    let after = median(&steps[k + 1..steps.len().min(k + 1 + AROUND)]);
-    match step / before.max(after).max(dt) {
-        BREAK.. => Between::Break,
+    let sides =
+        [&steps[k.saturating_sub(AROUND)..k], &steps[k + 1..steps.len().min(k + 1 + AROUND)]];
+    let [before, after] = sides.map(median);
+    // Lost rows may come close together, so it takes a whole side of long steps to show a slow phase.
+    let slowest =
+        sides.iter().filter(|side| !side.is_empty()).map(|side| extent(side).0).fold(dt, f64::max);
+    match () {
+        _ if step >= BREAK * before.max(after).max(dt) => Between::Break,
         _ if !has_rates => Between::Held,
-        1.5.. => Between::LostRows,
+        _ if step >= 1.5 * slowest => Between::LostRows,
         _ if !is_near(step, before) && (step > before || is_near(step, after)) => Between::NewPhase,
         _ => Between::Held,
     }
@@ -120,8 +124,6 @@ pub struct Uneven<'a> {
     pub instants: &'a [f64],
     pub values: &'a Matrix,
     pub inputs: usize,
-    /// The step at which the clocks were changed.
-    pub change: Option<usize>,
 }
 
 impl Uneven<'_> {
@@ -132,9 +134,8 @@ impl Uneven<'_> {
         let divides =
             |dt: &f64| !has_rates || same_sample_time(fastest / (fastest / dt).round(), *dt);
         let dt = known.given.or(known.of_model.filter(divides)).unwrap_or(fastest);
-        let mut kinds: Vec<Between> =
+        let kinds: Vec<Between> =
             (0..steps.len()).map(|k| between(&steps, k, dt, has_rates)).collect();
-        self.change.iter().for_each(|k| kinds[*k] = Between::Break);
         let span: f64 = steps
             .iter()
             .zip(&kinds)
@@ -227,7 +228,7 @@ mod tests {
     fn mended(rows: &[[f64; 3]]) -> Vec<Run> {
         let instants: Vec<f64> = rows.iter().map(|row| row[0]).collect();
         let values = Matrix::from_fn(rows.len(), 2, |k, j| rows[k][j + 1]);
-        Uneven { instants: &instants, values: &values, inputs: 1, change: None }
+        Uneven { instants: &instants, values: &values, inputs: 1 }
             .mended(Known { given: None, of_model: None }, "")
             .0
     }

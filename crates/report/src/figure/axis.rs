@@ -36,6 +36,11 @@ impl Axis {
         Self { ticks: Some(values.iter().map(|value| (*value, short(*value))).collect()), ..self }
     }
 
+    /// An axis with these ticks, each with its own text.
+    pub fn labelled((label, ticks): (String, Vec<(f64, String)>)) -> Self {
+        Self { label, ticks: Some(ticks), ..Self::default() }
+    }
+
     /// A logarithmic axis over this range, with its ticks in plain decimals.
     pub fn decimal_log(label: &str, low: f64, high: f64) -> Self {
         let factors: &[f64] = if high < 300.0 * low { &[1.0, 2.0, 5.0] } else { &[1.0] };
