@@ -1,4 +1,4 @@
-"""Writes clean.csv again with LibreOffice Calc, pandas, h5py, netCDF4 and SciPy."""
+"""Makes some of these files from clean.csv, with LibreOffice, pandas, h5py, netCDF4 and SciPy."""
 
 import subprocess
 import tempfile

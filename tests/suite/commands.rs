@@ -88,7 +88,7 @@ fn bad_usage_exits_2_with_its_cause_and_writes_nothing() {
         ("run packed-bed --set sensor-counts=9,4", "increasing"),
         ("compare --task cstr:repeats=2 --out study", "no grid record"),
         ("run --threads 0", "--threads"),
-        ("run --out bad.csv", "--out bad.csv"),
+        ("run --out bad.csv", "cannot be written"),
         ("verify", "`blockid run catalytic-rod --out .`"),
         ("simulate bed bad.csv", "did you mean `packed-bed`"),
         ("simulate rod missing.csv", "missing.csv"),

@@ -1,7 +1,7 @@
 //! What is left of one output after a free run, and whether it looks like noise.
 
 use blockid_core::data::Record;
-use blockid_core::model::{Disturbance, Simulation, Whitener, whitened};
+use blockid_core::model::{Disturbance, Simulation, whitened};
 use blockid_core::numeric::stats::{
     correlation, deviation, normal_half_width, observed, percentage, rms,
 };
@@ -40,19 +40,30 @@ pub struct Residuals {
     pub independence: Vec<Test>,
 }
 
-/// Each stands where its error does.
-fn innovations(errors: &[f64], whitener: Whitener) -> Vec<f64> {
-    let mut whitened = whitened(vec![whitener], Default::default(), errors).0.into_iter();
-    errors
-        .iter()
-        .map(|error| {
-            if error.is_nan() {
-                *error
-            } else {
-                whitened.next().map_or(f64::NAN, |lanes| lanes.0[0])
-            }
-        })
-        .collect()
+/// Each stands where its error does. `None` if the noise is white already.
+fn innovations(errors: &[f64], noise: &Disturbance) -> Option<Vec<f64>> {
+    let Some(whitener) = noise.whitener() else {
+        let weights = noise.autoregression().0;
+        let foreseen = |k: usize| {
+            weights
+                .iter()
+                .zip(1..)
+                .map(|(weight, lag)| {
+                    k.checked_sub(lag).map_or(f64::NAN, |past| weight * errors[past])
+                })
+                .sum::<f64>()
+        };
+        return (!weights.is_empty())
+            .then(|| (0..errors.len()).map(|k| errors[k] - foreseen(k)).collect());
+    };
+    let mut whitened =
+        whitened(vec![whitener], Default::default(), errors).0.into_iter().map(|lanes| lanes.0[0]);
+    Some(
+        errors
+            .iter()
+            .map(|error| if error.is_nan() { *error } else { whitened.next().unwrap_or(f64::NAN) })
+            .collect(),
+    )
 }
 
 impl Residuals {
@@ -71,9 +82,12 @@ impl Residuals {
             .map(|(a, b)| a - b)
             .collect();
         let known = observed(&errors);
-        let whitener = noise.and_then(Disturbance::whitener);
-        let is_whitened = whitener.is_some();
-        let errors = whitener.map_or(errors.clone(), |whitener| innovations(&errors, whitener));
+        // Sparse readings may leave no innovations at all.
+        let whitened = noise
+            .and_then(|noise| innovations(&errors, noise))
+            .filter(|values| 2 * observed(values).len() > known.len());
+        let is_whitened = whitened.is_some();
+        let errors = whitened.unwrap_or(errors);
         let lags = LAGS.min(errors.len() / 2);
         // Bonferroni's bound.
         let bound = normal_half_width(1.0 - (1.0 - LEVEL) / (lags + 1) as f64)

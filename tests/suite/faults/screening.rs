@@ -142,3 +142,23 @@ fn validation_says_only_what_is_so() {
         number_after(&bench.run("validate m.json integrator-test.csv", 0).stdout, "RMSE ") < 0.02
     );
 }
+
+#[test]
+fn a_drift_that_the_model_knows_of_passes_the_test_of_whiteness() {
+    let bench = Bench::new();
+    for (name, seed) in [("first.csv", 1), ("second.csv", 2)] {
+        let stream = &mut blockid::Seed(seed).stream("drift", 0);
+        let steps = (0..400).map(|_| stream.gaussian());
+        let walk: Vec<f64> =
+            steps.scan(0.0, |sum, step| Some(std::mem::replace(sum, *sum + step))).collect();
+        bench.rewrite(name, "t,u,y", |k, [t, u, y]| {
+            format!("{t},{u},{}", y.parse::<f64>().unwrap() + walk[k])
+        });
+    }
+    bench.fit("first.csv --method linear");
+    let printed = bench.run("validate m.json second.csv --window 20", 0).stdout;
+    assert!(
+        printed.contains("of the innovations") && printed.contains("whiteness: passes"),
+        "{printed}"
+    );
+}

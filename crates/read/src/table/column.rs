@@ -309,8 +309,8 @@ impl Column {
         }
         let bare =
             word.trim_start_matches(['-', '−', '+', '.', ',', '$', '€', '£', '(']).to_lowercase();
-        let is_value = bare.starts_with(|c: char| c.is_ascii_digit())
-            || ["inf", "infinity", "∞"].contains(&&*bare);
+        let is_value =
+            bare.starts_with(char::is_numeric) || ["inf", "infinity", "∞"].contains(&&*bare);
         let shown: String = word.chars().take(40).flat_map(char::escape_debug).collect();
         Some((format!("`{shown}` is not a finite number"), !is_value))
     }

@@ -107,13 +107,9 @@ pub fn heed(columns: &mut [Column], notes: &mut Vec<String>) {
     let qualities: Vec<usize> = (0..columns.len()).filter(|j| is_quality(&columns[*j])).collect();
     for place in &qualities {
         let quality = &columns[*place];
-        let Some(objections) = objections(quality) else {
-            notes.extend(
-                unusual_codes(quality)
-                    .filter(|_| label(quality).is_some_and(|(word, _)| word != "status")),
-            );
-            continue;
-        };
+        let is_surely_one = label(quality).is_none_or(|(word, _)| word != "status");
+        notes.extend(unusual_codes(quality).filter(|_| is_surely_one));
+        let Some(objections) = objections(quality) else { continue };
         let is_clock =
             |column: &Column| is_time(&column.name) || column.values().is_sorted_by(|a, b| a < b);
         let mut signals: Vec<usize> = (0..columns.len())
