@@ -111,7 +111,8 @@ fn approach(&Approach { is_joint, expected_percent, schwarz }: &Approach) -> Str
     format!("{name} (expected {}%, Schwarz {schwarz:.1})", significant(expected_percent, 4))
 }
 
-/// The first stretches, each by what `shown` gives for its ends, and then what `after` gives for its record.
+/// The first stretches, each by what `shown` gives for its ends, and then what `after` gives for
+/// its record.
 pub fn places(
     stretches: &[(usize, Range<usize>)],
     shown: impl Fn(usize, usize) -> String,

@@ -49,8 +49,8 @@ impl Fitting {
         check_alike(logs)?;
         leave_out_constant_inputs(logs)?;
         self.rescale_settings(&mut *method, logs[0].scale)?;
-        // The logs are screened here for every method, so none need do it again. Only those that can
-        // would also make sense of the rows between held readings.
+        // The logs are screened here for every method, so none need do it again. Only those that
+        // can would also make sense of the rows between held readings.
         let has_own_screen = method.set(OUTLIERS, "false").is_ok();
         let Screened { masked, angles } = match screen::is_on(&self.set)? {
             true => screen::logs(logs, monitor, |fault| has_own_screen || fault != Fault::Held)?,

@@ -1,7 +1,9 @@
 """Makes some of these files from clean.csv, with LibreOffice, pandas, h5py, netCDF4 and SciPy."""
 
+import gzip
 import subprocess
 import tempfile
+import zipfile
 from pathlib import Path
 
 import h5py
@@ -42,3 +44,17 @@ with netCDF4.Dataset(HERE / "masked.nc", "w") as file:
 
 stamps = pd.date_range("2024-03-05", periods=len(log), freq="s").astype(str).to_numpy(object)
 scipy.io.savemat(HERE / "cells.mat", {"time": stamps, "u": log.u.to_numpy(object), "y": log.y})
+scipy.io.savemat(HERE / "two-scalars.mat", {"dT": 12.0, "Ts": 0.5, "u": log.u, "y": log.y})
+
+text = (HERE / "clean.csv").read_bytes()
+(HERE / "padded.csv.gz").write_bytes(gzip.compress(text, mtime=0) + bytes(512))
+with zipfile.ZipFile(HERE / "bzip2.zip", "w", zipfile.ZIP_BZIP2) as archive:
+    archive.writestr("clean.csv", text)
+
+END = "***End_of_Header***\n"
+segments = [
+    f"Channels\t2\nX0\t{first}\t{first}\nDelta_X\t1\t1\n{END}X_Value\tu\ty\n"
+    + log[first : first + 200].to_csv(sep="\t", header=False, index=False)
+    for first in (0, 200)
+]
+(HERE / "segments.lvm").write_text(f"LabVIEW Measurement\nSeparator\tTab\n{END}{''.join(segments)}")

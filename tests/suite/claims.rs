@@ -1,6 +1,6 @@
 //! Each claim's rule, with a case on either side. A case is the stored results with a few scores
-//! replaced, so it tests what the claim measures as well as its limit. Then the verdicts on plants and
-//! methods that are spoilt on purpose.
+//! replaced, so it tests what the claim measures as well as its limit. Then the verdicts on plants
+//! and methods that are spoilt on purpose.
 
 use std::path::Path;
 

@@ -174,8 +174,8 @@ impl Comparison {
             .map_or("a free run".into(), |horizon| format!("predictions {horizon} sample(s) ahead"))
     }
 
-    /// Refuses to replace its own files or those of the `report` in a folder that holds no comparison,
-    /// unless by `force`.
+    /// Refuses to replace its own files or those of the `report` in a folder that holds no
+    /// comparison, unless by `force`.
     pub(crate) fn check_folder(out: &Path, report: &[&str], force: bool) -> Result<(), StudyError> {
         let stored = std::fs::read(out.join(FILE)).unwrap_or_default();
         let is_ours =

@@ -63,7 +63,8 @@ impl<'a> Signal<'a> {
             .map_or(Ok(()), |(row, problem)| Err(self.file.sheet.bad_cell(column, row, problem)))
     }
 
-    /// NaN where the cell is empty or holds a status. An input may lack a value only if it `has_gaps`.
+    /// NaN where the cell is empty or holds a status. An input may lack a value only if it
+    /// `has_gaps`.
     #[inline]
     pub fn value(&self, row: usize, has_gaps: bool) -> Result<f64, ReadError> {
         let column = self.column();
@@ -80,7 +81,8 @@ impl<'a> Signal<'a> {
         Err(ReadError::in_file(self.file.path)(self.file.sheet.bad_cell(column, row, problem)))
     }
 
-    /// Says which of these rising rows have a status in place of a value. `shown` gives a row's time.
+    /// Says which of these rising rows have a status in place of a value. `shown` gives a row's
+    /// time.
     pub fn statuses(
         &self,
         rows: impl Iterator<Item = usize>,

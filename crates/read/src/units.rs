@@ -3,7 +3,8 @@
 /// The spellings of a unit, its size, and its zero, both in the first unit of its quantity.
 type Unit = (&'static str, f64, f64);
 
-/// Gauge and absolute pressures are not among them, since the atmosphere between them is not stated.
+/// Gauge and absolute pressures are not among them, since the atmosphere between them is not
+/// stated.
 #[rustfmt::skip]
 const QUANTITIES: [&[Unit]; 11] = [
     &[("Pa", 1.0, 0.0), ("hPa mbar", 1e2, 0.0), ("kPa", 1e3, 0.0), ("bar", 1e5, 0.0), ("MPa", 1e6, 0.0), ("psi", 6_894.757_293_168, 0.0), ("atm", 101_325.0, 0.0)],
@@ -28,7 +29,8 @@ fn find(units: &[Unit], text: &str) -> Option<Unit> {
     spelt(|a, b| a == b).next().or(loosely.next().filter(|_| loosely.next().is_none()))
 }
 
-/// The factor and then the offset that take a value `from` one unit `to` the other, if those are known.
+/// The factor and then the offset that take a value `from` one unit `to` the other, if those are
+/// known.
 pub fn conversion(from: &str, to: &str) -> Option<(f64, f64)> {
     let [from, to] = [from, to].map(|unit| unit.replace(' ', ""));
     let known = QUANTITIES.iter().find_map(|units| find(units, &from).zip(find(units, &to)));

@@ -1,5 +1,5 @@
-//! What a paper says, beside what we measure: under its declared reading, under the others, and on a
-//! control.
+//! What a paper says, beside what we measure: under its declared reading, under the others, and on
+//! a control.
 
 use blockid_core::common::text::rounded;
 
@@ -148,8 +148,8 @@ impl Claim {
         ]
     }
 
-    /// `claims`, and `readings` with each reading of those that have several. `declared` is the name
-    /// of the declared reading.
+    /// `claims`, and `readings` with each reading of those that have several. `declared` is the
+    /// name of the declared reading.
     pub fn tables(claims: &[Self], declared: &str) -> [Table; 2] {
         let mut readings = Vec::new();
         for claim in claims.iter().filter(|claim| !claim.others.is_empty()) {

@@ -294,7 +294,8 @@ impl Judge<'_> {
         let worse = |variation: &Variation, case| {
             let ours = successes(&self.scores(variation)?, case, None)?;
             let theirs = successes(&other.scores(variation)?, case, None)?;
-            // A reading that the other example lacks has a share of NaN there, which `min` passes over.
+            // A reading that the other example lacks has a share of NaN there, which `min` passes
+            // over.
             Ok::<_, ReportError>(Evidence::summary(share(&ours).min(share(&theirs)), &ours))
         };
         let claim = statement.finding(

@@ -14,7 +14,8 @@ pub trait Experiment: Settings + Send + Sync {
     /// What the gallery says before the figures: what we had to choose, in the paper's own terms.
     fn introduction(&self) -> &'static str;
 
-    /// A short name for the declared reading, which serves all the figures and decides the verdicts.
+    /// A short name for the declared reading, which serves all the figures and decides the
+    /// verdicts.
     fn reading(&self) -> String;
 
     /// The tables that a run lacks if the seed or the fit that they show has failed.

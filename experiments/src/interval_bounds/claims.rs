@@ -105,8 +105,8 @@ fn width_ratio(scores: &Scores, [above, below]: [&str; 2]) -> Measured {
 }
 
 impl Judge<'_> {
-    /// `measure` gets the scores and a case. The control has its own example and case. `variants` are
-    /// the readings that change the case, each with its words.
+    /// `measure` gets the scores and a case. The control has its own example and case. `variants`
+    /// are the readings that change the case, each with its words.
     fn finding<E: Into<Evidence>>(
         &self,
         statement: Statement,

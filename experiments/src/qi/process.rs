@@ -49,7 +49,8 @@ impl Paper {
         self.case.constants.task().plant.inputs()
     }
 
-    /// The temperatures at so many sensors. `stream` draws the process noise, if the reading has any.
+    /// The temperatures at so many sensors. `stream` draws the process noise, if the reading has
+    /// any.
     pub fn response(
         &self,
         reading: &Reading,

@@ -1,5 +1,6 @@
-//! Ordinary logs with ordinary faults, under default settings. Unless a test says otherwise, the plant in
-//! `tests/faults/` has a gain of 2, a lag of 9.49 samples, a dead time of 2 and noise of 0.3.
+//! Ordinary logs with ordinary faults, under default settings. Unless a test says otherwise, the
+//! plant in `tests/faults/` has a gain of 2, a lag of 9.49 samples, a dead time of 2 and noise of
+//! 0.3.
 
 mod screening;
 mod stated;
@@ -68,7 +69,8 @@ impl Bench {
         self.json("show m.json").pointer(pointer).and_then(Value::as_f64).expect(pointer)
     }
 
-    /// `clean.csv` under another header, with each row rewritten from its number and its three cells.
+    /// `clean.csv` under another header, with each row rewritten from its number and its three
+    /// cells.
     fn rewrite(&self, name: &str, header: &str, row: impl Fn(usize, [&str; 3]) -> String) {
         let clean = self.read("clean.csv");
         let cells = clean

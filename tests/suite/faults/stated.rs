@@ -51,6 +51,17 @@ fn containers_give_what_their_writers_meant() {
 }
 
 #[test]
+fn padding_segments_and_a_temperature_change_nothing_and_another_packing_is_named() {
+    let bench = Bench::new();
+    for file in ["padded.csv.gz", "segments.lvm --inputs u --outputs y"] {
+        bench.fits_right(file);
+    }
+    bench.fit("two-scalars.mat");
+    assert_eq!(bench.shown("/dt"), 0.5);
+    assert!(bench.run("inspect bzip2.zip", 2).stderr.contains("another method than Deflate"));
+}
+
+#[test]
 fn names_with_brackets_or_signs_are_found() {
     let bench = Bench::new();
     bench.fit("px4-controls.csv px4-attitude.csv --inputs 'control[0]' --outputs rollspeed --time-unit us");

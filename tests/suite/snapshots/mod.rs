@@ -1,6 +1,6 @@
-//! Snapshots of numbers that the code computes afresh: of each plant, of each paper's method, and of
-//! one seed of each experiment. `cargo insta review` shows what a change has moved, and `make accept`
-//! renews them all.
+//! Snapshots of numbers that the code computes afresh: of each plant, of each paper's method, and
+//! of one seed of each experiment. `cargo insta review` shows what a change has moved, and `make
+//! accept` renews them all.
 
 mod experiments;
 mod methods;

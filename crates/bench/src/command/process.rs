@@ -100,8 +100,8 @@ pub fn run(mut command: Command, limit: Duration, monitor: &Monitor) -> std::io:
                     break true;
                 }
             };
-            // A process group keeps its number for as long as anything in it lives. On Windows, that of
-            // a process which has ended may be another's by now.
+            // A process group keeps its number for as long as anything in it lives. On Windows,
+            // that of a process which has ended may be another's by now.
             if timed_out || cfg!(unix) {
                 group::stop(id);
             }

@@ -79,8 +79,8 @@ pub fn array_limit() -> usize {
 }
 
 /// Whether Slurm's refusal may be for the number of jobs. Each element counts against
-/// `MaxSubmitJobs`, which only the accounting database knows. The words "job submit limit" are no sign,
-/// since Slurm has them in its message for every accounting policy.
+/// `MaxSubmitJobs`, which only the accounting database knows. The words "job submit limit" are no
+/// sign, since Slurm has them in its message for every accounting policy.
 pub fn is_for_size(refusal: &str) -> bool {
     ["MaxSubmit", "GrpSubmit", "temporarily", "Invalid job array"]
         .iter()

@@ -75,8 +75,8 @@ pub fn check_folder(folder: &Path) -> Result<(), WriteError> {
     tempfile::tempfile_in(nearest).map(drop).map_err(refusal).map_err(at(folder))
 }
 
-/// Refuses a place that cannot be written. Without `force`, it also refuses to replace a file that is
-/// read-only, or whose contents are not `ours`.
+/// Refuses a place that cannot be written. Without `force`, it also refuses to replace a file that
+/// is read-only, or whose contents are not `ours`.
 pub fn check_target(
     path: &Path,
     force: bool,

@@ -56,8 +56,8 @@ impl TwoLags {
         }
     }
 
-    /// The settings for the closed-loop time constant τc, which by default is the dead time. Holding
-    /// the input adds half a sample to that.
+    /// The settings for the closed-loop time constant τc, which by default is the dead time.
+    /// Holding the input adds half a sample to that.
     pub fn simc(self, response_time: Option<f64>, dt: f64) -> Tuning {
         let dead_time = self.dead_time + dt / 2.0;
         let closed_loop = response_time.unwrap_or(dead_time) + dead_time;

@@ -12,16 +12,16 @@ const LONGEST_HELD: usize = 5;
 /// deviation.
 const HARMLESS: f64 = 0.05;
 
-/// Holds an input over each gap where that cannot matter, and gives the stretches of rows in which all
-/// are then known. NaN is an unknown value.
+/// Holds an input over each gap where that cannot matter, and gives the stretches of rows in which
+/// all are then known. NaN is an unknown value.
 pub fn known_stretches(inputs: &mut Matrix) -> Vec<Range<usize>> {
     (0..inputs.ncols()).for_each(|j| hold_over_short_gaps(inputs.col_mut(j)));
     let is_known = |k: usize| (0..inputs.ncols()).all(|j| !inputs[(k, j)].is_nan());
     stretches((0..inputs.nrows()).filter(|k| is_known(*k)))
 }
 
-/// The stretches of the records in which no output is missing, for a method that needs that. Those that
-/// are far shorter than the longest are left out. `None` if that would lose half the samples.
+/// The stretches of the records in which no output is missing, for a method that needs that. Those
+/// that are far shorter than the longest are left out. `None` if that would lose half the samples.
 pub fn complete(records: &[Record]) -> Option<Vec<Record>> {
     let pieces = |record: &Record| {
         let is_whole = |k: &usize| record.outputs().0.row(*k).iter().all(|y| !y.is_nan());

@@ -63,7 +63,8 @@ impl Pipeline<'_> {
             .search(records, 0)
     }
 
-    /// The mask; and its pilot, if that has seen all of the records, and so need not be fitted again.
+    /// The mask; and its pilot, if that has seen all of the records, and so need not be fitted
+    /// again.
     fn screened(&self, records: &[Record]) -> (Mask, Option<Outcome>) {
         let mut rough = None;
         let known = |records: &[Record]| {

@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 
 use blockid_core::numeric::stats::{extent, median, observed, quantile};
 
-/// A jump is a wrap if what is left of it is no more than so many times the largest of the usual steps.
+/// A jump is a wrap if what is left of it is no more than so many times the largest of the usual
+/// steps.
 const SMOOTH: f64 = 3.0;
 
-/// Takes the jumps of a whole turn out of a signal that lies within one, in degrees or in radians, and is
-/// smooth without them. Gives the turn, and how many there were.
+/// Takes the jumps of a whole turn out of a signal that lies within one, in degrees or in radians,
+/// and is smooth without them. Gives the turn, and how many there were.
 pub fn unwrap_angles(signal: &mut [f64]) -> Option<(f64, usize)> {
     let known = observed(signal);
     let (low, high) = extent(&known);
@@ -19,7 +20,8 @@ pub fn unwrap_angles(signal: &mut [f64]) -> Option<(f64, usize)> {
     let turn = [360.0, TAU].into_iter().find(fills)?;
     let steps = known.windows(2).map(|pair| (pair[1] - pair[0]).abs());
     let (jumps, usual): (Vec<f64>, Vec<f64>) = steps.partition(|step| *step > 0.5 * turn);
-    // A signal that switches between two levels has jumps too, but leaves the same remainder each time.
+    // A signal that switches between two levels has jumps too, but leaves the same remainder each
+    // time.
     let largest = (SMOOTH * quantile(&usual, 0.99)).min(0.2 * turn);
     let is_wrap = |jump: &f64| (turn - jump).abs() < largest;
     if jumps.is_empty() || !jumps.iter().all(is_wrap) || extent(&usual).1 > 0.25 * turn {

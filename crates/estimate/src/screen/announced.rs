@@ -1,5 +1,5 @@
-//! Excursions that are the plant's own doing. A fault knows nothing of the inputs, so an excursion is kept
-//! if the inputs announce it, though the linear pilot cannot follow.
+//! Excursions that are the plant's own doing. A fault knows nothing of the inputs, so an excursion
+//! is kept if the inputs announce it, though the linear pilot cannot follow.
 
 use std::ops::Range;
 
@@ -12,16 +12,20 @@ use blockid_core::numeric::stats::extent;
 use super::mask::Faults;
 use super::pilot::Pilot;
 
-/// An excursion whose ends both meet a step of an input is announced, if chance does that more rarely than this.
+/// An excursion whose ends both meet a step of an input is announced, if chance does that more
+/// rarely than this.
 const CHANCE: f64 = 0.02;
 /// A plant may react so many samples before or after the pilot's dead time.
 const DOUBT: usize = 1;
-/// A linear pilot may see no delay at all in a very nonlinear plant, so those up to this are always tried.
+/// A linear pilot may see no delay at all in a very nonlinear plant, so those up to this are always
+/// tried.
 const SHORT_DELAY: usize = 5;
-/// If so many excursions are announced, and most of them, then so are all that are at most so many times as high.
+/// If so many excursions are announced, and most of them, then so are all that are at most so many
+/// times as high.
 const HABIT: (usize, f64) = (3, 1.5);
 
-/// So many samples with the nearest causes must have an excursion's value, to within this share of its height.
+/// So many samples with the nearest causes must have an excursion's value, to within this share of
+/// its height.
 const NEAREST: usize = 4;
 const ALIKE: f64 = 0.25;
 
@@ -60,7 +64,8 @@ struct Sample {
     output: f64,
     /// The excursion that it is in.
     owner: Option<usize>,
-    /// Whether it is just before or after a long one, and so may be the plant on its way there or back.
+    /// Whether it is just before or after a long one, and so may be the plant on its way there or
+    /// back.
     is_in_transit: bool,
 }
 
@@ -82,7 +87,8 @@ fn is_unprecedented(own: Sample, sorted: &[Sample]) -> bool {
     below.all(is_unsound) || above.all(is_unsound)
 }
 
-/// Whether the samples with the nearest causes have its output too, for an excursion of this height.
+/// Whether the samples with the nearest causes have its output too, for an excursion of this
+/// height.
 fn is_usual(own: Sample, height: f64, sorted: &[Sample]) -> bool {
     let agrees = |side: &mut dyn Iterator<Item = &Sample>| {
         let nearest = side.filter(|other| other.owner != own.owner).take(NEAREST);

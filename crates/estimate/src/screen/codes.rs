@@ -9,7 +9,8 @@ use super::mask::{Faults, Mask};
 
 /// A logger has only so many codes.
 const MOST_CODES: usize = 4;
-/// A value that is spelt as a code is one if it lies so far outside the others, in widths of their range.
+/// A value that is spelt as a code is one if it lies so far outside the others, in widths of their
+/// range.
 const APART: f64 = 0.5;
 /// An input that lies so far outside is a spike, whatever its value, unless an output follows it.
 const WILD: f64 = 3.0;
@@ -72,8 +73,8 @@ fn codes(records: &[Record], signals: fn(&Record) -> &Signals) -> Faults {
     faults
 }
 
-/// Whether some output has values after these samples of an input, and all keep near the range that they
-/// have elsewhere.
+/// Whether some output has values after these samples of an input, and all keep near the range that
+/// they have elsewhere.
 fn are_ignored(record: &Record, samples: &[usize]) -> bool {
     let mut is_after = vec![false; record.samples()];
     let following =

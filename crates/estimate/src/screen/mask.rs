@@ -46,7 +46,8 @@ impl Mask {
         holed
     }
 
-    /// A masked output is missing. A masked input ends its record, unless its last value can be held.
+    /// A masked output is missing. A masked input ends its record, unless its last value can be
+    /// held.
     pub fn pieces(&self, records: &[Record]) -> Pieces {
         let mut pieces = Pieces { records: Vec::new(), origins: Vec::new() };
         for (r, [mut inputs, outputs]) in self.holed(records).into_iter().enumerate() {

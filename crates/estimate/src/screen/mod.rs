@@ -1,5 +1,5 @@
-//! One screen for every command and method. It finds the values that are no measurements, with the help of
-//! one pilot fit. `docs/files.md` gives its rules.
+//! One screen for every command and method. It finds the values that are no measurements, with the
+//! help of one pilot fit. `docs/files.md` gives its rules.
 
 mod angles;
 mod announced;

@@ -10,10 +10,11 @@ use blockid_core::numeric::stats::{deviation, observed, quantile, rms};
 use super::mask::Faults;
 use super::pilot::Pilot;
 
-/// A standstill is suspect if it lasts so many times as long as most of that input's do, and so many samples.
+/// A standstill is suspect if it lasts so many times as long as most of that input's do, and so
+/// many samples.
 const LONG: (f64, usize) = (1.9, 8);
-/// Within it, the plant must stray from the pilot so many times as far as elsewhere, and by this share of
-/// the output's deviation.
+/// Within it, the plant must stray from the pilot so many times as far as elsewhere, and by this
+/// share of the output's deviation.
 const STRAYS: (f64, f64) = (6.0, 0.1);
 
 pub struct Standstill {
@@ -62,8 +63,9 @@ pub fn outputs_within(standstills: &[Standstill], records: &[Record]) -> Faults 
     standstills.iter().flat_map(of_one).collect()
 }
 
-/// The samples of those in which an output moves as the pilot does not. A curve that the pilot lacks
-/// gives an error too, but one that settles, so only the last three quarters of a standstill count.
+/// The samples of those in which an output moves as the pilot does not. A curve that the pilot
+/// lacks gives an error too, but one that settles, so only the last three quarters of a standstill
+/// count.
 pub fn frozen(standstills: &[Standstill], records: &[Record], pilot: &Pilot) -> Faults {
     if standstills.is_empty() {
         return Faults::new();

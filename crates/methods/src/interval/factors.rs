@@ -148,8 +148,8 @@ impl Factors {
     }
 }
 
-/// The solution with the least cost that `solve` gives for any pattern of signs of p. Negating p and
-/// h together changes nothing, so the first sign stays positive.
+/// The solution with the least cost that `solve` gives for any pattern of signs of p. Negating p
+/// and h together changes nothing, so the first sign stays positive.
 pub(super) fn best_signs<T>(
     solve: impl Fn(&[f64]) -> Result<(f64, T), LpError>,
     signals: usize,
@@ -183,8 +183,8 @@ pub(super) fn best_signs<T>(
     }
 }
 
-/// With the signs of q = 1/p known, the bounds of h are linear in |q| ≥ 1: a small LP. It returns the
-/// total width, and q.
+/// With the signs of q = 1/p known, the bounds of h are linear in |q| ≥ 1: a small LP. It returns
+/// the total width, and q.
 fn with_signs(
     theta: &Enclosure,
     layout: Layout,

@@ -3,6 +3,7 @@
 use std::io::{Cursor, Read};
 
 use flate2::bufread::GzDecoder;
+use zip::CompressionMethod;
 
 use super::source::{LARGEST_FILE, Source, too_large};
 use super::{numpy, workbook};
@@ -76,10 +77,10 @@ pub fn zip(source: &Source) -> Result<Sheet, ReadError> {
     // The sizes that it declares may be false, so no more than those is ever read.
     let mut members = Vec::new();
     for index in 0..archive.len() {
-        let mut member = archive.by_index(index).map_err(|error| match error {
-zip::result::ZipError::UnsupportedArchive(_) | zip::result::ZipError::CompressionMethodNotSupported(_) => ReadError::Unusable(format!("this zip archive has a password, or is packed by another method than Deflate; unpack it first ({error})")),
-_ => ReadError::damaged(ZIP)(error),
-})?;
+        let mut member = archive.by_index(index).map_err(ReadError::damaged(ZIP))?;
+        if ![CompressionMethod::STORE, CompressionMethod::DEFLATE].contains(&member.compression()) {
+            return unusable("it is packed by another method than Deflate; unpack it first");
+        }
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();
         let size = member.size();
         if std::io::copy(&mut (&mut member).take(size + 1), &mut std::io::sink())

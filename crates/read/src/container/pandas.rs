@@ -20,8 +20,8 @@ pub fn period(field: &Field) -> Option<TimeUnit> {
     frequency.parse().ok().filter(|_| frequency != "MS")
 }
 
-/// A range is stored only as its start and its step, so it becomes one more column. An index without a
-/// name is the time if it has fractions, and nothing else is.
+/// A range is stored only as its start and its step, so it becomes one more column. An index
+/// without a name is the time if it has fractions, and nothing else is.
 pub fn restore_index(columns: &mut Vec<Column>, description: &str) {
     let description: Value = serde_json::from_str(description).unwrap_or_default();
     let range = &description["index_columns"][0];

@@ -19,8 +19,8 @@ use crate::units::conversion;
 pub struct Log {
     /// Where they came from.
     pub files: Vec<PathBuf>,
-    /// There are several only after a break in time or a gap in an input. Their sample time is in seconds if the file
-    /// states its unit.
+    /// There are several only after a break in time or a gap in an input. Their sample time is in
+    /// seconds if the file states its unit.
     pub records: Vec<Record>,
     /// The names of the inputs.
     pub inputs: Vec<String>,
@@ -84,8 +84,8 @@ impl Log {
         self.dial.from(self.instants[record][0])
     }
 
-    /// Adds a run, in which NaN is an unknown value. A gap in an input ends a record, unless the last
-    /// value can be held. Gives the gaps that do, in words.
+    /// Adds a run, in which NaN is an unknown value. A gap in an input ends a record, unless the
+    /// last value can be held. Gives the gaps that do, in words.
     pub(super) fn add(
         &mut self,
         [mut inputs, outputs]: [Matrix; 2],
@@ -115,7 +115,8 @@ impl Log {
         Ok((!gaps.is_empty()).then(|| listed(&gaps, |k| self.dial.shown(instants[k]))))
     }
 
-    /// Takes new signals for each record, the inputs and then the outputs, in which NaN is an unknown value.
+    /// Takes new signals for each record, the inputs and then the outputs, in which NaN is an
+    /// unknown value.
     #[doc(hidden)]
     pub fn replace(
         &mut self,

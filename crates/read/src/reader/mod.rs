@@ -197,7 +197,8 @@ impl Reader {
         let idle =
             self.columns.sheet.is_some() && files.iter().all(|file| file.sheet.worksheet.is_none());
         logs.iter_mut().take(usize::from(idle)).for_each(|log| log.notes.push(NO_WORKBOOK.into()));
-        // The files of a model are held to its own units, and those of one fit to the first that are stated.
+        // The files of a model are held to its own units, and those of one fit to the first that
+        // are stated.
         let stated = self.reading().into_iter().chain(logs.iter().map(|log| &log.reading)).rev();
         let units: BTreeMap<String, String> =
             stated.flat_map(|reading| reading.units.clone()).collect();

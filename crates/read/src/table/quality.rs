@@ -39,14 +39,15 @@ fn is_bad(word: &str) -> bool {
     BAD.iter().any(|bad| word.get(..bad.len()).is_some_and(|start| start.eq_ignore_ascii_case(bad)))
 }
 
-/// The rows that a quality disowns, each with its word for that. `None` if its codes are of no standard.
+/// The rows that a quality disowns, each with its word for that. `None` if its codes are of no
+/// standard.
 pub fn objections(quality: &Column) -> Option<Vec<(usize, String)>> {
     let label = label(quality).map_or("", |(word, _)| word);
     let codes = || quality.values().iter().copied().filter(|code| !code.is_nan());
     let is_whole = codes().all(|code| code.fract() == 0.0);
     let is_flag = codes().all(|code| code == 0.0 || code == 1.0) && !NAMES.contains(&label);
-    // In OPC DA the two bits that make 192 are both set if a value is good, and 128 is not used. In OPC
-    // UA the two highest of 32 bits are both clear.
+    // In OPC DA the two bits that make 192 are both set if a value is good, and 128 is not used. In
+    // OPC UA the two highest of 32 bits are both clear.
     let is_of_da = is_whole
         && codes().any(|code| code == 192.0)
         && codes().all(|code| (0.0..128.0).contains(&code) || (192.0..256.0).contains(&code))
@@ -91,7 +92,8 @@ fn counts(quality: &Column) -> HashMap<(Option<&str>, u64), usize> {
     counts
 }
 
-/// What other codes and words mean differs from one historian to the next, so their rows are only counted.
+/// What other codes and words mean differs from one historian to the next, so their rows are only
+/// counted.
 pub fn unusual_codes(quality: &Column) -> Option<String> {
     let (mut counts, is_standard) = (counts(quality), objections(quality).is_some());
     counts.retain(|(word, _), _| word.is_some() || !is_standard);
@@ -100,9 +102,9 @@ pub fn unusual_codes(quality: &Column) -> Option<String> {
     (1..usual).contains(&others).then(|| format!("{others} of its rows have another `{}` than most, whose meaning is not known; --exclude cuts them if they are bad", quality.name))
 }
 
-/// In a table with a column for each signal, puts each objection in the place of its value. A quality
-/// speaks of the signal that it is named after; else of the one before it, if there are several
-/// qualities; and else of its whole row.
+/// In a table with a column for each signal, puts each objection in the place of its value. A
+/// quality speaks of the signal that it is named after; else of the one before it, if there are
+/// several qualities; and else of its whole row.
 pub fn heed(columns: &mut [Column], notes: &mut Vec<String>) {
     let qualities: Vec<usize> = (0..columns.len()).filter(|j| is_quality(&columns[*j])).collect();
     for place in &qualities {

@@ -15,7 +15,8 @@ impl Dial {
         Self { zero: self.zero.map(|(zero, is_dated)| (zero + instant, is_dated)) }
     }
 
-    /// For stamps: the title of an axis between these instants, and its ticks at round times of day.
+    /// For stamps: the title of an axis between these instants, and its ticks at round times of
+    /// day.
     pub fn axis(self, first: f64, last: f64) -> Option<(String, Vec<(f64, String)>)> {
         const DAY: f64 = 86_400.0;
         const MOST_TICKS: f64 = 7.0;

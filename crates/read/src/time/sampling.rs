@@ -178,7 +178,8 @@ impl Rows<'_> {
                         goes_on: false,
                     }]);
                 }
-                // Only the user knows whether an hour was lost, and rows in no order at all are no log.
+                // Only the user knows whether an hour was lost, and rows in no order at all are no
+                // log.
                 Err(error)
                     if gaps == Gaps::Refuse
                         || change.is_some()

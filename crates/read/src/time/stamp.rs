@@ -191,8 +191,8 @@ impl Stamp {
         Some(Self { zone: self.zone, ..Self::since_1970(local + nanos, false) })
     }
 
-    /// A number such as 20240305115900, which may end with the minutes or the hours; or .NET's ticks
-    /// in this century.
+    /// A number such as 20240305115900, which may end with the minutes or the hours; or .NET's
+    /// ticks in this century.
     pub fn of_digits(value: f64) -> Option<Self> {
         const TICKS_TO_1970: f64 = 621_355_968e9;
         if (6.308e17..6.624e17).contains(&value) {

@@ -1,7 +1,7 @@
 //! Rows at uneven times, put on one grid so that every reading is used.
 //!
-//! The grid has the step of the fastest phase. In a slower phase the inputs are held, and the outputs
-//! are missing between its rows. Where rows are lost, the inputs are unknown too.
+//! The grid has the step of the fastest phase. In a slower phase the inputs are held, and the
+//! outputs are missing between its rows. Where rows are lost, the inputs are unknown too.
 
 use blockid_core::common::text::{counted, significant};
 use blockid_core::data::same_sample_time;
@@ -37,8 +37,8 @@ fn is_near(step: f64, rate: f64) -> bool {
     (step - rate).abs() <= JITTER * rate
 }
 
-/// The step of the fastest phase; and whether the log has rates at all, and is not written only when
-/// something changes.
+/// The step of the fastest phase; and whether the log has rates at all, and is not written only
+/// when something changes.
 fn fastest_step(instants: &[f64], steps: &[f64]) -> (f64, bool) {
     let forward: Vec<f64> = steps.iter().copied().filter(|step| *step > 0.0).collect();
     let is_even = |window: &&[f64]| {
@@ -78,7 +78,8 @@ fn between(steps: &[f64], k: usize, dt: f64, has_rates: bool) -> Between {
     let sides =
         [&steps[k.saturating_sub(AROUND)..k], &steps[k + 1..steps.len().min(k + 1 + AROUND)]];
     let [before, after] = sides.map(median);
-    // Lost rows may come close together, so it takes a whole side of long steps to show a slow phase.
+    // Lost rows may come close together, so it takes a whole side of long steps to show a slow
+    // phase.
     let slowest =
         sides.iter().filter(|side| !side.is_empty()).map(|side| extent(side).0).fold(dt, f64::max);
     match () {
@@ -90,8 +91,8 @@ fn between(steps: &[f64], k: usize, dt: f64, has_rates: bool) -> Between {
     }
 }
 
-/// The sample of each row. Whole steps are counted from the row before, so that neither jitter nor a
-/// logger that starts its count again at an event adds up to a shift.
+/// The sample of each row. Whole steps are counted from the row before, so that neither jitter nor
+/// a logger that starts its count again at an event adds up to a shift.
 fn samples(instants: &[f64], dt: f64) -> Vec<usize> {
     let mut places = vec![0.0];
     let mut anchor = 0;
@@ -182,8 +183,8 @@ impl Uneven<'_> {
         (runs, sentence)
     }
 
-    /// The rows from `first` on, each at its sample. Rows that share one give it the last of their inputs,
-    /// and the mean of the outputs that were read under those.
+    /// The rows from `first` on, each at its sample. Rows that share one give it the last of their
+    /// inputs, and the mean of the outputs that were read under those.
     fn on_grid(&self, first: usize, samples: &[usize], kinds: &[Between], dt: f64) -> Run {
         let length = samples[samples.len() - 1] + 1;
         let mut values = Matrix::from_element(length, self.values.ncols(), f64::NAN);

@@ -86,7 +86,8 @@ impl Zone {
             || self.vague_name().is_some_and(|name| offsets(name).next().is_some())
     }
 
-    /// In a log that also has this `offset`, an ambiguous name is of the same place in the other season.
+    /// In a log that also has this `offset`, an ambiguous name is of the same place in the other
+    /// season.
     pub fn beside(self, offset: i32) -> Self {
         let same_place = self
             .vague_name()

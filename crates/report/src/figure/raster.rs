@@ -48,7 +48,8 @@ pub(super) fn png_of(tree: &usvg::Tree) -> Result<Vec<u8>, ReportError> {
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
     resvg::render(tree, tiny_skia::Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
 
-    // The page is opaque, so the alpha channel is dropped. Unlike iterators, slice patterns are fast in an unoptimised build.
+    // The page is opaque, so the alpha channel is dropped. Unlike iterators, slice patterns are
+    // fast in an unoptimised build.
     let mut colours = vec![0; 3 * (width * height) as usize];
     let (mut from, mut to) = (pixmap.data(), &mut colours[..]);
     while let ([r, g, b, _, unread @ ..], [red, green, blue, unwritten @ ..]) = (from, to) {

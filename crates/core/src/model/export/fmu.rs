@@ -21,8 +21,8 @@ pub struct Fmu {
     pub bytes: Vec<u8>,
     /// Why it holds only sources, if it has no binary for this machine.
     pub lacks_binary: Option<String>,
-    /// Whether an output follows an input within the same sample. FMI has outputs read before inputs
-    /// are set, so that part arrives one sample late.
+    /// Whether an output follows an input within the same sample. FMI has outputs read before
+    /// inputs are set, so that part arrives one sample late.
     pub has_direct_term: bool,
 }
 
@@ -50,8 +50,8 @@ fn attribute(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// The places of this machine's shared library in the unit. Section 2.3 keeps `linux64` and its like
-/// for x86, but FMPy looks there on any processor.
+/// The places of this machine's shared library in the unit. Section 2.3 keeps `linux64` and its
+/// like for x86, but FMPy looks there on any processor.
 fn places(id: &str) -> Vec<String> {
     use std::env::consts::{ARCH, DLL_EXTENSION, OS};
     let system = if OS == "macos" { "darwin" } else { OS };

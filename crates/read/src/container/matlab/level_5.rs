@@ -120,7 +120,8 @@ fn variable(
         3 => Node::object(&text(parts.next()?.1)),
         4 if count > 0 => {
             let (element, bytes) = parts.numbers()?;
-            // Each row of a matrix of characters is a text, and is stored with the others in between.
+            // Each row of a matrix of characters is a text, and is stored with the others in
+            // between.
             let rows = shape[0].min(bytes.len());
             let row = |k: usize| {
                 let letters: Vec<u8> = bytes

@@ -18,7 +18,8 @@ pub fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     let telling = &bytes[Encoding::ascii_valid_up_to(bytes)..];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&telling[..telling.len().min(1 << 16)], false);
-    // A few units are too little to tell code pages apart: `µs` and `µm` pass for Chinese. So Windows-1252 is the only one. A byte-order mark overrules the guess.
+    // A few units are too little to tell code pages apart: `µs` and `µm` pass for Chinese. So
+    // Windows-1252 is the only one. A byte-order mark overrules the guess.
     let is_utf_8 = detector.guess(None, Utf8Detection::Allow) == UTF_8;
     let text = match if is_utf_8 { UTF_8 } else { WINDOWS_1252 }.decode(bytes).0 {
         Cow::Borrowed(text) => Cow::Borrowed(trimmed(text)),
