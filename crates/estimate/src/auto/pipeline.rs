@@ -63,16 +63,10 @@ impl Pipeline<'_> {
             .search(records, 0)
     }
 
-    /// The mask; and its pilot, if that has seen all of the records, and so need not be fitted
-    /// again.
+    /// The mask, and the rough fit that was its pilot if it had one.
     fn screened(&self, records: &[Record]) -> (Mask, Option<Outcome>) {
         let mut rough = None;
-        let known = |records: &[Record]| {
-            records.iter().map(|record| record.outputs().0.len() - record.missing()).sum::<usize>()
-        };
-        let mut has_seen_all = false;
         let mask = screen(records, |sound| {
-            has_seen_all = known(sound) == known(records);
             let can_carry =
                 |_: &Training| sound.iter().map(Record::samples).max() >= Some(FEWEST_FOR_A_PILOT);
             let outcome = rough.insert(
@@ -86,8 +80,7 @@ impl Pipeline<'_> {
                 delay: longest_delay(&outcome.estimate.block),
             })
         });
-        let is_clean = has_seen_all && mask.inputs.is_empty() && mask.outputs.is_empty();
-        (mask, rough.filter(|_| is_clean))
+        (mask, rough)
     }
 
     pub fn mask(&self, records: &[Record]) -> Mask {
