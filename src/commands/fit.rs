@@ -77,15 +77,16 @@ impl Fitting {
         };
 
         let fitted = |records: &[Record]| method.fit_monitored(records, Seed(self.seed), monitor);
-        let mut fit = match (fitted(&records), complete(&records)) {
-            (Err(FitError::MissingOutputs { count }), Some(pieces)) => {
+        let mut fit = match fitted(&records) {
+            Err(error @ FitError::MissingOutputs { count }) => {
+                let pieces = complete(&records).ok_or_else(|| explain(error))?;
                 warn(format!(
                     "{} needs every output, so the records are cut at the {count} that are missing",
                     self.method
                 ));
                 fitted(&pieces).map_err(|error| Failure::from(error).about(&sources[0]))?
             }
-            (fit, _) => fit.map_err(explain)?,
+            fit => fit.map_err(explain)?,
         };
         if self.refine && fit.stop != Stop::Diverged {
             fit = estimate::refine(&fit.model, &records).map_err(explain)?;
